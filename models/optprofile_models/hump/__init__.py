@@ -1,0 +1,1 @@
+"""What a case says about a hump, and whether it makes sense."""

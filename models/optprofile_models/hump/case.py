@@ -1,0 +1,148 @@
+"""A hump case: everything that a case file says."""
+
+from math import isfinite
+from typing import Any, Literal, Self, TypeVar
+
+from pydantic import ValidationError, field_validator, model_validator
+from pydantic.functional_validators import ModelWrapValidatorHandler
+
+from optprofile_models.errors import CaseError, InputError, suggest
+from optprofile_models.hump.cars import BODY_ROWS, Body, Coefficients, Runner, Runners
+from optprofile_models.hump.consistency import consistency_faults, size_faults
+from optprofile_models.hump.field_faults import field_faults
+from optprofile_models.hump.fields import Count, Name, Number, Section, entry, table
+from optprofile_models.hump.limits import Limits, Skates
+from optprofile_models.hump.plan import Retarder, Route
+from optprofile_models.hump.profile import Element, VerticalCurveRadii, drops_m
+from optprofile_models.hump.retarders import RetarderSpec, RetarderType, resolve_type
+from optprofile_models.hump.rules import grade_bound_faults
+from optprofile_models.hump.weather import Robust, Weather, Weathers, rose_name
+
+FORMAT = 1
+MAX_HUMPING_SPEED_MPS = 4.0
+MAX_HEIGHT_M = 20.0
+RunnerName = Literal["good", "bad"]
+_T = TypeVar("_T")
+
+
+class Case(Section):
+    """A hump's plan, profile, weathers and limits. Immutable: `replace` gives a changed copy."""
+
+    format: Count = entry(f"the version of the case format, {FORMAT}", FORMAT)
+    name: Name = entry("the hump's name")
+    humping_speed_mps: Number = entry(
+        "the speed at which the train is pushed", ge=0.1, le=MAX_HUMPING_SPEED_MPS
+    )
+    height_m: Number | Literal["free"] | None = entry(
+        'the whole drop, or "free"; by default that of the profile as given', None
+    )
+    approach_grade_permille: Number | None = entry(
+        "the upgrade before the crest in ‰, as a positive number", None, ge=0, le=100
+    )
+    crest_level_m: Number | None = entry("the level of the crest", None, ge=-500, le=9000)
+    tracks: Count | None = entry("the number of sorting tracks", None, ge=1, le=200)
+    profile: tuple[Element, ...] = entry("the elements from the crest", min_length=1)
+    weather: Weathers = entry("the favourable and the adverse weather")
+    runners: Runners = table("the design runners", Runners)
+    limits: Limits = table("the limits of the design", Limits)
+    retarders: dict[Name, RetarderSpec] = entry("own retarder types and overrides", {})
+    routes: tuple[Route, ...] = entry("one or more routes", min_length=1)
+    robust: Robust = table("further conditions to serve", Robust)
+    skates: Skates = table("how a skate position is worked", Skates)
+    vertical_curves: VerticalCurveRadii = table("the radii of grade breaks", VerticalCurveRadii)
+    coefficients: Coefficients = table("the constants of the rolling equation", Coefficients)
+    bodies: dict[Name, Body] = entry("own car bodies", {})
+
+    @field_validator("format")
+    @classmethod
+    def _known_format(cls, version: int) -> int:
+        if version != FORMAT:
+            raise ValueError(f"this release reads format {FORMAT}; a later one needs an upgrade")
+        return version
+
+    @field_validator("height_m", mode="plain")
+    @classmethod
+    def _height(cls, value: Any) -> Any:
+        if value is None or value == "free":
+            return value
+        is_number = isinstance(value, int | float) and not isinstance(value, bool)
+        if is_number and 0 < value <= MAX_HEIGHT_M and isfinite(value):
+            return float(value)
+        raise ValueError(f'must be metres above 0 and at most {MAX_HEIGHT_M:g}, or "free"')
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _all_faults(cls, data: Any, build: ModelWrapValidatorHandler[Self]) -> Self:
+        """Check fields and their agreement in one pass, so that no fault hides another."""
+        if not isinstance(data, dict):
+            return build(data)
+        if too_big := list(size_faults(data)):
+            raise CaseError(too_big)
+        try:
+            case = build(data)
+        except ValidationError as error:
+            found = list(field_faults(cls, error))
+            named = {fault.field for fault in found}
+            more = (fault for fault in consistency_faults(data) if fault.field not in named)
+            raise CaseError([*found, *more]) from None
+        if faults := list(consistency_faults(case.to_data())) or list(grade_bound_faults(case)):
+            raise CaseError(faults)
+        return case
+
+    @property
+    def required_height_m(self) -> float | None:
+        """The drop that a design must have, or None when the height is free."""
+        if self.height_m == "free":
+            return None
+        return drops_m(self.profile)[-1] if self.height_m is None else self.height_m
+
+    def route(self, name: str | None = None) -> Route:
+        """The route of this name, or the first."""
+        by_name = {route.name: route for route in self.routes}
+        return self.routes[0] if name is None else _named(by_name, name, "route")
+
+    def runner(self, name: str) -> Runner:
+        return _named({"good": self.runners.good, "bad": self.runners.bad}, name, "runner")
+
+    def named_weather(self, name: str) -> Weather:
+        return _named(self.all_weathers(), name, "weather")
+
+    def all_weathers(self) -> dict[str, Weather]:
+        """The two design weathers, then the further ones of `robust`, by name."""
+        design = {"favourable": self.weather.favourable, "adverse": self.weather.adverse}
+        rose = {
+            rose_name(name, wind): weather.model_copy(update=wind.to_data())
+            for name, weather in design.items()
+            for wind in self.robust.wind_rose
+        }
+        return design | {weather.name: weather for weather in self.robust.weathers} | rose
+
+    def body(self, name: str) -> Body:
+        if name in self.bodies:
+            return self.bodies[name]
+        area_m2, leading, following = _named(dict(BODY_ROWS), name, "body")
+        return Body(area_m2=area_m2, cx_leading=leading, cx_following=following)
+
+    def retarder_type(self, name: str) -> RetarderType:
+        found = resolve_type(name, self.retarders)
+        if found is None:
+            raise InputError(f"There is no retarder type {name!r}.")
+        return found
+
+    def retarders_on(self, route: Route) -> tuple[Retarder, ...]:
+        """Each single retarder of a route, from the crest down, the park position included."""
+        placed: list[Retarder] = []
+        for brake in sorted(route.brakes, key=lambda brake: brake.start_m):
+            kind = self.retarder_type(brake.retarder)
+            before = sum(retarder.position == brake.position for retarder in placed)
+            placed += [
+                Retarder(brake.position, before + k + 1, brake.start_m + k * kind.length_m, kind)
+                for k in range(brake.count)
+            ]
+        return tuple(placed)
+
+
+def _named(choices: dict[str, _T], name: str, what: str) -> _T:
+    if name not in choices:
+        raise InputError(f"There is no {what} {name!r}. {suggest(name, choices)}")
+    return choices[name]

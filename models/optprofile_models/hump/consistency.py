@@ -1,0 +1,232 @@
+"""Faults that lie between fields: overlaps, features off the profile, slips of unit.
+
+The checks read plain data and pass over whatever is malformed, so that they still run when
+single fields are wrong and a user sees every fault at once.
+"""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from pydantic import BaseModel
+
+from optprofile_models.errors import Fault, suggest
+from optprofile_models.hump.cars import BODY_ROWS, Runner
+from optprofile_models.hump.field_faults import shown
+from optprofile_models.hump.fields import MAX_CHAINAGE_M
+from optprofile_models.hump.limits import Limits
+from optprofile_models.hump.plan import MAX_FEATURES
+from optprofile_models.hump.profile import DESCENT_KINDS, MAX_ELEMENTS
+from optprofile_models.hump.retarders import (
+    CATALOGUE_NAMES,
+    RETARDER_KEYS,
+    SKATE,
+    catalogue_type,
+    type_key,
+)
+
+MAX_ROUTES = 64
+# Chainages are typed to the millimetre at best, so less than that is no overlap.
+_SLACK_M = 1e-3
+_POSITIONS = ("first", "second", "park")
+Data = dict[str, Any]
+
+
+class _Span(NamedTuple):
+    field: str
+    start_m: float
+    end_m: float
+
+
+def _table(value: Any) -> Data:
+    if isinstance(value, BaseModel):
+        return value.model_dump(exclude_unset=True, exclude_none=True, warnings=False)
+    return value if isinstance(value, dict) else {}
+
+
+def _rows(data: Data, key: str) -> list[Data]:
+    rows = data.get(key)
+    return [_table(row) for row in rows] if isinstance(rows, list | tuple) else []
+
+
+def _number(data: Data, key: str) -> float | None:
+    value = data.get(key)
+    usable = isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e12
+    return float(data[key]) if usable else None
+
+
+def size_faults(data: Data) -> Iterator[Fault]:
+    """The stated limits, which are tested before anything else is read."""
+    for key, limit, what in (("profile", MAX_ELEMENTS, "elements"), ("routes", MAX_ROUTES, "routes")):
+        if (count := len(_rows(data, key))) > limit:
+            yield Fault(key, f"has {count} {what}; the limit is {limit}")
+    for number, route in enumerate(_rows(data, "routes")[:MAX_ROUTES], start=1):
+        count = sum(len(_rows(route, key)) for key in ("switches", "curves", "brakes"))
+        if count > MAX_FEATURES:
+            yield Fault(f"routes[{number}]", f"has {count} features; the limit is {MAX_FEATURES}")
+
+
+def consistency_faults(data: Data) -> Iterator[Fault]:
+    profile = _rows(data, "profile")
+    lengths_m = [_number(element, "length_m") or 0.0 for element in profile]
+    # With a faulty length the end of the profile is unknown, and nothing counts as beyond it.
+    profile_end_m = sum(lengths_m) if lengths_m and min(lengths_m) > 0 else float("inf")
+    if MAX_CHAINAGE_M < profile_end_m < float("inf"):
+        yield Fault("profile", f"is {profile_end_m:g} m long; the limit is {MAX_CHAINAGE_M:g} m")
+    yield from _grade_faults(profile)
+    yield from _retarder_spec_faults(_table(data.get("retarders")))
+    yield from _runner_faults(data)
+    yield from _weather_faults(data)
+    routes = _rows(data, "routes")
+    yield from _repeated_names("routes", routes, taken=())
+    for number, route in enumerate(routes, start=1):
+        yield from _route_faults(f"routes[{number}]", route, data, profile_end_m)
+    if "workers" in _table(data.get("skates")) and "tracks" not in data:
+        yield Fault("tracks", "is missing. Skate workers share the tracks, so give their number.")
+
+
+def _grade_faults(profile: list[Data]) -> Iterator[Fault]:
+    grades = [_number(element, "grade_permille") for element in profile]
+    for number, (element, grade) in enumerate(zip(profile, grades, strict=True), start=1):
+        allowed = min(_number(element, "min_grade_permille") or 0.0, 0.0)
+        if grade is not None and grade < allowed and element.get("kind") in DESCENT_KINDS:
+            yield Fault(
+                f"profile[{number}].grade_permille",
+                f"rises. A falling grade is positive: write {-grade:g}, "
+                "or allow the rise with min_grade_permille.",
+                shown(grade),
+            )
+    known = [grade for grade in grades if grade is not None]
+    # In ‰ a hump starts at 25 or more and ends above 0.5; a tenth of both is a profile in %.
+    if known and 0 < known[0] <= max(known) <= 6.5 and abs(known[-1]) <= known[0] / 10:
+        factor, unit = (1000, "as fractions") if max(known) < 0.1 else (10, "in %")
+        if known[0] * factor >= 20:
+            yield Fault(
+                "profile[1].grade_permille",
+                f"the grades look as if given {unit}, but must be in ‰ (per mille): "
+                f"write {known[0] * factor:g} here, and likewise for the others.",
+                shown(known[0]),
+            )
+
+
+def _retarder_spec_faults(specs: Data) -> Iterator[Fault]:
+    seen: dict[str, str] = {}
+    for name, spec in specs.items():
+        if (first := seen.setdefault(type_key(str(name)), name)) != name:
+            yield Fault(f"retarders.{name}", f"is the same type as retarders.{first}; keep one")
+        missing = [key for key in RETARDER_KEYS if key not in _table(spec)]
+        if missing and catalogue_type(str(name)) is None:
+            yield Fault(
+                f"retarders.{name}",
+                f"is not in the catalogue, so it also needs {', '.join(missing)}. "
+                f"To change a catalogue type, use its name. {suggest(str(name), CATALOGUE_NAMES)}",
+            )
+
+
+def _runner_faults(data: Data) -> Iterator[Fault]:
+    bodies = [*BODY_ROWS, *map(str, _table(data.get("bodies")))]
+    for name, given in _table(data.get("runners")).items():
+        runner = _table(given)
+        if isinstance(body := runner.get("body"), str) and body not in bodies:
+            yield Fault(f"runners.{name}.body", f"is not known. {suggest(body, bodies)}", shown(body))
+        base_m = _number(runner, "wheelbase_m") or _default_of(Runner, "wheelbase_m")
+        length_m = _number(runner, "length_m") or _default_of(Runner, "length_m")
+        if base_m > length_m:
+            problem = f"must be at most the car's length, {length_m:g} m"
+            yield Fault(f"runners.{name}.wheelbase_m", problem, shown(base_m))
+    speed_mps = _number(data, "humping_speed_mps")
+    least_mps = _number(_table(data.get("limits")), "min_speed_mps")
+    least_mps = _default_of(Limits, "min_speed_mps") if least_mps is None else least_mps
+    if speed_mps is not None and speed_mps < least_mps:
+        problem = f"is below limits.min_speed_mps, {least_mps:g}; raise the one or lower the other"
+        yield Fault("humping_speed_mps", problem, shown(speed_mps))
+
+
+def _default_of(section: type[BaseModel], key: str) -> float:
+    return float(section.model_fields[key].default)
+
+
+def _weather_faults(data: Data) -> Iterator[Fault]:
+    further = _rows(_table(data.get("robust")), "weathers")
+    yield from _repeated_names("robust.weathers", further, taken=("favourable", "adverse"))
+
+
+def _repeated_names(field: str, rows: list[Data], taken: tuple[str, ...]) -> Iterator[Fault]:
+    names = list(taken)
+    for number, row in enumerate(rows, start=1):
+        if isinstance(name := row.get("name"), str):
+            if name in names:
+                yield Fault(f"{field}[{number}].name", "is used twice; names must differ", shown(name))
+            names.append(name)
+
+
+def _route_faults(field: str, route: Data, data: Data, profile_end_m: float) -> Iterator[Fault]:
+    beyond = f"beyond the profile, which ends at {profile_end_m:g} m. Move it, or lengthen the profile."
+    for key in ("snow_from_m", "fouling_point_m", "design_point_m"):
+        if (at_m := _number(route, key)) is not None and at_m > profile_end_m + _SLACK_M:
+            yield Fault(f"{field}.{key}", f"lies {beyond}", shown(at_m))
+    fouling_m, design_m = _number(route, "fouling_point_m"), _number(route, "design_point_m")
+    if fouling_m and design_m and design_m < fouling_m <= profile_end_m:
+        problem = f"must not lie before the fouling point at {fouling_m:g} m"
+        yield Fault(f"{field}.design_point_m", problem, shown(design_m))
+    specs = _table(data.get("retarders"))
+    yield from _position_faults(f"{field}.brakes", route, specs)
+    brakes = list(_brake_spans(field, route, specs))
+    turns = [*_turn_spans(field, route, "switches"), *_turn_spans(field, route, "curves")]
+    for span in (*turns, *brakes):
+        if span.end_m > profile_end_m + _SLACK_M:
+            problem = f"it ends at {span.end_m:g} m, {beyond}"
+            yield Fault(f"{span.field}.start_m", problem, shown(span.start_m))
+    for before, after in pairwise(sorted(brakes, key=lambda span: span.start_m)):
+        if after.start_m < before.end_m - _SLACK_M:
+            problem = f"overlaps {before.field}, whose retarders end at {before.end_m:g} m"
+            yield Fault(f"{after.field}.start_m", problem, shown(after.start_m))
+
+
+def _turn_spans(field: str, route: Data, key: str) -> Iterator[_Span]:
+    for number, turn in enumerate(_rows(route, key), start=1):
+        start_m, length_m = _number(turn, "start_m"), _number(turn, "length_m")
+        if start_m is not None and length_m is not None:
+            yield _Span(f"{field}.{key}[{number}]", start_m, start_m + length_m)
+
+
+def _brake_spans(field: str, route: Data, specs: Data) -> Iterator[_Span]:
+    for number, brake in enumerate(_rows(route, "brakes"), start=1):
+        start_m, count = _number(brake, "start_m"), _number(brake, "count")
+        length_m = _retarder_length_m(str(brake.get("retarder")), specs)
+        if start_m is not None and count is not None and length_m is not None:
+            yield _Span(f"{field}.brakes[{number}]", start_m, start_m + count * length_m)
+
+
+def _retarder_length_m(name: str, specs: Data) -> float | None:
+    own = next((spec for key, spec in specs.items() if type_key(str(key)) == type_key(name)), None)
+    known = catalogue_type(name)
+    return _number(_table(own), "length_m") or (known.length_m if known else None)
+
+
+def _position_faults(field: str, route: Data, specs: Data) -> Iterator[Fault]:
+    brakes = _rows(route, "brakes")
+    own_names = [str(name) for name in specs]
+    for number, brake in enumerate(brakes, start=1):
+        name = brake.get("retarder")
+        if not isinstance(name, str) or catalogue_type(name):
+            continue
+        if type_key(name) not in map(type_key, own_names):
+            problem = f"is not a known type. {suggest(name, [*own_names, *CATALOGUE_NAMES])}"
+            if type_key(name) in (type_key("KZPU"), type_key("КЗПУ")):
+                problem = "has two builds: write 'KZPU-2R' (two-rail) or 'KZPU-1R' (one-rail)"
+            yield Fault(f"{field}[{number}].retarder", problem, shown(name))
+    if "brakes" not in route or any(b.get("position") not in _POSITIONS for b in brakes):
+        return
+    in_order = sorted(brakes, key=lambda brake: _number(brake, "start_m") or 0.0)
+    positions = [brake["position"] for brake in in_order]
+    is_skate = [type_key(str(brake.get("retarder"))) == type_key(SKATE) for brake in in_order]
+    if positions[-2:] == ["park", "park"] and is_skate[-2:] == [False, True]:
+        positions.pop()
+    if positions not in (["first", "park"], list(_POSITIONS)):
+        yield Fault(
+            field,
+            f"from the crest down the positions are: {', '.join(positions) or 'none'}. They must "
+            "be first, second (which may be absent) and park, once each; only a skate may follow "
+            "the park retarders.",
+        )

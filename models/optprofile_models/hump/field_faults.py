@@ -1,0 +1,110 @@
+"""Pydantic's findings about single fields, put into a designer's words."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, Literal, get_args, get_origin
+
+from pydantic import BaseModel, ValidationError
+from pydantic.fields import FieldInfo
+from pydantic_core import ErrorDetails
+
+from optprofile_models.errors import CaseError, Fault, suggest
+
+_RANGE_WORDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
+_RANGE_ERRORS = {"greater_than", "greater_than_equal", "less_than", "less_than_equal"}
+_TYPE_WORDS = {
+    "float_type": "must be a number, without quotes and with a decimal point",
+    "int_type": "must be a whole number",
+    "bool_type": "must be true or false",
+    "string_type": "must be text in quotes",
+    "string_too_short": "must not be empty",
+    "finite_number": "must be a finite number",
+    "tuple_type": "must be a list",
+    "model_type": "must be a table",
+    "dict_type": "must be a table",
+}
+_SHOWN_CHARACTERS = 60
+
+
+def field_path(location: Sequence[str | int]) -> str:
+    """`routes[1].brakes[2].count`, counting from 1 as people do."""
+    parts = (f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in location)
+    return "".join(parts).removeprefix(".") or "case"
+
+
+def shown(value: object) -> str:
+    """A value as a fault quotes it."""
+    text = f"{value:.10g}" if isinstance(value, float) else repr(value)
+    return text if len(text) <= _SHOWN_CHARACTERS else text[:_SHOWN_CHARACTERS] + "..."
+
+
+def field_faults(root: type[BaseModel], error: ValidationError) -> Iterator[Fault]:
+    """One fault for each thing that pydantic refused."""
+    for detail in error.errors():
+        cause = detail.get("ctx", {}).get("error")
+        if isinstance(cause, CaseError):
+            yield from cause.faults
+        elif not (detail["type"] == "too_short" and detail["input"]):
+            # Pydantic also calls a list too short when all its rows are faulty.
+            value = detail["input"]
+            quoted = None if isinstance(value, dict | list | tuple) else shown(value)
+            yield Fault(field_path(detail["loc"]), _problem(root, detail), quoted)
+
+
+def _problem(root: type[BaseModel], detail: ErrorDetails) -> str:
+    kind, location, context = detail["type"], detail["loc"], detail.get("ctx", {})
+    if kind == "value_error":
+        return str(context["error"])
+    if kind in _TYPE_WORDS:
+        return _TYPE_WORDS[kind]
+    if kind == "too_long":
+        return f"has more than the limit of {context['max_length']} rows"
+    if kind == "too_short":
+        return f"needs at least {context['min_length']} row"
+    fields = _fields_around(root, location)
+    key = str(location[-1]) if location else ""
+    if kind == "extra_forbidden":
+        return f"unknown key. {suggest(key, fields)}"
+    if key not in fields:
+        return detail["msg"]
+    field = fields[key]
+    if kind == "missing":
+        return f"is missing. Give {field.description}."
+    if kind == "literal_error":
+        return f"is not known. {suggest(str(detail['input']), _choices(field.annotation))}"
+    if kind in _RANGE_ERRORS:
+        return _range_problem(key, field, detail["input"])
+    return detail["msg"]
+
+
+def _range_problem(key: str, field: FieldInfo, value: float) -> str:
+    limits = {
+        name: getattr(rule, name)
+        for rule in field.metadata
+        for name in _RANGE_WORDS
+        if hasattr(rule, name)
+    }
+    words = " and ".join(f"{_RANGE_WORDS[name]} {limit:g}" for name, limit in limits.items())
+    if key.endswith("_mps") and value > limits.get("le", value) >= value / 3.6:
+        return f"must be {words} m/s. If this is km/h, write {value / 3.6:.2f}."
+    return f"must be {words} ({field.description})"
+
+
+def _fields_around(root: type[BaseModel], location: Sequence[str | int]) -> dict[str, FieldInfo]:
+    """The fields of the table that holds the last key of a location."""
+    section = root
+    for part in location[:-1]:
+        if isinstance(part, str) and part in section.model_fields:
+            section = _section_in(section.model_fields[part].annotation) or section
+    return section.model_fields
+
+
+def _section_in(annotation: Any) -> type[BaseModel] | None:
+    if get_origin(annotation) is None and isinstance(annotation, type):
+        return annotation if issubclass(annotation, BaseModel) else None
+    return next(filter(None, map(_section_in, get_args(annotation))), None)
+
+
+def _choices(annotation: Any) -> list[str]:
+    if get_origin(annotation) is Literal:
+        return [str(choice) for choice in get_args(annotation)]
+    return [choice for inner in get_args(annotation) for choice in _choices(inner)]

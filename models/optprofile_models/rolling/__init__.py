@@ -1,0 +1,1 @@
+"""A single car rolling down a route."""

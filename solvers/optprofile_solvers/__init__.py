@@ -1,0 +1,1 @@
+"""Solvers of the hump programme, and the replay that judges every answer."""
