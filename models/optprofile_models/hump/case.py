@@ -9,13 +9,16 @@ from pydantic.functional_validators import ModelWrapValidatorHandler
 from optprofile_models.errors import CaseError, InputError, suggest
 from optprofile_models.hump.cars import BODY_ROWS, Body, Coefficients, Runner, Runners
 from optprofile_models.hump.consistency import consistency_faults, size_faults
+from optprofile_models.hump.economics import Economics
 from optprofile_models.hump.field_faults import field_faults
 from optprofile_models.hump.fields import Count, Name, Number, Section, entry, table
 from optprofile_models.hump.limits import Limits, Skates
 from optprofile_models.hump.plan import Retarder, Route
 from optprofile_models.hump.profile import Element, VerticalCurveRadii, drops_m
+from optprofile_models.hump.provenance import Provenance
 from optprofile_models.hump.retarders import RetarderSpec, RetarderType, resolve_type
 from optprofile_models.hump.rules import grade_bound_faults
+from optprofile_models.hump.traffic import Traffic
 from optprofile_models.hump.weather import Robust, Weather, Weathers, rose_name
 
 FORMAT = 1
@@ -52,6 +55,9 @@ class Case(Section):
     vertical_curves: VerticalCurveRadii = table("the radii of grade breaks", VerticalCurveRadii)
     coefficients: Coefficients = table("the constants of the rolling equation", Coefficients)
     bodies: dict[Name, Body] = entry("own car bodies", {})
+    traffic: Traffic = table("the trains and the way they are worked", Traffic)
+    economics: Economics | None = entry("prices and traffic for the costs", None)
+    provenance: Provenance = table("how well the case's values are known", Provenance)
 
     @field_validator("format")
     @classmethod

@@ -57,7 +57,10 @@ def _number(data: Data, key: str) -> float | None:
 
 def size_faults(data: Data) -> Iterator[Fault]:
     """The stated limits, which are tested before anything else is read."""
-    for key, limit, what in (("profile", MAX_ELEMENTS, "elements"), ("routes", MAX_ROUTES, "routes")):
+    for key, limit, what in (
+        ("profile", MAX_ELEMENTS, "elements"),
+        ("routes", MAX_ROUTES, "routes"),
+    ):
         if (count := len(_rows(data, key))) > limit:
             yield Fault(key, f"has {count} {what}; the limit is {limit}")
     for number, route in enumerate(_rows(data, "routes")[:MAX_ROUTES], start=1):
@@ -128,7 +131,9 @@ def _runner_faults(data: Data) -> Iterator[Fault]:
     for name, given in _table(data.get("runners")).items():
         runner = _table(given)
         if isinstance(body := runner.get("body"), str) and body not in bodies:
-            yield Fault(f"runners.{name}.body", f"is not known. {suggest(body, bodies)}", shown(body))
+            yield Fault(
+                f"runners.{name}.body", f"is not known. {suggest(body, bodies)}", shown(body)
+            )
         base_m = _number(runner, "wheelbase_m") or _default_of(Runner, "wheelbase_m")
         length_m = _number(runner, "length_m") or _default_of(Runner, "length_m")
         if base_m > length_m:
@@ -156,12 +161,16 @@ def _repeated_names(field: str, rows: list[Data], taken: tuple[str, ...]) -> Ite
     for number, row in enumerate(rows, start=1):
         if isinstance(name := row.get("name"), str):
             if name in names:
-                yield Fault(f"{field}[{number}].name", "is used twice; names must differ", shown(name))
+                yield Fault(
+                    f"{field}[{number}].name", "is used twice; names must differ", shown(name)
+                )
             names.append(name)
 
 
 def _route_faults(field: str, route: Data, data: Data, profile_end_m: float) -> Iterator[Fault]:
-    beyond = f"beyond the profile, which ends at {profile_end_m:g} m. Move it, or lengthen the profile."
+    beyond = (
+        f"beyond the profile, which ends at {profile_end_m:g} m. Move it, or lengthen the profile."
+    )
     for key in ("snow_from_m", "fouling_point_m", "design_point_m"):
         if (at_m := _number(route, key)) is not None and at_m > profile_end_m + _SLACK_M:
             yield Fault(f"{field}.{key}", f"lies {beyond}", shown(at_m))

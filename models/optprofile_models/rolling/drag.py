@@ -30,5 +30,7 @@ def drag_curve(cx_row: tuple[float, ...]) -> Floats:
 def drag_coefficient(curve: Floats, yaw_deg: float) -> float:
     piece = max(0, min(int(yaw_deg / _PIECE_DEG), _PIECES - 1))
     x = yaw_deg - _PIECE_DEG * piece
-    cx: float = curve[piece, 0] + x * (curve[piece, 1] + x * (curve[piece, 2] + x * curve[piece, 3]))
+    cx: float = curve[piece, 0] + x * (
+        curve[piece, 1] + x * (curve[piece, 2] + x * curve[piece, 3])
+    )
     return cx

@@ -77,7 +77,9 @@ def yaw_deg(along_mps: Scalar, across_mps: Scalar) -> Scalar:
 
 
 @formula
-def air_resistance_npkn(factor: Scalar, cx: Scalar, along_mps: Scalar, across_mps: Scalar) -> Scalar:
+def air_resistance_npkn(
+    factor: Scalar, cx: Scalar, along_mps: Scalar, across_mps: Scalar
+) -> Scalar:
     """Negative when the wind outruns the car."""
     sign = along_mps / np.sqrt(along_mps**2 + SIGN_WIDTH_MPS**2)
     return sign * factor * cx * (along_mps**2 + across_mps**2)

@@ -16,7 +16,9 @@ from optprofile_models.rolling.drag import drag_curve
 from optprofile_models.rolling.resistance import air_factor, reduced_gravity_mps2, turn_loss_factor
 
 # Columns of `Track.cells`. A row describes the stretch from its node to the next.
-START_M, HEADING_DEG, TURN_DEG_PER_M, LOSS_FACTOR_PER_M, SNOW, RETARDER, RETARDER_LENGTH_M = range(7)
+START_M, HEADING_DEG, TURN_DEG_PER_M, LOSS_FACTOR_PER_M, SNOW, RETARDER, RETARDER_LENGTH_M = range(
+    7
+)
 # Entries of a car's array.
 GRAVITY, BASIC_NPKN, SNOW_NPKN, AIR_FACTOR, WIND_MPS, WIND_FROM_DEG = range(6)
 # Chainages closer than a micrometre are one node.
@@ -36,7 +38,8 @@ class Track:
 
     def nodes_at(self, at_m: ArrayLike) -> Ints:
         """The nodes of chainages at which the track was cut."""
-        return np.searchsorted(self.nodes_m, np.asarray(at_m) - 10.0**-_NODE_DECIMALS)
+        nodes: Ints = np.searchsorted(self.nodes_m, np.asarray(at_m) - 10.0**-_NODE_DECIMALS)
+        return nodes
 
     def node_at(self, at_m: float) -> int:
         return int(self.nodes_at(at_m))

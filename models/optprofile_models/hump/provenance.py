@@ -1,0 +1,19 @@
+"""How well a case's own values are known."""
+
+from typing import Literal
+
+from optprofile_models.hump.fields import Flag, Name, Section, entry
+
+
+class Origin(Section):
+    field: Name = entry("the value or group of values, by its key")
+    status: Literal["published", "inferred", "assumed"] = entry("published, inferred or assumed")
+    note: Name | None = entry("the source, or the reasoning", None)
+
+
+class Provenance(Section):
+    reconstruction: Flag = entry(
+        "whether the case stands for a real hump without its survey", False
+    )
+    invented_geometry: Flag = entry("whether its plan and profile are invented", False)
+    values: tuple[Origin, ...] = entry("the origin of each value", (), max_length=200)

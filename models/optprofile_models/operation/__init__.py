@@ -1,0 +1,1 @@
+"""The hump in service: cuts, skates, capacity and whole trains."""

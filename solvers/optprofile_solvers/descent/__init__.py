@@ -1,0 +1,1 @@
+"""Coordinate descent along rotated axes, over the integrator."""

@@ -1,0 +1,145 @@
+"""The outer loop of coordinate descent: probe, sweep, and keep what the integrator confirms."""
+
+from dataclasses import dataclass
+from importlib.metadata import version
+
+import numpy as np
+
+from optprofile_models.compiled import Floats
+from optprofile_models.programme.evaluator import Evaluator
+from optprofile_models.programme.programme import Box, Programme
+from optprofile_models.programme.starts import starting_designs
+from optprofile_solvers.contract import Answer, Options
+from optprofile_solvers.descent.coordinates import Coordinates
+from optprofile_solvers.descent.sweeps import descend
+
+# Light weights let the search cut corners; they rise only while something is still missed.
+_WEIGHT_SHARES = (0.01, 0.1, 1.0)
+_MAX_ROUNDS = 300
+_CORRECTIONS = 3
+_LEAST_DAMPING, _MOST_DAMPING = 1e-5, 1e8
+# In metres of park power: a gain not worth another round, and weighted misses that are none.
+_NO_GAIN_M = 2e-8
+_NO_MISS_M = 2e-3
+
+
+@dataclass(frozen=True)
+class _Point:
+    design: Floats
+    rows: Floats
+    power_m: float
+    objective_m: float
+    misses_m: float
+
+    def merit_m(self, share: float) -> float:
+        return self.objective_m + share * self.misses_m
+
+
+class CoordinateDescent:
+    """Runs the descent from each start and keeps the best."""
+
+    def __init__(self, programme: Programme, options: Options) -> None:
+        self._programme, self._evaluator = programme, Evaluator(programme)
+
+    @property
+    def description(self) -> str:
+        return f"coordinate-descent (optprofile {version('optprofile')})"
+
+    def solve(self, box: Box, start: Floats | None = None) -> Answer:
+        self._evaluator.evaluations = 0
+        coordinates = Coordinates(self._evaluator, box)
+        searches = [
+            _Search(coordinates, design) for design in starting_designs(self._programme, box, start)
+        ]
+        for search in searches:
+            search.run()
+        best = searches[0]
+        for search in searches[1:]:
+            # A later start must be really better, or flat optima would be chosen by noise.
+            if search.rank < best.rank - 1e-5:
+                best = search
+        history = tuple(best.history)
+        return Answer(best.point.design, best.converged, self._evaluator.evaluations, history)
+
+
+class _Search:
+    """One local search."""
+
+    def __init__(self, coordinates: Coordinates, design: Floats) -> None:
+        self._coordinates = coordinates
+        self.point = self._measure(design)
+        self._prices = np.zeros(len(self.point.rows))
+        self.history: list[tuple[int, float, float]] = []
+        self.converged = False
+
+    @property
+    def rank(self) -> float:
+        return self.point.merit_m(1.0 if self.point.misses_m > _NO_MISS_M else 0.0)
+
+    def run(self) -> None:
+        for share in _WEIGHT_SHARES:
+            self.converged = self._minimise(share)
+            if self.point.misses_m <= _NO_MISS_M:
+                return
+
+    def _measure(self, design: Floats) -> _Point:
+        return _Point(design, *self._coordinates.measure(design))
+
+    def _minimise(self, share: float) -> bool:
+        coordinates = self._coordinates
+        weights, damping, slopes = coordinates.weights(share), 1.0, None
+        for _ in range(_MAX_ROUNDS):
+            point = self.point
+            if slopes is None:
+                slopes = coordinates.slopes(point.design)
+                evaluations = coordinates.margins.evaluator.evaluations
+                self.history.append((evaluations, point.power_m, max(0.0, -point.rows.min())))
+            trial, promised_m = self._try(slopes, weights, damping, share)
+            gained_m = point.merit_m(share) - trial.merit_m(share)
+            if gained_m > 0:
+                self.point, slopes = trial, None
+            negligible_m = _NO_GAIN_M * max(1.0, 100 * share * point.misses_m)
+            if promised_m < negligible_m and (damping <= _LEAST_DAMPING or gained_m <= 0):
+                return True
+            if gained_m > 0.6 * promised_m:
+                damping = max(damping / 8, _LEAST_DAMPING)
+            elif gained_m < 0.2 * promised_m:
+                damping *= 4
+            if damping > _MOST_DAMPING:
+                return True
+        return False
+
+    def _try(
+        self, slopes: Floats, weights: Floats, damping: float, share: float
+    ) -> tuple[_Point, float]:
+        """Sweep and roll. Returns the best trial, and the gain that the slopes promised."""
+        coordinates, point = self._coordinates, self.point
+        rows, best, promised_m = point.rows, None, 0.0
+        for _ in range(1 + _CORRECTIONS):
+            move = descend(
+                slopes,
+                coordinates.starts,
+                coordinates.costs,
+                damping,
+                weights,
+                rows,
+                self._prices,
+                coordinates.own,
+            )
+            predicted = coordinates.predicted(rows, slopes, move)
+            trial = self._measure(coordinates.moved(point.design, move))
+            if best is None:
+                soft = np.isfinite(weights)
+                misses_m = -float(weights[soft] @ np.minimum(predicted[soft], 0.0))
+                cost_m = float((coordinates.costs * move).sum())
+                promised_m = share * point.misses_m - misses_m - cost_m
+            elif trial.merit_m(share) >= best.merit_m(share):
+                break
+            best = trial
+            if point.merit_m(share) - best.merit_m(share) > 0.6 * promised_m:
+                break
+            # The margins bend. Sweep again, allowing for what the roll showed the slopes to miss.
+            power_gap_m = point.power_m + move[-1, -1] - trial.power_m
+            rows = rows + trial.rows + slopes[:, -1] * power_gap_m - predicted
+        assert best is not None
+        return best, promised_m

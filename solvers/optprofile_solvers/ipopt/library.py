@@ -1,0 +1,129 @@
+"""Ipopt as the library that the casadi wheel carries. Pyomo's `.nl` file takes the model across."""
+
+import re
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import casadi
+import numpy as np
+from pyomo.common.collections import ComponentMap
+from pyomo.core import ConcreteModel
+from pyomo.repn.plugins.nl_writer import NLWriter
+
+from optprofile_models.compiled import Floats
+from optprofile_models.errors import SolverError
+from optprofile_solvers.ipopt.backend import IPOPT_OPTIONS, Outcome
+
+_WARM_OPTIONS = {
+    "warm_start_init_point": "yes",
+    "warm_start_bound_push": 1e-8,
+    "warm_start_slack_bound_push": 1e-8,
+    "warm_start_mult_bound_push": 1e-8,
+    "mu_strategy": "monotone",
+    "mu_init": 1e-8,
+    "max_iter": 40,
+}
+
+
+class LibraryBackend:
+    @property
+    def description(self) -> str:
+        return f"Ipopt {_ipopt_version()}, the library in casadi {casadi.__version__}"
+
+    def open(self, model: ConcreteModel) -> "LibrarySession":
+        return LibrarySession(model)
+
+
+def _ipopt_version() -> str:
+    for header in Path(casadi.__file__).parent.glob("include/*/IpoptConfig.h"):
+        if found := re.search(r'IPOPT_VERSION\s+"([^"]+)"', header.read_text(errors="replace")):
+            return found[1]
+    return "of unknown version"
+
+
+class LibrarySession:
+    """Derivatives are generated once; each solve reads only values and bounds from the model."""
+
+    def __init__(self, model: ConcreteModel) -> None:
+        self._builder = builder = casadi.NlpBuilder()
+        with TemporaryDirectory(prefix="optprofile-") as folder:
+            path = Path(folder, "model.nl")
+            with path.open("w", newline="") as stream:
+                written = NLWriter().write(
+                    model,
+                    stream,
+                    linear_presolve=False,
+                    scale_model=False,
+                    skip_trivial_constraints=False,
+                )
+            builder.import_nl(str(path))
+        self._variables, self._constraints = written.variables, written.constraints
+        # The writer moves each body's constant into the bounds.
+        low, high = self._sides()
+        with np.errstate(invalid="ignore"):
+            self._shift = np.where(np.isfinite(low), builder.g_lb - low, builder.g_ub - high)
+        x = casadi.vertcat(*builder.x)
+        self._nlp = casadi.Function(
+            "nlp",
+            [x, casadi.MX(0, 1)],
+            [builder.f, casadi.vertcat(*builder.g)],
+            ["x", "p"],
+            ["f", "g"],
+        ).expand()
+        self._cold = self._solver({}, {})
+        self._warm: Any = None
+        self._last: Any = None
+
+    def _solver(self, ipopt_options: dict[str, Any], derivatives: dict[str, Any]) -> Any:
+        options = {
+            "ipopt": {**IPOPT_OPTIONS, "sb": "yes", **ipopt_options},
+            "print_time": False,
+            "show_eval_warnings": False,
+            "no_nlp_grad": True,
+            "calc_lam_p": False,
+            **derivatives,
+        }
+        try:
+            return casadi.nlpsol("hump", "ipopt", self._nlp, options)
+        except RuntimeError as error:
+            raise SolverError(
+                f"The Ipopt library in casadi could not be loaded: {error}"
+            ) from error
+
+    def _sides(self) -> tuple[Floats, Floats]:
+        return _filled([(c.lb, c.ub) if c.active else (None, None) for c in self._constraints])
+
+    def solve(self, *, warm: bool = False) -> Outcome:
+        low, high = self._sides()
+        lower, upper = _filled([variable.bounds for variable in self._variables])
+        start = [variable.value or 0.0 for variable in self._variables]
+        arguments = {"x0": start, "lbx": lower, "ubx": upper}
+        arguments |= {"lbg": low + self._shift, "ubg": high + self._shift}
+        solver = self._cold
+        if warm and self._last is not None:
+            names = {"grad_f": "nlp_grad_f", "jac_g": "nlp_jac_g", "hess_lag": "nlp_hess_l"}
+            self._warm = solver = self._warm or self._solver(
+                _WARM_OPTIONS, {key: self._cold.get_function(name) for key, name in names.items()}
+            )
+            arguments |= {"lam_x0": self._last["lam_x"], "lam_g0": self._last["lam_g"]}
+        found = solver(**arguments)
+        stats = solver.stats()
+        if stats["return_status"] == "NonIpopt_Exception_Thrown":
+            # This is how Ipopt reports Ctrl-C.
+            raise KeyboardInterrupt
+        progress = stats.get("iterations", {})
+        trace = tuple(zip(progress.get("obj", ()), progress.get("inf_pr", ()), strict=True))
+        if not stats["success"]:
+            return Outcome(False, stats["iter_count"], {}, {}, trace)
+        self._last = found
+        for variable, value in zip(self._variables, found["x"].nonzeros(), strict=True):
+            variable.set_value(value, skip_validation=True)
+        duals = dict(zip(self._constraints, (-found["lam_g"]).nonzeros(), strict=True))
+        bound_duals = ComponentMap(zip(self._variables, (-found["lam_x"]).nonzeros(), strict=True))
+        return Outcome(True, stats["iter_count"], duals, bound_duals, trace)
+
+
+def _filled(bounds: list[tuple[float | None, float | None]]) -> tuple[Floats, Floats]:
+    low, high = np.array(bounds, dtype=float).T
+    return np.where(np.isnan(low), -np.inf, low), np.where(np.isnan(high), np.inf, high)
