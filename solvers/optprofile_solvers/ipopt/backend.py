@@ -42,6 +42,8 @@ class Session(Protocol):
 
 
 class Backend(Protocol):
+    kind: str
+
     @property
     def description(self) -> str: ...
 

@@ -36,6 +36,8 @@ class _Ipopt(IPOPT):  # type: ignore[misc]
 
 
 class ExecutableBackend:
+    kind = "executable"
+
     def __init__(self, path: Path) -> None:
         self.path = path
         self.description = f"{self._version()}, the executable {path}"

@@ -27,6 +27,8 @@ _WARM_OPTIONS = {
 
 
 class LibraryBackend:
+    kind = "library"
+
     @property
     def description(self) -> str:
         return f"Ipopt {_ipopt_version()}, the library in casadi {casadi.__version__}"

@@ -1,0 +1,101 @@
+"""The entry point: the commands, and errors as messages with exit codes."""
+
+import os
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+from importlib import import_module
+from importlib.metadata import version
+from importlib.util import find_spec
+from io import TextIOWrapper
+from typing import Annotated
+
+import typer
+
+from optprofile.present.document import printable
+from optprofile.present.language import speaking
+from optprofile.present.terminal import TRANSLITERATE
+from optprofile_models.errors import InputError, SolverError
+
+BAD_INPUT, CANNOT_RUN, INTERRUPTED = 2, 3, 130
+COMMANDS = {
+    "Start": ("examples", "new", "height", "convert", "doctor"),
+    "Design": ("optimize", "check", "roll", "tradeoff", "equip"),
+    "In service": ("capacity", "simulate", "cut-length", "skates", "region"),
+    "Compare and cost": ("compare", "benchmark", "economics", "fit"),
+}
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"optprofile {version('optprofile')}")
+        raise typer.Exit
+
+
+def _about(
+    show_version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+    debug: Annotated[bool, typer.Option("--debug", help="Show the traceback of an error.")] = False,
+) -> None:
+    """Find the grades of a sorting hump that need the least park braking power.
+
+    Exit codes: 0 success; 1 a check fails or no feasible profile was found; 2 bad input;
+    3 a solver could not run.
+    """
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(
+        callback=_about, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
+    )
+    for panel, names in COMMANDS.items():
+        for name in names:
+            module = f"optprofile.cli.commands.{name.replace('-', '_')}"
+            if find_spec(module):
+                app.command(name, rich_help_panel=panel)(import_module(module).command)
+    return app
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run a command line, and return its exit code."""
+    try:
+        with speaking("en"):
+            # `--debug` may stand anywhere on the line.
+            build_app()([word for word in arguments if word != "--debug"], prog_name="optprofile")
+    except SystemExit as ended:
+        return int(ended.code or 0)
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except Exception as error:
+        if "--debug" in arguments:
+            raise
+        return _report(error)
+    return 0
+
+
+def _report(error: Exception) -> int:
+    message = str(error)
+    if not isinstance(error, InputError | SolverError):
+        message = (
+            f"Something went wrong inside optprofile ({type(error).__name__}: {error}). "
+            "Run again with --debug for the traceback."
+        )
+    for line in message.split("\n"):
+        print(printable(line), file=sys.stderr)
+    return BAD_INPUT if isinstance(error, InputError) else CANNOT_RUN
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, TextIOWrapper):
+            stream.reconfigure(errors=TRANSLITERATE)
+    code = run(sys.argv[1:])
+    try:
+        sys.stdout.flush()
+    except BrokenPipeError:
+        # The reader, such as `head`, has seen enough. Python would complain again on exit.
+        with suppress(OSError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    sys.exit(code)

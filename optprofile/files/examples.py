@@ -1,0 +1,25 @@
+"""The bundled examples."""
+
+import tomllib
+from importlib.resources import files
+
+from optprofile_models.errors import InputError, suggest
+
+_FOLDER = files("optprofile") / "examples"
+
+
+def example_names() -> tuple[str, ...]:
+    """The names that stand in for a case file."""
+    names = (file.name for file in _FOLDER.iterdir())
+    return tuple(sorted(name.removesuffix(".toml") for name in names if name.endswith(".toml")))
+
+
+def example_text(name: str) -> str:
+    """An example's case file, to save and edit."""
+    if name not in example_names():
+        raise InputError(f"There is no example {name!r}. {suggest(name, example_names())}")
+    return (_FOLDER / f"{name}.toml").read_text(encoding="utf-8")
+
+
+def example_title(name: str) -> str:
+    return str(tomllib.loads(example_text(name))["name"])

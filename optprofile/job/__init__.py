@@ -1,0 +1,1 @@
+"""The main job: optimise, check, compare and roll."""

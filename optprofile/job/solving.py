@@ -1,0 +1,107 @@
+"""One case bound to one solver: solves, and replays each answer."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from immutabledict import immutabledict
+
+from optprofile import events
+from optprofile.job.result import Design, ProfileElement
+from optprofile_models.compiled import Floats
+from optprofile_models.errors import InputError
+from optprofile_models.hump.case import Case
+from optprofile_models.hump.profile import chainages_m, drops_m
+from optprofile_models.programme.evaluator import Evaluator
+from optprofile_models.programme.programme import Box, Programme
+from optprofile_solvers.contract import Answer, Options
+from optprofile_solvers.registry import solver_class
+from optprofile_solvers.replay import Replay, replay
+
+# An interior-point answer stops just short of its bounds, and a case file should not say 6.9999998.
+_ON_BOUND, _DECIMALS = 2e-6, 6
+
+
+def checked(case: Case) -> Case:
+    """The same case, after the checks that pydantic's `model_copy` would skip."""
+    if not isinstance(case, Case):
+        raise InputError(f"A Case is needed, not {type(case).__name__}. Use optprofile.load_case.")
+    return Case.from_data(case.to_data())
+
+
+@dataclass(frozen=True)
+class Solved:
+    """A solver's answer, the tidied design vector that was replayed, and the replay."""
+
+    answer: Answer
+    vector: Floats
+    replay: Replay
+
+    @property
+    def good(self) -> bool:
+        return self.replay.feasible and self.answer.converged
+
+
+class Solving:
+    def __init__(self, programme: Programme, solver: str, ipopt: str | None = None) -> None:
+        self.programme, self._evaluator = programme, Evaluator(programme)
+        self.solver = solver_class(solver)(programme, Options(ipopt, events.warn))
+        self.evaluations = 0
+
+    def solve(self, box: Box | None = None, start: Floats | None = None) -> Solved:
+        box = box or self.programme.box
+        answer = self.solver.solve(box, start)
+        self.evaluations += answer.evaluations
+        vector = np.round(answer.design, _DECIMALS)
+        for bound in (box.lower, box.upper):
+            vector = np.where(np.abs(answer.design - bound) < _ON_BOUND, bound, vector)
+        return Solved(answer, vector, replay(self._evaluator, vector))
+
+    def design(self, solved: Solved) -> Design:
+        """The figures of a solve, with the case rewritten to its profile."""
+        programme, found = self.programme, solved.replay
+        case = programme.case
+        if not np.array_equal(solved.vector[programme.shape], programme.given[programme.shape]):
+            grades = solved.vector[programme.grades].tolist()
+            lengths_m = np.round(programme.lengths_m(solved.vector), 9).tolist()
+            case = case.replace(
+                profile=[
+                    element.to_data() | {"grade_permille": grade, "length_m": length_m}
+                    for element, grade, length_m in zip(
+                        case.profile, grades, lengths_m, strict=True
+                    )
+                ]
+            )
+        braking_m: dict[str, dict[str, tuple[float, ...]]] = {}
+        for plan in found.plans:
+            if plan.out_of_service is None:
+                on_descent = tuple(
+                    use.braking_m for use in plan.retarders if use.position != "park"
+                )
+                braking_m.setdefault(plan.route, {})[plan.weather] = on_descent
+        return Design(
+            feasible=found.feasible,
+            park_power_m=found.park_power_m,
+            park_retarders=found.park_retarders,
+            height_m=found.height_m,
+            profile=profile_elements(case),
+            braking_m=immutabledict({k: immutabledict(v) for k, v in braking_m.items()}),
+            plans=found.plans,
+            constraints=found.constraints,
+            case=case,
+        )
+
+
+def profile_elements(case: Case) -> tuple[ProfileElement, ...]:
+    at_m, below_m = chainages_m(case.profile), drops_m(case.profile)
+    return tuple(
+        ProfileElement(
+            e.kind,
+            e.name,
+            e.length_m,
+            e.grade_permille,
+            at_m[k],
+            at_m[k + 1],
+            round(below_m[k + 1], 9),
+        )
+        for k, e in enumerate(case.profile)
+    )

@@ -1,0 +1,46 @@
+"""The Ukrainian catalogues against the messages in the source."""
+
+from importlib.resources import files
+from string import Formatter
+
+from babel.messages.extract import extract_from_dir
+from babel.messages.pofile import read_po
+
+PACKAGE = files("optprofile")
+
+
+def source_messages():
+    return {message: file for file, _, message, _, _ in extract_from_dir(str(PACKAGE))}
+
+
+def catalogue_entries():
+    for path in (PACKAGE / "locale" / "uk").iterdir():
+        with path.open("rb") as stream:
+            yield from (entry for entry in read_po(stream) if entry.id)
+
+
+def fields(text):
+    return {name for _, name, _, _ in Formatter().parse(text) if name}
+
+
+def test_every_message_is_translated():
+    translated = {entry.id for entry in catalogue_entries() if entry.string and all(entry.string)}
+    lacking = [f"{file}: {m!r}" for m, file in source_messages().items() if m not in translated]
+    assert not lacking, "\n".join(lacking)
+
+
+def test_no_translation_is_left_over():
+    assert {entry.id for entry in catalogue_entries()} - set(source_messages()) == set()
+
+
+def test_a_message_has_one_translation():
+    seen = {}
+    clashes = [e.id for e in catalogue_entries() if seen.setdefault(e.id, e.string) != e.string]
+    assert not clashes
+
+
+def test_translations_keep_their_fields():
+    for entry in catalogue_entries():
+        source = entry.id[-1] if entry.pluralizable else entry.id
+        for text in entry.string if entry.pluralizable else [entry.string]:
+            assert fields(text) == fields(source), source
