@@ -1,0 +1,61 @@
+"""Text in whatever encoding Notepad or Excel saved it."""
+
+import codecs
+import re
+
+from optprofile_models.errors import InputError
+
+# UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_CODE_PAGES = ["cp1251", "cp1252", "cp866", "koi8_u", "mac_cyrillic"]
+_WORD = re.compile(r"[^\W\d_]{3,}")
+_CYRILLIC_WORD = re.compile("[А-ЯЁЄІЇҐI]?[а-яёєіїґi]+|[А-ЯЁЄІЇҐI]+")
+_CONTROL_CODES = re.compile("[\x00-\x08\x0e-\x19]")
+
+
+def decode(content: bytes, name: object) -> str:
+    """The text of the file `name`, without a byte-order mark. Line ends stay as they are."""
+    encoding = _encoding(content)
+    try:
+        text = content.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = content[: error.start].decode(encoding, "replace").count("\n") + 1
+        raise InputError(
+            f"{name}: line {line} is not valid {encoding.upper()} text. Save the file as UTF-8."
+        ) from None
+    if _CONTROL_CODES.search(text):
+        raise InputError(f"{name}: this is not a text file or an xlsx workbook.")
+    # Files that were joined have several marks, and DOS programs end a file with Ctrl-Z.
+    return text.replace("\ufeff", "").rstrip("\x1a")
+
+
+def _encoding(content: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    even_zeros, odd_zeros = content[0::2].count(0), content[1::2].count(0)
+    if max(even_zeros, odd_zeros) > len(content) / 20:
+        return "utf-16-le" if odd_zeros > even_zeros else "utf-16-be"
+    as_utf8 = content.decode("utf-8", "replace")
+    broken = as_utf8.count("\ufffd")
+    # Mostly UTF-8 is UTF-8 with a fault, which a code page would turn into nonsense.
+    if broken <= sum(not letter.isascii() for letter in as_utf8) / 2:
+        return "utf-8"
+    return _code_page(content)
+
+
+def _code_page(content: bytes) -> str:
+    """Windows-1251 whenever that gives Cyrillic words: a short table is too little to guess by."""
+    words = [w for w in _WORD.findall(content.decode("cp1251", "replace")) if not w.isascii()]
+    if sum(bool(_CYRILLIC_WORD.fullmatch(word)) for word in words) >= 0.7 * len(words):
+        return "cp1251"
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(content, cp_isolation=_CODE_PAGES).best()
+    return best.encoding if best else "cp1251"

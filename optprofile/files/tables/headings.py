@@ -1,0 +1,46 @@
+"""Matching headings and names as people type them, in either alphabet."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import cache
+
+from optprofile.files.tables.cells import Cell, cell_text
+
+# Letters that look alike in one case or the other, and those that spelling confuses.
+_LOOKALIKES = str.maketrans("авекмнорстхуіїёєґ", "abekmhopctxyiieeг")
+_TOKEN = re.compile(r"‰|%|№|#|[^\W\d_]+|\d+")
+_PER_MILLE = re.compile(r"%\s?[oо0₀°º]{1,2}(?!\w)|[0oо°]/[0oо]{2}|per[ _-]?mill?e?\b")
+
+
+def words(cell: Cell) -> tuple[str, ...]:
+    """The words, numbers and unit signs of a cell, folded so that look-alikes compare equal.
+
+    Every way to type ‰ becomes that sign. Fold the words to compare with in the same way.
+    """
+    text = unicodedata.normalize("NFKC", cell_text(cell)[:500].replace("№", "#")).casefold()
+    text = _PER_MILLE.sub(" ‰ ", re.sub("['’ʼ`]", "", text))
+    return tuple(_TOKEN.findall(text.translate(_LOOKALIKES)))
+
+
+@cache
+def _pattern(phrase: str) -> re.Pattern[str]:
+    parts = (
+        " ".join(map(re.escape, words(part))) + (r"\S*" if part.endswith("*") else "")
+        for part in phrase.split()
+    )
+    return re.compile(rf"(?<!\S){' '.join(parts)}(?!\S)")
+
+
+def mentions(cell: Cell, phrases: Iterable[str]) -> bool:
+    """Whether a cell holds one of the phrases as whole words. `довж*` stands for any ending."""
+    text = " ".join(words(cell))
+    return any(_pattern(phrase).search(text) for phrase in phrases)
+
+
+def without(cell: Cell, phrases: Iterable[str]) -> tuple[str, ...]:
+    """The words of a cell that are left when the phrases, such as units, are taken out."""
+    text = " ".join(words(cell))
+    for phrase in phrases:
+        text = _pattern(phrase).sub("", text)
+    return tuple(text.split())
