@@ -1,30 +1,122 @@
 """The main job: the grades that need the least park power."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from math import ceil
 from time import perf_counter
 
+import numpy as np
+
 from optprofile import events
+from optprofile.job import rounding
 from optprofile.job.checking import result_of
-from optprofile.job.result import Result, Status
+from optprofile.job.result import Design, Result, Rounding, Status
 from optprofile.job.solving import Solved, Solving, checked
 from optprofile.present.language import _
 from optprofile_models.hump.case import Case
+from optprofile_models.programme.constraints import HEIGHT
 from optprofile_models.programme.programme import Programme
 
+_BREAK_DECIMALS = 1
+# Breaks are moved only for a saving that shows in the reported power.
+_WORTH_MOVING_M = 5e-4
 
-def optimize(case: Case, solver: str = "ipopt", *, ipopt: str | None = None) -> Result:
-    """Find the profile that needs the least park power, or else the least-violating one."""
+
+@dataclass(frozen=True)
+class _Found:
+    solving: Solving
+    solved: Solved
+
+
+def optimize(
+    case: Case,
+    solver: str = "ipopt",
+    *,
+    ipopt: str | None = None,
+    free_lengths: bool = False,
+    round_permille: float | None = None,
+    explain: bool = False,
+) -> Result:
+    """Find the profile that needs the least park power, or else the least-violating one.
+
+    `free_lengths` lets grade breaks move, `round_permille` puts the grades on a step, and `explain`
+    adds the price of each binding constraint and what would change the outcome.
+    """
     started_s = perf_counter()
+    if round_permille is not None:
+        rounding.check_step(round_permille)
     events.progress(_("Checking the profile as given"))
     solving = Solving(Programme(checked(case)), solver, ipopt)
     given = solving.solve(solving.programme.box_as_given)
     events.progress(_("Optimising the profile"))
-    best = solving.solve(start=given.vector)
-    result = result_of(solving.design(best), _status(best), case, solving, best, started_s)
-    return replace(result, baseline=solving.design(given))
+    fixed = _Found(solving, solving.solve(start=given.vector))
+    best = _with_free_lengths(fixed) if free_lengths else fixed
+    design = unrounded = best.solving.design(best.solved)
+    status, rounded = _status(best.solved), None
+    if round_permille is not None and design.feasible:
+        design, rounded = _rounded(best, unrounded, round_permille)
+        status = status if rounded.found else "infeasible"
+    result = replace(
+        result_of(design, status, case, solving, fixed.solved, started_s),
+        baseline=solving.design(given),
+        fixed_lengths_park_power_m=(
+            fixed.solved.power_m if free_lengths and fixed.solved.replay.feasible else None
+        ),
+        rounding=rounded,
+    )
+    if explain:
+        from optprofile.job.explaining import explain as explanation_of
+
+        result = replace(result, explanation=explanation_of(case, unrounded, best.solved))
+    return result
 
 
 def _status(solved: Solved) -> Status:
     if not solved.replay.feasible:
         return "infeasible"
     return "optimal" if solved.answer.converged else "failed"
+
+
+def _with_free_lengths(fixed: _Found) -> _Found:
+    """Move the breaks, set them out to a decimetre, and solve for the grades once more."""
+    events.progress(_("Moving the grade breaks"))
+    programme = Programme(fixed.solving.programme.case, free_lengths=True)
+    solving = fixed.solving.also(programme)
+    ends, given_m = programme.ends, programme.given[programme.ends]
+    # A break between equal grades feels no pull, so it is also started at each end of its range.
+    starts = np.tile(fixed.solved.vector, (3, 1))
+    starts[1:, ends] = programme.box.lower[ends], programme.box.upper[ends]
+    tried = [solving.solve(start=start) for start in starts]
+    exact = min(tried, key=lambda solved: (not solved.good, round(solved.power_m, 4)))
+    # Rounding the shifts, not the chainages, keeps a break that stays exactly where it is.
+    set_out = exact.vector.copy()
+    set_out[ends] = given_m + np.round(exact.vector[ends] - given_m, _BREAK_DECIMALS)
+    set_out = programme.box.clip(set_out)
+    moved = solving.solve(programme.box.fixing(ends, set_out[ends]), set_out)
+    moved = moved if moved.good else exact
+    saves = not fixed.solved.good or moved.power_m < fixed.solved.power_m - _WORTH_MOVING_M
+    return _Found(solving, moved) if moved.good and saves else fixed
+
+
+def _rounded(best: _Found, unrounded: Design, step_permille: float) -> tuple[Design, Rounding]:
+    programme = best.solving.programme
+    case = programme.case
+    eased = {HEIGHT: max(0.0, rounding.HEIGHT_TOLERANCE_M - case.limits.height_tolerance_m)}
+    solving = best.solving.also(
+        Programme(case, free_lengths=programme.free_lengths, eased=eased), one_start=True
+    )
+    solved = rounding.rounded(solving, best.solved, step_permille)
+    design = solving.design(solved) if solved else unrounded
+    if isinstance(case.height_m, float):
+        # The case that is written out must pass its own check.
+        off_m = ceil(round(abs(design.height_m - case.height_m) * 1000, 2)) / 1000
+        if off_m > case.limits.height_tolerance_m:
+            limits = case.limits.replace(height_tolerance_m=off_m)
+            design = replace(design, case=design.case.replace(limits=limits))
+    return design, Rounding(
+        step_permille,
+        solved is not None,
+        unrounded.park_power_m,
+        unrounded.park_retarders,
+        design.park_power_m - unrounded.park_power_m,
+        round(design.height_m - unrounded.height_m, 9),
+    )

@@ -11,6 +11,7 @@ from optprofile_models.compiled import Floats
 from optprofile_models.errors import InputError
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.profile import chainages_m, drops_m
+from optprofile_models.hump.vertical_curves import vertical_curves
 from optprofile_models.programme.evaluator import Evaluator
 from optprofile_models.programme.programme import Box, Programme
 from optprofile_solvers.contract import Answer, Options
@@ -40,17 +41,43 @@ class Solved:
     def good(self) -> bool:
         return self.replay.feasible and self.answer.converged
 
+    @property
+    def proved(self) -> bool:
+        """Feasible without leaning on the tolerances, as a search for a boundary must be."""
+        return all(constraint.margin >= 0 for constraint in self.replay.constraints)
+
+    @property
+    def power_m(self) -> float:
+        return self.replay.park_power_m
+
 
 class Solving:
-    def __init__(self, programme: Programme, solver: str, ipopt: str | None = None) -> None:
+    def __init__(
+        self,
+        programme: Programme,
+        solver: str,
+        ipopt: str | None = None,
+        *,
+        one_start: bool = False,
+    ) -> None:
         self.programme, self._evaluator = programme, Evaluator(programme)
-        self.solver = solver_class(solver)(programme, Options(ipopt, events.warn))
-        self.evaluations = 0
+        self.solver = solver_class(solver)(programme, Options(ipopt, events.warn, one_start))
+        self._choice, self._answers = (solver, ipopt), list[Answer]()
+
+    def also(self, programme: Programme, *, one_start: bool = False) -> "Solving":
+        """The same solver on another programme. Their evaluations are counted together."""
+        other = Solving(programme, *self._choice, one_start=one_start)
+        other._answers = self._answers
+        return other
+
+    @property
+    def evaluations(self) -> int:
+        return sum(answer.evaluations for answer in self._answers)
 
     def solve(self, box: Box | None = None, start: Floats | None = None) -> Solved:
         box = box or self.programme.box
         answer = self.solver.solve(box, start)
-        self.evaluations += answer.evaluations
+        self._answers.append(answer)
         vector = np.round(answer.design, _DECIMALS)
         for bound in (box.lower, box.upper):
             vector = np.where(np.abs(answer.design - bound) < _ON_BOUND, bound, vector)
@@ -87,6 +114,7 @@ class Solving:
             braking_m=immutabledict({k: immutabledict(v) for k, v in braking_m.items()}),
             plans=found.plans,
             constraints=found.constraints,
+            vertical_curves=vertical_curves(case),
             case=case,
         )
 

@@ -15,10 +15,14 @@ def _ignore(_message: str) -> None:
 
 @dataclass(frozen=True)
 class Options:
-    """`ipopt` names an executable. `warn` hears what a user should know but need not act on."""
+    """`ipopt` names an executable. `warn` hears what a user should know but need not act on.
+
+    `one_start` is for a search that solves again and again from beside an earlier answer.
+    """
 
     ipopt: str | None = None
     warn: Callable[[str], None] = _ignore
+    one_start: bool = False
 
 
 @dataclass(frozen=True)

@@ -140,6 +140,8 @@ class HumpModel:
             for k, speed in self._floor_speeds()
         ]
         model.no_stall = Constraint(range(len(rows)), rule=dict(enumerate(rows)))
+        labels = [floors[k].label for k, _ in self._floor_speeds()]
+        self._labelled += zip(labels, model.no_stall.values(), strict=True)
         self._misses.append(STALL_WEIGHT * sum(model.no_stall_miss.values()))
         # A push costs more the earlier it comes, or it would also buy the car time.
         starts_m = self.motion.cells.start_m

@@ -36,6 +36,9 @@ class Label:
     out_of_service: int | None = None
 
 
+HEIGHT = Label("height", "m")
+
+
 class Station(NamedTuple):
     """A chainage on one of the programme's runs."""
 

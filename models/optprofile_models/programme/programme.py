@@ -14,7 +14,7 @@ from optprofile_models.compiled import Floats
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.profile import DESCENT_KINDS, chainages_m
 from optprofile_models.hump.rules import break_windows_m, grade_bounds
-from optprofile_models.programme.constraints import Height, Label, LinearRule, Station
+from optprofile_models.programme.constraints import HEIGHT, Height, Label, LinearRule, Station
 from optprofile_models.programme.rolling_rules import RollingRules
 from optprofile_models.programme.runs import scenarios_of
 from optprofile_models.rolling.track import profile_arrays
@@ -68,9 +68,7 @@ class Programme:
         self.rules = [*self._grade_rules(), *self._length_rules()]
         height_m = case.required_height_m
         self.height = (
-            None
-            if height_m is None
-            else Height(Label("height", "m"), height_m, case.limits.height_tolerance_m)
+            None if height_m is None else Height(HEIGHT, height_m, case.limits.height_tolerance_m)
         )
 
         ends_m, grades_permille = profile_arrays(case.profile)

@@ -1,11 +1,28 @@
 """`optprofile optimize`."""
 
+from functools import partial
+from typing import Annotated
+
+import typer
+
 from optprofile.cli.options import AsJson, CaseName, Ipopt, Lang, Out, Profile, SolverName
 
 
 def command(
     case: CaseName,
     solver: SolverName = "ipopt",
+    round_permille: Annotated[
+        float | None,
+        typer.Option(
+            "--round", metavar="STEP", help="Put the grades on this step in ‰, such as 0.1."
+        ),
+    ] = None,
+    free_lengths: Annotated[
+        bool, typer.Option("--free-lengths", help="Let the breaks ahead of the switch zone move.")
+    ] = False,
+    no_explain: Annotated[
+        bool, typer.Option("--no-explain", help="Skip the solves that explain the answer.")
+    ] = False,
     profile: Profile = None,
     out: Out = None,
     as_json: AsJson = False,
@@ -16,6 +33,12 @@ def command(
     from optprofile.cli.design_job import run_design_job
     from optprofile.job.optimizing import optimize
 
-    run_design_job(
-        lambda loaded: optimize(loaded, solver, ipopt=ipopt), case, profile, out, as_json
+    job = partial(
+        optimize,
+        solver=solver,
+        ipopt=ipopt,
+        free_lengths=free_lengths,
+        round_permille=round_permille,
+        explain=not no_explain,
     )
+    run_design_job(job, case, profile, out, as_json)

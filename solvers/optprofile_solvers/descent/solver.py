@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from importlib.metadata import version
+from itertools import islice
 
 import numpy as np
 
@@ -40,6 +41,7 @@ class CoordinateDescent:
 
     def __init__(self, programme: Programme, options: Options) -> None:
         self._programme, self._evaluator = programme, Evaluator(programme)
+        self._starts = 1 if options.one_start else None
 
     @property
     def description(self) -> str:
@@ -48,9 +50,8 @@ class CoordinateDescent:
     def solve(self, box: Box, start: Floats | None = None) -> Answer:
         self._evaluator.evaluations = 0
         coordinates = Coordinates(self._evaluator, box)
-        searches = [
-            _Search(coordinates, design) for design in starting_designs(self._programme, box, start)
-        ]
+        starts = islice(starting_designs(self._programme, box, start), self._starts)
+        searches = [_Search(coordinates, design) for design in starts]
         for search in searches:
             search.run()
         best = searches[0]

@@ -33,6 +33,7 @@ class IpoptSolver:
     def __init__(self, programme: Programme, options: Options) -> None:
         self._backend = choose_backend(options)
         self._programme, self._evaluator = programme, meshed_evaluator(programme)
+        self._starts = 1 if options.one_start else None
         self._opened: dict[bool, tuple[HumpModel, Session]] = {}
         self._history: list[tuple[int, float, float]] = []
 
@@ -45,7 +46,7 @@ class IpoptSolver:
         margins = Margins(self._evaluator, box)
         starts = list(starting_designs(self._programme, box, start))
         best = self._refined(starts[0], box, margins, elastic=False)
-        for design in starts:
+        for design in starts[: self._starts]:
             if best.converged and best.misses_m == 0:
                 break
             found = self._refined(design, box, margins, elastic=True)
@@ -72,7 +73,7 @@ class IpoptSolver:
             if not outcome.solved:
                 return _Found(found.design, False, found.power_m, found.misses_m)
             design = box.clip(hump.design())
-            prices = {} if elastic else hump.prices(outcome.duals, outcome.bound_duals)
+            prices = hump.prices(outcome.duals, outcome.bound_duals)
             found = self._judged(design, margins, prices)
             states = self._evaluator.evaluate(design).states[0]
             if hump.motion.departure(states) < (_AGREES_EXACTLY if found.misses_m else _AGREES):
