@@ -60,8 +60,9 @@ def sketch_case(
     """A case with a hard and an easy route and the conventional profile. No solver has seen it.
 
     What is not given is usual for a hump of this size. `counts` are the retarders of the first,
-    second (0 for none) and park positions. The default height is the least, in steps of 5 cm, at
-    which the bad runner reaches every design point at 1.4 m/s in adverse weather.
+    second (0 for none) and park positions. By default the height is that of the flattest
+    conventional profile, raised in steps of 5 cm until the bad runner reaches every design point
+    at 1.4 m/s in adverse weather, or until the profile is at its steepest.
     """
     usual = hump_class(tracks)
     if hump_type not in (1, 2):

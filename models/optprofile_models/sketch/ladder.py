@@ -20,7 +20,7 @@ _BUNDLE_STAGES = 3
 _SPREAD_DEG = 3.0
 _FIRST_ELEMENT_M, _FIRST_SWITCH_M = 28.0, 24.0
 # From a grade break to a retarder: room for the vertical curve of a 25‰ step.
-_CLEAR_M = 3.5
+_CLEAR_M, _CLEAR_IN_PARK_M = 3.2, 1.0
 _SWITCH_TO_FOULING_M, _FOULING_TO_PARK_M, _PARK_TO_DESIGN_POINT_M = 36.0, 12.0, 50.0
 Data = dict[str, Any]
 
@@ -58,7 +58,7 @@ class _Layout:
         return count * SWITCH_PITCH_M
 
     def position(self, position: Position, kind: Kind, equipment: Equipment) -> None:
-        clear_m = _CLEAR_M if position == "first" else 2.0
+        clear_m = _CLEAR_IN_PARK_M if position == "park" else _CLEAR_M
         self.brakes.append(
             {
                 "position": position,
@@ -67,7 +67,7 @@ class _Layout:
                 "count": equipment.number,
             }
         )
-        self.element(kind, equipment.number * equipment.type.length_m + clear_m + 2.0)
+        self.element(kind, equipment.number * equipment.type.length_m + 2 * clear_m)
 
 
 def ladder(
