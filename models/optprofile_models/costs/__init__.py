@@ -1,0 +1,1 @@
+"""What a hump costs to build and to run, after Ohar."""

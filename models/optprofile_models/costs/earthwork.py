@@ -1,0 +1,70 @@
+"""The fill and cut between a profile and the ground."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from optprofile_models.compiled import Floats
+from optprofile_models.hump.case import Case
+from optprofile_models.hump.economics import Economics
+from optprofile_models.hump.profile import chainages_m, drops_m
+
+
+@dataclass(frozen=True)
+class Earthwork:
+    """`crest_level_m` is where the profile was placed. `from_ground_line` is false when the
+    existing profile stood for the ground."""
+
+    fill_m3: float
+    cut_m3: float
+    volume_m3: float
+    crest_level_m: float
+    from_ground_line: bool
+
+
+def earthwork(case: Case, existing: Case, prices: Economics) -> Earthwork:
+    """The earthwork for the profile of `case`, on the site where `existing` stands."""
+    at_m, crest_m = np.array(chainages_m(case.profile)), crest_level_m(case, existing)
+    levels_m = crest_m - np.array(drops_m(case.profile))
+    if prices.ground:
+        ground_at_m, ground_m = np.array([(p.at_m, p.level_m) for p in prices.ground]).T
+    else:
+        ground_at_m = np.array(chainages_m(existing.profile))
+        ground_m = (existing.crest_level_m or 0.0) - np.array(drops_m(existing.profile))
+    # Beyond the shorter of two profiles there is nothing to compare.
+    end_m = min(at_m[-1], ground_at_m[-1])
+    nodes_m = np.unique(np.clip(np.concatenate([at_m, ground_at_m]), 0.0, end_m))
+    above_m = np.interp(nodes_m, at_m, levels_m) - np.interp(nodes_m, ground_at_m, ground_m)
+    fill_m3, cut_m3 = (
+        volume_m3(nodes_m, side * np.round(above_m, 9), prices.formation_width_m, prices.side_slope)
+        for side in (1, -1)
+    )
+    return Earthwork(fill_m3, cut_m3, fill_m3 + cut_m3, crest_m, bool(prices.ground))
+
+
+def crest_level_m(case: Case, existing: Case) -> float:
+    """The sorting tracks stay where they are, so a change of height moves the crest.
+
+    Only a variant that states a crest level of its own is placed by it.
+    """
+    existing_m = existing.crest_level_m or 0.0
+    if case.crest_level_m not in (None, existing_m):
+        return case.crest_level_m or 0.0
+    end_m = min(chainages_m(each.profile)[-1] for each in (case, existing))
+    new_m, old_m = (
+        np.interp(end_m, chainages_m(each.profile), drops_m(each.profile))
+        for each in (case, existing)
+    )
+    return round(existing_m + float(new_m - old_m), 9)
+
+
+def volume_m3(at_m: Floats, depth_m: Floats, width_m: float, side_slope: float) -> float:
+    """The exact volume of a trapezoidal section, wherever a piecewise linear depth is positive."""
+    start_m, end_m = np.maximum(depth_m[:-1], 0.0), np.maximum(depth_m[1:], 0.0)
+    span_m = np.abs(depth_m[:-1]) + np.abs(depth_m[1:])
+    # Where the depth changes sign, only this share of the stretch lies on the positive side.
+    share = np.divide(start_m + end_m, span_m, out=np.zeros_like(span_m), where=span_m > 0)
+    mean_area_m2 = (
+        width_m * (start_m + end_m) / 2 + side_slope * (start_m**2 + start_m * end_m + end_m**2) / 3
+    )
+    return float(np.sum(mean_area_m2 * share * np.diff(at_m)))

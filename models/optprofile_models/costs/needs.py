@@ -1,0 +1,54 @@
+"""What a case must give before it can be costed."""
+
+from collections.abc import Iterator
+
+from optprofile_models.costs.inventory import TRACKS_MISSING, equipped_brakes
+from optprofile_models.errors import Fault
+from optprofile_models.hump.case import Case
+from optprofile_models.hump.economics import Economics, RetarderCosts
+from optprofile_models.hump.field_faults import shown
+from optprofile_models.hump.fields import Section
+from optprofile_models.hump.profile import chainages_m
+from optprofile_models.operation.throughput import daily_capacity
+
+_OPTIONAL = ("first_positions", "second_positions", "mass_t")
+_SLACK_M = 1e-3
+
+
+def costing_faults(case: Case) -> Iterator[Fault]:
+    """Every missing price, and whatever else keeps a case from being costed."""
+    prices = case.economics or Economics()
+    if case.tracks is None:
+        yield TRACKS_MISSING
+    yield from _missing("economics", prices)
+    names = (case.retarder_type(brake.retarder).name for _, brake in equipped_brakes(case))
+    for name in dict.fromkeys(names):
+        yield from _missing(f"economics.retarders.{name}", prices.costs_of(name))
+    end_m, ground = chainages_m(case.profile)[-1], prices.ground
+    if ground and (ground[0].at_m > _SLACK_M or ground[-1].at_m < end_m - _SLACK_M):
+        yield Fault(
+            "economics.ground",
+            f"runs from {ground[0].at_m:g} to {ground[-1].at_m:g} m, but must cover the profile, "
+            f"from 0 to {end_m:g} m.",
+        )
+    capacity = daily_capacity(case.traffic, case.humping_speed_mps)
+    if prices.cars_per_day is not None and prices.cars_per_day >= capacity:
+        yield Fault(
+            "economics.cars_per_day",
+            f"must be below the {capacity:.0f} cars a day that the hump handles at "
+            f"{case.humping_speed_mps:g} m/s with its [traffic], or trains wait without end.",
+            shown(prices.cars_per_day),
+        )
+
+
+def _missing(table: str, section: Economics | RetarderCosts) -> Iterator[Fault]:
+    kind: type[Section] = type(section)
+    for key, field in kind.model_fields.items():
+        if getattr(section, key) is None and key not in _OPTIONAL:
+            yield Fault(f"{table}.{key}", f"is missing. Give {field.description}.")
+
+
+def given(value: float | None) -> float:
+    """A value that `costing_faults` has found to be there. It never stands in a zero."""
+    assert value is not None
+    return value

@@ -1,0 +1,1 @@
+"""Putting a price on a design, and comparing two."""
