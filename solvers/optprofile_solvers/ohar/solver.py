@@ -1,0 +1,180 @@
+"""Ohar's search: for a gentle and for a fast head, descent on the second position or switch zone."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import minimize_scalar
+
+from optprofile_models.compiled import Floats
+from optprofile_models.hump.profile import drop_m
+from optprofile_models.programme.evaluator import Evaluator
+from optprofile_models.programme.margins import Margins
+from optprofile_models.programme.programme import Box, Programme
+from optprofile_solvers.contract import Answer, Options
+from optprofile_solvers.ohar.braking import BrakingRule
+from optprofile_solvers.ohar.grades import FLAT, STEEP, Grades
+
+_HEAD_KINDS = ("speed", "first_brake", "intermediate")
+_SCAN_POINTS = 6
+_MAX_SWEEPS = 6
+_FINEST_PERMILLE = 1e-3
+# In metres of park power: a gain that is only the noise of the braking rule's bisection.
+_NO_GAIN_M = 2e-5
+
+
+class OharSolver:
+    """The dissertation's procedure, under the constraints of the programme."""
+
+    def __init__(self, programme: Programme, options: Options) -> None:
+        self._programme, self._evaluator, self._warn = programme, Evaluator(programme), options.warn
+        self._departures: list[str] = []
+
+    @property
+    def description(self) -> str:
+        limit = "the best that Ohar's procedure finds, which need not be the optimum"
+        return f"ohar ({'; '.join([limit, *self._departures])})"
+
+    def solve(self, box: Box, start: Floats | None = None) -> Answer:
+        """The procedure builds its own profiles, so `start` is not used."""
+        self._evaluator.evaluations = 0
+        self._tell_departures(box)
+        search = _Search(self._evaluator, box)
+        if box.free[self._programme.grades].any():
+            best = search.descend(FLAT)
+            best = _better(best, search.descend(STEEP))
+        else:
+            best = search.judged(search.given)
+        design = search.rule.lightened(best.design)
+        return Answer(design, True, self._evaluator.evaluations, tuple(search.history))
+
+    def _tell_departures(self, box: Box) -> None:
+        """What the case asks for that the procedure does not provide for."""
+        programme, case = self._programme, self._programme.case
+        braked = {variable.label.position for variable in programme.rolling.braking}
+        found = {
+            "the height stays as given": programme.height is None
+            and box.free[programme.grades].any(),
+            "the lengths stay as given": box.free[programme.ends].any(),
+            "the bad runner is not braked on the descent": case.robust.brake_bad_runner,
+            "a lone descent position brakes by his rule for the second": any(
+                all(brake.position != "second" for brake in route.brakes) for route in case.routes
+            ),
+            "park retarders brake as little as the skates need": "park" in braked,
+        }
+        for departure, applies in found.items():
+            if applies and departure not in self._departures:
+                self._departures.append(departure)
+                self._warn(f"Ohar's procedure does not cover all of this case: {departure}.")
+
+
+@dataclass(frozen=True)
+class _Trial:
+    design: Floats
+    power_m: float
+    worst_miss: float
+    merit_m: float
+
+
+def _better(kept: _Trial, other: _Trial) -> _Trial:
+    return other if other.merit_m < kept.merit_m - _NO_GAIN_M else kept
+
+
+class _Search:
+    def __init__(self, evaluator: Evaluator, box: Box) -> None:
+        self._programme = programme = evaluator.programme
+        self._box, self._margins = box, Margins(evaluator, box)
+        self.rule = BrakingRule(self._margins, box)
+        self.given = box.clip(programme.given)
+        self.history: list[tuple[int, float, float]] = []
+        self._best: _Trial | None = None
+        kinds = [element.kind for element in programme.case.profile]
+        free = [int(k) for k in np.flatnonzero(box.free[programme.grades])]
+        self._head = [k for k in free if kinds[k] in _HEAD_KINDS]
+        self._second = [k for k in free if kinds[k] == "second_brake"]
+        self._zone = [k for k in free if kinds[k] == "switch_zone"]
+        self._others = sorted({*free} - {*self._head, *self._second, *self._zone})
+
+    def judged(self, design: Floats) -> _Trial:
+        """Brake a profile by the rule. The history follows the best trial so far."""
+        design = self.rule.apply(design)
+        rows, needs_m = (part[0] for part in self._margins(design))
+        power_m = max(0.0, float(needs_m.max()))
+        worst_miss = max(0.0, -float(rows.min()))
+        trial = _Trial(design, power_m, worst_miss, power_m + self._margins.misses_m(rows))
+        self._best = best = _better(self._best or trial, trial)
+        self.history.append((self._margins.evaluator.evaluations, best.power_m, best.worst_miss))
+        return trial
+
+    def descend(self, head: int) -> _Trial:
+        """The best profile with a gentle (`FLAT`) or a fast (`STEEP`) head."""
+        grades = self._open_grades()
+        flattest = grades.pushing(self._zone + self._second, FLAT)
+        if self._too_fast(self._design(flattest, head)) or not self._has_second_position():
+            grades, searched = grades.pushing(self._second, STEEP), self._zone
+        else:
+            grades, searched = grades.pushing(self._zone, FLAT), self._second
+        best = self.judged(self._design(grades.pushing(searched, FLAT), head))
+        for _ in range(_MAX_SWEEPS if len(searched) > 1 else 1):
+            before = best
+            for element in searched:
+                held = grades
+                for other in (k for k in searched if k != element):
+                    held = _nearest(held, other, best.design[other])
+                best = _better(best, self._line_search(held, element, head))
+            if best is before:
+                break
+        return best
+
+    def _open_grades(self) -> Grades:
+        programme = self._programme
+        lengths_m = programme.lengths_m(programme.given)
+        as_given_m = drop_m(programme.given[programme.grades], lengths_m)
+        height_m = programme.height.height_m if programme.height else as_given_m
+        grades = Grades(programme, self._box, self.given, height_m)
+        for element in self._others:
+            grades = _nearest(grades, element, self.given[element])
+        return grades
+
+    def _design(self, grades: Grades, head: int) -> Floats:
+        design = self.given.copy()
+        design[self._programme.grades] = grades.pushing(self._head, head).values
+        return design
+
+    def _has_second_position(self) -> bool:
+        return any(cap.label.position == "second" for cap in self._programme.caps)
+
+    def _too_fast(self, unbraked: Floats) -> bool:
+        """Whether the good runner reaches a second position above its entry limit."""
+        speeds_mps = self._margins.evaluator.evaluate(unbraked).entry_speeds_mps[0]
+        return any(
+            speed_mps > cap.limit_mps
+            for cap, speed_mps in zip(self._programme.caps, speeds_mps, strict=True)
+            if (cap.label.runner, cap.label.position, cap.label.number) == ("good", "second", 1)
+        )
+
+    def _line_search(self, grades: Grades, element: int, head: int) -> _Trial:
+        """Scan one grade from end to end, then close in around the best point."""
+        trials: list[_Trial] = []
+
+        def merit_m(grade_permille: float) -> float:
+            trials.append(self.judged(self._design(grades.setting(element, grade_permille), head)))
+            return trials[-1].merit_m
+
+        least, greatest = grades.extreme(element, FLAT), grades.extreme(element, STEEP)
+        if greatest - least < _FINEST_PERMILLE:
+            merit_m(least)
+            return trials[0]
+        scan = np.linspace(least, greatest, _SCAN_POINTS)
+        at = int(np.argmin([merit_m(grade) for grade in scan]))
+        best = trials[at]
+        inward = {0: least + _FINEST_PERMILLE, _SCAN_POINTS - 1: greatest - _FINEST_PERMILLE}
+        if at in inward and merit_m(inward[at]) >= best.merit_m:
+            return best
+        around = scan[max(at - 1, 0)], scan[min(at + 1, _SCAN_POINTS - 1)]
+        minimize_scalar(merit_m, bounds=around, options={"xatol": _FINEST_PERMILLE})
+        return _better(best, min(trials, key=lambda trial: trial.merit_m))
+
+
+def _nearest(grades: Grades, element: int, grade_permille: float) -> Grades:
+    least, greatest = grades.extreme(element, FLAT), grades.extreme(element, STEEP)
+    return grades.setting(element, min(max(grade_permille, least), greatest))
