@@ -151,6 +151,7 @@ class Evaluator:
         self.cars, self.curves = (np.array([arrays[key][part] for key in keys]) for part in (0, 1))
         self._exit_errors_mps = np.array([run.exit_error_mps for run in runs])
 
+        self._rows: dict[Station, int] = {}
         self._leaders = self.rows([interval.leader for interval in programme.intervals])
         self._followers = self.rows([interval.follower for interval in programme.intervals])
         self._entries = self.rows([cap.station for cap in programme.caps])
@@ -164,8 +165,10 @@ class Evaluator:
 
     def row(self, station: Station) -> int:
         """Where a station stands in `Values.states`."""
-        first_state = self._runs[station.run, _FIRST_STATE]
-        return int(first_state) + self.tracks[station.run].node_at(station.at_m)
+        if station not in self._rows:
+            first_state = int(self._runs[station.run, _FIRST_STATE])
+            self._rows[station] = first_state + self.tracks[station.run].node_at(station.at_m)
+        return self._rows[station]
 
     def rows(self, stations: Sequence[Station]) -> Ints:
         return np.array([self.row(station) for station in stations], dtype=np.int64)

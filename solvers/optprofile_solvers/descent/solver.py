@@ -18,6 +18,8 @@ from optprofile_solvers.descent.sweeps import descend
 _WEIGHT_SHARES = (0.01, 0.1, 1.0)
 _MAX_ROUNDS = 300
 _CORRECTIONS = 3
+# In s and m/s: a margin that the sweeps must watch.
+_NEAR = 0.15
 _LEAST_DAMPING, _MOST_DAMPING = 1e-5, 1e8
 # In metres of park power: a gain not worth another round, and weighted misses that are none.
 _NO_GAIN_M = 2e-8
@@ -70,6 +72,8 @@ class _Search:
         self._coordinates = coordinates
         self.point = self._measure(design)
         self._prices = np.zeros(len(self.point.rows))
+        # Rows that may never be missed, such as bounds, are always watched.
+        self._watched = np.isinf(coordinates.weights(1.0))
         self.history: list[tuple[int, float, float]] = []
         self.converged = False
 
@@ -110,6 +114,33 @@ class _Search:
                 return True
         return False
 
+    def _sweep(
+        self, slopes: Floats, rows: Floats, weights: Floats, damping: float
+    ) -> tuple[Floats, Floats]:
+        """The best move on the measured slopes, and the rows that they predict for it.
+
+        Most rows are far from binding, so the sweeps watch only those that have come near.
+        """
+        coordinates, predicted = self._coordinates, rows
+        while True:
+            self._watched |= predicted < _NEAR
+            watched = np.flatnonzero(self._watched)
+            prices = self._prices[watched]
+            move = descend(
+                slopes[watched],
+                np.searchsorted(watched, coordinates.starts),
+                coordinates.costs,
+                damping,
+                weights[watched],
+                rows[watched],
+                prices,
+                coordinates.own,
+            )
+            predicted = coordinates.predicted(rows, slopes, move)
+            if not (predicted[~self._watched] < 0).any():
+                self._prices[watched] = prices
+                return move, predicted
+
     def _try(
         self, slopes: Floats, weights: Floats, damping: float, share: float
     ) -> tuple[_Point, float]:
@@ -117,17 +148,7 @@ class _Search:
         coordinates, point = self._coordinates, self.point
         rows, best, promised_m = point.rows, None, 0.0
         for _ in range(1 + _CORRECTIONS):
-            move = descend(
-                slopes,
-                coordinates.starts,
-                coordinates.costs,
-                damping,
-                weights,
-                rows,
-                self._prices,
-                coordinates.own,
-            )
-            predicted = coordinates.predicted(rows, slopes, move)
+            move, predicted = self._sweep(slopes, rows, weights, damping)
             trial = self._measure(coordinates.moved(point.design, move))
             if best is None:
                 soft = np.isfinite(weights)

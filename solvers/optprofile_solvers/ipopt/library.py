@@ -8,7 +8,7 @@ from typing import Any
 import casadi
 import numpy as np
 from pyomo.common.collections import ComponentMap
-from pyomo.core import ConcreteModel
+from pyomo.core import ConcreteModel, value
 from pyomo.repn.plugins.nl_writer import NLWriter
 
 from optprofile_models.compiled import Floats
@@ -61,6 +61,8 @@ class LibrarySession:
                 )
             builder.import_nl(str(path))
         self._variables, self._constraints = written.variables, written.constraints
+        # Taking a constraint apart is slow in Pyomo, so it is done once.
+        self._side_expressions = [c.to_bounded_expression()[::2] for c in self._constraints]
         # The writer moves each body's constant into the bounds.
         low, high = self._sides()
         with np.errstate(invalid="ignore"):
@@ -94,7 +96,10 @@ class LibrarySession:
             ) from error
 
     def _sides(self) -> tuple[Floats, Floats]:
-        return _filled([(c.lb, c.ub) if c.active else (None, None) for c in self._constraints])
+        sides = zip(self._constraints, self._side_expressions, strict=True)
+        return _filled(
+            [(value(lo), value(hi)) if c.active else (None, None) for c, (lo, hi) in sides]
+        )
 
     def solve(self, *, warm: bool = False) -> Outcome:
         low, high = self._sides()
@@ -119,8 +124,8 @@ class LibrarySession:
         if not stats["success"]:
             return Outcome(False, stats["iter_count"], {}, {}, trace)
         self._last = found
-        for variable, value in zip(self._variables, found["x"].nonzeros(), strict=True):
-            variable.set_value(value, skip_validation=True)
+        for variable, solution in zip(self._variables, found["x"].nonzeros(), strict=True):
+            variable.set_value(solution, skip_validation=True)
         duals = dict(zip(self._constraints, (-found["lam_g"]).nonzeros(), strict=True))
         bound_duals = ComponentMap(zip(self._variables, (-found["lam_x"]).nonzeros(), strict=True))
         return Outcome(True, stats["iter_count"], duals, bound_duals, trace)
