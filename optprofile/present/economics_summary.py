@@ -193,7 +193,8 @@ def _quantity_table(variants: Variants) -> Table:
 
 def _equipment(cost: DesignCost, position: str) -> str | None:
     rows = (row for row in cost.equipment if row.position == position)
-    return " + ".join(f"{row.places} × {row.on_route} {row.retarder}" for row in rows) or None
+    parts = (f"{row.places} × {row.on_route} {words.retarder_name(row.retarder)}" for row in rows)
+    return " + ".join(parts) or None
 
 
 def _cost_table(variants: Variants) -> Table:
