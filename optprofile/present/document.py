@@ -61,13 +61,17 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
-    """Numbers stay numbers until they are rendered. `tones` has one entry for each row, or none."""
+    """Numbers stay numbers until they are rendered. `tones` has one entry for each row, or none.
+
+    The page shows the first `grouped` columns once, as a heading over the rows that share them.
+    """
 
     title: str
     columns: Sequence[Column]
     rows: Sequence[Sequence[Value]]
     note: str | None = None
     tones: Sequence[Tone] = ()
+    grouped: int = 0
 
 
 Block = Heading | Text | Bullets | Table

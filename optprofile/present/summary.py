@@ -5,8 +5,11 @@ from collections.abc import Iterator
 from optprofile.job.checking import installed_park_power
 from optprofile.job.result import Design, Result
 from optprofile.present import words
+from optprofile.present.curve_summary import curve_table, overlap_sentences
 from optprofile.present.document import Block, Bullets, Column, Table, Text, Value
+from optprofile.present.explanation_summary import explanation_blocks
 from optprofile.present.language import _, ngettext, number
+from optprofile.present.search_summary import search_blocks
 from optprofile_solvers.replay import Constraint
 
 _LISTED = 12
@@ -21,8 +24,11 @@ def summary(result: Result) -> list[Block]:
         *miss_list(result, _LISTED),
         headline_table(result),
         profile_table(result),
+        *([] if result.baseline else [curve_table(result)]),
+        *overlap_list(result, _LISTED),
         braking_table(result),
         *binding_list(result, _LISTED),
+        *explanation_blocks(result),
     ]
 
 
@@ -32,8 +38,8 @@ def retarders_a_track(count: int) -> str:
     )
 
 
-def verdict(result: Result) -> Iterator[Text]:
-    """The outcome, what to beware of, and who computed it."""
+def outcome(result: Result) -> Text:
+    """The one sentence that every output carries."""
     sentences = {
         "optimal": _("Optimal: the profile needs {power} m of park power, {retarders}."),
         "pass": _(
@@ -53,11 +59,24 @@ def verdict(result: Result) -> Iterator[Text]:
         "power": number(result.park_power_m, 3),
         "retarders": retarders_a_track(result.park_retarders),
     }
-    yield Text(sentences[result.status].format(**figures), "good" if result.ok else "bad")
+    sentence = sentences[result.status]
+    if result.status == "infeasible" and result.feasible:
+        # The constraints hold, but not the rounding or the share of cuts that was asked for too.
+        sentence = _(
+            "No profile was found that does all that was asked. The one below meets every "
+            "constraint of the case, and needs {power} m of park power, {retarders}."
+        )
+    return Text(sentence.format(**figures), "good" if result.ok else "bad")
+
+
+def verdict(result: Result) -> Iterator[Block]:
+    """The outcome, what to beware of, and who computed it."""
+    yield outcome(result)
+    yield from search_blocks(result)
     yield from (Text(caution, "warning") for caution in _cautions(result))
     yield Text(
         _("Solver: {solver}. Every figure is from the integrator's replay.").format(
-            solver=result.solver
+            solver=words.solver_name(result.solver)
         ),
         "note",
     )
@@ -108,6 +127,12 @@ def _listed(items: list[str], most: int | None) -> list[str]:
     return [*items[:most], more.format(count=len(items) - most)]
 
 
+def overlap_list(design: Design, most: int | None = None) -> Iterator[Bullets]:
+    if overlaps := list(overlap_sentences(design)):
+        title = _("Warning: vertical curves that overlap")
+        yield Bullets(title, _listed(overlaps, most), "warning")
+
+
 def miss_list(design: Design, most: int | None = None) -> Iterator[Bullets]:
     if misses := sorted(design.misses, key=lambda miss: (miss.kind != "no_stall", miss.margin)):
         items = [miss_words(design, miss) for miss in misses]
@@ -133,7 +158,7 @@ def binding_list(result: Result, most: int | None = None) -> Iterator[Bullets]:
         yield Bullets(_("Binding constraints"), _listed(items, most))
 
 
-def _designs(result: Result) -> list[tuple[str, Design]]:
+def titled_designs(result: Result) -> list[tuple[str, Design]]:
     if result.baseline is None:
         return [(_("as given"), result)]
     found = _("optimised") if result.feasible else _("least violating")
@@ -141,7 +166,7 @@ def _designs(result: Result) -> list[tuple[str, Design]]:
 
 
 def headline_table(result: Result) -> Table:
-    titles, designs = zip(*_designs(result), strict=True)
+    titles, designs = zip(*titled_designs(result), strict=True)
     rows: list[list[Value]] = [
         [_("Park power needed, m"), *(design.park_power_m for design in designs)],
         [_("Park retarders a track"), *(design.park_retarders for design in designs)],
@@ -152,7 +177,7 @@ def headline_table(result: Result) -> Table:
 
 
 def profile_table(result: Result) -> Table:
-    designs, crest_m = _designs(result), result.case.crest_level_m or 0.0
+    designs, crest_m = titled_designs(result), result.case.crest_level_m or 0.0
     given = designs[0][1].profile
     moved = any(a.length_m != b.length_m for a, b in zip(given, result.profile, strict=True))
     columns = [Column(_("No."), 0), Column(_("Element"))]

@@ -1,8 +1,11 @@
 """The names of things, and constraints in a designer's words."""
 
+import re
+
 from optprofile.present.document import Block, Heading, Text
-from optprofile.present.language import N_, _, number
+from optprofile.present.language import N_, _, language, number
 from optprofile_models.hump.case import Case
+from optprofile_models.hump.retarders import CATALOGUE
 from optprofile_models.programme.constraints import Label
 
 _KINDS = {
@@ -22,6 +25,7 @@ _POSITIONS = {
 _RUNNERS = {"good": N_("good runner"), "bad": N_("bad runner")}
 _ORDERS = {"good": N_("good then bad runner"), "bad": N_("bad then good runner")}
 _WEATHERS = {"favourable": N_("favourable weather"), "adverse": N_("adverse weather")}
+_ROSE_NAME = re.compile(r"(favourable|adverse), (\d+\.?\d*) m/s from (-?\d+\.?\d*)°")
 _UNITS = {"s": N_("s"), "m/s": N_("m/s"), "m": N_("m"), "‰": "‰"}
 _SUBJECTS = {
     "switch": N_("switch {number} at {at} m"),
@@ -64,7 +68,30 @@ def order_name(leader: str) -> str:
 
 def weather_name(name: str) -> str:
     """A design weather is translated; a user's own name is not."""
+    if rose := _ROSE_NAME.fullmatch(name):
+        speed, angle = (number(float(part), 6, trim=True) for part in rose.group(2, 3))
+        return _("{weather}, wind {speed} m/s from {angle}°").format(
+            weather=_(_WEATHERS[rose[1]]), speed=speed, angle=angle
+        )
     return _(_WEATHERS[name]) if name in _WEATHERS else name
+
+
+def retarder_name(name: str) -> str:
+    """A catalogue type is written in the language's own letters."""
+    known = CATALOGUE.get(name)
+    return known.aliases[0] if known and language() == "uk" else name
+
+
+def solver_name(description: str) -> str:
+    """A solver describes itself in English, for the JSON."""
+    for phrase in (N_("the library in"), N_("the executable")):
+        description = description.replace(f", {phrase} ", f", {_(phrase)} ", 1)
+    return description
+
+
+def capitalised(text: str) -> str:
+    """Unlike `str.capitalize`, this leaves the other letters alone."""
+    return text[:1].upper() + text[1:]
 
 
 def unit_name(unit: str) -> str:

@@ -50,6 +50,12 @@ class VerticalCurve:
     end_level_m: float
     overlaps: tuple[Overlap, ...] = ()
 
+    def level_at_m(self, at_m: float) -> float:
+        """Between its ends. At a hump's grades the circle and this parabola are the same."""
+        along_m = at_m - self.start_m
+        on_grade_m = self.start_level_m - 0.001 * self.grade_before_permille * along_m
+        return on_grade_m + _offset_m(along_m, self.radius_m, self.shape == "crest")
+
 
 def vertical_curves(case: Case) -> tuple[VerticalCurve, ...]:
     """A curve at every break of grade. Without an approach grade, the approach is level."""
@@ -71,7 +77,6 @@ def _curve(
     number: int, at_m: float, level_m: float, before: float, after: float, radius_m: float
 ) -> VerticalCurve:
     tangent_m = radius_m * abs(after - before) / 2000.0
-    rise_m = tangent_m**2 / (2.0 * radius_m) * (-1.0 if after > before else 1.0)
     return VerticalCurve(
         number=number,
         at_m=at_m,
@@ -84,9 +89,14 @@ def _curve(
         end_m=_tidy(at_m + tangent_m),
         start_level_m=_tidy(level_m + 0.001 * before * tangent_m),
         break_level_m=_tidy(level_m),
-        level_m=_tidy(level_m + rise_m),
+        level_m=_tidy(level_m + _offset_m(tangent_m, radius_m, after > before)),
         end_level_m=_tidy(level_m - 0.001 * after * tangent_m),
     )
+
+
+def _offset_m(along_m: float, radius_m: float, is_crest: bool) -> float:
+    """How far a curve lies above its tangent, this far from where it leaves it."""
+    return along_m**2 / (2.0 * radius_m) * (-1.0 if is_crest else 1.0)
 
 
 def _tidy(value_m: float) -> float:

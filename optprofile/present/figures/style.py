@@ -9,8 +9,8 @@ from cycler import cycler
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, ScalarFormatter
 
-from optprofile.present.document import printable
 from optprofile.present.language import number
+from optprofile.present.lettering import drawable
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = COLOURS = (
@@ -22,6 +22,7 @@ BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = COLOURS = (
     "#56B4E9",
 )
 GREY = "#6b6b6b"
+RED = "#b3141c"
 DPI = 170
 _LONGEST_NAME = 70
 _SETTINGS: Any = {
@@ -45,7 +46,7 @@ _SETTINGS: Any = {
 
 def short_name(name: str, longest: int = _LONGEST_NAME) -> str:
     """A user's name, short enough for a title or a legend."""
-    name = printable(name)
+    name = drawable(name)
     return name if len(name) <= longest else name[: longest - 1] + "…"
 
 

@@ -1,0 +1,1 @@
+"""The longitudinal profile as a railway drawing, in DXF."""

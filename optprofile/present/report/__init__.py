@@ -1,0 +1,1 @@
+"""The report of a result: its chapters, as a page and as a workbook."""

@@ -1,0 +1,111 @@
+"""Results that stretch the figure, the report, the drawing and the workbook."""
+
+from functools import cache
+
+from optprofile import check, load_case, optimize
+
+HOSTILE = (
+    '=1+1 <script>alert("x")</script> & $\\frac{a$ %%d \\U+0041 \\P ^J _x000D_ \x1b[31m\n'
+    "Гірка «Південна» 編組 {0} ]]> "
+)
+
+
+def _changed(name, **changes):
+    return load_case(name).replace(**changes)
+
+
+def _stalling():
+    case = load_case("large-32")
+    adverse = case.weather.adverse.replace(wind_mps=11, snow_npkn=3)
+    return optimize(case.replace(weather=case.weather.replace(adverse=adverse)))
+
+
+def _hostile():
+    data = load_case("two-routes").to_data()
+    data["name"] = HOSTILE + "W" * 300
+    for index, element in enumerate(data["profile"]):
+        element["name"] = "+-@"[index % 3] + HOSTILE
+    data["retarders"][HOSTILE] = data["retarders"].pop("main")
+    for index, route in enumerate(data["routes"]):
+        route["name"] = f"{HOSTILE}{'Щ' * 120}{index}"
+        for brake in route["brakes"][:2]:
+            brake["retarder"] = HOSTILE
+    data["robust"] = {"weathers": [data["weather"]["favourable"] | {"name": HOSTILE}]}
+    values = [{"field": HOSTILE, "status": "assumed", "note": HOSTILE}]
+    data["provenance"] = {"reconstruction": True, "values": values}
+    return check(load_case("two-routes").from_data(data))
+
+
+def _crowded():
+    """Twelve routes, and the head of the profile cut into elements of 2 m or so."""
+    case = load_case("two-routes")
+    profile = [
+        element.replace(length_m=element.length_m / parts, grade_permille=grade)
+        for index, element in enumerate(case.profile)
+        for parts in [15 if index < 4 else 1]
+        for part in range(parts)
+        for grade in [element.grade_permille - 0.3 * (part % 2)]
+    ]
+    routes = [
+        case.routes[k % 2].replace(name=str(k + 11), fouling_point_m=228 + 2 * k) for k in range(12)
+    ]
+    return check(case.replace(profile=profile, routes=routes))
+
+
+def _robust():
+    robust = {
+        "second_retarder_out": True,
+        "weathers": [{"name": "gale", "temperature_c": 25, "wind_mps": 7, "wind_from_deg": 180}],
+        "wind_rose": [{"wind_mps": 3.5, "wind_from_deg": 90}],
+    }
+    return optimize(_changed("large-32", robust=robust, humping_speed_mps=1.4))
+
+
+def _skate():
+    case = load_case("small-12")
+    route = case.routes[0]
+    *descent, park = route.brakes
+    brakes = [
+        *descent,
+        park.replace(retarder="RNZ-2", count=1),
+        park.replace(retarder="skate", count=1, start_m=park.start_m + 8),
+    ]
+    return optimize(
+        case.replace(
+            routes=[route.replace(brakes=brakes)],
+            humping_speed_mps=0.8,
+            tracks=12,
+            skates={"workers": 6},
+        )
+    )
+
+
+def _reconstructed():
+    values = [
+        {"field": "humping_speed_mps", "status": "published", "note": "A paper"},
+        {"field": "routes", "status": "inferred"},
+        {"field": "weather", "status": "assumed", "note": "January means"},
+    ]
+    provenance = {"reconstruction": True, "values": values}
+    changes = {"crest_level_m": 152.4, "approach_grade_permille": 12, "tracks": 32}
+    return optimize(_changed("large-32", provenance=provenance, **changes))
+
+
+MAKERS = {
+    "large-32": lambda: optimize(load_case("large-32")),
+    "two-routes": lambda: optimize(load_case("two-routes")),
+    "small-12": lambda: optimize(load_case("small-12")),
+    "check": lambda: check(load_case("large-32")),
+    "free-lengths": lambda: optimize(load_case("large-32"), free_lengths=True),
+    "stalling": _stalling,
+    "hostile": _hostile,
+    "crowded": _crowded,
+    "robust": _robust,
+    "skate": _skate,
+    "reconstructed": _reconstructed,
+}
+
+
+@cache
+def solved(name):
+    return MAKERS[name]()
