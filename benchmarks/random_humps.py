@@ -8,6 +8,12 @@ from optprofile_models.hump.rules import grade_bounds
 
 DESCENT_TYPES = ("KV-3", "KZ-3", "KZ-5", "NK-114", "VZPG-3", "VZPG-5", "KNP-5", "ZVU")
 PARK_TYPES = ("RNZ-2", "RNZ-2M", "PNZ-1")
+ROBUST_CONDITIONS = (
+    ("second_retarder_out", True),
+    ("exit_speed_error_mps", 0.15),
+    ("brake_bad_runner", True),
+    ("wind_rose", [{"wind_mps": 5, "wind_from_deg": 70}]),
+)
 SWITCH_M, SWITCH_DEG = 11.4, 4.73
 
 
@@ -106,7 +112,12 @@ def random_hump(seed):
         data["height_m"] = "free"
     if rng.random() < 0.2:
         data["approach_grade_permille"] = between(8, 16)
+    if rng.random() < 0.3:
+        data["robust"] = dict([ROBUST_CONDITIONS[rng.integers(len(ROBUST_CONDITIONS))]])
     case = Case.from_data(data)
+    if rng.random() < 0.3 and case.height_m is None:
+        # Heights near the ends of what works are where solvers part ways.
+        case = case.replace(height_m=round(case.required_height_m * between(0.7, 1.3), 2))
     return _with_unsound_start(case, rng) if rng.random() < 0.2 else case
 
 

@@ -6,11 +6,21 @@ from typing import Annotated
 import typer
 
 from optprofile.present.language import set_language
+from optprofile_models.errors import InputError
 
 
 def _speak(code: str) -> str:
     set_language(code)
     return code
+
+
+def number_list(option: str, text: str | None) -> list[float] | None:
+    try:
+        return None if text is None else [float(part) for part in text.split(",")]
+    except ValueError:
+        raise InputError(
+            f"{option} takes numbers parted by commas, such as 3,4.5, not {text!r}."
+        ) from None
 
 
 CaseName = Annotated[

@@ -36,7 +36,7 @@ class StudyFolder:
         if self._out is None:
             return []
         contents = [json_text(result).encode(), *(make() for make in makers)]
-        files: Mapping[str, bytes] = dict(zip(self._names, contents, strict=True))
+        files: Mapping[str, bytes] = dict(zip(self._names, contents, strict=False))
         return write_files(self._out, files, self._inputs)
 
 

@@ -35,13 +35,9 @@ def explain(given: Case, design: Design, solved: Solved) -> Explanation:
     if fewer < 0:
         return found
     changes = Changes(case, _SOLVER, solved.vector, lambda s: s.replay.park_retarders <= fewer)
-    each_m = min(
-        next(r.type.power_m for r in case.retarders_on(route) if not r.on_descent)
-        for route in case.routes
-    )
     return replace(
         found,
-        next_retarder_power_m=round(fewer * each_m, 9),
+        next_retarder_power_m=round(fewer * case.park_retarder_m, 9),
         next_retarder=tuple(changes.all(may_need_speed=False)),
     )
 

@@ -51,7 +51,7 @@ def optimize(
     fixed = _Found(solving, solving.solve(start=given.vector))
     best = _with_free_lengths(fixed) if free_lengths else fixed
     design = unrounded = best.solving.design(best.solved)
-    status, rounded = _status(best.solved), None
+    status, rounded = status_of(best.solved), None
     if round_permille is not None and design.feasible:
         design, rounded = _rounded(best, unrounded, round_permille)
         status = status if rounded.found else "infeasible"
@@ -70,7 +70,7 @@ def optimize(
     return result
 
 
-def _status(solved: Solved) -> Status:
+def status_of(solved: Solved) -> Status:
     if not solved.replay.feasible:
         return "infeasible"
     return "optimal" if solved.answer.converged else "failed"

@@ -43,7 +43,7 @@ def explanation_blocks(result: Result) -> list[Block]:
         blocks.append(Bullets(title, [_change_words(change) for change in found.remedies]))
     if blocks:
         note = _("These further solves are by {solver}, and each was replayed.")
-        blocks.append(Text(note.format(solver=found.solver), "note"))
+        blocks.append(Text(note.format(solver=words.solver_name(found.solver)), "note"))
     return blocks
 
 

@@ -54,11 +54,13 @@ def run_variants(
     workers: Workers | None = None,
     *,
     threads: bool = False,
+    is_last: bool = True,
 ) -> dict[str, Outcome[_R]]:
     """Call `task(*arguments)` for each named variant. The outcomes come in the variants' order.
 
     `task` is a module's own function, and pydantic must be able to turn its arguments and its
     annotated return type into JSON. `threads` suits a task that spends its time in a kernel.
+    What was kept for resuming is cleared when a study's last stage ends without a failure.
     """
     workers = workers or Workers()
     store = _Store(task, workers.resume_in)
@@ -83,7 +85,7 @@ def run_variants(
                 heard.add(warning)
                 events.warn(warning)
             events.progress(title, len(done), len(variants))
-    if all(outcome.error is None for outcome in done.values()):
+    if is_last and all(outcome.error is None for outcome in done.values()):
         store.clear()
     return {name: done[name] for name in variants}
 
@@ -169,9 +171,11 @@ class _Store:
     """Finished variants as JSON files, named by a digest of all that decides their result."""
 
     def __init__(self, task: Callable[..., Any], out: PathLike | None) -> None:
-        self._folder = Path(out, PROGRESS_FOLDER, task.__name__.strip("_")) if out else None
+        # The stages of a study share a module, and so a folder.
+        study = task.__module__.rpartition(".")[2]
+        self._folder = Path(out, PROGRESS_FOLDER, study) if out else None
         if self._folder:
-            self._stamp = version("optprofile")
+            self._stamp = [version("optprofile"), task.__name__]
             self._json: TypeAdapter[Any] = TypeAdapter(get_type_hints(task)["return"])
 
     def _name(self, arguments: Arguments) -> str:

@@ -102,6 +102,12 @@ class Case(Section):
             return None
         return drops_m(self.profile)[-1] if self.height_m is None else self.height_m
 
+    @property
+    def park_retarder_m(self) -> float:
+        """The power of one park retarder; where routes differ, of the weakest."""
+        parks = ([r for r in self.retarders_on(route) if not r.on_descent] for route in self.routes)
+        return min(park[0].type.power_m for park in parks)
+
     def route(self, name: str | None = None) -> Route:
         """The route of this name, or the first."""
         by_name = {route.name: route for route in self.routes}

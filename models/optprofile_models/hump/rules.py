@@ -74,13 +74,13 @@ def _usual_bounds(case: Case, index: int) -> GradeBounds:
     if index == 0:
         return _FIRST_ELEMENT_BY_TYPE[hump_type(case)]
     if element.kind == "second_brake":
-        steepest, source = _steepest_second_brake(case)
+        steepest, source = steepest_second_brake(case)
         return GradeBounds(_SECOND_BRAKE_PERMILLE, steepest, _OHAR, source)
     as_given = GradeBounds(element.grade_permille, element.grade_permille, GIVEN, GIVEN)
     return _BY_KIND.get(element.kind, as_given)
 
 
-def _steepest_second_brake(case: Case) -> tuple[float, str]:
+def steepest_second_brake(case: Case) -> tuple[float, str]:
     """All routes share the profile, so the weakest second position sets the limit."""
     limits = []
     for brake in (b for route in case.routes for b in route.brakes if b.position == "second"):

@@ -4,8 +4,7 @@ from typing import Annotated
 
 import typer
 
-from optprofile.cli.options import AsJson, CaseName, Lang, Profile
-from optprofile_models.errors import InputError
+from optprofile.cli.options import AsJson, CaseName, Lang, Profile, number_list
 
 
 def command(
@@ -31,11 +30,7 @@ def command(
     from optprofile.job.rolling import roll
     from optprofile.present.roll_summary import roll_summary
 
-    try:
-        at_m = None if at is None else [float(part) for part in at.split(",")]
-    except ValueError:
-        raise InputError(f"--at takes chainages in metres, such as 30,121.5, not {at!r}.") from None
     with working():
         loaded = load_case(case, profile=profile)
-        run = roll(loaded, runner, weather, route=route, at_m=at_m)
+        run = roll(loaded, runner, weather, route=route, at_m=number_list("--at", at))
     finish(run, roll_summary(loaded, run), as_json)
