@@ -1,45 +1,86 @@
 """A case as TOML, keeping the comments and layout of the file that it came from."""
 
+import json
+import re
 import tomllib
+from collections import Counter
+from contextlib import suppress
 from typing import Any
 
 import tomlkit
-from tomlkit.items import AoT, InlineTable
+from tomlkit.items import InlineTable, KeyType, SingleKey
 
+from optprofile.files.toml_text import as_comment, comments
 from optprofile_models.hump.case import FORMAT, Case
 
 # Lists of these are written as [[tables]]. Every other list has one inline table to a line.
 _LONG_ITEMS = ("routes",)
+Data = dict[str, Any]
 
 
 def case_text(case: Case, template: str = "") -> str:
-    """`template` with only those values rewritten in which the case differs from it."""
-    data = {"format": FORMAT} | case.to_data()
+    """`template` with only those values rewritten in which the case differs from it.
+
+    A comment whose place is gone moves to the end. A profile that the template names by its file
+    is written out, so that the text stands alone.
+    """
+    data = case.to_data() if template.strip() else {"format": FORMAT} | case.to_data()
+    if _holds(template, data):
+        return template
+    original = template.replace("\r\n", "\n")
+    text = ""
+    # tomlkit fails in many ways on unusual layouts, such as a table that is split in two.
+    with suppress(Exception):
+        text = _edited(original, data)
+    if not _holds(text, data):
+        text = _edited("", data)
+    kept = Counter(comment for _, comment in comments(text))
+    lost = []
+    for _, comment in comments(original):
+        kept[comment] -= 1
+        lost += [as_comment(comment)] if kept[comment] < 0 else []
+    if lost:
+        text = "\n".join([text.rstrip("\n"), "", *lost, ""])
+    is_windows = 2 * template.count("\r\n") > template.count("\n")
+    return text.replace("\n", "\r\n") if is_windows else text
+
+
+def _holds(text: str, data: Data) -> bool:
+    try:
+        return tomllib.loads(text) == data
+    except (ValueError, RecursionError):
+        return False
+
+
+def _edited(template: str, data: Data) -> str:
     document = tomlkit.parse(template)
     _update_table(document, data)
-    text = tomlkit.dumps(document)
-    # What is written must read back as the very same case.
-    if tomllib.loads(text) != data:
-        raise AssertionError("The case did not survive being written as TOML.")
-    return text
+    return tomlkit.dumps(document)
 
 
-def _update_table(table: Any, data: dict[str, Any]) -> None:
+def _update_table(table: Any, data: Data) -> None:
     for key in [key for key in table if key not in data]:
         del table[key]
-    for key, value in data.items():
+    # A value that followed a [table] would become part of it.
+    for key, value in sorted(data.items(), key=lambda pair: _is_table(*pair)):
         if key not in table or not _updated_in_place(table[key], value):
             is_inline = isinstance(table, InlineTable)
-            table[key] = _inline(value) if is_inline else _item(key, value)
+            table[key if key in table else _key(key)] = (
+                _inline(value) if is_inline else _item(key, value)
+            )
 
 
 def _updated_in_place(old: Any, new: Any) -> bool:
     if isinstance(new, dict) and isinstance(old, dict):
         _update_table(old, new)
         return True
-    if isinstance(new, list) and isinstance(old, list | AoT) and len(old) == len(new):
+    if isinstance(new, list) and isinstance(old, list) and len(old) == len(new):
         return all(_updated_in_place(a, b) for a, b in zip(old, new, strict=True))
     return bool(old == new)
+
+
+def _is_table(key: str, value: Any) -> bool:
+    return isinstance(value, dict) or (isinstance(value, list) and key in _LONG_ITEMS)
 
 
 def _item(key: str, value: Any) -> Any:
@@ -48,23 +89,36 @@ def _item(key: str, value: Any) -> Any:
         table = tomlkit.table(is_super_table=only_tables)
         _update_table(table, value)
         return table
-    if isinstance(value, list) and key in _LONG_ITEMS:
+    if _is_table(key, value):
         tables = tomlkit.aot()
         for item in value:
             tables.append(_item("", item))
         return tables
     if isinstance(value, list) and value and isinstance(value[0], dict):
-        return _inline(value).multiline(True)
+        return tomlkit.value("".join(["[\n", *(f"  {inline_text(row)},\n" for row in value), "]"]))
     return _inline(value)
 
 
 def _inline(value: Any) -> Any:
+    return tomlkit.value(inline_text(value))
+
+
+def _key(key: str) -> SingleKey:
+    text = _key_text(key)
+    return SingleKey(key, KeyType.Bare if text == key else KeyType.Basic, original=text)
+
+
+def _key_text(key: str) -> str:
+    return key if re.fullmatch("[A-Za-z0-9_-]+", key) else inline_text(key)
+
+
+def inline_text(value: Any) -> str:
+    """A value on one line. tomlkit's own escapes are of a later TOML than Python reads."""
     if isinstance(value, dict):
-        table = tomlkit.inline_table()
-        table.update({key: _inline(item) for key, item in value.items()})
-        return table
+        pairs = (f"{_key_text(key)} = {inline_text(item)}" for key, item in value.items())
+        return f"{{ {', '.join(pairs)} }}" if value else "{}"
     if isinstance(value, list):
-        array = tomlkit.array()
-        array.extend(_inline(item) for item in value)
-        return array
-    return int(value) if isinstance(value, float) and value.is_integer() else value
+        return f"[{', '.join(map(inline_text, value))}]"
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

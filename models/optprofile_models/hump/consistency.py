@@ -192,6 +192,20 @@ def _route_faults(field: str, route: Data, data: Data, profile_end_m: float) -> 
             yield Fault(f"{after.field}.start_m", problem, shown(after.start_m))
 
 
+def position_spans_m(data: Data) -> dict[str, tuple[float, float]]:
+    """From where to where the retarders of each position lie, over all routes."""
+    spans: dict[str, tuple[float, float]] = {}
+    specs = _table(data.get("retarders"))
+    for route in _rows(data, "routes")[:MAX_ROUTES]:
+        for brake in _rows(route, "brakes")[:MAX_FEATURES]:
+            span = next(_brake_spans("", {"brakes": [brake]}, specs), None)
+            if span is None or brake.get("position") not in _POSITIONS:
+                return {}
+            start_m, end_m = spans.get(brake["position"], span[1:])
+            spans[brake["position"]] = (min(start_m, span.start_m), max(end_m, span.end_m))
+    return spans
+
+
 def _turn_spans(field: str, route: Data, key: str) -> Iterator[_Span]:
     for number, turn in enumerate(_rows(route, key), start=1):
         start_m, length_m = _number(turn, "start_m"), _number(turn, "length_m")

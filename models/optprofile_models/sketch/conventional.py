@@ -55,8 +55,9 @@ def _stages(case: Case) -> list[tuple[float, Floats]]:
     if case.approach_grade_permille is not None:
         at_crest = case.limits.max_crest_break_permille - case.approach_grade_permille
         high[0] = max(low[0], min(high[0], at_crest))
-    usual_low, usual_high = low.copy(), np.where(kinds == "second_brake", low, high)
-    zone = kinds == "switch_zone"
+    usual_low, usual_high = low.copy(), high.copy()
+    second, zone = kinds == "second_brake", kinds == "switch_zone"
+    usual_high[second] = low[second]
     usual_low[zone] = usual_high[zone] = np.clip(SWITCH_ZONE_PERMILLE, low, high)[zone]
 
     step = case.limits.max_grade_step_permille

@@ -5,7 +5,7 @@ from pathlib import Path
 from optprofile.files.decoding import decode
 from optprofile.files.inputs import read_input
 from optprofile.files.tables.cells import Row
-from optprofile.files.tables.text_rows import text_rows
+from optprofile.files.tables.text_rows import text_sheet
 from optprofile.files.tables.xlsx_rows import Sheet, is_workbook, workbook_sheets
 from optprofile_models.errors import InputError
 
@@ -16,7 +16,7 @@ def read_sheets(path: Path) -> list[Sheet]:
     if is_workbook(content):
         sheets = workbook_sheets(content, path)
     else:
-        sheets = [Sheet("", text_rows(decode(content, path), path))]
+        sheets = [text_sheet(decode(content, path), path)]
     if filled := [sheet for sheet in sheets if sheet.rows and not sheet.hidden]:
         return filled
     raise InputError(f"{path}: the file is empty.")

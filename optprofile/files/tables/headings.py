@@ -3,24 +3,32 @@
 import re
 import unicodedata
 from collections.abc import Iterable
-from functools import cache
+from functools import cache, lru_cache
 
 from optprofile.files.tables.cells import Cell, cell_text
 
 # Letters that look alike in one case or the other, and those that spelling confuses.
 _LOOKALIKES = str.maketrans("авекмнорстхуіїёєґ", "abekmhopctxyiieeг")
-_TOKEN = re.compile(r"‰|%|№|#|[^\W\d_]+|\d+")
+_TOKEN = re.compile(r"[‰%#]|[^\W\d_]+|\d+")
 _PER_MILLE = re.compile(r"%\s?[oо0₀°º]{1,2}(?!\w)|[0oо°]/[0oо]{2}|per[ _-]?mill?e?\b")
 
 
+@lru_cache(maxsize=4096)
 def words(cell: Cell) -> tuple[str, ...]:
     """The words, numbers and unit signs of a cell, folded so that look-alikes compare equal.
 
     Every way to type ‰ becomes that sign. Fold the words to compare with in the same way.
     """
-    text = unicodedata.normalize("NFKC", cell_text(cell)[:500].replace("№", "#")).casefold()
+    text = unicodedata.normalize(
+        "NFKC", cell_text(cell)[:500].replace("№", "#").replace("∑", "Σ")
+    ).casefold()
     text = _PER_MILLE.sub(" ‰ ", re.sub("['’ʼ`]", "", text))
     return tuple(_TOKEN.findall(text.translate(_LOOKALIKES)))
+
+
+def phrases(listed: str) -> tuple[str, ...]:
+    """A list of phrases that is written with commas between them."""
+    return tuple(phrase.strip() for phrase in listed.split(","))
 
 
 @cache
@@ -32,15 +40,15 @@ def _pattern(phrase: str) -> re.Pattern[str]:
     return re.compile(rf"(?<!\S){' '.join(parts)}(?!\S)")
 
 
-def mentions(cell: Cell, phrases: Iterable[str]) -> bool:
+def mentions(cell: Cell, wanted: Iterable[str]) -> bool:
     """Whether a cell holds one of the phrases as whole words. `довж*` stands for any ending."""
     text = " ".join(words(cell))
-    return any(_pattern(phrase).search(text) for phrase in phrases)
+    return any(_pattern(phrase).search(text) for phrase in wanted)
 
 
-def without(cell: Cell, phrases: Iterable[str]) -> tuple[str, ...]:
+def without(cell: Cell, wanted: Iterable[str]) -> tuple[str, ...]:
     """The words of a cell that are left when the phrases, such as units, are taken out."""
     text = " ".join(words(cell))
-    for phrase in phrases:
+    for phrase in wanted:
         text = _pattern(phrase).sub("", text)
     return tuple(text.split())

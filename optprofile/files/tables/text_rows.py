@@ -2,36 +2,39 @@
 
 import csv
 import re
-from collections import Counter
 from collections.abc import Iterator
 from io import StringIO
+from itertools import pairwise
 
 from optprofile.files.tables.cells import Row, cell_number, trimmed
+from optprofile.files.tables.xlsx_rows import Sheet
 from optprofile_models.errors import InputError
 
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*$', re.IGNORECASE | re.MULTILINE)
+_GAP = re.compile(" {2,}")
 _SAMPLE_LINES = 300
 
 
-def text_rows(text: str, name: object) -> list[Row]:
+def text_sheet(text: str, name: object) -> Sheet:
     text = re.sub(r"\r*\n|\r", "\n", text)
     try:
         if declared := _DECLARED.match(text):
-            return list(_separated(text, declared[1]))[1:]
+            return Sheet("", list(_separated(text, declared[1]))[1:], separator=declared[1])
         separator = _separator("\n".join(text.split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES]))
-        return list(_separated(text, separator) if separator else _aligned(text))
+        rows = _aligned(text) if separator == " " else _separated(text, separator)
+        return Sheet("", list(rows), separator=separator)
     except csv.Error as error:
         raise InputError(f"{name}: cannot be read as a table: {error}.") from None
 
 
-def _separator(sample: str) -> str | None:
+def _separator(sample: str) -> str:
     """The sign that parts most rows of numbers. A comma comes last: it may be a decimal one."""
     scores = {sign: _rows_with_numbers(sample, sign) for sign in "\t;|,"}
     for sign in "\t;|":
         if scores[sign] and scores[sign] >= max(scores.values()) / 2:
             return sign
     spaced = sum(map(_has_numbers, _aligned(sample)))
-    return "," if scores[","] >= spaced else None
+    return "," if scores[","] >= spaced else " "
 
 
 def _rows_with_numbers(sample: str, separator: str) -> int:
@@ -53,8 +56,24 @@ def _separated(text: str, separator: str) -> Iterator[Row]:
 
 def _aligned(text: str) -> Iterator[Row]:
     """Columns parted by runs of spaces, or by single ones where the file has no such runs."""
-    lines = [(n, line) for n, line in enumerate(text.split("\n"), start=1) if trimmed(line)]
-    gaps = Counter(bool(re.search(r"\S {2,}\S", line)) for _, line in lines)
-    gap = r" {2,}" if gaps[True] > gaps[False] else r" +"
-    for number, line in lines:
-        yield Row(number, tuple(re.split(gap, trimmed(line))))
+    lines = {n: line for n, line in enumerate(text.split("\n"), start=1) if trimmed(line)}
+    gapped = {n: line for n, line in lines.items() if _GAP.search(line.strip())}
+    if len(gapped) <= len(lines) / 2:
+        yield from (Row(n, tuple(trimmed(line).split())) for n, line in lines.items())
+        return
+    split = {n: tuple(_GAP.split(trimmed(line))) for n, line in lines.items()}
+    edges = _column_edges(list(gapped.values())[:_SAMPLE_LINES])
+    # Where the columns line up, an empty cell keeps its place.
+    if len(edges) - 1 == max(map(len, split.values())) and len(lines) <= _SAMPLE_LINES:
+        split |= {
+            n: tuple(trimmed(line[start:end]) for start, end in pairwise(edges))
+            for n, line in gapped.items()
+        }
+    yield from (Row(n, cells) for n, cells in split.items())
+
+
+def _column_edges(lines: list[str]) -> list[int]:
+    """The start, the places where every line has a run of spaces, and the end."""
+    inked = {place for line in lines for place, letter in enumerate(line) if letter != " "}
+    overlay = "".join("x" if place in inked else " " for place in range(max(inked) + 1))
+    return [0, *(gap.end() for gap in _GAP.finditer(overlay) if gap.start()), len(overlay)]

@@ -20,11 +20,12 @@ _SAVE_AS = "Save it as an Excel workbook (.xlsx), without a password."
 
 @dataclass(frozen=True)
 class Sheet:
-    """A text file is one sheet with no name."""
+    """A text file is one sheet with no name, and with the sign that parts its cells."""
 
     name: str
     rows: list[Row]
     hidden: bool = False
+    separator: str | None = None
 
 
 def is_workbook(content: bytes) -> bool:
@@ -32,7 +33,7 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith((_ZIP_MARK, _OLD_EXCEL_MARK))
 
 
-def workbook_sheets(content: bytes, name: object, *, trim: bool = True) -> list[Sheet]:
+def workbook_sheets(content: bytes, name: object) -> list[Sheet]:
     """Every sheet. A formula gives the value that the spreadsheet last computed for it."""
     if content.startswith(_OLD_EXCEL_MARK):
         raise InputError(f"{name}: this is an old .xls file, or has a password. {_SAVE_AS}")
@@ -47,7 +48,7 @@ def workbook_sheets(content: bytes, name: object, *, trim: bool = True) -> list[
         with warnings.catch_warnings():
             # openpyxl warns of styles and extensions that it would not write back.
             warnings.simplefilter("ignore")
-            return list(_Reader(name, trim, never_computed).sheets(content))
+            return list(_Reader(name, never_computed).sheets(content))
     except InputError:
         raise
     except Exception as error:
@@ -55,10 +56,20 @@ def workbook_sheets(content: bytes, name: object, *, trim: bool = True) -> list[
         raise InputError(f"{name}: the workbook is damaged ({error}). {_SAVE_AS}") from None
 
 
+def escape(text: str) -> str:
+    """Text that a cell gives back unchanged. The format writes awkward characters as _x000D_."""
+    text = re.sub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", text)
+    awkward = "[\x00-\x1f\ufffe\uffff]" if trimmed(text) == text else "[^!-~\U00010000-\U0010ffff]"
+    return re.sub(awkward, lambda found: f"_x{ord(found[0]):04X}_", text)
+
+
+def unescape(text: str) -> str:
+    return re.sub("_x(?![dD][89a-fA-F])([0-9A-Fa-f]{4})_", lambda m: chr(int(m[1], 16)), text)
+
+
 @dataclass
 class _Reader:
     name: object
-    trim: bool
     never_computed: bool
     cells_seen: int = 0
 
@@ -104,7 +115,7 @@ class _Reader:
         if isinstance(value, bool):
             return str(value).lower()
         if isinstance(value, str):
-            return trimmed(value) if self.trim or not value.strip() else value
+            return unescape(trimmed(value))
         if not isinstance(value, int | float):
             return Unreadable(
                 f"cell {cell.coordinate} holds a date or time, which Excel makes of entries such "

@@ -1,0 +1,248 @@
+"""The data of a case, read from the sheets of a workbook."""
+
+import re
+import tomllib
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+from openpyxl.utils import get_column_letter
+
+from optprofile.files.case_workbook import layout
+from optprofile.files.case_workbook.comment_rows import template_text
+from optprofile.files.case_workbook.layout import SheetPlan, Slot, sheet_plans
+from optprofile.files.places import placed
+from optprofile.files.tables.cells import (
+    Cell,
+    Row,
+    Unreadable,
+    cell_number,
+    cell_text,
+    not_a_number,
+)
+from optprofile.files.tables.xlsx_rows import Sheet, workbook_sheets
+from optprofile.files.toml_text import as_comment
+from optprofile.present.language import _
+from optprofile_models.errors import CaseError, Fault, InputError, suggest
+from optprofile_models.hump.case import Case
+from optprofile_models.hump.field_faults import field_path
+
+_FLAGS = dict.fromkeys(("true", "yes", "1", "так", "да", "істина", "истина"), True)
+_FLAGS |= dict.fromkeys(("false", "no", "0", "ні", "нет", "хибність", "ложь"), False)
+Data = dict[str, Any]
+Location = tuple[str | int, ...]
+
+
+@dataclass
+class Book:
+    """`places` gives each field's cell, and `template` is TOML with the workbook's comments."""
+
+    data: Data = field(default_factory=dict)
+    places: dict[str, str] = field(default_factory=dict)
+    template: str = ""
+    notes: list[str] = field(default_factory=list)
+
+
+def read_workbook(content: bytes, path: Path) -> Book:
+    """Raises `InputError` for what cannot be read. The case itself is not yet checked."""
+    sheets = {_folded(sheet.name): sheet for sheet in workbook_sheets(content, path)}
+    if layout.MAIN_SHEET not in sheets:
+        raise InputError(
+            f"{path}: not a case workbook, as it has no sheet {layout.MAIN_SHEET!r}. "
+            "`optprofile convert` makes one; a table of a profile alone goes with --profile."
+        )
+    reader = _Reader()
+    for plan in sheet_plans():
+        if (sheet := sheets.pop(plan.name, None)) and sheet.rows:
+            reader.read(plan, sheet)
+    book = reader.book
+    if comments := sheets.pop(layout.COMMENTS_SHEET, None):
+        book.template = template_text(comments.rows)
+        with suppress(ValueError, RecursionError):
+            _restore_empty_tables(book.data, tomllib.loads(book.template))
+    if reader.comments:
+        book.template = "\n".join([book.template.rstrip(), "", *reader.comments, ""]).lstrip()
+    for name, sheet in sheets.items():
+        reader.pass_over(name, sheet)
+    if reader.faults:
+        raise CaseError([*reader.faults, *_other_faults(reader)], str(path))
+    return book
+
+
+def _folded(heading: Cell) -> str:
+    return "_".join(cell_text(heading).casefold().split())
+
+
+def _other_faults(reader: "_Reader") -> Iterator[Fault]:
+    """What else is wrong with the case, so that an unreadable cell hides nothing."""
+    try:
+        Case.from_data(reader.book.data)
+    except CaseError as error:
+        named = {fault.field for fault in reader.faults}
+        faults = (placed(fault, reader.book.places) for fault in error.faults)
+        yield from (fault for fault in faults if fault.field not in named)
+
+
+@dataclass
+class _Reader:
+    book: Book = field(default_factory=Book)
+    faults: list[Fault] = field(default_factory=list)
+    comments: list[str] = field(default_factory=list)
+    # For each sheet whose rows own others: the rows by name, with their locations.
+    owners: dict[str, dict[str, tuple[Data, Location]]] = field(default_factory=dict)
+
+    def read(self, plan: SheetPlan, sheet: Sheet) -> None:
+        known = {layout.KEY} if plan.shape == "values" else {s.heading for s in plan.slots}
+        top = next((row for row in sheet.rows if known & set(map(_folded, row.cells))), None)
+        headings = [_folded(cell) for cell in top.cells] if top else []
+        where = f"sheet {sheet.name!r}"
+        if top is None or (plan.shape == "values" and layout.VALUE not in headings):
+            wanted = [s.heading for s in plan.slots] if plan.shape != "values" else ["key", "value"]
+            self.faults.append(Fault(where, f"has no row of headings: {', '.join(wanted)}"))
+        elif twice := [text for text in headings if text and headings.count(text) > 1]:
+            self.faults.append(Fault(where, f"has two columns {twice[0]!r}; keep one"))
+        else:
+            if plan.keys and plan.owner is None:
+                self.book.places[field_path(plan.keys)] = where
+            read_row = self._read_value if plan.shape == "values" else self._read_item
+            for row in (row for row in sheet.rows if row.number > top.number):
+                read_row(plan, self._cells(where, headings, row))
+
+    def pass_over(self, name: str, sheet: Sheet) -> None:
+        """A sheet of the user's own is left alone, but a misspelt one would be a silent loss."""
+        known = [plan.name for plan in sheet_plans()]
+        if sheet.rows and get_close_matches(name, known, cutoff=0.85):
+            self.faults.append(Fault(f"sheet {sheet.name!r}", f"unknown. {suggest(name, known)}"))
+        elif sheet.rows:
+            note = _("Sheet {name} is no part of a case, and is left out.")
+            self.book.notes.append(note.format(name=sheet.name))
+
+    def _cells(self, where: str, headings: Sequence[str], row: Row) -> dict[str, tuple[Cell, str]]:
+        """Each heading's cell with its address. What stands under no heading is a comment."""
+        cells = {}
+        for index in range(max(len(headings), len(row.cells))):
+            heading, cell = headings[index] if index < len(headings) else "", row.cell(index)
+            if heading not in ("", layout.COMMENT):
+                cells[heading] = (cell, f"{where}, cell {get_column_letter(index + 1)}{row.number}")
+            elif cell != "" and not isinstance(cell, Unreadable):
+                self.comments.append(as_comment(f"{where}, row {row.number}: {cell_text(cell)}"))
+        return cells
+
+    def _read_value(self, plan: SheetPlan, cells: dict[str, tuple[Cell, str]]) -> None:
+        (key, _place), (cell, place) = cells[layout.KEY], cells[layout.VALUE]
+        if key != "":
+            self._set(plan, self.book.data, (), (*plan.keys, *_folded(key).split(".")), cell, place)
+        elif cell != "":
+            self.faults.append(Fault(place, "the value has no key beside it"))
+
+    def _read_item(self, plan: SheetPlan, cells: dict[str, tuple[Cell, str]]) -> None:
+        if all(cell == "" for cell, _place in cells.values()):
+            return
+        row_place = re.sub(r"cell [A-Z]+(\d+)$", r"row \1", next(iter(cells.values()))[1])
+        item: Data = {}
+        name = cell_text(cells.get(layout.NAME, ("", ""))[0])
+        try:
+            location = self._add(plan, item, name, cells)
+        except ValueError as error:
+            self.faults.append(Fault(row_place, str(error)))
+            return
+        self.book.places[field_path(location)] = row_place
+        self.owners.setdefault(plan.name, {}).setdefault(name, (item, location))
+        for heading, (cell, place) in cells.items():
+            if heading != plan.owner_heading and (heading, plan.shape) != (layout.NAME, "named"):
+                self._set(plan, item, location, tuple(heading.split(".")), cell, place)
+
+    def _add(
+        self, plan: SheetPlan, item: Data, name: str, cells: dict[str, tuple[Cell, str]]
+    ) -> Location:
+        """Put a row into its table, and return its location. Raises `ValueError`."""
+        holder, location = self._owner(plan, cells)
+        empty: Any = {} if plan.shape == "named" else []
+        table = _table_at(holder, plan.keys[:-1]).setdefault(plan.keys[-1], empty)
+        if not isinstance(table, type(empty)):
+            raise ValueError(f"{plan.name} is also given as a single value; keep one")
+        if plan.shape == "list":
+            table.append(item)
+            return (*location, *plan.keys, len(table) - 1)
+        if not name or name in table:
+            raise ValueError(f"the name {name!r} is used twice" if name else "the name is missing")
+        table[name] = item
+        return (*location, *plan.keys, name)
+
+    def _owner(self, plan: SheetPlan, cells: dict[str, tuple[Cell, str]]) -> tuple[Data, Location]:
+        if plan.owner is None or plan.owner_heading is None:
+            return self.book.data, ()
+        owners = self.owners.get(plan.owner.name, {})
+        name = cell_text(cells.get(plan.owner_heading, ("", ""))[0])
+        if not name and len(owners) == 1:
+            return next(iter(owners.values()))
+        if name not in owners:
+            problem = f"{name!r} is not on sheet {plan.owner.name!r}" if name else "is missing"
+            raise ValueError(f"the {plan.owner_heading} {problem}. {suggest(name, owners)}")
+        return owners[name]
+
+    def _set(
+        self, plan: SheetPlan, holder: Data, at: Location, keys: layout.Keys, cell: Cell, place: str
+    ) -> None:
+        path = field_path((*at, *keys))
+        if cell == "":
+            self.book.places.setdefault(path, place)
+            return
+        own_keys = keys[len(plan.keys) :] if plan.shape == "values" else keys
+        slot = next((slot for slot in plan.slots if slot.keys == own_keys), None)
+        self.book.places[path] = place
+        try:
+            table = _table_at(holder, keys[:-1])
+            if keys[-1] in table:
+                raise ValueError("is given twice")
+            table[keys[-1]] = _value(cell, slot)
+        except ValueError as error:
+            self.faults.append(placed(Fault(path, str(error)), self.book.places))
+
+
+def _table_at(data: Data, keys: layout.Keys) -> Data:
+    for key in keys:
+        data = data.setdefault(key, {})
+        if not isinstance(data, dict):
+            raise ValueError(f"{key} is also given as a single value; keep one")
+    return data
+
+
+def _value(cell: Cell, slot: Slot | None) -> Any:
+    """A cell as its field's type. What fits no type is passed on, for the case to refuse."""
+    if isinstance(cell, Unreadable):
+        raise ValueError(cell.cause)
+    types, text = slot.types if slot else set(), cell_text(cell)
+    if types & {float, int}:
+        if isinstance(cell, str) and re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", cell):
+            raise ValueError(f"the text {cell!r} may be thousands or a decimal; enter a number")
+        if (number := cell_number(cell)) is not None:
+            return int(number) if int in types and number.is_integer() else number
+        if len(types) == 1:
+            raise ValueError(not_a_number(cell))
+    if bool in types:
+        return _FLAGS.get(text.casefold(), text)
+    if types & {tuple, dict}:
+        with suppress(ValueError, RecursionError):
+            return tomllib.loads(f"value = {text}")["value"]
+    return text if str in types or not types else _folded(text)
+
+
+def _restore_empty_tables(data: Any, original: Any) -> None:
+    """An empty table, such as a bare [economics], leaves no trace on any sheet."""
+    if isinstance(data, list) and isinstance(original, list):
+        for item, original_item in zip(data, original, strict=False):
+            _restore_empty_tables(item, original_item)
+    elif isinstance(data, dict) and isinstance(original, dict):
+        for key, value in original.items():
+            if key in data:
+                _restore_empty_tables(data[key], value)
+            elif _is_empty(value):
+                data[key] = value
+
+
+def _is_empty(value: Any) -> bool:
+    return value == [] or (isinstance(value, dict) and all(map(_is_empty, value.values())))

@@ -1,0 +1,1 @@
+"""A profile read from a table: its columns, rows, geometry and kinds of element."""
