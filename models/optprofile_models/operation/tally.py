@@ -1,0 +1,185 @@
+"""What happened to the cuts, summed train by train, and its confidence intervals.
+
+Cuts of one train hinder each other and share its weather, so the train is the unit of chance. Every
+measure is a ratio of two sums over trains, and its variance is found from the trains' scatter.
+"""
+
+from math import sqrt
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import betaincinv, stdtrit
+
+from optprofile_models.compiled import Floats, Ints
+from optprofile_models.hump.plan import MAX_FEATURES
+from optprofile_models.hump.traffic import Traffic
+from optprofile_models.operation import humping
+from optprofile_models.operation.throughput import cars_per_day, humping_time_min
+from optprofile_models.operation.trains import Trains
+
+CONFIDENCE = 0.95
+_TAIL = (1 - CONFIDENCE) / 2
+Interval = tuple[float, float]
+
+
+class Counts(NamedTuple):
+    """A value for each train. `daily_cars` is a train's cars times the working minutes of a day."""
+
+    cuts: Floats
+    cars: Floats
+    neighbours: Floats
+    pairs: Floats
+    unseparated: Floats
+    caught_up: Floats
+    stalled: Floats
+    gaps: Floats
+    gap_m: Floats
+    overspeed: Floats
+    entered_fast: Floats
+    skate_missed: Floats
+    park_m: Floats
+    park_full: Floats
+    daily_cars: Floats
+    minutes: Floats
+    delayed_minutes: Floats
+
+
+class Bins(NamedTuple):
+    """Even bins. The outer two also take what lies beyond them."""
+
+    least: float
+    width: float
+    size: int
+
+    @property
+    def edges(self) -> Floats:
+        return self.least + self.width * np.arange(self.size + 1.0)
+
+    def fill(self, values: Floats) -> Ints:
+        place = np.clip(np.floor((values - self.least) / self.width), 0, self.size - 1)
+        return np.bincount(place.astype(np.int64), minlength=self.size)
+
+
+MARGIN_BINS = Bins(-4.0, 0.5, 40)
+COUPLING_BINS = Bins(0.0, humping.MAX_COUPLING_MPS / 10, 30)
+PARK_BINS = Bins(0.0, 0.05, 60)
+
+
+def _unseparated(records: Floats) -> Floats:
+    too_near = (records[:, humping.MARGIN_S] < 0) | (records[:, humping.CAUGHT_UP] > 0)
+    return np.where(records[:, humping.PARTING] >= 0, too_near, 0.0)
+
+
+def count_trains(records: Floats, trains: Trains, traffic: Traffic, speed_mps: float) -> Counts:
+    def by_train(values: Floats | np.typing.NDArray[np.bool_]) -> Floats:
+        return np.add.reduceat(values.astype(float), trains.first_cut[:-1])
+
+    cuts = np.diff(trains.first_cut).astype(float)
+    cars = np.diff(trains.first_car[trains.first_cut]).astype(float)
+    unseparated, stalled = by_train(_unseparated(records)), by_train(records[:, humping.STALLED])
+    sizes = list(zip(cars.tolist(), cuts.tolist(), strict=True))
+    humping_min = [humping_time_min(traffic.car_length_m, *size, speed_mps) for size in sizes]
+    minutes = np.array(humping_min) + traffic.train_change_min
+    daily = [cars_per_day(traffic, n, t) for (n, _), t in zip(sizes, humping_min, strict=True)]
+    return Counts(
+        cuts=cuts,
+        cars=cars,
+        neighbours=cuts - 1,
+        pairs=by_train(records[:, humping.PARTING] >= 0),
+        unseparated=unseparated,
+        caught_up=by_train(records[:, humping.CAUGHT_UP]),
+        stalled=stalled,
+        gaps=by_train(records[:, humping.GAP_M] > 0),
+        gap_m=by_train(records[:, humping.GAP_M]),
+        overspeed=by_train(records[:, humping.COUPLING_MPS] > humping.MAX_COUPLING_MPS),
+        entered_fast=by_train(records[:, humping.ENTERED_FAST]),
+        skate_missed=by_train(records[:, humping.SKATE_MISSED]),
+        park_m=by_train(records[:, humping.PARK_M]),
+        park_full=by_train(records[:, humping.PARK_FULL]),
+        daily_cars=minutes * daily,
+        minutes=minutes,
+        delayed_minutes=minutes + traffic.fault_delay_min * (unseparated + stalled),
+    )
+
+
+def spreads(records: Floats) -> dict[str, Ints]:
+    """Counts by bin, and by parting switch."""
+    pairs = records[records[:, humping.PARTING] >= 0]
+    switch, failed = pairs[:, humping.PARTING].astype(np.int64), _unseparated(pairs) > 0
+    at_retarder = failed & (pairs[:, humping.AT_RETARDER] > 0)
+    coupling_mps = records[:, humping.COUPLING_MPS]
+    return {
+        "margins": MARGIN_BINS.fill(pairs[:, humping.MARGIN_S]),
+        "couplings": COUPLING_BINS.fill(coupling_mps[coupling_mps > 0]),
+        "park": PARK_BINS.fill(records[:, humping.PARK_M]),
+        "pairs": np.bincount(switch, minlength=MAX_FEATURES),
+        "unseparated": np.bincount(switch[failed], minlength=MAX_FEATURES),
+        "at_retarder": np.bincount(switch[at_retarder], minlength=MAX_FEATURES),
+    }
+
+
+def products(counts: list[Counts]) -> Floats:
+    """The sums over trains of every product of two values of one or more humps, after a 1.
+
+    Row 0 thus holds the number of trains and the plain sums. Batches of trains simply add up.
+    """
+    values = np.vstack([np.ones(len(counts[0].cuts)), *(row for one in counts for row in one)])
+    # Not `@`: BLAS may split the work, and so round differently, by the number of cores.
+    summed: Floats = np.einsum("it,jt->ij", values, values)
+    return summed
+
+
+class Ratio(NamedTuple):
+    """An estimate, and how it moves with each of the sums."""
+
+    value: float
+    slopes: Floats
+    base: float
+
+
+class Estimates:
+    """Ratios of the sums in `products`, with their intervals. One train gives no interval."""
+
+    def __init__(self, summed: Floats) -> None:
+        self._summed, self.trains = summed, int(summed[0, 0])
+
+    def _column(self, hump: int, name: str) -> int:
+        return 1 + hump * len(Counts._fields) + Counts._fields.index(name)
+
+    def total(self, hump: int, name: str) -> float:
+        return float(self._summed[0, self._column(hump, name)])
+
+    def ratio(self, hump: int, part: str, whole: str) -> Ratio:
+        base, slopes = self.total(hump, whole), np.zeros(len(self._summed))
+        if base == 0:
+            return Ratio(0.0, slopes, base)
+        value = self.total(hump, part) / base
+        slopes[[self._column(hump, part), self._column(hump, whole)]] = 1 / base, -value / base
+        return Ratio(value, slopes, base)
+
+    def _variance(self, slopes: Floats) -> float:
+        scatter = float(np.einsum("i,ij,j", slopes, self._summed, slopes))
+        return max(scatter, 0.0) * self.trains / (self.trains - 1)
+
+    def interval(self, value: float, slopes: Floats) -> Interval | None:
+        """Student's interval."""
+        if self.trains < 2:
+            return None
+        half = float(stdtrit(self.trains - 1, 1 - _TAIL)) * sqrt(self._variance(slopes))
+        return value - half, value + half
+
+    def share_interval(self, share: Ratio) -> Interval | None:
+        """Korn and Graubard's: the exact binomial interval, for as many cuts as are independent.
+
+        Unlike Student's it holds for rare events, and stays open when none was seen.
+        """
+        if self.trains < 2 or share.base == 0:
+            return None
+        p, size, variance = share.value, share.base, self._variance(share.slopes)
+        if 0 < p < 1 and variance > 0:
+            few_trains = (stdtrit(max(size - 1, 1), _TAIL) / stdtrit(self.trains - 1, _TAIL)) ** 2
+            size = min(size, few_trains * p * (1 - p) / variance)
+        seen, unseen = p * size, (1 - p) * size
+        low = float(betaincinv(seen, unseen + 1, _TAIL)) if p > 0 else 0.0
+        high = float(betaincinv(seen + 1, unseen, 1 - _TAIL)) if p < 1 else 1.0
+        return low, high

@@ -1,0 +1,1 @@
+"""The hump in service: whole trains, long cuts, skates and capacity."""
