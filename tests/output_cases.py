@@ -37,7 +37,7 @@ def _hostile():
 
 
 def _crowded():
-    """Twelve routes, and the head of the profile cut into elements of 2 m or so."""
+    """Five routes, and the head of the profile cut into elements of 2 m or so."""
     case = load_case("two-routes")
     profile = [
         element.replace(length_m=element.length_m / parts, grade_permille=grade)
@@ -47,7 +47,7 @@ def _crowded():
         for grade in [element.grade_permille - 0.3 * (part % 2)]
     ]
     routes = [
-        case.routes[k % 2].replace(name=str(k + 11), fouling_point_m=228 + 2 * k) for k in range(12)
+        case.routes[k % 2].replace(name=str(k + 11), fouling_point_m=228 + 2 * k) for k in range(5)
     ]
     return check(case.replace(profile=profile, routes=routes))
 

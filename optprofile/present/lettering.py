@@ -22,18 +22,19 @@ def _font() -> FT2Font:
     return font
 
 
-def has_glyph(sign: str) -> bool:
+def _has_glyph(sign: str) -> bool:
     return bool(_font().get_char_index(ord(sign)))
 
 
 def drawable(text: str) -> str:
-    """What the figures' font lacks is spelt in Latin letters, not drawn as empty boxes."""
-    return "".join(sign if has_glyph(sign) else anyascii(sign) for sign in printable(text))
+    """What the font lacks is spelt in Latin letters, not drawn as empty boxes."""
+    signs = printable(text).replace("\ufffd", "?")
+    return "".join(sign if _has_glyph(sign) else anyascii(sign) for sign in signs)
 
 
 @cache
 def _advance_em(sign: str) -> float:
-    if not has_glyph(sign):
+    if not _has_glyph(sign):
         return 1.0
     return _font().load_char(ord(sign)).linearHoriAdvance / 65536 / _EM
 

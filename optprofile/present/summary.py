@@ -38,6 +38,16 @@ def retarders_a_track(count: int) -> str:
     )
 
 
+def _park_equipment(result: Result) -> str:
+    case, count = result.case, retarders_a_track(result.park_retarders)
+    park = [r for route in case.routes for r in case.retarders_on(route) if not r.on_descent]
+    if all(retarder.is_skate for retarder in park):
+        return _("taken by skates")
+    if any(retarder.is_skate for retarder in park):
+        return _("{retarders} if no skates were used").format(retarders=count)
+    return count
+
+
 def outcome(result: Result) -> Text:
     """The one sentence that every output carries."""
     sentences = {
@@ -57,10 +67,18 @@ def outcome(result: Result) -> Text:
     }
     figures = {
         "power": number(result.park_power_m, 3),
-        "retarders": retarders_a_track(result.park_retarders),
+        "retarders": _park_equipment(result),
+        "count": len(result.misses),
     }
     sentence = sentences[result.status]
-    if result.status == "infeasible" and result.feasible:
+    if result.status == "fail" and not any(miss.runner for miss in result.misses):
+        # Only a rule of the profile or the installed power is missed, so braking is not the cause.
+        sentence = ngettext(
+            "Fail: the design misses {count} constraint.",
+            "Fail: the design misses {count} constraints.",
+            len(result.misses),
+        )
+    elif result.status == "infeasible" and result.feasible:
         # The constraints hold, but not the rounding or the share of cuts that was asked for too.
         sentence = _(
             "No profile was found that does all that was asked. The one below meets every "
@@ -189,7 +207,8 @@ def profile_table(result: Result) -> Table:
         heading = _("Length {which}, m").format(which=title) if moved else _("Length, m")
         columns.append(Column(heading, 2, trim=True))
         cells.append([element.length_m for element in design.profile])
-    columns.append(Column(_("Ends at, m"), 2, trim=True))
+    ends = _("Ends at ({which}), m").format(which=designs[-1][0]) if moved else _("Ends at, m")
+    columns.append(Column(ends, 2, trim=True))
     cells.append([element.end_m for element in result.profile])
     for title, design in designs:
         columns.append(Column(_("Grade {which}, ‰").format(which=title), 2))
@@ -230,7 +249,7 @@ def braking_table(design: Design) -> Table:
     columns = [
         Column(_("Route")),
         Column(_("Conditions")),
-        *(Column(f"{words.position_name(p).capitalize()}, {_('m')}") for p in positions),
+        *(Column(f"{words.capitalised(words.position_name(p))}, {_('m')}") for p in positions),
         Column(_("Park power needed, m"), 3),
         Column(_("Good runner at the park, m/s"), 2),
         Column(_("Bad runner at the park, m/s"), 2),

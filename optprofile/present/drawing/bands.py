@@ -18,7 +18,7 @@ from optprofile.present.language import _, number
 from optprofile.present.lettering import wrapped
 
 # The titles stand between these, and the gap up to the crest holds the approach.
-LEFT_MM, TITLES_END_MM, OVERHANG_MM = -60.0, -14.0, 5.0
+LEFT_MM, TITLES_END_MM, OVERHANG_MM = -63.0, -14.0, 5.0
 UPRIGHT_PITCH_MM = PITCH * TEXT_MM
 _LEADER_MM = 3.5
 _GRADE_BAND_MM = 11.0

@@ -8,9 +8,8 @@ from typing import Any
 from ezdxf.enums import TextEntityAlignment
 from ezdxf.layouts.layout import Modelspace
 
-from optprofile.present.document import printable
 from optprofile.present.language import N_
-from optprofile.present.lettering import spread, text_width
+from optprofile.present.lettering import drawable, spread, text_width
 
 Point = tuple[float, float]
 
@@ -57,7 +56,7 @@ class Label:
 
 
 def cad_text(text: str) -> str:
-    return _CAD_CODE.sub(lambda code: code[0] + " ", printable(text))
+    return _CAD_CODE.sub(lambda code: code[0] + " ", drawable(text))
 
 
 def length_mm(text: str, size_mm: float) -> float:

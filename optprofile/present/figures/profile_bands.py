@@ -15,6 +15,7 @@ from optprofile_models.hump.case import Case
 from optprofile_models.hump.plan import Route
 
 SMALL_PT = 7.0
+SKATES = "#fbe7bd"
 # The layout gives the axes at least this width, whatever the language.
 _AXES_WIDTH_PT = 420.0
 
@@ -41,7 +42,7 @@ def _boxes(
 
 
 def _write(axes: Axes, at_m: float, y: float, text: str, **style: object) -> None:
-    axes.text(at_m, y, text, fontsize=SMALL_PT, ha="center", va="center_baseline").set(**style)
+    axes.text(at_m, y, text, fontsize=SMALL_PT, ha="center", va="center").set(**style)
 
 
 def draw_grades(axes: Axes, designs: Sequence[tuple[str, Design]]) -> None:
@@ -58,7 +59,7 @@ def draw_grades(axes: Axes, designs: Sequence[tuple[str, Design]]) -> None:
             if room_pt > text_width(text, SMALL_PT) + 1:
                 _write(axes, middle_m, row + 0.5, text)
             elif room_pt > SMALL_PT:
-                _write(axes, middle_m, row + 0.5, text, rotation=90, size=5.5, va="center")
+                _write(axes, middle_m, row + 0.5, text, rotation=90, size=5.5)
 
 
 def brake_spans_m(case: Case, route: Route) -> dict[str, tuple[float, float]]:
@@ -68,13 +69,13 @@ def brake_spans_m(case: Case, route: Route) -> dict[str, tuple[float, float]]:
 
 
 def draw_plan(axes: Axes, case: Case, route: Route) -> None:
-    m_per_pt = _strip(axes, ["", _("plan"), ""])
+    m_per_pt = _strip(axes, ["", _("plan"), "", ""])
     axes.hlines(1.5, 0, route.design_point_m, color="black", linewidth=0.8, zorder=0)
     retarders = case.retarders_on(route)
     _boxes(axes, [(c.start_m, c.end_m) for c in route.curves], 1.35, 1.65, "white")
     _boxes(axes, [(s.start_m, s.end_m) for s in route.switches], 1.25, 1.75, GREY)
     _boxes(axes, [(r.start_m, r.end_m) for r in retarders if not r.is_skate], 1.1, 1.9, ORANGE)
-    _boxes(axes, [(r.start_m, r.end_m) for r in retarders if r.is_skate], 1.1, 1.9, "#fbe7bd")
+    _boxes(axes, [(r.start_m, r.end_m) for r in retarders if r.is_skate], 1.1, 1.9, SKATES)
     points = [
         (route.fouling_point_m, _("fouling point")),
         (route.design_point_m, _("design point")),
@@ -83,14 +84,17 @@ def draw_plan(axes: Axes, case: Case, route: Route) -> None:
 
     spans_m = brake_spans_m(case, route)
     above = [(sum(span) / 2, words.position_name(name)) for name, span in spans_m.items()]
-    _label_row(axes, sorted(above + points), 0.4, m_per_pt)
+    _label_row(axes, above, 0.4, m_per_pt)
     middles_m = sorted((switch.start_m + switch.end_m) / 2 for switch in route.switches)
-    _label_row(axes, [(at_m, str(n)) for n, at_m in enumerate(middles_m, 1)], 2.5, m_per_pt)
+    below = [(at_m, name.replace(" ", "\n")) for at_m, name in points]
+    below += [(at_m, str(n)) for n, at_m in enumerate(middles_m, 1)]
+    _label_row(axes, sorted(below), 2.9, m_per_pt)
 
 
 def _label_row(axes: Axes, labels: Sequence[tuple[float, str]], y: float, m_per_pt: float) -> None:
     left_m, right_m = axes.get_xlim()
-    widths_m = [(text_width(text, SMALL_PT) + 4) * m_per_pt for _at_m, text in labels]
+    widths_pt = [max(text_width(line, SMALL_PT) for line in t.split("\n")) for _at_m, t in labels]
+    widths_m = [(width_pt + 3) * m_per_pt for width_pt in widths_pt]
     if sum(widths_m) <= right_m - left_m:
         centres_m = spread([at_m for at_m, _text in labels], widths_m, left_m, right_m)
         for centre_m, (_at_m, text) in zip(centres_m, labels, strict=True):

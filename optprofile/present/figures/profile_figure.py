@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
@@ -15,7 +15,13 @@ from optprofile.job.result import Design, Result
 from optprofile.present import words
 from optprofile.present.figures import plan_runs
 from optprofile.present.figures.plan_runs import PlanRun, is_under, plan_run
-from optprofile.present.figures.profile_bands import SMALL_PT, brake_spans_m, draw_grades, draw_plan
+from optprofile.present.figures.profile_bands import (
+    SKATES,
+    SMALL_PT,
+    brake_spans_m,
+    draw_grades,
+    draw_plan,
+)
 from optprofile.present.figures.style import BLUE, GREY, ORANGE, RED, VERMILION, render_png
 from optprofile.present.language import _, number
 from optprofile.present.lettering import drawable, fitted, wrapped
@@ -28,6 +34,7 @@ from optprofile_solvers.replay import BrakingPlan, Constraint
 # The print area of A4 with margins of 15 mm, less a heading.
 _WIDTH_IN, _HEIGHT_IN = 7.1, 9.9
 _TEXT_WIDTH_PT = 72 * _WIDTH_IN - 16
+_HEAD_LINE = 1.65
 _COLOURS = {"good": BLUE, "bad": VERMILION}
 # Width tells the runners apart, and dashes the conditions, also in a grey print.
 _LINE_WIDTHS = {"good": 1.7, "bad": 1.0}
@@ -38,7 +45,12 @@ _AS_GIVEN: dict[str, Any] = {"color": GREY, "linewidth": 1.0, "linestyle": (0, (
 _GIVEN_ENERGY: dict[str, Any] = {"color": GREY, "linewidth": 0.9, "linestyle": ":"}
 _KEY: dict[str, Any] = {"fontsize": SMALL_PT, "handlelength": 3, "borderpad": 0}
 # Above its axes, a key can hide no line, whatever the hump.
-_ABOVE = _KEY | {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0.3}
+_ABOVE: dict[str, Any] = {
+    **_KEY,
+    "loc": "lower left",
+    "bbox_to_anchor": (0, 1),
+    "borderaxespad": 0.3,
+}
 
 
 def profile_png(result: Result, route: str | None = None) -> bytes:
@@ -64,8 +76,9 @@ class _Sheet:
 
     def draw(self, figure: Figure) -> None:
         designs = titled_designs(self.result)
-        heights = [9, 0.8 * len(designs), 1.5, 5.0, 4.2, 4.0]
-        head, body = figure.subfigures(2, height_ratios=[self._head_height(), 100])
+        heights = [9, 0.8 * len(designs), 2.1, 5.0, 4.2, 4.0]
+        grid = figure.add_gridspec(2, height_ratios=[self._head_height(), 100])
+        head, body = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
         self._heading(head)
         panels = body.subplots(len(heights), sharex=True, height_ratios=heights)
         profile, grades, plan, speeds, times, margins = panels
@@ -95,15 +108,16 @@ class _Sheet:
         return lines + ([(notice, RED)] if notice else [])
 
     def _head_height(self) -> float:
-        return 3.4 + 1.65 * len(self._head_lines)
+        """In hundredths of the height of the rest."""
+        return 3.4 + _HEAD_LINE * len(self._head_lines)
 
-    def _heading(self, head: Any) -> None:
+    def _heading(self, head: SubFigure) -> None:
         # Bold letters are a seventh wider.
         name = fitted(drawable(self.case.name), _TEXT_WIDTH_PT / 1.16, 11)
         lines = [(name, "black"), *self._head_lines]
         for row, (text, colour) in enumerate(lines):
-            style = {"size": 8} if row else {"size": 11, "weight": "bold"}
-            y = 1 - (2.5 + 1.65 * row + (0.3 if row else 0)) / self._head_height()
+            style: dict[str, Any] = {"size": 8} if row else {"size": 11, "weight": "bold"}
+            y = 1 - (2.5 + _HEAD_LINE * row + (0.3 if row else 0)) / self._head_height()
             head.text(0.012, y, text, color=colour, **style)
 
     def _profile(self, axes: Axes, designs: Sequence[tuple[str, Design]]) -> None:
@@ -203,10 +217,12 @@ class _Sheet:
         key.append(_mark(7, "black", _("greatest entry speed")))
         if any(run.stops for run in self.runs):
             key.append(_mark("X", RED, _("the car stops")))
-        key.append(Patch(facecolor=ORANGE, edgecolor="black", lw=0.5, label=_("retarder")))
-        key.append(Patch(facecolor=GREY, edgecolor="black", lw=0.5, label=_("switch")))
-        key.append(Patch(facecolor="white", edgecolor="black", lw=0.5, label=_("curve")))
-        return key
+        fills = {_("retarder"): ORANGE, _("switch"): GREY, _("curve"): "white"}
+        if any(retarder.is_skate for retarder in self.case.retarders_on(self.route)):
+            fills[_("zone of skates")] = SKATES
+        return key + [
+            Patch(fc=fill, ec="black", lw=0.5, label=name) for name, fill in fills.items()
+        ]
 
 
 def _conditions(plan: BrakingPlan) -> str:
@@ -221,5 +237,5 @@ def _dots(axes: Axes, intervals: Sequence[Constraint], **style: Any) -> None:
 
 
 def _mark(marker: Any, colour: str, label: str, **style: Any) -> Line2D:
-    style = {"linestyle": "none", "linewidth": 1.0, "markersize": 4.5} | style
+    style = {"linestyle": "none", "linewidth": 1.0, "markersize": 4.5, **style}
     return Line2D([], [], marker=marker, color=colour, label=label, **style)

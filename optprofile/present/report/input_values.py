@@ -69,6 +69,18 @@ _ROBUST = {
     "exit_speed_error_mps": N_("error of a position's exit speed, m/s"),
     "brake_bad_runner": N_("the bad runner may be braked on the descent"),
 }
+_TRAFFIC = {
+    "cars_per_train": N_("cars in a train"),
+    "mean_cars_per_cut": N_("mean cars in a cut"),
+    "car_length_m": N_("length over couplers, m"),
+    "body": N_("car body"),
+    "max_run_m": N_("greatest free run in a sorting track, m"),
+    "resistance_error_npkn": N_("the controller's error in a cut's resistance, N/kN"),
+    "exit_speed_error_mps": N_("error of a position's exit speed, m/s"),
+    "interval_margin_s": N_("the controller's margin on each interval, s"),
+    "power_reserve_share": N_("share of braking power kept in reserve"),
+    "coupling_aim_mps": N_("coupling speed aimed at, m/s"),
+}
 _BODIES = {
     "gondola": N_("gondola"),
     "boxcar": N_("boxcar"),
@@ -106,11 +118,19 @@ def input_values(result: Result) -> list[InputValue]:
         values += _of(_("Work at the skate position"), "skates.", case.skates, _SKATES)
     if case.robust.model_fields_set:
         values += _of(_("Further conditions"), "robust.", case.robust, _ROBUST)
+    if result.separation:
+        group, traffic = _("Simulated trains"), case.traffic
+        values += _of(group, "traffic.", traffic, _TRAFFIC)
+        # The default fleet's resistances are published, but its shares are not.
+        source = GIVEN if "fleet" in traffic.model_fields_set else ASSUMED
+        name = _("weight classes of cars, with their shares")
+        values.append(InputValue(group, name, len(traffic.fleet), "traffic.fleet", source))
     return values
 
 
 def _lengths_were_free(result: Result) -> bool:
-    return any(constraint.kind == "element_length" for constraint in result.constraints)
+    moved = any(constraint.kind == "element_length" for constraint in result.constraints)
+    return moved or result.fixed_lengths_park_power_m is not None
 
 
 def _of(group: str, prefix: str, section: Section, names: Mapping[str, str]) -> list[InputValue]:

@@ -10,7 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
 from optprofile.job.result import Result
 from optprofile.present import words
-from optprofile.present.document import Table, Tone, printable
+from optprofile.present.document import Column, Table, Tone, printable
 from optprofile.present.figures.plan_runs import deciding_routes
 from optprofile.present.figures.profile_figure import profile_png
 from optprofile.present.language import _, language
@@ -65,6 +65,12 @@ def _group_heading(table: Table, cells: Sequence[str]) -> str:
     return f"{_('Route')} {heading}" if by_route else heading
 
 
+def _classes(column: Column, text: str) -> str:
+    """A short cell is never broken, and a long one anywhere, so that no name widens the page."""
+    side = "text" if column.decimals is None else "number"
+    return side + (" short" if len(text) <= 12 else " long" if len(text) > 24 else "")
+
+
 def _as_text(value: Any) -> Any:
     """Escaping keeps markup out, and this keeps control codes out."""
     return printable(value) if type(value) is str else value
@@ -82,6 +88,7 @@ def _template() -> Template:
     )
     environment.globals.update(
         kind_of=lambda block: type(block).__name__,
+        classes=_classes,
         row_groups=_row_groups,
         kept_together=_KEPT_TOGETHER,
     )

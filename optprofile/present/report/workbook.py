@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from functools import cache
 from io import BytesIO
 from math import ceil
+from textwrap import wrap
 
 from openpyxl import Workbook
 from openpyxl.cell.cell import Cell
@@ -28,9 +29,11 @@ from optprofile.present.document import (
 )
 from optprofile.present.report.chapters import Chapter, chapters, document_title, program_name
 
-# Widths are in Excel's unit, which is about one letter.
-_NARROWEST, _WIDEST, _LEAST_PAGE_WIDTH = 6, 50, 100
+# Widths are in Excel's unit, which is one digit.
+_NARROWEST, _WIDEST, _LEAST_PAGE_WIDTH = 6, 60, 100
+_LETTER, _PADDING = 1.15, 2
 _LINE_PT, _TALLEST_PT = 15, 409
+_A4 = 9
 _FILLS = {"good": "E6F4EF", "bad": "FBE0E2", "warning": "FDF3DC", "head": "E4E4E4"}
 _RULE = Border(bottom=Side("thin", color="BBBBBB"))
 _BOLD, _TITLE, _NOTE = (
@@ -71,7 +74,7 @@ class _Sheet:
         self.sheet.sheet_view.showGridLines = False
         self.sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
         setup = self.sheet.page_setup
-        setup.paperSize, setup.orientation, setup.fitToHeight = 9, "landscape", 0
+        setup.paperSize, setup.orientation, setup.fitToHeight = _A4, "landscape", 0
 
     def _block(self, block: Block) -> None:
         match block:
@@ -92,10 +95,12 @@ class _Sheet:
             cell.font = font
         row = self.row
         self.sheet.merge_cells(None, row, 1, row, len(self.widths))
-        # Excel fits no row to a merged cell.
-        scale = 1.45 if font is _TITLE else 1.0
-        lines = ceil(len(text) * 1.1 * scale / sum(self.widths))
-        self.sheet.row_dimensions[row].height = min(lines * _LINE_PT * scale + 2, _TALLEST_PT)
+        scale = 1.4 if font is _TITLE else 1.0
+        self._end_row(scale * _line_count(text, sum(self.widths) / scale))
+
+    def _end_row(self, lines: float) -> None:
+        """Not every program fits a row to its wrapped text, and none does to a merged cell."""
+        self.sheet.row_dimensions[self.row].height = min(lines * _LINE_PT + 1, _TALLEST_PT)
         self.row += 1
 
     def _table(self, table: Table) -> None:
@@ -125,7 +130,8 @@ class _Sheet:
             if isinstance(value, float) and column.decimals is not None:
                 cell.number_format = _number_format(column, value)
             cells.append(cell)
-        self.row += 1
+        texts = [(v, w) for v, w in zip(values, self.widths, strict=False) if isinstance(v, str)]
+        self._end_row(max((_line_count(text, width) for text, width in texts), default=1))
         return cells
 
     def _cell(self, column: int, value: Value, tone: str, side: str) -> Cell:
@@ -145,9 +151,15 @@ class _Sheet:
         return cell
 
 
+def _line_count(text: str, width: float) -> int:
+    return len(wrap(text, int((width - _PADDING) / _LETTER))) or 1
+
+
 @cache
 def _alignment(side: str) -> Alignment:
-    return Alignment("left" if side == "left" else "right", "top", wrap_text=True, indent=1)
+    if side == "left":
+        return Alignment("left", "top", wrap_text=True, indent=1)
+    return Alignment("right", "top", wrap_text=True)
 
 
 @cache
@@ -169,7 +181,7 @@ def _column_widths(tables: Sequence[Table]) -> list[float]:
             # A title may wrap onto about three lines.
             title = max([len(column.title) / 3, *map(len, column.title.split())])
             longest = max([title, *(len(column.shown(row[index])) for row in table.rows)])
-            widths[index] = max(widths[index], min(1.1 * longest + 4, _WIDEST))
+            widths[index] = max(widths[index], min(ceil(_LETTER * longest + _PADDING + 1), _WIDEST))
     # Sentences are merged across the columns, and need the room to be read.
     spare = _LEAST_PAGE_WIDTH - sum(widths)
     return [*widths, spare] if spare > 0 else widths

@@ -1,0 +1,127 @@
+"""The DXF drawing and the LandXML profile, read back."""
+
+import re
+from functools import cache
+from io import StringIO
+from xml.etree.ElementTree import fromstring
+
+import ezdxf
+import numpy as np
+import pytest
+
+from optprofile import check, load_case
+from optprofile.present import words
+from optprofile.present.drawing.pen import EM, LAYERS
+from optprofile.present.drawing.profile_drawing import profile_dxf
+from optprofile.present.landxml import NAMESPACE, profile_xml
+from optprofile.present.language import speaking
+from optprofile.present.lettering import text_width
+from output_cases import solved
+
+# large-32 as given: chainages, and the sums of grade × length, by hand.
+GIVEN_M = [(0, 0), (30, -1.5), (52, -2.094), (83, -2.497), (119, -2.893), (163, -3.201)]
+GIVEN_M += [(295, -3.399), (317, -3.432), (367, -3.462)]
+XML = {"": NAMESPACE}
+
+
+@cache
+def drawing(name, lang="en"):
+    with speaking(lang):
+        return ezdxf.read(StringIO(profile_dxf(solved(name)).decode()))
+
+
+def texts(document, layer=None):
+    found = document.modelspace().query("TEXT")
+    return [text.dxf.text for text in found if layer in (None, text.dxf.layer)]
+
+
+def line(document, layer):
+    (found,) = document.modelspace().query(f'LWPOLYLINE[layer=="{layer}"]')
+    return np.array(found.get_points("xy"))
+
+
+def text_box(text):
+    align, (x, y, _z), _ = text.get_placement()
+    height = text.dxf.height
+    width = text_width(text.dxf.text, EM * height)
+    start = -width * {"LEFT": 0, "CENTER": 0.5, "RIGHT": 1}[align.name.split("_")[-1]]
+    if text.dxf.rotation:
+        return x - height / 2, y + start, x + height / 2, y + start + width
+    bottom = y - height / 2 * align.name.startswith("MIDDLE")
+    return x + start, bottom, x + start + width, bottom + height
+
+
+def test_the_line_has_true_chainages_and_twentyfold_levels():
+    document = drawing("reconstructed")
+    expected = [(at_m, 20 * (152.4 + level_m)) for at_m, level_m in GIVEN_M]
+    assert line(document, "PROFILE-GIVEN") == pytest.approx(np.array(expected))
+    drops_m = [0, *(element.drop_m for element in solved("reconstructed").profile)]
+    assert line(document, "PROFILE-DESIGN")[:, 1] == pytest.approx(20 * (152.4 - np.array(drops_m)))
+
+
+def test_the_bands_give_the_figures():
+    document = drawing("check")
+    assert texts(document, "LEVELS-DESIGN") == [f"{level_m:.3f}" for _at_m, level_m in GIVEN_M]
+    assert texts(document, "GRADES-DESIGN")[:4] == ["50", "30", "27", "22"]
+    assert "317.00" in texts(document, "CHAINAGES")
+    assert "Horizontal 1:1000, vertical 1:50" in texts(document)
+    assert {"6. стрілочна зона", "розрахункова точка"} <= set(texts(drawing("check", "uk")))
+
+
+@pytest.mark.parametrize("lang", ["en", "uk"])
+@pytest.mark.parametrize("name", ["small-12", "free-lengths", "stalling", "hostile", "crowded"])
+def test_the_drawing_is_sound_and_no_labels_overlap(name, lang):
+    document = drawing(name, lang)
+    auditor = document.audit()
+    assert not auditor.errors
+    assert not auditor.fixes
+    assert {entity.dxf.layer for entity in document.modelspace()} <= set(LAYERS)
+    boxes = np.array([text_box(text) for text in document.modelspace().query("TEXT")])
+    low, high = boxes[:, :2], boxes[:, 2:]
+    meets = ((low[:, None] < high) & (high[:, None] > low)).all(axis=2)
+    assert [
+        (texts(document)[a], texts(document)[b]) for a, b in np.argwhere(np.triu(meets, 1))
+    ] == []
+    assert (low > document.header["$EXTMIN"][:2]).all()
+    assert (high < document.header["$EXTMAX"][:2]).all()
+
+
+def test_names_carry_no_cad_codes():
+    written = "\n".join(texts(drawing("hostile")))
+    assert '<script>alert("x")</script>' in written
+    assert not re.search(r"%%|%<|\\\S|\^\S|\x1b", written)
+
+
+def test_both_files_say_what_must_not_be_overlooked():
+    notice = words.reconstruction_notice(solved("reconstructed").case)
+    assert notice in texts(drawing("reconstructed"))
+    assert notice in profile_xml(solved("reconstructed")).decode()
+    assert "is not a design" in " ".join(texts(drawing("stalling")))
+    assert "is not a design" in profile_xml(solved("stalling")).decode()
+
+
+def breaks(result):
+    design = fromstring(profile_xml(result)).find("Alignments/Alignment/Profile/ProfAlign", XML)
+    return [point for point in design if not point.tag.endswith("Feature")]
+
+
+def test_landxml_has_the_breaks_and_their_curves():
+    root = fromstring(profile_xml(solved("check")))
+    assert (root.tag, root.get("version")) == (f"{{{NAMESPACE}}}LandXML", "1.2")
+    assert root.find("Units/Metric", XML).get("linearUnit") == "meter"
+    assert root.find("Alignments/Alignment", XML).get("length") == "367"
+    points = breaks(solved("check"))
+    assert [tuple(map(float, point.text.split())) for point in points] == GIVEN_M
+    assert points[1].get("radius") == "250"
+    assert float(points[1].get("length")) == pytest.approx(250 * (0.050 - 0.027), abs=0.01)
+
+
+def test_landxml_leaves_out_curves_that_overlap():
+    # At 1,500 m the curves at 30 and 52 m need 17.25 + 10.5 m of an element of 22 m.
+    points = breaks(check(load_case("large-32").replace(vertical_curves={"radius_m": 1500})))
+    assert [point.get("radius") for point in points[:5]] == [None, None, None, "1500", "1500"]
+
+
+def test_landxml_keeps_a_hostile_name_as_text():
+    name = fromstring(profile_xml(solved("hostile"))).find("Project", XML).get("name")
+    assert name.startswith('=1+1 <script>alert("x")</script> &')

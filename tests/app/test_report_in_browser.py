@@ -1,0 +1,79 @@
+"""The report in headless Chromium: on the screen, and printed."""
+
+import html
+import json
+import os
+import re
+import shutil
+import subprocess
+
+import pytest
+
+from optprofile.present.document import printable
+from optprofile.present.figures.profile_figure import profile_png
+from optprofile.present.language import speaking
+from optprofile.present.report.page import report_html
+from output_cases import solved
+
+BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
+A4_PT = (595, 842)
+# The report runs no script, so a page around it does the measuring.
+PROBE = """<!DOCTYPE html><meta charset="utf-8"><pre id="found"></pre>
+<iframe width="900" srcdoc="%s" onload="
+  const page = this.contentDocument, all = selector => [...page.querySelectorAll(selector)];
+  found.textContent = JSON.stringify({
+    name: page.querySelector('h1').textContent,
+    active: all('script, iframe, object, embed, link, form').length,
+    pictures: all('img').map(picture => picture.naturalWidth),
+    loaded: this.contentWindow.performance.getEntriesByType('resource').length,
+    overflowing: all('body, h1, p, li, .table, td, th')
+      .filter(box => box.scrollWidth > box.clientWidth + 1)
+      .map(box => box.textContent.slice(0, 60)),
+  })"></iframe>"""
+
+
+@pytest.fixture(scope="module")
+def browser(tmp_path_factory):
+    named = os.environ.get("OPTPROFILE_CHROMIUM")
+    found = next(filter(None, map(shutil.which, [named] if named else BROWSERS)), None)
+    if found is None:
+        reason = "No Chromium was found. Install it, or name it in OPTPROFILE_CHROMIUM."
+        if named or os.environ.get("OPTPROFILE_REQUIRE_BROWSER") == "1":
+            pytest.fail(reason)
+        pytest.skip(reason)
+    # The sandbox cannot start as root or in a container, and only our own file is opened.
+    flags = ["--headless", "--no-sandbox", "--disable-gpu", "--disable-background-networking"]
+    flags += ["--host-resolver-rules=MAP * ~NOTFOUND"]
+    flags += [f"--user-data-dir={tmp_path_factory.mktemp('browser')}"]
+
+    def run(page, *more):
+        command = [found, *flags, *more, page.as_uri()]
+        return subprocess.run(command, capture_output=True, check=True, timeout=120).stdout.decode()
+
+    return run
+
+
+def report(name, lang):
+    with speaking(lang):
+        return report_html(solved(name), profile_png(solved(name)))
+
+
+@pytest.mark.parametrize(("name", "lang"), [("hostile", "en"), ("free-lengths", "uk")])
+def test_the_page_shows_whole_and_needs_nothing_else(browser, tmp_path, name, lang):
+    probe = tmp_path / "probe.html"
+    probe.write_bytes((PROBE % html.escape(report(name, lang).decode())).encode())
+    dom = browser(probe, "--dump-dom")
+    found = json.loads(html.unescape(re.search('<pre id="found">(.*?)</pre>', dom)[1]))
+    assert found["name"] == printable(solved(name).name)
+    assert (found["active"], found["loaded"], found["overflowing"]) == (0, 0, [])
+    assert len(found["pictures"]) == len(solved(name).case.routes)
+    assert min(found["pictures"]) > 1000
+
+
+def test_the_page_prints_on_a4(browser, tmp_path):
+    page, printed = tmp_path / "report.html", tmp_path / "report.pdf"
+    page.write_bytes(report("large-32", "uk"))
+    browser(page, f"--print-to-pdf={printed}")
+    sizes = re.findall(rb"/MediaBox \[0 0 ([\d.]+) ([\d.]+)\]", printed.read_bytes())
+    assert 5 <= len(sizes) <= 12
+    assert {(round(float(width)), round(float(height))) for width, height in sizes} == {A4_PT}
