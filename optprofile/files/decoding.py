@@ -22,6 +22,8 @@ _CONTROL_CODES = re.compile("[\x00-\x08\x0e-\x19]")
 def decode(content: bytes, name: object) -> str:
     """The text of the file `name`, without a byte-order mark. Line ends stay as they are."""
     encoding = _encoding(content)
+    if _CONTROL_CODES.search(content.decode(encoding, "replace")):
+        raise InputError(f"{name}: this is not a text file or an xlsx workbook.")
     try:
         text = content.decode(encoding)
     except UnicodeDecodeError as error:
@@ -29,8 +31,6 @@ def decode(content: bytes, name: object) -> str:
         raise InputError(
             f"{name}: line {line} is not valid {encoding.upper()} text. Save the file as UTF-8."
         ) from None
-    if _CONTROL_CODES.search(text):
-        raise InputError(f"{name}: this is not a text file or an xlsx workbook.")
     # Files that were joined have several marks, and DOS programs end a file with Ctrl-Z.
     return text.replace("\ufeff", "").rstrip("\x1a")
 

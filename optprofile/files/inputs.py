@@ -1,5 +1,6 @@
 """Reading a user's file, with errors that name the cause."""
 
+import os
 from pathlib import Path
 
 from optprofile_models.errors import InputError
@@ -14,7 +15,9 @@ def read_input(path: Path) -> bytes:
     except FileNotFoundError:
         raise InputError(f"{path}: there is no such file.") from None
     except (OSError, ValueError) as error:
-        cause = "it is a folder" if path.is_dir() else getattr(error, "strerror", None) or error
+        cause = (
+            "it is a folder" if os.path.isdir(path) else getattr(error, "strerror", None) or error
+        )
         raise InputError(f"{path}: cannot be read: {cause}.") from None
     if len(content) > MAX_FILE_BYTES:
         raise InputError(f"{path}: the file is larger than the limit of 5 MB.")

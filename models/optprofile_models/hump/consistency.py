@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 from pydantic import BaseModel
 
 from optprofile_models.errors import Fault, suggest
-from optprofile_models.hump.cars import BODY_ROWS, Runner
-from optprofile_models.hump.field_faults import shown
+from optprofile_models.hump.cars import BODY_ROWS, Runner, Runners
+from optprofile_models.hump.field_faults import at_most, shown
 from optprofile_models.hump.fields import MAX_CHAINAGE_M
 from optprofile_models.hump.limits import Limits
 from optprofile_models.hump.plan import MAX_FEATURES
@@ -24,8 +24,10 @@ from optprofile_models.hump.retarders import (
     catalogue_type,
     type_key,
 )
+from optprofile_models.hump.weather import MAX_FURTHER_WEATHERS
 
 MAX_ROUTES = 64
+MAX_OWN_TYPES = 200
 # Chainages are typed to the millimetre at best, so less than that is no overlap.
 _SLACK_M = 1e-3
 _POSITIONS = ("first", "second", "park")
@@ -55,13 +57,20 @@ def _number(data: Data, key: str) -> float | None:
     return float(data[key]) if usable else None
 
 
+def _text(data: Data, key: str) -> str:
+    value = data.get(key)
+    return value if isinstance(value, str) else ""
+
+
 def size_faults(data: Data) -> Iterator[Fault]:
     """The stated limits, which are tested before anything else is read."""
     for key, limit, what in (
         ("profile", MAX_ELEMENTS, "elements"),
         ("routes", MAX_ROUTES, "routes"),
+        ("retarders", MAX_OWN_TYPES, "types"),
+        ("bodies", MAX_OWN_TYPES, "bodies"),
     ):
-        if (count := len(_rows(data, key))) > limit:
+        if (count := len(_rows(data, key) or _table(data.get(key)))) > limit:
             yield Fault(key, f"has {count} {what}; the limit is {limit}")
     for number, route in enumerate(_rows(data, "routes")[:MAX_ROUTES], start=1):
         count = sum(len(_rows(route, key)) for key in ("switches", "curves", "brakes"))
@@ -70,6 +79,10 @@ def size_faults(data: Data) -> Iterator[Fault]:
 
 
 def consistency_faults(data: Data) -> Iterator[Fault]:
+    return at_most(_faults_between(data))
+
+
+def _faults_between(data: Data) -> Iterator[Fault]:
     profile = _rows(data, "profile")
     lengths_m = [_number(element, "length_m") or 0.0 for element in profile]
     # With a faulty length the end of the profile is unknown, and nothing counts as beyond it.
@@ -91,7 +104,11 @@ def consistency_faults(data: Data) -> Iterator[Fault]:
 def _grade_faults(profile: list[Data]) -> Iterator[Fault]:
     grades = [_number(element, "grade_permille") for element in profile]
     for number, (element, grade) in enumerate(zip(profile, grades, strict=True), start=1):
-        allowed = min(_number(element, "min_grade_permille") or 0.0, 0.0)
+        low, high = _number(element, "min_grade_permille"), _number(element, "max_grade_permille")
+        if low is not None and high is not None and low > high:
+            problem = f"must be at most max_grade_permille, {high:g}"
+            yield Fault(f"profile[{number}].min_grade_permille", problem, shown(low))
+        allowed = min(low or 0.0, 0.0)
         if grade is not None and grade < allowed and element.get("kind") in DESCENT_KINDS:
             yield Fault(
                 f"profile[{number}].grade_permille",
@@ -128,31 +145,31 @@ def _retarder_spec_faults(specs: Data) -> Iterator[Fault]:
 
 def _runner_faults(data: Data) -> Iterator[Fault]:
     bodies = [*BODY_ROWS, *map(str, _table(data.get("bodies")))]
-    for name, given in _table(data.get("runners")).items():
-        runner = _table(given)
-        if isinstance(body := runner.get("body"), str) and body not in bodies:
-            yield Fault(
-                f"runners.{name}.body", f"is not known. {suggest(body, bodies)}", shown(body)
-            )
-        base_m = _number(runner, "wheelbase_m") or _default_of(Runner, "wheelbase_m")
-        length_m = _number(runner, "length_m") or _default_of(Runner, "length_m")
-        if base_m > length_m:
+    given = _table(data.get("runners"))
+    runners = {f"runners.{name}": _table(given.get(name)) for name in Runners.model_fields}
+    for field, car in (runners | {"traffic": _table(data.get("traffic"))}).items():
+        if isinstance(body := car.get("body"), str) and body not in bodies:
+            yield Fault(f"{field}.body", f"is not known. {suggest(body, bodies)}", shown(body))
+    for field, runner in runners.items():
+        base_m = _given_or_default(runner, Runner, "wheelbase_m")
+        length_m = _given_or_default(runner, Runner, "length_m")
+        if base_m > length_m > 0:
             problem = f"must be at most the car's length, {length_m:g} m"
-            yield Fault(f"runners.{name}.wheelbase_m", problem, shown(base_m))
+            yield Fault(f"{field}.wheelbase_m", problem, shown(base_m))
     speed_mps = _number(data, "humping_speed_mps")
-    least_mps = _number(_table(data.get("limits")), "min_speed_mps")
-    least_mps = _default_of(Limits, "min_speed_mps") if least_mps is None else least_mps
+    least_mps = _given_or_default(_table(data.get("limits")), Limits, "min_speed_mps")
     if speed_mps is not None and speed_mps < least_mps:
         problem = f"is below limits.min_speed_mps, {least_mps:g}; raise the one or lower the other"
         yield Fault("humping_speed_mps", problem, shown(speed_mps))
 
 
-def _default_of(section: type[BaseModel], key: str) -> float:
-    return float(section.model_fields[key].default)
+def _given_or_default(data: Data, section: type[BaseModel], key: str) -> float:
+    given = _number(data, key)
+    return float(section.model_fields[key].default) if given is None else given
 
 
 def _weather_faults(data: Data) -> Iterator[Fault]:
-    further = _rows(_table(data.get("robust")), "weathers")
+    further = _rows(_table(data.get("robust")), "weathers")[:MAX_FURTHER_WEATHERS]
     yield from _repeated_names("robust.weathers", further, taken=("favourable", "adverse"))
 
 
@@ -216,7 +233,7 @@ def _turn_spans(field: str, route: Data, key: str) -> Iterator[_Span]:
 def _brake_spans(field: str, route: Data, specs: Data) -> Iterator[_Span]:
     for number, brake in enumerate(_rows(route, "brakes"), start=1):
         start_m, count = _number(brake, "start_m"), _number(brake, "count")
-        length_m = _retarder_length_m(str(brake.get("retarder")), specs)
+        length_m = _retarder_length_m(_text(brake, "retarder"), specs)
         if start_m is not None and count is not None and length_m is not None:
             yield _Span(f"{field}.brakes[{number}]", start_m, start_m + count * length_m)
 
@@ -239,11 +256,12 @@ def _position_faults(field: str, route: Data, specs: Data) -> Iterator[Fault]:
             if type_key(name) in (type_key("KZPU"), type_key("КЗПУ")):
                 problem = "has two builds: write 'KZPU-2R' (two-rail) or 'KZPU-1R' (one-rail)"
             yield Fault(f"{field}[{number}].retarder", problem, shown(name))
-    if "brakes" not in route or any(b.get("position") not in _POSITIONS for b in brakes):
+    placed = (b.get("position") in _POSITIONS and _number(b, "start_m") is not None for b in brakes)
+    if not isinstance(route.get("brakes"), list | tuple) or not all(placed):
         return
     in_order = sorted(brakes, key=lambda brake: _number(brake, "start_m") or 0.0)
     positions = [brake["position"] for brake in in_order]
-    is_skate = [type_key(str(brake.get("retarder"))) == type_key(SKATE) for brake in in_order]
+    is_skate = [type_key(_text(brake, "retarder")) == type_key(SKATE) for brake in in_order]
     if positions[-2:] == ["park", "park"] and is_skate[-2:] == [False, True]:
         positions.pop()
     if positions not in (["first", "park"], list(_POSITIONS)):

@@ -1,6 +1,7 @@
 """Pydantic's findings about single fields, put into a designer's words."""
 
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
@@ -17,34 +18,58 @@ _TYPE_WORDS = {
     "bool_type": "must be true or false",
     "string_type": "must be text in quotes",
     "string_too_short": "must not be empty",
+    "string_unicode": "must be valid Unicode text",
     "finite_number": "must be a finite number",
     "tuple_type": "must be a list",
     "model_type": "must be a table",
     "dict_type": "must be a table",
 }
+_COUNT_WORDS = {
+    "too_long": "has too many entries; the limit is {max_length}",
+    "too_short": "has too few entries; it needs at least {min_length}",
+    "string_too_long": "is too long; the limit is {max_length} characters",
+}
 _SHOWN_CHARACTERS = 60
+_LONGEST_KEY = 500
+MAX_FAULTS = 200
 
 
 def field_path(location: Sequence[str | int]) -> str:
     """`routes[1].brakes[2].count`, counting from 1 as people do."""
-    parts = (f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in location)
+    parts = (f"[{p + 1}]" if isinstance(p, int) else f".{p[:_LONGEST_KEY]}" for p in location)
     return "".join(parts).removeprefix(".") or "case"
 
 
 def shown(value: object) -> str:
     """A value as a fault quotes it."""
-    text = f"{value:.10g}" if isinstance(value, float) else repr(value)
+    if isinstance(value, int) and abs(value) > 10**_SHOWN_CHARACTERS:
+        return "a huge number"
+    text = repr(value) if isinstance(value, str) else str(value)
+    if isinstance(value, bool | float):
+        text = text.lower() if isinstance(value, bool) else f"{value:.10g}"
     return text if len(text) <= _SHOWN_CHARACTERS else text[:_SHOWN_CHARACTERS] + "..."
 
 
 def field_faults(root: type[BaseModel], error: ValidationError) -> Iterator[Fault]:
     """One fault for each thing that pydantic refused."""
-    for detail in error.errors():
+    return at_most(_each_fault(root, error.errors(include_url=False)))
+
+
+def at_most(faults: Iterator[Fault]) -> Iterator[Fault]:
+    """Nobody reads thousands of faults, and finding the nearest key for each takes long."""
+    yield from islice(faults, MAX_FAULTS)
+    if next(faults, None):
+        yield Fault("case", f"has more faults than these {MAX_FAULTS}")
+
+
+def _each_fault(root: type[BaseModel], details: list[ErrorDetails]) -> Iterator[Fault]:
+    with_faulty_rows = {detail["loc"][:k] for detail in details for k in range(len(detail["loc"]))}
+    for detail in details:
         cause = detail.get("ctx", {}).get("error")
         if isinstance(cause, CaseError):
             yield from cause.faults
-        elif not (detail["type"] == "too_short" and detail["input"]):
-            # Pydantic also calls a list too short when all its rows are faulty.
+        elif not (detail["type"] == "too_short" and detail["loc"] in with_faulty_rows):
+            # Pydantic also calls a list too short when it has left faulty rows out.
             value = detail["input"]
             quoted = None if isinstance(value, dict | list | tuple) else shown(value)
             yield Fault(field_path(detail["loc"]), _problem(root, detail), quoted)
@@ -56,12 +81,12 @@ def _problem(root: type[BaseModel], detail: ErrorDetails) -> str:
         return str(context["error"])
     if kind in _TYPE_WORDS:
         return _TYPE_WORDS[kind]
-    if kind == "too_long":
-        return f"has more than the limit of {context['max_length']} rows"
-    if kind == "too_short":
-        return f"needs at least {context['min_length']} row"
+    if kind in _COUNT_WORDS:
+        return _COUNT_WORDS[kind].format(**context)
     fields = _fields_around(root, location)
-    key = str(location[-1]) if location else ""
+    key = str(location[-1])[:_LONGEST_KEY] if location else ""
+    if kind == "extra_forbidden" and len(location) > 1 and key in _only_at_top(root):
+        return "belongs at the top of the file, above the first [table]"
     if kind == "extra_forbidden":
         return f"unknown key. {suggest(key, fields)}"
     if key not in fields:
@@ -70,10 +95,17 @@ def _problem(root: type[BaseModel], detail: ErrorDetails) -> str:
     if kind == "missing":
         return f"is missing. Give {field.description}."
     if kind == "literal_error":
-        return f"is not known. {suggest(str(detail['input']), _choices(field.annotation))}"
+        return f"is not known. {suggest(shown(detail['input']), _choices(field.annotation))}"
     if kind in _RANGE_ERRORS:
         return _range_problem(key, field, detail["input"])
     return detail["msg"]
+
+
+def _only_at_top(root: type[BaseModel]) -> set[str]:
+    """In TOML, a key that is added at the end of a file falls into the last table."""
+    fields = root.model_fields.items()
+    single = {key for key, field in fields if key == "profile" or not _section_in(field.annotation)}
+    return single - {"name"}
 
 
 def _range_problem(key: str, field: FieldInfo, value: float) -> str:

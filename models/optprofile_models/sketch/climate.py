@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from optprofile_models.errors import InputError, suggest
-from optprofile_models.hump.weather import Weather, Weathers
+from optprofile_models.hump.weather import Weathers
 
 
 class Climate(NamedTuple):
@@ -43,11 +43,6 @@ def city_name(typed: str) -> str:
 def design_weathers(climate: Climate) -> Weathers:
     """Summer with a tail wind, and winter with snow and a head wind. The directions are assumed."""
     wind = {"wind_mps": climate.wind_mps}
-    return Weathers(
-        favourable=Weather.from_data(
-            {"temperature_c": climate.summer_c, **wind, "wind_from_deg": 180}
-        ),
-        adverse=Weather.from_data(
-            {"temperature_c": climate.winter_c, **wind, "wind_from_deg": 0, "snow_npkn": SNOW_NPKN}
-        ),
-    )
+    summer = {"temperature_c": climate.summer_c, "wind_from_deg": 180}
+    winter = {"temperature_c": climate.winter_c, "wind_from_deg": 0, "snow_npkn": SNOW_NPKN}
+    return Weathers.from_data({"favourable": summer | wind, "adverse": winter | wind})

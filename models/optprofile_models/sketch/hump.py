@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from optprofile_models.errors import InputError, suggest
 from optprofile_models.hump.case import FORMAT, Case
-from optprofile_models.hump.retarders import CATALOGUE_NAMES, catalogue_type
+from optprofile_models.hump.retarders import CATALOGUE_NAMES, RetarderType, catalogue_type
 from optprofile_models.hump.weather import Weathers
 from optprofile_models.rolling.trajectory import roll_runner
 from optprofile_models.sketch.climate import DEFAULT_CLIMATE, design_weathers
@@ -36,6 +36,7 @@ _CLASSES = (
     HumpClass(MAX_TRACKS, 1.7, "KZ-5", (2, 3, 3)),
 )
 DEFAULT_PARK_RETARDER = "RNZ-2"
+SKATE_HUMPING_SPEED_MPS = 0.8
 
 
 def hump_class(tracks: int) -> HumpClass:
@@ -72,9 +73,9 @@ def sketch_case(
     plan = ladder(
         tracks,
         hump_type,
-        _equipment(descent, first),
-        _equipment(second_retarder or descent, second) if second else None,
-        _equipment(park_retarder or DEFAULT_PARK_RETARDER, park),
+        Equipment(known_type(descent), first),
+        Equipment(known_type(second_retarder or descent), second) if second else None,
+        Equipment(known_type(park_retarder or DEFAULT_PARK_RETARDER), park),
     )
     speed_mps = usual.humping_speed_mps if humping_speed_mps is None else humping_speed_mps
     case = Case.from_data(
@@ -96,11 +97,11 @@ def sketch_case(
     return _high_enough(case)
 
 
-def _equipment(name: str, count: int) -> Equipment:
+def known_type(name: str) -> RetarderType:
     known = catalogue_type(name)
     if known is None:
         raise InputError(f"There is no retarder type {name!r}. {suggest(name, CATALOGUE_NAMES)}")
-    return Equipment(known, count)
+    return known
 
 
 def _high_enough(case: Case) -> Case:

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
+from statistics import mode
 
 from optprofile.files.profile_table.columns import CHAINAGES, GRADES, LEVELS, Column, Role, Table
 from optprofile.files.profile_table.names import kinds_named
@@ -142,13 +143,14 @@ def _numbers_the_columns(row: Row) -> bool:
 
 def _refuse_shifted(table: Table, rows: Sequence[Row]) -> None:
     headed = [column.index for column in table.columns if column.heading]
+    usual = mode(len(row.cells) for row in rows)
     for row in rows:
-        beyond = row.cells[max(headed) + 1 :]
-        if any(beyond) or len(row.cells) > max(len(table.columns), len(table.head[0].cells)):
+        unusual = any(cell_text(cell).isdigit() for cell in row.cells[usual:])
+        if unusual or any(row.cells[max(headed) + 1 :]):
             raise TableFaults(
                 (
                     row.number,
-                    "has more cells than there are headings. A decimal comma or a space in a name "
+                    "has more cells than the other rows. A decimal comma or a space in a name "
                     "may have split a cell: part the cells with semicolons or tabs",
                 )
             )

@@ -28,21 +28,20 @@ def text_sheet(text: str, name: object) -> Sheet:
 
 
 def _separator(sample: str) -> str:
-    """The sign that parts most rows of numbers. A comma comes last: it may be a decimal one."""
-    scores = {sign: _rows_with_numbers(sample, sign) for sign in "\t;|,"}
-    for sign in "\t;|":
-        if scores[sign] and scores[sign] >= max(scores.values()) / 2:
-            return sign
-    spaced = sum(map(_has_numbers, _aligned(sample)))
-    return "," if scores[","] >= spaced else " "
-
-
-def _rows_with_numbers(sample: str, separator: str) -> int:
-    return sum(map(_has_numbers, _separated(sample, separator)))
-
-
-def _has_numbers(row: Row) -> bool:
-    return len(row.cells) > 1 and any(cell_number(cell) is not None for cell in row.cells)
+    """The sign that gives most numbers. A comma comes late, as it may be a decimal one."""
+    parted = {sign: [r for r in _separated(sample, sign) if len(r.cells) > 1] for sign in "\t;|,"}
+    parted[" "] = [row for row in _aligned(sample) if len(row.cells) > 1]
+    numbers = {
+        sign: sum(cell_number(cell) is not None for row in rows for cell in row.cells)
+        for sign, rows in parted.items()
+    }
+    lines = sum(bool(line.strip()) for line in sample.split("\n"))
+    likely = [
+        sign
+        for sign in "\t;|"
+        if numbers[sign] > max(numbers.values()) / 2 or len(parted[sign]) > lines / 2
+    ]
+    return max(likely or ", ", key=numbers.__getitem__)
 
 
 def _separated(text: str, separator: str) -> Iterator[Row]:

@@ -1,0 +1,67 @@
+"""`optprofile new`."""
+
+from typing import Annotated
+
+import typer
+
+from optprofile.cli.options import AsJson, Lang
+
+
+def command(
+    tracks: Annotated[int, typer.Option(metavar="N", help="The sorting tracks, 4 to 64.")],
+    hump_type: Annotated[
+        int,
+        typer.Option(
+            "--type",
+            metavar="1|2",
+            help="1: the first brake position is ahead of the first switch. 2: behind it.",
+        ),
+    ] = 2,
+    descent_retarder: Annotated[
+        str | None, typer.Option(metavar="TYPE", help="Else KZ-3, or KZ-5 from 30 tracks.")
+    ] = None,
+    park_retarder: Annotated[
+        str | None, typer.Option(metavar="TYPE", help="Else RNZ-2. May be skate.")
+    ] = None,
+    city: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The climate of Kharkiv, Kyiv or Donetsk.")
+    ] = None,
+    winter_c: Annotated[
+        float | None, typer.Option(metavar="T", help="The adverse weather's temperature.")
+    ] = None,
+    summer_c: Annotated[
+        float | None, typer.Option(metavar="T", help="The favourable weather's temperature.")
+    ] = None,
+    wind_mps: Annotated[
+        float | None, typer.Option(metavar="W", help="The wind speed in both weathers.")
+    ] = None,
+    humping_speed_mps: Annotated[
+        float | None, typer.Option(metavar="V", help="Else 1.2, 1.4 or 1.7, by the hump's size.")
+    ] = None,
+    name: Annotated[str | None, typer.Option(metavar="TEXT", help="The hump's name.")] = None,
+    as_json: AsJson = False,
+    lang: Lang = "en",
+) -> None:
+    """Print a commented case to start from: optprofile new --tracks 32 > hump.toml."""
+    from optprofile.cli.output import finish, print_file
+    from optprofile.cli.working import working
+    from optprofile.starting.new_case import new
+
+    with working():
+        sketch = new(
+            tracks,
+            hump_type=hump_type,
+            descent_retarder=descent_retarder,
+            park_retarder=park_retarder,
+            city=city,
+            winter_c=winter_c,
+            summer_c=summer_c,
+            wind_mps=wind_mps,
+            humping_speed_mps=humping_speed_mps,
+            name=name,
+            lang=lang,
+        )
+    if as_json:
+        finish(sketch, [], as_json)
+    else:
+        print_file(sketch.text)

@@ -1,0 +1,1 @@
+"""Starting a design: a sketched case, and the height that a plan needs."""

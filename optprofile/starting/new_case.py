@@ -1,0 +1,131 @@
+"""A new case from the number of tracks, tried before it is handed over."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from math import ceil
+
+from optprofile import events
+from optprofile.files.case_file import Source, with_source
+from optprofile.files.json_text import NOT_IN_JSON
+from optprofile.job.checking import check
+from optprofile.job.result import Result
+from optprofile.present.language import _, speaking
+from optprofile.starting.sketch_text import sketch_text
+from optprofile_models.errors import InputError
+from optprofile_models.hump.case import Case
+from optprofile_models.hump.retarders import CATALOGUE, SKATE
+from optprofile_models.sketch import climate, hump
+from optprofile_models.sketch.conventional import conventional_profile
+
+# Tried in turn where a sketch fails the check: more retarders a position, and a change of height.
+_REMEDIES = ((0, -0.2), (0, 0.2), (1, 0.0), (0, -0.4), (1, -0.3), (1, 0.4), (1, -0.6))
+_REMEDIES_FOR_A_STALL = ((1, 0.0), (2, 0.0))
+_MAX_RETARDERS = 20
+Sketch = Callable[..., Case]
+
+
+@dataclass(frozen=True)
+class NewCase:
+    """`text` is the case file. `passes_check` tells of its conventional profile."""
+
+    name: str
+    passes_check: bool
+    text: str = field(repr=False)
+    case: Case = field(repr=False, metadata=NOT_IN_JSON)
+
+
+def new(
+    tracks: int,
+    *,
+    hump_type: int = 2,
+    descent_retarder: str | None = None,
+    park_retarder: str | None = None,
+    city: str | None = None,
+    winter_c: float | None = None,
+    summer_c: float | None = None,
+    wind_mps: float | None = None,
+    humping_speed_mps: float | None = None,
+    name: str | None = None,
+    lang: str = "en",
+) -> NewCase:
+    """A commented, complete case for 4 to 64 tracks. Its plan is a starting sketch.
+
+    Temperatures and wind that are given replace the city's. `lang` is that of the comments.
+    """
+    usual = hump.hump_class(tracks)
+    city = None if city is None else climate.city_name(city)
+    descent = hump.known_type(descent_retarder or usual.descent_retarder)
+    park = hump.known_type(park_retarder or hump.DEFAULT_PARK_RETARDER)
+    if humping_speed_mps is None and SKATE in (descent.name, park.name):
+        humping_speed_mps = hump.SKATE_HUMPING_SPEED_MPS
+    # Other retarders than the usual ones come in the number that gives about the usual power.
+    share = CATALOGUE[usual.descent_retarder].power_m / descent.power_m
+    first, second = (ceil(count * share - 0.4) or min(count, 1) for count in usual.counts[:2])
+    with speaking(lang):
+        sketch = partial(
+            hump.sketch_case,
+            tracks,
+            hump_type=hump_type,
+            first_retarder=descent.name,
+            park_retarder=park.name,
+            weather=climate.design_weathers(_climate(city, winter_c, summer_c, wind_mps)),
+            humping_speed_mps=humping_speed_mps,
+            name=name or _("Sketch of a hump, tracks: {tracks}").format(tracks=tracks),
+        )
+        result = _first_that_passes(sketch, first, second)
+        text = sketch_text(result, city)
+        if not result.ok:
+            events.warn(
+                _("With these options the sketch's profile fails the check; the file says why.")
+            )
+    case = with_source(result.given_case, Source(text))
+    return NewCase(case.name, result.ok, text, case)
+
+
+def _climate(
+    city: str | None, winter_c: float | None, summer_c: float | None, wind_mps: float | None
+) -> climate.Climate:
+    usual = climate.CITIES[city] if city else climate.DEFAULT_CLIMATE
+    pairs = zip((winter_c, summer_c, wind_mps), usual, strict=True)
+    found = climate.Climate(*(default if given is None else given for given, default in pairs))
+    if found.winter_c > found.summer_c:
+        raise InputError(
+            f"The winter, at {found.winter_c:g} °C, is warmer than the summer, at "
+            f"{found.summer_c:g} °C. Is a minus sign missing?"
+        )
+    return found
+
+
+def _first_that_passes(sketch: Sketch, first: int, second: int) -> Result:
+    """The usual sketch, or else one with another height or one more retarder at each position."""
+    usual = _sized(sketch, (first, second), 0.0)
+    assert usual is not None
+    if usual.ok:
+        return usual
+    stalls = any(miss.kind == "no_stall" for miss in usual.misses)
+    for more, change_m in _REMEDIES_FOR_A_STALL if stalls else _REMEDIES:
+        result = _sized(sketch, (first + more, second and second + more), change_m)
+        if result and result.ok:
+            return result
+    return usual
+
+
+def _sized(sketch: Sketch, counts: tuple[int, int], change_m: float) -> Result | None:
+    """The check of a sketch with enough park retarders, or None if it cannot have this height."""
+    park = 1
+    while True:
+        case = sketch(counts=(*counts, park))
+        if change_m:
+            try:
+                height_m = round((case.required_height_m or 0.0) + change_m, 2)
+                case = case.replace(profile=conventional_profile(case, height_m))
+            except InputError:
+                return None
+        # A designer writes grades to a tenth.
+        rounded = [e.replace(grade_permille=round(e.grade_permille, 1)) for e in case.profile]
+        result = check(case.replace(profile=rounded))
+        is_hopeless = change_m and any(miss.kind != "park_power" for miss in result.misses)
+        if is_hopeless or not park < result.park_retarders <= _MAX_RETARDERS:
+            return result
+        park = result.park_retarders
