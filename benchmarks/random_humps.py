@@ -108,6 +108,8 @@ def random_hump(seed):
         "limits": {"concave": bool(rng.random() < 0.2), "interval_reserve_s": between(0.7, 1.3)},
         "routes": [route(number) for number in range(rng.choice([1, 1, 2, 3]))],
     }
+    if rng.random() < 0.2:
+        data["limits"]["min_speed_mps"] = between(0, 0.9)
     if rng.random() < 0.25:
         data["height_m"] = "free"
     if rng.random() < 0.2:

@@ -64,7 +64,8 @@ def run_variants(
     """
     workers = workers or Workers()
     store = _Store(task, workers.resume_in)
-    done = {name: Outcome(kept) for name, args in variants.items() if (kept := store.load(args))}
+    kept = {name: store.load(arguments) for name, arguments in variants.items()}
+    done = {name: Outcome(value) for name, value in kept.items() if value is not None}
     if done:
         events.warn(f"Resuming: {len(done)} of {len(variants)} parts were already done.")
     left = {name: arguments for name, arguments in variants.items() if name not in done}

@@ -11,11 +11,11 @@ from optprofile_models.nlp.mesh import Cell, all_cells, motion_gap, share_beyond
 from optprofile_models.programme.constraints import Station
 from optprofile_models.programme.evaluator import Evaluator
 from optprofile_models.programme.runs import OPEN
-from optprofile_models.rolling.integrator import SPEED_MPS, TIME_S
+from optprofile_models.rolling.integrator import LEAST_SQUARE, SPEED_MPS, TIME_S
 from optprofile_models.rolling.resistance import Scalar, travel_time_s
 
 SLOWEST_MPS = 0.04
-# Below this the integrator's run is too near a stop to start from or to calibrate by.
+# Below this the integrator's run is too near a stop to start from.
 _USABLE_MPS = 0.3
 # A moving break acts on cells this far beyond its window, where its rounding has died away.
 _BREAK_REACH_M = 1e-6
@@ -110,17 +110,21 @@ class Motion:
         cells = self.cells
         entry_mps = states[cells.entry_row, SPEED_MPS] + cells.entry_error_mps
         exit_mps = states[cells.row, SPEED_MPS]
-        usable = (exit_mps > _USABLE_MPS) & ((entry_mps > _USABLE_MPS) | (cells.start_m == 0))
+        entered, usable = entry_mps > SLOWEST_MPS, np.minimum(entry_mps, exit_mps) > SLOWEST_MPS
         grades = design[cells.element]
         if self._programme.free_lengths:
             rows = zip(*cells[:-1], cells.run, strict=True)
             grades = np.array([self._grade(Cell._make(row), design) for row in rows])
         braking_m = np.append(design, 0.0)[cells.braking_variable]
-        gaps = np.where(usable, motion_gap(cells, entry_mps, exit_mps, grades, braking_m), 0.0)
+        # In the cell where a car stops, the v² that it lacks stands for its exit speed.
+        lacking = np.minimum(states[cells.row, LEAST_SQUARE], 0.0)
+        gaps = motion_gap(cells, entry_mps, exit_mps, grades, braking_m) + lacking
+        gaps = np.where(entered, gaps, 0.0)
         for defect, gap in zip(self._defects, gaps.tolist(), strict=True):
             defect.set_value(gap)
 
-        entry_mps, exit_mps = np.maximum(entry_mps, 0.1), np.maximum(exit_mps, _USABLE_MPS)
+        least_mps = _USABLE_MPS if restart else SLOWEST_MPS
+        entry_mps, exit_mps = np.maximum(entry_mps, SLOWEST_MPS), np.maximum(exit_mps, least_mps)
         by_formula_s = travel_time_s(cells.length_m, entry_mps, exit_mps)
         taken_s = states[cells.row, TIME_S] - states[cells.row - 1, TIME_S]
         lacking_s = self._since_crest(np.where(usable, taken_s - by_formula_s, 0.0))[self._timed]
@@ -144,11 +148,12 @@ class Motion:
     def departure(self, states: Floats) -> float:
         """How far the model's speeds (m/s) and times (s) are from the integrator's.
 
-        Runs that stop are left out: the model pushes them on, and the integrator does not.
+        An elastic model pushes on a car that the integrator stops, so such runs are left out.
         """
         cells, speeds_mps = self.cells, states[self.cells.row, SPEED_MPS]
         gaps = np.abs([variable.value for variable in self.speed_variables] - speeds_mps)
         times_s = states[cells.row[self._timed], TIME_S]
         time_gaps_s = np.abs([variable.value for variable in self._times.values()] - times_s)
         gaps[self._timed] = np.maximum(gaps[self._timed], time_gaps_s)
-        return float(gaps[~np.isin(cells.run, cells.run[speeds_mps == 0])].max(initial=0.0))
+        pushed = np.isin(cells.run, cells.run[speeds_mps == 0]) & bool(self.pushes)
+        return float(gaps[~pushed].max(initial=0.0))

@@ -10,7 +10,7 @@ from optprofile_models.rolling.resistance import Scalar, energy_height_m, travel
 TOLERANCE: Mapping[str, float] = {"s": 0.005, "m/s": 0.005, "m": 0.001, "‰": 0.001}
 # When something must be missed, this ranks the misses: the rules of the profile and reaching the
 # design point go before intervals and entry speeds. In metres of park power for a unit missed.
-MISS_WEIGHT: Mapping[str, float] = {"s": 100.0, "m/s": 100.0, "m": 1e4, "‰": 1e3}
+MISS_WEIGHT: Mapping[str, float] = {"s": 100.0, "m/s": 100.0, "m": 1e6, "‰": 1e5}
 STALL_WEIGHT = 300.0
 
 

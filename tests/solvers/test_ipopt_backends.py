@@ -1,0 +1,106 @@
+"""Both ways of running Ipopt. POUNCE speaks Ipopt's protocol, and stands in for the executable."""
+
+import os
+import shutil
+import sysconfig
+
+import pyomo.environ as pyo
+import pytest
+
+import optprofile
+from optprofile_solvers.contract import Options
+from optprofile_solvers.ipopt.library import LibraryBackend
+from optprofile_solvers.ipopt.locate import choose_backend
+
+POUNCE = shutil.which("pounce", path=sysconfig.get_path("scripts"))
+posix_only = pytest.mark.skipif(os.name == "nt", reason="it needs a shell script or a link")
+
+
+@pytest.fixture(autouse=True)
+def _nothing_to_find(monkeypatch, tmp_path):
+    monkeypatch.setenv("PATH", os.pathsep.join([str(tmp_path / "path"), os.defpath]))
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    monkeypatch.setenv("IDAES_DATA", str(tmp_path / "idaes"))
+
+
+def broken_ipopt(folder):
+    folder.mkdir(parents=True)
+    (folder / "ipopt").write_text("#!/bin/sh\nexit 127\n")
+    (folder / "ipopt").chmod(0o755)
+    return folder / "ipopt"
+
+
+def test_the_library_runs_when_there_is_no_executable(cli):
+    found = cli("doctor", "--json").json
+    assert found["back_end"] == "library"
+    assert "casadi" in found["solver"]
+
+
+def test_an_executable_gives_the_same_optimum_and_prices_and_is_named():
+    case = optprofile.load_case("small-12")
+    library, executable = (
+        optprofile.optimize(case, ipopt=path, explain=True) for path in (None, POUNCE)
+    )
+    assert POUNCE in executable.solver
+    assert executable.park_power_m == pytest.approx(library.park_power_m, abs=1e-4)
+    ours, theirs = (
+        [p.by_multiplier_m for p in r.explanation.prices[:4]] for r in (library, executable)
+    )
+    assert theirs == pytest.approx(ours, rel=0.02)
+
+
+@pytest.mark.parametrize("path", [None, POUNCE])
+def test_an_infeasible_point_is_never_loaded(path):
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(initialize=0.5, bounds=(0, 1))
+    model.impossible = pyo.Constraint(expr=model.x**2 >= 4)
+    model.objective = pyo.Objective(expr=model.x)
+    assert not choose_backend(Options(path)).open(model).solve().solved
+    assert model.x.value == 0.5
+
+
+@posix_only
+def test_the_binary_in_the_idaes_folder_is_found(cli, tmp_path):
+    (tmp_path / "idaes" / "bin").mkdir(parents=True)
+    (tmp_path / "idaes" / "bin" / "ipopt").symlink_to(POUNCE)
+    assert str(tmp_path / "idaes") in cli("doctor", "--json").json["solver"]
+
+
+@posix_only
+def test_a_named_executable_that_cannot_run_is_an_error(cli, tmp_path, monkeypatch):
+    monkeypatch.setenv("OPTPROFILE_IPOPT", str(broken_ipopt(tmp_path / "named")))
+    ran = cli("optimize", "small-12", "--json")
+    assert (ran.code, ran.out) == (3, "")
+    assert "LAPACK" in ran.err
+
+
+def test_a_named_executable_that_is_absent_is_an_error(cli, tmp_path):
+    ran = cli("doctor", "--ipopt", tmp_path / "nothing")
+    assert ran.code == 3
+    assert "nothing" in ran.err
+
+
+@posix_only
+def test_a_found_executable_that_cannot_run_gives_way_with_a_warning(cli, tmp_path):
+    broken_ipopt(tmp_path / "path")
+    ran = cli("check", "small-12", "--json")
+    assert "casadi" in ran.json["solver"]
+    assert "passed over" in ran.err
+
+
+def test_the_pyomo_model_can_be_extended_and_solved():
+    def least_power_m(extend):
+        model = optprofile.build_model(optprofile.load_case("large-32"))
+        extend(model)
+        assert LibraryBackend().open(model).solve().solved
+        return pyo.value(model.park_power_m), pyo.value(model.grade_permille[1])
+
+    def steep_start(model):
+        model.steep_start = pyo.Constraint(expr=model.grade_permille[1] >= 45)
+
+    plain_m, _ = least_power_m(lambda model: None)
+    extended_m, first_permille = least_power_m(steep_start)
+    # The reference optimum, from a separate implementation.
+    assert plain_m == pytest.approx(0.8298, abs=0.005)
+    assert first_permille == pytest.approx(45, abs=1e-4)
+    assert extended_m > plain_m + 0.005
