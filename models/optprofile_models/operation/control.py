@@ -6,7 +6,7 @@ cars. A position brakes more where an entry speed, the power of the later positi
 to the cut ahead demands it. The park position aims at the standing cars.
 """
 
-from math import sqrt
+from math import inf, sqrt
 from typing import NamedTuple
 
 from optprofile_models.compiled import Floats, Ints, formula
@@ -21,7 +21,7 @@ from optprofile_models.operation.yard import (
     Working,
 )
 from optprofile_models.rolling.cut_cells import passing
-from optprofile_models.rolling.integrator import SPEED_MPS
+from optprofile_models.rolling.integrator import SPEED_MPS, TIME_S
 from optprofile_models.rolling.resistance import GRAVITY_MPS2, acceleration_mps2
 
 # Columns of `Task.nodes`: the first axle enters a position, it may act, the last axle leaves it.
@@ -29,6 +29,9 @@ ENTERS, ACTS, LEAVES = range(3)
 _HALVINGS = 11
 # The controller allows for errors of this many standard deviations.
 _DEVIATIONS = 2.0
+# To wait for its leader, a cut is slowed to no less than this many times the humping speed.
+# Any slower, it would only hand the trouble on to the cut behind it.
+_WAITING_PACE = 1.5
 
 
 class Task(NamedTuple):
@@ -97,13 +100,22 @@ def _wants_more(
         return False
     if positions[position, KIND] != DESCENT:
         return bool(states[end, SPEED_MPS] > aim_mps) or _too_fast(states, task, working, position)
-    # The first position answers for the cut ahead only until the second can take over.
-    last = last_on_descent(positions)
-    if _too_early(forecast, task.not_before, now, nodes[last, LEAVES] if position < last else end):
+    last, miss_mps = last_on_descent(positions), _DEVIATIONS * working.exit_speed_error_mps
+    leaves = nodes[last, LEAVES]
+    # The first position answers for the cut ahead only until the second has taken over.
+    until = leaves if position < last else end
+    may_wait = not _too_slow(
+        states, now, min(until, nodes[last + 1, ENTERS]), _WAITING_PACE * working.humping_speed_mps
+    )
+    if may_wait and _too_early(
+        forecast, task.not_before, now, nodes[position, LEAVES], until, miss_mps
+    ):
         return True
     if position < last:
         _look_with_later(forecast, task, position, last + 1, 1.0, braking_m)
-    if _surely_arrives(forecast, task, working, last) and _in_time(forecast, task.not_after, now):
+    if _surely_arrives(forecast, working, leaves) and _in_time(
+        forecast, task.not_after, now, leaves, miss_mps
+    ):
         return True
     counted_share = 1.0 - working.power_reserve_share
     _look_with_later(forecast, task, position, len(positions), counted_share, braking_m)
@@ -124,9 +136,9 @@ def _look_with_later(
 
 
 @formula
-def _surely_arrives(forecast: Forecast, task: Task, working: Working, last: int) -> bool:
+def _surely_arrives(forecast: Forecast, working: Working, leaves: int) -> bool:
     """Whether the cut has energy to spare for the errors after the last descent position."""
-    leaves, states = task.nodes[last, LEAVES], forecast.states
+    states = forecast.states
     run_m = forecast.nodes_m[-1] - forecast.nodes_m[leaves]
     # Standard deviations of half of v².
     by_exit = states[leaves, SPEED_MPS] * working.exit_speed_error_mps
@@ -154,20 +166,35 @@ def _too_fast(states: Floats, task: Task, working: Working, position: int) -> bo
 
 
 @formula
-def _too_early(forecast: Forecast, not_before: Floats, first: int, last: int) -> bool:
+def _arrival_s(forecast: Forecast, leaves: int, at_m: float, miss_mps: float) -> float:
+    """When the cut reaches a chainage if it leaves its position that much too fast."""
+    states = forecast.states
+    time_s = passing(forecast.nodes_m, states, at_m)[1]
+    if states[leaves, TIME_S] < time_s < inf:
+        time_s -= (time_s - states[leaves, TIME_S]) * miss_mps / states[leaves, SPEED_MPS]
+    return time_s
+
+
+@formula
+def _too_early(
+    forecast: Forecast, not_before: Floats, first: int, leaves: int, last: int, miss_mps: float
+) -> bool:
     nodes_m, early = forecast.nodes_m, False
     for row in range(len(not_before)):
         if nodes_m[first] < not_before[row, 0] <= nodes_m[last]:
-            early |= passing(nodes_m, forecast.states, not_before[row, 0])[1] < not_before[row, 1]
+            early |= _arrival_s(forecast, leaves, not_before[row, 0], miss_mps) < not_before[row, 1]
     return early
 
 
 @formula
-def _in_time(forecast: Forecast, not_after: Floats, first: int) -> bool:
-    nodes_m, late = forecast.nodes_m, False
+def _in_time(
+    forecast: Forecast, not_after: Floats, first: int, leaves: int, miss_mps: float
+) -> bool:
+    late = False
+    # The fouling point comes last, and is mostly the one that decides.
     for row in range(len(not_after) - 1, -1, -1):
-        if not late and not_after[row, 0] > nodes_m[first]:
-            late = passing(nodes_m, forecast.states, not_after[row, 0])[1] > not_after[row, 1]
+        if not late and not_after[row, 0] > forecast.nodes_m[first]:
+            late = _arrival_s(forecast, leaves, not_after[row, 0], -miss_mps) > not_after[row, 1]
     return not late
 
 

@@ -62,7 +62,7 @@ class Bins(NamedTuple):
 
 MARGIN_BINS = Bins(-4.0, 0.5, 40)
 COUPLING_BINS = Bins(0.0, humping.MAX_COUPLING_MPS / 10, 30)
-PARK_BINS = Bins(0.0, 0.05, 60)
+PARK_BINS = Bins(0.0, 0.05, 120)
 
 
 def _unseparated(records: Floats) -> Floats:

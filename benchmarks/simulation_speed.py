@@ -1,0 +1,73 @@
+"""The speed and memory of `simulate`, as ratios in one run: python benchmarks/simulation_speed.py
+
+A simulated cut is drawn, controlled, rolled, judged and counted. The baseline only rolls it once,
+unbraked, as far as the design point. Give a number of cuts to make the longest run shorter.
+"""
+
+import sys
+from itertools import pairwise
+from math import ceil
+from time import perf_counter
+
+import numpy as np
+
+from baseline import baseline_roll
+from baseline_cut import baseline_roll_cut
+from measuring import best_time_s, peak_memory_mb, report
+from optprofile.files.case_file import load_case
+from optprofile.service.simulation import simulate
+from optprofile.studies.running import Workers
+from optprofile_models.operation.destinations import track_count
+from optprofile_models.operation.trains import draw_trains
+from optprofile_models.rolling.cut import roll_cut
+
+
+def baseline_cut_s(case):
+    """The mean time for the cuts of two random trains."""
+    drawn = draw_trains(case.traffic, track_count(case), 1, 2, np.random.default_rng(0))
+    cars = [
+        case.runners.good.replace(mass_t=mass_t, basic_resistance_npkn=resistance_npkn)
+        for mass_t, resistance_npkn in np.column_stack(
+            [drawn.mass_t, drawn.resistance_npkn]
+        ).tolist()
+    ]
+    cuts = [cars[first:after] for first, after in pairwise(drawn.first_car)]
+    route, weather = case.route(), case.weather.favourable
+    starts_m = [roll_cut(case, route, cut, weather, 0.0).released_at_m for cut in cuts]
+
+    def roll_all():
+        for cut, start_m in zip(cuts, starts_m, strict=True):
+            baseline_roll_cut(case, route, cut, weather, start_m, route.design_point_m)
+
+    return best_time_s(roll_all, 2) / len(cuts)
+
+
+def main(most_cuts=1_000_000):
+    case = load_case("large-32")
+    route, sample = case.route(), simulate(case, 200)
+    trains = ceil(most_cuts / 10 / (sample.cuts / sample.trains) * 1.01)
+    cuts = simulate(case, trains).cuts
+    one_core_s = best_time_s(lambda: simulate(case, trains, workers=Workers(1)), 3)
+    two_cores_s = best_time_s(lambda: simulate(case, trains, workers=Workers(2)), 3)
+    before_mb, started_s = peak_memory_mb(), perf_counter()
+    long_run = simulate(case, 10 * trains, workers=Workers(2))
+    long_s, after_mb = perf_counter() - started_s, peak_memory_mb()
+
+    cut_s, plain_s = one_core_s / cuts, baseline_cut_s(case)
+    point = (case, route, case.runners.good, case.weather.favourable, [route.design_point_m])
+    point_s = best_time_s(lambda: baseline_roll(*point))
+    print(f"A cut on one core: {1e6 * cut_s:.0f} µs; under solve_ivp: {1e3 * plain_s:.0f} ms")
+    print(f"Times faster than even a single point under solve_ivp: {point_s / cut_s:.0f}")
+    print(f"{long_run.cuts:,} cuts on two cores: {long_s:.1f} s")
+    print(f"Peak memory after {cuts:,} cuts: {before_mb:.0f} MB")
+    met = [
+        report("A cut, times faster than solve_ivp", plain_s / cut_s, 200),
+        report("Two cores, times faster than one", one_core_s / two_cores_s, 1.7),
+        report("Ten times the trains, times as long", long_s / two_cores_s, 11, at_least=False),
+        report(f"Peak memory after {long_run.cuts:,} cuts, MB", after_mb, 600, at_least=False),
+    ]
+    return 0 if all(met) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main(*map(int, sys.argv[1:])))

@@ -1,0 +1,54 @@
+"""`optprofile cut-length`."""
+
+from typing import Annotated
+
+import typer
+
+from optprofile.cli.options import AsJson, Lang, Profile
+from optprofile_models.errors import InputError
+
+
+def command(
+    case: Annotated[
+        str | None,
+        typer.Argument(metavar="[CASE]", help="A case or an example; else give the four figures."),
+    ] = None,
+    length_m: Annotated[
+        float | None, typer.Option(metavar="L", help="Crest to the end of the park position.")
+    ] = None,
+    power_m: Annotated[
+        float | None, typer.Option(metavar="M", help="All braking power on the route.")
+    ] = None,
+    drop_m: Annotated[
+        float | None, typer.Option(metavar="H", help="The drop to the park position.")
+    ] = None,
+    humping_speed_mps: Annotated[
+        float | None, typer.Option(metavar="V", help="The humping speed.")
+    ] = None,
+    free_length_m: Annotated[
+        float | None, typer.Option(metavar="F", help="The free track behind the park position.")
+    ] = None,
+    profile: Profile = None,
+    as_json: AsJson = False,
+    lang: Lang = "en",
+) -> None:
+    """Find the longest cut that can be braked to coupling speed."""
+    from optprofile.cli.output import finish
+    from optprofile.cli.working import working
+    from optprofile.files.case_file import load_case
+    from optprofile.present.cut_length_summary import cut_length_summary
+    from optprofile.service.long_cuts import cut_length
+
+    if case is None and profile:
+        raise InputError("--profile needs a case, whose profile it replaces.")
+    with working():
+        loaded = None if case is None else load_case(case, profile=profile)
+        found = cut_length(
+            loaded,
+            length_m=length_m,
+            power_m=power_m,
+            drop_m=drop_m,
+            humping_speed_mps=humping_speed_mps,
+            free_length_m=free_length_m,
+        )
+    finish(found, cut_length_summary(loaded, found), as_json)
