@@ -79,7 +79,7 @@ def fit(case: Case, degree: int = 9, *, rational_degree: int = 2) -> Fit:
 
 def profile_level_m(case: Case, at_m: Floats) -> Floats:
     below_m = np.interp(at_m, chainages_m(case.profile), drops_m(case.profile))
-    return np.asarray((case.crest_level_m or 0.0) - below_m)
+    return (case.crest_level_m or 0.0) - below_m
 
 
 def _check_degree(what: str, degree: object, most: int) -> None:
@@ -88,7 +88,7 @@ def _check_degree(what: str, degree: object, most: int) -> None:
 
 
 def _x(at_m: ArrayLike, length_m: float) -> Floats:
-    return 2 * np.asarray(at_m, dtype=float) / length_m - 1
+    return np.asarray(np.multiply(at_m, 2 / length_m) - 1)
 
 
 def _curve(case: Case, kind: CurveKind, fitted: Floats) -> Curve:

@@ -2,16 +2,18 @@
 
 import re
 import tomllib
+from functools import partial
 from pathlib import Path
 
 import pytest
 from pydantic import TypeAdapter
 
+from optprofile.costing import economics as comparing
 from optprofile.costing.design_cost import DesignCost, cost_design
-from optprofile.costing.economics import CostComparison, cost_optimisation, economics
+from optprofile.costing.economics import CostComparison, cost_optimisation
 from optprofile.files.case_file import load_case
 from optprofile.files.case_text import case_text
-from optprofile.job.checking import check
+from optprofile.job import checking
 from optprofile.job.optimizing import optimize
 from optprofile.present.document import Bullets, Table
 from optprofile.present.economics_summary import report_blocks
@@ -24,6 +26,9 @@ PRICES = SAMPLE["economics"] | {
 }
 # 57 cars of 13.92 m in 28.5 cuts at 1.7 m/s, and 6 minutes between trains.
 HUMPING_MIN = 57 * 13.92 / 1.7 / 60 * (1 - 1 / 57)
+# The quicker solver, as these tests are not about solving.
+check = partial(checking.check, solver="coordinate-descent")
+economics = partial(comparing.economics, solver="coordinate-descent")
 
 
 def priced(**changes):
@@ -195,7 +200,7 @@ def test_report_is_empty_without_prices_or_a_feasible_profile():
 
 def test_an_infeasible_variant_is_said_to_be_so(cli, tmp_path):
     fast = saved(priced().replace(humping_speed_mps=3.0), tmp_path, "fast.toml")
-    ran = cli("economics", saved(priced(), tmp_path), fast)
+    ran = cli("economics", saved(priced(), tmp_path), fast, "--solver", "coordinate-descent")
     assert ran.code == 1
     assert "No saving is stated" in ran.out
     assert "(infeasible)" in ran.out
