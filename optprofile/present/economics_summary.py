@@ -60,7 +60,9 @@ _TRAFFIC_KEYS = (
 def economics_summary(case: Case, other: Case | None, costs: CostComparison) -> list[Block]:
     heading = words.case_heading(case)
     if other is not None:
-        heading += words.case_heading(other)
+        second = words.case_heading(other)
+        heading[0] = Heading(_("First variant: {name}").format(name=case.name))
+        heading += [Heading(_("Second variant: {name}").format(name=other.name)), *second[1:]]
     solver = _("Solver: {solver}. Every figure is from the integrator's replay.")
     return [
         *heading,
@@ -128,6 +130,8 @@ def _verdict(costs: CostComparison) -> Iterator[Text]:
     yield Text(sentence.format(amount=_grouped(abs(saving)), unit=unit), tone)
     if saving:
         yield Text(_payback(costs))
+    if costs.optimised and costs.first.equipment == costs.second.equipment:
+        yield Text(_("Both profiles are costed with the same retarders: no whole one is saved."))
 
 
 def _grouped(amount: int) -> str:

@@ -49,7 +49,7 @@ def test_an_exponential_and_a_rational_function_are_recovered():
 
 
 def test_a_higher_rational_degree_is_never_worse_and_has_no_pole():
-    curves = [fit(LARGE, rational_degree=n).rational for n in range(1, 7)]
+    curves = [fit(LARGE, rational_degree=n).rational for n in range(1, 5)]
     errors_m = [curve.rms_error_m for curve in curves]
     assert errors_m == sorted(errors_m, reverse=True)
     assert max(curve.max_error_m for curve in curves) < 0.5

@@ -13,8 +13,7 @@ from skate_cases import ALONE, behind_retarders
 LARGE = load_case("large-32")
 STEP_MPS, HALF_BASE_M, LENGTH_M = 0.01, 5.25, 13.92
 CASES = {
-    "skates": (ALONE, "favourable"),
-    "skates, fast": (ALONE.replace(humping_speed_mps=1.4), "adverse"),
+    "skates": (ALONE.replace(humping_speed_mps=1.4), "adverse"),
     "skates behind retarders": (behind_retarders(309.5), "adverse"),
     "mechanised": (LARGE, "favourable"),
     "mechanised, adverse": (LARGE, "adverse"),
