@@ -147,8 +147,8 @@ def _result(order: Order, summed: Part) -> Simulation:
     for name, sums in _RATIOS.items():
         own, theirs = estimates.ratio(0, *sums), estimates.ratio(1, *sums)
         differences[name] = own.value - theirs.value
-        differences[f"{name}_ci"] = estimates.interval(
-            differences[name], own.slopes - theirs.slopes
+        differences[f"{name}_ci"] = estimates.difference_interval(
+            own, theirs, of_shares=name.endswith("_share")
         )
     return replace(first, against=other[0], difference=Measures(**differences))
 

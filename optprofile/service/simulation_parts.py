@@ -1,7 +1,9 @@
 """The trains of a simulation in parts that any core, or any computer, can run alone."""
 
+import json
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from math import ceil
 
 import numpy as np
@@ -11,7 +13,7 @@ from optprofile_models.operation.destinations import track_count
 from optprofile_models.operation.humping import hump_trains
 from optprofile_models.operation.tally import count_trains, products, spreads
 from optprofile_models.operation.trains import ListedCut, draw_trains
-from optprofile_models.operation.yard import build_working, build_yard
+from optprofile_models.operation.yard import Yard, build_working, build_yard
 
 # A batch is held in memory at once, and has a random stream of its own.
 _CARS_PER_BATCH = 1500
@@ -50,11 +52,15 @@ def split(order: Order) -> Iterator[tuple[int, int]]:
         yield first, min(first + step, order.trains)
 
 
+@lru_cache(maxsize=2)
+def _yard(case_json: str, weathers: tuple[str, ...]) -> Yard:
+    """Kept between parts, since for many routes it takes longer than a part. A case has no hash."""
+    case = Case.from_data(json.loads(case_json))
+    return build_yard(case, [case.named_weather(name) for name in weathers])
+
+
 def hump_part(order: Order, first: int, after: int) -> Part:
-    humps = [
-        (case, build_yard(case, [case.named_weather(name) for name in order.weathers]))
-        for case in order.cases
-    ]
+    humps = [(case, _yard(json.dumps(case.to_data()), order.weathers)) for case in order.cases]
     traffic, tracks, size = order.cases[0].traffic, track_count(order.cases[0]), order.batch_trains
     total: list[Part] = []
     for start in range(first, after, size):

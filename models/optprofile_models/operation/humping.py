@@ -44,7 +44,7 @@ from optprofile_models.operation.yard import (
     Working,
     Yard,
 )
-from optprofile_models.rolling.cut_cells import node_before, passing, roll_on, set_braking
+from optprofile_models.rolling.cut_cells import passing, roll_on, set_braking
 from optprofile_models.rolling.integrator import SPEED_MPS, TIME_S
 from optprofile_models.rolling.track import BASIC_NPKN
 
@@ -108,7 +108,7 @@ def _brief_controller(
     forecast = lay_forecast(cut.run, cut.car, cut.curve, kept, retarders, park_m)
     nodes = np.empty_like(cut.nodes)
     for k in range(nodes.size):
-        nodes[k // 3, k % 3] = node_before(forecast.nodes_m, cut.run.nodes_m[kept[k]])
+        nodes[k // 3, k % 3] = np.searchsorted(forecast.run_nodes, kept[k])
     believed_npkn = cut.car[BASIC_NPKN] + cut.luck[RESISTANCE_ERROR] * working.resistance_error_npkn
     return forecast, Task(cut.positions, nodes, not_before, not_after, max(believed_npkn, 0.0))
 

@@ -45,12 +45,15 @@ def make_up(yard: Yard, working: Working, trains: Trains, index: int, weather: i
     route = yard.route_of_track[trains.track[index]]
     positions = yard.positions[yard.starts[route, 2] : yard.starts[route + 1, 2]]
 
-    marks_m = np.empty(3 * len(positions) + 1)
+    marks_m = np.empty(3 * len(positions) + 3)
     for k in range(len(positions)):
         acts_m = yard.skate_from_m[route, len(mass_t)] if positions[k, KIND] == SKATES else -inf
         marks_m[3 * k + ENTERS] = positions[k, FROM_M] - half_base_m
         marks_m[3 * k + ACTS] = max(positions[k, FROM_M], acts_m) - half_base_m
         marks_m[3 * k + LEAVES] = positions[k, TO_M] + half_base_m
+    # Intervals are exact at nodes, and axles already put those at every switch and retarder.
+    marks_m[-3] = yard.fouling_m[route] - half_length_m
+    marks_m[-2] = yard.fouling_m[route] + half_length_m
     run_m = trains.luck[index, RUN_SHARE] * working.max_run_m
     marks_m[-1] = yard.clear_m[route] + half_length_m + run_m
     ground = yard.grounds[yard.starts[route, 0] : yard.starts[route + 1, 0]]

@@ -19,6 +19,8 @@ from optprofile_models.operation.trains import Trains
 
 CONFIDENCE = 0.95
 _TAIL = (1 - CONFIDENCE) / 2
+# An event that is expected this often still fails to show in 5% of runs.
+_UNSEEN_EVENTS = 3.0
 Interval = tuple[float, float]
 
 
@@ -167,6 +169,16 @@ class Estimates:
             return None
         half = float(stdtrit(self.trains - 1, 1 - _TAIL)) * sqrt(self._variance(slopes))
         return value - half, value + half
+
+    def difference_interval(self, one: Ratio, other: Ratio, *, of_shares: bool) -> Interval | None:
+        """For two humps on the same trains, whose common luck cancels."""
+        value = one.value - other.value
+        interval = self.interval(value, one.slopes - other.slopes)
+        if interval is None or not of_shares or one.base == 0:
+            return interval
+        # That the humps never differed in so many cuts does not prove that they never do.
+        least = min(_UNSEEN_EVENTS / one.base, 1.0)
+        return min(interval[0], value - least), max(interval[1], value + least)
 
     def share_interval(self, share: Ratio) -> Interval | None:
         """Korn and Graubard's: the exact binomial interval, for as many cuts as are independent.

@@ -57,7 +57,8 @@ class Yard(NamedTuple):
     starts: Ints
     # By weather and element: when a bad runner reaches it, after its front passed the crest.
     bad_runner_s: Floats
-    # By route: the chainage beyond which a cut stands clear, and that of the skates' control zone.
+    # By route: its fouling point, where a cut stands clear, and where the skates' control begins.
+    fouling_m: Floats
     clear_m: Floats
     control_m: Floats
     # By route and cars in the cut: the first axle's chainage when a skate may begin to act.
@@ -109,6 +110,7 @@ def build_yard(case: Case, weathers: Sequence[Weather]) -> Yard:
         positions=np.vstack(positions),
         starts=np.column_stack([np.cumsum([0, *map(len, table)]) for table in tables]),
         bad_runner_s=np.hstack(pace_s),
+        fouling_m=np.array([route.fouling_point_m for route in case.routes]),
         clear_m=np.array(
             [max(e[:, TO_M].max(), p[-1, TO_M]) for e, p in zip(elements, positions, strict=True)]
         ),

@@ -1,0 +1,215 @@
+"""The humping of whole trains, cut by cut, and the statistics drawn from it."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from optprofile.files.case_file import load_case
+from optprofile.job.checking import check
+from optprofile.job.optimizing import optimize
+from optprofile_models.errors import CaseError
+from optprofile_models.hump.traffic import Traffic
+from optprofile_models.operation import humping
+from optprofile_models.operation.destinations import parting_switches, track_count
+from optprofile_models.operation.tally import Counts, Estimates, products
+from optprofile_models.operation.trains import ListedCut, draw_trains
+from optprofile_models.operation.yard import build_working, build_yard
+from optprofile_models.rolling.cut import roll_cut
+
+CASE = load_case("large-32")
+EXACT = {"resistance_error_npkn": 0, "exit_speed_error_mps": 0}
+# Standing cars right behind the park position, met at the design's exit speed, and no reserves.
+AS_DESIGNED = EXACT | {
+    "max_run_m": 0,
+    "power_reserve_share": 0,
+    "coupling_aim_mps": 1.38,
+    "interval_margin_s": 0.05,
+}
+GOOD, BAD = (85, 0.5), (22, 4.5)
+
+
+def hump(case, cuts=(), weather="favourable", count=1):
+    random = np.random.default_rng(0)
+    trains = draw_trains(case.traffic, track_count(case), 1, count, random, cuts)
+    yard = build_yard(case, [case.named_weather(weather)])
+    return humping.hump_trains(yard, build_working(case), trains)
+
+
+def with_feeble_retarders(case):
+    return case.replace(retarders={n: r.replace(power_m=1e-9) for n, r in case.retarders.items()})
+
+
+def alternating_runners(count=6):
+    """For neighbouring tracks, so that each pair goes together as far as the last switch."""
+    return [ListedCut(1, 1 + k % 2, *(BAD if k % 2 else GOOD)) for k in range(count)]
+
+
+def test_unbraked_design_runners_have_the_intervals_of_the_design():
+    """Cars without a wheelbase are the design's points, so the replay of `check` is a reference."""
+    points = {"good": {"wheelbase_m": 0}, "bad": {"wheelbase_m": 0}}
+    case = with_feeble_retarders(CASE).replace(runners=points)
+    constraints = check(case).constraints
+    for weather in ("favourable", "adverse"):
+        margins_s = hump(case, alternating_runners(3), weather)[1:, humping.MARGIN_S]
+        for leader, margin_s in zip(("good", "bad"), margins_s, strict=True):
+            own = [
+                c for c in constraints if (c.unit, c.weather, c.runner) == ("s", weather, leader)
+            ]
+            shared = [c.margin for c in own if c.subject != "switch" or c.number == 5]
+            assert margin_s == pytest.approx(min(shared), abs=0.005)
+
+
+@pytest.mark.parametrize("name", ["large-32", "two-routes", "medium-24", "small-12"])
+def test_exact_control_parts_the_design_runners_with_about_the_design_park_power(name):
+    best = optimize(load_case(name))
+    case = best.case.replace(traffic=AS_DESIGNED)
+    assert (hump(case, alternating_runners(), "adverse")[1:, humping.MARGIN_S] > 0).all()
+    records = hump(case, alternating_runners())
+    assert (records[1:, humping.MARGIN_S] > 0).all()
+    # Within a third of a park retarder: the design rolls points, and plans both positions at once.
+    assert records[0, humping.PARK_M] == pytest.approx(best.park_power_m, abs=0.12)
+
+
+def test_an_unbraked_long_cut_rolls_as_roll_cut_says():
+    case = with_feeble_retarders(CASE).replace(traffic={"max_run_m": 0})
+    record = hump(case, [ListedCut(5, 1, 40, 1.5)], "adverse")[0]
+    cars = [case.runners.good.replace(mass_t=40, basic_resistance_npkn=1.5)] * 5
+    run = roll_cut(case, case.route(), cars, case.weather.adverse, 315.75 + 2.5 * 13.92)
+    assert record[humping.COUPLING_MPS] == pytest.approx(run.speed_mps[0], abs=1e-4)
+    assert record[humping.ENTERED_FAST] == 1
+
+
+def test_exact_control_couples_at_its_aim():
+    speeds_mps = hump(CASE.replace(traffic=EXACT), count=20)[:, humping.COUPLING_MPS]
+    assert np.percentile(speeds_mps, [5, 95]) == pytest.approx([1.0, 1.0], abs=0.05)
+
+
+def test_the_exit_speed_misses_by_its_error_whatever_the_resistance_error():
+    """With the standing cars at the park position, the coupling speed is the exit speed."""
+    traffic = {"max_run_m": 0, "exit_speed_error_mps": 0.1, "power_reserve_share": 0.5}
+    records = hump(CASE.replace(traffic=traffic), [ListedCut(1, 1, 80)], count=1000)
+    assert records[:, humping.COUPLING_MPS].std() == pytest.approx(0.1, rel=0.1)
+
+
+def test_a_stalled_leader_is_caught_up_and_unseparated():
+    cuts = [ListedCut(1, 1, 22, 20), ListedCut(1, 2, *GOOD)]
+    leader, follower = hump(CASE, cuts, "adverse")
+    assert (leader[humping.STALLED], leader[humping.GAP_M]) == (1, 0)
+    assert (follower[humping.MARGIN_S], follower[humping.CAUGHT_UP]) == (-np.inf, 1)
+
+
+def test_the_same_leader_hinders_no_cut_that_turns_off_at_the_first_switch():
+    follower = hump(CASE, [ListedCut(1, 1, 22, 12), ListedCut(1, 32, *GOOD)], "adverse")[1]
+    assert follower[humping.MARGIN_S] > 0
+    assert (follower[humping.PARTING], follower[humping.CAUGHT_UP]) == (0, 0)
+
+
+@pytest.mark.parametrize("cars", [30, 60, 200])
+def test_very_long_cuts_give_numbers(cars):
+    records = hump(CASE, [ListedCut(1, 2), ListedCut(cars, 1), ListedCut(1, 9)])
+    assert np.isfinite(np.delete(records, humping.MARGIN_S, axis=1)).all()
+    assert not np.isnan(records[1:, humping.MARGIN_S]).any()
+
+
+def skated(workers, ahead=()):
+    park = {"position": "park", "start_m": 297 + 6.25 * len(ahead), "retarder": "skate", "count": 1}
+    route = CASE.route().replace(brakes=[*CASE.route().brakes[:2], *ahead, park])
+    skates = {"workers": workers} if workers else {}
+    return CASE.replace(
+        routes=[route], tracks=32, skates=skates, humping_speed_mps=0.8, traffic=EXACT
+    )
+
+
+@pytest.mark.parametrize(("workers", "missed"), [(1, 1), (2, 0), (None, 0)])
+def test_a_skate_worker_cannot_walk_across_the_yard_between_two_cuts(workers, missed):
+    """31 tracks of 5.3 m take 110 s at 1.5 m/s, and the cuts are 17 s apart."""
+    first, second = hump(skated(workers), [ListedCut(1, 1, *GOOD), ListedCut(1, 32, *GOOD)])
+    assert (first[humping.SKATE_MISSED], second[humping.SKATE_MISSED]) == (0, missed)
+    assert (second[humping.COUPLING_MPS] > humping.MAX_COUPLING_MPS) == missed
+    assert (second[humping.PARK_M] == 0) == missed
+
+
+def test_a_skate_finishes_what_the_retarder_ahead_of_it_leaves():
+    retarder = {"position": "park", "start_m": 297, "retarder": "PGZ", "count": 1}
+    case = skated(None, [retarder]).replace(humping_speed_mps=1.7, traffic=EXACT | {"max_run_m": 0})
+    record = hump(case, [ListedCut(1, 1, *GOOD)])[0]
+    assert record[humping.PARK_M] > 0.25  # The retarder has 0.2 m.
+    assert record[humping.COUPLING_MPS] == pytest.approx(1.0, abs=0.1)
+
+
+def test_tracks_part_on_a_symmetric_ladder():
+    parting = parting_switches(CASE)
+    assert [parting[0, track] for track in (0, 1, 2, 4, 8, 16, 31)] == [-1, 4, 3, 2, 1, 0, 0]
+    assert (parting == parting.T).all()
+    # The easy route has four switches, and serves the second half of the tracks.
+    two = parting_switches(load_case("two-routes"))
+    assert (two[0, 1], two[30, 31], two[28, 31]) == (4, 3, 3)
+    # Four tracks on five switches part at the first and at the last.
+    assert parting_switches(CASE.replace(tracks=4))[0].tolist() == [-1, 4, 0, 0]
+
+
+def test_random_trains_follow_the_traffic():
+    """The means and deviations of the design rules' table, and a geometric length of cuts."""
+    trains = draw_trains(Traffic(), 32, 2, 3000, np.random.default_rng(1))
+    assert (np.diff(trains.first_car[trains.first_cut]) == 57).all()
+    assert np.diff(trains.first_cut).mean() == pytest.approx(1 + 56 / 2, rel=0.01)
+    assert (np.diff(trains.track) != 0).all()
+    assert stats.chisquare(np.bincount(trains.track)).pvalue > 0.001
+    light = trains.resistance_npkn[trains.mass_t <= 28]
+    gamma = stats.gamma((1.75 / 0.67) ** 2, scale=0.67**2 / 1.75)
+    assert stats.kstest(light, gamma.cdf).pvalue > 0.001
+    assert len(light) / len(trains.mass_t) == pytest.approx(0.3, abs=0.01)
+
+
+def test_no_random_cut_is_longer_than_the_limit():
+    traffic = Traffic(cars_per_train=500, mean_cars_per_cut=200)
+    assert np.diff(draw_trains(traffic, 8, 1, 50, np.random.default_rng(1)).first_car).max() == 200
+
+
+@pytest.mark.parametrize(
+    ("rows", "cause"),
+    [
+        ([(30, 20, 1)], "min_mass_t"),
+        ([(20, 50, 1), (40, 60, 1)], "overlap"),
+        ([(20, 50, 0)], "share"),
+    ],
+)
+def test_a_senseless_fleet_is_refused(rows, cause):
+    resistance = {"resistance_npkn": 1, "resistance_sd_npkn": 0}
+    keys = ("min_mass_t", "max_mass_t", "share")
+    fleet = [dict(zip(keys, row, strict=True)) | resistance for row in rows]
+    with pytest.raises(CaseError, match=cause):
+        CASE.replace(traffic={"fleet": fleet})
+
+
+def estimates(*failures):
+    """For trains of 30 pairs, of which these many fail on each hump."""
+    blank = Counts(*np.full((len(Counts._fields), len(failures[0])), 30.0))
+    return Estimates(products([blank._replace(unseparated=failed) for failed in failures]))
+
+
+def test_intervals_hold_where_faults_come_in_bunches():
+    """A tenth of the trains lose a third of their pairs. The true share is 1 in 30."""
+    random, covered = np.random.default_rng(2), 0
+    for _ in range(600):
+        found = estimates(random.binomial(30, (random.random(200) < 0.1) / 3))
+        low, high = found.share_interval(found.ratio(0, "unseparated", "pairs"))
+        covered += low <= 1 / 30 <= high
+    assert 0.92 < covered / 600 < 0.98
+
+
+def test_no_fault_seen_gives_the_exact_binomial_bound():
+    found = estimates(np.zeros(100))
+    interval = found.share_interval(found.ratio(0, "unseparated", "pairs"))
+    assert interval == pytest.approx(stats.binomtest(0, 3000).proportion_ci())
+
+
+def test_a_difference_is_paired():
+    """SciPy's paired t-test is the reference."""
+    random = np.random.default_rng(3)
+    one = random.binomial(20, random.random(100))
+    other = one + random.binomial(2, 0.3, 100)
+    found = estimates(one, other)
+    ratios = [found.ratio(k, "unseparated", "pairs") for k in (0, 1)]
+    expected = stats.ttest_rel(one / 30, other / 30).confidence_interval()
+    assert found.difference_interval(*ratios, of_shares=True) == pytest.approx(expected)
