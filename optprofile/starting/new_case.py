@@ -1,9 +1,11 @@
 """A new case from the number of tracks, tried before it is handed over."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from math import ceil
+from typing import NamedTuple
 
 from optprofile import events
 from optprofile.files.case_file import Source, with_source
@@ -14,15 +16,33 @@ from optprofile.present.language import _, speaking
 from optprofile.starting.sketch_text import sketch_text
 from optprofile_models.errors import InputError
 from optprofile_models.hump.case import Case
+from optprofile_models.hump.profile import drops_m
 from optprofile_models.hump.retarders import CATALOGUE, SKATE
 from optprofile_models.sketch import climate, hump
 from optprofile_models.sketch.conventional import conventional_profile
 
-# Tried in turn where a sketch fails the check: more retarders a position, and a change of height.
-_REMEDIES = ((0, -0.2), (0, 0.2), (1, 0.0), (0, -0.4), (1, -0.3), (1, 0.4), (1, -0.6))
-_REMEDIES_FOR_A_STALL = ((1, 0.0), (2, 0.0))
 _MAX_RETARDERS = 20
 Sketch = Callable[..., Case]
+
+
+class _Remedy(NamedTuple):
+    """A change to the usual sketch. `more_retarders` go to each position of the descent."""
+
+    more_retarders: int = 0
+    height_change_m: float = 0.0
+    brake_bad_runner: bool = False
+
+
+# Tried in turn where the usual sketch fails the check.
+_REMEDIES = (
+    _Remedy(height_change_m=-0.2),
+    _Remedy(height_change_m=0.2),
+    _Remedy(more_retarders=1),
+    _Remedy(height_change_m=-0.4),
+    _Remedy(brake_bad_runner=True),
+    _Remedy(more_retarders=1, brake_bad_runner=True),
+    _Remedy(more_retarders=1, height_change_m=-0.6),
+)
 
 
 @dataclass(frozen=True)
@@ -98,34 +118,29 @@ def _climate(
 
 
 def _first_that_passes(sketch: Sketch, first: int, second: int) -> Result:
-    """The usual sketch, or else one with another height or one more retarder at each position."""
-    usual = _sized(sketch, (first, second), 0.0)
-    assert usual is not None
-    if usual.ok:
-        return usual
-    stalls = any(miss.kind == "no_stall" for miss in usual.misses)
-    for more, change_m in _REMEDIES_FOR_A_STALL if stalls else _REMEDIES:
-        result = _sized(sketch, (first + more, second and second + more), change_m)
-        if result and result.ok:
-            return result
+    """The check of the usual sketch, unless that fails and a remedy helps."""
+    usual = _checked(sketch, first, second, _Remedy())
+    for remedy in () if usual.ok else _REMEDIES:
+        # The grade rules may not allow the changed height.
+        with suppress(InputError):
+            if (result := _checked(sketch, first, second, remedy)).ok:
+                return result
     return usual
 
 
-def _sized(sketch: Sketch, counts: tuple[int, int], change_m: float) -> Result | None:
-    """The check of a sketch with enough park retarders, or None if it cannot have this height."""
-    park = 1
+def _checked(sketch: Sketch, first: int, second: int, remedy: _Remedy) -> Result:
+    """The check of a sketch that has been given as many park retarders as it needs."""
+    more, park = remedy.more_retarders, 1
     while True:
-        case = sketch(counts=(*counts, park))
-        if change_m:
-            try:
-                height_m = round((case.required_height_m or 0.0) + change_m, 2)
-                case = case.replace(profile=conventional_profile(case, height_m))
-            except InputError:
-                return None
+        case = sketch(counts=(first + more, second + more if second else 0, park))
+        profile = case.profile
+        if remedy.height_change_m:
+            profile = conventional_profile(case, drops_m(profile)[-1] + remedy.height_change_m)
         # A designer writes grades to a tenth.
-        rounded = [e.replace(grade_permille=round(e.grade_permille, 1)) for e in case.profile]
-        result = check(case.replace(profile=rounded))
-        is_hopeless = change_m and any(miss.kind != "park_power" for miss in result.misses)
-        if is_hopeless or not park < result.park_retarders <= _MAX_RETARDERS:
+        rounded = [e.replace(grade_permille=round(e.grade_permille, 1)) for e in profile]
+        robust = {"brake_bad_runner": True} if remedy.brake_bad_runner else None
+        result = check(case.replace(profile=rounded, robust=robust))
+        is_in_vain = any(remedy) and any(miss.kind != "park_power" for miss in result.misses)
+        if is_in_vain or not park < result.park_retarders <= _MAX_RETARDERS:
             return result
         park = result.park_retarders

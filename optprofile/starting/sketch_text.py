@@ -78,6 +78,9 @@ def _comments(checked: Result, city: str | None) -> dict[str, list[str]]:
                 "design point."
             )
         ),
+        "[robust]": _comment(
+            _("The sketch passes the check only if the bad runner is braked too.")
+        ),
         "switches": _comment(_("Insulated sections. A turn to the left is positive.")),
         "brakes": _comment(_("The retarders of a position lie end to end from start_m.")),
     }

@@ -213,6 +213,7 @@ def test_the_plan_gives_the_kinds_of_every_example(name, read):
         (PLAIN.replace("Проміжний", "ГП"), "row 5: 'ГП' may be first_brake or park_brake or"),
         (PLAIN.replace("ІІ ГП", "І ГП"), "row 6: 'І ГП' is read as first_brake, but the plan's"),
         (PLAIN + "Разом;400;", "row 10: the total length is 400 m, but the lengths above it add"),
+        (table("l;i", LENGTHS, GRADES).replace("36;11", "n/a;n/a"), "row 5: 'l': 'n/a' is not a"),
         (PLAIN + PLAIN, "row 11: the descent follows the yard"),
         (table("l;i", LENGTHS, GRADES) * 2, "row 10: a second table starts here"),
         (table("№;l;i", range(8, 0, -1), LENGTHS[::-1], GRADES[::-1]), "row 3: number 7 follows 8"),
@@ -232,7 +233,7 @@ def test_the_plan_gives_the_kinds_of_every_example(name, read):
         ),
         (
             table("kind,l,i", KINDS, LENGTHS, GRADES, separator=",").replace(".", ","),
-            "row 7: has more cells than the other rows",
+            "row 7: has more cells than the headings",
         ),
         (
             table("kind,l,i,note", KINDS, LENGTHS, GRADES, separator=",").replace(".", ","),

@@ -79,7 +79,16 @@ def test_the_commented_defaults_are_the_real_ones():
     assert opened.retarder_type("KZ-3").power_m == sketch.case.retarder_type("KZ-3").power_m
 
 
-def test_a_sketch_that_fails_says_so():
+def test_a_sketch_is_changed_until_it_passes():
+    sketch = new(8, park_retarder="skate")
+    assert check(sketch.case).status == "pass"
+    # The usual 50‰ would bring the bad runner onto the skate too fast.
+    assert sketch.case.profile[0].grade_permille < 50
+
+
+def test_a_sketch_that_fails_says_so(monkeypatch):
+    # Trying the remedies in vain takes long.
+    monkeypatch.setattr("optprofile.starting.new_case._REMEDIES", ())
     with pytest.warns(OptprofileWarning, match="fails the check"):
         sketch = new(4, humping_speed_mps=3.5, park_retarder="T-50")
     assert not sketch.passes_check

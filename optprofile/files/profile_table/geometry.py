@@ -5,8 +5,9 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from optprofile.files.profile_table.columns import CHAINAGES, LEVELS, Role
-from optprofile.files.profile_table.lines import Line, Lines, TableFaults
+from optprofile.files.profile_table.lines import Line, Lines
 from optprofile.files.profile_table.names import kinds_named, names_a_start, names_the_crest
+from optprofile.files.profile_table.rows import TableFaults
 from optprofile.present.language import _, number
 
 # Tables round levels and chainages to a centimetre or so, and grades to a tenth.

@@ -7,8 +7,9 @@ from typing import Any
 from optprofile.files.profile_table.columns import Table, find_table, lacking_headings
 from optprofile.files.profile_table.geometry import geometry_of
 from optprofile.files.profile_table.kinds import Positions, kinds_of
-from optprofile.files.profile_table.lines import Line, TableFaults, read_lines
+from optprofile.files.profile_table.lines import Line, read_lines
 from optprofile.files.profile_table.names import kinds_named
+from optprofile.files.profile_table.rows import TableFaults
 from optprofile.files.tables.cells import Row
 from optprofile.files.tables.grid import read_sheets
 from optprofile.files.tables.headings import mentions

@@ -1,0 +1,109 @@
+"""Telling the rows of a profile from a table's subtitles, notes and totals."""
+
+import re
+from collections.abc import Sequence
+from statistics import mode
+
+from optprofile.files.profile_table.columns import Table
+from optprofile.files.profile_table.names import kinds_named
+from optprofile.files.tables.cells import Cell, Row, Unreadable, cell_number, cell_text
+from optprofile.files.tables.headings import mentions, phrases
+from optprofile_models.hump.profile import MAX_ELEMENTS
+
+_TOTALS = phrases(
+    "total*, subtotal*, sum, Σ, разом, всього, усього, підсум*, сума, загал*, итог*, всего, сумма, "
+    "общая"
+)
+_DASHES = re.compile(r"[-–—−_=:\s]*")
+_LIKE_A_NUMBER = re.compile(r"\W{0,3}\d|(пк|pk|км|km|sta\.?)\s*\d", re.IGNORECASE)
+# A cell that holds a sentence and stands alone is a note, whatever it mentions.
+_WORDS_OF_A_NAME = 4
+# Room for the notes and totals of the longest profile.
+_MAX_ROWS = 5 * MAX_ELEMENTS
+
+
+class TableFaults(Exception):
+    """Faults by row. A fault of the whole table has no row."""
+
+    def __init__(self, *faults: tuple[int | None, str]) -> None:
+        self.faults = faults
+
+
+def is_blank(cell: Cell) -> bool:
+    return isinstance(cell, str) and bool(_DASHES.fullmatch(cell))
+
+
+def plain_text(cell: Cell) -> str:
+    return "" if is_blank(cell) or isinstance(cell, Unreadable) else cell_text(cell)
+
+
+def data_rows(table: Table) -> tuple[list[Row], list[Row]]:
+    """The rows of elements or points, of which there is at least one, and the rows of totals."""
+    if len(table.body) > _MAX_ROWS:
+        raise TableFaults((None, f"has more than the limit of {MAX_ELEMENTS} elements"))
+    headings = [row.cells for row in table.head]
+    rows: list[Row] = []
+    totals: list[Row] = []
+    for row in table.body:
+        if row.cells in headings:
+            # Headings are repeated on each page. Only kinds can show that the table goes on.
+            if not any(map(_names_an_element, rows)):
+                raise TableFaults((row.number, "a second table starts here; keep only one"))
+        elif not _names_an_element(row) and any(mentions(cell, _TOTALS) for cell in row.cells):
+            totals.append(row)
+        elif (rows or not _numbers_the_columns(row)) and not _is_remark(table, row):
+            rows.append(row)
+    # Signatures and dates stand below a table. Below a total they may even hold a number.
+    while rows and not _names_an_element(rows[-1]):
+        is_below_total = bool(totals) and rows[-1].number > totals[-1].number
+        if _numbers_in(table, rows[-1]) > (1 if is_below_total else 0):
+            break
+        rows.pop()
+    if not rows:
+        raise TableFaults((None, "has headings but no rows of numbers"))
+    return rows, totals
+
+
+def _names_an_element(row: Row) -> bool:
+    return any(kinds_named(text) and ":" not in text for text in map(plain_text, row.cells))
+
+
+def _measured(table: Table, row: Row) -> list[Cell]:
+    """The filled cells of the columns that are meant for lengths, grades and the like."""
+    columns = (c for c in table.columns if c.role not in ("number", "name", "other"))
+    return [cell for column in columns if not is_blank(cell := row.cell(column.index))]
+
+
+def _numbers_in(table: Table, row: Row) -> int:
+    cells = _measured(table, row)
+    return sum(not isinstance(cell, str) or bool(_LIKE_A_NUMBER.match(cell)) for cell in cells)
+
+
+def _is_remark(table: Table, row: Row) -> bool:
+    """A subtitle or a note: one cell of text, or nothing at all where the numbers stand."""
+    filled = [cell for cell in row.cells if not is_blank(cell)]
+    if len(filled) == 1 and len(text := plain_text(filled[0]).split()) > _WORDS_OF_A_NAME:
+        return cell_number(text[-1]) is None or cell_number(text[-2]) is None
+    if _names_an_element(row) or _numbers_in(table, row):
+        return False
+    return len(filled) == 1 or not _measured(table, row)
+
+
+def _numbers_the_columns(row: Row) -> bool:
+    """The row 1, 2, 3 that stands under the headings of a formal table."""
+    numbers = [cell_number(cell) for cell in row.cells if cell != ""]
+    return len(numbers) > 1 and numbers == list(range(1, len(numbers) + 1))
+
+
+def refuse_shifted(table: Table, rows: Sequence[Row]) -> None:
+    """Where commas or spaces part the cells, they may also have parted a number or a name."""
+    last_headed = max(column.index for column in table.columns if column.heading)
+    usual = mode(len(row.cells) for row in rows)
+    for row in rows:
+        is_unusual = any(cell_text(cell).isdigit() for cell in row.cells[usual:])
+        if is_unusual or any(row.cells[last_headed + 1 :]):
+            problem = (
+                "has more cells than the headings or the other rows. A decimal comma or a space in "
+                "a name may have split a cell: part the cells with semicolons or tabs"
+            )
+            raise TableFaults((row.number, problem))
