@@ -9,7 +9,8 @@ from optprofile.present.language import _, number
 from optprofile_models.hump.vertical_curves import Overlap
 
 
-def curve_table(design: Design) -> Table:
+def curve_table(design: Design, *, brief: bool = False) -> Table:
+    """`brief` leaves out the chainages of the ends, so that it fits a terminal."""
     columns = [
         Column(_("No."), 0),
         Column(_("Break at, m"), 2),
@@ -17,8 +18,7 @@ def curve_table(design: Design) -> Table:
         Column(_("Change of grade, ‰"), 2),
         Column(_("Radius, m"), 1, trim=True),
         Column(_("Tangent, m"), 2),
-        Column(_("Starts at, m"), 2),
-        Column(_("Ends at, m"), 2),
+        *([] if brief else [Column(_("Starts at, m"), 2), Column(_("Ends at, m"), 2)]),
         Column(_("Level at start, m"), 3),
         Column(_("Level at break, m"), 3),
         Column(_("Level at end, m"), 3),
@@ -31,8 +31,7 @@ def curve_table(design: Design) -> Table:
             abs(curve.grade_after_permille - curve.grade_before_permille),
             curve.radius_m,
             curve.tangent_m,
-            curve.start_m,
-            curve.end_m,
+            *([] if brief else [curve.start_m, curve.end_m]),
             curve.start_level_m,
             curve.level_m,
             curve.end_level_m,

@@ -24,7 +24,7 @@ def summary(result: Result) -> list[Block]:
         *miss_list(result, _LISTED),
         headline_table(result),
         profile_table(result),
-        *([] if result.baseline else [curve_table(result)]),
+        *([] if result.baseline else [curve_table(result, brief=True)]),
         *overlap_list(result, _LISTED),
         braking_table(result),
         *binding_list(result, _LISTED),
@@ -244,7 +244,7 @@ def braking_table(design: Design) -> Table:
             when = words.conditions(plan.weather, plan.out_of_service)
             when += f", {words.runner_name(runner)}" if bad_is_braked else ""
             at_park = [plan.good_runner_at_park_mps, plan.bad_runner_at_park_mps]
-            power_m = plan.park_power_m if plan.sets_park_power else None
+            power_m = plan.park_power_m if plan.sets_park_power and at_park[0] else None
             rows.append([plan.route, when, *braking, power_m, *at_park])
     columns = [
         Column(_("Route")),

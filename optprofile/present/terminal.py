@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import IO
 
 from rich import box
-from rich.console import Console
+from rich.console import Console, JustifyMethod
 from rich.table import Table as RichTable
 from rich.text import Text as RichText
 
@@ -13,6 +13,7 @@ from optprofile.present.document import Block, Bullets, Heading, Table, Text, pr
 
 TRANSLITERATE = "optprofile.transliterate"
 _PIPE_WIDTH = 120
+_GAP, _NUMBER_WIDTH, _LONGEST_WORD = 2, 10, 24
 _STYLES = {"plain": "", "good": "bold green", "bad": "bold red", "warning": "yellow", "note": "dim"}
 # A general transliteration would turn these into something that misleads, such as "%0".
 _SIGNS = {"‰": "o/oo", "→": "->", "²": "^2", "³": "^3", "\ufffd": "?"}
@@ -66,27 +67,15 @@ def _show_table(console: Console, table: Table) -> None:
         for row in table.rows
     ]
     drawn = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    least_width = 0
-    for index, column in enumerate(table.columns):
-        title = styled(console, column.title)
-        words = [
-            word for text in (title, *(row[index] for row in rows)) for word in text.split(" ")
-        ]
-        longest = min(max(word.cell_len for word in words), 24)
-        least_width += longest + 2
-        is_text = column.decimals is None
-        widest = max([longest, *(row[index].cell_len for row in rows)])
-        drawn.add_column(
-            title,
-            justify="left" if is_text else "right",
-            overflow="fold",
-            min_width=longest,
-            max_width=None if is_text else max(widest, 10),
-        )
+    titles = [styled(console, column.title) for column in table.columns]
+    widths = _column_widths(table, titles, rows, console.width)
+    for column, title, width in zip(table.columns, titles, widths, strict=True):
+        justify: JustifyMethod = "left" if column.decimals is None else "right"
+        drawn.add_column(title, justify=justify, overflow="fold", width=width)
     for index, row in enumerate(rows):
         drawn.add_row(*row, style=_STYLES[table.tones[index]] if table.tones else None)
     # A number is never cut short: on a narrow terminal the line runs over instead.
-    drawn_width = max(console.width, least_width)
+    drawn_width = max(console.width, sum(widths) + _GAP * len(widths))
     console.print(styled(console, table.title, "bold"), soft_wrap=True)
     for line in console.render_lines(drawn, console.options.update_width(drawn_width), pad=False):
         text = RichText.assemble(*((part.text, part.style or "") for part in line))
@@ -94,3 +83,20 @@ def _show_table(console: Console, table: Table) -> None:
         console.print(text, soft_wrap=True)
     if table.note:
         console.print(styled(console, table.note, "note"), soft_wrap=True)
+
+
+def _column_widths(
+    table: Table, titles: list[RichText], rows: list[list[RichText]], room: int
+) -> list[int]:
+    """Narrow the columns that have most to spare until the table fits, but split no word."""
+    least, widths = [], []
+    for index, (column, title) in enumerate(zip(table.columns, titles, strict=True)):
+        cells = [row[index] for row in rows]
+        longest = max(word.cell_len for text in (title, *cells) for word in text.split(" "))
+        least.append(max(min(longest, _LONGEST_WORD), 1))
+        heading = title.cell_len if column.decimals is None else min(title.cell_len, _NUMBER_WIDTH)
+        widths.append(max([least[-1], heading, *(cell.cell_len for cell in cells)]))
+    for _step in range(sum(widths) + _GAP * (len(widths) - 1) - room):
+        roomiest = max(range(len(widths)), key=lambda index: widths[index] - least[index])
+        widths[roomiest] = max(widths[roomiest] - 1, least[roomiest])
+    return widths

@@ -3,11 +3,17 @@
 import json
 import subprocess
 import sys
+from io import StringIO
+
+import pytest
+from rich.console import Console
 
 from optprofile import example_text
 from optprofile.files.result_files import RESULT_FILES
+from optprofile.present.document import Table
 from optprofile.present.language import speaking
-from optprofile.present.summary import outcome
+from optprofile.present.summary import outcome, summary
+from optprofile.present.terminal import show
 from optprofile.present.words import weather_name
 from output_cases import solved
 
@@ -46,6 +52,19 @@ def test_a_name_cannot_steer_the_terminal(cli, tmp_path):
     out = cli("check", case_file(tmp_path, text)).out
     assert "[red]" in out
     assert not {"\x1b", "\x07"} & set(out)
+
+
+@pytest.mark.parametrize("width", [40, 80])
+def test_a_narrow_terminal_cuts_no_number_short(width):
+    result, stream = solved("check"), StringIO()
+    with speaking("uk"):
+        blocks = summary(result)
+        show(Console(file=stream, width=width), blocks)
+        for table in (block for block in blocks if isinstance(block, Table)):
+            last = [table.columns[-1].shown(row[-1]) for row in table.rows]
+            assert all(f"{cell}\n" in stream.getvalue() for cell in last)
+    rules = [line for line in stream.getvalue().splitlines() if line.startswith("─")]
+    assert max(map(len, rules)) <= 80
 
 
 def test_a_broken_rule_is_not_blamed_on_braking(cli, tmp_path):

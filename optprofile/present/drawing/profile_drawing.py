@@ -20,6 +20,7 @@ from optprofile.present.drawing.plan import draw_plan, plan_width_mm
 from optprofile.present.drawing.title_block import draw_surround
 from optprofile.present.language import _, number
 from optprofile.present.levels import break_levels_m, levels_m
+from optprofile_models.hump.case import Case
 
 # 1:1000 is customary. A short or crowded hump takes the first larger scale that holds its labels.
 _MM_PER_M = (1.0, 2.0, 5.0, 10.0)
@@ -41,6 +42,8 @@ def profile_dxf(result: Result) -> bytes:
 
     top_mm = _level_scale(pen, max(levels))
     _profile_lines(pen, result)
+    _crest_and_curves(pen, result, top_mm)
+    _retarders(pen, result.case)
     bands = Bands(pen, result.profile[-1].end_m)
     _fill_bands(bands, result, breaks_m)
     right_mm = max(bands.right_mm, pen.right_mm)
@@ -90,13 +93,23 @@ def _profile_lines(pen: Pen, result: Result) -> None:
     pen.polyline("PROFILE-DESIGN", points)
     for x, y in points:
         pen.line("ORDINATES", (x, 0), (x, y))
+
+
+def _crest_and_curves(pen: Pen, result: Result, top_mm: float) -> None:
     case, approach_m = result.case, (TITLES_END_MM + 2) / pen.mm_per_m
-    foot_m = (case.crest_level_m or 0.0) + 0.001 * (case.approach_grade_permille or 0) * approach_m
-    pen.line("ORDINATES", (pen.x(approach_m), pen.y(foot_m)), points[0])
+    crest_m = case.crest_level_m or 0.0
+    foot_m = crest_m + 0.001 * (case.approach_grade_permille or 0.0) * approach_m
+    pen.line("ORDINATES", (pen.x(approach_m), pen.y(foot_m)), (0, pen.y(crest_m)))
     for curve in result.vertical_curves:
         end_m = min(curve.end_m, result.profile[-1].end_m)
         at_m = np.linspace(max(curve.start_m, approach_m), end_m, _CURVE_POINTS).tolist()
-        pen.polyline("VERTICAL-CURVES", [(pen.x(s), pen.y(curve.level_at_m(s))) for s in at_m])
+        points = [(pen.x(s), pen.y(curve.level_at_m(s))) for s in at_m]
+        # A radius far too great would carry the curve over the bands. The notes tell of it.
+        if all(0 <= y <= top_mm for _x, y in points):
+            pen.polyline("VERTICAL-CURVES", points)
+
+
+def _retarders(pen: Pen, case: Case) -> None:
     retarders = (r for route in case.routes for r in case.retarders_on(route))
     for span_m in sorted({(retarder.start_m, retarder.end_m) for retarder in retarders}):
         start, end = ((pen.x(s), pen.y(float(levels_m(case, s)))) for s in span_m)

@@ -135,7 +135,8 @@ class _Sheet:
             run = plan_run(baseline.case, plan_runs.sizing_plan(baseline, self.route.name), "good")
             label = _("energy line as given, good runner")
             axes.plot(run.at_m, run.energy_level_m, label=label, **_GIVEN_ENERGY)
-        self._park_power(axes)
+        if self.sizing.good_runner_at_park_mps:
+            self._park_power(axes)
         axes.legend(ncols=2, **_ABOVE)
 
     def _park_power(self, axes: Axes) -> None:

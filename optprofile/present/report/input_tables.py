@@ -146,6 +146,10 @@ def assumed_blocks(result: Result) -> Iterator[Block]:
         note = _("These defaults have no published source. Each key overrides one in the case.")
         columns = _value_columns(_("Key in the case"))
         yield Table(_("Assumed defaults"), columns, rows, note, grouped=1)
+    if case.economics:
+        yield Text(
+            _("The costs rest on further assumed values, which are listed with them."), "note"
+        )
     if origins := case.provenance.values:
         yield Table(
             _("How well the case's own values are known"),

@@ -73,7 +73,7 @@ def park_table(design: Design) -> Table:
             *_when(plan),
             plan.good_runner_at_park_mps,
             plan.bad_runner_at_park_mps,
-            plan.park_power_m if plan.sets_park_power else None,
+            plan.park_power_m if plan.sets_park_power and plan.good_runner_at_park_mps else None,
         ]
         for plan in design.plans
     ]

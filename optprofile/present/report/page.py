@@ -10,7 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
 from optprofile.job.result import Result
 from optprofile.present import words
-from optprofile.present.document import Column, Table, Tone, printable
+from optprofile.present.document import Column, Table, Tone, Value, printable
 from optprofile.present.figures.plan_runs import deciding_routes
 from optprofile.present.figures.profile_figure import profile_png
 from optprofile.present.language import _, language
@@ -51,12 +51,21 @@ def report_html(result: Result, figure_png: bytes) -> bytes:
 def _row_groups(table: Table) -> Iterator[tuple[str, list[tuple[Tone, list[str]]]]]:
     """Each heading with its rows. A table that is not grouped has one empty heading."""
     rows = (
-        [c.shown(value) for c, value in zip(table.columns, row, strict=True)] for row in table.rows
+        [_shown(c, value) for c, value in zip(table.columns, row, strict=True)]
+        for row in table.rows
     )
     plain: Sequence[Tone] = ["plain"] * len(table.rows)
     toned = zip(table.tones or plain, rows, strict=True)
     for heading, group in groupby(toned, key=lambda row: _group_heading(table, row[1])):
         yield heading, [(tone, cells[table.grouped :]) for tone, cells in group]
+
+
+def _shown(column: Column, value: Value) -> str:
+    """Sums of money are read in thousands."""
+    text = column.shown(value)
+    if isinstance(value, str) or not text.lstrip("-").isdigit() or abs(int(text)) < 10_000:
+        return text
+    return f"{int(text):,}".replace(",", "\N{NO-BREAK SPACE}")
 
 
 def _group_heading(table: Table, cells: Sequence[str]) -> str:

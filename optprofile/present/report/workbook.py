@@ -170,7 +170,7 @@ def _fill(tone: str) -> PatternFill:
 def _number_format(column: Column, value: float) -> str:
     """The digits that the page shows. The cell keeps the rest."""
     fraction = re.search(r"[.,](\d+)", column.shown(value))
-    return "0." + "0" * len(fraction[1]) if fraction else "0"
+    return "0." + "0" * len(fraction[1]) if fraction else "#,##0"
 
 
 def _column_widths(tables: Sequence[Table]) -> list[float]:
