@@ -34,27 +34,39 @@ def optimize(
     ipopt: str | None = None,
     free_lengths: bool = False,
     round_permille: float | None = None,
+    max_unseparated: float | None = None,
     explain: bool = False,
 ) -> Result:
     """Find the profile that needs the least park power, or else the least-violating one.
 
-    `free_lengths` lets grade breaks move, `round_permille` puts the grades on a step, and `explain`
-    adds the price of each binding constraint and what would change the outcome.
+    `free_lengths` lets grade breaks move, and `round_permille` puts the grades on a step.
+    `max_unseparated` limits the simulated share of unseparated cuts. `explain` adds the price of
+    each binding constraint, and what would change the outcome.
     """
     started_s = perf_counter()
-    if round_permille is not None:
-        rounding.check_step(round_permille)
+    _check_options(round_permille, max_unseparated)
     events.progress(_("Checking the profile as given"))
     solving = Solving(Programme(checked(case)), solver, ipopt)
     given = solving.solve(solving.programme.box_as_given)
     events.progress(_("Optimising the profile"))
     fixed = _Found(solving, solving.solve(start=given.vector))
     best = _with_free_lengths(fixed) if free_lengths else fixed
-    design = unrounded = best.solving.design(best.solved)
-    status, rounded = status_of(best.solved), None
-    if round_permille is not None and design.feasible:
-        design, rounded = _rounded(best, unrounded, round_permille)
-        status = status if rounded.found else "infeasible"
+
+    def finish(solved: Solved) -> tuple[Design, Rounding | None]:
+        if round_permille is None or not solved.replay.feasible:
+            return best.solving.design(solved), None
+        return _rounded(replace(best, solved=solved), round_permille, solved is not best.solved)
+
+    chosen, separation = best.solved, None
+    if max_unseparated is not None and chosen.replay.feasible:
+        from optprofile.job.separation import least_separated
+
+        chosen, separation = least_separated(
+            best.solving, chosen, max_unseparated, lambda solved: finish(solved)[0]
+        )
+    design, rounded = finish(chosen)
+    unmet = (rounded and not rounded.found) or (separation and not separation.met)
+    status = "infeasible" if unmet else status_of(chosen)
     result = replace(
         result_of(design, status, case, solving, fixed.solved, started_s),
         baseline=solving.design(given),
@@ -62,12 +74,25 @@ def optimize(
             fixed.solved.power_m if free_lengths and fixed.solved.replay.feasible else None
         ),
         rounding=rounded,
+        separation=separation,
     )
-    if explain:
+    # Prices belong to an optimum: Ohar's procedure and a profile chosen by simulation have none.
+    if explain and solver != "ohar" and chosen is best.solved:
         from optprofile.job.explaining import explain as explanation_of
 
-        result = replace(result, explanation=explanation_of(case, unrounded, best.solved))
+        result = replace(
+            result, explanation=explanation_of(case, best.solving.design(chosen), chosen)
+        )
     return result
+
+
+def _check_options(round_permille: float | None, max_unseparated: float | None) -> None:
+    if round_permille is not None:
+        rounding.check_step(round_permille)
+    if max_unseparated is not None:
+        from optprofile.job.separation import check_limit
+
+        check_limit(max_unseparated)
 
 
 def status_of(solved: Solved) -> Status:
@@ -97,14 +122,14 @@ def _with_free_lengths(fixed: _Found) -> _Found:
     return _Found(solving, moved) if moved.good and saves else fixed
 
 
-def _rounded(best: _Found, unrounded: Design, step_permille: float) -> tuple[Design, Rounding]:
-    programme = best.solving.programme
+def _rounded(best: _Found, step_permille: float, stay_near: bool) -> tuple[Design, Rounding]:
+    programme, unrounded = best.solving.programme, best.solving.design(best.solved)
     case = programme.case
     eased = {HEIGHT: max(0.0, rounding.HEIGHT_TOLERANCE_M - case.limits.height_tolerance_m)}
     solving = best.solving.also(
         Programme(case, free_lengths=programme.free_lengths, eased=eased), one_start=True
     )
-    solved = rounding.rounded(solving, best.solved, step_permille)
+    solved = rounding.rounded(solving, best.solved, step_permille, stay_near)
     design = solving.design(solved) if solved else unrounded
     if isinstance(case.height_m, float):
         # The case that is written out must pass its own check.

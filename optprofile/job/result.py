@@ -80,7 +80,7 @@ class Separation:
     share_high: float
     trains: int
     seed: int
-    extra_interval_s: float
+    profiles_tried: int
     unlimited_park_power_m: float
 
 

@@ -32,28 +32,36 @@ def check_step(step_permille: float) -> None:
         )
 
 
-def rounded(solving: Solving, best: Solved, step_permille: float) -> Solved | None:
-    """The best profile found near `best` whose free grades are on the step, if there is one."""
-    search = _Search(solving, best, step_permille)
-    search.dive(search.box, best, search.elements)
+def rounded(solving: Solving, best: Solved, step_permille: float, stay_near: bool) -> Solved | None:
+    """The best profile found from `best` whose free grades are on the step, if there is one.
+
+    With `stay_near` no grade moves by more than two steps, so it cannot slide to the optimum.
+    """
+    programme = solving.programme
+    box = programme.box.fixing(programme.ends, best.vector[programme.ends])
+    if stay_near:
+        reach = np.full(len(best.vector), np.inf)
+        reach[programme.grades] = 2 * step_permille
+        box = Box(box.clip(best.vector - reach), box.clip(best.vector + reach))
+    search = _Search(solving, box, best, step_permille)
+    search.dive(box, best, search.elements)
     return search.found
 
 
 class _Search:
-    def __init__(self, solving: Solving, best: Solved, step_permille: float) -> None:
+    def __init__(self, solving: Solving, box: Box, best: Solved, step_permille: float) -> None:
         self._solving, self._step, programme = solving, step_permille, solving.programme
         self._lengths_m = programme.lengths_m(best.vector)
         self._good_enough_m = best.power_m + _NOT_WORTH_M
         self._solves_left = _SOLVES_TO_FIND
         self.found: Solved | None = None
-        self.box = programme.box.fixing(programme.ends, best.vector[programme.ends])
         # Long elements go first, so that short ones are left to make up the height finely.
-        free = np.flatnonzero(self.box.free[programme.grades]).tolist()
+        free = np.flatnonzero(box.free[programme.grades]).tolist()
         self.elements = sorted(free, key=lambda k: -self._lengths_m[k])
         self._steps = {
             k: range(
-                ceil(self.box.lower[k] / step_permille - _EPSILON),
-                floor(self.box.upper[k] / step_permille + _EPSILON) + 1,
+                ceil(box.lower[k] / step_permille - _EPSILON),
+                floor(box.upper[k] / step_permille + _EPSILON) + 1,
             )
             for k in free
         }

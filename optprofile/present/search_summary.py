@@ -10,7 +10,7 @@ def search_blocks(result: Result) -> list[Block]:
     if result.fixed_lengths_park_power_m is not None:
         blocks.append(_free_lengths(result, result.fixed_lengths_park_power_m))
     if result.separation:
-        blocks.append(_separation(result.separation))
+        blocks += _separation(result.separation)
     if result.rounding:
         blocks += _rounding(result, result.rounding)
     return blocks
@@ -24,22 +24,31 @@ def _free_lengths(result: Result, fixed_m: float) -> Text:
     return Text(sentence.format(power=number(fixed_m, 3)))
 
 
-def _separation(found: Separation) -> Text:
-    sentence = _(
-        "Simulated on {trains} fresh trains (seed {seed}): {share}% of cuts are unseparated, and "
-        "at most {high}% with 95% confidence, against the limit of {limit}%. Every interval has "
-        "{extra} s in hand; without the limit the profile would need {power} m."
-    )
-    text = sentence.format(
+def _separation(found: Separation) -> list[Text]:
+    simulated = _(
+        "On {trains} fresh trains (seed {seed}), {share}% of parting cuts are unseparated. The 95% "
+        "confidence interval ends at {high}%, and the limit is {limit}%."
+    ).format(
         trains=found.trains,
         seed=found.seed,
         share=number(100 * found.share, 3, trim=True),
         high=number(100 * found.share_high, 3, trim=True),
         limit=number(100 * found.max_unseparated, 4, trim=True),
-        extra=number(found.extra_interval_s, 2, trim=True),
-        power=number(found.unlimited_park_power_m, 3),
     )
-    return Text(text, "plain" if found.met else "bad")
+    if not found.met:
+        outcome = _(
+            "None of the {count} profiles tried keeps under it; this one came nearest. "
+            "A lower humping speed is the usual remedy."
+        )
+    elif found.profiles_tried == 1:
+        outcome = _("The optimum keeps under it, so the limit costs nothing.")
+    else:
+        outcome = _(
+            "Of the profiles tried, this is the cheapest in park power that keeps under it. "
+            "Without the limit, {power} m would do."
+        )
+    figures = {"count": found.profiles_tried, "power": number(found.unlimited_park_power_m, 3)}
+    return [Text(simulated), Text(outcome.format(**figures), "plain" if found.met else "bad")]
 
 
 def _rounding(result: Result, rounding: Rounding) -> list[Text]:

@@ -3,6 +3,7 @@
 import pytest
 
 from optprofile import check, load_case, optimize
+from optprofile.service.simulation import simulate
 from optprofile_models.hump.equipment import reequipped
 
 DESCENT = "coordinate-descent"
@@ -114,3 +115,29 @@ def test_the_summary_has_the_explanation(cli):
     assert "0.1 s less reserve" in out
     assert "One park retarder fewer needs 0.700 m or less" in out
     assert "the plan has no room" in out
+
+
+@pytest.fixture(scope="module")
+def hurried():
+    """Single cars at a high speed under poor control: the optimum parts 30% of them badly."""
+    traffic = {"exit_speed_error_mps": 0.5, "mean_cars_per_cut": 1.2, "cars_per_train": 20}
+    return load_case("medium-24").replace(humping_speed_mps=2.0, traffic=traffic)
+
+
+def test_a_limit_on_unseparated_cuts_is_bought_with_park_power(hurried):
+    result = optimize(hurried, DESCENT, max_unseparated=0.15)
+    found = result.separation
+    assert result.ok
+    assert result.park_power_m > found.unlimited_park_power_m + 0.01
+    assert simulate(result.case, found.trains, found.seed).unseparated_share == found.share
+    assert 0.1 < simulate(result.case, 600, seed=99).unseparated_share < 0.15
+
+
+def test_a_limit_that_the_optimum_keeps_costs_nothing(hurried):
+    result = optimize(hurried, DESCENT, max_unseparated=0.6)
+    assert result.park_power_m == result.separation.unlimited_park_power_m
+
+
+def test_a_limit_that_no_profile_keeps_is_no_success(hurried):
+    result = optimize(hurried, DESCENT, max_unseparated=0.03)
+    assert (result.status, result.separation.met) == ("infeasible", False)

@@ -20,6 +20,13 @@ def command(
     free_lengths: Annotated[
         bool, typer.Option("--free-lengths", help="Let the breaks ahead of the switch zone move.")
     ] = False,
+    max_unseparated: Annotated[
+        float | None,
+        typer.Option(
+            metavar="SHARE",
+            help="Keep the simulated share of unseparated cuts under this, such as 0.01.",
+        ),
+    ] = None,
     no_explain: Annotated[
         bool, typer.Option("--no-explain", help="Skip the solves that explain the answer.")
     ] = False,
@@ -39,6 +46,7 @@ def command(
         ipopt=ipopt,
         free_lengths=free_lengths,
         round_permille=round_permille,
+        max_unseparated=max_unseparated,
         explain=not no_explain,
     )
     run_design_job(job, case, profile, out, as_json)
