@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 import scipy
@@ -19,13 +20,15 @@ _PROBE = 1e-6
 _BATCH_BYTES = 32e6
 # A break that moves by this many metres shifts about a metre of drop.
 _SHIFT_PER_DROP = 30.0
-_MAX_ITERATIONS = 150
+_MAX_ITERATIONS = 100
 _MAX_RESTARTS = 8
 _TOLERANCE = 1e-9
 # A margin below this may come to be missed, so it gets a slack where misses are allowed.
 _NEAR = 1e-3
 # In metres of park power: a gain that is none, for a restart and for another start.
 _NO_GAIN_M = 1e-5
+# The least-violating design is no design, so its misses need not be exactly the least.
+_NO_GAIN_SHARE = 1e-2
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,7 @@ class SlsqpSolver:
 
     def __init__(self, programme: Programme, options: Options) -> None:
         self._programme, self._evaluator = programme, Evaluator(programme)
+        self._starts = 1 if options.one_start else None
 
     @property
     def description(self) -> str:
@@ -51,7 +55,7 @@ class SlsqpSolver:
         self._evaluator.evaluations = 0
         margins = Margins(self._evaluator, box)
         best: _Search | None = None
-        for design in starting_designs(self._programme, box, start):
+        for design in islice(starting_designs(self._programme, box, start), self._starts):
             search = _Search(margins, box, design)
             search.run()
             if best is None or search.found.merit_m < best.found.merit_m - _NO_GAIN_M:
@@ -90,7 +94,7 @@ class _Search:
             soft = np.flatnonzero((before.rows < _NEAR) & elastic)
             after = _Problem(self, self.box, soft).least_power()
             self.found = min(before, after, key=lambda found: found.merit_m)
-            no_gain_m = _NO_GAIN_M * max(1.0, before.misses_m)
+            no_gain_m = max(_NO_GAIN_M, _NO_GAIN_SHARE * before.misses_m)
             if restart and before.merit_m - self.found.merit_m < no_gain_m:
                 self.converged = True
                 break

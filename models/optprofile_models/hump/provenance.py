@@ -6,7 +6,7 @@ from optprofile_models.hump.fields import Flag, Name, Section, entry
 
 
 class Origin(Section):
-    field: Name = entry("the value or group of values, by its key")
+    field: Name = entry("the value or group of values, by its key or in words")
     status: Literal["published", "inferred", "assumed"] = entry("published, inferred or assumed")
     note: Name | None = entry("the source, or the reasoning", None)
 

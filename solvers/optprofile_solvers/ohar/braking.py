@@ -11,10 +11,9 @@ from optprofile_models.programme.constraints import Label
 from optprofile_models.programme.margins import Margins
 from optprofile_models.programme.programme import Box
 
-_HALVINGS = 20
-_MAX_PASSES = 12
-# In metres of energy height: a change of braking that is not worth another pass.
-_SETTLED_M = 1e-5
+# This finds the braking to a few hundredths of a millimetre.
+_HALVINGS = 17
+_TURNS = 3
 # A margin that braking cannot change differs between two rolls by less than this.
 _NOISE = 1e-9
 Rows = NDArray[np.bool_]
@@ -86,19 +85,15 @@ class BrakingRule:
         design = design.copy()
         design[self._programme.braking] = self._box.lower[self._programme.braking]
         design = self._least(design, self._bad_park, self._bad_at_skate)
+        # Each position's braking depends on the other's. Setting them by turns mostly settles it.
         design = self._second.taking(design, self._second.power_m)
-        # What the first position must do depends on what the second does, and the reverse.
-        passes: list[tuple[float, Floats]] = []
-        while len(passes) < _MAX_PASSES:
-            design = self._least(design, self._first, self._too_fast)
-            design = self._most(design, self._second, self._too_slow)
-            design = self._least(design, self._good_park, self._good_at_skate)
-            misses_m = self._margins.misses_m(self._margins(design)[0][0])
-            repeats = bool(passes) and np.abs(design - passes[-1][1]).max() < _SETTLED_M
-            passes.append((misses_m, design))
-            if misses_m == 0 or repeats:
-                break
-        return min(passes, key=lambda done: done[0])[1]
+        for _ in range(_TURNS):
+            design = self._behind_first(self._least(design, self._first, self._too_fast))
+            if self._misses_m(design) == 0:
+                return design
+        amounts_m = self._first.power_m, self._first.taken_m(design)
+        harder = self._bisect(design, self._first, self._too_fast, *amounts_m, self._behind_first)
+        return min(design, harder, key=self._misses_m)
 
     def lightened(self, design: Floats) -> Floats:
         """Take back the braking that saves no park power, as all of it does in adverse weather."""
@@ -108,14 +103,23 @@ class BrakingRule:
         # A second position that brakes hard spares the first, but the sum is less the other way.
         light = self._second.taking(design, 0 * most_m)
         light = self._least(light, self._first, self._too_fast_at_retarder)
-        light = self._least(light, self._second, self._too_fast)
-        light = self._least(light, self._good_park, self._good_at_skate)
+        light = self._behind_second(self._least(light, self._second, self._too_fast))
         kept = {*self._scenarios[~self._needs][self._margins(light)[0][0] < -_NOISE]}
         kept |= {*self._margins.need_scenarios}
         braking = enumerate(self._programme.rolling.braking, self._programme.braking.start)
         lighter = [index for index, variable in braking if variable.scenario not in kept]
         design[lighter] = light[lighter]
         return design
+
+    def _behind_first(self, design: Floats) -> Floats:
+        amounts_m = 0 * self._second.power_m, self._second.power_m
+        return self._bisect(design, self._second, self._too_slow, *amounts_m, self._behind_second)
+
+    def _behind_second(self, design: Floats) -> Floats:
+        return self._least(design, self._good_park, self._good_at_skate)
+
+    def _misses_m(self, design: Floats) -> float:
+        return self._margins.misses_m(self._margins(design)[0][0])
 
     def _position(self, members: list[int]) -> _Position:
         programme = self._programme
@@ -130,21 +134,24 @@ class BrakingRule:
     def _least(self, design: Floats, position: _Position, rows: Rows) -> Floats:
         return self._bisect(design, position, rows, position.power_m, 0 * position.power_m)
 
-    def _most(self, design: Floats, position: _Position, rows: Rows) -> Floats:
-        return self._bisect(design, position, rows, 0 * position.power_m, position.power_m)
-
     def _bisect(
-        self, design: Floats, position: _Position, rows: Rows, safe_m: Floats, wanted_m: Floats
+        self,
+        design: Floats,
+        position: _Position,
+        rows: Rows,
+        safe_m: Floats,
+        wanted_m: Floats,
+        then: Callable[[Floats], Floats] = np.copy,
     ) -> Floats:
         """Go from the safe amounts towards the wanted ones for as long as `rows` hold.
 
-        A row that is missed even at the safe end must get no worse.
+        `then` sets the braking further down. A row missed even at the safe end must get no worse.
         """
         if not position.power_m.any():
-            return design.copy()
+            return then(design)
 
         def margins_at(amounts_m: Floats) -> Floats:
-            margins, needs_m = self._margins(position.taking(design, amounts_m))
+            margins, needs_m = self._margins(then(position.taking(design, amounts_m)))
             found: Floats = np.concatenate([margins[0], -needs_m[0]])[rows]
             return found
 
@@ -158,7 +165,7 @@ class BrakingRule:
             middle_m = (safe_m + wanted_m) / 2
             held = holds(middle_m)
             safe_m, wanted_m = np.where(held, middle_m, safe_m), np.where(held, wanted_m, middle_m)
-        return position.taking(design, safe_m)
+        return then(position.taking(design, safe_m))
 
 
 def _is_entry(label: Label, runner: str) -> bool:

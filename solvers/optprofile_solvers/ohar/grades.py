@@ -59,6 +59,11 @@ class Grades:
         settled._upper[element] = min(grade_permille + _ROOM, self._upper[element])
         return settled
 
+    def nearest(self, element: int, grade_permille: float) -> Self:
+        """Settle an element as near to a grade as is allowed."""
+        least, greatest = self.extreme(element, FLAT), self.extreme(element, STEEP)
+        return self.setting(element, min(max(grade_permille, least), greatest))
+
     def pushing(self, elements: Iterable[int], side: int) -> Self:
         """Settle each element in turn at its flattest or steepest."""
         settled = self

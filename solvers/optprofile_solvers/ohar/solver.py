@@ -1,4 +1,4 @@
-"""Ohar's search: for a gentle and for a fast head, descent on the second position or switch zone."""
+"""Ohar's search: a gentle and a fast head, and descent on the second position or switch zone."""
 
 from dataclasses import dataclass
 
@@ -19,7 +19,7 @@ _SCAN_POINTS = 6
 _MAX_SWEEPS = 6
 _FINEST_PERMILLE = 1e-3
 # In metres of park power: a gain that is only the noise of the braking rule's bisection.
-_NO_GAIN_M = 2e-5
+_NO_GAIN_M = 5e-5
 
 
 class OharSolver:
@@ -119,7 +119,7 @@ class _Search:
             for element in searched:
                 held = grades
                 for other in (k for k in searched if k != element):
-                    held = _nearest(held, other, best.design[other])
+                    held = held.nearest(other, best.design[other])
                 best = _better(best, self._line_search(held, element, head))
             if best is before:
                 break
@@ -132,7 +132,7 @@ class _Search:
         height_m = programme.height.height_m if programme.height else as_given_m
         grades = Grades(programme, self._box, self.given, height_m)
         for element in self._others:
-            grades = _nearest(grades, element, self.given[element])
+            grades = grades.nearest(element, self.given[element])
         return grades
 
     def _design(self, grades: Grades, head: int) -> Floats:
@@ -173,8 +173,3 @@ class _Search:
         around = scan[max(at - 1, 0)], scan[min(at + 1, _SCAN_POINTS - 1)]
         minimize_scalar(merit_m, bounds=around, options={"xatol": _FINEST_PERMILLE})
         return _better(best, min(trials, key=lambda trial: trial.merit_m))
-
-
-def _nearest(grades: Grades, element: int, grade_permille: float) -> Grades:
-    least, greatest = grades.extreme(element, FLAT), grades.extreme(element, STEEP)
-    return grades.setting(element, min(max(grade_permille, least), greatest))

@@ -1,0 +1,34 @@
+"""`optprofile compare`."""
+
+from optprofile.cli.options import AsJson, CaseName, Ipopt, Lang, Out, Profile
+from optprofile.cli.solver_choice import SolverNames, exit_unless_all_ran
+
+
+def command(
+    case: CaseName,
+    solvers: SolverNames = None,
+    profile: Profile = None,
+    out: Out = None,
+    as_json: AsJson = False,
+    lang: Lang = "en",
+    ipopt: Ipopt = None,
+) -> None:
+    """Optimise with every solver, and set the results side by side."""
+    from optprofile.cli.output import StudyFolder, finish
+    from optprofile.cli.working import working
+    from optprofile.files.case_file import load_case
+    from optprofile.present.solvers_summary import compare_summary
+    from optprofile.studies.comparing import compare
+
+    def figure() -> bytes:
+        from optprofile.present.figures.solver_figures import compare_png
+
+        return compare_png(result)
+
+    with working():
+        loaded = load_case(case, profile=profile)
+        folder = StudyFolder(out, ("compare.json", "compare.png"), [loaded])
+        result = compare(loaded, solvers or None, ipopt=ipopt)
+        written = folder.write(result, figure)
+    finish(result, compare_summary(result), as_json, written, result.ok or not result.all_ran)
+    exit_unless_all_ran(result.all_ran)

@@ -1,0 +1,109 @@
+"""Every solver on several humps, and what optimising saves on each."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from optprofile import events
+from optprofile.files.case_file import load_case
+from optprofile.files.examples import example_title
+from optprofile.job.solving import checked
+from optprofile.studies.comparing import Comparison, comparison_of
+from optprofile.studies.running import Workers
+from optprofile.studies.solver_runs import run_solvers
+from optprofile_models.costs.needs import costing_faults
+from optprofile_models.errors import CaseError, InputError
+from optprofile_models.hump.case import Case
+
+SITES = ("osnova-south", "osnova-north", "darnytsia", "yasynuvata")
+# The gains that Ohar's dissertation (2002) expects, in thousand UAH a year. He gives no prices.
+_OHAR_GAINS = {"osnova-south": 110, "darnytsia": 73, "yasynuvata": 611}
+
+
+@dataclass(frozen=True)
+class Saving:
+    """What the best solver's profile saves against the profile as given.
+
+    `retarders` is for the whole hump and needs the case's `tracks`. `per_year` is in `currency` and
+    needs its prices. Unless `baseline_feasible`, the saving is no fair measure.
+    """
+
+    solver: str
+    baseline_feasible: bool
+    park_power_m: float
+    retarders_a_track: int
+    retarders: int | None
+    per_year: float | None
+    currency: str | None
+    illustrative: bool
+
+
+@dataclass(frozen=True)
+class Site(Comparison):
+    """`saving` is None when no feasible profile was found.
+
+    `ohar_thousand_uah_per_year` is his own published figure for the real hump, not a result.
+    """
+
+    saving: Saving | None
+    ohar_thousand_uah_per_year: int | None
+
+
+@dataclass(frozen=True)
+class Benchmark:
+    """`reconstruction` says that at least one of the sites is one."""
+
+    reconstruction: bool
+    sites: tuple[Site, ...]
+
+    @property
+    def all_ran(self) -> bool:
+        return all(site.all_ran for site in self.sites)
+
+    @property
+    def ok(self) -> bool:
+        return all(site.ok for site in self.sites)
+
+
+def benchmark(
+    cases: Iterable[Case] | None = None,
+    solvers: Iterable[str] | None = None,
+    *,
+    ipopt: str | None = None,
+    workers: Workers | None = None,
+) -> Benchmark:
+    """Run each solver on each case: by default, all solvers on the four bundled sites.
+
+    By default one solve runs at a time, so that none slows another and memory stays small.
+    """
+    asked = [cases] if isinstance(cases, Case | str) else cases
+    loaded = [checked(case) for case in (map(load_case, SITES) if asked is None else asked)]
+    if not loaded:
+        raise InputError("A benchmark needs at least one case.")
+    for case in loaded:
+        if case.economics and (faults := list(costing_faults(case))):
+            events.warn(f"No saving in money is computed:\n{CaseError(faults, case.name)}")
+    runs = run_solvers(loaded, solvers, ipopt, workers or Workers(jobs=1))
+    gains = {example_title(name): gain for name, gain in _OHAR_GAINS.items()}
+    sites = tuple(
+        Site(**vars(each), saving=_saving(each), ohar_thousand_uah_per_year=gains.get(each.name))
+        for each in map(comparison_of, loaded, runs)
+    )
+    return Benchmark(any(site.reconstruction for site in sites), sites)
+
+
+def _saving(comparison: Comparison) -> Saving | None:
+    best, tracks = comparison.best, comparison.case.tracks
+    if best is None or best.baseline is None:
+        return None
+    prices = None if best.saving_per_year is None else comparison.case.economics
+    a_track = best.baseline.park_retarders - (best.park_retarders or 0)
+    return Saving(
+        solver=best.name,
+        baseline_feasible=best.baseline.feasible,
+        park_power_m=best.baseline.park_power_m - (best.park_power_m or 0.0),
+        retarders_a_track=a_track,
+        retarders=None if tracks is None else a_track * tracks,
+        per_year=best.saving_per_year,
+        currency=prices.currency if prices else None,
+        illustrative=bool(prices and prices.illustrative),
+    )

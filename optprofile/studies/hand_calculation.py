@@ -1,0 +1,71 @@
+"""Ohar's hand calculation of a free run, beside the integrator."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import astuple, dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from optprofile.job.solving import checked
+from optprofile_models.hump.cars import Runner
+from optprofile_models.hump.case import Case
+from optprofile_models.hump.plan import Route
+from optprofile_models.hump.profile import chainages_m
+from optprofile_models.hump.weather import Weather
+from optprofile_models.rolling.by_hand import Passage, roll_by_hand
+from optprofile_models.rolling.trajectory import roll_runner
+
+_SAMPLES = 200
+
+
+@dataclass(frozen=True)
+class HandCalculation:
+    """One passage for each element that the car clears by that method, from the crest.
+
+    Each error is the greatest difference from `rolled` on the elements that all three methods
+    clear, and None if there are none.
+    """
+
+    name: str
+    reconstruction: bool
+    ends_m: tuple[float, ...]
+    rolled: tuple[Passage, ...]
+    with_k: tuple[Passage, ...]
+    without_k: tuple[Passage, ...]
+    error_with_k: Passage | None
+    error_without_k: Passage | None
+
+
+def hand_calculation(
+    case: Case, runner: str = "good", weather: str = "favourable", *, route: str | None = None
+) -> HandCalculation:
+    """Roll a runner with the retarders open: by the integrator, with Ohar's K, and with K = 1."""
+    case = checked(case)
+    run = case, case.route(route), case.runner(runner), case.named_weather(weather)
+    rolled = tuple(_integrated(*run))
+    with_k, without_k = (tuple(roll_by_hand(*run, with_factor=on)) for on in (True, False))
+    shared = rolled[: min(len(with_k), len(without_k))]
+    return HandCalculation(
+        case.name,
+        case.provenance.reconstruction,
+        tuple(chainages_m(case.profile)[1:]),
+        rolled,
+        with_k,
+        without_k,
+        _greatest_error(shared, with_k),
+        _greatest_error(shared, without_k),
+    )
+
+
+def _integrated(case: Case, route: Route, runner: Runner, weather: Weather) -> Iterator[Passage]:
+    for start_m, end_m in pairwise(chainages_m(case.profile)):
+        run = roll_runner(case, route, runner, weather, np.linspace(start_m, end_m, _SAMPLES))
+        if run.stopped_at_m is not None:
+            return
+        mean_mps = np.trapezoid(run.speed_mps, run.at_m) / (end_m - start_m)
+        yield Passage(float(mean_mps), float(run.speed_mps[-1]), float(run.time_s[-1]))
+
+
+def _greatest_error(rolled: Sequence[Passage], by_hand: Sequence[Passage]) -> Passage | None:
+    errors = [np.subtract(astuple(a), astuple(b)) for a, b in zip(rolled, by_hand, strict=False)]
+    return Passage(*np.abs(errors).max(axis=0).tolist()) if errors else None

@@ -1,0 +1,127 @@
+"""Cases optimised by several solvers, each timed once it is warm."""
+
+import tomllib
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Literal
+
+from optprofile import events
+from optprofile.costing.economics import cost_optimisation
+from optprofile.files.examples import example_text
+from optprofile.files.json_text import NOT_IN_JSON
+from optprofile.job.optimizing import optimize
+from optprofile.job.result import ProfileElement, Status
+from optprofile.present.language import _
+from optprofile.studies.running import Workers, run_variants
+from optprofile_models.costs.needs import costing_faults
+from optprofile_models.errors import InputError, suggest
+from optprofile_models.hump.case import Case
+from optprofile_solvers.registry import SOLVERS
+from optprofile_solvers.replay import Constraint
+
+# The one solver that searches a narrower problem than the others.
+OHAR = "ohar"
+
+
+@dataclass(frozen=True)
+class AsGiven:
+    """The profile as given, with the braking that one solver finds for it."""
+
+    feasible: bool
+    park_power_m: float
+    park_retarders: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class SolverRun:
+    """One solver on one case. `name` is the solver as asked for, and `solver` what really ran.
+
+    A solver that could not run has the status "error", the cause in `error`, and no figures.
+    `saving_per_year` needs a feasible result and a complete `[economics]` section.
+    """
+
+    name: str
+    status: Status | Literal["error"]
+    error: str | None = None
+    solver: str | None = None
+    feasible: bool = False
+    park_power_m: float | None = None
+    park_retarders: int | None = None
+    height_m: float | None = None
+    baseline: AsGiven | None = None
+    profile: tuple[ProfileElement, ...] = field(default=(), repr=False)
+    worst_margin: Constraint | None = field(default=None, repr=False)
+    evaluations: int | None = None
+    time_s: float | None = None
+    saving_per_year: float | None = None
+    history: tuple[tuple[int, float, float], ...] = field(
+        default=(), repr=False, metadata=NOT_IN_JSON
+    )
+
+
+def run_solvers(
+    cases: Sequence[Case], solvers: Iterable[str] | None, ipopt: str | None, workers: Workers
+) -> list[tuple[SolverRun, ...]]:
+    """For each case, a run of each solver (by default, of all)."""
+    names = _solver_names(solvers)
+    labels = [""] if len(cases) == 1 else [f" on {c.name} ({n})" for n, c in enumerate(cases, 1)]
+    variants = {
+        name + label: (case, name, ipopt)
+        for label, case in zip(labels, cases, strict=True)
+        for name in names
+    }
+    outcomes = run_variants(run_solver, variants, _("Running the solvers"), workers)
+
+    def run_of(name: str, label: str) -> SolverRun:
+        outcome = outcomes[name + label]
+        return outcome.value or SolverRun(name=name, status="error", error=outcome.error)
+
+    return [tuple(run_of(name, label) for name in names) for label in labels]
+
+
+def run_solver(case: Case, name: str, ipopt: str | None) -> SolverRun:
+    _warm_up(name, ipopt)
+    result = optimize(case, name, ipopt=ipopt)
+    given = result.baseline
+    assert given is not None
+    is_priced = result.feasible and not any(costing_faults(case))
+    return SolverRun(
+        name=name,
+        status=result.status,
+        solver=result.solver,
+        feasible=result.feasible,
+        park_power_m=result.park_power_m,
+        park_retarders=result.park_retarders,
+        height_m=result.height_m,
+        baseline=AsGiven(given.feasible, given.park_power_m, given.park_retarders),
+        profile=result.profile,
+        worst_margin=result.worst_margin,
+        evaluations=result.evaluations,
+        time_s=result.time_s,
+        saving_per_year=cost_optimisation(result).saving_per_year if is_priced else None,
+        history=result.history,
+    )
+
+
+def _solver_names(solvers: Iterable[str] | None) -> list[str]:
+    asked = [solvers] if isinstance(solvers, str) else solvers
+    names = list(dict.fromkeys(SOLVERS if asked is None else asked))
+    if not names:
+        raise InputError(f"Name at least one solver of: {', '.join(SOLVERS)}.")
+    for name in names:
+        if name not in SOLVERS:
+            raise InputError(f"There is no solver {name!r}. {suggest(name, SOLVERS)}")
+    return names
+
+
+class _Deaf(events.Listener):
+    def warn(self, message: str) -> None:
+        """What is said of the small case is nothing to the user."""
+
+
+@cache
+def _warm_up(name: str, ipopt: str | None) -> None:
+    """Solve a small case first, so that imports and compilation never count as a solver's time."""
+    with events.listening(_Deaf()):
+        optimize(Case.from_data(tomllib.loads(example_text("small-12"))), name, ipopt=ipopt)
