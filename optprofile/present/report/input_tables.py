@@ -153,6 +153,6 @@ def assumed_blocks(result: Result) -> Iterator[Block]:
     if origins := case.provenance.values:
         yield Table(
             _("How well the case's own values are known"),
-            [Column(_("Key in the case")), Column(_("Status")), Column(_("Note"))],
+            [Column(_("Quantity")), Column(_("Status")), Column(_("Note"))],
             [[origin.field, _source_name(origin.status), origin.note] for origin in origins],
         )
