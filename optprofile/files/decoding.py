@@ -3,6 +3,8 @@
 import codecs
 import re
 
+from optprofile import events
+from optprofile.present.language import _
 from optprofile_models.errors import InputError
 
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
@@ -13,7 +15,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_CODE_PAGES = ["cp1251", "cp1252", "cp866", "koi8_u", "mac_cyrillic"]
+_CODE_PAGES = ["cp1251", "cp866", "koi8_u", "mac_cyrillic"]
 _WORD = re.compile(r"[^\W\d_]{3,}")
 _CYRILLIC_WORD = re.compile("[А-ЯЁЄІЇҐI]?[а-яёєіїґi]+|[А-ЯЁЄІЇҐI]+")
 _CONTROL_CODES = re.compile("[\x00-\x08\x0e-\x19]")
@@ -31,6 +33,9 @@ def decode(content: bytes, name: object) -> str:
         raise InputError(
             f"{name}: line {line} is not valid {encoding.upper()} text. Save the file as UTF-8."
         ) from None
+    if not encoding.startswith("utf") and not _is_cyrillic(content):
+        guess = _("{file} is not UTF-8, and is read as {encoding}. Check the names in it.")
+        events.warn(guess.format(file=name, encoding=encoding))
     # Files that were joined have several marks, and DOS programs end a file with Ctrl-Z.
     return text.replace("\ufeff", "").rstrip("\x1a")
 
@@ -50,12 +55,22 @@ def _encoding(content: bytes) -> str:
     return _code_page(content)
 
 
-def _code_page(content: bytes) -> str:
-    """Windows-1251 whenever that gives Cyrillic words: a short table is too little to guess by."""
+def _is_cyrillic(content: bytes) -> bool:
+    """Whether Windows-1251 gives Cyrillic words."""
     words = [w for w in _WORD.findall(content.decode("cp1251", "replace")) if not w.isascii()]
-    if sum(bool(_CYRILLIC_WORD.fullmatch(word)) for word in words) >= 0.7 * len(words):
+    return sum(bool(_CYRILLIC_WORD.fullmatch(word)) for word in words) >= 0.7 * len(words)
+
+
+def _code_page(content: bytes) -> str:
+    # A short table is too little for a general detector, so the usual case is settled first.
+    if _is_cyrillic(content):
         return "cp1251"
+    # Keys and numbers are alike in every code page, and would drown the few other letters.
+    telling = b" ".join(w for w in re.findall(rb"[A-Za-z\x80-\xff]+", content) if not w.isascii())
+    if len(re.findall(rb"[A-Za-z]", telling)) > len(telling) / 3:
+        # Accents within Latin words.
+        return "cp1252"
     from charset_normalizer import from_bytes
 
-    best = from_bytes(content, cp_isolation=_CODE_PAGES).best()
+    best = from_bytes(telling, cp_isolation=_CODE_PAGES).best()
     return best.encoding if best else "cp1251"

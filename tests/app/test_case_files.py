@@ -6,6 +6,7 @@ from shutil import copy
 
 import pytest
 
+from optprofile.events import OptprofileWarning
 from optprofile.files.case_file import case_source, load_case
 from optprofile.files.case_text import case_text
 from optprofile.files.examples import example_names, example_text
@@ -31,7 +32,8 @@ def test_notepad_encodings(encoding, tmp_path):
 def test_a_western_code_page(tmp_path):
     name = "Ablaufberg Zürich, Höhe über Gleis für Güterzüge"
     (tmp_path / "a.toml").write_bytes(TEXT.replace(NAME, name).encode("cp1252"))
-    assert load_case(tmp_path / "a.toml").name == name
+    with pytest.warns(OptprofileWarning, match="is read as cp1252"):
+        assert load_case(tmp_path / "a.toml").name == name
 
 
 @pytest.mark.parametrize(

@@ -126,6 +126,10 @@ SAME_PROFILE = {
         "№ елемента;Ухил елемента, %о;Довжина елемента, м;Елемент;Перепад, м;L, м;Відмітка, м",
         *(range(1, 9), GRADES, LENGTHS, NAMES, [1] * 8, AT[1:], LEVELS[1:]),
     ),
+    "columns of a calculation": table(
+        "Назва;l, м;i, ‰;Опір w, ‰;Швидкість у кінці, м/с;Height below crest, m;t, с",
+        *(NAMES, LENGTHS, GRADES, *[[4.5] * 8] * 4),
+    ),
     "names start at the chainage": table("Element;Station;Elevation", [*KINDS, ""], AT, LEVELS),
     "a named crest": table("Точка;Відстань, м;H, м", ["Вершина гірки", *NAMES], AT, LEVELS),
     "pickets": table("Элемент;ПК;Отм.", ["", *NAMES], map(in_pickets, AT), LEVELS),
@@ -214,6 +218,7 @@ def test_the_plan_gives_the_kinds_of_every_example(name, read):
         (PLAIN.replace("ІІ ГП", "І ГП"), "row 6: 'І ГП' is read as first_brake, but the plan's"),
         (PLAIN + "Разом;400;", "row 10: the total length is 400 m, but the lengths above it add"),
         (table("l;i", LENGTHS, GRADES).replace("36;11", "n/a;n/a"), "row 5: 'l': 'n/a' is not a"),
+        (PLAIN.replace("‰", "°"), "is given as degrees"),
         (PLAIN + PLAIN, "row 11: the descent follows the yard"),
         (table("l;i", LENGTHS, GRADES) * 2, "row 10: a second table starts here"),
         (table("№;l;i", range(8, 0, -1), LENGTHS[::-1], GRADES[::-1]), "row 3: number 7 follows 8"),
@@ -261,9 +266,15 @@ def test_what_is_ambiguous_is_refused_with_its_row(text, cause, read):
         ("first_brake", "І ГП|I ГП|ГП1|ГП-І|1-а ГП|1ТП|ІГП|Перша гальмова позиція|BP1|3. І ГП"),
         ("first_brake", "1-я тормозная позиция|First brake position|1st retarder|I TП|Верхня ГП"),
         ("second_brake", "ІІ ГП|IІ ГП|ГПІІ|2-га гальмівна позиція|Вторая ТП|Brake II|Пучкова ГП"),
-        ("park_brake", "ПГП|ПТП|ІІІ ГП|3 ТП|Паркова гальмова позиція|Park brake|Парк. ТП|Третя ГП"),
+        (
+            "park_brake",
+            "ПГП|П.Т.П.|ІІІ ГП|3 ТП|Паркова гальмова позиція|Park brake|Парк. ТП|Третя ГП",
+        ),
         ("intermediate", "Пром.|Промежуточный|ПР|Проміжна ділянка між І ГП і ІІ ГП|Interm."),
-        ("switch_zone", "СЗ|Стр. зона|Стрілочна зона|Зона стрілок|SWITCH-ZONE|Cтрелочная зона"),
+        (
+            "switch_zone",
+            "СЗ|С.З.|Стр. зона|Стрілочна зона|Зона стрілок|SWITCH-ZONE|Cтрелочная зона",
+        ),
         ("yard", "Сорт. колії|СП|Сортувальний парк|Подгорочные пути|Classification tracks"),
     ],
 )

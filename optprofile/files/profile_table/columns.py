@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import takewhile, zip_longest
 from typing import Literal
 
-from optprofile.files.profile_table.units import GRADE_UNITS, UNIT_WORDS
+from optprofile.files.profile_table.units import UNIT_WORDS
 from optprofile.files.tables.cells import Cell, Row, cell_number, cell_text
 from optprofile.files.tables.headings import mentions, phrases, without, words
 
@@ -47,9 +47,10 @@ _LEVEL = phrases(
     "level*, elev*, altitude, відм*, отм*, позначк*, познач, рівень, уровень, ргр, угр"
 )
 _CHAINAGE = phrases(
-    "chainage*, station*, sta, пікет*, пикет*, пк, координат*, абсцис*, cumul*, running, crest, "
-    "total length, нарост*, нараст*, сумарн*, суммарн*, Σ, Σl, вершин*, горб*, вг"
+    "chainage*, station*, sta, пікет*, пикет*, пк, координат*, абсцис*, cumul*, running, "
+    "total length, нарост*, нараст*, сумарн*, суммарн*, Σ, Σl"
 )
+_CREST = phrases("crest, вершин*, горб*, вг")
 _LENGTH = phrases("length*, len, довж*, дов, длин*, дл, протяж*")
 _DISTANCE = phrases("distance*, dist, відст*, віддал*, расст*")
 _NAME = phrases(
@@ -92,34 +93,40 @@ class Table:
 
 
 def role_of(heading: str) -> Role:
-    rest = without(heading, UNIT_WORDS)
     if mentions(heading, _FOREIGN):
         return "other"
+    rest = without(heading, UNIT_WORDS)
     is_start = mentions(heading, _START) or (bool(rest) and rest[-1] in _FROM)
     is_end = mentions(heading, _END) or (bool(rest) and rest[-1] in _TO)
     side = 2 if is_end else 0 if is_start else 1
-    symbol = _SYMBOLS.get(rest[0]) if rest and len(rest[0]) <= 2 else None
-    if mentions(heading, _GRADE) or mentions(heading, next(iter(GRADE_UNITS))):
+    is_along = mentions(heading, (*_LENGTH, *_DISTANCE))
+    if mentions(heading, _GRADE):
         return _grade_role(heading)
     if mentions(heading, _LEVEL):
         return LEVELS[side]
-    if mentions(heading, _CHAINAGE):
+    if mentions(heading, _CHAINAGE) or (is_along and (side != 1 or mentions(heading, _CREST))):
         return CHAINAGES[side]
-    if mentions(heading, _LENGTH):
-        return "length"
-    if mentions(heading, _DISTANCE):
-        return "distance" if side == 1 else CHAINAGES[side]
-    if side != 1:
-        return LEVELS[side] if symbol in ("height", "level") else CHAINAGES[side]
-    if symbol == "grade":
+    if is_along:
+        return "length" if mentions(heading, _LENGTH) else "distance"
+    return _role_of_short(heading, side)
+
+
+def _role_of_short(heading: str, side: int) -> Role:
+    """A heading that names no quantity in words: a symbol, a unit, "from", or a name."""
+    rest = without(heading, (*UNIT_WORDS, *_START, *_END, *_FROM, *_TO, *_MIN, *_MAX, *_NAME))
+    # A symbol may carry an index, and any more words make it something else.
+    symbol = _SYMBOLS.get(rest[0]) if rest and all(len(word) < 3 for word in rest[1:]) else None
+    if symbol == "grade" or (not rest and mentions(heading, ("‰", "%"))):
         return _grade_role(heading)
-    if heading == "+":
-        return "plus"
-    if rest and (role := symbol or (len(rest) == 1 and _SYMBOLS.get(rest[0]))):
-        return role
-    return (
-        "number" if mentions(heading, _NUMBER) else "name" if mentions(heading, _NAME) else "other"
-    )
+    if side != 1 and symbol in ("height", "level"):
+        return LEVELS[side]
+    if side != 1 and (symbol or not rest):
+        return CHAINAGES[side]
+    if symbol or heading == "+":
+        return symbol or "plus"
+    if mentions(heading, _NUMBER):
+        return "number"
+    return "name" if mentions(heading, _NAME) else "other"
 
 
 def _grade_role(heading: str) -> Role:
@@ -161,7 +168,7 @@ def _give_a_profile(roles: Collection[Role]) -> bool:
 
 def _is_subheading(row: Row) -> bool:
     """A row of units, or of words such as "start" and "end" under a merged heading."""
-    known = (*UNIT_WORDS, "ft", "deg", *_START, *_END, *_MIN, *_MAX, *_FROM, *_TO, *_SYMBOLS)
+    known = (*UNIT_WORDS, "ft", "deg", "°", *_START, *_END, *_MIN, *_MAX, *_FROM, *_TO, *_SYMBOLS)
     texts = [cell for cell in row.cells if words(cell)]
     return bool(texts) and not any(without(cell, known) for cell in texts)
 

@@ -7,9 +7,9 @@ from optprofile_models.hump.profile import Kind
 
 BRAKE_KINDS: tuple[Kind, ...] = ("first_brake", "second_brake", "park_brake")
 _BY_WORD: dict[Kind, str] = {
-    "speed": "speed high-speed accelerat* швидк* шв швид шд скор*",
-    "intermediate": "interm* пром промі* промеж* пр пд міжпозиц* межпозиц*",
-    "switch_zone": "switch* turnout* ladder sz стріл* стрел* стр сз",
+    "speed": "speed high-speed accelerat* швидк* шв швид шд ше су скор*",
+    "intermediate": "interm* int пу прд пром промі* промеж* пр пд міжпозиц* межпозиц*",
+    "switch_zone": "switch* sw turnout* ladder sz стріл* стрел* стр сз",
     "yard": "yard sorting classification bowl сорт* підгір* подгор* сп",
 }
 # These name the yard only where no other word says more.
@@ -26,6 +26,7 @@ _STARTS = ("start*", "begin*", "почат*", "начал*")
 _CREST = ("crest", "top", "summit", "вершин*", "горб*", "вг")
 # Short forms are also typed with no space: ІІГП, ГП2, ПГП.
 _GLUED = re.compile("(i{1,3}|п)?(гп|tп|bp)(i{1,3})?")
+_DOT_BETWEEN_INITIALS = re.compile(r"(?<=\b[^\W\d])\.(?=[^\W\d]\b)")
 _LIST_NUMBER = re.compile(r"^\d+[.)]\s+")
 _LONGEST_NAME_WORDS = 10
 
@@ -38,7 +39,7 @@ def kinds_named(name: str) -> frozenset[Kind]:
 
 
 def _kinds(name: str) -> frozenset[Kind]:
-    name = " ".join(map(_unglued, words(name)))
+    name = " ".join(map(_unglued, words(_DOT_BETWEEN_INITIALS.sub("", name))))
     if len(name.split()) > _LONGEST_NAME_WORDS:
         return frozenset()
     found = {kind for kind, known in _BY_WORD.items() if mentions(name, known.split())}

@@ -13,7 +13,8 @@ GRADE_UNITS: Units = {
     ("‰", "промил*", "проміл*", "тисячн*", "тысячн*", "mm/m", "m/km", "ppt"): 1.0,
     ("%", "percent*", "per cent", "pct", "відсот*", "процент*"): 10.0,
     ("m/m",): 1000.0,
-    ("deg", "degree*", "град*", "rad"): None,
+    ("degrees", "deg", "°", "град*", "rad"): None,
+    ("a ratio", "ratio", "1:n", "1:x"): None,
 }
 LENGTH_UNITS: Units = {
     ("km", "kilomet*", "кілометр*", "километр*"): 1000.0,
@@ -34,7 +35,7 @@ def unit_size(text: Cell, units: Units) -> float | None:
         if mentions(text, names):
             if size is None:
                 wanted = "‰ or %" if units is GRADE_UNITS else "metres"
-                raise ValueError(f"{text!r} is in {names[0]}; give it in {wanted}")
+                raise ValueError(f"{text!r} is given as {names[0]}; give it in {wanted}")
             return size
     return None
 

@@ -9,7 +9,7 @@ from optprofile.files.tables.cells import Cell, cell_text
 
 # Letters that look alike in one case or the other, and those that spelling confuses.
 _LOOKALIKES = str.maketrans("авекмнорстхуіїёєґ", "abekmhopctxyiieeг")
-_TOKEN = re.compile(r"[‰%#]|[^\W\d_]+|\d+")
+_TOKEN = re.compile(r"[‰%#°]|[^\W\d_]+|\d+")
 _PER_MILLE = re.compile(r"%\s?[oо0₀°º]{1,2}(?!\w)|[0oо°]/[0oо]{2}|per[ _-]?mill?e?\b")
 
 
