@@ -1,6 +1,7 @@
 """A whole case as a workbook, and `convert`."""
 
 import zipfile
+from shutil import copy
 
 import pytest
 from openpyxl import load_workbook
@@ -15,10 +16,14 @@ from optprofile_models.hump.case import Case
 TWO = load_case("two-routes")
 
 
+@pytest.fixture(scope="module")
+def converted(tmp_path_factory):
+    return convert("two-routes", tmp_path_factory.mktemp("book") / "a.xlsx").written
+
+
 @pytest.fixture
-def book_path(tmp_path):
-    convert("two-routes", tmp_path / "гірка.xlsx")
-    return tmp_path / "гірка.xlsx"
+def book_path(converted, tmp_path):
+    return copy(converted, tmp_path / "гірка.xlsx")
 
 
 @pytest.fixture

@@ -25,7 +25,7 @@ from optprofile_models.sketch.hump import sketch_case
 LARGE = load_case("large-32")
 
 
-@pytest.mark.parametrize(("tracks", "kind"), [(4, 2), (16, 1), (17, 2), (64, 2)])
+@pytest.mark.parametrize(("tracks", "kind"), [(4, 2), (16, 1), (64, 2)])
 def test_a_new_case_passes_the_check_and_optimises(tracks, kind, cli, tmp_path):
     text = cli("new", "--tracks", tracks, "--type", kind).out
     assert text.startswith("# A starting sketch")

@@ -1,6 +1,7 @@
 """The kinds of element that a name in English, Ukrainian or Russian can stand for."""
 
 import re
+from functools import lru_cache
 
 from optprofile.files.tables.headings import mentions, words
 from optprofile_models.hump.profile import Kind
@@ -31,6 +32,7 @@ _LIST_NUMBER = re.compile(r"^\d+[.)]\s+")
 _LONGEST_NAME_WORDS = 10
 
 
+@lru_cache(maxsize=1024)
 def kinds_named(name: str) -> frozenset[Kind]:
     """Empty for a name that is not known, and several where the name alone does not decide."""
     # "3. I ГП" is the third in a list, but "2. ГП" may well be the second position.

@@ -32,18 +32,20 @@ def phrases(listed: str) -> tuple[str, ...]:
 
 
 @cache
-def _pattern(phrase: str) -> re.Pattern[str]:
-    parts = (
+def _pattern(*wanted: str) -> re.Pattern[str]:
+    return re.compile(rf"(?<!\S)(?:{'|'.join(map(_expression, wanted)) or '(?!)'})(?!\S)")
+
+
+def _expression(phrase: str) -> str:
+    return " ".join(
         " ".join(map(re.escape, words(part))) + (r"\S*" if part.endswith("*") else "")
         for part in phrase.split()
     )
-    return re.compile(rf"(?<!\S){' '.join(parts)}(?!\S)")
 
 
 def mentions(cell: Cell, wanted: Iterable[str]) -> bool:
     """Whether a cell holds one of the phrases as whole words. `довж*` stands for any ending."""
-    text = " ".join(words(cell))
-    return any(_pattern(phrase).search(text) for phrase in wanted)
+    return bool(_pattern(*wanted).search(" ".join(words(cell))))
 
 
 def without(cell: Cell, wanted: Iterable[str]) -> tuple[str, ...]:
