@@ -22,6 +22,7 @@ from optprofile_models.rolling.integrator import SPEED_MPS, TIME_S
 COUPLING_MPS, _POWER_FACTOR, _GRAVITY_MPS2 = 1.38, 0.67, 9.8
 # Retarders that would stop a cut are eased, so that it keeps this pace.
 _CREEP_MPS = 0.1
+Cause = Literal["braking_power", "still_pushed"]
 
 
 def unbraked_speed_mps(drop_m: float, humping_speed_mps: float) -> float:
@@ -42,7 +43,7 @@ class RolledLimit(NamedTuple):
 
     cars: int
     route: str | None
-    cause: Literal["braking_power", "still_pushed"] | None
+    cause: Cause | None
 
 
 def longest_rolled_cut(case: Case, standing_m: Sequence[float], most_cars: int) -> RolledLimit:
@@ -65,7 +66,10 @@ def longest_rolled_cut(case: Case, standing_m: Sequence[float], most_cars: int) 
             released = push_over_crest(run, cut.car, cut.curve, humping_mps, last_axle_m)
             set_braking(run, powers_m[k])
             if _slowest_mps(run, cut.car, cut.curve, released, -last_axle_m) > COUPLING_MPS:
-                return RolledLimit(cars - 1, route.name, "braking_power")
+                # A cut that has only just left the train had no room to be braked.
+                has_room = meets_m > good.length_m - last_axle_m or cars == 1
+                cause: Cause = "braking_power" if has_room else "still_pushed"
+                return RolledLimit(cars - 1, route.name, cause)
     return RolledLimit(most_cars, None, None)
 
 

@@ -33,8 +33,8 @@ def _draw(figure: Figure, result: Simulation, sources: Sequence[str]) -> None:
     margins.set_title(_("The least interval of each pair, less what is needed"))
     margins.set_xlabel(_("Margin, s (the outer bars take in all beyond them)"))
     # The rare short intervals are what matters, and a linear scale would hide them.
-    margins.set_yscale("log")
     margins.set_ylim(min(50 / max(result.pairs, 1), 1), 100)
+    margins.set_yscale("log")
     margins.yaxis.set_major_formatter(FuncFormatter(lambda y, _at: number(y, 8, trim=True)))
     margins.yaxis.set_minor_formatter(NullFormatter())
     _limit(margins, 0.0, _("unseparated"), "right")
