@@ -67,7 +67,7 @@ def _draw_convergence(power: Axes, miss: Axes, comparison: Comparison) -> None:
     ran = [run for run in comparison.solvers if run.history]
     for run in ran:
         evaluations, powers_m, misses = np.array(run.history).T
-        last = {"marker": "o", "markevery": [len(evaluations) - 1], "markersize": 4}
+        last: dict[str, Any] = {"marker": "o", "markevery": [len(evaluations) - 1], "markersize": 4}
         power.plot(evaluations, powers_m, **_style(run), **last)
         miss.plot(evaluations, np.maximum(misses, _LEAST_MISS), **_style(run), **last)
     power.set(title=_("Convergence, as each solver sees it"), ylabel=_("Park power, m"))

@@ -158,7 +158,8 @@ class BrakingRule:
         scenarios, floors = self._scenarios[rows], np.minimum(margins_at(safe_m) - _NOISE, 0.0)
 
         def holds(amounts_m: Floats) -> Rows:
-            return np.bincount(scenarios[margins_at(amounts_m) < floors], None, len(safe_m)) == 0
+            failing = scenarios[margins_at(amounts_m) < floors]
+            return np.logical_not(np.bincount(failing, minlength=len(amounts_m)))
 
         safe_m = np.where(holds(wanted_m), wanted_m, safe_m)
         for _ in range(_HALVINGS if (safe_m != wanted_m).any() else 0):
