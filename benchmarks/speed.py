@@ -3,9 +3,9 @@
 Usage: python benchmarks/speed.py
 """
 
+import json
 import subprocess
 import sys
-import tomllib
 from functools import partial
 from math import nan
 
@@ -80,19 +80,19 @@ def measure_routes(solver, count):
     optprofile.optimize(optprofile.load_case("small-12"), solver)
     before_mb = peak_memory_mb()
     time_s = best_time_s(partial(optprofile.optimize, with_routes(int(count)), solver), 2)
-    print(
-        f"time_s = {time_s}\npeak_mb = {peak_memory_mb()}\nadded_mb = {peak_memory_mb() - before_mb}"
-    )
+    peak_mb = peak_memory_mb()
+    print(json.dumps({"time_s": time_s, "peak_mb": peak_mb, "added_mb": peak_mb - before_mb}))
 
 
 def scaling():
     for solver in SOLVERS:
         few, many = (
-            tomllib.loads(python(__file__, solver, str(n))) for n in (FEW_ROUTES, MANY_ROUTES)
+            json.loads(python(__file__, solver, str(n))) for n in (FEW_ROUTES, MANY_ROUTES)
         )
         for key in few:
             ratio = many[key] / few[key] if few[key] else nan
-            label = f"{solver}, {FEW_ROUTES} to {MANY_ROUTES} routes, {key} {few[key]:.2f} to {many[key]:.2f}"
+            label = f"{solver}, {FEW_ROUTES} to {MANY_ROUTES} routes, "
+            label += f"{key} {few[key]:.2f} to {many[key]:.2f}"
             if solver == "ipopt":
                 report(f"{label}; ratio", ratio, 15, at_least=False)
             else:

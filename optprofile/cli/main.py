@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from contextlib import suppress
 from importlib import import_module
 from importlib.metadata import version
-from importlib.util import find_spec
 from io import TextIOWrapper
 from typing import Annotated
 
@@ -41,8 +40,9 @@ def _about(
 ) -> None:
     """Find the grades of a sorting hump that need the least park braking power.
 
-    Exit codes: 0 success; 1 a check fails or no feasible profile was found; 2 bad input;
-    3 a solver could not run.
+    Try: optprofile optimize large-32
+
+    Exit codes: 0 success; 1 failed check or infeasible; 2 bad input; 3 a solver cannot run.
     """
 
 
@@ -53,8 +53,7 @@ def build_app() -> typer.Typer:
     for panel, names in COMMANDS.items():
         for name in names:
             module = f"optprofile.cli.commands.{name.replace('-', '_')}"
-            if find_spec(module):
-                app.command(name, rich_help_panel=panel)(import_module(module).command)
+            app.command(name, rich_help_panel=panel)(import_module(module).command)
     return app
 
 

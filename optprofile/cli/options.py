@@ -44,6 +44,19 @@ SolverName = Annotated[
 Ipopt = Annotated[
     str | None, typer.Option("--ipopt", metavar="PATH", help="Use this Ipopt executable.")
 ]
+WeatherName = Annotated[
+    str,
+    typer.Option(
+        "--weather", metavar="NAME", help="favourable, adverse, or one of the case's own."
+    ),
+]
+RouteName = Annotated[
+    str | None, typer.Option("--route", metavar="NAME", help="The route; by default the first.")
+]
+HumpingSpeed = Annotated[
+    float | None,
+    typer.Option("--humping-speed-mps", metavar="V", help="Push at this speed, not the case's."),
+]
 Jobs = Annotated[
     int | None, typer.Option("--jobs", metavar="N", help="Use this many cores, not all.")
 ]

@@ -29,10 +29,11 @@ class _Trial:
 
 
 class Changes:
-    """Tries changes to `case`, whose height is a number or free, starting from a solved design."""
+    """Tries changes to the case of `solving`, whose height is a number or free."""
 
-    def __init__(self, case: Case, solver: str, start: Floats, goal: Goal) -> None:
-        self._case, self._solver, self._start, self._goal = case, solver, start, goal
+    def __init__(self, solving: Solving, start: Floats, goal: Goal) -> None:
+        self._solving, self._start, self._goal = solving, start, goal
+        self._case = solving.programme.case
 
     def all(self, *, may_need_speed: bool) -> Iterator[Change]:
         yield self._speed(may_need_speed)
@@ -51,7 +52,7 @@ class Changes:
             yield self._one_way("brake_bad_runner", 0, self._case.replace(robust=robust))
 
     def _try(self, value: float, case: Case) -> _Trial:
-        solving = Solving(Programme(case), self._solver, one_start=True)
+        solving = self._solving.also(Programme(case), one_start=True)
         start = self._start if len(self._start) == len(solving.programme.given) else None
         return _Trial(value, solving, solving.solve(start=start))
 

@@ -8,33 +8,44 @@ from optprofile.job.changes import Changes
 from optprofile.job.result import Design, Explanation, Price
 from optprofile.job.solving import Solved, Solving
 from optprofile.present.language import _
-from optprofile_models.hump.case import Case
 from optprofile_models.programme.constraints import Label
 from optprofile_models.programme.programme import Programme
 from optprofile_solvers.replay import Constraint
 
-# Dozens of small solves are needed, and this solver has no model to build for each.
-_SOLVER = "coordinate-descent"
+# Dozens of solves are needed. Coordinate descent has no model to build for each, and so is the
+# quickest for them up to about this many elements.
+_FEW_ELEMENTS = 40
+_FEW_SCENARIOS = 16
 _EASED_BY = {"s": 0.1, "m/s": 0.1, "m": 0.1, "‰": 1.0}
 _HEIGHT_EASED_BY_M = 0.01
 _MOST_SOLVED_AGAIN = 16
 
 
-def explain(given: Case, design: Design, solved: Solved) -> Explanation:
-    """Explain a solve of `given`. Lengths that were free stay as they were found."""
+def is_quick_to_explain(programme: Programme) -> bool:
+    return (
+        len(programme.case.profile) <= _FEW_ELEMENTS and len(programme.scenarios) <= _FEW_SCENARIOS
+    )
+
+
+def explain(main: Solving, solved: Solved) -> Explanation:
+    """Lengths that were free stay as they were found."""
     events.progress(_("Explaining the answer"))
-    case = design.case.replace(height_m=given.required_height_m or "free")
-    solving = Solving(Programme(case), _SOLVER, one_start=True)
+    design = main.design(solved)
+    case = design.case.replace(height_m=main.programme.case.required_height_m or "free")
+    if len(case.profile) <= _FEW_ELEMENTS:
+        solving = Solving(Programme(case), "coordinate-descent", one_start=True)
+    else:
+        solving = main.also(Programme(case), one_start=True)
     found = Explanation(solving.solver.description)
     if not design.feasible:
-        changes = Changes(case, _SOLVER, solved.vector, lambda _solved: True)
+        changes = Changes(solving, solved.vector, lambda _solved: True)
         remedies = (*changes.all(may_need_speed=True), *changes.braking_the_bad_runner())
         return replace(found, remedies=remedies)
     found = replace(found, prices=tuple(_prices(solving, design, solved)))
     fewer = design.park_retarders - 1
     if fewer < 0:
         return found
-    changes = Changes(case, _SOLVER, solved.vector, lambda s: s.replay.park_retarders <= fewer)
+    changes = Changes(solving, solved.vector, lambda s: s.replay.park_retarders <= fewer)
     return replace(
         found,
         next_retarder_power_m=round(fewer * case.park_retarder_m, 9),
@@ -67,7 +78,7 @@ def _prices(solving: Solving, design: Design, solved: Solved) -> Iterator[Price]
         by_multiplier_m = multipliers[_identity(constraint)] * eased_by if multipliers else None
         if rank < _MOST_SOLVED_AGAIN:
             eased = Programme(programme.case, eased={label_of[_identity(constraint)]: eased_by})
-            after = Solving(eased, _SOLVER, one_start=True).solve(start=before.vector)
+            after = solving.also(eased, one_start=True).solve(start=before.vector)
             if before.good and after.good:
                 by_solving_m = max(0.0, before.power_m - after.power_m)
             if constraint.kind == "height" and after.replay.height_m < before.replay.height_m:

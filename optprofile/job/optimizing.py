@@ -7,7 +7,7 @@ from time import perf_counter
 import numpy as np
 
 from optprofile import events
-from optprofile.job import rounding
+from optprofile.job import explaining, rounding
 from optprofile.job.checking import result_of
 from optprofile.job.result import Design, Result, Rounding, Status
 from optprofile.job.solving import Solved, Solving, checked
@@ -35,13 +35,13 @@ def optimize(
     free_lengths: bool = False,
     round_permille: float | None = None,
     max_unseparated: float | None = None,
-    explain: bool = False,
+    explain: bool | None = False,
 ) -> Result:
     """Find the profile that needs the least park power, or else the least-violating one.
 
     `free_lengths` lets grade breaks move, and `round_permille` puts the grades on a step.
     `max_unseparated` limits the simulated share of unseparated cuts. `explain` adds the price of
-    each binding constraint, and what would change the outcome.
+    each binding constraint, and what would change the outcome; None does so unless that is slow.
     """
     started_s = perf_counter()
     _check_options(round_permille, max_unseparated)
@@ -77,13 +77,12 @@ def optimize(
         separation=separation,
     )
     # Prices belong to an optimum: Ohar's procedure and a profile chosen by simulation have none.
-    if explain and solver != "ohar" and chosen is best.solved:
-        from optprofile.job.explaining import explain as explanation_of
-
-        result = replace(
-            result, explanation=explanation_of(case, best.solving.design(chosen), chosen)
-        )
-    return result
+    if explain is False or solver == "ohar" or chosen is not best.solved:
+        return result
+    if explain is None and not explaining.is_quick_to_explain(solving.programme):
+        events.warn(_("A case this large takes minutes to explain. Ask for that with --explain."))
+        return result
+    return replace(result, explanation=explaining.explain(best.solving, chosen))
 
 
 def _check_options(round_permille: float | None, max_unseparated: float | None) -> None:

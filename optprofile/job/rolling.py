@@ -7,6 +7,8 @@ from optprofile.job.solving import checked
 from optprofile_models.errors import InputError
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.profile import chainages_m
+from optprofile_models.hump.traffic import MAX_CARS_PER_CUT
+from optprofile_models.rolling.cut import roll_cut
 from optprofile_models.rolling.trajectory import roll_runner
 
 
@@ -19,12 +21,17 @@ class Point:
 
 @dataclass(frozen=True)
 class Roll:
-    """`points` are those of the asked chainages that the car reaches."""
+    """`points` are those of the asked chainages that the car, or a cut's middle, reaches.
+
+    `cars` is None for a point runner, which leaves the train at the crest.
+    """
 
     runner: str
     weather: str
     route: str
     reconstruction: bool
+    cars: int | None
+    released_at_m: float
     points: tuple[Point, ...]
     stopped_at_m: float | None
     stopped_at_s: float | None
@@ -37,11 +44,12 @@ def roll(
     *,
     route: str | None = None,
     at_m: Sequence[float] | None = None,
+    cars: int | None = None,
 ) -> Roll:
     """Roll a runner over the whole profile with every retarder open.
 
     By default it takes the first route, and is sampled at the crest, each grade break, the fouling
-    point and the design point.
+    point and the design point. With `cars`, that many are coupled and roll axle by axle.
     """
     case = checked(case)
     way, breaks_m = case.route(route), chainages_m(case.profile)
@@ -52,13 +60,24 @@ def roll(
                 f"The chainage {chainage_m:g} m is not on the profile, which runs from 0 to "
                 f"{breaks_m[-1]:g} m."
             )
-    run = roll_runner(
-        case, way, case.runner(runner), case.named_weather(weather), [*asked_m, breaks_m[-1]]
-    )
+    car, air, sampled_m = case.runner(runner), case.named_weather(weather), [*asked_m, breaks_m[-1]]
+    if cars is None:
+        run, released_m = roll_runner(case, way, car, air, sampled_m), 0.0
+    elif isinstance(cars, int) and 1 <= cars <= MAX_CARS_PER_CUT:
+        run = cut = roll_cut(case, way, [car] * cars, air, sampled_m)
+        released_m = cut.released_at_m
+    else:
+        raise InputError(f"A cut has 1 to {MAX_CARS_PER_CUT} whole cars, not {cars}.")
     rows = list(zip(run.at_m.tolist(), run.speed_mps.tolist(), run.time_s.tolist(), strict=True))
     reached = sum(run.stopped_at_m is None or s <= run.stopped_at_m for s in asked_m)
-    points = tuple(Point(*row) for row in rows[:reached])
-    reconstruction = case.provenance.reconstruction
     return Roll(
-        runner, weather, way.name, reconstruction, points, run.stopped_at_m, run.stopped_at_s
+        runner,
+        weather,
+        way.name,
+        case.provenance.reconstruction,
+        cars,
+        released_m,
+        tuple(Point(*row) for row in rows[:reached]),
+        run.stopped_at_m,
+        run.stopped_at_s,
     )

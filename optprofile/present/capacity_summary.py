@@ -6,6 +6,7 @@ from dataclasses import replace
 from optprofile.present import words
 from optprofile.present.document import Block, Bullets, Column, Table, Text, Value
 from optprofile.present.language import _, number
+from optprofile.present.solver_note import solver_note
 from optprofile.service.capacity import Capacity
 from optprofile.service.trials import SpeedLimit
 from optprofile_models.hump.case import Case
@@ -19,11 +20,6 @@ def capacity_summary(case: Case, found: Capacity) -> list[Block]:
         title = _("What limits it with one retarder of the second position out")
         blocks += limit_list(title, case, found.retarder_out)
     return [*blocks, solver_note(found.solver)]
-
-
-def solver_note(solver: str) -> Text:
-    sentence = _("Solver: {solver}. Every figure is from the integrator's replay.")
-    return Text(sentence.format(solver=solver), "note")
 
 
 def _verdict(found: Capacity) -> Text:

@@ -8,6 +8,7 @@ from optprofile.job.result import Result
 from optprofile.present import words
 from optprofile.present.document import Block, Bullets, Column, Heading, Table, Text, Tone, Value
 from optprofile.present.language import N_, _, number
+from optprofile.present.solver_note import solver_note
 from optprofile_models.errors import CaseError
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.economics import Economics
@@ -63,11 +64,10 @@ def economics_summary(case: Case, other: Case | None, costs: CostComparison) -> 
         second = words.case_heading(other)
         heading[0] = Heading(_("First variant: {name}").format(name=case.name))
         heading += [Heading(_("Second variant: {name}").format(name=other.name)), *second[1:]]
-    solver = _("Solver: {solver}. Every figure is from the integrator's replay.")
     return [
         *heading,
         *_comparison_blocks(costs),
-        Text(solver.format(solver=costs.solver), "note"),
+        solver_note(costs.solver),
         *_assumed_values([case] if other is None else [case, other]),
     ]
 

@@ -36,18 +36,16 @@ def speaking(code: str) -> Iterator[None]:
 
 @cache
 def translations(code: str) -> gettext.NullTranslations:
-    """The catalogues are compiled on first use, so no binary copy can fall out of date."""
-    found = gettext.NullTranslations()
+    """A catalogue is compiled on first use, so no binary copy can fall out of date."""
     if code == "en":
-        return found
+        return gettext.NullTranslations()
     from babel.messages.mofile import write_mo
     from babel.messages.pofile import read_po
 
-    for catalogue in files("optprofile").joinpath("locale", code).iterdir():
-        compiled = BytesIO()
-        write_mo(compiled, read_po(BytesIO(catalogue.read_bytes())))
-        found.add_fallback(gettext.GNUTranslations(BytesIO(compiled.getvalue())))
-    return found
+    compiled = BytesIO()
+    with files("optprofile").joinpath("locale", f"{code}.po").open("rb") as catalogue:
+        write_mo(compiled, read_po(catalogue))
+    return gettext.GNUTranslations(BytesIO(compiled.getvalue()))
 
 
 def _(message: str) -> str:

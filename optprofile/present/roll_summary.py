@@ -11,6 +11,12 @@ from optprofile_models.hump.case import Case
 
 def roll_summary(case: Case, run: Roll) -> Iterator[Block]:
     yield from words.case_heading(case)
+    if run.cars:
+        cut = _(
+            "Cars in the cut: {cars}. Chainages are of its middle, "
+            "which is at {at} m when it leaves the train."
+        )
+        yield Text(cut.format(cars=run.cars, at=number(run.released_at_m, 1)))
     title = _("Free run of the {runner}, {weather}, route {route}").format(
         runner=words.runner_name(run.runner),
         weather=words.weather_name(run.weather),

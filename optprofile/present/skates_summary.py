@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 
 from optprofile.present import words
-from optprofile.present.capacity_summary import limit_list, missed_by, rule_caution, solver_note
+from optprofile.present.capacity_summary import limit_list, missed_by, rule_caution
 from optprofile.present.document import Block, Bullets, Column, Table, Text, Tone, Value
 from optprofile.present.language import _, number
+from optprofile.present.solver_note import solver_note
 from optprofile.service.skates import SkateStudy
 from optprofile_models.hump.case import Case
 from optprofile_models.operation.skate_work import NORM_ROWS

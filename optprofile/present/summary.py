@@ -10,6 +10,7 @@ from optprofile.present.document import Block, Bullets, Column, Table, Text, Val
 from optprofile.present.explanation_summary import explanation_blocks
 from optprofile.present.language import _, ngettext, number
 from optprofile.present.search_summary import search_blocks
+from optprofile.present.solver_note import solver_note
 from optprofile_solvers.replay import Constraint
 
 _LISTED = 12
@@ -84,6 +85,8 @@ def outcome(result: Result) -> Text:
             "No profile was found that does all that was asked. The one below meets every "
             "constraint of the case, and needs {power} m of park power, {retarders}."
         )
+    elif result.status == "optimal" and result.solver.startswith("ohar"):
+        sentence = _("By Ohar's procedure, the profile needs {power} m of park power, {retarders}.")
     return Text(sentence.format(**figures), "good" if result.ok else "bad")
 
 
@@ -92,12 +95,7 @@ def verdict(result: Result) -> Iterator[Block]:
     yield outcome(result)
     yield from search_blocks(result)
     yield from (Text(caution, "warning") for caution in _cautions(result))
-    yield Text(
-        _("Solver: {solver}. Every figure is from the integrator's replay.").format(
-            solver=words.solver_name(result.solver)
-        ),
-        "note",
-    )
+    yield solver_note(result.solver)
 
 
 def _cautions(result: Result) -> Iterator[str]:

@@ -86,7 +86,8 @@ def solver_name(description: str) -> str:
     """A solver describes itself in English, for the JSON."""
     for phrase in (N_("the library in"), N_("the executable")):
         description = description.replace(f", {phrase} ", f", {_(phrase)} ", 1)
-    return description
+    limit = N_("the best that Ohar's procedure finds, which need not be the optimum")
+    return description.replace(limit, _(limit), 1)
 
 
 def capitalised(text: str) -> str:

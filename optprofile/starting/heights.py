@@ -8,6 +8,7 @@ from optprofile import events
 from optprofile.job.solving import checked
 from optprofile.present.language import _
 from optprofile_models.hump.case import Case
+from optprofile_models.hump.customary_values import CustomaryValues
 from optprofile_models.hump.plan import Route
 from optprofile_models.hump.profile import chainages_m, drops_m
 from optprofile_models.rolling.trajectory import roll_runner
@@ -61,12 +62,15 @@ def height(
 ) -> Heights:
     """The customary height with its losses on each route, and the least height found by rolling.
 
-    The keywords replace the assumed values of the customary formula.
+    The keywords replace those of the case's `[customary_height]`.
     """
     case = checked(case)
-    values = customary.CustomaryValues().replace(
-        mean_speed_mps=mean_speed_mps, resistance_npkn=resistance_npkn, loss_factor=loss_factor
-    )
+    given = {
+        "mean_speed_mps": mean_speed_mps,
+        "resistance_npkn": resistance_npkn,
+        "loss_factor": loss_factor,
+    }
+    values = case.customary_height.replace(**{k: v for k, v in given.items() if v is not None})
     events.progress(_("Looking for the least height"))
     grades = lowest_grades_permille(case)
     lowest = None if grades is None else _with_grades(case, grades)
@@ -95,7 +99,7 @@ def _with_grades(case: Case, grades: list[float]) -> Case:
 
 
 def _route_height(
-    case: Case, lowest: Case | None, route: Route, values: customary.CustomaryValues
+    case: Case, lowest: Case | None, route: Route, values: CustomaryValues
 ) -> RouteHeight:
     arrival_mps = None
     if lowest:

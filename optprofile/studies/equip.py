@@ -20,6 +20,7 @@ from optprofile.studies.running import Outcome, Workers, run_variants
 from optprofile_models.costs.inventory import Equipment, hump_equipment
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.plan import Position
+from optprofile_models.operation.destinations import track_count
 from optprofile_models.programme.programme import Programme
 from optprofile_solvers.replay import retarders_for
 
@@ -79,9 +80,7 @@ def equip(
     given_case = case = checked(case)
     if case.economics:
         require_prices(case)
-    if case.tracks is None:
-        # Each switch doubles the tracks that can be reached.
-        case = case.replace(tracks=min(2 ** max(len(r.switches) for r in case.routes), 64))
+    case = case.replace(tracks=track_count(case))
     only = None if types is None else choosing.type_names(case, types)
     offered = {position: choosing.types_for(case, position, only) for position in _POSITIONS}
     unpriced = {
@@ -112,7 +111,7 @@ def equip(
         ranked_by="reduced_annual_cost" if prices else "retarders",
         currency=prices.currency if prices else None,
         illustrative=bool(prices and prices.illustrative),
-        tracks=case.tracks or 0,
+        tracks=track_count(case),
         tracks_assumed=given_case.tracks is None,
         types_without_prices=tuple(sorted(unpriced)),
         pairings=len(pairings),

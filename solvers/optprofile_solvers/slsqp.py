@@ -7,6 +7,7 @@ from itertools import islice
 import numpy as np
 import scipy
 from scipy.optimize import Bounds, minimize
+from threadpoolctl import threadpool_limits
 
 from optprofile_models.compiled import Floats, Ints
 from optprofile_models.programme.constraints import MISS_WEIGHT
@@ -51,6 +52,8 @@ class SlsqpSolver:
     def description(self) -> str:
         return f"slsqp (SciPy {scipy.__version__})"
 
+    # The matrices are small, and on a busy machine BLAS threads make SLSQP several times slower.
+    @threadpool_limits.wrap(limits=1, user_api="blas")  # type: ignore[untyped-decorator]
     def solve(self, box: Box, start: Floats | None = None) -> Answer:
         self._evaluator.evaluations = 0
         margins = Margins(self._evaluator, box)

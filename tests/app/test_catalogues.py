@@ -1,4 +1,4 @@
-"""The Ukrainian catalogues against the messages in the source."""
+"""The Ukrainian catalogue against the messages in the source."""
 
 from importlib.resources import files
 from string import Formatter
@@ -14,9 +14,8 @@ def source_messages():
 
 
 def catalogue_entries():
-    for path in (PACKAGE / "locale" / "uk").iterdir():
-        with path.open("rb") as stream:
-            yield from (entry for entry in read_po(stream) if entry.id)
+    with (PACKAGE / "locale" / "uk.po").open("rb") as stream:
+        return [entry for entry in read_po(stream) if entry.id]
 
 
 def fields(text):
@@ -31,12 +30,6 @@ def test_every_message_is_translated():
 
 def test_no_translation_is_left_over():
     assert {entry.id for entry in catalogue_entries()} - set(source_messages()) == set()
-
-
-def test_a_message_has_one_translation():
-    seen = {}
-    clashes = [e.id for e in catalogue_entries() if seen.setdefault(e.id, e.string) != e.string]
-    assert not clashes
 
 
 def test_translations_keep_their_fields():

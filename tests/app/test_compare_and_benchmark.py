@@ -114,7 +114,7 @@ def test_no_price_gives_no_money_and_a_missing_one_is_named():
     site = load_case("darnytsia")
     lacking = site.replace(economics=site.economics.replace(locomotive_price=None))
     with pytest.warns(UserWarning, match="economics.locomotive_price"):
-        result = benchmark([lacking, lacking, load_case("small-12")], DESCENT)
+        result = benchmark([lacking, lacking, load_case("small-12").replace(tracks=None)], DESCENT)
     assert [(s.saving.per_year, s.saving.retarders) for s in result.sites] == [
         (None, 32),
         (None, 32),

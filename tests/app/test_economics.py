@@ -153,7 +153,7 @@ def test_every_missing_price_is_named_at_once():
     prices = {k: v for k, v in PRICES.items() if k != "labour_price_per_h"}
     prices["retarders"] = {"main": PRICES["retarders"]["main"], "park": {"price": 1}}
     with pytest.raises(CaseError) as refused:
-        economics(load_case("large-32").replace(economics=prices))
+        economics(load_case("large-32").replace(economics=prices, tracks=None))
     park = ("spares_per_year", "maintenance_h_per_year", "air_per_braking_m3", "air_leak_m3_per_h")
     assert [fault.field for fault in refused.value.faults] == [
         "tracks",

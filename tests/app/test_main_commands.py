@@ -138,6 +138,7 @@ def test_roll_reports_a_stop(cli, case_file):
         (["roll", "large-32", "--at", "900"], "367 m"),
         (["roll", "large-32", "--at", "nan"], "not on the profile"),
         (["roll", "large-32", "--route", "hart"], "'hard'"),
+        (["roll", "large-32", "--cars", "201"], "1 to 200"),
         (["examples", "small"], "'small-12'"),
     ],
 )
@@ -198,3 +199,9 @@ def test_a_case_that_skipped_validation_is_checked_on_use():
 
 def test_every_public_name_imports():
     assert all(getattr(optprofile, name).__name__ == name for name in optprofile.__all__)
+
+
+def test_a_cut_whose_wheelbase_is_tiny_rolls_like_the_point():
+    case = optprofile.load_case("large-32").replace(runners={"good": {"wheelbase_m": 0.01}})
+    point, cut = (optprofile.roll(case, at_m=[250], cars=cars).points[0] for cars in (None, 1))
+    assert cut.speed_mps == pytest.approx(point.speed_mps, abs=0.002)

@@ -19,7 +19,7 @@ from optprofile_models.hump.case import Case
 from optprofile_models.hump.profile import drops_m
 from optprofile_models.hump.rules import hump_type
 from optprofile_models.sketch.conventional import conventional_profile
-from optprofile_models.sketch.customary_height import CustomaryValues, route_losses
+from optprofile_models.sketch.customary_height import route_losses
 from optprofile_models.sketch.hump import sketch_case
 
 LARGE = load_case("large-32")
@@ -161,7 +161,7 @@ def test_the_published_rows(length_m, curves_deg, switches, snow_m, total_m):
 def test_the_air_loss_by_hand():
     straight = LARGE.routes[0].replace(switches=[], curves=[])
     head_wind = LARGE.weather.replace(adverse=LARGE.weather.adverse.replace(wind_from_deg=0))
-    losses = route_losses(LARGE.replace(weather=head_wind), straight, CustomaryValues())
+    losses = route_losses(LARGE.replace(weather=head_wind), straight, LARGE.customary_height)
     air_npkn = 17.8 * 1.36 * 8.5 * (4.5 + 4.5) ** 2 / ((273 - 15) * 22)
     assert losses.air_loss_m == pytest.approx(air_npkn * 0.367, rel=1e-3)
     assert losses.basic_loss_m == pytest.approx(1.75 * 0.367)

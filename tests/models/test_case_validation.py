@@ -13,7 +13,7 @@ from optprofile_models.errors import CaseError
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.field_faults import MAX_FAULTS
 
-LARGE = tomllib.loads(example_text("large-32"))
+LARGE = tomllib.loads(example_text("large-32").replace("tracks = 32\n", ""))
 GONE = object()
 BODY = {"area_m2": 8, "cx_leading": [1.0] * 7}
 

@@ -9,6 +9,7 @@ from pydantic.functional_validators import ModelWrapValidatorHandler
 from optprofile_models.errors import CaseError, InputError, suggest
 from optprofile_models.hump.cars import BODY_ROWS, Body, Coefficients, Runner, Runners
 from optprofile_models.hump.consistency import consistency_faults, size_faults
+from optprofile_models.hump.customary_values import CustomaryValues
 from optprofile_models.hump.economics import Economics
 from optprofile_models.hump.field_faults import field_faults
 from optprofile_models.hump.fields import Count, Name, Number, Section, entry, table
@@ -55,6 +56,7 @@ class Case(Section):
     vertical_curves: VerticalCurveRadii = table("the radii of grade breaks", VerticalCurveRadii)
     coefficients: Coefficients = table("the constants of the rolling equation", Coefficients)
     bodies: dict[Name, Body] = entry("own car bodies", {})
+    customary_height: CustomaryValues = table("the customary height formula", CustomaryValues)
     traffic: Traffic = table("the trains and the way they are worked", Traffic)
     economics: Economics | None = entry("prices and traffic for the costs", None)
     provenance: Provenance = table("how well the case's values are known", Provenance)

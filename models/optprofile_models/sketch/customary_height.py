@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from optprofile_models.hump.case import Case
-from optprofile_models.hump.fields import ASSUMED, Number, Section, entry
+from optprofile_models.hump.customary_values import CustomaryValues
 from optprofile_models.hump.plan import Route
 from optprofile_models.rolling import resistance, track
 from optprofile_models.rolling.drag import drag_coefficient
@@ -13,26 +13,6 @@ from optprofile_models.rolling.drag import drag_coefficient
 # Assumed, for a hump with one brake position on the descent and for one with two.
 MEAN_SPEED_MPS = {1: 3.5, 2: 4.5}
 _AIR_CELL_M = 1.0
-
-
-class CustomaryValues(Section):
-    """What the formula needs beyond the case."""
-
-    mean_speed_mps: Number | None = entry(
-        "the mean speed of rolling; by default 4.5, or 3.5 with one descent position",
-        None,
-        source=ASSUMED,
-        ge=0.5,
-        le=10,
-    )
-    resistance_npkn: Number | None = entry(
-        "the basic resistance in N/kN; by default the mean of the fleet's lightest class",
-        None,
-        source=ASSUMED,
-        ge=0,
-        le=30,
-    )
-    loss_factor: Number = entry("the margin on the losses", 1.75, source=ASSUMED, ge=1, le=5)
 
 
 @dataclass(frozen=True)

@@ -27,9 +27,14 @@ def command(
             help="Keep the simulated share of unseparated cuts under this, such as 0.01.",
         ),
     ] = None,
-    no_explain: Annotated[
-        bool, typer.Option("--no-explain", help="Skip the solves that explain the answer.")
-    ] = False,
+    explain: Annotated[
+        bool | None,
+        typer.Option(
+            "--explain/--no-explain",
+            help="Explain the answer. This is the default unless the case is large.",
+            show_default=False,
+        ),
+    ] = None,
     profile: Profile = None,
     out: Out = None,
     as_json: AsJson = False,
@@ -47,6 +52,6 @@ def command(
         free_lengths=free_lengths,
         round_permille=round_permille,
         max_unseparated=max_unseparated,
-        explain=not no_explain,
+        explain=explain,
     )
     run_design_job(job, case, profile, out, as_json)

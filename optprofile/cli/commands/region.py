@@ -5,7 +5,16 @@ from typing import Annotated, TypeVar
 
 import typer
 
-from optprofile.cli.options import AsJson, CaseName, Lang, Out, Profile
+from optprofile.cli.options import (
+    AsJson,
+    CaseName,
+    HumpingSpeed,
+    Lang,
+    Out,
+    Profile,
+    RouteName,
+    WeatherName,
+)
 from optprofile_models.errors import InputError
 
 _N = TypeVar("_N", int, float)
@@ -13,21 +22,15 @@ _N = TypeVar("_N", int, float)
 
 def command(
     case: CaseName,
-    weather: Annotated[
-        str, typer.Option(metavar="NAME", help="favourable, adverse, or one of the case's own.")
-    ] = "favourable",
-    route: Annotated[
-        str | None, typer.Option(metavar="NAME", help="The route; by default the first.")
-    ] = None,
+    weather: WeatherName = "favourable",
+    route: RouteName = None,
     switches: Annotated[
         str | None, typer.Option(metavar="3,5", help="The switches at which the two pairs part.")
     ] = None,
     masses_t: Annotated[
         str | None, typer.Option(metavar="50,85,50", help="The gross masses of the three cars.")
     ] = None,
-    humping_speed_mps: Annotated[
-        float | None, typer.Option(metavar="V", help="The speed, in place of the case's.")
-    ] = None,
+    humping_speed_mps: HumpingSpeed = None,
     profile: Profile = None,
     out: Out = None,
     as_json: AsJson = False,

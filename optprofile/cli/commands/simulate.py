@@ -5,7 +5,16 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from optprofile.cli.options import AsJson, CaseName, Jobs, Lang, Out, Profile, Scheduler
+from optprofile.cli.options import (
+    AsJson,
+    CaseName,
+    HumpingSpeed,
+    Jobs,
+    Lang,
+    Out,
+    Profile,
+    Scheduler,
+)
 from optprofile_models.errors import InputError
 
 if TYPE_CHECKING:
@@ -16,9 +25,7 @@ def command(
     case: CaseName,
     trains: Annotated[int, typer.Option(metavar="N", help="How many trains to hump.")] = 1000,
     seed: Annotated[int, typer.Option(metavar="S", help="The same seed, the same trains.")] = 0,
-    humping_speed_mps: Annotated[
-        float | None, typer.Option(metavar="V", help="Push at this speed, not the case's.")
-    ] = None,
+    humping_speed_mps: HumpingSpeed = None,
     weather: Annotated[
         str | None, typer.Option(metavar="NAME", help="Only this weather, not all of the case's.")
     ] = None,

@@ -4,7 +4,16 @@ from typing import Annotated
 
 import typer
 
-from optprofile.cli.options import AsJson, CaseName, Ipopt, Lang, Out, Profile, SolverName
+from optprofile.cli.options import (
+    AsJson,
+    CaseName,
+    HumpingSpeed,
+    Ipopt,
+    Lang,
+    Out,
+    Profile,
+    SolverName,
+)
 
 
 def command(
@@ -12,9 +21,7 @@ def command(
     workers: Annotated[
         int | None, typer.Option(metavar="N", help="The staff, in place of the case's.")
     ] = None,
-    humping_speed_mps: Annotated[
-        float | None, typer.Option(metavar="V", help="The speed, in place of the case's.")
-    ] = None,
+    humping_speed_mps: HumpingSpeed = None,
     solver: SolverName = "ipopt",
     profile: Profile = None,
     out: Out = None,

@@ -72,23 +72,37 @@ def _rotate(curvature: Floats, axes: Floats, count: int, damping: float) -> None
         pivot = max(curvature[k, k], damping)
         for later in range(k + 1, size):
             share = curvature[later, k] / pivot
-            for column in range(size):
-                axes[later, column] -= share * axes[k, column]
-                curvature[later, column] -= share * curvature[k, column]
+            if share != 0.0:
+                for column in range(k + 1):
+                    axes[later, column] -= share * axes[k, column]
+                for column in range(k + 1, size):
+                    curvature[later, column] -= share * curvature[k, column]
 
 
 @kernel
-def _rates(slopes: Floats, axis: Floats, rates: Floats) -> None:
+def _spans(slopes: Floats) -> Ints:
+    """Where each row's slopes begin and end. Most rows are bounds or steps, with one or two."""
+    spans = np.zeros((len(slopes), 2), dtype=np.int64)
+    for row in range(len(slopes)):
+        columns = np.flatnonzero(slopes[row])
+        if len(columns):
+            spans[row, 0], spans[row, 1] = columns[0], columns[-1] + 1
+    return spans
+
+
+@kernel
+def _rates(slopes: Floats, spans: Ints, axis: Floats, rates: Floats) -> None:
     for row in range(len(slopes)):
         total = 0.0
-        for column, part in enumerate(axis):
-            total += slopes[row, column] * part
+        for column in range(spans[row, 0], spans[row, 1]):
+            total += slopes[row, column] * axis[column]
         rates[row] = total
 
 
 @kernel
 def _search_all(
     slopes: Floats,
+    spans: Ints,
     starts: Ints,
     costs: Floats,
     damping: float,
@@ -105,7 +119,7 @@ def _search_all(
     slope, curvature = 0.0, 0.0
     for block in range(len(axis)):
         rows = slice(starts[block], starts[block + 1])
-        _rates(slopes[rows], axis[block], rates[rows])
+        _rates(slopes[rows], spans[rows], axis[block], rates[rows])
         # Every block repeats the shared coordinates; the last one counts them.
         for column in range(axis.shape[1] if block == len(axis) - 1 else own):
             slope += (costs[block, column] + damping * move[block, column]) * axis[block, column]
@@ -120,6 +134,7 @@ def _search_all(
 @kernel
 def _sweep(
     slopes: Floats,
+    spans: Ints,
     starts: Ints,
     costs: Floats,
     damping: float,
@@ -143,8 +158,8 @@ def _sweep(
         rows = slice(starts[block], starts[block + 1])
         for row in range(starts[block], starts[block + 1]):
             if 0.0 < _force(prices[row], stiffness, margins[row], weights[row]) < weights[row]:
-                for a in range(size):
-                    for b in range(size):
+                for a in range(spans[row, 0], spans[row, 1]):
+                    for b in range(spans[row, 0], spans[row, 1]):
                         curvature[a, b] += stiffness * slopes[row, a] * slopes[row, b]
         _rotate(curvature, axes[block], own, damping)
         for a in range(shared):
@@ -155,7 +170,7 @@ def _sweep(
             for k in range(own):
                 slope += (costs[block, k] + damping * move[block, k]) * axis[k]
                 bend += damping * axis[k] ** 2
-            _rates(slopes[rows], axis, rates[rows])
+            _rates(slopes[rows], spans[rows], axis, rates[rows])
             step = _line_search(
                 rates[rows], margins[rows], prices[rows], weights[rows], stiffness, slope, bend
             )
@@ -167,7 +182,9 @@ def _sweep(
     for k in range(shared + 1):
         for block in range(blocks):
             for column in range(size):
-                if k < shared:
+                if k < shared and column >= own:
+                    whole[block, column] = shared_axes[k, column - own]
+                elif k < shared:
                     whole[block, column] = 0.0
                     for j in range(k + 1):
                         whole[block, column] += shared_axes[k, j] * axes[block, own + j, column]
@@ -175,6 +192,7 @@ def _sweep(
                     whole[block, column] = move[block, column] - before[block, column]
         _search_all(
             slopes,
+            spans,
             starts,
             costs,
             damping,
@@ -210,11 +228,21 @@ def descend(
     `prices` are the rows' multipliers, updated in place.
     """
     margins, move = start_margins.copy(), np.zeros_like(costs)
-    stiffness = 100.0 * damping
+    spans, stiffness = _spans(slopes), 100.0 * damping
     for _ in range(_MAX_UPDATES):
         for _ in range(_MAX_SWEEPS):
             moved = _sweep(
-                slopes, starts, costs, damping, stiffness, prices, weights, margins, move, own
+                slopes,
+                spans,
+                starts,
+                costs,
+                damping,
+                stiffness,
+                prices,
+                weights,
+                margins,
+                move,
+                own,
             )
             if moved < _SETTLED:
                 break
