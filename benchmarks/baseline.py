@@ -30,7 +30,10 @@ def _cx(row):
 def baseline_roll(
     case, route, runner, weather, at_m, braking_m=(), *, grades=None, method="RK45", tolerance=1e-6
 ):
-    """Speeds and times at `at_m`. The integration restarts wherever a force jumps."""
+    """Speeds and times at `at_m`. The integration restarts wherever a force jumps.
+
+    Past a stop the speed goes negative, which gives SLSQP a way back.
+    """
     grades = [element.grade_permille for element in case.profile] if grades is None else grades
     ends_m = list(accumulate(element.length_m for element in case.profile))
     turns = [(1, switch) for switch in route.switches] + [(0, curve) for curve in route.curves]
@@ -84,7 +87,7 @@ def baseline_roll(
         found |= dict(zip(wanted, solution.y.T, strict=True))
         state = found[b]
     squares, times_s = np.array([found[s] for s in at_m]).T
-    return np.sqrt(np.maximum(squares, 0.0)), times_s
+    return np.sign(squares) * np.sqrt(np.abs(squares)), times_s
 
 
 def baseline_optimize(case):

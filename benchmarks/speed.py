@@ -7,8 +7,8 @@ import json
 import subprocess
 import sys
 from functools import partial
-from math import nan
 
+import numba
 import numpy as np
 
 import optprofile
@@ -20,12 +20,20 @@ from optprofile_models.rolling.trajectory import roll_runner
 
 SOLVERS = ("ipopt", "coordinate-descent")
 EXAMPLES = ("large-32", "two-routes", "medium-24", "small-12")
+ROLLS = 100
 FEW_ROUTES, MANY_ROUTES = 4, 40
 # What `optimize` cannot do without.
 LIBRARIES = (
     "import casadi, numba, numpy, pydantic, pyomo.core, pyomo.repn.plugins.nl_writer, "
     "rich.console, scipy.interpolate, typer"
 )
+
+
+@numba.njit
+def roll_many(arguments):
+    """The solvers roll from compiled code, and so does this."""
+    for _ in range(ROLLS):
+        roll_cells(*arguments)
 
 
 def one_roll():
@@ -37,13 +45,13 @@ def one_roll():
     start_at_crest(states, case.humping_speed_mps)
     arrays = (*car_arrays(case, runner, weather), *profile_arrays(case.profile))
     open_m, last = np.zeros(len(track.retarders)), len(track.cells) - 1
-    compiled = partial(
-        roll_cells, track.cells, *arrays, open_m, states, 0, last, case.humping_speed_mps
-    )
-    kernel_s = best_time_s(compiled, 2000)
+    arguments = (track.cells, *arrays, open_m, states, 0, last, case.humping_speed_mps)
+    kernel_s = best_time_s(partial(roll_many, arguments), 200) / ROLLS
+    called_s = best_time_s(partial(roll_cells, *arguments), 2000)
     whole_s = best_time_s(partial(roll_runner, case, route, runner, weather, at_m), 200)
     plain_s = best_time_s(partial(baseline_roll, case, route, runner, weather, at_m), 30)
-    print(f"roll: {kernel_s * 1e6:.1f} µs; laying out the track too, {whole_s * 1e6:.0f} µs")
+    print(f"roll: {kernel_s * 1e6:.1f} µs; called from Python, {called_s * 1e6:.1f} µs")
+    print(f"laying out the track too: {whole_s * 1e6:.0f} µs")
     print(f"baseline roll: {plain_s * 1e3:.1f} ms")
     report("one roll, times faster", plain_s / kernel_s, 1000)
 
@@ -78,10 +86,8 @@ def with_routes(count):
 def measure_routes(solver, count):
     """Runs in a process of its own, since peak memory never falls."""
     optprofile.optimize(optprofile.load_case("small-12"), solver)
-    before_mb = peak_memory_mb()
     time_s = best_time_s(partial(optprofile.optimize, with_routes(int(count)), solver), 2)
-    peak_mb = peak_memory_mb()
-    print(json.dumps({"time_s": time_s, "peak_mb": peak_mb, "added_mb": peak_mb - before_mb}))
+    print(json.dumps({"time_s": time_s, "peak_mb": peak_memory_mb()}))
 
 
 def scaling():
@@ -90,7 +96,7 @@ def scaling():
             json.loads(python(__file__, solver, str(n))) for n in (FEW_ROUTES, MANY_ROUTES)
         )
         for key in few:
-            ratio = many[key] / few[key] if few[key] else nan
+            ratio = many[key] / few[key]
             label = f"{solver}, {FEW_ROUTES} to {MANY_ROUTES} routes, "
             label += f"{key} {few[key]:.2f} to {many[key]:.2f}"
             if solver == "ipopt":

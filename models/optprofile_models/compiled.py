@@ -18,6 +18,12 @@ def formula(function: _F) -> _F:
     return cast(_F, register_jitable(error_model="numpy")(function))
 
 
+def inlined(function: _F) -> _F:
+    """A `formula` of the integrator's inner loop, where passing arrays to a call would show."""
+    options = {"error_model": "numpy", "forceinline": True, "fastmath": {"contract", "arcp"}}
+    return cast(_F, register_jitable(**options)(function))
+
+
 def kernel(function: _F) -> _F:
     """Compile on first use and cache on disk.
 

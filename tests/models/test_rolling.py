@@ -6,9 +6,12 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.interpolate import PchipInterpolator
 
 from baseline import baseline_roll
 from optprofile import load_case
+from optprofile_models.hump.cars import BODY_ROWS
+from optprofile_models.rolling.drag import drag_coefficient, drag_curve
 from optprofile_models.rolling.trajectory import roll_runner
 from random_humps import random_hump
 
@@ -166,3 +169,12 @@ def test_mirroring_the_plan_and_the_wind_changes_nothing(case, runner, weather):
     data["weather"][weather]["wind_from_deg"] *= -1
     mirrored = case.from_data(data)
     assert_same_run(*(rolled(each, along(case), runner, weather) for each in (case, mirrored)))
+
+
+@pytest.mark.parametrize("body", BODY_ROWS)
+def test_the_drag_table_follows_pchip_through_the_mirrored_row(body):
+    row, angles_deg = BODY_ROWS[body][1], np.array([0, 10, 20, 30, 50, 70, 90])
+    pchip = PchipInterpolator(np.append(-angles_deg[:0:-1], angles_deg), row[:0:-1] + row)
+    yaws = np.radians(np.linspace(0, 90, 3001))
+    found = [drag_coefficient(drag_curve(row), -3 * np.cos(yaw), 3 * np.sin(yaw)) for yaw in yaws]
+    assert found == pytest.approx(pchip(np.degrees(yaws)), abs=1e-5)

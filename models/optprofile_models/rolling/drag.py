@@ -1,35 +1,40 @@
 """A body's drag coefficient against the angle of the air."""
 
 from functools import cache
-from math import factorial
 
 import numpy as np
 
-from optprofile_models.compiled import Floats, formula
+from optprofile_models.compiled import Floats, inlined
 from optprofile_models.hump.cars import DRAG_ANGLES_DEG
 
-_PIECE_DEG = 10.0
-_PIECES = 9
+# With this many pieces the table is within 0.00001 of the curve.
+_PIECES = 512
 
 
 @cache
 def drag_curve(cx_row: tuple[float, ...]) -> Floats:
-    """PCHIP through a row of Cx mirrored about 0°, as one cubic for every 10°.
+    """PCHIP through a row of Cx mirrored about 0°, as even cubic pieces, constant first.
 
-    Even pieces spare the kernel a search. Row k holds the coefficients, constant first.
+    The pieces are laid over the air's cross share, `across / (along + across)`. That spares the
+    kernel both a search and an arctangent, which would be half of its work.
     """
-    from scipy.interpolate import PchipInterpolator
+    from scipy.interpolate import CubicHermiteSpline, PchipInterpolator
 
     angles_deg = [-angle for angle in DRAG_ANGLES_DEG[:0:-1]] + list(DRAG_ANGLES_DEG)
     curve = PchipInterpolator(angles_deg, cx_row[:0:-1] + cx_row)
-    starts_deg = _PIECE_DEG * np.arange(_PIECES)
-    return np.column_stack([curve(starts_deg, order) / factorial(order) for order in range(4)])
+    shares = np.linspace(0.0, 1.0, _PIECES + 1)
+    yaws_deg = np.degrees(np.arctan2(shares, 1 - shares))
+    deg_per_piece = np.degrees(1 / (shares**2 + (1 - shares) ** 2)) / _PIECES
+    slopes = curve(yaws_deg, 1) * deg_per_piece
+    pieces = CubicHermiteSpline(np.arange(_PIECES + 1), curve(yaws_deg), slopes)
+    return np.ascontiguousarray(pieces.c[::-1].T)
 
 
-@formula
-def drag_coefficient(curve: Floats, yaw_deg: float) -> float:
-    piece = max(0, min(int(yaw_deg / _PIECE_DEG), _PIECES - 1))
-    x = yaw_deg - _PIECE_DEG * piece
+@inlined
+def drag_coefficient(curve: Floats, along_mps: float, across_mps: float) -> float:
+    place = _PIECES * abs(across_mps) / (abs(along_mps) + abs(across_mps) + 1e-300)
+    piece = max(0, min(int(place), _PIECES - 1))
+    x = place - piece
     cx: float = curve[piece, 0] + x * (
         curve[piece, 1] + x * (curve[piece, 2] + x * curve[piece, 3])
     )

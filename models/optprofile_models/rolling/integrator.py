@@ -8,7 +8,7 @@ exact, and the result varies smoothly with the grades, as the solvers need.
 
 from math import inf, sqrt
 
-from optprofile_models.compiled import Floats, formula, kernel
+from optprofile_models.compiled import Floats, formula, inlined, kernel
 from optprofile_models.rolling.drag import drag_coefficient
 from optprofile_models.rolling.resistance import (
     SIGN_WIDTH_MPS,
@@ -18,7 +18,6 @@ from optprofile_models.rolling.resistance import (
     travel_time_s,
     turn_resistance_npkn,
     wind_parts_mps,
-    yaw_deg,
 )
 from optprofile_models.rolling.track import (
     AIR_FACTOR,
@@ -51,17 +50,17 @@ _STANDSTILL_MPS = 1e-4
 CRAWL_MPS = 0.1
 
 
-@formula
+@inlined
 def air_npkn(
     factor: float, curve: Floats, speed_mps: float, head_mps: float, cross_mps: float
 ) -> float:
     along_mps = speed_mps + head_mps
-    cx = drag_coefficient(curve, yaw_deg(along_mps, cross_mps))
+    cx = drag_coefficient(curve, along_mps, cross_mps)
     resistance_npkn: float = air_resistance_npkn(factor, cx, along_mps, cross_mps)
     return resistance_npkn
 
 
-@kernel
+@inlined
 def _cross_stretch(
     cell: Floats,
     car: Floats,
@@ -77,13 +76,10 @@ def _cross_stretch(
     Returns chainage, speed and time there, then the least speed on the way and where it was.
     """
     turn_per_m = cell[TURN_DEG_PER_M]
-    straight_wind = wind_parts_mps(car[WIND_MPS], car[WIND_FROM_DEG], cell[HEADING_DEG])
 
     def wind_at(at_m: float) -> tuple[float, float]:
         heading_deg = cell[HEADING_DEG] + turn_per_m * (at_m - cell[START_M])
-        wind: tuple[float, float] = straight_wind
-        if turn_per_m != 0.0:
-            wind = wind_parts_mps(car[WIND_MPS], car[WIND_FROM_DEG], heading_deg)
+        wind: tuple[float, float] = wind_parts_mps(car[WIND_MPS], car[WIND_FROM_DEG], heading_deg)
         return wind
 
     def acceleration(wind: tuple[float, float], speed_mps: float) -> float:
@@ -93,19 +89,25 @@ def _cross_stretch(
         return a
 
     least_mps, least_at_m = inf, end_m
+    wind = wind_at(s)
     while True:
-        wind = wind_at(s)
         a1 = acceleration(wind, v)
         step_s = min(_time_to_end_or_stop_s(end_m - s, v, a1), _MAX_STEP_S)
         # The air's force turns quickly where the car is as fast as the wind, and in sharp curves.
         step_s = min(step_s, 0.4 * (SIGN_WIDTH_MPS + abs(v + wind[0])) / (abs(a1) + 1e-12))
         step_s = min(step_s, _MAX_STEP_DEG / (abs(turn_per_m) * v + 1e-12))
         v2 = v + 0.5 * step_s * a1
-        a2 = acceleration(wind_at(s + 0.5 * step_s * v), v2)
+        # The wind halfway and at the step's end needs only the first acceleration, so the
+        # processor can work on both while it waits for the later ones.
+        halfway = wind
+        if turn_per_m != 0.0:
+            halfway = wind_at(s + 0.25 * step_s * (v + v2))
+            wind = wind_at(s + step_s * v2)
+        a2 = acceleration(halfway, v2)
         v3 = v + 0.5 * step_s * a2
-        a3 = acceleration(wind_at(s + 0.5 * step_s * v2), v3)
+        a3 = acceleration(halfway, v3)
         v4 = v + step_s * a3
-        a4 = acceleration(wind_at(s + step_s * v3), v4)
+        a4 = acceleration(wind, v4)
         s += step_s / 6.0 * (v + 2.0 * v2 + 2.0 * v3 + v4)
         v += step_s / 6.0 * (a1 + 2.0 * a2 + 2.0 * a3 + a4)
         t += step_s

@@ -71,12 +71,6 @@ def wind_parts_mps(wind_mps: float, wind_from_deg: float, heading_deg: Scalar) -
 
 
 @formula
-def yaw_deg(along_mps: Scalar, across_mps: Scalar) -> Scalar:
-    """The angle between the air and the car's axis, from 0 to 90."""
-    return np.degrees(np.arctan2(np.abs(across_mps), np.abs(along_mps)))
-
-
-@formula
 def air_resistance_npkn(
     factor: Scalar, cx: Scalar, along_mps: Scalar, across_mps: Scalar
 ) -> Scalar:

@@ -57,7 +57,7 @@ def route_losses(case: Case, route: Route, values: CustomaryValues) -> Losses:
         car[track.WIND_MPS], car[track.WIND_FROM_DEG], headings_deg
     )
     along_mps = speed_mps + head_mps
-    cx = np.array([drag_coefficient(drag, a) for a in resistance.yaw_deg(along_mps, across_mps)])
+    cx = np.array([drag_coefficient(drag, *air) for air in zip(along_mps, across_mps, strict=True)])
     air_npkn = resistance.air_resistance_npkn(car[track.AIR_FACTOR], cx, along_mps, across_mps)
     turn_npkn = resistance.turn_resistance_npkn(cells[:, track.LOSS_FACTOR_PER_M], speed_mps)
     snow_npkn = car[track.SNOW_NPKN] * cells[:, track.SNOW]

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from pyomo.common.gc_manager import PauseGC
+
 from optprofile_models.compiled import Floats
 from optprofile_models.nlp.mesh import meshed_evaluator
 from optprofile_models.nlp.model import HumpModel
@@ -42,6 +44,11 @@ class IpoptSolver:
         return f"ipopt ({self._backend.description})"
 
     def solve(self, box: Box, start: Floats | None = None) -> Answer:
+        # A model is many small objects that all stay alive, so collecting garbage is wasted.
+        with PauseGC():
+            return self._solve(box, start)
+
+    def _solve(self, box: Box, start: Floats | None) -> Answer:
         self._history = []
         margins = Margins(self._evaluator, box)
         starts = list(starting_designs(self._programme, box, start))
