@@ -7,6 +7,8 @@ import json
 import subprocess
 import sys
 from functools import partial
+from statistics import median
+from time import perf_counter
 
 import numba
 import numpy as np
@@ -20,7 +22,7 @@ from optprofile_models.rolling.trajectory import roll_runner
 
 SOLVERS = ("ipopt", "coordinate-descent")
 EXAMPLES = ("large-32", "two-routes", "medium-24", "small-12")
-ROLLS = 100
+ROLLS, ROUNDS = 100, 3
 FEW_ROUTES, MANY_ROUTES = 4, 40
 # What `optimize` cannot do without.
 LIBRARIES = (
@@ -57,17 +59,23 @@ def one_roll():
 
 
 def whole_optimisations():
+    """A shared machine's pace drifts, so the baseline and the solvers take turns."""
     for name in EXAMPLES:
-        case, found = optprofile.load_case(name), []
-        plain_s = best_time_s(
-            lambda case=case, found=found: found.append(baseline_optimize(case)), 2
-        )
-        print(f"{name}: baseline {plain_s:.1f} s, {found[0][1]:.4f} m")
+        case = optprofile.load_case(name)
+        calls = {solver: partial(optprofile.optimize, case, solver) for solver in SOLVERS}
+        powers_m = {solver: call().park_power_m for solver, call in calls.items()}
+        plain_s, times_s = [], {solver: [] for solver in SOLVERS}
+        for _ in range(ROUNDS):
+            started_s = perf_counter()
+            _, plain_m = baseline_optimize(case)
+            plain_s.append(perf_counter() - started_s)
+            for solver, call in calls.items():
+                times_s[solver] += [best_time_s(call, 1) for _ in range(10)]
+        print(f"{name}: baseline {median(plain_s):.1f} s, {plain_m:.4f} m")
         for solver in SOLVERS:
-            power_m = optprofile.optimize(case, solver).park_power_m
-            time_s = best_time_s(partial(optprofile.optimize, case, solver), 15)
-            label = f"{name}: {solver} {time_s:.3f} s, {power_m:.4f} m; times faster"
-            report(label, plain_s / time_s, 100)
+            time_s = median(times_s[solver])
+            label = f"{name}: {solver} {time_s:.3f} s, {powers_m[solver]:.4f} m; times faster"
+            report(label, median(plain_s) / time_s, 100)
     report("peak memory, MB", peak_memory_mb(), 600, at_least=False)
 
 

@@ -1,7 +1,9 @@
 """Every solver on several humps, and what optimising saves on each."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+from joblib import cpu_count
 
 from optprofile import events
 from optprofile.files.case_file import load_case
@@ -71,10 +73,7 @@ def benchmark(
     ipopt: str | None = None,
     workers: Workers | None = None,
 ) -> Benchmark:
-    """Run each solver on each case: by default, all solvers on the four bundled sites.
-
-    By default one solve runs at a time, so that none slows another and memory stays small.
-    """
+    """Run each solver on each case: by default, all solvers on the four bundled sites."""
     asked = [cases] if isinstance(cases, Case | str) else cases
     loaded = [checked(case) for case in (map(load_case, SITES) if asked is None else asked)]
     if not loaded:
@@ -82,7 +81,7 @@ def benchmark(
     for case in loaded:
         if case.economics and (faults := list(costing_faults(case))):
             events.warn(f"No saving in money is computed:\n{CaseError(faults, case.name)}")
-    runs = run_solvers(loaded, solvers, ipopt, workers or Workers(jobs=1))
+    runs = run_solvers(loaded, solvers, ipopt, _within_memory(workers or Workers()))
     gains = {example_title(name): gain for name, gain in _OHAR_GAINS.items()}
     sites = tuple(
         Site(**vars(each), saving=_saving(each), ohar_thousand_uah_per_year=gains.get(each.name))
@@ -107,3 +106,8 @@ def _saving(comparison: Comparison) -> Saving | None:
         currency=prices.currency if prices else None,
         illustrative=bool(prices and prices.illustrative),
     )
+
+
+def _within_memory(workers: Workers) -> Workers:
+    """A worker holds all four solvers, about 300 MB, so by default two keep the run under 1 GB."""
+    return replace(workers, jobs=workers.jobs or min(cpu_count(), 2))

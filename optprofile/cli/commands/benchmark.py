@@ -21,8 +21,9 @@ def command(
     lang: Lang = "en",
     ipopt: Ipopt = None,
     jobs: Annotated[
-        int, typer.Option(metavar="N", help="Solve on this many cores; times are truest on one.")
-    ] = 1,
+        int | None,
+        typer.Option(metavar="N", help="Use this many cores, not two. Each takes 300 MB."),
+    ] = None,
     scheduler: Scheduler = None,
 ) -> None:
     """Run every solver on several humps, and give the saving on each."""

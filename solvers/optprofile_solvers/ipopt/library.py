@@ -1,6 +1,7 @@
 """Ipopt as the library that the casadi wheel carries. Pyomo's `.nl` file takes the model across."""
 
 import re
+from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -15,6 +16,14 @@ from optprofile_models.compiled import Floats
 from optprofile_models.errors import SolverError
 from optprofile_solvers.ipopt.backend import IPOPT_OPTIONS, Outcome
 
+# The systems are small and well scaled, so MUMPS's precautions cost more than its factorising.
+_LINEAR_OPTIONS = {
+    "mumps_scaling": 0,
+    "mumps_permuting_scaling": 0,
+    "mumps_mem_percent": 100,
+    "min_refinement_steps": 0,
+    "fast_step_computation": "yes",
+}
 _WARM_OPTIONS = {
     "warm_start_init_point": "yes",
     "warm_start_bound_push": 1e-8,
@@ -37,6 +46,7 @@ class LibraryBackend:
         return LibrarySession(model)
 
 
+@cache
 def _ipopt_version() -> str:
     for header in Path(casadi.__file__).parent.glob("include/*/IpoptConfig.h"):
         if found := re.search(r'IPOPT_VERSION\s+"([^"]+)"', header.read_text(errors="replace")):
@@ -48,7 +58,7 @@ class LibrarySession:
     """Derivatives are generated once; each solve reads only values and bounds from the model."""
 
     def __init__(self, model: ConcreteModel) -> None:
-        self._builder = builder = casadi.NlpBuilder()
+        builder = casadi.NlpBuilder()
         with TemporaryDirectory(prefix="optprofile-") as folder:
             path = Path(folder, "model.nl")
             with path.open("w", newline="") as stream:
@@ -56,6 +66,7 @@ class LibrarySession:
                     model,
                     stream,
                     linear_presolve=False,
+                    export_defined_variables=False,
                     scale_model=False,
                     skip_trivial_constraints=False,
                 )
@@ -67,33 +78,9 @@ class LibrarySession:
         low, high = self._sides()
         with np.errstate(invalid="ignore"):
             self._shift = np.where(np.isfinite(low), builder.g_lb - low, builder.g_ub - high)
-        x = casadi.vertcat(*builder.x)
-        self._nlp = casadi.Function(
-            "nlp",
-            [x, casadi.MX(0, 1)],
-            [builder.f, casadi.vertcat(*builder.g)],
-            ["x", "p"],
-            ["f", "g"],
-        ).expand()
-        self._cold = self._solver({}, {})
+        self._cold = _solver(builder, {}, {"expand": True})
         self._warm: Any = None
         self._last: Any = None
-
-    def _solver(self, ipopt_options: dict[str, Any], derivatives: dict[str, Any]) -> Any:
-        options = {
-            "ipopt": {**IPOPT_OPTIONS, "sb": "yes", **ipopt_options},
-            "print_time": False,
-            "show_eval_warnings": False,
-            "no_nlp_grad": True,
-            "calc_lam_p": False,
-            **derivatives,
-        }
-        try:
-            return casadi.nlpsol("hump", "ipopt", self._nlp, options)
-        except RuntimeError as error:
-            raise SolverError(
-                f"The Ipopt library in casadi could not be loaded: {error}"
-            ) from error
 
     def _sides(self) -> tuple[Floats, Floats]:
         sides = zip(self._constraints, self._side_expressions, strict=True)
@@ -110,8 +97,10 @@ class LibrarySession:
         solver = self._cold
         if warm and self._last is not None:
             names = {"grad_f": "nlp_grad_f", "jac_g": "nlp_jac_g", "hess_lag": "nlp_hess_l"}
-            self._warm = solver = self._warm or self._solver(
-                _WARM_OPTIONS, {key: self._cold.get_function(name) for key, name in names.items()}
+            self._warm = solver = self._warm or _solver(
+                self._cold.oracle(),
+                _WARM_OPTIONS,
+                {key: self._cold.get_function(name) for key, name in names.items()},
             )
             arguments |= {"lam_x0": self._last["lam_x"], "lam_g0": self._last["lam_g"]}
         found = solver(**arguments)
@@ -129,6 +118,21 @@ class LibrarySession:
         duals = dict(zip(self._constraints, (-found["lam_g"]).nonzeros(), strict=True))
         bound_duals = ComponentMap(zip(self._variables, (-found["lam_x"]).nonzeros(), strict=True))
         return Outcome(True, stats["iter_count"], duals, bound_duals, trace)
+
+
+def _solver(problem: Any, ipopt_options: dict[str, Any], more: dict[str, Any]) -> Any:
+    options = {
+        "ipopt": {**IPOPT_OPTIONS, **_LINEAR_OPTIONS, "sb": "yes", **ipopt_options},
+        "print_time": False,
+        "show_eval_warnings": False,
+        "no_nlp_grad": True,
+        "calc_lam_p": False,
+        **more,
+    }
+    try:
+        return casadi.nlpsol("hump", "ipopt", problem, options)
+    except RuntimeError as error:
+        raise SolverError(f"The Ipopt library in casadi could not be loaded: {error}") from error
 
 
 def _filled(bounds: list[tuple[float | None, float | None]]) -> tuple[Floats, Floats]:
