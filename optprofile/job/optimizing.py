@@ -1,7 +1,6 @@
 """The main job: the grades that need the least park power."""
 
 from dataclasses import dataclass, replace
-from math import ceil
 from time import perf_counter
 
 import numpy as np
@@ -13,7 +12,6 @@ from optprofile.job.result import Design, Result, Rounding, Status
 from optprofile.job.solving import Solved, Solving, checked
 from optprofile.present.language import _
 from optprofile_models.hump.case import Case
-from optprofile_models.programme.constraints import HEIGHT
 from optprofile_models.programme.programme import Programme
 
 _BREAK_DECIMALS = 1
@@ -55,7 +53,7 @@ def optimize(
     def finish(solved: Solved) -> tuple[Design, Rounding | None]:
         if round_permille is None or not solved.replay.feasible:
             return best.solving.design(solved), None
-        return _rounded(replace(best, solved=solved), round_permille, solved is not best.solved)
+        return rounding.rounded(best.solving, solved, round_permille, solved is not best.solved)
 
     chosen, separation = best.solved, None
     if max_unseparated is not None and chosen.replay.feasible:
@@ -119,28 +117,3 @@ def _with_free_lengths(fixed: _Found) -> _Found:
     moved = moved if moved.good else exact
     saves = not fixed.solved.good or moved.power_m < fixed.solved.power_m - _WORTH_MOVING_M
     return _Found(solving, moved) if moved.good and saves else fixed
-
-
-def _rounded(best: _Found, step_permille: float, stay_near: bool) -> tuple[Design, Rounding]:
-    programme, unrounded = best.solving.programme, best.solving.design(best.solved)
-    case = programme.case
-    eased = {HEIGHT: max(0.0, rounding.HEIGHT_TOLERANCE_M - case.limits.height_tolerance_m)}
-    solving = best.solving.also(
-        Programme(case, free_lengths=programme.free_lengths, eased=eased), one_start=True
-    )
-    solved = rounding.rounded(solving, best.solved, step_permille, stay_near)
-    design = solving.design(solved) if solved else unrounded
-    if isinstance(case.height_m, float):
-        # The case that is written out must pass its own check.
-        off_m = ceil(round(abs(design.height_m - case.height_m) * 1000, 2)) / 1000
-        if off_m > case.limits.height_tolerance_m:
-            limits = case.limits.replace(height_tolerance_m=off_m)
-            design = replace(design, case=design.case.replace(limits=limits))
-    return design, Rounding(
-        step_permille,
-        solved is not None,
-        unrounded.park_power_m,
-        unrounded.park_retarders,
-        design.park_power_m - unrounded.park_power_m,
-        round(design.height_m - unrounded.height_m, 9),
-    )
