@@ -14,12 +14,23 @@ def _speak(code: str) -> str:
     return code
 
 
-def number_list(option: str, text: str | None) -> list[float] | None:
+def decimal(text: str) -> float:
+    """One number, with a decimal point or a decimal comma."""
     try:
-        return None if text is None else [float(part) for part in text.split(",")]
+        return float(text.replace(",", "."))
     except ValueError:
+        raise typer.BadParameter(f"{text!r} is not a number.") from None
+
+
+def number_list(option: str, text: str | None) -> list[float] | None:
+    """Numbers parted by commas; or by semicolons, which frees the comma for decimals."""
+    if text is None:
+        return None
+    try:
+        return [decimal(part) for part in text.rstrip(";").split(";" if ";" in text else ",")]
+    except typer.BadParameter:
         raise InputError(
-            f"{option} takes numbers parted by commas, such as 3,4.5, not {text!r}."
+            f'{option} takes numbers such as 3,4.5 or "3;4,5", not {text!r}.'
         ) from None
 
 
@@ -55,7 +66,12 @@ RouteName = Annotated[
 ]
 HumpingSpeed = Annotated[
     float | None,
-    typer.Option("--humping-speed-mps", metavar="V", help="Push at this speed, not the case's."),
+    typer.Option(
+        "--humping-speed-mps",
+        parser=decimal,
+        metavar="V",
+        help="Push at this speed, not the case's.",
+    ),
 ]
 Jobs = Annotated[
     int | None, typer.Option("--jobs", metavar="N", help="Use this many cores, not all.")

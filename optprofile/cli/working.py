@@ -77,6 +77,9 @@ def working() -> Iterator[None]:
     try:
         with events.listening(reporter), event.install_listener("numba:compile", Compilations()):
             yield
+    except KeyboardInterrupt:
+        reporter.warn(_("Interrupted. A study with --out resumes when it is run again."))
+        raise
     finally:
         if reporter.console.is_terminal:
             reporter.bar.stop()

@@ -1,6 +1,7 @@
 """The main job: the grades that need the least park power."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from time import perf_counter
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from optprofile import events
 from optprofile.job import explaining, rounding
 from optprofile.job.checking import result_of
-from optprofile.job.result import Design, Result, Rounding, Status
+from optprofile.job.result import Design, Result, Rounding, Separation, Status
 from optprofile.job.solving import Solved, Solving, checked
 from optprofile.present.language import _
 from optprofile_models.hump.case import Case
@@ -23,6 +24,17 @@ _WORTH_MOVING_M = 5e-4
 class _Found:
     solving: Solving
     solved: Solved
+
+
+@dataclass(frozen=True)
+class _Finished:
+    """`optimum` is None when a limit on unseparated cuts has moved the design off it."""
+
+    design: Design
+    status: Status
+    rounding: Rounding | None
+    separation: Separation | None
+    optimum: _Found | None
 
 
 def optimize(
@@ -48,39 +60,54 @@ def optimize(
     given = solving.solve(solving.programme.box_as_given)
     events.progress(_("Optimising the profile"))
     fixed = _Found(solving, solving.solve(start=given.vector))
-    best = _with_free_lengths(fixed) if free_lengths else fixed
-
-    def finish(solved: Solved) -> tuple[Design, Rounding | None]:
-        if round_permille is None or not solved.replay.feasible:
-            return best.solving.design(solved), None
-        return rounding.rounded(best.solving, solved, round_permille, solved is not best.solved)
-
-    chosen, separation = best.solved, None
-    if max_unseparated is not None and chosen.replay.feasible:
-        from optprofile.job.separation import least_separated
-
-        chosen, separation = least_separated(
-            best.solving, chosen, max_unseparated, lambda solved: finish(solved)[0]
+    finish = partial(_finished, round_permille=round_permille, max_unseparated=max_unseparated)
+    best = as_given = finish(fixed)
+    if free_lengths and (moved := _with_free_lengths(fixed)):
+        best = min(
+            as_given, finish(moved), key=lambda f: (f.status != "optimal", f.design.park_power_m)
         )
-    design, rounded = finish(chosen)
-    unmet = (rounded and not rounded.found) or (separation and not separation.met)
-    status = "infeasible" if unmet else status_of(chosen)
     result = replace(
-        result_of(design, status, case, solving, fixed.solved, started_s),
+        result_of(best.design, best.status, case, solving, fixed.solved, started_s),
         baseline=solving.design(given),
         fixed_lengths_park_power_m=(
-            fixed.solved.power_m if free_lengths and fixed.solved.replay.feasible else None
+            as_given.design.park_power_m if free_lengths and as_given.status == "optimal" else None
         ),
-        rounding=rounded,
-        separation=separation,
+        rounding=best.rounding,
+        separation=best.separation,
     )
     # Prices belong to an optimum: Ohar's procedure and a profile chosen by simulation have none.
-    if explain is False or solver == "ohar" or chosen is not best.solved:
+    if explain is False or solver == "ohar" or best.optimum is None:
         return result
     if explain is None and not explaining.is_quick_to_explain(solving.programme):
         events.warn(_("A case this large takes minutes to explain. Ask for that with --explain."))
         return result
-    return replace(result, explanation=explaining.explain(best.solving, chosen))
+    return replace(
+        result, explanation=explaining.explain(best.optimum.solving, best.optimum.solved)
+    )
+
+
+def _finished(
+    found: _Found, round_permille: float | None, max_unseparated: float | None
+) -> _Finished:
+    """Take an optimum through the simulation and the rounding, where those are asked for."""
+    solving, optimum = found.solving, found.solved
+
+    def designed(solved: Solved) -> tuple[Design, Rounding | None]:
+        if round_permille is None or not solved.replay.feasible:
+            return solving.design(solved), None
+        return rounding.rounded(solving, solved, round_permille, stay_near=solved is not optimum)
+
+    chosen, separation = optimum, None
+    if max_unseparated is not None and optimum.replay.feasible:
+        from optprofile.job.separation import least_separated
+
+        chosen, separation = least_separated(
+            solving, optimum, max_unseparated, lambda s: designed(s)[0]
+        )
+    design, rounded = designed(chosen)
+    unmet = (rounded and not rounded.found) or (separation and not separation.met)
+    status = "infeasible" if unmet else status_of(chosen)
+    return _Finished(design, status, rounded, separation, found if chosen is optimum else None)
 
 
 def _check_options(round_permille: float | None, max_unseparated: float | None) -> None:
@@ -98,7 +125,7 @@ def status_of(solved: Solved) -> Status:
     return "optimal" if solved.answer.converged else "failed"
 
 
-def _with_free_lengths(fixed: _Found) -> _Found:
+def _with_free_lengths(fixed: _Found) -> _Found | None:
     """Move the breaks, set them out to a decimetre, and solve for the grades once more."""
     events.progress(_("Moving the grade breaks"))
     programme = Programme(fixed.solving.programme.case, free_lengths=True)
@@ -116,4 +143,4 @@ def _with_free_lengths(fixed: _Found) -> _Found:
     moved = solving.solve(programme.box.fixing(ends, set_out[ends]), set_out)
     moved = moved if moved.good else exact
     saves = not fixed.solved.good or moved.power_m < fixed.solved.power_m - _WORTH_MOVING_M
-    return _Found(solving, moved) if moved.good and saves else fixed
+    return _Found(solving, moved) if moved.good and saves else None

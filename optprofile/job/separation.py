@@ -110,6 +110,8 @@ class _Search:
     def _passing_at(self, end: Floats, steps: int) -> _Trial | None:
         programme, start = self._solving.programme, self._best.vector
         between = np.round(start + steps / _STEPS * (end - start), 6)
+        # With the breaks held, the height is linear in the grades and so holds along the line.
+        between[programme.ends] = start[programme.ends]
         box = programme.box.fixing(programme.shape, between[programme.shape])
         solved = self._solving.solve(box, between)
         return trial if solved.proved and (trial := self._try(solved)).passes else None
@@ -133,7 +135,8 @@ def _widest_intervals(solving: Solving, best: Solved) -> Solved:
         extra_s = (low_s + high_s) / 2
         eased = {interval.label: -extra_s for interval in programme.intervals}
         wider = Programme(programme.case, free_lengths=programme.free_lengths, eased=eased)
-        solved = solving.also(wider, one_start=True).solve(start=best.vector)
+        box = wider.box.fixing(wider.ends, best.vector[wider.ends])
+        solved = solving.also(wider, one_start=True).solve(box, best.vector)
         if solved.replay.feasible:
             best, low_s = solved, extra_s
         else:

@@ -7,9 +7,11 @@ from immutabledict import immutabledict
 
 from optprofile import events
 from optprofile.job.result import Design, ProfileElement
+from optprofile.present.words import solver_name
 from optprofile_models.compiled import Floats
 from optprofile_models.errors import InputError
 from optprofile_models.hump.case import Case
+from optprofile_models.hump.plan import Route
 from optprofile_models.hump.profile import chainages_m, drops_m
 from optprofile_models.hump.vertical_curves import vertical_curves
 from optprofile_models.programme.evaluator import Evaluator
@@ -51,6 +53,10 @@ class Solved:
         return self.replay.park_power_m
 
 
+def _warn(message: str) -> None:
+    events.warn(solver_name(message))
+
+
 class Solving:
     def __init__(
         self,
@@ -61,7 +67,7 @@ class Solving:
         one_start: bool = False,
     ) -> None:
         self.programme, self._evaluator = programme, Evaluator(programme)
-        self.solver = solver_class(solver)(programme, Options(ipopt, events.warn, one_start))
+        self.solver = solver_class(solver)(programme, Options(ipopt, _warn, one_start))
         self._choice, self._answers = (solver, ipopt), list[Answer]()
 
     def also(self, programme: Programme, *, one_start: bool = False) -> "Solving":
@@ -81,7 +87,37 @@ class Solving:
         vector = np.round(answer.design, _DECIMALS)
         for bound in (box.lower, box.upper):
             vector = np.where(np.abs(answer.design - bound) < _ON_BOUND, bound, vector)
-        return Solved(answer, vector, replay(self._evaluator, vector))
+        solved = Solved(answer, vector, replay(self._evaluator, vector))
+        return self._braked_for_each_park(solved) if solved.replay.feasible else solved
+
+    def _braked_for_each_park(self, solved: Solved) -> Solved:
+        """Where park positions differ, the routes of each kind get their own least need.
+
+        The least braking would let every route arrive as fast as the worst one, which a route with
+        a weaker park position could not take.
+        """
+        programme, case = self.programme, self.programme.case
+        kinds: dict[tuple[float, ...], list[Route]] = {}
+        for route in case.routes:
+            park = tuple(r.type.power_m for r in case.retarders_on(route) if not r.on_descent)
+            kinds.setdefault(park, []).append(route)
+        if len(kinds) == 1:
+            return solved
+        vector, shape = solved.vector.copy(), programme.shape
+        for routes in kinds.values():
+            part = Programme(
+                case.replace(routes=routes),
+                free_lengths=programme.free_lengths,
+                eased=programme.eased,
+            )
+            variables = [programme.bound_labels[v.label][0] for v in part.rolling.braking]
+            start = np.append(vector[shape], vector[variables])
+            found = self.also(part, one_start=True).solve(
+                part.box.fixing(shape, vector[shape]), start
+            )
+            vector[variables] = found.vector[part.braking]
+        rebraked = Solved(solved.answer, vector, replay(self._evaluator, vector))
+        return rebraked if rebraked.replay.feasible else solved
 
     def design(self, solved: Solved) -> Design:
         """The figures of a solve, with the case rewritten to its profile."""

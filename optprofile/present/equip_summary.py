@@ -70,7 +70,11 @@ def _ranking_table(ranking: EquipmentRanking) -> Table:
             for p in places
         ]
         cost = [variant.reduced_annual_cost] if ranking.currency else []
-        remark = _("as given") if variant.equipment == ranking.given.equipment else ""
+        remarks = {
+            _("the types as given"): variant.equipment == ranking.given.equipment,
+            _("needs a longer brake element"): variant.over_a_break,
+        }
+        remark = ", ".join(text for text, applies in remarks.items() if applies)
         figures = [variant.park_power_m, variant.height_m, variant.retarders]
         rows.append([rank, *installed, *figures, *cost, remark])
     note = _(

@@ -34,13 +34,19 @@ def explanation_blocks(result: Result) -> list[Block]:
     if found is None:
         return []
     blocks: list[Block] = [*_price_table(result, found)]
-    if found.next_retarder_power_m is not None:
+    # Where rounding has changed the count, "one fewer" than the optimum's would mislead.
+    same_count = (
+        not result.rounding or result.rounding.unrounded_park_retarders == result.park_retarders
+    )
+    if found.next_retarder_power_m is not None and same_count:
         title = _("One park retarder fewer needs {power} m or less. Each change alone:")
         title = title.format(power=number(found.next_retarder_power_m, 3))
         blocks.append(Bullets(title, [_change_words(change) for change in found.next_retarder]))
     if found.remedies:
         title = _("The smallest changes that make the case feasible, each alone:")
         blocks.append(Bullets(title, [_change_words(change) for change in found.remedies]))
+    if blocks and result.rounding:
+        blocks.append(Text(_("All this refers to the optimum before rounding."), "note"))
     if blocks:
         note = _("These further solves are by {solver}, and each was replayed.")
         blocks.append(Text(note.format(solver=words.solver_name(found.solver)), "note"))

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from optprofile.job.checking import installed_park_power
 from optprofile.job.result import Design, Result
+from optprofile.job.rolling import roll
 from optprofile.present import words
 from optprofile.present.curve_summary import curve_table, overlap_sentences
 from optprofile.present.document import Block, Bullets, Column, Table, Text, Value
@@ -49,6 +50,13 @@ def _park_equipment(result: Result) -> str:
     return count
 
 
+def _power_text(result: Result) -> str:
+    """To the millimetre, or finer where that would look like one retarder fewer."""
+    fewer_m = (result.park_retarders - 1) * result.case.park_retarder_m
+    looks_fewer = 0 < result.park_power_m - fewer_m < 0.0005
+    return number(result.park_power_m, 6 if looks_fewer else 3, trim=looks_fewer)
+
+
 def outcome(result: Result) -> Text:
     """The one sentence that every output carries."""
     sentences = {
@@ -67,7 +75,7 @@ def outcome(result: Result) -> Text:
         ),
     }
     figures = {
-        "power": number(result.park_power_m, 3),
+        "power": _power_text(result),
         "retarders": _park_equipment(result),
         "count": len(result.misses),
     }
@@ -87,7 +95,14 @@ def outcome(result: Result) -> Text:
         )
     elif result.status == "optimal" and result.solver.startswith("ohar"):
         sentence = _("By Ohar's procedure, the profile needs {power} m of park power, {retarders}.")
-    return Text(sentence.format(**figures), "good" if result.ok else "bad")
+    text = sentence.format(**figures)
+    if result.ok and _shortest_park(result).missed:
+        return Text(text + " " + _("The plan has fewer park retarders than that."), "warning")
+    return Text(text, "good" if result.ok else "bad")
+
+
+def _shortest_park(design: Design) -> Constraint:
+    return min(installed_park_power(design), key=lambda constraint: constraint.margin)
 
 
 def verdict(result: Result) -> Iterator[Block]:
@@ -108,16 +123,27 @@ def _cautions(result: Result) -> Iterator[str]:
             "It misses {count} constraints, among them: {worst}.",
             len(baseline.misses),
         ).format(count=len(baseline.misses), worst=miss_words(baseline, baseline.worst_margin))
-    short = min(installed_park_power(result), key=lambda constraint: constraint.margin)
+    short = _shortest_park(result)
     if baseline and result.feasible and short.missed:
         yield _(
             "Route {route} has only {installed} m of park power installed, and needs {needed} m. "
             "A check fails until the case has more park retarders."
         ).format(route=short.route, installed=number(short.limit, 3), needed=number(short.value, 3))
+    if _adverse_rolls_better(result):
+        yield _("Cars roll better in the adverse weather than in the favourable. Are they swapped?")
     if case.humping_speed_mps > _FASTEST_USUAL_MPS:
         yield _("A humping speed of {speed} m/s is unusually high. Was it meant in km/h?").format(
             speed=number(case.humping_speed_mps, 2, trim=True)
         )
+
+
+def _adverse_rolls_better(result: Result) -> bool:
+    case = result.case
+    favourable, adverse = (
+        roll(case, "bad", weather, at_m=[case.route().fouling_point_m]).points
+        for weather in ("favourable", "adverse")
+    )
+    return bool(adverse) and (not favourable or adverse[0].speed_mps > favourable[0].speed_mps)
 
 
 def _described(design: Design, constraint: Constraint) -> str:
@@ -183,11 +209,16 @@ def titled_designs(result: Result) -> list[tuple[str, Design]]:
 
 def headline_table(result: Result) -> Table:
     titles, designs = zip(*titled_designs(result), strict=True)
+    # An optimisation sizes the park position, so what is installed is no constraint on it.
+    meets = (
+        _("Meets intervals, speeds and rules") if result.baseline else _("Meets every constraint")
+    )
     rows: list[list[Value]] = [
         [_("Park power needed, m"), *(design.park_power_m for design in designs)],
         [_("Park retarders a track"), *(design.park_retarders for design in designs)],
+        [_("Park power installed, m"), *(_shortest_park(design).limit for design in designs)],
         [_("Height, m"), *(design.height_m for design in designs)],
-        [_("Meets every constraint"), *(_("yes") if d.feasible else _("no") for d in designs)],
+        [meets, *(_("yes") if d.feasible else _("no") for d in designs)],
     ]
     return Table(_("Result"), [Column(""), *(Column(title, 3) for title in titles)], rows)
 
@@ -217,6 +248,14 @@ def profile_table(result: Result) -> Table:
     note = _("Levels are at each element's end, with the crest at {level} m.")
     rows = list(zip(*cells, strict=True))
     return Table(_("Profile"), columns, rows, note.format(level=number(crest_m, 3)))
+
+
+def sizing_note() -> str:
+    return _(
+        "Park power is sized for the good runner in favourable weather only. Adverse weather shows "
+        "the least braking that meets the constraints, not a working plan. A runner that reaches "
+        "the park faster needs more power than that, unless the descent brakes it harder."
+    )
 
 
 def braking_table(design: Design) -> Table:
@@ -252,8 +291,6 @@ def braking_table(design: Design) -> Table:
         Column(_("Good runner at the park, m/s"), 2),
         Column(_("Bad runner at the park, m/s"), 2),
     ]
-    note = _(
-        "The energy height that each retarder takes, from the crest down. Adverse weather has the "
-        "least braking that meets the constraints, and does not set the park power."
-    )
+    note = _("The energy height that each retarder takes, from the crest down.")
+    note += f" {sizing_note()}"
     return Table(_("Braking plan"), columns, rows, note)

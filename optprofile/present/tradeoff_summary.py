@@ -40,7 +40,7 @@ def _table(
             is_given = point.humping_speed_mps == case.humping_speed_mps
         else:
             is_given = abs((point.height_m or 0.0) - given_height_m) < 1e-6
-        remark = ", ".join(filter(None, [_("as given") if is_given else "", *remarks]))
+        remark = ", ".join(filter(None, [_("the value as given") if is_given else "", *remarks]))
         figures = [point.height_m, point.park_power_m, point.park_retarders]
         rows.append([point.humping_speed_mps, *figures, remark])
     columns = [

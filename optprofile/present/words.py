@@ -48,6 +48,17 @@ _CONSTRAINTS = {
     "element_length": N_("least length of element {number}"),
     "park_power": N_("installed park power"),
 }
+_SOLVER_PHRASES = (
+    N_("the library in"),
+    N_("the executable"),
+    N_("the best that Ohar's procedure finds, which need not be the optimum"),
+    N_("Ohar's procedure does not cover all of this case"),
+    N_("the height stays as given"),
+    N_("the lengths stay as given"),
+    N_("the bad runner is not braked on the descent"),
+    N_("a lone descent position brakes by his rule for the second"),
+    N_("park retarders brake as little as the skates need"),
+)
 
 
 def kind_name(kind: str) -> str:
@@ -83,11 +94,10 @@ def retarder_name(name: str) -> str:
 
 
 def solver_name(description: str) -> str:
-    """A solver describes itself in English, for the JSON."""
-    for phrase in (N_("the library in"), N_("the executable")):
-        description = description.replace(f", {phrase} ", f", {_(phrase)} ", 1)
-    limit = N_("the best that Ohar's procedure finds, which need not be the optimum")
-    return description.replace(limit, _(limit), 1)
+    """A solver describes itself and warns in English, since its layer has no catalogue."""
+    for phrase in _SOLVER_PHRASES:
+        description = description.replace(phrase, _(phrase), 1)
+    return description
 
 
 def capitalised(text: str) -> str:

@@ -116,7 +116,8 @@ def _on_same_trains(other: Case, case: Case) -> Case:
         )
     own, theirs = dict(case.traffic), dict(other.traffic)
     if differing := {key: own[key] for key in _TRAIN_KEYS if own[key] != theirs[key]}:
-        events.warn(f"Both humps take the first case's traffic: {', '.join(differing)}.")
+        taken = _("Both humps take the first case's traffic: {keys}.")
+        events.warn(taken.format(keys=", ".join(differing)))
         bodies = other.bodies | {k: v for k, v in case.bodies.items() if k == own["body"]}
         return other.replace(traffic=other.traffic.replace(**differing), bodies=bodies)
     return other

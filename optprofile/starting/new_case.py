@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from math import ceil
 from typing import NamedTuple
@@ -94,6 +94,7 @@ def new(
             name=name or _("Sketch of a hump, tracks: {tracks}").format(tracks=tracks),
         )
         result = _first_that_passes(sketch, first, second)
+        result = replace(result, given_case=_as_a_sketch(result.given_case))
         text = sketch_text(result, city)
         if not result.ok:
             events.warn(
@@ -101,6 +102,18 @@ def new(
             )
     case = with_source(result.given_case, Source(text))
     return NewCase(case.name, result.ok, text, case)
+
+
+def _as_a_sketch(case: Case) -> Case:
+    """What is invented must reach the report, and the routes are named in the user's language."""
+    notes = {
+        "routes": _("a sketched plan: every dimension is invented"),
+        "weather": _("as sketched: climate means are milder than design values"),
+    }
+    values = [{"field": key, "status": "assumed", "note": note} for key, note in notes.items()]
+    names = {"hard": _("hard"), "easy": _("easy")}
+    routes = [route.replace(name=names[route.name]) for route in case.routes]
+    return case.replace(routes=routes, provenance={"values": values})
 
 
 def _climate(

@@ -6,7 +6,7 @@ from textwrap import wrap
 from optprofile.files.case_text import case_text, inline_text
 from optprofile.job.result import Result
 from optprofile.present import words
-from optprofile.present.language import _, number
+from optprofile.present.language import _
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.limits import Limits
 from optprofile_models.hump.retarders import RETARDER_KEYS
@@ -49,11 +49,11 @@ def _comments(checked: Result, city: str | None) -> dict[str, list[str]]:
         2: _("Type 2: the first brake position is behind the first switch."),
     }
     height = _(
-        'The height is the whole drop of the profile, {height} m. To change it, or with "free" to '
+        'The height is the whole drop of the profile. To change it, or with "free" to '
         "leave it to the optimiser, remove the # below."
     )
     profile = _(
-        "The conventional profile: a steep start, then ever flatter. Elements run from the crest, "
+        "A sketch starts from the conventional profile. Elements run from the crest, "
         'and a falling grade is positive, in ‰. profile = "profile.xlsx" reads a table instead.'
     )
     weather = _("Wind from 0° is a head wind at the crest, and from 180° a tail wind.")
@@ -65,7 +65,7 @@ def _comments(checked: Result, city: str | None) -> dict[str, list[str]]:
         "format": _comment(about, types[hump_type(case)]),
         "profile": [
             "",
-            *_comment(height.format(height=number(checked.height_m, 3))),
+            *_comment(height),
             '# height_m = "free"',
             "",
             *_comment(profile, *_misses(checked)),
@@ -80,6 +80,9 @@ def _comments(checked: Result, city: str | None) -> dict[str, list[str]]:
         ),
         "[robust]": _comment(
             _("The sketch passes the check only if the bad runner is braked too.")
+        ),
+        "[provenance]": _comment(
+            _("Reports list these. Remove a row once its values are your own.")
         ),
         "switches": _comment(_("Insulated sections. A turn to the left is positive.")),
         "brakes": _comment(_("The retarders of a position lie end to end from start_m.")),

@@ -19,19 +19,25 @@ from optprofile.studies.equip_choices import Choice
 from optprofile.studies.running import Outcome, Workers, run_variants
 from optprofile_models.costs.inventory import Equipment, hump_equipment
 from optprofile_models.hump.case import Case
+from optprofile_models.hump.equipment import lies_over_a_break
 from optprofile_models.hump.plan import Position
 from optprofile_models.operation.destinations import track_count
 from optprofile_models.programme.programme import Programme
 from optprofile_solvers.replay import retarders_for
 
 _MOST_AT_PARK = 20
+# The need is measured at the park position's end, so a shorter one may need this much less.
+_SHORTER_PARK_SAVES_M = 0.04
 _KEPT_FOR_EACH_PARK = 3
 _POSITIONS: tuple[Position, ...] = ("first", "second", "park")
 
 
 @dataclass(frozen=True)
 class Variant:
-    """Equipment with its optimised profile. `retarders` counts those of the whole hump."""
+    """Equipment with its optimised profile. `retarders` counts those of the whole hump.
+
+    `over_a_break` says that a descent position reaches past a grade break, which must move.
+    """
 
     feasible: bool
     equipment: tuple[Equipment, ...] = ()
@@ -40,6 +46,7 @@ class Variant:
     park_power_m: float | None = None
     height_m: float | None = None
     grades_permille: tuple[float, ...] = ()
+    over_a_break: bool = False
     choices: tuple[Choice, ...] = field(default=(), repr=False, metadata=NOT_IN_JSON)
 
 
@@ -131,7 +138,9 @@ def _name(choices: Sequence[Choice]) -> str:
 
 def _ranked(outcomes: dict[str, Outcome[Variant]]) -> list[Variant]:
     feasible = [o.value for o in outcomes.values() if o.value and o.value.feasible]
-    return sorted(feasible, key=lambda v: (v.reduced_annual_cost, v.retarders, v.park_power_m))
+    return sorted(
+        feasible, key=lambda v: (v.reduced_annual_cost, v.retarders, v.over_a_break, v.park_power_m)
+    )
 
 
 def _finalists(
@@ -143,10 +152,14 @@ def _finalists(
     for retarder in park_types:
         each_m, kept = case.retarder_type(retarder).power_m, list[int]()
         for variant in ranked:
-            count = max(1, retarders_for(variant.park_power_m or 0.0, each_m))
+            count = _fewest_at_park(variant.park_power_m or 0.0, each_m)
             if sum(earlier <= count for earlier in kept) < _KEPT_FOR_EACH_PARK:
                 kept.append(count)
                 yield (*variant.choices, Choice("park", retarder, count))
+
+
+def _fewest_at_park(power_m: float, each_m: float) -> int:
+    return max(1, retarders_for(power_m - _SHORTER_PARK_SAVES_M, each_m))
 
 
 def _optimum(
@@ -174,8 +187,8 @@ def _whole_variant(
         return _variant(case, design, choices, 0)
     descent = tuple(choice for choice in choices if choice.position != "park")
     park = next(row for row in hump_equipment(design.case, 0) if row.position == "park")
-    needed = max(1, design.park_retarders)
-    for count in range(needed, min(needed + 1, _MOST_AT_PARK) + 1):
+    fewest = _fewest_at_park(design.park_power_m, park.power_m)
+    for count in range(fewest, min(fewest + 2, _MOST_AT_PARK) + 1):
         sized = (*descent, Choice("park", park.retarder, count))
         if sized != choices:
             choices = sized
@@ -200,6 +213,7 @@ def _variant(
         park_power_m=design.park_power_m,
         height_m=design.height_m,
         grades_permille=tuple(element.grade_permille for element in design.profile),
+        over_a_break=lies_over_a_break(design.case),
         choices=choices,
     )
 

@@ -15,6 +15,7 @@ from pydantic_core import to_json
 from optprofile import events
 from optprofile.files.case_file import PathLike
 from optprofile.files.out_folder import write_files
+from optprofile.present.language import _, language, speaking
 from optprofile_models.errors import InputError, OptprofileError, SolverError
 
 PROGRESS_FOLDER = "unfinished"
@@ -67,7 +68,8 @@ def run_variants(
     kept = {name: store.load(arguments) for name, arguments in variants.items()}
     done = {name: Outcome(value) for name, value in kept.items() if value is not None}
     if done:
-        events.warn(f"Resuming: {len(done)} of {len(variants)} parts were already done.")
+        resuming = _("Resuming: {done} of {all} parts were already done.")
+        events.warn(resuming.format(done=len(done), all=len(variants)))
     left = {name: arguments for name, arguments in variants.items() if name not in done}
     events.progress(title, len(done), len(variants))
     if workers.scheduler:
@@ -102,10 +104,10 @@ class _Collector(events.Listener):
         self.warnings.append(message)
 
 
-def _attempt(task: Callable[..., Any], name: str, arguments: Arguments) -> _Finished:
+def _attempt(task: Callable[..., Any], name: str, arguments: Arguments, lang: str) -> _Finished:
     collector = _Collector()
     try:
-        with events.listening(collector):
+        with events.listening(collector), speaking(lang):
             outcome = Outcome(task(*arguments))
     except Exception as error:
         outcome = Outcome(error=_cause(error))
@@ -122,10 +124,12 @@ def _on_cores(
     from joblib import Parallel, cpu_count, delayed
     from joblib.externals.loky.process_executor import TerminatedWorkerError
 
+    lang = language()
+
     def run(names: list[str], cores: int) -> Iterator[_Finished]:
         prefer = "threads" if threads else "processes"
         pool = Parallel(cores, prefer=prefer, return_as="generator_unordered", batch_size=1)
-        yield from pool(delayed(_attempt)(task, name, variants[name]) for name in names)
+        yield from pool(delayed(_attempt)(task, name, variants[name], lang) for name in names)
 
     left = dict.fromkeys(variants)
     with suppress(TerminatedWorkerError):
@@ -157,7 +161,7 @@ def _on_cluster(
         raise SolverError(f"No Dask scheduler answers at {address}.") from error
     with client:
         names = {
-            client.submit(_attempt, task, name, arguments, pure=False): name
+            client.submit(_attempt, task, name, arguments, language(), pure=False): name
             for name, arguments in variants.items()
         }
         for future in as_completed(names, loop=client.loop):

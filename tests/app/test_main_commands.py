@@ -134,7 +134,7 @@ def test_roll_reports_a_stop(cli, case_file):
         (["optimize", "large-32", "--solver", "ipop"], "'ipopt'"),
         (["optimize", "large-32", "--round", "nan"], "rounding step"),
         (["optimize", "large-32", "--lang", "ua"], "'uk'"),
-        (["roll", "large-32", "--at", "30;40"], "commas"),
+        (["roll", "large-32", "--at", "30 m"], "takes numbers"),
         (["roll", "large-32", "--at", "900"], "367 m"),
         (["roll", "large-32", "--at", "nan"], "not on the profile"),
         (["roll", "large-32", "--route", "hart"], "'hard'"),
@@ -205,3 +205,27 @@ def test_a_cut_whose_wheelbase_is_tiny_rolls_like_the_point():
     case = optprofile.load_case("large-32").replace(runners={"good": {"wheelbase_m": 0.01}})
     point, cut = (optprofile.roll(case, at_m=[250], cars=cars).points[0] for cars in (None, 1))
     assert cut.speed_mps == pytest.approx(point.speed_mps, abs=0.002)
+
+
+def test_decimal_commas_are_read_in_options(cli):
+    assert cli("roll", "small-12", "--at", "30;121,5", "--json").json["points"][1]["at_m"] == 121.5
+    ran = cli("optimize", "small-12", "--round", "0,5", "--no-explain", "--json")
+    assert ran.json["rounding"]["step_permille"] == 0.5
+
+
+def test_the_verdict_says_when_the_plan_has_too_few_park_retarders(cli, case_file):
+    ran = cli("optimize", case_file('"park", count = 3', '"park", count = 2'), "--no-explain")
+    assert "3 retarders a track. The plan has fewer park retarders than that." in ran.out
+
+
+def test_swapped_weathers_draw_a_caution(cli, case_file):
+    path = case_file("weather.favourable", "weather.x")
+    text = path.read_text(encoding="utf-8").replace("weather.adverse", "weather.favourable")
+    path.write_text(text.replace("weather.x", "weather.adverse"), encoding="utf-8")
+    assert "swapped" in cli("check", path).out
+    assert "swapped" not in cli("check", "large-32").out
+
+
+def test_a_sketch_s_invented_plan_reaches_the_report(tmp_path):
+    optprofile.save(optprofile.check(optprofile.new(12).case), tmp_path)
+    assert "every dimension is invented" in (tmp_path / "report.html").read_text(encoding="utf-8")

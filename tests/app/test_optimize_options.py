@@ -141,3 +141,10 @@ def test_a_limit_that_the_optimum_keeps_costs_nothing(hurried):
 def test_a_limit_that_no_profile_keeps_is_no_success(hurried):
     result = optimize(hurried, DESCENT, max_unseparated=0.03)
     assert (result.status, result.separation.met) == ("infeasible", False)
+
+
+def test_free_lengths_are_never_worse_under_a_limit_on_unseparated_cuts(hurried):
+    result = optimize(hurried, DESCENT, free_lengths=True, max_unseparated=0.15)
+    assert result.ok
+    assert result.park_power_m <= result.fixed_lengths_park_power_m
+    assert all(e.length_m == round(e.length_m, 1) for e in result.profile)

@@ -158,3 +158,16 @@ def test_braking_the_bad_runner_saves_a_high_hump(solver):
     result = optimize(high.replace(robust={"brake_bad_runner": True}), solver)
     assert result.ok
     assert any(use.bad_runner_braking_m > 0 for plan in result.plans for use in plan.retarders)
+
+
+@pytest.mark.parametrize("solver", MAIN)
+def test_a_route_with_a_weaker_park_position_is_judged_by_its_own_need(solver):
+    case = load_case("two-routes")
+    hard, easy = case.routes
+    brakes = [*easy.brakes[:2], easy.brakes[2].replace(retarder="RNZ-2", count=3)]
+    weaker = case.replace(routes=[hard, easy.replace(brakes=brakes, fouling_point_m=210)])
+    weaker = weaker.replace(retarders={**case.retarders, "RNZ-2": {"power_m": 0.32}})
+    together = {p.route: p.park_power_m for p in check(weaker, solver).plans if p.sets_park_power}
+    alone = {r.name: check(weaker.replace(routes=[r]), solver).park_power_m for r in weaker.routes}
+    assert together == pytest.approx(alone, abs=0.001)
+    assert alone["easy"] < alone["hard"] - 0.01

@@ -38,6 +38,15 @@ def reequipped(
     return case.replace(routes=routes)
 
 
+def lies_over_a_break(case: Case) -> bool:
+    """Whether a grade break falls within a descent retarder."""
+    descent = [r for route in case.routes for r in case.retarders_on(route) if r.on_descent]
+    breaks_m = chainages_m(case.profile)
+    return any(
+        r.start_m + _SLACK_M < at_m < r.end_m - _SLACK_M for r in descent for at_m in breaks_m
+    )
+
+
 def _room_m(case: Case, route: Route, brake: Brake) -> tuple[float, float]:
     """The straight track around a position, starting no earlier than its profile element."""
 

@@ -53,7 +53,7 @@ class Programme:
     def __init__(
         self, case: Case, *, free_lengths: bool = False, eased: Mapping[Label, float] | None = None
     ) -> None:
-        self.case, self.free_lengths = case, free_lengths
+        self.case, self.free_lengths, self.eased = case, free_lengths, eased
         elements = len(case.profile)
         self.grades, self.ends = slice(0, elements), slice(elements, 2 * elements)
         self.shape, self.braking = slice(0, 2 * elements), slice(2 * elements, None)

@@ -37,7 +37,10 @@ def city_name(typed: str) -> str:
     for name, others in _OTHER_NAMES.items():
         if typed.strip().casefold() in (name.casefold(), *others):
             return name
-    raise InputError(f"There is no climate for the city {typed!r}. {suggest(typed, CITIES)}")
+    raise InputError(
+        f"There is no climate for the city {typed!r}. {suggest(typed, CITIES)} "
+        "For any other city, give --winter-c, --summer-c and --wind-mps."
+    )
 
 
 def design_weathers(climate: Climate) -> Weathers:

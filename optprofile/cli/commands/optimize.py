@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from optprofile.cli.options import AsJson, CaseName, Ipopt, Lang, Out, Profile, SolverName
+from optprofile.cli.options import AsJson, CaseName, Ipopt, Lang, Out, Profile, SolverName, decimal
 
 
 def command(
@@ -14,7 +14,10 @@ def command(
     round_permille: Annotated[
         float | None,
         typer.Option(
-            "--round", metavar="STEP", help="Put the grades on this step in ‰, such as 0.1."
+            "--round",
+            metavar="STEP",
+            parser=decimal,
+            help="Put the grades on this step in ‰, such as 0.1.",
         ),
     ] = None,
     free_lengths: Annotated[
@@ -24,6 +27,7 @@ def command(
         float | None,
         typer.Option(
             metavar="SHARE",
+            parser=decimal,
             help="Keep the simulated share of unseparated cuts under this, such as 0.01.",
         ),
     ] = None,

@@ -8,6 +8,7 @@ from optprofile.job.result import Design
 from optprofile.present import words
 from optprofile.present.document import Column, Table, Text, Tone, Value
 from optprofile.present.language import _
+from optprofile.present.summary import sizing_note
 from optprofile_models.hump.plan import Retarder
 from optprofile_models.programme.constraints import TOLERANCE, Label
 from optprofile_models.programme.programme import Programme
@@ -77,10 +78,8 @@ def park_table(design: Design) -> Table:
         ]
         for plan in design.plans
     ]
-    note = _(
-        "Adverse weather does not set the park power. A dash for a speed means that the car stops "
-        "before it gets there."
-    )
+    stops = _("A dash for a speed means that the car stops before it gets there.")
+    note = f"{sizing_note()} {stops}"
     return Table(_("Arrival at the park position"), columns, rows, note)
 
 
