@@ -36,12 +36,13 @@ _FIT = np.linalg.pinv(np.vander(_SAMPLES, _DEGREE + 1, increasing=True))
 class Cell(NamedTuple):
     """One cell of one run, or with arrays for numbers, all cells at once.
 
-    `row` is the state row of its end, and `entry_row` that whose speed, plus `entry_error_mps`,
-    it starts with. `drag_npkn` is the air and turn resistance as a polynomial in the sum of its
-    two speeds, constant first.
+    `start_row` and `row` are the state rows of its ends. It starts with the speed of `entry_row`,
+    plus `entry_error_mps`. `drag_npkn` is the air and turn resistance as a polynomial in the sum
+    of its two speeds, constant first.
     """
 
     run: Scalar
+    start_row: Scalar
     row: Scalar
     entry_row: Scalar
     entry_error_mps: Scalar
@@ -119,8 +120,9 @@ def _run_cells(evaluator: Evaluator, index: int) -> Cell:
         errors_mps[track.node_at(exit_m)] = run.exit_error_mps
     ends_m = programme.given[programme.ends]
     retarders = cells[:, columns.RETARDER].astype(int)
-    return Cell(
+    fine = Cell(
         run=np.full(len(rows), index),
+        start_row=rows - 1,
         row=rows,
         entry_row=entry_rows,
         entry_error_mps=errors_mps,
@@ -132,6 +134,40 @@ def _run_cells(evaluator: Evaluator, index: int) -> Cell:
         braking_variable=np.array([*run.braking, OPEN])[retarders],
         retarder_length_m=np.where(retarders < 0, 1.0, cells[:, columns.RETARDER_LENGTH_M]),
         drag_npkn=_fitted_drag(evaluator, index, cells, lengths_m),  # type: ignore[arg-type]
+    )
+    return fine if programme.free_lengths else _joined(fine, _firsts(evaluator, index, fine))
+
+
+def _firsts(evaluator: Evaluator, run: int, fine: Cell) -> list[int]:
+    """The cells that begin a new cell of the model. The others only mark a switch or a curve.
+
+    Near the crest and beyond the fouling point a car may be slow, so there every cell stays.
+    """
+    programme = evaluator.programme
+    fouling_m = programme.scenarios[programme.runs[run].scenario].route.fouling_point_m
+    stations = evaluator.rows([Station(run, at_m) for at_m in programme.stations_m[run]])
+    begins = np.isin(fine.start_row, stations)
+    begins |= (fine.start_m <= _CREST_CUTS_M[-1]) | (fine.start_m >= fouling_m)
+    begins[1:] |= (np.diff(fine.element) != 0) | (np.diff(fine.braking_variable) != 0)
+    firsts, starts_m, ends_m = [0], fine.start_m.tolist(), (fine.start_m + fine.length_m).tolist()
+    for k in range(1, len(begins)):
+        if begins[k] or ends_m[k] - starts_m[firsts[-1]] > _LONGEST_CELL_M:
+            firsts.append(k)
+    return firsts
+
+
+def _joined(fine: Cell, firsts: list[int]) -> Cell:
+    """Each joined cell has the mean resistance of its parts."""
+    lengths_m = np.add.reduceat(fine.length_m, firsts)
+
+    def mean(values: Scalar) -> Scalar:
+        return np.add.reduceat(values * fine.length_m, firsts, axis=-1) / lengths_m
+
+    return Cell._make(np.asarray(field)[..., firsts] for field in fine)._replace(
+        row=np.maximum.reduceat(fine.row, firsts),
+        length_m=lengths_m,
+        steady_npkn=mean(fine.steady_npkn),
+        drag_npkn=mean(fine.drag_npkn),
     )
 
 

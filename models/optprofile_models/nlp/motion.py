@@ -126,7 +126,7 @@ class Motion:
         least_mps = _USABLE_MPS if restart else SLOWEST_MPS
         entry_mps, exit_mps = np.maximum(entry_mps, SLOWEST_MPS), np.maximum(exit_mps, least_mps)
         by_formula_s = travel_time_s(cells.length_m, entry_mps, exit_mps)
-        taken_s = states[cells.row, TIME_S] - states[cells.row - 1, TIME_S]
+        taken_s = states[cells.row, TIME_S] - states[cells.start_row, TIME_S]
         lacking_s = self._since_crest(np.where(usable, taken_s - by_formula_s, 0.0))[self._timed]
         same_run = np.diff(cells.run[self._timed], prepend=-1) == 0
         defects_s = lacking_s - np.where(same_run, np.roll(lacking_s, 1), 0.0)
