@@ -1,7 +1,7 @@
 """Why the optimum is what it is, and what would change it."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import fields, replace
+from dataclasses import replace
 
 from optprofile import events
 from optprofile.job.changes import Changes
@@ -55,7 +55,7 @@ def explain(main: Solving, solved: Solved) -> Explanation:
 
 def _identity(label: Label) -> Label:
     """A label without what a replay or a moved break changes in it."""
-    bare = Label(*(getattr(label, field.name) for field in fields(Label)))
+    bare = label.label if isinstance(label, Constraint) else label
     return replace(bare, at_m=None) if bare.kind == "no_stall" or not bare.route else bare
 
 

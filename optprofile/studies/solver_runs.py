@@ -15,9 +15,9 @@ from optprofile.job.result import ProfileElement, Status
 from optprofile.present.language import _
 from optprofile.studies.running import Workers, run_variants
 from optprofile_models.costs.needs import costing_faults
-from optprofile_models.errors import InputError, suggest
+from optprofile_models.errors import InputError
 from optprofile_models.hump.case import Case
-from optprofile_solvers.registry import SOLVERS
+from optprofile_solvers.registry import SOLVERS, check_solver_name
 from optprofile_solvers.replay import Constraint
 
 # The one solver that searches a narrower problem than the others.
@@ -110,8 +110,7 @@ def _solver_names(solvers: Iterable[str] | None) -> list[str]:
     if not names:
         raise InputError(f"Name at least one solver of: {', '.join(SOLVERS)}.")
     for name in names:
-        if name not in SOLVERS:
-            raise InputError(f"There is no solver {name!r}. {suggest(name, SOLVERS)}")
+        check_solver_name(name)
     return names
 
 

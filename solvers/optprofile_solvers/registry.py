@@ -13,9 +13,13 @@ SOLVERS = {
 }
 
 
-def solver_class(name: str) -> type[Solver]:
+def check_solver_name(name: str) -> None:
     if name not in SOLVERS:
         raise InputError(f"There is no solver {name!r}. {suggest(name, SOLVERS)}")
+
+
+def solver_class(name: str) -> type[Solver]:
+    check_solver_name(name)
     module, class_name = SOLVERS[name].split(":")
     found: type[Solver] = getattr(import_module(module), class_name)
     return found

@@ -1,7 +1,7 @@
 """The integrator has the last word: every figure of a design comes from here."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from math import ceil, sqrt
 
 import numpy as np
@@ -29,6 +29,11 @@ class Constraint(Label):
     margin: float
     binding: bool = field(init=False)
     missed: bool = field(init=False)
+
+    @property
+    def label(self) -> Label:
+        """Which constraint this is, without what the replay found."""
+        return Label(*(getattr(self, each.name) for each in fields(Label)))
 
     def __post_init__(self) -> None:
         order = {"good": "good_then_bad", "bad": "bad_then_good"}

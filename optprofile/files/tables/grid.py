@@ -4,7 +4,6 @@ from pathlib import Path
 
 from optprofile.files.decoding import decode
 from optprofile.files.inputs import read_input
-from optprofile.files.tables.cells import Row
 from optprofile.files.tables.text_rows import text_sheet
 from optprofile.files.tables.xlsx_rows import Sheet, is_workbook, workbook_sheets
 from optprofile_models.errors import InputError
@@ -20,8 +19,3 @@ def read_sheets(path: Path) -> list[Sheet]:
     if filled := [sheet for sheet in sheets if sheet.rows and not sheet.hidden]:
         return filled
     raise InputError(f"{path}: the file is empty.")
-
-
-def read_grid(path: Path) -> list[Row]:
-    """The rows that are not blank, of a text file or of a workbook's first filled sheet."""
-    return read_sheets(path)[0].rows

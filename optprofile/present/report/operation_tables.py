@@ -1,7 +1,6 @@
 """The report's tables of braking, retarders, intervals and other constraints."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import fields
 from itertools import groupby
 
 from optprofile.job.result import Design
@@ -13,8 +12,6 @@ from optprofile_models.hump.plan import Retarder
 from optprofile_models.programme.constraints import TOLERANCE, Label
 from optprofile_models.programme.programme import Programme
 from optprofile_solvers.replay import BrakingPlan, Constraint, retarders_for
-
-_LABEL_FIELDS = [field.name for field in fields(Label)]
 
 
 def _when_columns() -> list[Column]:
@@ -151,7 +148,7 @@ def _state(constraints: Sequence[Constraint | None]) -> tuple[str, Tone]:
 
 def interval_table(design: Design) -> Table:
     """The programme lists every element, also those that a stopped car never reaches."""
-    judged = {tuple(getattr(c, name) for name in _LABEL_FIELDS): c for c in design.constraints}
+    judged = {c.label: c for c in design.constraints}
     columns = [*_when_columns(), Column(_("Separating element")), Column(_("Needed, s"), 2)]
     for leader in ("good", "bad"):
         order = words.capitalised(words.order_name(leader))
@@ -162,7 +159,7 @@ def interval_table(design: Design) -> Table:
     intervals = Programme(design.case).intervals
     for first, second in zip(intervals[::2], intervals[1::2], strict=True):
         labels = sorted((first.label, second.label), key=lambda label: label.runner != "good")
-        pair = [judged.get(tuple(getattr(one, name) for name in _LABEL_FIELDS)) for one in labels]
+        pair = [judged.get(one) for one in labels]
         figures = [x for c in pair for x in ((c.value, c.margin) if c else (None, None))]
         needed_s = next((c.limit for c in pair if c), first.needed_s)
         state, tone = _state(pair)
