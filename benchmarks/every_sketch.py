@@ -6,9 +6,9 @@ python benchmarks/every_sketch.py
 import sys
 import tomllib
 
-from optprofile.job.checking import check
-from optprofile.job.optimizing import optimize
-from optprofile.starting.new_case import new
+from optprofile.design.checking import check
+from optprofile.design.new_case import new
+from optprofile.design.optimizing import optimize
 from optprofile_models.hump.case import Case
 from optprofile_models.sketch.hump import MAX_TRACKS, MIN_TRACKS
 

@@ -14,9 +14,9 @@ import numpy as np
 
 from ohar_family import STRONGER, Member, family, small_humps, with_fewer
 from optprofile import optimize
-from optprofile.costing.design_cost import cost_design
-from optprofile.job.fitting import fit
-from optprofile.job.solving import Solving
+from optprofile.design.fitting import fit
+from optprofile.design.solving import Solving
+from optprofile.studies.design_cost import cost_design
 from optprofile_models.programme.evaluator import Evaluator
 from optprofile_models.programme.programme import Programme
 from optprofile_solvers.ohar.grades import FLAT, STEEP, Grades

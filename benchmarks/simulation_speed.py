@@ -14,9 +14,9 @@ import numpy as np
 from baseline import baseline_roll
 from baseline_cut import baseline_roll_cut
 from measuring import best_time_s, peak_memory_mb, report
+from optprofile.base.running import Workers
 from optprofile.files.case_file import load_case
-from optprofile.service.simulation import simulate
-from optprofile.studies.running import Workers
+from optprofile.operation.simulation import simulate
 from optprofile_models.operation.destinations import track_count
 from optprofile_models.operation.trains import draw_trains
 from optprofile_models.rolling.cut import roll_cut

@@ -6,9 +6,9 @@ tables of docs/simulation.md.
 
 import sys
 
+from optprofile.design.optimizing import optimize
 from optprofile.files.case_file import load_case
-from optprofile.job.optimizing import optimize
-from optprofile.service.simulation import simulate
+from optprofile.operation.simulation import simulate
 
 SITES = ("osnova-south", "osnova-north", "darnytsia", "yasynuvata")
 SEED = 1

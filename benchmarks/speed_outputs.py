@@ -7,9 +7,9 @@ from tempfile import TemporaryDirectory
 
 from measuring import best_time_s, report
 from optprofile import load_case, optimize, save
-from optprofile.files.out_folder import write_files
-from optprofile.present.figures.profile_figure import profile_png
-from optprofile.present.language import LANGUAGES, speaking
+from optprofile.base.language import LANGUAGES, speaking
+from optprofile.base.out_folder import write_files
+from optprofile.output.figures.profile_figure import profile_png
 
 TARGET = 3
 
@@ -22,7 +22,7 @@ started_s = time.perf_counter()
 if sys.argv[2] == "all":
     optprofile.save(result, sys.argv[1])
 else:
-    from optprofile.present.figures.profile_figure import profile_png
+    from optprofile.output.figures.profile_figure import profile_png
     Path(sys.argv[1], "profile.png").write_bytes(profile_png(result))
 print(time.perf_counter() - started_s)
 """

@@ -11,9 +11,10 @@ from typing import Annotated
 
 import typer
 
-from optprofile.present.document import printable
-from optprofile.present.language import speaking
-from optprofile.present.terminal import TRANSLITERATE
+from optprofile.base.language import speaking
+from optprofile.cli.overrides import with_override_options
+from optprofile.output.document import printable
+from optprofile.output.terminal import TRANSLITERATE
 from optprofile_models.errors import InputError, SolverError
 
 BAD_INPUT, CANNOT_RUN, INTERRUPTED = 2, 3, 130
@@ -53,7 +54,9 @@ def build_app() -> typer.Typer:
     for panel, names in COMMANDS.items():
         for name in names:
             module = f"optprofile.cli.commands.{name.replace('-', '_')}"
-            app.command(name, rich_help_panel=panel)(import_module(module).command)
+            app.command(name, rich_help_panel=panel)(
+                with_override_options(import_module(module).command)
+            )
     return app
 
 

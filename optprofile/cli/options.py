@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from optprofile.present.language import set_language
+from optprofile.base.language import set_language
 from optprofile_models.errors import InputError
 
 
@@ -36,12 +36,6 @@ def number_list(option: str, text: str | None) -> list[float] | None:
 
 CaseName = Annotated[
     str, typer.Argument(metavar="CASE", help="A case file (TOML or xlsx), or an example's name.")
-]
-Profile = Annotated[
-    Path | None,
-    typer.Option(
-        "--profile", metavar="FILE", help="Take the profile from a CSV, text or xlsx table."
-    ),
 ]
 Out = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Write the files here.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document, and nothing else.")]

@@ -8,12 +8,12 @@ from typing import Any
 
 import typer
 
+from optprofile.base.language import _
+from optprofile.base.out_folder import guard_out, write_files
 from optprofile.files.case_file import case_source
-from optprofile.files.json_text import json_text
-from optprofile.files.out_folder import guard_out, write_files
-from optprofile.present.document import Block, Text
-from optprofile.present.language import _
-from optprofile.present.terminal import open_console, show
+from optprofile.output.document import Block, Text
+from optprofile.output.json_text import json_text
+from optprofile.output.terminal import open_console, show
 from optprofile_models.hump.case import Case
 
 NOT_MET = 1

@@ -8,9 +8,9 @@ from typing import Any
 
 from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
-from optprofile import events
-from optprofile.present.language import _
-from optprofile.present.terminal import open_console, styled
+from optprofile.base import events
+from optprofile.base.language import _
+from optprofile.output.terminal import open_console, styled
 
 # Where standard error is a file or a pipe, a line of progress is written at most this often.
 _LINE_EVERY_S = 2.0

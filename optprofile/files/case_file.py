@@ -7,21 +7,21 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from optprofile import events
+from optprofile.base import events
+from optprofile.base.language import _, number
+from optprofile.base.out_folder import PathLike
 from optprofile.files.decoding import decode
 from optprofile.files.examples import example_names, example_text
 from optprofile.files.inputs import read_input
 from optprofile.files.places import placed
 from optprofile.files.tables.xlsx_rows import is_workbook
 from optprofile.files.toml_text import toml_data
-from optprofile.present.language import _, number
 from optprofile_models.errors import CaseError, InputError, suggest
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.consistency import position_spans_m
 from optprofile_models.hump.profile import drops_m
 from optprofile_models.programme.constraints import TOLERANCE
 
-PathLike = str | os.PathLike[str]
 _TABLE_SUFFIXES = (".csv", ".tsv")
 
 

@@ -3,8 +3,8 @@
 import codecs
 import re
 
-from optprofile import events
-from optprofile.present.language import _
+from optprofile.base import events
+from optprofile.base.language import _
 from optprofile_models.errors import InputError
 
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 from joblib import cpu_count
 
-from optprofile import events
+from optprofile.base import events
+from optprofile.base.running import Workers
+from optprofile.design.solving import checked
 from optprofile.files.case_file import load_case
 from optprofile.files.examples import example_title
-from optprofile.job.solving import checked
 from optprofile.studies.comparing import Comparison, comparison_of
-from optprofile.studies.running import Workers
 from optprofile.studies.solver_runs import run_solvers
 from optprofile_models.costs.needs import costing_faults
 from optprofile_models.errors import CaseError, InputError

@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from optprofile.files.json_text import NOT_IN_JSON
-from optprofile.job.solving import checked
-from optprofile.studies.running import Workers
+from optprofile.base.results import NOT_IN_JSON
+from optprofile.base.running import Workers
+from optprofile.design.solving import checked
 from optprofile.studies.solver_runs import OHAR, SolverRun, run_solvers
 from optprofile_models.hump.case import Case
 

@@ -9,14 +9,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import product
 
-from optprofile.costing.design_cost import cost_design, require_prices
-from optprofile.files.json_text import NOT_IN_JSON
-from optprofile.job.result import Design
-from optprofile.job.solving import Solving, checked
-from optprofile.present.language import _
+from optprofile.base.language import _
+from optprofile.base.results import NOT_IN_JSON
+from optprofile.base.running import Outcome, Workers, run_variants
+from optprofile.design.result import Design
+from optprofile.design.solving import Solving, checked
 from optprofile.studies import equip_choices as choosing
+from optprofile.studies.design_cost import cost_design, require_prices
 from optprofile.studies.equip_choices import Choice
-from optprofile.studies.running import Outcome, Workers, run_variants
 from optprofile_models.costs.inventory import Equipment, hump_equipment
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.equipment import lies_over_a_break

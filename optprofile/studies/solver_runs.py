@@ -6,14 +6,14 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import Literal
 
-from optprofile import events
-from optprofile.costing.economics import cost_optimisation
+from optprofile.base import events
+from optprofile.base.language import _
+from optprofile.base.results import NOT_IN_JSON
+from optprofile.base.running import Workers, run_variants
+from optprofile.design.optimizing import optimize
+from optprofile.design.result import ProfileElement, Status
 from optprofile.files.examples import example_text
-from optprofile.files.json_text import NOT_IN_JSON
-from optprofile.job.optimizing import optimize
-from optprofile.job.result import ProfileElement, Status
-from optprofile.present.language import _
-from optprofile.studies.running import Workers, run_variants
+from optprofile.studies.economics import cost_optimisation
 from optprofile_models.costs.needs import costing_faults
 from optprofile_models.errors import InputError
 from optprofile_models.hump.case import Case

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optprofile import events
-from optprofile.job.optimizing import status_of
-from optprofile.job.solving import Solving, checked
-from optprofile.present.language import _
-from optprofile.studies.running import Workers, run_variants
+from optprofile.base import events
+from optprofile.base.language import _
+from optprofile.base.running import Workers, run_variants
+from optprofile.design.optimizing import status_of
+from optprofile.design.solving import Solving, checked
 from optprofile_models.errors import InputError
 from optprofile_models.hump.case import MAX_HEIGHT_M, MAX_HUMPING_SPEED_MPS, Case
 from optprofile_models.programme.programme import Programme

@@ -2,9 +2,9 @@
 
 import pytest
 
+from optprofile.design.checking import check
 from optprofile.files.case_file import load_case
-from optprofile.job.checking import check
-from optprofile.service.capacity import capacity
+from optprofile.operation.capacity import capacity
 
 QUICK = "coordinate-descent"
 LARGE, SMALL = load_case("large-32"), load_case("small-12")

@@ -6,7 +6,7 @@ from shutil import copy
 
 import pytest
 
-from optprofile.events import OptprofileWarning
+from optprofile.base.events import OptprofileWarning
 from optprofile.files.case_file import case_source, load_case
 from optprofile.files.case_text import case_text
 from optprofile.files.examples import example_names, example_text

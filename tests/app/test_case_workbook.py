@@ -6,10 +6,10 @@ from shutil import copy
 import pytest
 from openpyxl import load_workbook
 
-from optprofile.events import OptprofileWarning
+from optprofile.base.events import OptprofileWarning
 from optprofile.files.case_file import load_case
-from optprofile.files.converting import convert
 from optprofile.files.examples import example_names, example_text
+from optprofile.output.converting import convert
 from optprofile_models.errors import InputError
 from optprofile_models.hump.case import Case
 

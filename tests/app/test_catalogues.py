@@ -4,7 +4,8 @@ from importlib.resources import files
 from string import Formatter
 
 from babel.messages.extract import extract_from_dir
-from babel.messages.pofile import read_po
+
+from optprofile.base.language import catalogues
 
 PACKAGE = files("optprofile")
 
@@ -14,8 +15,7 @@ def source_messages():
 
 
 def catalogue_entries():
-    with (PACKAGE / "locale" / "uk.po").open("rb") as stream:
-        return [entry for entry in read_po(stream) if entry.id]
+    return [entry for catalogue in catalogues("uk") for entry in catalogue if entry.id]
 
 
 def fields(text):

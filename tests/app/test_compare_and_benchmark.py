@@ -3,13 +3,13 @@ import json
 import pytest
 
 from optprofile import InputError, Workers, example_text, load_case
-from optprofile.costing.economics import economics
-from optprofile.files.json_text import to_data
-from optprofile.present.figures.solver_figures import benchmark_png
-from optprofile.present.solvers_summary import benchmark_summary
+from optprofile.output.figures.solver_figures import benchmark_png
+from optprofile.output.json_text import to_data
+from optprofile.output.summaries.solvers import benchmark_summary
 from optprofile.studies import solver_runs
 from optprofile.studies.benchmarking import benchmark
 from optprofile.studies.comparing import compare
+from optprofile.studies.economics import economics
 
 pytestmark = pytest.mark.filterwarnings("ignore::optprofile.OptprofileWarning")
 DESCENT = "coordinate-descent"

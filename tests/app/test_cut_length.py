@@ -3,7 +3,7 @@
 import pytest
 
 from optprofile.files.case_file import load_case
-from optprofile.service.long_cuts import cut_length
+from optprofile.operation.long_cuts import cut_length
 from optprofile_models.rolling.cut import roll_cut
 
 FLAGS = ("--length-m", "--power-m", "--drop-m", "--humping-speed-mps")

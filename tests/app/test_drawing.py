@@ -10,12 +10,12 @@ import numpy as np
 import pytest
 
 from optprofile import check, load_case
-from optprofile.present import words
-from optprofile.present.drawing.pen import EM, LAYERS
-from optprofile.present.drawing.profile_drawing import profile_dxf
-from optprofile.present.landxml import NAMESPACE, profile_xml
-from optprofile.present.language import speaking
-from optprofile.present.lettering import text_width
+from optprofile.base import words
+from optprofile.base.language import speaking
+from optprofile.output.drawing.pen import EM, LAYERS
+from optprofile.output.drawing.profile_drawing import profile_dxf
+from optprofile.output.landxml import NAMESPACE, profile_xml
+from optprofile.output.lettering import text_width
 from output_cases import solved
 
 # large-32 as given: chainages, and the sums of grade × length, by hand.

@@ -8,15 +8,15 @@ from pathlib import Path
 import pytest
 from pydantic import TypeAdapter
 
-from optprofile.costing import economics as comparing
-from optprofile.costing.design_cost import DesignCost, cost_design
-from optprofile.costing.economics import CostComparison, cost_optimisation
+from optprofile.design import checking
+from optprofile.design.optimizing import optimize
 from optprofile.files.case_file import load_case
 from optprofile.files.case_text import case_text
-from optprofile.job import checking
-from optprofile.job.optimizing import optimize
-from optprofile.present.document import Bullets, Table
-from optprofile.present.economics_summary import report_blocks
+from optprofile.output.document import Bullets, Table
+from optprofile.output.summaries.economics import report_blocks
+from optprofile.studies import economics as comparing
+from optprofile.studies.design_cost import DesignCost, cost_design
+from optprofile.studies.economics import CostComparison, cost_optimisation
 from optprofile_models.errors import CaseError, InputError
 
 DOCS = Path(__file__).parents[2] / "docs" / "economics.md"

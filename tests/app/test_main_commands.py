@@ -9,7 +9,7 @@ import sys
 import pytest
 
 import optprofile
-from optprofile.files import out_folder
+from optprofile.base import out_folder
 
 
 def run_process(*arguments, **environment):

@@ -3,7 +3,7 @@
 import pytest
 
 from optprofile import check, load_case, optimize
-from optprofile.service.simulation import simulate
+from optprofile.operation.simulation import simulate
 from optprofile_models.hump.equipment import reequipped
 
 DESCENT = "coordinate-descent"

@@ -7,11 +7,11 @@ import pytest
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
-from optprofile.present import words
-from optprofile.present.figures.plan_runs import deciding_routes, plan_run, sizing_plan
-from optprofile.present.figures.profile_figure import profile_png
-from optprofile.present.language import speaking
-from optprofile.present.lettering import fitted, spread, text_width, wrapped
+from optprofile.base import words
+from optprofile.base.language import speaking
+from optprofile.output.figures.plan_runs import deciding_routes, plan_run, sizing_plan
+from optprofile.output.figures.profile_figure import profile_png
+from optprofile.output.lettering import fitted, spread, text_width, wrapped
 from output_cases import solved
 
 

@@ -8,13 +8,13 @@ from pathlib import Path
 import pytest
 from openpyxl import Workbook
 
-from optprofile.events import OptprofileWarning
+from optprofile.base import words
+from optprofile.base.events import OptprofileWarning
+from optprofile.base.language import speaking
 from optprofile.files.case_file import load_case
 from optprofile.files.examples import example_names, example_text
 from optprofile.files.profile_table.names import kinds_named
 from optprofile.files.tables.cells import cell_number
-from optprofile.present import words
-from optprofile.present.language import speaking
 from optprofile_models.errors import InputError
 
 DATA = Path(__file__).parents[1] / "data" / "profiles"

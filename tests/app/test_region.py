@@ -6,7 +6,7 @@ from matplotlib.path import Path
 from scipy.optimize import brentq
 
 from optprofile.files.case_file import load_case
-from optprofile.service.region import region
+from optprofile.operation.region import region
 from optprofile_models.rolling.trajectory import roll_runner
 from skate_cases import ALONE, behind_retarders
 

@@ -10,12 +10,12 @@ import pytest
 from openpyxl import load_workbook
 
 from optprofile import check, load_case
-from optprofile.present import words
-from optprofile.present.document import Table, printable
-from optprofile.present.language import speaking
-from optprofile.present.report.chapters import chapters
-from optprofile.present.report.page import report_html
-from optprofile.present.report.workbook import result_xlsx
+from optprofile.base import words
+from optprofile.base.language import speaking
+from optprofile.output.document import Table, printable
+from optprofile.output.report.chapters import chapters
+from optprofile.output.report.page import report_html
+from optprofile.output.report.workbook import result_xlsx
 from output_cases import solved
 
 

@@ -9,10 +9,10 @@ import subprocess
 
 import pytest
 
-from optprofile.present.document import printable
-from optprofile.present.figures.profile_figure import profile_png
-from optprofile.present.language import speaking
-from optprofile.present.report.page import report_html
+from optprofile.base.language import speaking
+from optprofile.output.document import printable
+from optprofile.output.figures.profile_figure import profile_png
+from optprofile.output.report.page import report_html
 from output_cases import solved
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")

@@ -9,12 +9,12 @@ import pytest
 from rich.console import Console
 
 from optprofile import example_text
-from optprofile.files.result_files import RESULT_FILES
-from optprofile.present.document import Table
-from optprofile.present.language import speaking
-from optprofile.present.summary import outcome, summary
-from optprofile.present.terminal import show
-from optprofile.present.words import weather_name
+from optprofile.base.language import speaking
+from optprofile.base.words import weather_name
+from optprofile.output.document import Table
+from optprofile.output.result_files import RESULT_FILES
+from optprofile.output.summaries.design import outcome, summary
+from optprofile.output.terminal import show
 from output_cases import solved
 
 

@@ -2,8 +2,9 @@
 
 import pytest
 
-from optprofile import OptprofileWarning, Workers, events, load_case
-from optprofile.studies.running import run_variants
+from optprofile import OptprofileWarning, Workers, load_case
+from optprofile.base import events
+from optprofile.base.running import run_variants
 from optprofile.studies.tradeoff import tradeoff
 from study_tasks import square
 

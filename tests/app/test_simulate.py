@@ -5,13 +5,13 @@ from dataclasses import FrozenInstanceError
 
 import pytest
 
-from optprofile.events import OptprofileWarning
+from optprofile.base.events import OptprofileWarning
+from optprofile.base.running import PROGRESS_FOLDER, Workers
 from optprofile.files.case_file import load_case
-from optprofile.files.json_text import json_text
-from optprofile.service import simulation_parts
-from optprofile.service.simulation import simulate
-from optprofile.studies.running import PROGRESS_FOLDER, Workers
+from optprofile.operation.simulation import simulate
+from optprofile.output.json_text import json_text
 from optprofile_models.errors import InputError
+from optprofile_models.operation import simulation_parts
 from optprofile_models.operation.trains import ListedCut
 
 CASE = load_case("large-32")

@@ -2,8 +2,8 @@
 
 import pytest
 
-from optprofile.job.checking import check
-from optprofile.service.skates import skates
+from optprofile.design.checking import check
+from optprofile.operation.skates import skates
 from optprofile_models.hump.skate_zone import skate_zone
 from optprofile_models.operation.skate_work import norm_workers, rolled_task
 from optprofile_models.rolling.trajectory import roll_runner

@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 
 from baseline import baseline_roll
-from optprofile.events import OptprofileWarning
+from optprofile.base.events import OptprofileWarning
+from optprofile.design.checking import check
+from optprofile.design.heights import height
+from optprofile.design.new_case import new
+from optprofile.design.optimizing import optimize
 from optprofile.files.case_file import load_case
-from optprofile.job.checking import check
-from optprofile.job.optimizing import optimize
-from optprofile.starting.heights import height
-from optprofile.starting.new_case import new
 from optprofile_models.errors import InputError
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.profile import drops_m
@@ -88,7 +88,7 @@ def test_a_sketch_is_changed_until_it_passes():
 
 def test_a_sketch_that_fails_says_so(monkeypatch):
     # Trying the remedies in vain takes long.
-    monkeypatch.setattr("optprofile.starting.new_case._REMEDIES", ())
+    monkeypatch.setattr("optprofile.design.new_case._REMEDIES", ())
     with pytest.warns(OptprofileWarning, match="fails the check"):
         sketch = new(4, humping_speed_mps=3.5, park_retarder="T-50")
     assert not sketch.passes_check

@@ -3,7 +3,7 @@
 import openpyxl
 import pytest
 
-from optprofile.events import OptprofileWarning
+from optprofile.base.events import OptprofileWarning
 from optprofile.files.tables.train_list import check_cuts, read_train
 from optprofile_models.errors import InputError
 from optprofile_models.operation.trains import ListedCut

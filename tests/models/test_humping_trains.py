@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from optprofile.design.checking import check
+from optprofile.design.optimizing import optimize
 from optprofile.files.case_file import load_case
-from optprofile.job.checking import check
-from optprofile.job.optimizing import optimize
 from optprofile_models.errors import CaseError
 from optprofile_models.hump.traffic import Traffic
 from optprofile_models.operation import humping

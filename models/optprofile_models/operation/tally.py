@@ -46,6 +46,23 @@ class Counts(NamedTuple):
     delayed_minutes: Floats
 
 
+# Each measure is the ratio of two of the sums in `Counts`.
+RATIOS = {
+    "unseparated_share": ("unseparated", "pairs"),
+    "catch_up_share": ("caught_up", "neighbours"),
+    "stall_share": ("stalled", "cuts"),
+    "gap_share": ("gaps", "cuts"),
+    "gap_per_car_m": ("gap_m", "cars"),
+    "overspeed_share": ("overspeed", "cuts"),
+    "fast_entry_share": ("entered_fast", "cuts"),
+    "missed_skate_share": ("skate_missed", "cuts"),
+    "park_power_used_m": ("park_m", "cuts"),
+    "full_park_share": ("park_full", "cuts"),
+    "cars_per_day": ("daily_cars", "minutes"),
+    "cars_per_day_with_delays": ("daily_cars", "delayed_minutes"),
+}
+
+
 class Bins(NamedTuple):
     """Even bins. The outer two also take what lies beyond them."""
 

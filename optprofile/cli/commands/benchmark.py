@@ -4,7 +4,8 @@ from typing import Annotated
 
 import typer
 
-from optprofile.cli.options import AsJson, Ipopt, Lang, Out, Profile, Scheduler
+from optprofile.cli.options import AsJson, Ipopt, Lang, Out, Scheduler
+from optprofile.cli.overrides import AS_GIVEN, Overrides
 from optprofile.cli.solver_choice import SolverNames, exit_unless_all_ran
 from optprofile_models.errors import InputError
 
@@ -15,7 +16,7 @@ def command(
         typer.Argument(metavar="[CASE]...", help="Case files or examples; by default four sites."),
     ] = None,
     solvers: SolverNames = None,
-    profile: Profile = None,
+    overrides: Overrides = AS_GIVEN,
     out: Out = None,
     as_json: AsJson = False,
     lang: Lang = "en",
@@ -27,23 +28,22 @@ def command(
     scheduler: Scheduler = None,
 ) -> None:
     """Run every solver on several humps, and give the saving on each."""
+    from optprofile.base.running import Workers
     from optprofile.cli.output import StudyFolder, finish
     from optprofile.cli.working import working
-    from optprofile.files.case_file import load_case
-    from optprofile.present.solvers_summary import benchmark_summary
+    from optprofile.output.summaries.solvers import benchmark_summary
     from optprofile.studies.benchmarking import SITES, benchmark
-    from optprofile.studies.running import Workers
 
     def figure() -> bytes:
-        from optprofile.present.figures.solver_figures import benchmark_png
+        from optprofile.output.figures.solver_figures import benchmark_png
 
         return benchmark_png(result)
 
-    if profile and len(cases or ()) != 1:
+    if overrides.profile and len(cases or ()) != 1:
         raise InputError("--profile replaces the profile of one case, so name exactly one.")
     workers = Workers(jobs, scheduler, out)
     with working():
-        loaded = [load_case(name, profile=profile) for name in cases or SITES]
+        loaded = [overrides.load(name) for name in cases or SITES]
         folder = StudyFolder(out, ("benchmark.json", "benchmark.png"), loaded)
         result = benchmark(loaded, solvers or None, ipopt=ipopt, workers=workers)
         written = folder.write(result, figure)

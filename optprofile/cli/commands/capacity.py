@@ -1,12 +1,13 @@
 """`optprofile capacity`."""
 
-from optprofile.cli.options import AsJson, CaseName, Ipopt, Lang, Profile, SolverName
+from optprofile.cli.options import AsJson, CaseName, Ipopt, Lang, SolverName
+from optprofile.cli.overrides import AS_GIVEN, Overrides
 
 
 def command(
     case: CaseName,
     solver: SolverName = "ipopt",
-    profile: Profile = None,
+    overrides: Overrides = AS_GIVEN,
     as_json: AsJson = False,
     lang: Lang = "en",
     ipopt: Ipopt = None,
@@ -14,12 +15,11 @@ def command(
     """Find the greatest humping speed, what limits it, and the cars a day."""
     from optprofile.cli.output import finish
     from optprofile.cli.working import working
-    from optprofile.files.case_file import load_case
-    from optprofile.present.capacity_summary import capacity_summary
-    from optprofile.service.capacity import capacity
+    from optprofile.operation.capacity import capacity
+    from optprofile.output.summaries.capacity import capacity_summary
 
     with working():
-        loaded = load_case(case, profile=profile)
+        loaded = overrides.load(case)
         found = capacity(loaded, solver, ipopt=ipopt)
     ok = found.max_humping_speed_mps is not None
     finish(found, capacity_summary(loaded, found), as_json, ok=ok)

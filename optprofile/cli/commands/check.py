@@ -1,12 +1,13 @@
 """`optprofile check`."""
 
-from optprofile.cli.options import AsJson, CaseName, Ipopt, Lang, Out, Profile, SolverName
+from optprofile.cli.options import AsJson, CaseName, Ipopt, Lang, Out, SolverName
+from optprofile.cli.overrides import AS_GIVEN, Overrides
 
 
 def command(
     case: CaseName,
     solver: SolverName = "ipopt",
-    profile: Profile = None,
+    overrides: Overrides = AS_GIVEN,
     out: Out = None,
     as_json: AsJson = False,
     lang: Lang = "en",
@@ -14,6 +15,6 @@ def command(
 ) -> None:
     """Judge the profile as given."""
     from optprofile.cli.design_job import run_design_job
-    from optprofile.job.checking import check
+    from optprofile.design.checking import check
 
-    run_design_job(lambda loaded: check(loaded, solver, ipopt=ipopt), case, profile, out, as_json)
+    run_design_job(lambda loaded: check(loaded, solver, ipopt=ipopt), case, overrides, out, as_json)

@@ -1,13 +1,14 @@
 """`optprofile compare`."""
 
-from optprofile.cli.options import AsJson, CaseName, Ipopt, Lang, Out, Profile
+from optprofile.cli.options import AsJson, CaseName, Ipopt, Lang, Out
+from optprofile.cli.overrides import AS_GIVEN, Overrides
 from optprofile.cli.solver_choice import SolverNames, exit_unless_all_ran
 
 
 def command(
     case: CaseName,
     solvers: SolverNames = None,
-    profile: Profile = None,
+    overrides: Overrides = AS_GIVEN,
     out: Out = None,
     as_json: AsJson = False,
     lang: Lang = "en",
@@ -16,17 +17,16 @@ def command(
     """Optimise with every solver, and set the results side by side."""
     from optprofile.cli.output import StudyFolder, finish
     from optprofile.cli.working import working
-    from optprofile.files.case_file import load_case
-    from optprofile.present.solvers_summary import compare_summary
+    from optprofile.output.summaries.solvers import compare_summary
     from optprofile.studies.comparing import compare
 
     def figure() -> bytes:
-        from optprofile.present.figures.solver_figures import compare_png
+        from optprofile.output.figures.solver_figures import compare_png
 
         return compare_png(result)
 
     with working():
-        loaded = load_case(case, profile=profile)
+        loaded = overrides.load(case)
         folder = StudyFolder(out, ("compare.json", "compare.png"), [loaded])
         result = compare(loaded, solvers or None, ipopt=ipopt)
         written = folder.write(result, figure)

@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from optprofile.cli.options import AsJson, CaseName, Lang, Profile
+from optprofile.cli.options import AsJson, CaseName, Lang
+from optprofile.cli.overrides import AS_GIVEN, Overrides
 
 
 def command(
@@ -16,18 +17,17 @@ def command(
     overwrite: Annotated[
         bool, typer.Option("--overwrite", help="Replace TARGET if it exists.")
     ] = False,
-    profile: Profile = None,
+    overrides: Overrides = AS_GIVEN,
     as_json: AsJson = False,
     lang: Lang = "en",
 ) -> None:
     """Turn a case from TOML into an Excel workbook, or back, with nothing lost."""
     from optprofile.cli.output import finish
     from optprofile.cli.working import working
-    from optprofile.files.case_file import load_case
-    from optprofile.files.converting import convert
-    from optprofile.present.words import case_heading
+    from optprofile.output.converting import convert
+    from optprofile.output.summaries.heading import case_heading
 
     with working():
-        loaded = load_case(case, profile=profile)
+        loaded = overrides.load(case)
         done = convert(loaded, target, overwrite=overwrite)
     finish(done, case_heading(loaded), as_json, [target])

@@ -4,7 +4,8 @@ from typing import Annotated
 
 import typer
 
-from optprofile.cli.options import AsJson, Lang, Profile
+from optprofile.cli.options import AsJson, Lang
+from optprofile.cli.overrides import AS_GIVEN, Overrides
 from optprofile_models.errors import InputError
 
 
@@ -28,21 +29,20 @@ def command(
     free_length_m: Annotated[
         float | None, typer.Option(metavar="F", help="The free track behind the park position.")
     ] = None,
-    profile: Profile = None,
+    overrides: Overrides = AS_GIVEN,
     as_json: AsJson = False,
     lang: Lang = "en",
 ) -> None:
     """Find the longest cut that can be braked to coupling speed."""
     from optprofile.cli.output import finish
     from optprofile.cli.working import working
-    from optprofile.files.case_file import load_case
-    from optprofile.present.cut_length_summary import cut_length_summary
-    from optprofile.service.long_cuts import cut_length
+    from optprofile.operation.long_cuts import cut_length
+    from optprofile.output.summaries.cut_length import cut_length_summary
 
-    if case is None and profile:
+    if case is None and overrides.profile:
         raise InputError("--profile needs a case, whose profile it replaces.")
     with working():
-        loaded = None if case is None else load_case(case, profile=profile)
+        loaded = None if case is None else overrides.load(case)
         found = cut_length(
             loaded,
             length_m=length_m,

@@ -7,8 +7,8 @@ def command(ipopt: Ipopt = None, as_json: AsJson = False) -> None:
     """Say which Ipopt is in use, and prove it on a tiny problem."""
     from optprofile.cli.output import finish
     from optprofile.cli.working import working
-    from optprofile.job.pyomo_model import doctor
-    from optprofile.present.document import Text
+    from optprofile.design.pyomo_model import doctor
+    from optprofile.output.document import Text
 
     with working():
         found = doctor(ipopt=ipopt)

@@ -11,10 +11,10 @@ from optprofile.cli.options import (
     Jobs,
     Lang,
     Out,
-    Profile,
     Scheduler,
     SolverName,
 )
+from optprofile.cli.overrides import AS_GIVEN, Overrides
 
 
 def command(
@@ -24,7 +24,7 @@ def command(
         typer.Option(metavar="KZ-5,RNZ-2", help="Try only these types, beside the case's own."),
     ] = None,
     solver: SolverName = "coordinate-descent",
-    profile: Profile = None,
+    overrides: Overrides = AS_GIVEN,
     out: Out = None,
     as_json: AsJson = False,
     lang: Lang = "en",
@@ -33,16 +33,16 @@ def command(
     ipopt: Ipopt = None,
 ) -> None:
     """Rank the retarder types and counts that fit, each with its own best profile."""
+    from optprofile.base.running import Workers
     from optprofile.cli.output import StudyFolder, finish
     from optprofile.cli.working import working
-    from optprofile.files.case_file import case_source, load_case
+    from optprofile.files.case_file import case_source
     from optprofile.files.case_text import case_text
-    from optprofile.present.equip_summary import equip_summary
+    from optprofile.output.summaries.equip import equip_summary
     from optprofile.studies.equip import equip
-    from optprofile.studies.running import Workers
 
     with working():
-        loaded = load_case(case, profile=profile)
+        loaded = overrides.load(case)
         folder = StudyFolder(out, ["equip.json", "best.toml"], [loaded])
         ranking = equip(
             loaded,

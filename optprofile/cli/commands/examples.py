@@ -14,7 +14,7 @@ def command(
     """List the bundled examples, or print one to edit."""
     from optprofile.cli.output import finish, print_file
     from optprofile.files.examples import example_names, example_text, example_title
-    from optprofile.present.document import Column, Table
+    from optprofile.output.document import Column, Table
 
     if name is None:
         rows = [(each, example_title(each)) for each in example_names()]

@@ -4,7 +4,8 @@ from typing import Annotated
 
 import typer
 
-from optprofile.cli.options import AsJson, CaseName, Lang, Out, Profile
+from optprofile.cli.options import AsJson, CaseName, Lang, Out
+from optprofile.cli.overrides import AS_GIVEN, Overrides
 
 
 def command(
@@ -13,7 +14,7 @@ def command(
     rational_degree: Annotated[
         int, typer.Option(metavar="N", help="The degree of the rational function's parts, to 6.")
     ] = 2,
-    profile: Profile = None,
+    overrides: Overrides = AS_GIVEN,
     out: Out = None,
     as_json: AsJson = False,
     lang: Lang = "en",
@@ -21,13 +22,12 @@ def command(
     """Describe the profile's levels by a polynomial, an exponential and a rational function."""
     from optprofile.cli.output import StudyFolder, finish
     from optprofile.cli.working import working
-    from optprofile.files.case_file import load_case
-    from optprofile.job.fitting import fit
-    from optprofile.present.figures.fit_figure import fit_png
-    from optprofile.present.fit_summary import fit_summary
+    from optprofile.design.fitting import fit
+    from optprofile.output.figures.fit_figure import fit_png
+    from optprofile.output.summaries.fit import fit_summary
 
     with working():
-        loaded = load_case(case, profile=profile)
+        loaded = overrides.load(case)
         folder = StudyFolder(out, ("fit.json", "fit.png"), [loaded])
         found = fit(loaded, degree, rational_degree=rational_degree)
         written = folder.write(found, lambda: fit_png(loaded, found))

@@ -4,7 +4,8 @@ from typing import Annotated
 
 import typer
 
-from optprofile.cli.options import AsJson, CaseName, Lang, Profile
+from optprofile.cli.options import AsJson, CaseName, Lang
+from optprofile.cli.overrides import AS_GIVEN, Overrides
 
 
 def command(
@@ -20,19 +21,18 @@ def command(
     loss_factor: Annotated[
         float | None, typer.Option(metavar="K", help="The margin on the losses; else 1.75.")
     ] = None,
-    profile: Profile = None,
+    overrides: Overrides = AS_GIVEN,
     as_json: AsJson = False,
     lang: Lang = "en",
 ) -> None:
     """Give the customary height with its losses, and the least height found by rolling."""
     from optprofile.cli.output import finish
     from optprofile.cli.working import working
-    from optprofile.files.case_file import load_case
-    from optprofile.present.height_summary import height_summary
-    from optprofile.starting.heights import height
+    from optprofile.design.heights import height
+    from optprofile.output.summaries.height import height_summary
 
     with working():
-        loaded = load_case(case, profile=profile)
+        loaded = overrides.load(case)
         heights = height(
             loaded,
             mean_speed_mps=mean_speed_mps,

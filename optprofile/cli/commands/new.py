@@ -45,7 +45,7 @@ def command(
     """Print a commented case to start from: optprofile new --tracks 32 > hump.toml."""
     from optprofile.cli.output import finish, print_file
     from optprofile.cli.working import working
-    from optprofile.starting.new_case import new
+    from optprofile.design.new_case import new
 
     with working():
         sketch = new(

@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from optprofile.cli.options import AsJson, CaseName, Ipopt, Lang, Out, Profile, SolverName, decimal
+from optprofile.cli.options import AsJson, CaseName, Ipopt, Lang, Out, SolverName, decimal
+from optprofile.cli.overrides import AS_GIVEN, Overrides
 
 
 def command(
@@ -39,7 +40,7 @@ def command(
             show_default=False,
         ),
     ] = None,
-    profile: Profile = None,
+    overrides: Overrides = AS_GIVEN,
     out: Out = None,
     as_json: AsJson = False,
     lang: Lang = "en",
@@ -47,7 +48,7 @@ def command(
 ) -> None:
     """Find the grades that need the least park power."""
     from optprofile.cli.design_job import run_design_job
-    from optprofile.job.optimizing import optimize
+    from optprofile.design.optimizing import optimize
 
     job = partial(
         optimize,
@@ -58,4 +59,4 @@ def command(
         max_unseparated=max_unseparated,
         explain=explain,
     )
-    run_design_job(job, case, profile, out, as_json)
+    run_design_job(job, case, overrides, out, as_json)

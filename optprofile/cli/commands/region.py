@@ -11,10 +11,10 @@ from optprofile.cli.options import (
     HumpingSpeed,
     Lang,
     Out,
-    Profile,
     RouteName,
     WeatherName,
 )
+from optprofile.cli.overrides import AS_GIVEN, Overrides
 from optprofile_models.errors import InputError
 
 _N = TypeVar("_N", int, float)
@@ -31,7 +31,7 @@ def command(
         str | None, typer.Option(metavar="50,85,50", help="The gross masses of the three cars.")
     ] = None,
     humping_speed_mps: HumpingSpeed = None,
-    profile: Profile = None,
+    overrides: Overrides = AS_GIVEN,
     out: Out = None,
     as_json: AsJson = False,
     lang: Lang = "en",
@@ -39,15 +39,14 @@ def command(
     """Find the permissible exit speeds of the middle cut in a group of three."""
     from optprofile.cli.output import StudyFolder, finish
     from optprofile.cli.working import working
-    from optprofile.files.case_file import load_case
-    from optprofile.present.figures.region_figure import region_png
-    from optprofile.present.region_summary import region_summary
-    from optprofile.service.region import MASSES_T, region
+    from optprofile.operation.region import MASSES_T, region
+    from optprofile.output.figures.region_figure import region_png
+    from optprofile.output.summaries.region import region_summary
 
     parting = _numbers("--switches", switches, int, "3,5")
     masses = _numbers("--masses-t", masses_t, float, "50,85,50") or MASSES_T
     with working():
-        loaded = load_case(case, profile=profile)
+        loaded = overrides.load(case)
         folder = StudyFolder(out, ("region.json", "region.png"), [loaded])
         found = region(
             loaded,

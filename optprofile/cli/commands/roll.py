@@ -8,11 +8,11 @@ from optprofile.cli.options import (
     AsJson,
     CaseName,
     Lang,
-    Profile,
     RouteName,
     WeatherName,
     number_list,
 )
+from optprofile.cli.overrides import AS_GIVEN, Overrides
 
 
 def command(
@@ -27,18 +27,17 @@ def command(
         int | None,
         typer.Option(metavar="N", help="Roll a cut of N such cars, axle by axle, not a point."),
     ] = None,
-    profile: Profile = None,
+    overrides: Overrides = AS_GIVEN,
     as_json: AsJson = False,
     lang: Lang = "en",
 ) -> None:
     """Roll one runner, or a cut of them, with every retarder open."""
     from optprofile.cli.output import finish
     from optprofile.cli.working import working
-    from optprofile.files.case_file import load_case
-    from optprofile.job.rolling import roll
-    from optprofile.present.roll_summary import roll_summary
+    from optprofile.design.rolling import roll
+    from optprofile.output.summaries.roll import roll_summary
 
     with working():
-        loaded = load_case(case, profile=profile)
+        loaded = overrides.load(case)
         run = roll(loaded, runner, weather, route=route, cars=cars, at_m=number_list("--at", at))
     finish(run, roll_summary(loaded, run), as_json)

@@ -12,9 +12,9 @@ from optprofile.cli.options import (
     Jobs,
     Lang,
     Out,
-    Profile,
     Scheduler,
 )
+from optprofile.cli.overrides import AS_GIVEN, Overrides
 from optprofile_models.errors import InputError
 
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ def command(
         str | None,
         typer.Option(metavar="OTHER", help="Another case, or a profile table, on the same trains."),
     ] = None,
-    profile: Profile = None,
+    overrides: Overrides = AS_GIVEN,
     out: Out = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
@@ -44,16 +44,15 @@ def command(
     lang: Lang = "en",
 ) -> None:
     """Hump whole trains of mixed cuts, and count what goes wrong."""
+    from optprofile.base.running import Workers
     from optprofile.cli.output import StudyFolder, finish
     from optprofile.cli.working import working
-    from optprofile.files.case_file import load_case
-    from optprofile.present.simulation_summary import simulation_summary
-    from optprofile.service.simulation import simulate
-    from optprofile.studies.running import Workers
+    from optprofile.operation.simulation import simulate
+    from optprofile.output.summaries.simulation import simulation_summary
 
     with working():
-        loaded = load_case(case, profile=profile)
-        other = None if against is None else _load_other(case, against)
+        loaded = overrides.load(case)
+        other = None if against is None else _load_other(case, against, overrides)
         cases = [loaded] if other is None else [loaded, other]
         folder = StudyFolder(out, ("simulate.json", "simulate.png"), cases, train)
         result = simulate(
@@ -67,10 +66,10 @@ def command(
             workers=Workers(jobs, scheduler, out),
         )
         # Two profiles of one hump share its name, so they are told apart by what was typed.
-        sources = (str(profile or case), against or "")
+        sources = (str(overrides.profile or case), against or "")
 
         def figure() -> bytes:
-            from optprofile.present.figures.simulation import simulation_png
+            from optprofile.output.figures.simulation import simulation_png
 
             return simulation_png(result, sources)
 
@@ -79,18 +78,17 @@ def command(
     finish(result, summary, as_json, written, ok=result.failed_trains == 0)
 
 
-def _load_other(case: str, against: str) -> "Case":
-    from optprofile.files.case_file import load_case
+def _load_other(case: str, against: str, overrides: Overrides) -> "Case":
 
     suffix = Path(against).suffix.lower()
     if suffix in (".csv", ".tsv", ".txt"):
-        return load_case(case, profile=against)
+        return overrides.with_profile(Path(against)).load(case)
     try:
-        return load_case(against)
+        return overrides.with_profile(None).load(against)
     except InputError as as_case:
         if suffix != ".xlsx" or not Path(against).is_file():
             raise
         try:
-            return load_case(case, profile=against)
+            return overrides.with_profile(Path(against)).load(case)
         except InputError as as_profile:
             raise InputError(f"As a case: {as_case}\nAs a profile: {as_profile}") from None

@@ -11,9 +11,9 @@ from optprofile.cli.options import (
     Ipopt,
     Lang,
     Out,
-    Profile,
     SolverName,
 )
+from optprofile.cli.overrides import AS_GIVEN, Overrides
 
 
 def command(
@@ -23,7 +23,7 @@ def command(
     ] = None,
     humping_speed_mps: HumpingSpeed = None,
     solver: SolverName = "ipopt",
-    profile: Profile = None,
+    overrides: Overrides = AS_GIVEN,
     out: Out = None,
     as_json: AsJson = False,
     lang: Lang = "en",
@@ -32,13 +32,12 @@ def command(
     """Study a skate position: busy times, separation, the speed allowed and the staff needed."""
     from optprofile.cli.output import StudyFolder, finish
     from optprofile.cli.working import working
-    from optprofile.files.case_file import load_case
-    from optprofile.present.figures.skates_figure import skates_png
-    from optprofile.present.skates_summary import skates_summary
-    from optprofile.service.skates import skates
+    from optprofile.operation.skates import skates
+    from optprofile.output.figures.skates_figure import skates_png
+    from optprofile.output.summaries.skates import skates_summary
 
     with working():
-        loaded = load_case(case, profile=profile)
+        loaded = overrides.load(case)
         folder = StudyFolder(out, ("skates.json", "skates.png"), [loaded])
         study = skates(
             loaded, solver, workers=workers, humping_speed_mps=humping_speed_mps, ipopt=ipopt

@@ -11,11 +11,11 @@ from optprofile.cli.options import (
     Jobs,
     Lang,
     Out,
-    Profile,
     Scheduler,
     SolverName,
     number_list,
 )
+from optprofile.cli.overrides import AS_GIVEN, Overrides
 
 
 def command(
@@ -27,7 +27,7 @@ def command(
         str | None, typer.Option(metavar="3.2,3.4", help="The heights to try.")
     ] = None,
     solver: SolverName = "ipopt",
-    profile: Profile = None,
+    overrides: Overrides = AS_GIVEN,
     out: Out = None,
     as_json: AsJson = False,
     lang: Lang = "en",
@@ -36,16 +36,15 @@ def command(
     ipopt: Ipopt = None,
 ) -> None:
     """Show the least park power against humping speed and against height."""
+    from optprofile.base.running import Workers
     from optprofile.cli.output import StudyFolder, finish
     from optprofile.cli.working import working
-    from optprofile.files.case_file import load_case
-    from optprofile.present.figures.tradeoff import tradeoff_png
-    from optprofile.present.tradeoff_summary import tradeoff_summary
-    from optprofile.studies.running import Workers
+    from optprofile.output.figures.tradeoff import tradeoff_png
+    from optprofile.output.summaries.tradeoff import tradeoff_summary
     from optprofile.studies.tradeoff import tradeoff
 
     with working():
-        loaded = load_case(case, profile=profile)
+        loaded = overrides.load(case)
         folder = StudyFolder(out, ["tradeoff.json", "tradeoff.png"], [loaded])
         study = tradeoff(
             loaded,

@@ -11,6 +11,7 @@ from typing import Any
 
 from openpyxl.utils import get_column_letter
 
+from optprofile.base.language import _
 from optprofile.files.case_workbook import layout
 from optprofile.files.case_workbook.comment_rows import template_text
 from optprofile.files.case_workbook.layout import SheetPlan, Slot, sheet_plans
@@ -25,7 +26,6 @@ from optprofile.files.tables.cells import (
 )
 from optprofile.files.tables.xlsx_rows import Sheet, workbook_sheets
 from optprofile.files.toml_text import as_comment
-from optprofile.present.language import _
 from optprofile_models.errors import CaseError, Fault, InputError, suggest
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.field_faults import field_path

@@ -10,12 +10,12 @@ from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
 
+from optprofile.base.words import reconstruction_notice
 from optprofile.files.case_text import inline_text
 from optprofile.files.case_workbook import layout
 from optprofile.files.case_workbook.comment_rows import HEADINGS, comment_rows
 from optprofile.files.case_workbook.layout import Keys, SheetPlan, Slot, sheet_plans
 from optprofile.files.tables.xlsx_rows import escape
-from optprofile.present.words import reconstruction_notice
 from optprofile_models.hump.case import Case
 
 _HEADING_FILL, _INPUT_FILL = (PatternFill("solid", fgColor=c) for c in ("DDE5F0", "FFF9E5"))

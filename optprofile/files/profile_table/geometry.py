@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
+from optprofile.base.language import _, number
 from optprofile.files.profile_table.columns import CHAINAGES, LEVELS, Role
 from optprofile.files.profile_table.lines import Line, Lines
 from optprofile.files.profile_table.names import kinds_named, names_a_start, names_the_crest
 from optprofile.files.profile_table.rows import TableFaults
-from optprofile.present.language import _, number
 
 # Tables round levels and chainages to a centimetre or so, and grades to a tenth.
 _LEVEL_SLACK_M, _CHAINAGE_SLACK_M, _GRADE_SLACK_PERMILLE = 0.011, 0.11, 0.05

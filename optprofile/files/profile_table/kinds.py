@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from itertools import accumulate, pairwise
 from typing import NamedTuple, get_args
 
+from optprofile.base.language import _, number
+from optprofile.base.words import kind_name
 from optprofile.files.profile_table.lines import Line
 from optprofile.files.profile_table.names import BRAKE_KINDS, kinds_named
 from optprofile.files.profile_table.rows import TableFaults
-from optprofile.present.language import _, number
-from optprofile.present.words import kind_name
 from optprofile_models.errors import suggest
 from optprofile_models.hump.profile import Kind
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from optprofile.base.language import _
 from optprofile.files.profile_table.columns import Table, find_table, lacking_headings
 from optprofile.files.profile_table.geometry import geometry_of
 from optprofile.files.profile_table.kinds import Positions, kinds_of
@@ -14,7 +15,6 @@ from optprofile.files.tables.cells import Row
 from optprofile.files.tables.grid import read_sheets
 from optprofile.files.tables.headings import mentions
 from optprofile.files.tables.xlsx_rows import Sheet
-from optprofile.present.language import _
 from optprofile_models.errors import InputError
 from optprofile_models.hump.profile import MAX_ELEMENTS
 

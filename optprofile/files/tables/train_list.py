@@ -6,12 +6,12 @@ from numbers import Real
 from pathlib import Path
 from typing import Any
 
-from optprofile import events
+from optprofile.base import events
+from optprofile.base.language import _
 from optprofile.files.tables.cells import Row, cell_number, cell_text, not_a_number
 from optprofile.files.tables.grid import read_sheets
 from optprofile.files.tables.headings import mentions, phrases
 from optprofile.files.tables.train_columns import TrainTable, find_train_table, mass_is_per_car
-from optprofile.present.language import _
 from optprofile_models.errors import InputError
 from optprofile_models.hump.traffic import MAX_CAR_MASS_T, MAX_CARS_PER_CUT, MIN_CAR_MASS_T
 from optprofile_models.operation.trains import ListedCut

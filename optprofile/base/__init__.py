@@ -1,0 +1,1 @@
+"""What every package needs: language, words, progress, writing files and parallel work."""

@@ -1,0 +1,57 @@
+"""The options that change a case as it is loaded. Every command that takes a case has them."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, fields, replace
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+if TYPE_CHECKING:
+    from optprofile_models.hump.case import Case
+
+
+@dataclass(frozen=True)
+class Overrides:
+    """Each field is an option, and the argument of `load_case` with the same name."""
+
+    profile: Annotated[
+        Path | None,
+        typer.Option("--profile", metavar="FILE", help="Take the profile from this table."),
+    ] = None
+
+    def load(self, case: str) -> "Case":
+        from optprofile.files.case_file import load_case
+
+        return load_case(case, **vars(self))
+
+    def with_profile(self, profile: Path | None) -> "Overrides":
+        """For a second case, which is judged like the first but has a profile of its own."""
+        return replace(self, profile=profile)
+
+
+AS_GIVEN = Overrides()
+
+
+def with_override_options(command: Callable[..., None]) -> Callable[..., None]:
+    """The command with an option for each field, in place of its parameter `overrides`."""
+    signature = inspect.signature(command)
+    if "overrides" not in signature.parameters:
+        return command
+    options = inspect.signature(Overrides).parameters.values()
+    parameters = [
+        each
+        for parameter in signature.parameters.values()
+        for each in (options if parameter.name == "overrides" else [parameter])
+    ]
+
+    @wraps(command)
+    def expanded(**arguments: Any) -> None:
+        given = {field.name: arguments.pop(field.name) for field in fields(Overrides)}
+        command(**arguments, overrides=Overrides(**given))
+
+    expanded.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
+    expanded.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return expanded

@@ -1,1 +1,0 @@
-"""Putting a price on a design, and comparing two."""

@@ -1,0 +1,1 @@
+"""One hump's design: optimise, check, explain, round, sketch, roll and fit."""

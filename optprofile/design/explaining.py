@@ -1,0 +1,91 @@
+"""Why the optimum is what it is, and what would change it."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from optprofile.base import events
+from optprofile.base.language import _
+from optprofile.design.changes import Changes
+from optprofile.design.result import Design, Explanation, Price
+from optprofile.design.solving import Solved, Solving
+from optprofile_models.programme.constraints import Label
+from optprofile_models.programme.programme import Programme
+from optprofile_solvers.replay import Constraint
+
+# Dozens of solves are needed. Coordinate descent has no model to build for each, and so is the
+# quickest for them up to about this many elements.
+_FEW_ELEMENTS = 40
+_FEW_SCENARIOS = 16
+_EASED_BY = {"s": 0.1, "m/s": 0.1, "m": 0.1, "‰": 1.0}
+_HEIGHT_EASED_BY_M = 0.01
+_MOST_SOLVED_AGAIN = 16
+
+
+def is_quick_to_explain(programme: Programme) -> bool:
+    return (
+        len(programme.case.profile) <= _FEW_ELEMENTS and len(programme.scenarios) <= _FEW_SCENARIOS
+    )
+
+
+def explain(main: Solving, solved: Solved) -> Explanation:
+    """Lengths that were free stay as they were found."""
+    events.progress(_("Explaining the answer"))
+    design = main.design(solved)
+    case = design.case.replace(height_m=main.programme.case.required_height_m or "free")
+    if len(case.profile) <= _FEW_ELEMENTS:
+        solving = Solving(Programme(case), "coordinate-descent", one_start=True)
+    else:
+        solving = main.also(Programme(case), one_start=True)
+    found = Explanation(solving.solver.description)
+    if not design.feasible:
+        changes = Changes(solving, solved.vector, lambda _solved: True)
+        remedies = (*changes.all(may_need_speed=True), *changes.braking_the_bad_runner())
+        return replace(found, remedies=remedies)
+    found = replace(found, prices=tuple(_prices(solving, design, solved)))
+    fewer = design.park_retarders - 1
+    if fewer < 0:
+        return found
+    changes = Changes(solving, solved.vector, lambda s: s.replay.park_retarders <= fewer)
+    return replace(
+        found,
+        next_retarder_power_m=round(fewer * case.park_retarder_m, 9),
+        next_retarder=tuple(changes.all(may_need_speed=False)),
+    )
+
+
+def _identity(label: Label) -> Label:
+    """A label without what a replay or a moved break changes in it."""
+    bare = label.label if isinstance(label, Constraint) else label
+    return replace(bare, at_m=None) if bare.kind == "no_stall" or not bare.route else bare
+
+
+def _prices(solving: Solving, design: Design, solved: Solved) -> Iterator[Price]:
+    programme = solving.programme
+    groups = (programme.intervals, programme.caps, programme.floors, programme.rules)
+    labels = [constraint.label for group in groups for constraint in group]
+    labels += [*programme.bound_labels, *([programme.height.label] if programme.height else [])]
+    label_of = {_identity(label): label for label in labels}
+    multipliers: Mapping[Label, float] = {
+        _identity(label): price for label, price in solved.answer.prices.items()
+    }
+    binding = [c for c in design.constraints if c.binding and _identity(c) in label_of]
+    binding.sort(key=lambda c: -multipliers.get(_identity(c), 0.0) * _eased_by(c))
+    # Both ends of a difference come from one solver, or its last digits would pass for a price.
+    before = solving.solve(start=solved.vector)
+    prices = []
+    for rank, constraint in enumerate(binding):
+        eased_by, by_solving_m = _eased_by(constraint), None
+        by_multiplier_m = multipliers[_identity(constraint)] * eased_by if multipliers else None
+        if rank < _MOST_SOLVED_AGAIN:
+            eased = Programme(programme.case, eased={label_of[_identity(constraint)]: eased_by})
+            after = solving.also(eased, one_start=True).solve(start=before.vector)
+            if before.good and after.good:
+                by_solving_m = max(0.0, before.power_m - after.power_m)
+            if constraint.kind == "height" and after.replay.height_m < before.replay.height_m:
+                eased_by = -eased_by
+        prices.append(Price(constraint, eased_by, by_multiplier_m, by_solving_m))
+    yield from sorted(prices, key=lambda price: -(price.by_multiplier_m or price.by_solving_m or 0))
+
+
+def _eased_by(constraint: Constraint) -> float:
+    return _HEIGHT_EASED_BY_M if constraint.kind == "height" else _EASED_BY[constraint.unit]

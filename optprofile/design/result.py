@@ -1,0 +1,157 @@
+"""What an optimisation or a check returns. Every figure is the integrator's."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from optprofile.base.results import NOT_IN_JSON
+from optprofile_models.hump.case import Case
+from optprofile_models.hump.vertical_curves import VerticalCurve
+from optprofile_solvers.replay import BrakingPlan, Constraint
+
+Status = Literal["optimal", "infeasible", "failed", "pass", "fail"]
+
+
+@dataclass(frozen=True)
+class ProfileElement:
+    """`drop_m` is the depth of the element's end below the crest."""
+
+    kind: str
+    name: str | None
+    length_m: float
+    grade_permille: float
+    start_m: float
+    end_m: float
+    drop_m: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Design:
+    """A profile with its braking, as replayed. `case` is the case with this profile.
+
+    `braking_m` is the good runner's braking by route and weather, from the crest down, with every
+    retarder in service. `plans` has the whole story, outages and the bad runner included.
+    """
+
+    feasible: bool
+    park_power_m: float
+    park_retarders: int
+    height_m: float
+    profile: tuple[ProfileElement, ...]
+    braking_m: Mapping[str, Mapping[str, tuple[float, ...]]]
+    plans: tuple[BrakingPlan, ...] = field(repr=False)
+    constraints: tuple[Constraint, ...] = field(repr=False)
+    vertical_curves: tuple[VerticalCurve, ...] = field(repr=False)
+    case: Case = field(repr=False, metadata=NOT_IN_JSON)
+
+    @property
+    def misses(self) -> tuple[Constraint, ...]:
+        return tuple(constraint for constraint in self.constraints if constraint.missed)
+
+    @property
+    def worst_margin(self) -> Constraint:
+        """The tightest interval or speed, or the worst miss. Grade rules count only when missed."""
+        rolling = [c for c in self.constraints if c.unit in ("s", "m/s")]
+        return min(self.misses or rolling, key=lambda constraint: constraint.margin)
+
+
+@dataclass(frozen=True)
+class Rounding:
+    """What putting the grades on a step did. Unless `found`, the result's grades are unrounded."""
+
+    step_permille: float
+    found: bool
+    unrounded_park_power_m: float
+    unrounded_park_retarders: int
+    cost_m: float
+    height_change_m: float
+
+
+@dataclass(frozen=True)
+class Separation:
+    """The simulated share of unseparated cuts, on trains that the search did not see.
+
+    `share_high` is the upper end of its confidence interval; `met` says that it is under the limit.
+    """
+
+    max_unseparated: float
+    met: bool
+    share: float
+    share_high: float
+    trains: int
+    seed: int
+    profiles_tried: int
+    unlimited_park_power_m: float
+
+
+@dataclass(frozen=True)
+class Price:
+    """The park power saved by easing one binding constraint by `eased_by`, in its `unit`.
+
+    `by_multiplier_m` is Ipopt's estimate, and `by_solving_m` is from solving the eased problem.
+    For the height, `eased_by` is negative where a lower hump is the better one.
+    """
+
+    constraint: Constraint
+    eased_by: float
+    by_multiplier_m: float | None
+    by_solving_m: float | None
+
+
+@dataclass(frozen=True)
+class Change:
+    """The smallest change of one thing that reaches a goal, with the solve that proves it.
+
+    `what` is humping_speed_mps, height_m, first_retarders, second_retarders or brake_bad_runner.
+    `outcome` is "works", "does_not_help" or "no_room"; only the first has the later fields.
+    """
+
+    what: str
+    given: float
+    outcome: Literal["works", "does_not_help", "no_room"]
+    value: float | None = None
+    park_power_m: float | None = None
+    park_retarders: int | None = None
+    case: Case | None = field(default=None, repr=False, metadata=NOT_IN_JSON)
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """`next_retarder` is for a feasible result, which would need `next_retarder_power_m` or less.
+
+    `remedies` is for an infeasible one. `solver` made the further solves.
+    """
+
+    solver: str
+    prices: tuple[Price, ...] = ()
+    next_retarder_power_m: float | None = None
+    next_retarder: tuple[Change, ...] = ()
+    remedies: tuple[Change, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result(Design):
+    """A design with the way it was found. `baseline` is the profile as given; a check has none.
+
+    `history` holds (evaluations, park power in m, worst miss) as the solver saw them.
+    """
+
+    status: Status
+    name: str
+    reconstruction: bool
+    solver: str
+    evaluations: int
+    time_s: float
+    baseline: Design | None = field(default=None, repr=False)
+    fixed_lengths_park_power_m: float | None = None
+    rounding: Rounding | None = None
+    separation: Separation | None = None
+    explanation: Explanation | None = field(default=None, repr=False)
+    history: tuple[tuple[int, float, float], ...] = field(
+        default=(), repr=False, metadata=NOT_IN_JSON
+    )
+    given_case: Case = field(repr=False, metadata=NOT_IN_JSON)
+
+    @property
+    def ok(self) -> bool:
+        return self.status in ("optimal", "pass")

@@ -1,0 +1,83 @@
+"""One free run."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from optprofile.design.solving import checked
+from optprofile_models.errors import InputError
+from optprofile_models.hump.case import Case
+from optprofile_models.hump.profile import chainages_m
+from optprofile_models.hump.traffic import MAX_CARS_PER_CUT
+from optprofile_models.rolling.cut import roll_cut
+from optprofile_models.rolling.trajectory import roll_runner
+
+
+@dataclass(frozen=True)
+class Point:
+    at_m: float
+    speed_mps: float
+    time_s: float
+
+
+@dataclass(frozen=True)
+class Roll:
+    """`points` are those of the asked chainages that the car, or a cut's middle, reaches.
+
+    `cars` is None for a point runner, which leaves the train at the crest.
+    """
+
+    runner: str
+    weather: str
+    route: str
+    reconstruction: bool
+    cars: int | None
+    released_at_m: float
+    points: tuple[Point, ...]
+    stopped_at_m: float | None
+    stopped_at_s: float | None
+
+
+def roll(
+    case: Case,
+    runner: str = "good",
+    weather: str = "favourable",
+    *,
+    route: str | None = None,
+    at_m: Sequence[float] | None = None,
+    cars: int | None = None,
+) -> Roll:
+    """Roll a runner over the whole profile with every retarder open.
+
+    By default it takes the first route, and is sampled at the crest, each grade break, the fouling
+    point and the design point. With `cars`, that many are coupled and roll axle by axle.
+    """
+    case = checked(case)
+    way, breaks_m = case.route(route), chainages_m(case.profile)
+    asked_m = sorted({*breaks_m, way.fouling_point_m, way.design_point_m}) if at_m is None else at_m
+    for chainage_m in asked_m:
+        if not 0 <= chainage_m <= breaks_m[-1]:
+            raise InputError(
+                f"The chainage {chainage_m:g} m is not on the profile, which runs from 0 to "
+                f"{breaks_m[-1]:g} m."
+            )
+    car, air, sampled_m = case.runner(runner), case.named_weather(weather), [*asked_m, breaks_m[-1]]
+    if cars is None:
+        run, released_m = roll_runner(case, way, car, air, sampled_m), 0.0
+    elif isinstance(cars, int) and 1 <= cars <= MAX_CARS_PER_CUT:
+        run = cut = roll_cut(case, way, [car] * cars, air, sampled_m)
+        released_m = cut.released_at_m
+    else:
+        raise InputError(f"A cut has 1 to {MAX_CARS_PER_CUT} whole cars, not {cars}.")
+    rows = list(zip(run.at_m.tolist(), run.speed_mps.tolist(), run.time_s.tolist(), strict=True))
+    reached = sum(run.stopped_at_m is None or s <= run.stopped_at_m for s in asked_m)
+    return Roll(
+        runner,
+        weather,
+        way.name,
+        case.provenance.reconstruction,
+        cars,
+        released_m,
+        tuple(Point(*row) for row in rows[:reached]),
+        run.stopped_at_m,
+        run.stopped_at_s,
+    )

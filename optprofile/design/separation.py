@@ -1,0 +1,148 @@
+"""The least park power whose simulated share of unseparated cuts stays under a limit.
+
+A simulated share has no slope that a solver could follow. So profiles are tried by bisection along
+two straight lines from the optimum: to the profile with the widest intervals, and to the given one.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import count
+from math import ceil
+
+import numpy as np
+
+from optprofile.base import events
+from optprofile.base.language import _
+from optprofile.design.humping import humped
+from optprofile.design.result import Design, Separation
+from optprofile.design.solving import Solved, Solving
+from optprofile_models.compiled import Floats
+from optprofile_models.errors import InputError
+from optprofile_models.hump.case import Case
+from optprofile_models.operation.simulation_parts import Order
+from optprofile_models.operation.tally import RATIOS, Estimates
+from optprofile_models.programme.programme import Programme
+
+LEAST_LIMIT = 1e-4
+# Each line is searched in this many equal steps.
+_STEPS = 32
+_WIDEST_EXTRA_S, _HALVINGS = 8.0, 6
+# Enough trains for this many unseparated pairs at the limit, within these bounds.
+_PAIRS_AT_LIMIT, _FEWEST_TRAINS, _MOST_TRAINS = 200, 300, 20_000
+_SEARCH_SEED = 1
+
+
+def check_limit(max_unseparated: float) -> None:
+    if not LEAST_LIMIT <= max_unseparated < 1:
+        raise InputError(
+            f"The greatest unseparated share must be from {LEAST_LIMIT:g} to below 1, not "
+            f"{max_unseparated:g}. It is a share, not a percentage: write 0.01 for 1%."
+        )
+
+
+def least_separated(
+    solving: Solving, best: Solved, limit: float, finish: Callable[[Solved], Design]
+) -> tuple[Solved, Separation]:
+    """The cheapest profile that is confirmed, or else the one with the least share.
+
+    `finish` turns a solve into the design that would be handed in.
+    """
+    search = _Search(solving, best, limit, finish)
+    for trial in search.passing():
+        if (confirmed := search.on_fresh_trains(trial)).met:
+            return trial.solved, confirmed
+    nearest = min(search.trials, key=lambda trial: trial.share)
+    return nearest.solved, search.on_fresh_trains(nearest)
+
+
+@dataclass(frozen=True)
+class _Trial:
+    solved: Solved
+    case: Case
+    share: float
+    passes: bool
+
+
+class _Search:
+    """Every profile meets the same trains, so that differences are not drowned by chance."""
+
+    def __init__(
+        self, solving: Solving, best: Solved, limit: float, finish: Callable[[Solved], Design]
+    ) -> None:
+        self._solving, self._best, self._limit, self._finish = solving, best, limit, finish
+        traffic = solving.programme.case.traffic
+        pairs = max(1.0, traffic.cars_per_train / traffic.mean_cars_per_cut - 1)
+        trains = 100 * ceil(_PAIRS_AT_LIMIT / limit / pairs / 100)
+        self._trains = min(max(trains, _FEWEST_TRAINS), _MOST_TRAINS)
+        self._fresh_seeds = count(_SEARCH_SEED + 1)
+        self.trials: list[_Trial] = []
+
+    def passing(self) -> Iterator[_Trial]:
+        """Profiles that keep under the limit on the search's trains, the cheapest first."""
+        if (optimum := self._try(self._best)).passes:
+            yield optimum
+        events.progress(_("Seeking profiles with wider intervals"))
+        ends = (_widest_intervals(self._solving, self._best).vector, self._solving.programme.given)
+        found = [(*first, end) for end in ends if (first := self._first_passing(end))]
+        for steps, trial, end in sorted(found, key=lambda each: each[1].solved.power_m):
+            yield trial
+            # Fresh trains may turn down what only just passed, so go on, with growing strides.
+            for farther in sorted({min(steps + 2**n, _STEPS) for n in range(_STEPS)} - {steps}):
+                if later := self._passing_at(end, farther):
+                    yield later
+
+    def on_fresh_trains(self, trial: _Trial) -> Separation:
+        seed = next(self._fresh_seeds)
+        share, high = self._simulate(trial.case, seed)
+        tried, unlimited_m = len(self.trials), self._best.power_m
+        return Separation(
+            self._limit, high < self._limit, share, high, self._trains, seed, tried, unlimited_m
+        )
+
+    def _first_passing(self, end: Floats) -> tuple[int, _Trial] | None:
+        fails, passes, found = 0, _STEPS, self._passing_at(end, _STEPS)
+        while found and passes - fails > 1:
+            middle = (fails + passes) // 2
+            if trial := self._passing_at(end, middle):
+                passes, found = middle, trial
+            else:
+                fails = middle
+        return (passes, found) if found else None
+
+    def _passing_at(self, end: Floats, steps: int) -> _Trial | None:
+        programme, start = self._solving.programme, self._best.vector
+        between = np.round(start + steps / _STEPS * (end - start), 6)
+        # With the breaks held, the height is linear in the grades and so holds along the line.
+        between[programme.ends] = start[programme.ends]
+        box = programme.box.fixing(programme.shape, between[programme.shape])
+        solved = self._solving.solve(box, between)
+        return trial if solved.proved and (trial := self._try(solved)).passes else None
+
+    def _try(self, solved: Solved) -> _Trial:
+        case = self._finish(solved).case
+        share, high = self._simulate(case, _SEARCH_SEED)
+        self.trials.append(_Trial(solved, case, share, high < self._limit))
+        return self.trials[-1]
+
+    def _simulate(self, case: Case, seed: int) -> tuple[float, float]:
+        """The share, and the upper end of its confidence interval."""
+        order = Order((case,), tuple(case.all_weathers()), (), self._trains, seed)
+        estimates = Estimates(np.array(humped(order).products))
+        share = estimates.ratio(0, *RATIOS["unseparated_share"])
+        return share.value, (estimates.share_interval(share) or (0.0, 1.0))[1]
+
+
+def _widest_intervals(solving: Solving, best: Solved) -> Solved:
+    """The optimum when every interval must be longer by as much as any profile allows."""
+    programme, low_s, high_s = solving.programme, 0.0, _WIDEST_EXTRA_S
+    for _halving in range(_HALVINGS):
+        extra_s = (low_s + high_s) / 2
+        eased = {interval.label: -extra_s for interval in programme.intervals}
+        wider = Programme(programme.case, free_lengths=programme.free_lengths, eased=eased)
+        box = wider.box.fixing(wider.ends, best.vector[wider.ends])
+        solved = solving.also(wider, one_start=True).solve(box, best.vector)
+        if solved.replay.feasible:
+            best, low_s = solved, extra_s
+        else:
+            high_s = extra_s
+    return best

@@ -1,0 +1,171 @@
+"""One case bound to one solver: solves, and replays each answer."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from immutabledict import immutabledict
+
+from optprofile.base import events
+from optprofile.base.words import solver_name
+from optprofile.design.result import Design, ProfileElement
+from optprofile_models.compiled import Floats
+from optprofile_models.errors import InputError
+from optprofile_models.hump.case import Case
+from optprofile_models.hump.plan import Route
+from optprofile_models.hump.profile import chainages_m, drops_m
+from optprofile_models.hump.vertical_curves import vertical_curves
+from optprofile_models.programme.evaluator import Evaluator
+from optprofile_models.programme.programme import Box, Programme
+from optprofile_solvers.contract import Answer, Options
+from optprofile_solvers.registry import solver_class
+from optprofile_solvers.replay import Replay, replay
+
+# An interior-point answer stops just short of its bounds, and a case file should not say 6.9999998.
+_ON_BOUND, _DECIMALS = 2e-6, 6
+
+
+def checked(case: Case) -> Case:
+    """The same case, after the checks that pydantic's `model_copy` would skip."""
+    if not isinstance(case, Case):
+        raise InputError(f"A Case is needed, not {type(case).__name__}. Use optprofile.load_case.")
+    return Case.from_data(case.to_data())
+
+
+@dataclass(frozen=True)
+class Solved:
+    """A solver's answer, the tidied design vector that was replayed, and the replay."""
+
+    answer: Answer
+    vector: Floats
+    replay: Replay
+
+    @property
+    def good(self) -> bool:
+        return self.replay.feasible and self.answer.converged
+
+    @property
+    def proved(self) -> bool:
+        """Feasible without leaning on the tolerances, as a search for a boundary must be."""
+        return all(constraint.margin >= 0 for constraint in self.replay.constraints)
+
+    @property
+    def power_m(self) -> float:
+        return self.replay.park_power_m
+
+
+def _warn(message: str) -> None:
+    events.warn(solver_name(message))
+
+
+class Solving:
+    def __init__(
+        self,
+        programme: Programme,
+        solver: str,
+        ipopt: str | None = None,
+        *,
+        one_start: bool = False,
+    ) -> None:
+        self.programme, self._evaluator = programme, Evaluator(programme)
+        self.solver = solver_class(solver)(programme, Options(ipopt, _warn, one_start))
+        self._choice, self._answers = (solver, ipopt), list[Answer]()
+
+    def also(self, programme: Programme, *, one_start: bool = False) -> "Solving":
+        """The same solver on another programme. Their evaluations are counted together."""
+        other = Solving(programme, *self._choice, one_start=one_start)
+        other._answers = self._answers
+        return other
+
+    @property
+    def evaluations(self) -> int:
+        return sum(answer.evaluations for answer in self._answers)
+
+    def solve(self, box: Box | None = None, start: Floats | None = None) -> Solved:
+        box = box or self.programme.box
+        answer = self.solver.solve(box, start)
+        self._answers.append(answer)
+        vector = np.round(answer.design, _DECIMALS)
+        for bound in (box.lower, box.upper):
+            vector = np.where(np.abs(answer.design - bound) < _ON_BOUND, bound, vector)
+        solved = Solved(answer, vector, replay(self._evaluator, vector))
+        return self._braked_for_each_park(solved) if solved.replay.feasible else solved
+
+    def _braked_for_each_park(self, solved: Solved) -> Solved:
+        """Where park positions differ, the routes of each kind get their own least need.
+
+        The least braking would let every route arrive as fast as the worst one, which a route with
+        a weaker park position could not take.
+        """
+        programme, case = self.programme, self.programme.case
+        kinds: dict[tuple[float, ...], list[Route]] = {}
+        for route in case.routes:
+            park = tuple(r.type.power_m for r in case.retarders_on(route) if not r.on_descent)
+            kinds.setdefault(park, []).append(route)
+        if len(kinds) == 1:
+            return solved
+        vector, shape = solved.vector.copy(), programme.shape
+        for routes in kinds.values():
+            part = Programme(
+                case.replace(routes=routes),
+                free_lengths=programme.free_lengths,
+                eased=programme.eased,
+            )
+            variables = [programme.bound_labels[v.label][0] for v in part.rolling.braking]
+            start = np.append(vector[shape], vector[variables])
+            found = self.also(part, one_start=True).solve(
+                part.box.fixing(shape, vector[shape]), start
+            )
+            vector[variables] = found.vector[part.braking]
+        rebraked = Solved(solved.answer, vector, replay(self._evaluator, vector))
+        return rebraked if rebraked.replay.feasible else solved
+
+    def design(self, solved: Solved) -> Design:
+        """The figures of a solve, with the case rewritten to its profile."""
+        programme, found = self.programme, solved.replay
+        case = programme.case
+        if not np.array_equal(solved.vector[programme.shape], programme.given[programme.shape]):
+            grades = solved.vector[programme.grades].tolist()
+            lengths_m = np.round(programme.lengths_m(solved.vector), 9).tolist()
+            case = case.replace(
+                profile=[
+                    element.to_data() | {"grade_permille": grade, "length_m": length_m}
+                    for element, grade, length_m in zip(
+                        case.profile, grades, lengths_m, strict=True
+                    )
+                ]
+            )
+        braking_m: dict[str, dict[str, tuple[float, ...]]] = {}
+        for plan in found.plans:
+            if plan.out_of_service is None:
+                on_descent = tuple(
+                    use.braking_m for use in plan.retarders if use.position != "park"
+                )
+                braking_m.setdefault(plan.route, {})[plan.weather] = on_descent
+        return Design(
+            feasible=found.feasible,
+            park_power_m=found.park_power_m,
+            park_retarders=found.park_retarders,
+            height_m=found.height_m,
+            profile=profile_elements(case),
+            braking_m=immutabledict({k: immutabledict(v) for k, v in braking_m.items()}),
+            plans=found.plans,
+            constraints=found.constraints,
+            vertical_curves=vertical_curves(case),
+            case=case,
+        )
+
+
+def profile_elements(case: Case) -> tuple[ProfileElement, ...]:
+    at_m, below_m = chainages_m(case.profile), drops_m(case.profile)
+    return tuple(
+        ProfileElement(
+            e.kind,
+            e.name,
+            e.length_m,
+            e.grade_permille,
+            at_m[k],
+            at_m[k + 1],
+            round(below_m[k + 1], 9),
+        )
+        for k, e in enumerate(case.profile)
+    )

@@ -1,1 +1,0 @@
-"""The main job: optimise, check, compare and roll."""

@@ -1,0 +1,156 @@
+"""The longest cut that can be braked to coupling speed."""
+
+from dataclasses import dataclass, replace
+from math import floor
+from numbers import Real
+from typing import Literal
+
+import numpy as np
+
+from optprofile.design.solving import checked
+from optprofile_models.errors import InputError
+from optprofile_models.hump.case import MAX_HEIGHT_M, MAX_HUMPING_SPEED_MPS, Case
+from optprofile_models.hump.fields import MAX_CHAINAGE_M
+from optprofile_models.hump.profile import chainages_m, drops_m
+from optprofile_models.hump.traffic import MAX_CARS_PER_CUT, Traffic
+from optprofile_models.operation.longest_cut import (
+    COUPLING_MPS,
+    kutsenko_cars,
+    longest_rolled_cut,
+    unbraked_speed_mps,
+)
+
+_MAX_POWER_M = 100.0
+# 41.76 m holds three cars of 13.92 m, whatever the last binary digit says.
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True, kw_only=True)
+class CutLength:
+    """`exact` is Kutsenko's formula; `cars` is that rounded down, and no more than `fitting_cars`.
+
+    The fields from `name` on need a case. `route` gave the formula its inputs, and `rolled_route`
+    is where one car more than `rolled_cars` fails.
+    """
+
+    cars: int
+    exact: float
+    length_m: float
+    power_m: float
+    drop_m: float
+    humping_speed_mps: float
+    free_length_m: float | None
+    car_length_m: float
+    fitting_cars: int | None
+    name: str | None = None
+    reconstruction: bool = False
+    route: str | None = None
+    rolled_cars: int | None = None
+    rolled_route: str | None = None
+    rolled_limit: Literal["braking_power", "still_pushed", "free_length", "none"] | None = None
+
+
+def cut_length(
+    case: Case | None = None,
+    *,
+    length_m: float | None = None,
+    power_m: float | None = None,
+    drop_m: float | None = None,
+    humping_speed_mps: float | None = None,
+    free_length_m: float | None = None,
+) -> CutLength:
+    """By Kutsenko's formula from four figures, or from a case, and then also by rolling.
+
+    `free_length_m` is the free track between the end of the park position and the standing cars.
+    """
+    figures = {"length_m": length_m, "power_m": power_m, "drop_m": drop_m}
+    if case is not None:
+        if given := [name for name, value in figures.items() if value is not None]:
+            raise InputError(f"Give a case or {_flags(given)}, not both: a case has its own.")
+        case = checked(case)
+        if humping_speed_mps is not None:
+            case = case.replace(humping_speed_mps=humping_speed_mps)
+        return _of_case(case, free_length_m)
+    if length_m is None or power_m is None or drop_m is None or humping_speed_mps is None:
+        figures["humping_speed_mps"] = humping_speed_mps
+        lacking = [name for name, value in figures.items() if value is None]
+        raise InputError(f"Without a case, the formula also needs {_flags(lacking)}.")
+    car_length_m = Traffic().car_length_m
+    return _by_formula(length_m, power_m, drop_m, humping_speed_mps, free_length_m, car_length_m)
+
+
+def _flags(names: list[str]) -> str:
+    return ", ".join(f"--{name.replace('_', '-')}" for name in names)
+
+
+def _check(what: str, value: float, most: float, unit: str, *, may_be_zero: bool = False) -> None:
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    if not (is_number and (0 < value <= most or (may_be_zero and value == 0))):
+        least = "from 0 to" if may_be_zero else "above 0 and at most"
+        raise InputError(f"{what} must be {least} {most:g} {unit}, not {value!r}.")
+
+
+def _by_formula(
+    length_m: float,
+    power_m: float,
+    drop_m: float,
+    speed_mps: float,
+    free_length_m: float | None,
+    car_length_m: float,
+) -> CutLength:
+    _check("The length to the end of the park position", length_m, MAX_CHAINAGE_M, "m")
+    _check("The braking power", power_m, _MAX_POWER_M, "m")
+    _check("The drop to the park position", drop_m, MAX_HEIGHT_M, "m")
+    _check("The humping speed", speed_mps, MAX_HUMPING_SPEED_MPS, "m/s")
+    if drop_m >= length_m:
+        raise InputError(f"A drop of {drop_m:g} m in {length_m:g} m is no hump. Are they swapped?")
+    if (unbraked_mps := unbraked_speed_mps(drop_m, speed_mps)) <= COUPLING_MPS:
+        raise InputError(
+            f"The formula means nothing here: a cut gains only {unbraked_mps:.2f} m/s, which is "
+            f"not above the coupling speed of {COUPLING_MPS} m/s, so there is nothing to brake."
+        )
+    exact, fitting = kutsenko_cars(length_m, power_m, drop_m, speed_mps), None
+    cars = floor(exact + _ROUNDING)
+    if free_length_m is not None:
+        _check("The free length", free_length_m, MAX_CHAINAGE_M, "m", may_be_zero=True)
+        fitting = floor(free_length_m / car_length_m + _ROUNDING)
+        cars = min(cars, fitting)
+    return CutLength(
+        cars=cars,
+        exact=exact,
+        length_m=length_m,
+        power_m=power_m,
+        drop_m=drop_m,
+        humping_speed_mps=speed_mps,
+        free_length_m=free_length_m,
+        car_length_m=car_length_m,
+        fitting_cars=fitting,
+    )
+
+
+def _of_case(case: Case, free_length_m: float | None) -> CutLength:
+    retarders = [case.retarders_on(route) for route in case.routes]
+    ends_m = [round(on_route[-1].end_m, 9) for on_route in retarders]
+    powers_m = [round(sum(r.type.power_m for r in on_route), 9) for on_route in retarders]
+    # Of routes that are equally short, the weakest.
+    length_m, power_m, nearest = min(zip(ends_m, powers_m, range(len(ends_m)), strict=True))
+    drop_m = round(float(np.interp(length_m, chainages_m(case.profile), drops_m(case.profile))), 9)
+    speed_mps, car_length_m = case.humping_speed_mps, case.runners.good.length_m
+    found = _by_formula(length_m, power_m, drop_m, speed_mps, free_length_m, car_length_m)
+
+    standing_m = [
+        max(route.design_point_m, end_m) if free_length_m is None else end_m + free_length_m
+        for route, end_m in zip(case.routes, ends_m, strict=True)
+    ]
+    fits = found.fitting_cars
+    most_cars = MAX_CARS_PER_CUT if fits is None else min(fits, MAX_CARS_PER_CUT)
+    rolled = longest_rolled_cut(case, standing_m, most_cars)
+    return replace(
+        found,
+        name=case.name,
+        reconstruction=case.provenance.reconstruction,
+        route=case.routes[nearest].name,
+        rolled_cars=rolled.cars,
+        rolled_route=rolled.route,
+        rolled_limit=rolled.cause or ("free_length" if rolled.cars == fits else "none"),
+    )

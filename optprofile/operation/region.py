@@ -1,0 +1,173 @@
+"""The permissible exit speeds of the middle cut in a group of three, after Hrevtsov."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from optprofile.design.solving import checked
+from optprofile_models.errors import InputError
+from optprofile_models.hump.cars import Runner
+from optprofile_models.hump.case import Case
+from optprofile_models.hump.plan import Route
+from optprofile_models.hump.skate_zone import park_skate
+from optprofile_models.hump.traffic import MAX_CAR_MASS_T, MIN_CAR_MASS_T
+from optprofile_models.operation.cut_group import (
+    GroupCar,
+    Limit,
+    Rolled,
+    Rule,
+    group_walk_s,
+    is_parting,
+)
+from optprofile_models.operation.exit_region import Boundary, Plane
+
+# Hrevtsov's example: medium, heavy and medium cars, which part at the third and fifth switches.
+# The masses are assumed.
+MASSES_T, _SWITCHES = (50.0, 85.0, 50.0), (3, 5)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cut:
+    """A car and its braking, retarder by retarder from the crest down.
+
+    Unless `within_limits`, no braking keeps the car's own limits, and this is the nearest.
+    """
+
+    mass_t: float
+    resistance_npkn: float
+    first_exit_mps: float
+    second_exit_mps: float
+    braking_m: tuple[float, ...]
+    within_limits: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class BestCut(Cut):
+    """`least_margin_s` is the tightest interval where the pairs part, less the time it needs."""
+
+    least_margin_s: float
+    limited_by: Limit
+
+
+@dataclass(frozen=True, kw_only=True)
+class Region:
+    """An `empty` region has no `boundaries` and no `best`, but limits in `conflict`.
+
+    `walk_s` is the skate worker's walk, and None where no worker serves two of the cuts.
+    """
+
+    name: str
+    reconstruction: bool
+    route: str
+    weather: str
+    humping_speed_mps: float
+    switches: tuple[int, int]
+    skates: bool
+    walk_s: float | None
+    middle_mass_t: float
+    ahead: Cut
+    behind: Cut
+    empty: bool
+    best: BestCut | None
+    conflict: tuple[Limit, ...]
+    boundaries: tuple[Boundary, ...] = field(repr=False)
+
+
+def region(
+    case: Case,
+    weather: str = "favourable",
+    *,
+    route: str | None = None,
+    switches: Sequence[int] | None = None,
+    masses_t: Sequence[float] = MASSES_T,
+    humping_speed_mps: float | None = None,
+) -> Region:
+    """Find the exit speeds from the first and second positions that suit the middle cut.
+
+    The cut ahead rolls as fast as its own limits allow, and the cut behind as slowly. The middle
+    one parts from them at `switches`, counted from the crest.
+    """
+    case = checked(case)
+    if humping_speed_mps is not None:
+        case = case.replace(humping_speed_mps=humping_speed_mps)
+    way, air = case.route(route), case.named_weather(weather)
+    parting, runners = _parting(way, switches), _runners(case, masses_t)
+    first, middle, third = (GroupCar(case, way, air, runner) for runner in runners)
+    ahead, ahead_is_within = Plane(first, first.own_rules()).extreme(fast=True)
+    behind, behind_is_within = Plane(third, third.own_rules()).extreme(fast=False)
+    intervals = middle.interval_rules(ahead, behind, parting)
+    plane = Plane(middle, [*middle.own_rules(), *intervals])
+    spans = plane.spans()
+    has_skates = park_skate(case.retarders_on(way)) is not None
+    return Region(
+        name=case.name,
+        reconstruction=case.provenance.reconstruction,
+        route=way.name,
+        weather=weather,
+        humping_speed_mps=case.humping_speed_mps,
+        switches=parting,
+        skates=has_skates,
+        walk_s=group_walk_s(case) if has_skates else None,
+        middle_mass_t=runners[1].mass_t,
+        ahead=_cut(runners[0], first, ahead, ahead_is_within),
+        behind=_cut(runners[2], third, behind, behind_is_within),
+        empty=not spans,
+        best=_best(runners[1], middle, plane.best(spans), intervals) if spans else None,
+        conflict=() if spans else tuple(plane.conflict()),
+        boundaries=tuple(
+            edge for part, span in enumerate(spans, 1) for edge in plane.boundaries(span, part)
+        ),
+    )
+
+
+def _parting(route: Route, switches: Sequence[int] | None) -> tuple[int, int]:
+    if all(brake.position != "second" for brake in route.brakes):
+        raise InputError(
+            f"Route {route.name!r} has no second brake position, so a cut has one exit speed and "
+            "no region of two. `check` gives its braking."
+        )
+    count = len(route.switches)
+    if not count:
+        raise InputError(f"Route {route.name!r} has no switch at which cuts could part.")
+    numbers = [min(number, count) for number in _SWITCHES] if switches is None else list(switches)
+    if len(numbers) != 2 or any(number not in range(1, count + 1) for number in numbers):
+        raise InputError(
+            f"The switches must be two whole numbers from 1 to {count}, such as 1,{count}: where "
+            f"the first pair parts, and where the second does. They are {numbers}."
+        )
+    return int(numbers[0]), int(numbers[1])
+
+
+def _runners(case: Case, masses_t: Sequence[float]) -> list[Runner]:
+    """Cars of the good runner's size, each with the mean resistance of its weight class."""
+    if len(masses_t) != 3 or not all(MIN_CAR_MASS_T <= t <= MAX_CAR_MASS_T for t in masses_t):
+        raise InputError(
+            f"The masses must be three numbers from {MIN_CAR_MASS_T:g} to {MAX_CAR_MASS_T:g} t, "
+            f"such as 50,85,50. They are {list(masses_t)}."
+        )
+    fleet = case.traffic.fleet
+    classes = (next((c for c in fleet if t <= c.max_mass_t), fleet[-1]) for t in masses_t)
+    return [
+        case.runners.good.replace(mass_t=float(t), basic_resistance_npkn=found.resistance_npkn)
+        for t, found in zip(masses_t, classes, strict=True)
+    ]
+
+
+def _cut(runner: Runner, car: GroupCar, run: Rolled, within_limits: bool) -> Cut:
+    return Cut(
+        mass_t=runner.mass_t,
+        resistance_npkn=runner.basic_resistance_npkn,
+        first_exit_mps=car.exit_mps(run, "first"),
+        second_exit_mps=car.exit_mps(run, "second"),
+        braking_m=tuple(run.braking_m.tolist()),
+        within_limits=within_limits,
+    )
+
+
+def _best(runner: Runner, car: GroupCar, run: Rolled, intervals: Sequence[Rule]) -> BestCut:
+    parting = (rule for rule in intervals if is_parting(rule.limit))
+    tightest = min(parting, key=lambda rule: rule.margin(run))
+    return BestCut(
+        **vars(_cut(runner, car, run, True)),
+        least_margin_s=tightest.margin(run),
+        limited_by=tightest.limit,
+    )

@@ -1,0 +1,1 @@
+"""Summaries, figures, the report, the drawing, the workbook, JSON and saving."""

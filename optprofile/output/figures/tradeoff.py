@@ -1,0 +1,64 @@
+"""Least park power against humping speed and height, with the steps of whole retarders."""
+
+from collections.abc import Sequence
+from math import nan
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from optprofile.base import words
+from optprofile.base.language import _
+from optprofile.output.figures.style import BLUE, GREY, ORANGE, VERMILION, render_png, short_name
+from optprofile.studies.tradeoff import Tradeoff, TradeoffPoint
+from optprofile_models.hump.case import Case
+
+_MOST_TICKS = 12
+
+
+def tradeoff_png(case: Case, study: Tradeoff) -> bytes:
+    def draw(figure: Figure) -> None:
+        left, right = figure.subplots(1, 2, sharey=True)
+        _panel(left, study, study.by_speed, "humping_speed_mps")
+        _panel(right, study, study.by_height, "height_m")
+        left.set(xlabel=_("Humping speed, m/s"), ylabel=_("Park power needed, m"))
+        right.set(xlabel=_("Height, m"))
+        points = (study.given, *study.by_speed, *study.by_height)
+        most = max(1, *(point.park_retarders or 0 for point in points))
+        left.set_ylim(0, (most + 0.35) * study.park_retarder_m)
+        counts = range(0, most + 1, 1 + most // _MOST_TICKS)
+        retarders = right.secondary_yaxis("right")
+        retarders.set_yticks([n * study.park_retarder_m for n in counts], [str(n) for n in counts])
+        retarders.set_ylabel(_("Park retarders a track"))
+        notice = words.reconstruction_notice(case)
+        figure.suptitle("\n".join(filter(None, (short_name(case.name), notice))))
+        entries = {
+            label: handle
+            for axes in (left, right)
+            for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+        }
+        figure.legend(entries.values(), entries, loc="outside lower center", ncols=2)
+
+    return render_png(draw, 8.6, 4.4)
+
+
+def _panel(axes: Axes, study: Tradeoff, points: Sequence[TradeoffPoint], key: str) -> None:
+    along = [getattr(point, key) for point in points]
+    powers_m = [nan if p.park_power_m is None else p.park_power_m for p in points]
+    axes.plot(along, powers_m, "o-", color=BLUE, markersize=3.5, label=_("optimised"))
+    if along:
+        # The steps stand where the line between two solved points crosses a whole retarder.
+        fine = np.union1d(along, np.linspace(along[0], along[-1], 600))
+        whole = np.ceil(np.interp(fine, along, powers_m) / study.park_retarder_m - 1e-5)
+        axes.plot(fine, whole * study.park_retarder_m, color=ORANGE, label=_("in whole retarders"))
+    if lacking := [
+        at for at, point in zip(along, points, strict=True) if point.park_power_m is None
+    ]:
+        label = _("no feasible profile found")
+        transform = axes.get_xaxis_transform()
+        axes.plot(lacking, [0.03] * len(lacking), "x", color=GREY, transform=transform, label=label)
+    given_at = getattr(study.given, key)
+    if study.given.park_power_m is None:
+        axes.axvline(given_at, color=VERMILION, linestyle=":", label=_("as given, infeasible"))
+    else:
+        axes.plot(given_at, study.given.park_power_m, "D", color=VERMILION, label=_("as given"))

@@ -1,0 +1,97 @@
+"""`profile.xml`: the profile on an unrolled alignment, in LandXML 1.2."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from importlib.metadata import version
+from itertools import pairwise
+from math import atan
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from optprofile.base import words
+from optprofile.base.language import _, language
+from optprofile.design.result import Design, Result
+from optprofile.output.document import printable
+from optprofile.output.levels import break_levels_m
+from optprofile.output.summaries.design import outcome, titled_designs
+from optprofile_models.hump.vertical_curves import VerticalCurve
+
+NAMESPACE = "http://www.landxml.org/schema/LandXML-1.2"
+_UNITS = {
+    "areaUnit": "squareMeter",
+    "linearUnit": "meter",
+    "volumeUnit": "cubicMeter",
+    "temperatureUnit": "celsius",
+    "pressureUnit": "HPA",
+    "angularUnit": "decimal degrees",
+    "directionUnit": "decimal degrees",
+}
+
+
+def profile_xml(result: Result) -> bytes:
+    """A case has no map coordinates, so the alignment runs due east from the origin."""
+    name, length = result.case.name, _decimal(result.profile[-1].end_m)
+    about = " ".join(filter(None, (words.reconstruction_notice(result.case), outcome(result).text)))
+    now = datetime.now()
+    root = Element("LandXML", xmlns=NAMESPACE, version="1.2", language=language())
+    root.attrib |= {"date": f"{now:%Y-%m-%d}", "time": f"{now:%H:%M:%S}"}
+    _add(_add(root, "Units"), "Metric", **_UNITS)
+    _add(root, "Project", name=name, desc=about)
+    _add(root, "Application", name="optprofile", version=version("optprofile"))
+    alignments = _add(root, "Alignments", name=name)
+    alignment = _add(alignments, "Alignment", name=name, desc=about, length=length, staStart="0")
+    line = _add(_add(alignment, "CoordGeom"), "Line", length=length)
+    _add(line, "Start").text, _add(line, "End").text = "0 0", f"0 {length}"
+
+    profile = _add(alignment, "Profile", name=name, staStart="0")
+    *given, (title, _design) = titled_designs(result)
+    for given_title, design in given:
+        surface = _add(profile, "ProfSurf", name=given_title, state="existing")
+        _add(surface, "PntList2D").text = " ".join(
+            _point(*point) for point in break_levels_m(design.case)
+        )
+    _add_breaks(_add(profile, "ProfAlign", name=title, desc=about), result)
+    indent(root)
+    return bytes(tostring(root, encoding="UTF-8", xml_declaration=True)) + b"\n"
+
+
+def _add(parent: Element, tag: str, **attributes: str) -> Element:
+    return SubElement(parent, tag, {key: printable(text) for key, text in attributes.items()})
+
+
+def _decimal(value: float) -> str:
+    return f"{value:z.6f}".rstrip("0").rstrip(".")
+
+
+def _point(at_m: float, level_m: float) -> str:
+    return f"{_decimal(at_m)} {_decimal(level_m)}"
+
+
+def _add_breaks(parent: Element, design: Design) -> None:
+    fitting = {curve.number: curve for curve in _fitting_curves(design)}
+    for number, point in enumerate(break_levels_m(design.case), start=1):
+        if curve := fitting.get(number):
+            angles = [
+                atan(0.001 * i) for i in (curve.grade_before_permille, curve.grade_after_permille)
+            ]
+            arc_m = curve.radius_m * abs(angles[1] - angles[0])
+            size = {"length": _decimal(arc_m), "radius": _decimal(curve.radius_m)}
+            _add(parent, "CircCurve", **size).text = _point(*point)
+        else:
+            _add(parent, "PVI").text = _point(*point)
+    if left_out := [curve for curve in design.vertical_curves if curve.number not in fitting]:
+        feature = _add(parent, "Feature", code="optprofile")
+        for curve in left_out:
+            label = _("curve at {at} m, left unrounded here").format(at=_decimal(curve.at_m))
+            size_text = f"R={_decimal(curve.radius_m)} T={_decimal(curve.tangent_m)}"
+            _add(feature, "Property", label=label, value=size_text)
+
+
+def _fitting_curves(design: Design) -> Iterator[VerticalCurve]:
+    """CAD needs each curve to lie on its own two grades. Half of the crest's lies before them."""
+    tangents_m = {curve.number: curve.tangent_m for curve in design.vertical_curves}
+    has_room = [
+        tangents_m.get(number, 0.0) + tangents_m.get(number + 1, 0.0) <= element.length_m
+        for number, element in enumerate(design.profile, start=1)
+    ]
+    fits = {n for n, sides in enumerate(pairwise(has_room), start=2) if all(sides)}
+    return (curve for curve in design.vertical_curves if curve.number in fits)

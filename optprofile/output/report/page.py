@@ -1,0 +1,104 @@
+"""`report.html`: one file that needs nothing else, and prints on A4."""
+
+from base64 import b64encode
+from collections.abc import Iterator, Sequence
+from functools import cache
+from itertools import groupby
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
+
+from optprofile.base import words
+from optprofile.base.language import _, language
+from optprofile.design.result import Result
+from optprofile.output.document import Column, Table, Tone, Value, printable
+from optprofile.output.figures.plan_runs import deciding_routes
+from optprofile.output.figures.profile_figure import profile_png
+from optprofile.output.report.chapters import chapters, document_title, program_name
+
+# Each figure fills a page, and shows the range of the routes that get none.
+_MOST_FIGURES = 3
+# A table with more rows than this may run over a page break.
+_KEPT_TOGETHER = 16
+
+
+def report_html(result: Result, figure_png: bytes) -> bytes:
+    """`figure_png` is `profile_png(result)`, which is drawn once for its file and for the page."""
+    routes = deciding_routes(result)[:_MOST_FIGURES]
+    pictures = [figure_png, *(profile_png(result, route) for route in routes[1:])]
+    caption = _("Profile, speeds, times and interval margins, route {route}")
+    verdict, *others = chapters(result)
+    page = _template().render(
+        language=language(),
+        name=result.case.name,
+        title=document_title(result),
+        program=program_name(),
+        notice=words.reconstruction_notice(result.case),
+        verdict=verdict,
+        chapters=others,
+        figures_title=_("Figures"),
+        figures=[
+            (caption.format(route=route), b64encode(picture).decode())
+            for route, picture in zip(routes, pictures, strict=True)
+        ],
+        contents_title=_("Contents"),
+        signers=[_("Prepared by"), _("Checked by")],
+        signature_fields=[_("name"), _("signature"), _("date")],
+    )
+    return page.encode()
+
+
+def _row_groups(table: Table) -> Iterator[tuple[str, list[tuple[Tone, list[str]]]]]:
+    """Each heading with its rows. A table that is not grouped has one empty heading."""
+    rows = (
+        [_shown(c, value) for c, value in zip(table.columns, row, strict=True)]
+        for row in table.rows
+    )
+    plain: Sequence[Tone] = ["plain"] * len(table.rows)
+    toned = zip(table.tones or plain, rows, strict=True)
+    for heading, group in groupby(toned, key=lambda row: _group_heading(table, row[1])):
+        yield heading, [(tone, cells[table.grouped :]) for tone, cells in group]
+
+
+def _shown(column: Column, value: Value) -> str:
+    """Sums of money are read in thousands."""
+    text = column.shown(value)
+    if isinstance(value, str) or not text.lstrip("-").isdigit() or abs(int(text)) < 10_000:
+        return text
+    return f"{int(text):,}".replace(",", "\N{NO-BREAK SPACE}")
+
+
+def _group_heading(table: Table, cells: Sequence[str]) -> str:
+    heading = ", ".join(cells[: table.grouped])
+    by_route = table.grouped and table.columns[0].title == _("Route")
+    return f"{_('Route')} {heading}" if by_route else heading
+
+
+def _classes(column: Column, text: str) -> str:
+    """A short cell is never broken, and a long one anywhere, so that no name widens the page."""
+    side = "text" if column.decimals is None else "number"
+    return side + (" short" if len(text) <= 12 else " long" if len(text) > 24 else "")
+
+
+def _as_text(value: Any) -> Any:
+    """Escaping keeps markup out, and this keeps control codes out."""
+    return printable(value) if type(value) is str else value
+
+
+@cache
+def _template() -> Template:
+    environment = Environment(
+        loader=PackageLoader("optprofile.output.report", "."),
+        autoescape=True,
+        finalize=_as_text,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.globals.update(
+        kind_of=lambda block: type(block).__name__,
+        classes=_classes,
+        row_groups=_row_groups,
+        kept_together=_KEPT_TOGETHER,
+    )
+    return environment.get_template("page.html")

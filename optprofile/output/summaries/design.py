@@ -1,0 +1,297 @@
+"""The summary of an optimisation or a check. The report and the workbook reuse its parts."""
+
+from collections.abc import Iterator
+
+from optprofile.base import words
+from optprofile.base.language import _, ngettext, number
+from optprofile.design.checking import installed_park_power
+from optprofile.design.result import Design, Result
+from optprofile.design.rolling import roll
+from optprofile.output.document import Block, Bullets, Column, Table, Text, Value
+from optprofile.output.summaries.curve import curve_table, overlap_sentences
+from optprofile.output.summaries.explanation import explanation_blocks
+from optprofile.output.summaries.heading import case_heading
+from optprofile.output.summaries.search import search_blocks
+from optprofile.output.summaries.solver_note import solver_note
+from optprofile_solvers.replay import Constraint
+
+_LISTED = 12
+# The fastest humps work at about this speed, so more is probably km/h.
+_FASTEST_USUAL_MPS = 2.5
+
+
+def summary(result: Result) -> list[Block]:
+    return [
+        *case_heading(result.case),
+        *verdict(result),
+        *miss_list(result, _LISTED),
+        headline_table(result),
+        profile_table(result),
+        *([] if result.baseline else [curve_table(result, brief=True)]),
+        *overlap_list(result, _LISTED),
+        braking_table(result),
+        *binding_list(result, _LISTED),
+        *explanation_blocks(result),
+    ]
+
+
+def retarders_a_track(count: int) -> str:
+    return ngettext("{count} retarder a track", "{count} retarders a track", count).format(
+        count=count
+    )
+
+
+def _park_equipment(result: Result) -> str:
+    case, count = result.case, retarders_a_track(result.park_retarders)
+    park = [r for route in case.routes for r in case.retarders_on(route) if not r.on_descent]
+    if all(retarder.is_skate for retarder in park):
+        return _("taken by skates")
+    if any(retarder.is_skate for retarder in park):
+        return _("{retarders} if no skates were used").format(retarders=count)
+    return count
+
+
+def _power_text(result: Result) -> str:
+    """To the millimetre, or finer where that would look like one retarder fewer."""
+    fewer_m = (result.park_retarders - 1) * result.case.park_retarder_m
+    looks_fewer = 0 < result.park_power_m - fewer_m < 0.0005
+    return number(result.park_power_m, 6 if looks_fewer else 3, trim=looks_fewer)
+
+
+def outcome(result: Result) -> Text:
+    """The one sentence that every output carries."""
+    sentences = {
+        "optimal": _("Optimal: the profile needs {power} m of park power, {retarders}."),
+        "pass": _(
+            "Pass: every constraint is met. The profile needs {power} m of park power, {retarders}."
+        ),
+        "fail": _("Fail: no braking was found with which the profile meets every constraint."),
+        "infeasible": _(
+            "No feasible profile was found. The one below misses the constraints least, and is not "
+            "a design. The search is local, so this is no proof that none exists."
+        ),
+        "failed": _(
+            "The solver stopped before it could confirm an optimum. The profile below meets every "
+            "constraint and needs {power} m of park power, but a better one may exist."
+        ),
+    }
+    figures = {
+        "power": _power_text(result),
+        "retarders": _park_equipment(result),
+        "count": len(result.misses),
+    }
+    sentence = sentences[result.status]
+    if result.status == "fail" and not any(miss.runner for miss in result.misses):
+        # Only a rule of the profile or the installed power is missed, so braking is not the cause.
+        sentence = ngettext(
+            "Fail: the design misses {count} constraint.",
+            "Fail: the design misses {count} constraints.",
+            len(result.misses),
+        )
+    elif result.status == "infeasible" and result.feasible:
+        # The constraints hold, but not the rounding or the share of cuts that was asked for too.
+        sentence = _(
+            "No profile was found that does all that was asked. The one below meets every "
+            "constraint of the case, and needs {power} m of park power, {retarders}."
+        )
+    elif result.status == "optimal" and result.solver.startswith("ohar"):
+        sentence = _("By Ohar's procedure, the profile needs {power} m of park power, {retarders}.")
+    text = sentence.format(**figures)
+    if result.ok and _shortest_park(result).missed:
+        return Text(text + " " + _("The plan has fewer park retarders than that."), "warning")
+    return Text(text, "good" if result.ok else "bad")
+
+
+def _shortest_park(design: Design) -> Constraint:
+    return min(installed_park_power(design), key=lambda constraint: constraint.margin)
+
+
+def verdict(result: Result) -> Iterator[Block]:
+    """The outcome, what to beware of, and who computed it."""
+    yield outcome(result)
+    yield from search_blocks(result)
+    yield from (Text(caution, "warning") for caution in _cautions(result))
+    yield solver_note(result.solver)
+
+
+def _cautions(result: Result) -> Iterator[str]:
+    baseline, case = result.baseline, result.case
+    if baseline and not baseline.feasible:
+        yield ngettext(
+            "The profile as given is infeasible, so its power is no fair measure. "
+            "It misses {count} constraint: {worst}.",
+            "The profile as given is infeasible, so its power is no fair measure. "
+            "It misses {count} constraints, among them: {worst}.",
+            len(baseline.misses),
+        ).format(count=len(baseline.misses), worst=miss_words(baseline, baseline.worst_margin))
+    short = _shortest_park(result)
+    if baseline and result.feasible and short.missed:
+        yield _(
+            "Route {route} has only {installed} m of park power installed, and needs {needed} m. "
+            "A check fails until the case has more park retarders."
+        ).format(route=short.route, installed=number(short.limit, 3), needed=number(short.value, 3))
+    if _adverse_rolls_better(result):
+        yield _("Cars roll better in the adverse weather than in the favourable. Are they swapped?")
+    if case.humping_speed_mps > _FASTEST_USUAL_MPS:
+        yield _("A humping speed of {speed} m/s is unusually high. Was it meant in km/h?").format(
+            speed=number(case.humping_speed_mps, 2, trim=True)
+        )
+
+
+def _adverse_rolls_better(result: Result) -> bool:
+    case = result.case
+    favourable, adverse = (
+        roll(case, "bad", weather, at_m=[case.route().fouling_point_m]).points
+        for weather in ("favourable", "adverse")
+    )
+    return bool(adverse) and (not favourable or adverse[0].speed_mps > favourable[0].speed_mps)
+
+
+def _described(design: Design, constraint: Constraint) -> str:
+    return words.describe(constraint, name_route=len(design.case.routes) > 1)
+
+
+def miss_words(design: Design, miss: Constraint) -> str:
+    sentence = _("{what}: {value} against a limit of {limit}, missed by {by}")
+    if miss.kind == "no_stall" and miss.value == 0:
+        sentence = _("{what}: the car stops there")
+    return sentence.format(
+        what=_described(design, miss),
+        value=words.amount(miss.value, miss.unit),
+        limit=words.amount(miss.limit, miss.unit),
+        by=words.amount(-miss.margin, miss.unit),
+    )
+
+
+def _listed(items: list[str], most: int | None) -> list[str]:
+    if most is None or len(items) <= most + 1:
+        return items
+    more = _("and {count} more, all of which are in the JSON and the report")
+    return [*items[:most], more.format(count=len(items) - most)]
+
+
+def overlap_list(design: Design, most: int | None = None) -> Iterator[Bullets]:
+    if overlaps := list(overlap_sentences(design)):
+        title = _("Warning: vertical curves that overlap")
+        yield Bullets(title, _listed(overlaps, most), "warning")
+
+
+def miss_list(design: Design, most: int | None = None) -> Iterator[Bullets]:
+    if misses := sorted(design.misses, key=lambda miss: (miss.kind != "no_stall", miss.margin)):
+        items = [miss_words(design, miss) for miss in misses]
+        yield Bullets(_("Missed constraints"), _listed(items, most), "bad")
+
+
+def binding_constraints(result: Result) -> list[Constraint]:
+    """Those that say something: a grade that has only one permitted value is no news."""
+    binding = [constraint for constraint in result.constraints if constraint.binding]
+    if result.baseline is None:
+        return [constraint for constraint in binding if constraint.route]
+    bounds = [c.number for c in binding if c.kind in ("grade_min", "grade_max")]
+    return [
+        c
+        for c in binding
+        if c.kind not in ("grade_min", "grade_max") or bounds.count(c.number) == 1
+    ]
+
+
+def binding_list(result: Result, most: int | None = None) -> Iterator[Bullets]:
+    if binding := binding_constraints(result):
+        items = [f"{_described(result, c)} ({words.amount(c.limit, c.unit)})" for c in binding]
+        yield Bullets(_("Binding constraints"), _listed(items, most))
+
+
+def titled_designs(result: Result) -> list[tuple[str, Design]]:
+    if result.baseline is None:
+        return [(_("as given"), result)]
+    found = _("optimised") if result.feasible else _("least violating")
+    return [(_("as given"), result.baseline), (found, result)]
+
+
+def headline_table(result: Result) -> Table:
+    titles, designs = zip(*titled_designs(result), strict=True)
+    # An optimisation sizes the park position, so what is installed is no constraint on it.
+    meets = (
+        _("Meets intervals, speeds and rules") if result.baseline else _("Meets every constraint")
+    )
+    rows: list[list[Value]] = [
+        [_("Park power needed, m"), *(design.park_power_m for design in designs)],
+        [_("Park retarders a track"), *(design.park_retarders for design in designs)],
+        [_("Park power installed, m"), *(_shortest_park(design).limit for design in designs)],
+        [_("Height, m"), *(design.height_m for design in designs)],
+        [meets, *(_("yes") if d.feasible else _("no") for d in designs)],
+    ]
+    return Table(_("Result"), [Column(""), *(Column(title, 3) for title in titles)], rows)
+
+
+def profile_table(result: Result) -> Table:
+    designs, crest_m = titled_designs(result), result.case.crest_level_m or 0.0
+    given = designs[0][1].profile
+    moved = any(a.length_m != b.length_m for a, b in zip(given, result.profile, strict=True))
+    columns = [Column(_("No."), 0), Column(_("Element"))]
+    cells: list[list[Value]] = [
+        list(range(1, len(given) + 1)),
+        [element.name or words.kind_name(element.kind) for element in given],
+    ]
+    for title, design in designs if moved else [("", result)]:
+        heading = _("Length {which}, m").format(which=title) if moved else _("Length, m")
+        columns.append(Column(heading, 2, trim=True))
+        cells.append([element.length_m for element in design.profile])
+    ends = _("Ends at ({which}), m").format(which=designs[-1][0]) if moved else _("Ends at, m")
+    columns.append(Column(ends, 2, trim=True))
+    cells.append([element.end_m for element in result.profile])
+    for title, design in designs:
+        columns.append(Column(_("Grade {which}, ‰").format(which=title), 2))
+        cells.append([element.grade_permille for element in design.profile])
+    for title, design in designs:
+        columns.append(Column(_("Level {which}, m").format(which=title), 3))
+        cells.append([crest_m - element.drop_m for element in design.profile])
+    note = _("Levels are at each element's end, with the crest at {level} m.")
+    rows = list(zip(*cells, strict=True))
+    return Table(_("Profile"), columns, rows, note.format(level=number(crest_m, 3)))
+
+
+def sizing_note() -> str:
+    return _(
+        "Park power is sized for the good runner in favourable weather only. Adverse weather shows "
+        "the least braking that meets the constraints, not a working plan. A runner that reaches "
+        "the park faster needs more power than that, unless the descent brakes it harder."
+    )
+
+
+def braking_table(design: Design) -> Table:
+    """One row for each route and weather, with each retarder's braking from the crest down."""
+    positions = [
+        position
+        for position in ("first", "second", "park")
+        if any(use.position == position for plan in design.plans for use in plan.retarders)
+    ]
+    bad_is_braked = any(use.bad_runner_braking_m for plan in design.plans for use in plan.retarders)
+    rows: list[list[Value]] = []
+    for plan in design.plans:
+        for runner in ("good", "bad") if bad_is_braked else ("good",):
+            braking = [
+                " + ".join(
+                    number(use.braking_m if runner == "good" else use.bad_runner_braking_m, 3)
+                    for use in plan.retarders
+                    if use.position == position
+                )
+                or None
+                for position in positions
+            ]
+            when = words.conditions(plan.weather, plan.out_of_service)
+            when += f", {words.runner_name(runner)}" if bad_is_braked else ""
+            at_park = [plan.good_runner_at_park_mps, plan.bad_runner_at_park_mps]
+            power_m = plan.park_power_m if plan.sets_park_power and at_park[0] else None
+            rows.append([plan.route, when, *braking, power_m, *at_park])
+    columns = [
+        Column(_("Route")),
+        Column(_("Conditions")),
+        *(Column(f"{words.capitalised(words.position_name(p))}, {_('m')}") for p in positions),
+        Column(_("Park power needed, m"), 3),
+        Column(_("Good runner at the park, m/s"), 2),
+        Column(_("Bad runner at the park, m/s"), 2),
+    ]
+    note = _("The energy height that each retarder takes, from the crest down.")
+    note += f" {sizing_note()}"
+    return Table(_("Braking plan"), columns, rows, note)

@@ -1,0 +1,259 @@
+"""Costs in words and tables, for the terminal and for the report."""
+
+from collections.abc import Iterator, Sequence
+
+from optprofile.base import words
+from optprofile.base.language import N_, _, number
+from optprofile.design.result import Result
+from optprofile.output.document import Block, Bullets, Column, Heading, Table, Text, Tone, Value
+from optprofile.output.summaries.heading import case_heading
+from optprofile.output.summaries.solver_note import solver_note
+from optprofile.studies.design_cost import DesignCost, cost_design, is_costable
+from optprofile.studies.economics import CostComparison, cost_optimisation
+from optprofile_models.errors import CaseError
+from optprofile_models.hump.case import Case
+from optprofile_models.hump.economics import Economics
+from optprofile_models.hump.fields import ASSUMED, Section, source_of
+
+Variants = Sequence[tuple[str, DesignCost]]
+
+_CAPITAL = {
+    "descent_retarders": N_("Descent retarders"),
+    "park_retarders": N_("Park retarders, all tracks"),
+    "earthwork": N_("Earthwork"),
+    "locomotives": N_("Hump locomotives"),
+    "total": N_("Capital in all"),
+}
+_RUNNING = {
+    "depreciation": N_("Depreciation"),
+    "spares": N_("Materials and spares"),
+    "maintenance": N_("Maintenance"),
+    "braking_electricity": N_("Electricity for braking"),
+    "leak_electricity": N_("Electricity for air leaks"),
+    "damage": N_("Damage to cars and cargo"),
+    "waiting": N_("Trains' waiting"),
+    "total": N_("Running cost a year"),
+}
+_QUANTITIES = {
+    "earthwork_volume_m3": N_("Earthwork volume, m³"),
+    "earthwork_price_per_m3": N_("Earthwork price, {currency}/m³"),
+    "earthwork_cost": N_("Earthwork cost, {currency}"),
+    "electricity_kwh_per_car": N_("Electricity per car, kWh"),
+    "retarder_energy_kwh_per_m": N_("Retarders' energy use, kWh a year per m"),
+    "retarder_price_per_m": N_("Retarders' price, {currency} per m"),
+    "retarder_metal_t_per_m": N_("Retarders' metal, t per m"),
+    "retarder_labour_h_per_m": N_("Retarders' maintenance, h a year per m"),
+    "retarder_power_m_per_car": N_("Retarder power per daily car, m"),
+    "humping_time_min": N_("Time to hump a train, min"),
+    "electricity_price_per_kwh": N_("Electricity price, {currency}/kWh"),
+    "cargo_price_per_kg": N_("Value of cargo, {currency}/kg"),
+    "cars_per_day": N_("Flow of cars, a day"),
+    "cost_per_car": N_("Reduced cost of handling a car, {currency}"),
+}
+_TRAFFIC_KEYS = (
+    "cars_per_train",
+    "mean_cars_per_cut",
+    "car_length_m",
+    "train_change_min",
+    "breaks_min",
+)
+
+
+def economics_summary(case: Case, other: Case | None, costs: CostComparison) -> list[Block]:
+    heading = case_heading(case)
+    if other is not None:
+        second = case_heading(other)
+        heading[0] = Heading(_("First variant: {name}").format(name=case.name))
+        heading += [Heading(_("Second variant: {name}").format(name=other.name)), *second[1:]]
+    return [
+        *heading,
+        *_comparison_blocks(costs),
+        solver_note(costs.solver),
+        *_assumed_values([case] if other is None else [case, other]),
+    ]
+
+
+def report_blocks(result: Result) -> list[Block]:
+    """The costs of an optimisation or a check. Missing prices are named, and raise nothing."""
+    case = result.given_case
+    if case.economics is None or not is_costable(result):
+        return []
+    blocks: list[Block]
+    try:
+        if result.baseline is None:
+            variants = [(_("as given"), cost_design(result))]
+            blocks = [*_cautions(variants), _quantity_table(variants), _cost_table(variants)]
+        else:
+            blocks = _comparison_blocks(cost_optimisation(result))
+    except CaseError as error:
+        faults = [str(fault) for fault in error.faults]
+        return [Heading(_("Economics")), Bullets(_("No costs were computed"), faults, "warning")]
+    return [Heading(_("Economics")), *blocks, *_assumed_values([case])]
+
+
+def money_unit(currency: str, illustrative: bool) -> str:
+    """The unit for a title or a column of money. Sample prices are marked wherever they show."""
+    marked = _("{currency}, illustrative prices")
+    return marked.format(currency=currency) if illustrative else currency
+
+
+def _comparison_blocks(costs: CostComparison) -> list[Block]:
+    titles = _("first variant"), _("second variant")
+    if costs.optimised:
+        titles = _("as given"), _("optimised") if costs.second.feasible else _("least violating")
+    variants = list(zip(titles, (costs.first, costs.second), strict=True))
+    return [
+        *_verdict(costs),
+        *_cautions(variants),
+        _quantity_table(variants),
+        _cost_table(variants),
+        _scale_table(costs, titles),
+    ]
+
+
+def _verdict(costs: CostComparison) -> Iterator[Text]:
+    if not costs.ok:
+        yield Text(_("No saving is stated, because a profile is not feasible."), "bad")
+        return
+    saving = round(costs.saving_per_year)
+    if saving == 0:
+        sentence = _("Both have the same reduced annual cost.")
+    elif costs.optimised and saving > 0:
+        sentence = _("The optimised profile saves {amount} a year ({unit}).")
+    elif costs.optimised:
+        sentence = _("The optimised profile costs {amount} a year more ({unit}).")
+    elif saving > 0:
+        sentence = _("The second variant saves {amount} a year ({unit}).")
+    else:
+        sentence = _("The second variant costs {amount} a year more ({unit}).")
+    unit = money_unit(costs.currency, costs.illustrative)
+    tone: Tone = "good" if saving > 0 and costs.feasible else "plain"
+    yield Text(sentence.format(amount=_grouped(abs(saving)), unit=unit), tone)
+    if saving:
+        yield Text(_payback(costs))
+    if costs.optimised and costs.first.equipment == costs.second.equipment:
+        yield Text(_("Both profiles are costed with the same retarders: no whole one is saved."))
+
+
+def _grouped(amount: int) -> str:
+    return f"{amount:,}".replace(",", " ")
+
+
+def _payback(costs: CostComparison) -> str:
+    if costs.payback_years == 0:
+        return _("It needs no extra capital, so it pays back at once.")
+    if costs.payback_years is not None:
+        years = number(costs.payback_years, 1)
+        return _("Its extra capital is paid back in {years} years.").format(years=years)
+    if costs.extra_capital > 0:
+        return _("Its extra capital is never paid back: it is no cheaper to run.")
+    return _("It needs no extra capital, but costs more to run.")
+
+
+def _cautions(variants: Variants) -> Iterator[Text]:
+    if any(cost.illustrative for _title, cost in variants):
+        yield Text(_("The prices are illustrative samples, not quotations."), "warning")
+    for title, cost in variants:
+        if not cost.feasible:
+            sentence = _(
+                "The profile ({which}) misses constraints, so it is not a design and its cost is "
+                "no fair measure."
+            )
+            yield Text(sentence.format(which=title), "bad")
+        if cost.park_shortfall_m:
+            sentence = _(
+                "The profile ({which}) lacks {power} m of park power, so damage is charged."
+            )
+            power = number(cost.park_shortfall_m, 3)
+            yield Text(sentence.format(which=title, power=power), "warning")
+
+
+def _titles(variants: Variants, decimals: int) -> list[Column]:
+    infeasible = _("{which} (infeasible)")
+    return [
+        Column(title if cost.feasible else infeasible.format(which=title), decimals)
+        for title, cost in variants
+    ]
+
+
+def _quantity_table(variants: Variants) -> Table:
+    costs = [cost for _title, cost in variants]
+    rows: list[list[Value]] = [[_("Park power needed, m"), *(c.park_power_m for c in costs)]]
+    for position in ("first", "second", "park"):
+        cells = [_equipment(cost, position) for cost in costs]
+        if any(cells):
+            rows.append([words.position_name(position).capitalize(), *cells])
+    rows += [
+        [_("Crest placed at level, m"), *(c.earthwork.crest_level_m for c in costs)],
+        [_("Fill, m³"), *(round(c.earthwork.fill_m3) for c in costs)],
+        [_("Cut, m³"), *(round(c.earthwork.cut_m3) for c in costs)],
+    ]
+    note = _("Positions in the hump × retarders in each. Earthwork is from the ground line.")
+    if not any(cost.earthwork.from_ground_line for cost in costs):
+        note = _(
+            "Positions in the hump × retarders in each. Earthwork is from the existing profile."
+        )
+    return Table(_("What is costed"), [Column(""), *_titles(variants, 3)], rows, note)
+
+
+def _equipment(cost: DesignCost, position: str) -> str | None:
+    rows = (row for row in cost.equipment if row.position == position)
+    parts = (f"{row.places} × {row.on_route} {words.retarder_name(row.retarder)}" for row in rows)
+    return " + ".join(parts) or None
+
+
+def _cost_table(variants: Variants) -> Table:
+    costs = [cost for _title, cost in variants]
+    amounts = [(_(name), [getattr(c.capital, k) for c in costs]) for k, name in _CAPITAL.items()]
+    amounts += [(_(name), [getattr(c.running, k) for c in costs]) for k, name in _RUNNING.items()]
+    amounts.append((_("Reduced annual cost"), [cost.reduced_annual_cost for cost in costs]))
+    columns = [Column(""), *_titles(variants, 0)]
+    rows: list[list[Value]] = [[name, *values] for name, values in amounts]
+    if len(costs) == 2:
+        columns.append(Column(_("difference"), 0))
+        rows = [[name, first, second, second - first] for name, (first, second) in amounts]
+    unit = money_unit(costs[0].currency, any(cost.illustrative for cost in costs))
+    note = _("Reduced annual cost = capital × efficiency coefficient + running cost a year.")
+    return Table(_("Costs, {unit}").format(unit=unit), columns, rows, note)
+
+
+def _scale_table(costs: CostComparison, titles: Sequence[str]) -> Table:
+    by_name = {scale.quantity: scale for scale in costs.scales}
+    rows: list[list[Value]] = [
+        [
+            _(title).format(currency=costs.currency),
+            _significant(by_name[key].first),
+            _significant(by_name[key].second),
+            by_name[key].scale,
+        ]
+        for key, title in _QUANTITIES.items()
+    ]
+    columns = [Column(""), *(Column(t, 5, trim=True) for t in titles), Column(_("scale"), 3)]
+    note = _(
+        "A scale is the second value over the first; there is none when the first is zero or not "
+        "given. Per m is per metre of energy height of all the hump's retarders."
+    )
+    title = _("Similarity scales, illustrative prices")
+    return Table(title if costs.illustrative else _("Similarity scales"), columns, rows, note)
+
+
+def _significant(value: float | None) -> float | None:
+    if value is None or value >= 1000:
+        return value and round(value)
+    return float(f"{value:.4g}")
+
+
+def _assumed_values(cases: Sequence[Case]) -> Iterator[Text]:
+    def defaults(table: str, section: Section, keys: Sequence[str]) -> Iterator[str]:
+        for key in keys:
+            if key not in section.model_fields_set and source_of(type(section), key) == ASSUMED:
+                yield f"{table}.{key} = {number(getattr(section, key), 3, trim=True)}"
+
+    found: list[str] = []
+    for case in cases:
+        if case.economics:
+            found += defaults("economics", case.economics, list(Economics.model_fields))
+        found += defaults("traffic", case.traffic, _TRAFFIC_KEYS)
+    if found:
+        values = "; ".join(dict.fromkeys(found))
+        yield Text(_("The costs rest on assumed values: {values}.").format(values=values), "note")

@@ -1,0 +1,231 @@
+"""The summaries of `compare` and `benchmark`."""
+
+from collections.abc import Iterator, Sequence
+
+from optprofile.base import words
+from optprofile.base.language import N_, _, number
+from optprofile.output.document import Block, Bullets, Column, Heading, Table, Text, Tone, Value
+from optprofile.output.summaries.economics import money_unit
+from optprofile.output.summaries.heading import case_heading
+from optprofile.studies.benchmarking import Benchmark, Site
+from optprofile.studies.comparing import Comparison
+from optprofile.studies.solver_runs import OHAR, SolverRun
+
+# General solvers that differ by more than this have not found the same optimum.
+_AGREE_M = 0.01
+_OUTCOMES = {
+    "optimal": N_("optimal"),
+    "infeasible": N_("infeasible"),
+    "failed": N_("not confirmed"),
+    "error": N_("could not run"),
+}
+
+
+def compare_summary(comparison: Comparison) -> list[Block]:
+    runs = comparison.solvers
+    rows = [_run_row(run) for run in runs]
+    return [
+        *case_heading(comparison.case),
+        *_verdict(comparison),
+        Table(_("Solvers"), _run_columns(), rows, _runs_note(runs), [_tone(run) for run in runs]),
+        _grade_table(comparison),
+        *_tightest(comparison),
+        _what_ran(runs),
+    ]
+
+
+def benchmark_summary(result: Benchmark) -> list[Block]:
+    sites = result.sites
+    runs = [run for site in sites for run in site.solvers]
+    rows = [
+        [site.name if index == 0 else "", *_run_row(run)]
+        for site in sites
+        for index, run in enumerate(site.solvers)
+    ]
+    columns = [Column(_("Hump")), *_run_columns()]
+    return [
+        Heading(_("Benchmark")),
+        *(Text(line, "warning") for line in reconstruction_lines(sites)),
+        *(
+            Text(f"{site.name}: {text.text}", text.tone)
+            for site in sites
+            for text in _verdict(site)
+            if text.tone in ("bad", "warning")
+        ),
+        Table(_("Solvers"), columns, rows, _runs_note(runs), [_tone(run) for run in runs]),
+        _saving_table(sites),
+        _what_ran(runs),
+    ]
+
+
+def reconstruction_lines(sites: Sequence[Site]) -> Iterator[str]:
+    for site in sites:
+        if notice := words.reconstruction_notice(site.case):
+            yield f"{site.name}: {notice}"
+
+
+def _outcome_name(run: SolverRun) -> str:
+    is_his_best = (run.name, run.status) == (OHAR, "optimal")
+    return _("Ohar's best") if is_his_best else _(_OUTCOMES[run.status])
+
+
+def _verdict(comparison: Comparison) -> Iterator[Text]:
+    best, spread_m = comparison.best, comparison.spread_m
+    if best is None:
+        if any(run.error is None for run in comparison.solvers):
+            sentence = _("No solver found a feasible profile. That is no proof that none exists.")
+            yield Text(sentence, "bad")
+        return
+    power = number(best.park_power_m or 0.0, 3)
+    yield Text(_("The least park power found is {power} m.").format(power=power), "good")
+    if spread_m is not None:
+        general = ", ".join(r.name for r in comparison.solvers if r.feasible and r.name != OHAR)
+        figures = {"solvers": general, "gap": number(1000 * spread_m, 1)}
+        if spread_m <= _AGREE_M:
+            yield Text(_("{solvers} agree within {gap} mm.").format(**figures))
+        else:
+            sentence = _("{solvers} differ by {gap} mm, so not all have found the optimum.")
+            yield Text(sentence.format(**figures), "warning")
+    if best.baseline and not best.baseline.feasible:
+        sentence = _("The profile as given is infeasible, so its power is no fair measure.")
+        yield Text(sentence, "warning")
+
+
+def _run_columns() -> list[Column]:
+    return [
+        Column(_("Solver")),
+        Column(_("Outcome")),
+        Column(_("As given, m"), 3),
+        Column(_("Found, m"), 3),
+        Column(_("Worst margin"), 3),
+        Column(_("Evaluations"), 0),
+        Column(_("Time, s"), 2),
+    ]
+
+
+def _run_row(run: SolverRun) -> list[Value]:
+    given, worst = run.baseline, run.worst_margin
+    if given is None or worst is None:
+        return [run.name, _outcome_name(run), *[None] * 5]
+    return [
+        run.name,
+        _outcome_name(run),
+        ("" if given.feasible else "*") + power_label(given.park_power_m, given.park_retarders),
+        power_label(run.park_power_m or 0.0, run.park_retarders or 0),
+        f"{number(worst.margin, 3)}\xa0{words.unit_name(worst.unit)}",
+        run.evaluations,
+        run.time_s,
+    ]
+
+
+def power_label(power_m: float, retarders: int) -> str:
+    return f"{number(power_m, 3)}\xa0({retarders})"
+
+
+def _tone(run: SolverRun) -> Tone:
+    return "plain" if run.status == "optimal" else "bad"
+
+
+def _runs_note(runs: Sequence[SolverRun]) -> str:
+    sentences = [
+        _(
+            "Park power, with the retarders a track in brackets, is from the integrator's replay. "
+            "An evaluation is an iteration of Ipopt, or one design rolled by another solver."
+        )
+    ]
+    if any(run.name == OHAR for run in runs):
+        sentences.append(
+            _(
+                "ohar searches only Ohar's profiles, and brakes by his rule, also on the profile "
+                "as given. Its best need not be the optimum."
+            )
+        )
+    if any(run.baseline and not run.baseline.feasible for run in runs):
+        sentences.append(_("* With this solver's braking, the profile misses a constraint."))
+    return " ".join(sentences)
+
+
+def _grade_table(comparison: Comparison) -> Table:
+    ran = [run for run in comparison.solvers if run.profile]
+    rows: list[list[Value]] = [
+        [
+            index + 1,
+            element.name or words.kind_name(element.kind),
+            element.length_m,
+            element.grade_permille,
+            *(run.profile[index].grade_permille for run in ran),
+        ]
+        for index, element in enumerate(comparison.case.profile)
+    ]
+    columns = [Column(_("No."), 0), Column(_("Element")), Column(_("Length, m"), 2, trim=True)]
+    columns += [Column(_("as given"), 2), *(Column(run_label(run), 2) for run in ran)]
+    note = _("The optimum is often flat, so different grades can need the same power.")
+    return Table(_("Grades, ‰"), columns, rows, note)
+
+
+def run_label(run: SolverRun) -> str:
+    """A solver's name, with a warning wherever its figures are not those of a design."""
+    return run.name if run.feasible else f"{run.name} ({_outcome_name(run)})"
+
+
+def _tightest(comparison: Comparison) -> Iterator[Bullets]:
+    several = len(comparison.case.routes) > 1
+    items = [
+        f"{run.name}: {words.describe(run.worst_margin, name_route=several)}"
+        for run in comparison.solvers
+        if run.worst_margin
+    ]
+    if items:
+        yield Bullets(_("Where the worst margin is"), items)
+
+
+def _what_ran(runs: Sequence[SolverRun]) -> Bullets:
+    lines = (words.solver_name(r.solver) if r.solver else f"{r.name}: {r.error}" for r in runs)
+    return Bullets(_("What ran"), list(dict.fromkeys(lines)), "note")
+
+
+def _saving_table(sites: Sequence[Site]) -> Table:
+    columns = [
+        Column(_("Hump")),
+        Column(_("Park power, m"), 3),
+        Column(_("Retarders a track"), 0),
+        Column(_("Tracks"), 0),
+        Column(_("Retarders in the hump"), 0),
+        Column(_("Thousand a year"), 0),
+        Column(_("Currency")),
+        Column(_("Ohar's figure"), 0),
+    ]
+    sentences = [
+        _(
+            "The best solver's profile against the profile as given. Money is reduced annual cost, "
+            "and needs an [economics] section. A negative saving is an extra cost."
+        )
+    ]
+    rows = [_saving_row(site) for site in sites]
+    if any(site.ohar_thousand_uah_per_year for site in sites):
+        sentences.append(
+            _(
+                "Ohar's figures are his own for the real humps, in thousand UAH a year of 2002. "
+                "He gives no prices, so they cannot be recomputed or compared with ours."
+            )
+        )
+    else:
+        columns, rows = columns[:-1], [row[:-1] for row in rows]
+    return Table(_("Saving per hump"), columns, rows, " ".join(sentences))
+
+
+def _saving_row(site: Site) -> list[Value]:
+    saving, tracks, his = site.saving, site.case.tracks, site.ohar_thousand_uah_per_year
+    if saving is None:
+        return [site.name, None, None, tracks, None, None, None, his]
+    unfair = _("{name}; infeasible as given").format(name=site.name)
+    return [
+        site.name if saving.baseline_feasible else unfair,
+        saving.park_power_m,
+        saving.retarders_a_track,
+        tracks,
+        saving.retarders,
+        None if saving.per_year is None else saving.per_year / 1000,
+        money_unit(saving.currency, saving.illustrative) if saving.currency else None,
+        his,
+    ]

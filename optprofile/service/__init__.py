@@ -1,1 +1,0 @@
-"""The hump in service: whole trains, long cuts, skates and capacity."""
