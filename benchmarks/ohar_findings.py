@@ -17,10 +17,11 @@ from optprofile import optimize
 from optprofile.design.fitting import fit
 from optprofile.design.solving import Solving
 from optprofile.studies.design_cost import cost_design
+from optprofile_models.hump.layout import retarders_for
 from optprofile_models.programme.evaluator import Evaluator
 from optprofile_models.programme.programme import Programme
 from optprofile_solvers.ohar.grades import FLAT, STEEP, Grades
-from optprofile_solvers.replay import replay, retarders_for
+from optprofile_solvers.replay import replay
 
 SOLVER = "coordinate-descent"
 # Park powers this close are equally good.

@@ -22,7 +22,7 @@ def places(section, path, found):
     """Each kind of table, with every place where it stands."""
     found.setdefault(section, []).append(path)
     for key, field in section.model_fields.items():
-        if inner := section_in(field.annotation):
+        if key != "rules" and (inner := section_in(field.annotation)):
             name = ".NAME" if str(field.annotation).startswith("dict") else ""
             places(inner, f"{path}.{key}{name}".lstrip("."), found)
     return found
@@ -61,7 +61,7 @@ def page():
         parts.append("## " + ", ".join(f"`{path}`" if path else "Top level" for path in paths))
         if section is BadRunner:
             parts.append("The keys of the good runner, with these defaults:")
-            fields = {key: fields[key] for key in section.__annotations__}
+            fields = {key: fields[key] for key in section.__annotations__ if key in fields}
         rows = [key_row(section, key, field) for key, field in fields.items()]
         parts.append(table(("Key", "Meaning", "Default", "Source", "Range"), rows))
     retarders = [

@@ -21,6 +21,10 @@ class Overrides:
         Path | None,
         typer.Option("--profile", metavar="FILE", help="Take the profile from this table."),
     ] = None
+    rolling: Annotated[
+        str | None,
+        typer.Option("--rolling", metavar="point|axles", help="Roll points, or real cars."),
+    ] = None
 
     def load(self, case: str) -> "Case":
         from optprofile.files.case_file import load_case

@@ -22,6 +22,7 @@ from optprofile_solvers.replay import Replay, replay
 
 # An interior-point answer stops just short of its bounds, and a case file should not say 6.9999998.
 _ON_BOUND, _DECIMALS = 2e-6, 6
+_LEVEL_DECIMALS = 5
 
 
 def checked(case: Case) -> Case:
@@ -127,12 +128,13 @@ class Solving:
             grades = solved.vector[programme.grades].tolist()
             lengths_m = np.round(programme.lengths_m(solved.vector), 9).tolist()
             case = case.replace(
+                crest_level_m=_crest_level_m(case, found.height_m),
                 profile=[
                     element.to_data() | {"grade_permille": grade, "length_m": length_m}
                     for element, grade, length_m in zip(
                         case.profile, grades, lengths_m, strict=True
                     )
-                ]
+                ],
             )
         braking_m: dict[str, dict[str, tuple[float, ...]]] = {}
         for plan in found.plans:
@@ -153,6 +155,14 @@ class Solving:
             vertical_curves=vertical_curves(case),
             case=case,
         )
+
+
+def _crest_level_m(given: Case, height_m: float) -> float | None:
+    """The sorting tracks stay where they are, so another height moves the crest."""
+    if given.crest_level_m is None:
+        return None
+    rise_m = round(height_m - drops_m(given.profile)[-1], _LEVEL_DECIMALS)
+    return round(given.crest_level_m + rise_m, 9)
 
 
 def profile_elements(case: Case) -> tuple[ProfileElement, ...]:

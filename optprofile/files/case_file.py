@@ -59,7 +59,9 @@ def with_source(case: Case, source: Source) -> Case:
     return case
 
 
-def load_case(case: PathLike, *, profile: PathLike | None = None) -> Case:
+def load_case(
+    case: PathLike, *, profile: PathLike | None = None, rolling: str | None = None
+) -> Case:
     """Read a case file (TOML or xlsx), or the bundled example of this name.
 
     `profile` is a CSV, text or xlsx table that takes the place of the case's profile. Whatever
@@ -75,6 +77,8 @@ def load_case(case: PathLike, *, profile: PathLike | None = None) -> Case:
         draft.source = replace(draft.source, paths=(*draft.source.paths, own_table.absolute()))
     if table:
         _take_profile(draft, table)
+    if rolling is not None:
+        draft.data["rolling"] = rolling
     try:
         loaded = Case.from_data(draft.data)
     except CaseError as error:

@@ -20,10 +20,10 @@ from optprofile.studies.equip_choices import Choice
 from optprofile_models.costs.inventory import Equipment, hump_equipment
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.equipment import lies_over_a_break
+from optprofile_models.hump.layout import retarders_for
 from optprofile_models.hump.plan import Position
 from optprofile_models.operation.destinations import track_count
 from optprofile_models.programme.programme import Programme
-from optprofile_solvers.replay import retarders_for
 
 _MOST_AT_PARK = 20
 # The need is measured at the park position's end, so a shorter one may need this much less.

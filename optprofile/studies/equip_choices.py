@@ -40,7 +40,7 @@ def _second_positions(case: Case) -> list[tuple[str, int]]:
 
 def _with_usual_second_limit(case: Case) -> Case:
     """An element's own bound was set for other retarders. It may tighten their limit, no more."""
-    steepest_permille, _ = steepest_second_brake(case)
+    steepest_permille = steepest_second_brake(case).value
     profile = [element.to_data() for element in case.profile]
     for element in (data for data in profile if data["kind"] == "second_brake"):
         for key in ("min_grade_permille", "max_grade_permille"):

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, fields, replace
-from math import ceil, sqrt
+from math import sqrt
 
 import numpy as np
 
 from optprofile_models.compiled import Floats
+from optprofile_models.hump.layout import retarders_for
 from optprofile_models.hump.plan import Retarder
 from optprofile_models.programme.constraints import TOLERANCE, Label, Station, park_need_m
 from optprofile_models.programme.evaluator import Evaluator, Values
@@ -15,8 +16,6 @@ from optprofile_models.rolling.integrator import LEAST_AT_M, LEAST_SQUARE, SPEED
 
 # Margins are reported to this many decimals, which hides the last bits of floating point.
 _DECIMALS = 5
-# A power this little above a whole number of retarders is floating point, not another retarder.
-_COUNT_SLACK_M = 1e-6
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -94,10 +93,6 @@ class Replay:
     @property
     def feasible(self) -> bool:
         return not any(constraint.missed for constraint in self.constraints)
-
-
-def retarders_for(power_m: float, each_m: float) -> int:
-    return max(0, ceil((power_m - _COUNT_SLACK_M) / each_m))
 
 
 def replay(evaluator: Evaluator, design: Floats) -> Replay:

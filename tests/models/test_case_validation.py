@@ -75,7 +75,7 @@ def faults(changes):
         ("routes/0/brakes/0/retarder", "NK-141", "Did you mean 'NK-114'?"),
         ("routes/0/brakes/0/retarder", "КЗПУ", "has two builds"),
         ("routes/0/brakes/0/count", 1.5, "count = 1.5: must be a whole number"),
-        ("routes/0/brakes/2", GONE, "the positions are: first, second. They must be"),
+        ("routes/0/brakes/0", GONE, "the positions are: second, park. They must be"),
         ("routes/0/brakes", "none", "routes[1].brakes = 'none': must be a list"),
         ("retarders/main/power_m", GONE, "is not in the catalogue, so it also needs power_m"),
         ("runners/bad/body", "tanker", "runners.bad.body = 'tanker': is not known. Did you mean"),

@@ -132,6 +132,8 @@ def test_a_skate_worker_cannot_walk_across_the_yard_between_two_cuts(workers, mi
 def test_a_skate_finishes_what_the_retarder_ahead_of_it_leaves():
     retarder = {"position": "park", "start_m": 297, "retarder": "PGZ", "count": 1}
     case = skated(None, [retarder]).replace(humping_speed_mps=1.7, traffic=EXACT | {"max_run_m": 0})
+    # A skate under each bogie, since one alone cannot take all that is left.
+    case = case.replace(retarders=case.retarders | {"skate": {"power_m": 1.7}})
     record = hump(case, [ListedCut(1, 1, *GOOD)])[0]
     assert record[humping.PARK_M] > 0.25  # The retarder has 0.2 m.
     assert record[humping.COUPLING_MPS] == pytest.approx(1.0, abs=0.1)

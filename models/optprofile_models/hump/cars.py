@@ -1,9 +1,9 @@
 """The design runners, car bodies, and the coefficients of their resistance."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
-from pydantic import Field
+from pydantic import Field, ValidationInfo, field_validator
 
 from optprofile_models.hump.fields import ASSUMED, Count, Name, Number, Section, entry, table
 
@@ -51,16 +51,31 @@ def _resistance(default_npkn: float) -> Any:
 class Runner(Section):
     """A design car. The defaults are those of the very good runner."""
 
+    role: ClassVar[str] = "good"
+
     mass_t: Number = _mass(85.0)
     basic_resistance_npkn: Number = _resistance(0.5)
+    resistance_by_weather_npkn: dict[Name, Annotated[Number, Field(ge=0, le=30)]] = entry(
+        "its basic resistance in N/kN in each weather named", {}
+    )
+    resistance_per_mps_npkn: Number = entry(
+        "the basic resistance that each m/s of speed adds, in N/kN", 0.0, ge=0, le=5
+    )
     axles: Count = entry("the number of axles", 4, source=ASSUMED, ge=2, le=16)
     length_m: Number = entry("the length over couplers", 13.92, source=ASSUMED, ge=4, le=40)
     wheelbase_m: Number = entry("first axle to last axle", 10.5, source=ASSUMED, ge=0, le=40)
     body: Name = entry("the body, for air drag", "gondola", source=ASSUMED)
 
+    def data_under(self, key: str) -> dict[str, Any]:
+        """In the other runner's place, a car must state the defaults in which the two differ."""
+        own = {"mass_t": self.mass_t, "basic_resistance_npkn": self.basic_resistance_npkn}
+        return self.to_data() | ({} if key == self.role else own)
+
 
 class BadRunner(Runner):
     """A design car whose defaults are those of the very bad runner."""
+
+    role: ClassVar[str] = "bad"
 
     mass_t: Number = _mass(22.0)
     basic_resistance_npkn: Number = _resistance(4.5)
@@ -70,6 +85,11 @@ class Runners(Section):
     good: Runner = table("the very good runner", Runner)
     bad: BadRunner = table("the very bad runner", BadRunner)
 
+    @field_validator("good", "bad", mode="before")
+    @classmethod
+    def _either_runner(cls, car: Any, info: ValidationInfo) -> Any:
+        return car.data_under(info.field_name or "") if isinstance(car, Runner) else car
+
 
 class Coefficients(Section):
     """The constants of the rolling equation."""
@@ -78,3 +98,5 @@ class Coefficients(Section):
     air: Number = entry("the factor of air resistance", 17.8, source=ASSUMED, ge=0, le=50)
     switch: Number = entry("a switch's loss, mm per (m/s)²", 0.56, source="Ohar", ge=0, le=5)
     curve: Number = entry("a degree's loss, mm per (m/s)²", 0.23, source="Ohar", ge=0, le=2)
+    switch_mm: Number = entry("a switch's loss at any speed, in mm", 0.0, ge=0, le=200)
+    curve_mm_per_deg: Number = entry("a degree's loss at any speed, in mm", 0.0, ge=0, le=100)

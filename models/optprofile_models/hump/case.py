@@ -1,23 +1,26 @@
 """A hump case: everything that a case file says."""
 
+from dataclasses import replace
 from math import isfinite
 from typing import Any, Literal, Self, TypeVar
 
 from pydantic import ValidationError, field_validator, model_validator
 from pydantic.functional_validators import ModelWrapValidatorHandler
 
-from optprofile_models.errors import CaseError, InputError, suggest
+from optprofile_models.errors import CaseError, Fault, InputError, suggest
 from optprofile_models.hump.cars import BODY_ROWS, Body, Coefficients, Runner, Runners
 from optprofile_models.hump.consistency import consistency_faults, size_faults
 from optprofile_models.hump.customary_values import CustomaryValues
 from optprofile_models.hump.economics import Economics
 from optprofile_models.hump.field_faults import field_faults
 from optprofile_models.hump.fields import Count, Name, Number, Section, entry, table
+from optprofile_models.hump.laws import DEFAULT_LAW, LAWS
 from optprofile_models.hump.limits import Limits, Skates
 from optprofile_models.hump.plan import Retarder, Route
 from optprofile_models.hump.profile import Element, VerticalCurveRadii, drops_m
 from optprofile_models.hump.provenance import Provenance
-from optprofile_models.hump.retarders import RetarderSpec, RetarderType, resolve_type
+from optprofile_models.hump.retarders import SKATE, RetarderSpec, RetarderType, resolve_type
+from optprofile_models.hump.rule_set import DEFAULT_RULES, RULE_SET_NAMES, RuleSet, bundled_rules
 from optprofile_models.hump.rules import grade_bound_faults
 from optprofile_models.hump.traffic import Traffic
 from optprofile_models.hump.weather import Robust, Weather, Weathers, rose_name
@@ -43,6 +46,14 @@ class Case(Section):
     approach_grade_permille: Number | None = entry(
         "the upgrade before the crest in ‰, as a positive number", None, ge=0, le=100
     )
+    rolling: Literal["point", "axles"] = entry(
+        "how a car rolls: as a point from a sharp crest, or on its axles over the vertical curves",
+        "point",
+    )
+    rules: Name | RuleSet = entry(
+        f"the design rules: {' or '.join(RULE_SET_NAMES)}, a file, or a table", DEFAULT_RULES
+    )
+    resistance_law: Name = entry(f"the law of resistance: {', '.join(LAWS)}", DEFAULT_LAW)
     crest_level_m: Number | None = entry("the level of the crest", None, ge=-500, le=9000)
     tracks: Count | None = entry("the number of sorting tracks", None, ge=1, le=200)
     profile: tuple[Element, ...] = entry("the elements from the crest", min_length=1)
@@ -78,6 +89,25 @@ class Case(Section):
             return float(value)
         raise ValueError(f'must be metres above 0 and at most {MAX_HEIGHT_M:g}, or "free"')
 
+    @field_validator("rules", mode="wrap")
+    @classmethod
+    def _rules(cls, value: Any, _build: Any) -> Any:
+        if isinstance(value, RuleSet) or (isinstance(value, str) and value in RULE_SET_NAMES):
+            return value
+        if isinstance(value, dict):
+            try:
+                return RuleSet.from_data(value)
+            except CaseError as error:
+                raise CaseError(_within("rules", fault) for fault in error.faults) from None
+        raise ValueError(f"is no bundled rule set. {suggest(str(value), RULE_SET_NAMES)}")
+
+    @field_validator("resistance_law")
+    @classmethod
+    def _known_law(cls, name: str) -> str:
+        if name not in LAWS:
+            raise ValueError(f"is not known. {suggest(name, LAWS)}")
+        return name
+
     @model_validator(mode="wrap")
     @classmethod
     def _all_faults(cls, data: Any, build: ModelWrapValidatorHandler[Self]) -> Self:
@@ -93,9 +123,23 @@ class Case(Section):
             named = {fault.field for fault in found}
             more = (fault for fault in consistency_faults(data) if fault.field not in named)
             raise CaseError([*found, *more]) from None
-        if faults := list(consistency_faults(case.to_data())) or list(grade_bound_faults(case)):
+        # The rule set and the law are defaults, so every reader of these two tables gets them.
+        vars(case).update(
+            limits=case.limits.under(case.rule_set),
+            coefficients=case.coefficients.with_defaults(LAWS[case.resistance_law].coefficients),
+        )
+        resolved = case.to_data() | {"limits": dict(case.limits)}
+        if faults := list(consistency_faults(resolved)) or list(grade_bound_faults(case)):
             raise CaseError(faults)
         return case
+
+    @property
+    def rule_set(self) -> RuleSet:
+        return bundled_rules(self.rules) if isinstance(self.rules, str) else self.rules
+
+    @property
+    def on_axles(self) -> bool:
+        return self.rolling == "axles"
 
     @property
     def required_height_m(self) -> float | None:
@@ -144,7 +188,10 @@ class Case(Section):
         return found
 
     def retarders_on(self, route: Route) -> tuple[Retarder, ...]:
-        """Each single retarder of a route, from the crest down, the park position included."""
+        """Each single retarder of a route, from the crest down, the park position included.
+
+        A route without a park position is taken to have skates, as near as the rules allow.
+        """
         placed: list[Retarder] = []
         for brake in sorted(route.brakes, key=lambda brake: brake.start_m):
             kind = self.retarder_type(brake.retarder)
@@ -153,7 +200,16 @@ class Case(Section):
                 Retarder(brake.position, before + k + 1, brake.start_m + k * kind.length_m, kind)
                 for k in range(brake.count)
             ]
+        if not route.has_park_position:
+            skate = self.retarder_type(SKATE)
+            thrower_m = route.fouling_point_m + self.rule_set.skate_thrower_past_fouling_m.value
+            start_m = max(thrower_m - skate.length_m, placed[-1].end_m)
+            placed.append(Retarder("park", 1, start_m, skate))
         return tuple(placed)
+
+
+def _within(table_key: str, fault: Fault) -> Fault:
+    return replace(fault, field=f"{table_key}.{fault.field}".removesuffix(".case"))
 
 
 def _named(choices: dict[str, _T], name: str, what: str) -> _T:

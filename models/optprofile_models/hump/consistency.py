@@ -170,7 +170,14 @@ def _given_or_default(data: Data, section: type[BaseModel], key: str) -> float:
 
 def _weather_faults(data: Data) -> Iterator[Fault]:
     further = _rows(_table(data.get("robust")), "weathers")[:MAX_FURTHER_WEATHERS]
-    yield from _repeated_names("robust.weathers", further, taken=("favourable", "adverse"))
+    design = ("favourable", "adverse")
+    yield from _repeated_names("robust.weathers", further, taken=design)
+    known = [*design, *(_text(weather, "name") for weather in further)]
+    for role, runner in _table(data.get("runners")).items():
+        for name in map(str, _table(_table(runner).get("resistance_by_weather_npkn"))):
+            if name not in known:
+                field = f"runners.{role}.resistance_by_weather_npkn.{name}"
+                yield Fault(field, f"is no weather of this case. {suggest(name, known)}")
 
 
 def _repeated_names(field: str, rows: list[Data], taken: tuple[str, ...]) -> Iterator[Fault]:
@@ -264,10 +271,10 @@ def _position_faults(field: str, route: Data, specs: Data) -> Iterator[Fault]:
     is_skate = [type_key(_text(brake, "retarder")) == type_key(SKATE) for brake in in_order]
     if positions[-2:] == ["park", "park"] and is_skate[-2:] == [False, True]:
         positions.pop()
-    if positions not in (["first", "park"], list(_POSITIONS)):
+    if positions not in (["first"], ["first", "second"], ["first", "park"], list(_POSITIONS)):
         yield Fault(
             field,
             f"from the crest down the positions are: {', '.join(positions) or 'none'}. They must "
-            "be first, second (which may be absent) and park, once each; only a skate may follow "
-            "the park retarders.",
+            "be first, second and park, once each. The second and the park may be absent, and "
+            "only a skate may follow the park retarders.",
         )

@@ -1,5 +1,6 @@
 """The base of every table in a case, and fields that carry their range, meaning and source."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field, Strict, StringConstraints, ValidationError
@@ -33,17 +34,26 @@ class Section(BaseModel):
         """The values that were given, as plain data. Defaults are left out and stay defaults."""
         return self.model_dump(mode="json", exclude_unset=True, exclude_none=True, warnings=False)
 
+    def data_under(self, key: str) -> dict[str, Any]:
+        """The data that give the same values under this key of another table."""
+        return self.to_data()
+
+    def with_defaults(self, defaults: Mapping[str, Any]) -> Self:
+        """A copy with other defaults. They still count as not given, and so are never saved."""
+        given = {key: getattr(self, key) for key in self.model_fields_set}
+        return self.model_construct(set(given), **{**defaults, **given})
+
     def replace(self, **changes: Any) -> Self:
         """A checked copy with some fields changed. `None` puts a field back to its default."""
         merged = self.to_data() | _plain(changes)
         return self.from_data({key: value for key, value in merged.items() if value is not None})
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: Any, under: str = "") -> Any:
     if isinstance(value, Section):
-        return value.to_data()
+        return value.data_under(under)
     if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
+        return {key: _plain(item, key) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [_plain(item) for item in value]
     return value

@@ -1,36 +1,28 @@
 """The limits that a design must keep, and the data of a skate position."""
 
+from typing import Self
+
 from optprofile_models.hump.fields import ASSUMED, Count, Flag, Number, Section, entry
+from optprofile_models.hump.rule_set import RuleSet, default_limit
 
 
 class Limits(Section):
-    park_exit_speed_mps: Number = entry(
-        "the speed at which the good runner leaves the park position",
-        1.4,
-        source=ASSUMED,
-        ge=0,
-        le=4,
-    )
-    interval_reserve_s: Number = entry(
-        "the least interval at a switch or the fouling point", 1.0, source=ASSUMED, ge=0, le=60
-    )
-    min_speed_mps: Number = entry(
-        "the least speed of either runner", 0.5, source=ASSUMED, ge=0, le=4
-    )
-    max_grade_step_permille: Number = entry(
-        "the greatest difference of neighbouring grades", 25.0, source="Ohar", ge=0, le=200
-    )
-    concave: Flag = entry("whether no element up to the switch zone may steepen", False)
-    max_crest_break_permille: Number = entry(
-        "the greatest sum of the approach and first grades", 55.0, source=ASSUMED, gt=0, le=200
-    )
+    park_exit_speed_mps: Number = default_limit("park_exit_speed_mps", ge=0, le=4)
+    interval_reserve_s: Number = default_limit("interval_reserve_s", ge=0, le=60)
+    min_speed_mps: Number = default_limit("min_speed_mps", ge=0, le=4)
+    max_grade_step_permille: Number = default_limit("max_grade_step_permille", ge=0, le=200)
+    concave: Flag = default_limit("concave")
+    max_crest_break_permille: Number = default_limit("max_crest_break_permille", gt=0, le=200)
     height_tolerance_m: Number = entry("how far the drop may be from the height", 0.0, ge=0, le=1)
-    max_shift_m: Number = entry(
-        "how far a grade break may move when lengths are free", 10.0, source=ASSUMED, ge=0, le=100
-    )
-    min_element_length_m: Number = entry(
-        "the least length to which an element may shrink", 15.0, source=ASSUMED, ge=1, le=200
-    )
+    max_shift_m: Number = default_limit("max_shift_m", ge=0, le=100)
+    min_element_length_m: Number = default_limit("min_element_length_m", ge=1, le=200)
+    descent_power: Number = default_limit("descent_power", ge=0, le=10)
+    curve_clearance: Flag = default_limit("curve_clearance")
+
+    def under(self, rules: RuleSet) -> Self:
+        """These limits, with the rule set's value for each that is not given."""
+        shared = type(self).model_fields.keys() & RuleSet.model_fields.keys()
+        return self.with_defaults({key: rules.rule(key).value for key in shared})
 
 
 class Skates(Section):

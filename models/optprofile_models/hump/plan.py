@@ -44,6 +44,10 @@ class Route(Section):
     curves: tuple[Turn, ...] = entry("the curves", ())
     brakes: tuple[Brake, ...] = entry("the brake positions")
 
+    @property
+    def has_park_position(self) -> bool:
+        return any(brake.position == "park" for brake in self.brakes)
+
 
 @dataclass(frozen=True)
 class Retarder:

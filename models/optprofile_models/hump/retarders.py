@@ -36,7 +36,13 @@ class RetarderType:
     aliases: tuple[str, ...] = ()
 
 
-_SOURCES = {"K": "Kutsenko", "U": "UrGUPS", "H": "Hrevtsov", "*": ASSUMED}
+_SOURCES = {
+    "K": "Kutsenko",
+    "U": "UrGUPS",
+    "H": "Hrevtsov",
+    "C": "Czech lecture notes",
+    "*": ASSUMED,
+}
 _SWITCHING_TIME_S = 0.8
 
 # Name, other names, use, power, length, entry speed, and the source of each of the three numbers.
@@ -47,6 +53,11 @@ _ROWS: tuple[tuple[str, str, Use, float, float, float, str], ...] = (
     ("NK-114", "НК-114", "descent", 1.2, 11.5, 8.0, "KUU"),
     ("VZKN", "ВЗКН", "descent", 1.2, 13.48, 7.5, "K**"),
     ("ZVU", "ЗВУ", "descent", 1.2, 13.49, 8.5, "KUU"),
+    ("VZP-3", "ВЗП-3", "descent", 0.8, 11.5, 8.5, "UUU"),
+    ("VZP-5", "ВЗП-5", "descent", 1.4, 13.48, 8.5, "UUU"),
+    ("KZPU-3", "КЗПУ-3", "both", 0.8, 11.5, 8.5, "UUU"),
+    ("KZPU-5", "КЗПУ-5", "both", 1.3, 13.48, 8.5, "UUU"),
+    ("RZ-5", "РЗ-5", "park", 1.0, 13.48, 6.5, "UUU"),
     ("KZPU-2R", "КЗПУ-2Р", "descent", 1.5, 13.48, 8.5, "KUU"),
     ("VZPG-3", "ВЗПГ-3 ВУПГ-3 VUPG-3", "both", 1.0, 11.5, 8.0, "UUU"),
     ("VZPG-5", "ВЗПГ-5 ВУПГ-5 VUPG-5", "both", 1.3, 13.48, 8.0, "KUU"),
@@ -59,7 +70,8 @@ _ROWS: tuple[tuple[str, str, Use, float, float, float, str], ...] = (
     ("RNZ-2M", "РНЗ-2М", "park", 0.4, 6.25, 6.0, "KUU"),
     ("PNZ-1", "ПНЗ-1", "park", 0.3, 6.25, 6.0, "KUU"),
     ("PGZ", "ПГЗ", "park", 0.2, 6.25, 6.0, "K**"),
-    (SKATE, "башмак", "both", 4.4, 20.0, 4.5, "KH*"),
+    # What a skate takes from a four-axle car in 20 m. Friction of 0.17 under one axle gives 0.85 m.
+    (SKATE, "башмак", "both", 0.8, 20.0, 4.5, "CH*"),
 )
 
 CATALOGUE: Mapping[str, RetarderType] = {

@@ -8,36 +8,29 @@ from typing import TYPE_CHECKING
 
 from optprofile_models.errors import Fault
 from optprofile_models.hump.fields import ASSUMED
+from optprofile_models.hump.plan import Brake
 from optprofile_models.hump.profile import DESCENT_KINDS, chainages_m
-from optprofile_models.hump.retarders import GIVEN
+from optprofile_models.hump.retarders import GIVEN, type_key
+from optprofile_models.hump.rule_set import Rule
 
 if TYPE_CHECKING:
     from optprofile_models.hump.case import Case
 
-_OHAR = "Ohar"
-
 
 @dataclass(frozen=True)
 class GradeBounds:
-    low_permille: float
-    high_permille: float
-    low_source: str
-    high_source: str
+    """Each bound is a rule of the set, or one whose source is the case itself."""
 
+    low: Rule[float]
+    high: Rule[float]
 
-_BY_KIND = {
-    "speed": GradeBounds(7.0, 50.0, ASSUMED, ASSUMED),
-    "first_brake": GradeBounds(7.0, 25.0, _OHAR, ASSUMED),
-    "intermediate": GradeBounds(0.0, 25.0, ASSUMED, ASSUMED),
-    "switch_zone": GradeBounds(0.0, 2.5, _OHAR, ASSUMED),
-}
-_FIRST_ELEMENT_BY_TYPE = {
-    1: GradeBounds(30.0, 50.0, _OHAR, ASSUMED),
-    2: GradeBounds(33.3, 50.0, _OHAR, ASSUMED),
-}
-_SECOND_BRAKE_PERMILLE = 7.0
-_STEEPEST_WITH_THREE_PERMILLE = {"VZPG-5": 12.4, "KNP-5": 22.4, "KV-3": 11.8, "NK-114": 18.7}
-_STEEPEST_WITH_THREE_OTHERS_PERMILLE = 11.8
+    @property
+    def low_permille(self) -> float:
+        return self.low.value
+
+    @property
+    def high_permille(self) -> float:
+        return self.high.value
 
 
 def hump_type(case: Case) -> int:
@@ -53,47 +46,56 @@ def hump_type(case: Case) -> int:
 
 
 def grade_bounds(case: Case) -> list[GradeBounds]:
-    """Each element's bounds: its own where it sets them, else those of its kind."""
+    """Each element's bounds: its own where it sets them, else the rule set's for its kind."""
     bounds = []
     for index, element in enumerate(case.profile):
-        usual = _usual_bounds(case, index)
-        low, high = element.min_grade_permille, element.max_grade_permille
+        low, high = _usual_bounds(case, index)
+        own_low, own_high = element.min_grade_permille, element.max_grade_permille
         bounds.append(
             GradeBounds(
-                usual.low_permille if low is None else low,
-                usual.high_permille if high is None else high,
-                usual.low_source if low is None else GIVEN,
-                usual.high_source if high is None else GIVEN,
+                low if own_low is None else _given(own_low),
+                high if own_high is None else _given(own_high),
             )
         )
     return bounds
 
 
-def _usual_bounds(case: Case, index: int) -> GradeBounds:
-    element = case.profile[index]
+def _given(grade_permille: float) -> Rule[float]:
+    return Rule.model_construct(value=grade_permille, source=GIVEN, clause="")
+
+
+def _usual_bounds(case: Case, index: int) -> tuple[Rule[float], Rule[float]]:
+    element, rules = case.profile[index], case.rule_set
     if index == 0:
-        return _FIRST_ELEMENT_BY_TYPE[hump_type(case)]
+        least = rules.rule(f"first_element_type_{hump_type(case)}_min_permille")
+        return least, rules.first_element_max_permille
+    if element.kind in ("park_brake", "yard"):
+        return _given(element.grade_permille), _given(element.grade_permille)
     if element.kind == "second_brake":
-        steepest, source = steepest_second_brake(case)
-        return GradeBounds(_SECOND_BRAKE_PERMILLE, steepest, _OHAR, source)
-    as_given = GradeBounds(element.grade_permille, element.grade_permille, GIVEN, GIVEN)
-    return _BY_KIND.get(element.kind, as_given)
+        return rules.second_brake_min_permille, steepest_second_brake(case)
+    if element.kind == "first_brake" and not _second_brakes(case):
+        return rules.lone_brake_min_permille, rules.first_brake_max_permille
+    return rules.rule(f"{element.kind}_min_permille"), rules.rule(f"{element.kind}_max_permille")
 
 
-def steepest_second_brake(case: Case) -> tuple[float, str]:
+def _second_brakes(case: Case) -> list[Brake]:
+    return [brake for route in case.routes for brake in route.brakes if brake.position == "second"]
+
+
+def steepest_second_brake(case: Case) -> Rule[float]:
     """All routes share the profile, so the weakest second position sets the limit."""
-    limits = []
-    for brake in (b for route in case.routes for b in route.brakes if b.position == "second"):
-        name = case.retarder_type(brake.retarder).name
+    rules, limits = case.rule_set, list[Rule[float]]()
+    by_type = {type_key(name): rule for name, rule in rules.second_brake_of_three_by_type.items()}
+    for brake in _second_brakes(case):
+        own = by_type.get(type_key(brake.retarder))
         if brake.count < 3:
-            limits.append((_SECOND_BRAKE_PERMILLE, _OHAR))
-        elif name in _STEEPEST_WITH_THREE_PERMILLE:
-            # Ohar gives no figure for more than three.
-            source = _OHAR if brake.count == 3 else ASSUMED
-            limits.append((_STEEPEST_WITH_THREE_PERMILLE[name], source))
+            limits.append(rules.second_brake_max_permille)
+        elif own is None:
+            limits.append(rules.second_brake_of_three_max_permille)
         else:
-            limits.append((_STEEPEST_WITH_THREE_OTHERS_PERMILLE, ASSUMED))
-    return min(limits, default=(_SECOND_BRAKE_PERMILLE, _OHAR))
+            # The rule is for three retarders, so that it holds for more is our assumption.
+            limits.append(own if brake.count == 3 else own.model_copy(update={"source": ASSUMED}))
+    return min(limits, key=lambda rule: rule.value, default=rules.second_brake_max_permille)
 
 
 def grade_bound_faults(case: Case) -> Iterator[Fault]:

@@ -40,6 +40,13 @@ class Robust(Section):
         "how far a descent position may miss the good runner's exit speed", 0.0, ge=0, le=1
     )
     brake_bad_runner: Flag = entry("whether the bad runner may be braked on the descent", False)
+    park_for_both_runners: Flag = entry(
+        "whether the bad runner is braked on the descent, and sizes the park position too", False
+    )
+
+    @property
+    def bad_runner_is_braked(self) -> bool:
+        return self.brake_bad_runner or self.park_for_both_runners
 
 
 def rose_name(design_weather: str, wind: Wind) -> str:

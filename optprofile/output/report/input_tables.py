@@ -65,9 +65,9 @@ def _given_profile_table(case: Case) -> Table:
             element.length_m,
             element.grade_permille,
             bounds.low_permille,
-            _source_name(bounds.low_source),
+            _source_name(bounds.low.source),
             bounds.high_permille,
-            _source_name(bounds.high_source),
+            _source_name(bounds.high.source),
         ]
         for number, (element, bounds) in enumerate(
             zip(case.profile, grade_bounds(case), strict=True), start=1

@@ -183,12 +183,12 @@ def bound_values(case: Case) -> Iterator[InputValue]:
     group = _("Grade bounds")
     for number, bounds in enumerate(grade_bounds(case), start=1):
         for side, name, grade, source in (
-            ("min", _("least grade of element {number}"), bounds.low_permille, bounds.low_source),
+            ("min", _("least grade of element {number}"), bounds.low_permille, bounds.low.source),
             (
                 "max",
                 _("greatest grade of element {number}"),
                 bounds.high_permille,
-                bounds.high_source,
+                bounds.high.source,
             ),
         ):
             key = f"profile[{number}].{side}_grade_permille"

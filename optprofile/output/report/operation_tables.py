@@ -8,10 +8,11 @@ from optprofile.base.language import _
 from optprofile.design.result import Design
 from optprofile.output.document import Column, Table, Text, Tone, Value
 from optprofile.output.summaries.design import sizing_note
+from optprofile_models.hump.layout import retarders_for
 from optprofile_models.hump.plan import Retarder
 from optprofile_models.programme.constraints import TOLERANCE, Label
 from optprofile_models.programme.programme import Programme
-from optprofile_solvers.replay import BrakingPlan, Constraint, retarders_for
+from optprofile_solvers.replay import BrakingPlan, Constraint
 
 
 def _when_columns() -> list[Column]:

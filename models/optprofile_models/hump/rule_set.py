@@ -1,0 +1,150 @@
+"""A set of design rules as data: each rule has its value, its source, and a clause."""
+
+import tomllib
+from functools import cache
+from importlib.resources import files
+from typing import Annotated, Any, Generic, Self, TypeVar
+
+from pydantic import Field, model_validator
+
+from optprofile_models.errors import InputError, suggest
+from optprofile_models.hump.fields import ASSUMED, Flag, Name, Number, Section, entry
+from optprofile_models.hump.profile import MAX_GRADE_PERMILLE
+
+DEFAULT_RULES, CUSTOMARY_RULES = "ohar-2002", "customary-1520"
+RULE_SET_NAMES = (DEFAULT_RULES, CUSTOMARY_RULES)
+_V = TypeVar("_V")
+
+
+class Rule(Section, Generic[_V]):
+    value: _V = entry("the rule's value")
+    source: Name = entry("where the value comes from", ASSUMED)
+    clause: Annotated[str, Field(strict=True, max_length=500)] = entry("the clause's number", "")
+
+
+_Grade = Rule[Annotated[Number, Field(ge=-MAX_GRADE_PERMILLE, le=MAX_GRADE_PERMILLE)]]
+_Speed = Rule[Annotated[Number, Field(ge=0, le=4)]]
+_Step = Rule[Annotated[Number, Field(ge=0, le=200)]]
+_Length = Rule[Annotated[Number, Field(ge=0, le=5000)]]
+_Time = Rule[Annotated[Number, Field(ge=0, le=60)]]
+_Factor = Rule[Annotated[Number, Field(ge=0, le=10)]]
+_YesNo = Rule[Flag]
+
+
+class RuleSet(Section):
+    """A rule that a set leaves out is that of the bundled set `based_on`."""
+
+    name: Name = entry("the set's name")
+    note: Name | None = entry("what the set rests on", None)
+    based_on: Name = entry("the bundled set that gives the rules left out", DEFAULT_RULES)
+    first_element_type_1_min_permille: _Grade = entry("least grade of the first element, type 1")
+    first_element_type_2_min_permille: _Grade = entry("least grade of the first element, type 2")
+    first_element_max_permille: _Grade = entry("greatest grade of the first element")
+    speed_min_permille: _Grade = entry("least grade of a later speed element")
+    speed_max_permille: _Grade = entry("greatest grade of a later speed element")
+    first_brake_min_permille: _Grade = entry("least grade of the first brake position")
+    lone_brake_min_permille: _Grade = entry("least grade of the only position on the descent")
+    first_brake_max_permille: _Grade = entry("greatest grade of the first brake position")
+    intermediate_min_permille: _Grade = entry("least grade of an intermediate element")
+    intermediate_max_permille: _Grade = entry("greatest grade of an intermediate element")
+    second_brake_min_permille: _Grade = entry("least grade of the second brake position")
+    second_brake_max_permille: _Grade = entry(
+        "greatest grade of the second brake position with one or two retarders"
+    )
+    second_brake_of_three_max_permille: _Grade = entry(
+        "greatest grade of the second brake position with three or more retarders"
+    )
+    second_brake_of_three_by_type: dict[Name, _Grade] = entry(
+        "greatest grade of the second brake position with three retarders of this type"
+    )
+    switch_zone_min_permille: _Grade = entry("least grade of the switch zone")
+    switch_zone_max_permille: _Grade = entry("greatest grade of the switch zone")
+    max_grade_step_permille: _Step = entry("greatest difference of neighbouring grades")
+    max_crest_break_permille: _Step = entry("greatest sum of the approach and first grades")
+    concave: _YesNo = entry("no element up to the switch zone may be steeper than the one before")
+    min_element_length_m: _Step = entry("least length to which an element may shrink")
+    max_shift_m: _Step = entry("how far a grade break may move when lengths are free")
+    interval_reserve_s: _Time = entry("least interval at a switch or the fouling point")
+    min_speed_mps: _Speed = entry("least speed of either runner")
+    park_exit_speed_mps: _Speed = entry("speed at which a runner leaves the park position")
+    descent_power: _Factor = entry(
+        "least power of the descent over the unbraked good runner's energy height; 0 is no rule"
+    )
+    curve_clearance: _YesNo = entry("no vertical curve may touch a retarder or a switch's blades")
+    switch_blades_m: _Length = entry("length of the blades, at the end of a switch's section")
+    min_curve_radius_m: _Length = entry("least radius of a curve in plan")
+    design_point_past_park_m: _Length = entry(
+        "least distance from the park position or skate thrower to the design point"
+    )
+    skate_thrower_past_fouling_m: _Length = entry(
+        "least distance from the fouling point to a skate thrower"
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _completed(cls, data: Any) -> Any:
+        """A bare value is a rule too. It has no source, and so counts as assumed."""
+        if not isinstance(data, dict):
+            return data
+        base = data.get("based_on", DEFAULT_RULES)
+        if base not in RULE_SET_NAMES:
+            raise ValueError(f"based_on is not known. {suggest(str(base), RULE_SET_NAMES)}")
+        inherited = {k: v for k, v in _bundled_data(base).items() if isinstance(v, dict)}
+        bare = {
+            key: {"value": value}
+            for key, value in data.items()
+            if key in inherited and isinstance(value, int | float)
+        }
+        return inherited | data | bare
+
+    @model_validator(mode="after")
+    def _bounds_in_order(self) -> Self:
+        wrong = [
+            f"{low} = {self.rule(low).value:g} conflicts with {high} = {self.rule(high).value:g}"
+            for low, high in _BOUND_PAIRS
+            if self.rule(low).value > self.rule(high).value
+        ]
+        if wrong:
+            raise ValueError(f"{'; '.join(wrong)}. A least grade must not exceed the greatest")
+        return self
+
+    def rule(self, key: str) -> Rule[Any]:
+        found: Rule[Any] = getattr(self, key)
+        return found
+
+
+_BOUND_PAIRS = [
+    (f"{low}_min_permille", f"{high}_max_permille")
+    for low, high in (
+        ("first_element_type_1", "first_element"),
+        ("first_element_type_2", "first_element"),
+        ("lone_brake", "first_brake"),
+        ("second_brake", "second_brake_of_three"),
+        *((k, k) for k in ("speed", "first_brake", "intermediate", "second_brake", "switch_zone")),
+    )
+]
+
+
+def bundled_text(name: str) -> str:
+    """A bundled set as TOML, with its comments."""
+    if name not in RULE_SET_NAMES:
+        raise InputError(f"There is no rule set {name!r}. {suggest(name, RULE_SET_NAMES)}")
+    return files(__package__).joinpath("rule_sets", f"{name}.toml").read_text(encoding="utf-8")
+
+
+@cache
+def _bundled_data(name: str) -> dict[str, Any]:
+    return tomllib.loads(bundled_text(name))
+
+
+@cache
+def bundled_rules(name: str) -> RuleSet:
+    return RuleSet.from_data(_bundled_data(name))
+
+
+def default_limit(key: str, **limits: Any) -> Any:
+    """A field of `[limits]`. Left out, it has the value of the case's rule set."""
+    rule, about = _bundled_data(DEFAULT_RULES)[key], RuleSet.model_fields[key].description
+    return entry(
+        f"{about}; by default the rule set's", rule["value"], source=rule["source"], **limits
+    )
