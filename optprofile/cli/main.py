@@ -12,18 +12,13 @@ from typing import Annotated
 import typer
 
 from optprofile.base.language import speaking
+from optprofile.cli.commands import COMMANDS
 from optprofile.cli.overrides import with_override_options
 from optprofile.output.document import printable
 from optprofile.output.terminal import TRANSLITERATE
 from optprofile_models.errors import InputError, SolverError
 
 BAD_INPUT, CANNOT_RUN, INTERRUPTED = 2, 3, 130
-COMMANDS = {
-    "Start": ("examples", "new", "height", "convert", "doctor"),
-    "Design": ("optimize", "check", "roll", "tradeoff", "equip"),
-    "In service": ("capacity", "simulate", "cut-length", "skates", "region"),
-    "Compare and cost": ("compare", "benchmark", "economics", "fit"),
-}
 
 
 def _print_version(asked: bool) -> None:

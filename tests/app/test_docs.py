@@ -8,7 +8,7 @@ import pytest
 
 import optprofile
 import write_case_keys
-from optprofile.cli.main import COMMANDS
+from optprofile.cli.commands import COMMANDS
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -1,1 +1,8 @@
 """One module for each command. Each imports what it computes with only when it runs."""
+
+COMMANDS = {
+    "Start": ("examples", "new", "height", "convert", "doctor"),
+    "Design": ("optimize", "check", "roll", "tradeoff", "equip"),
+    "In service": ("capacity", "simulate", "cut-length", "skates", "region"),
+    "Compare and cost": ("compare", "benchmark", "economics", "fit"),
+}
