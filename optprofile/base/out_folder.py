@@ -5,7 +5,7 @@ import shutil
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
-from tempfile import mkdtemp
+from uuid import uuid4
 
 from optprofile_models.errors import InputError
 
@@ -49,7 +49,9 @@ def write_files(
 
 
 def _swap_in(folder: Path, files: Mapping[str, bytes]) -> None:
-    staging = Path(mkdtemp(prefix=".writing-", dir=folder))
+    # On Windows `mkdtemp` gives owner-only rights, which files keep when they are moved out.
+    staging = folder / f".writing-{uuid4().hex[:12]}"
+    staging.mkdir()
     started: list[str] = []
     try:
         for name, content in files.items():

@@ -15,6 +15,7 @@ from optprofile.cli.options import (
     Scheduler,
 )
 from optprofile.cli.overrides import AS_GIVEN, Overrides
+from optprofile.files.tables import is_table_file
 from optprofile_models.errors import InputError
 
 if TYPE_CHECKING:
@@ -30,7 +31,7 @@ def command(
         str | None, typer.Option(metavar="NAME", help="Only this weather, not all of the case's.")
     ] = None,
     train: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Hump this CSV or xlsx list of cuts.")
+        Path | None, typer.Option(metavar="FILE", help="Hump the cuts listed in this table.")
     ] = None,
     against: Annotated[
         str | None,
@@ -79,14 +80,12 @@ def command(
 
 
 def _load_other(case: str, against: str, overrides: Overrides) -> "Case":
-
-    suffix = Path(against).suffix.lower()
-    if suffix in (".csv", ".tsv", ".txt"):
+    if is_table_file(against):
         return overrides.with_profile(Path(against)).load(case)
     try:
         return overrides.with_profile(None).load(against)
     except InputError as as_case:
-        if suffix != ".xlsx" or not Path(against).is_file():
+        if Path(against).suffix.lower() != ".xlsx" or not Path(against).is_file():
             raise
         try:
             return overrides.with_profile(Path(against)).load(case)

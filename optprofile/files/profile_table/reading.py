@@ -29,6 +29,7 @@ class ProfileTable:
     places: list[str]
     crest_level_m: float | None
     notes: list[str]
+    approach_grade_permille: float | None = None
 
 
 @dataclass(frozen=True)
