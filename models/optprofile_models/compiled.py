@@ -1,33 +1,132 @@
-"""Numba's decorators, with the project's settings and with the types kept."""
+"""Numba's decorators, with the project's settings, the types kept, and a cache that stays fresh."""
 
-from collections.abc import Callable
+import hashlib
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from enum import EnumMeta
+from pathlib import Path
+from types import CodeType, FunctionType, ModuleType
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 _F = TypeVar("_F", bound=Callable[..., Any])
+_PYTHON = f"py{sys.version_info.major}{sys.version_info.minor}"
+
+# Every function that can end up in machine code, with the options that it is compiled with.
+_options_of: dict[Callable[..., Any], dict[str, Any]] = {}
 
 
 def formula(function: _F) -> _F:
     """Leave a function plain Python, for arrays and Pyomo, and let kernels call it too."""
-    return cast(_F, register_jitable(error_model="numpy")(function))
+    return cast(_F, _decorate(register_jitable, function))
 
 
 def inlined(function: _F) -> _F:
     """A `formula` of the integrator's inner loop, where passing arrays to a call would show."""
-    options = {"error_model": "numpy", "forceinline": True, "fastmath": {"contract", "arcp"}}
-    return cast(_F, register_jitable(**options)(function))
+    fastmath = {"contract", "arcp"}
+    return cast(_F, _decorate(register_jitable, function, forceinline=True, fastmath=fastmath))
 
 
 def kernel(function: _F) -> _F:
-    """Compile on first use and cache on disk.
+    """Compile on first use, and keep the code on disk until anything that it uses changes."""
+    compiled = _decorate(numba.njit, function, nogil=True)
+    # Numba raises this where no folder is writable. Each run then compiles anew.
+    with suppress(RuntimeError):
+        compiled._cache = _FreshCache(function)
+    return cast(_F, compiled)
 
-    Numba notices only changes to the kernel's own file. After editing a `formula` or another
-    kernel that it calls, delete the `*.nbi` files.
+
+def _decorate(decorator: Any, function: Callable[..., Any], **options: Any) -> Any:
+    _options_of[function] = {"error_model": "numpy", **options}
+    return decorator(**_options_of[function])(function)
+
+
+class _FreshCache(FunctionCache):  # type: ignore[misc]
+    """Files named by a digest of all that a kernel uses. Numba's own watches one source file."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        # Numba always loads before it saves. By now the names below the kernel are defined too.
+        function = self._py_func
+        digest = hashlib.sha256("\0".join(_facts(function, set())).encode()).hexdigest()[:16]
+        self._module = Path(function.__code__.co_filename).stem
+        self._stem = f"{self._module}.{function.__name__}-{digest}.{_PYTHON}"
+        self._cache_file = IndexDataCacheFile(self.cache_path, self._stem, digest)
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:
+            # A file is damaged or unreadable, so the kernel is compiled again.
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(OSError):
+            super().save_overload(sig, data)
+            for path in Path(self.cache_path).glob(f"{self._module}.*.{_PYTHON}*.nb[ic]"):
+                name = path.name.removeprefix(f"{self._module}.").partition("-")[0]
+                is_outdated = name == self._py_func.__name__ and self._stem not in path.name
+                if is_outdated or name not in self._py_func.__globals__:
+                    path.unlink()
+
+    def _index_key(self, sig: Any, codegen: Any) -> Any:
+        return tuple(_facts(sig, set())), codegen.magic_tuple()
+
+
+def _facts(thing: Any, seen: set[Any], names: tuple[str, ...] = ()) -> Iterator[str]:
+    """Spell out all that the compiler takes from `thing`, in the same words on every run.
+
+    Constants count by value and functions by bytecode, wherever they were defined. Of a module,
+    only the attributes among `names` count.
     """
-    return cast(_F, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    thing = getattr(thing, "py_func", thing) if callable(thing) else thing
+    parts: Any = ()
+    if isinstance(thing, FunctionType) and thing in _options_of:
+        yield f"{thing.__module__}.{thing.__qualname__}"
+        if thing not in seen:
+            seen.add(thing)
+            names = _names_in(thing.__code__)
+            used = {name: thing.__globals__[name] for name in names if name in thing.__globals__}
+            enclosed = [cell.cell_contents for cell in thing.__closure__ or ()]
+            defaults = thing.__defaults__, thing.__kwdefaults__
+            parts = _options_of[thing], thing.__code__, defaults, enclosed, used
+    elif isinstance(thing, CodeType):
+        parts = thing.co_code, thing.co_consts, thing.co_names, thing.co_varnames
+    elif isinstance(thing, ModuleType):
+        yield thing.__name__
+        if (thing, names) not in seen:
+            seen.add((thing, names))
+            parts = [(name, vars(thing)[name]) for name in names if name in vars(thing)]
+    elif isinstance(thing, numba.types.Type):
+        # The name of a named tuple's type leaves out its fields.
+        yield str(thing)
+        parts = [getattr(thing, name, None) for name in ("instance_class", "types", "dtype")]
+    elif isinstance(thing, EnumMeta):
+        yield repr(thing.__members__)
+    elif callable(thing) and hasattr(thing, "__qualname__"):
+        yield f"{getattr(thing, '__module__', '')}.{thing.__qualname__}"
+        parts = getattr(thing, "_fields", None), getattr(thing, "_field_defaults", None)
+    elif isinstance(thing, np.ndarray | np.generic):
+        parts = thing.dtype, thing.shape, thing.tobytes()
+    elif isinstance(thing, tuple | list):
+        parts = type(thing), len(thing), *thing
+    elif isinstance(thing, dict):
+        parts = thing.items()
+    elif isinstance(thing, set | frozenset):
+        parts = sorted(thing, key=repr)
+    else:
+        yield repr(thing)
+    for part in parts:
+        yield from _facts(part, seen, names)
+
+
+def _names_in(code: CodeType) -> tuple[str, ...]:
+    inner = (constant for constant in code.co_consts if isinstance(constant, CodeType))
+    return code.co_names + tuple(name for nested in inner for name in _names_in(nested))
