@@ -1,5 +1,6 @@
 """`profile.xml`: the profile on an unrolled alignment, in LandXML 1.2."""
 
+import re
 from collections.abc import Iterator
 from datetime import datetime
 from importlib.metadata import version
@@ -11,7 +12,7 @@ from optprofile.base import words
 from optprofile.base.language import _, language
 from optprofile.design.result import Design, Result
 from optprofile.output.document import printable
-from optprofile.output.levels import break_levels_m
+from optprofile.output.levels import break_levels_m, on_one_datum
 from optprofile.output.summaries.design import outcome, titled_designs
 from optprofile_models.hump.vertical_curves import VerticalCurve
 
@@ -29,13 +30,14 @@ _UNITS = {
 
 def profile_xml(result: Result) -> bytes:
     """A case has no map coordinates, so the alignment runs due east from the origin."""
-    name, length = result.case.name, _decimal(result.profile[-1].end_m)
+    result = on_one_datum(result)
+    name, length = _cad_name(result.case.name), _decimal(result.profile[-1].end_m)
     about = " ".join(filter(None, (words.reconstruction_notice(result.case), outcome(result).text)))
     now = datetime.now()
     root = Element("LandXML", xmlns=NAMESPACE, version="1.2", language=language())
     root.attrib |= {"date": f"{now:%Y-%m-%d}", "time": f"{now:%H:%M:%S}"}
     _add(_add(root, "Units"), "Metric", **_UNITS)
-    _add(root, "Project", name=name, desc=about)
+    _add(root, "Project", name=name, desc=f"{result.case.name}. {about}")
     _add(root, "Application", name="optprofile", version=version("optprofile"))
     alignments = _add(root, "Alignments", name=name)
     alignment = _add(alignments, "Alignment", name=name, desc=about, length=length, staStart="0")
@@ -45,13 +47,18 @@ def profile_xml(result: Result) -> bytes:
     profile = _add(alignment, "Profile", name=name, staStart="0")
     *given, (title, _design) = titled_designs(result)
     for given_title, design in given:
-        surface = _add(profile, "ProfSurf", name=given_title, state="existing")
+        surface = _add(profile, "ProfSurf", name=_cad_name(given_title), state="existing")
         _add(surface, "PntList2D").text = " ".join(
             _point(*point) for point in break_levels_m(design.case)
         )
-    _add_breaks(_add(profile, "ProfAlign", name=title, desc=about), result)
+    _add_breaks(_add(profile, "ProfAlign", name=_cad_name(title), desc=about), result)
     indent(root)
     return bytes(tostring(root, encoding="UTF-8", xml_declaration=True)) + b"\n"
+
+
+def _cad_name(name: str) -> str:
+    """Civil 3D may refuse a name with a comma or a colon."""
+    return re.sub("[,:]", "_", re.sub(r" ?[,:] ", " - ", name))
 
 
 def _add(parent: Element, tag: str, **attributes: str) -> Element:

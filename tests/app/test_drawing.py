@@ -9,7 +9,7 @@ import ezdxf
 import numpy as np
 import pytest
 
-from optprofile import check, load_case
+from optprofile import check, load_case, optimize
 from optprofile.base import words
 from optprofile.base.language import speaking
 from optprofile.output.drawing.pen import EM, LAYERS
@@ -125,3 +125,34 @@ def test_landxml_leaves_out_curves_that_overlap():
 def test_landxml_keeps_a_hostile_name_as_text():
     name = fromstring(profile_xml(solved("hostile"))).find("Project", XML).get("name")
     assert name.startswith('=1+1 <script>alert("x")</script> &')
+
+
+def test_landxml_names_have_no_commas_or_colons():
+    result = check(load_case("small-12").replace(name="Darnytsia, odd: 1:6"), "coordinate-descent")
+    root = fromstring(profile_xml(result))
+    names = {element.get("name") for element in root.iter()}
+    assert names == {None, "optprofile", "as given", "Darnytsia - odd - 1_6"}
+    assert root.find("Project", XML).get("desc").startswith("Darnytsia, odd: 1:6")
+
+
+@pytest.mark.parametrize("crest_m", [100, None])
+def test_a_lower_hump_lowers_the_crest_and_the_sorting_tracks_stay(crest_m):
+    case = load_case("darnytsia").replace(crest_level_m=crest_m, height_m="free")
+    result = optimize(case, "coordinate-descent")
+    # The sum of grade × length of darnytsia as given, by hand.
+    given_height_m = 3.006
+    lowered_m = given_height_m - result.height_m
+    assert lowered_m > 0.3
+    # Without a level, the design's crest is the datum.
+    given_crest_m = crest_m or lowered_m
+    tracks_m = given_crest_m - given_height_m
+    given = pytest.approx([given_crest_m, tracks_m], abs=1e-4)
+    design = pytest.approx([given_crest_m - lowered_m, tracks_m], abs=1e-4)
+
+    document = ezdxf.read(StringIO(profile_dxf(result).decode()))
+    assert line(document, "PROFILE-GIVEN")[[0, -1], 1] / 20 == given
+    assert line(document, "PROFILE-DESIGN")[[0, -1], 1] / 20 == design
+    assert texts(document, "LEVELS-DESIGN")[-1] == "0.000"
+    surface = fromstring(profile_xml(result)).find(".//PntList2D", XML).text.split()
+    assert [float(surface[1]), float(surface[-1])] == given
+    assert [float(breaks(result)[k].text.split()[1]) for k in (0, -1)] == design

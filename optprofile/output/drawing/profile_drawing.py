@@ -19,7 +19,7 @@ from optprofile.output.drawing.bands import (
 from optprofile.output.drawing.pen import LAYERS, TEXT_STYLE, Pen, Point
 from optprofile.output.drawing.plan import draw_plan, plan_width_mm
 from optprofile.output.drawing.title_block import draw_surround
-from optprofile.output.levels import break_levels_m, levels_m
+from optprofile.output.levels import break_levels_m, levels_m, on_one_datum
 from optprofile_models.hump.case import Case
 
 # 1:1000 is customary. A short or crowded hump takes the first larger scale that holds its labels.
@@ -33,6 +33,7 @@ _PAPER_EDGE_MM = 5
 
 
 def profile_dxf(result: Result) -> bytes:
+    result = on_one_datum(result)
     designs = [result, *([result.baseline] if result.baseline else [])]
     levels = [level_m for design in designs for _at_m, level_m in break_levels_m(design.case)]
     datum_m = _LEVEL_STEP_M * (floor(min(levels) / _LEVEL_STEP_M) - 1)

@@ -55,7 +55,7 @@ def _notes(result: Result) -> Iterator[str]:
     if result.baseline:
         yield _("The red line is the design profile, and the black one the profile as given.")
     if result.case.crest_level_m is None:
-        yield _("Levels are relative to the crest.")
+        yield _("Levels are relative to the crest of the design.")
     yield _("Levels are at the grade breaks, before the vertical curves round them.")
     yield _("In the plan, a switch or curve above the line turns left, and one below it right.")
     yield _("In the model, x is the chainage in metres, and y is {times} times the level.").format(

@@ -25,7 +25,7 @@ from optprofile.output.figures.profile_bands import (
 )
 from optprofile.output.figures.style import BLUE, GREY, ORANGE, RED, VERMILION, render_png
 from optprofile.output.lettering import drawable, fitted, wrapped
-from optprofile.output.levels import break_levels_m, levels_m
+from optprofile.output.levels import break_levels_m, levels_m, on_one_datum
 from optprofile.output.summaries.design import outcome, titled_designs
 from optprofile_models.rolling.resistance import energy_height_m
 from optprofile_models.rolling.track import runner_gravity_mps2
@@ -55,7 +55,7 @@ _ABOVE: dict[str, Any] = {
 
 def profile_png(result: Result, route: str | None = None) -> bytes:
     """One route in full, by default the one that decides the result, and the range of the rest."""
-    sheet = _Sheet(result, route or plan_runs.deciding_routes(result)[0])
+    sheet = _Sheet(on_one_datum(result), route or plan_runs.deciding_routes(result)[0])
     return render_png(sheet.draw, _WIDTH_IN, _HEIGHT_IN)
 
 

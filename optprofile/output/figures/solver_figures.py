@@ -12,6 +12,7 @@ from optprofile.base.language import _, number
 from optprofile.design.solving import profile_elements
 from optprofile.output.figures.style import COLOURS, GREY, render_png, short_name
 from optprofile.output.figures.titles import case_title
+from optprofile.output.levels import break_levels_m
 from optprofile.output.summaries.solvers import power_label, run_label
 from optprofile.studies.benchmarking import Benchmark, Site
 from optprofile.studies.comparing import Comparison
@@ -52,10 +53,12 @@ def _draw_profiles(levels: Axes, grades: Axes, comparison: Comparison) -> None:
     for run in (run for run in comparison.solvers if run.profile):
         power = f"{number(run.park_power_m or 0.0, 3)} {words.unit_name('m')}"
         lines.append((run.profile, f"{run_label(run)}: {power}", _style(run)))
+    # The sorting tracks stay where they are, so another height moves the crest.
+    _end_m, tracks_m = break_levels_m(case)[-1]
     for profile, label, style in lines:
         at_m = [0.0, *(element.end_m for element in profile)]
         drops_m = np.array([0.0, *(element.drop_m for element in profile)])
-        levels.plot(at_m, (case.crest_level_m or 0.0) - drops_m, label=label, **style)
+        levels.plot(at_m, tracks_m + drops_m[-1] - drops_m, label=label, **style)
         grades.stairs([e.grade_permille for e in profile], at_m, baseline=None, **style)
     levels.set(title=_("Profiles, with the park power of each"), ylabel=_("Level, m"))
     levels.legend(loc="upper right", handlelength=3.5)
