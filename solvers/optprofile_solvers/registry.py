@@ -1,15 +1,29 @@
 """The solvers by name. Each is imported only when it is asked for."""
 
+from dataclasses import dataclass
 from importlib import import_module
 
 from optprofile_models.errors import InputError, suggest
 from optprofile_solvers.contract import Solver
 
+
+@dataclass(frozen=True)
+class Abilities:
+    """What a solver can do. Callers ask this, never for a name.
+
+    `finds_optimum`: it searches all profiles within the rules, so its answer has prices and
+    can be explained. `gives_prices`: it returns the constraints' multipliers.
+    """
+
+    finds_optimum: bool = True
+    gives_prices: bool = False
+
+
 SOLVERS = {
-    "ipopt": "optprofile_solvers.ipopt.solver:IpoptSolver",
-    "coordinate-descent": "optprofile_solvers.descent.solver:CoordinateDescent",
-    "slsqp": "optprofile_solvers.slsqp:SlsqpSolver",
-    "ohar": "optprofile_solvers.ohar.solver:OharSolver",
+    "ipopt": ("ipopt.solver:IpoptSolver", Abilities(gives_prices=True)),
+    "coordinate-descent": ("descent.solver:CoordinateDescent", Abilities()),
+    "slsqp": ("slsqp:SlsqpSolver", Abilities()),
+    "ohar": ("ohar.solver:OharSolver", Abilities(finds_optimum=False)),
 }
 
 
@@ -18,8 +32,15 @@ def check_solver_name(name: str) -> None:
         raise InputError(f"There is no solver {name!r}. {suggest(name, SOLVERS)}")
 
 
+def abilities(name: str) -> Abilities:
+    """By a solver's name, or by its description, which begins with the name."""
+    name = name.partition(" (")[0]
+    check_solver_name(name)
+    return SOLVERS[name][1]
+
+
 def solver_class(name: str) -> type[Solver]:
     check_solver_name(name)
-    module, class_name = SOLVERS[name].split(":")
-    found: type[Solver] = getattr(import_module(module), class_name)
+    module, class_name = SOLVERS[name][0].split(":")
+    found: type[Solver] = getattr(import_module(f"optprofile_solvers.{module}"), class_name)
     return found
