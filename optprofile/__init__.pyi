@@ -25,6 +25,7 @@ from .operation.simulation import simulate as simulate
 from .operation.skates import skates as skates
 from .output.converting import convert as convert
 from .output.result_files import save as save
+from .output.rule_sets import rules as rules
 from .studies.benchmarking import benchmark as benchmark
 from .studies.comparing import compare as compare
 from .studies.economics import economics as economics

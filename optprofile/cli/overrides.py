@@ -25,6 +25,10 @@ class Overrides:
         str | None,
         typer.Option("--rolling", metavar="point|axles", help="Roll points, or real cars."),
     ] = None
+    rules: Annotated[
+        str | None,
+        typer.Option("--rules", metavar="NAME|FILE", help="Design by this set of rules."),
+    ] = None
 
     def load(self, case: str) -> "Case":
         from optprofile.files.case_file import load_case

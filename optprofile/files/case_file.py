@@ -14,15 +14,16 @@ from optprofile.files.decoding import decode
 from optprofile.files.examples import example_names, example_text
 from optprofile.files.inputs import read_input
 from optprofile.files.places import placed
+from optprofile.files.rule_file import names_a_file, no_such_set, read_rules, source_notes
+from optprofile.files.tables import is_table_file
 from optprofile.files.tables.xlsx_rows import is_workbook
 from optprofile.files.toml_text import toml_data
 from optprofile_models.errors import CaseError, InputError, suggest
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.consistency import position_spans_m
 from optprofile_models.hump.profile import drops_m
+from optprofile_models.hump.rule_set import RULE_SET_NAMES
 from optprofile_models.programme.constraints import TOLERANCE
-
-_TABLE_SUFFIXES = (".csv", ".tsv")
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,22 @@ class _Draft:
     places: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
+    def keep(self, path: Path) -> Path:
+        """Mark a file as an input."""
+        self.source = replace(self.source, paths=(*self.source.paths, path.absolute()))
+        return path
+
+    def named_file(self, key: str, case: PathLike) -> Path | None:
+        """The file that the case names under this key, in place of its contents."""
+        named = self.data.get(key)
+        if not isinstance(named, str) or not named.strip():
+            return None
+        # A case that was written on Windows may be read elsewhere.
+        return self.keep(Path(case).parent / named.replace("\\", "/"))
+
+    def forget_places(self, key: str) -> None:
+        self.places = {k: at for k, at in self.places.items() if not k.startswith(key)}
+
 
 # By identity: two equal cases may come from different files, and a case knows no files.
 _sources: dict[int, Source] = {}
@@ -60,22 +77,35 @@ def with_source(case: Case, source: Source) -> Case:
 
 
 def load_case(
-    case: PathLike, *, profile: PathLike | None = None, rolling: str | None = None
+    case: PathLike,
+    *,
+    profile: PathLike | None = None,
+    rolling: str | None = None,
+    rules: PathLike | None = None,
 ) -> Case:
-    """Read a case file (TOML or xlsx), or the bundled example of this name.
+    """Read a case. Whatever is inferred or left out is told in an `OptprofileWarning`.
 
-    `profile` is a CSV, text or xlsx table that takes the place of the case's profile. Whatever
-    is inferred or left out is told in an `OptprofileWarning`. Raises `InputError`.
+    Args:
+        case: A TOML or xlsx file, or the name of a bundled example.
+        profile: A table that takes the place of the case's profile.
+        rolling: "point" or "axles", in place of the case's own.
+        rules: A bundled rule set or a rule file, in place of the case's own.
+
+    Returns:
+        The checked case.
+
+    Raises:
+        InputError: A file cannot be read, or the case has faults. All of them are named.
+
+    Example:
+        >>> import optprofile
+        >>> optprofile.load_case("large-32", rules="customary-1520").limits.concave
+        True
     """
     draft = _read(case)
-    named = draft.data.get("profile")
-    table = None if profile is None else as_path(profile, "profile")
-    if isinstance(named, str) and named.strip():
-        # A case that was written on Windows may be read elsewhere.
-        own_table = Path(case).parent / named.replace("\\", "/")
-        table = table or own_table
-        draft.source = replace(draft.source, paths=(*draft.source.paths, own_table.absolute()))
-    if table:
+    own_table = draft.named_file("profile", case)
+    _take_rules(draft, case, rules)
+    if table := own_table if profile is None else as_path(profile, "profile"):
         _take_profile(draft, table)
     if rolling is not None:
         draft.data["rolling"] = rolling
@@ -84,6 +114,8 @@ def load_case(
     except CaseError as error:
         faults = (placed(fault, draft.places) for fault in error.faults)
         raise CaseError(faults, str(case)) from None
+    if isinstance(draft.data.get("rules"), dict):
+        draft.notes += source_notes(draft.data["rules"], loaded.rule_set)
     for note in (*draft.notes, *(_height_notes(loaded) if profile else ())):
         events.warn(note)
     return with_source(loaded, draft.source)
@@ -109,24 +141,45 @@ def _read(case: PathLike) -> _Draft:
 
         book = read_workbook(content, path)
         return _Draft(book.data, Source(book.template, paths), book.places, book.notes)
-    if path.suffix.lower() in _TABLE_SUFFIXES:
-        raise InputError(f"{case}: a table is not a whole case. Give a case, and --profile {case}.")
     text = re.sub(r"\r(?!\n)", "\n", decode(content, path))
+    # Notepad saves a case as .txt.
+    if is_table_file(path) and "humping_speed_mps" not in text:
+        raise InputError(f"{case}: a table is not a whole case. Give a case, and --profile {case}.")
     if not (data := toml_data(text, case)):
         raise InputError(f"{case}: the file is empty. `optprofile new` starts a case.")
     return _Draft(data, Source(text, paths))
 
 
+def _take_rules(draft: _Draft, case: PathLike, rules: PathLike | None) -> None:
+    own_file = draft.named_file("rules", case)
+    if rules is None:
+        rules, path = draft.data.get("rules"), own_file
+    else:
+        path = as_path(rules, "rule set")
+        draft.forget_places("rules")
+        if not names_a_file(rules, path) and str(rules) not in RULE_SET_NAMES:
+            raise no_such_set(str(rules))
+        draft.data["rules"] = str(rules)
+    if path and names_a_file(rules, path):
+        draft.data["rules"], notes = read_rules(draft.keep(path))
+        draft.notes += notes
+
+
 def _take_profile(draft: _Draft, path: Path) -> None:
     from optprofile.files.profile_table.reading import read_profile
 
-    table = read_profile(path, position_spans_m(draft.data))
+    table = read_profile(draft.keep(path), position_spans_m(draft.data))
     draft.notes += [*table.notes, *_dropped_notes(draft.data.get("profile"), table.elements)]
     draft.data["profile"] = table.elements
-    draft.places = {key: at for key, at in draft.places.items() if not key.startswith("profile")}
+    draft.forget_places("profile")
     draft.places |= {f"profile[{k}]": at for k, at in enumerate(table.places, start=1)}
     draft.places["profile"] = str(path)
-    draft.source = replace(draft.source, paths=(*draft.source.paths, path.absolute()))
+    if (approach := table.approach_grade_permille) is not None:
+        own = draft.data.setdefault("approach_grade_permille", approach)
+        if isinstance(own, int | float) and abs(own - approach) >= 0.05:
+            note = _("The table's approach rises at {grade}‰, but the case's {own}‰ is kept.")
+            grades = {"grade": number(approach, 1, trim=True), "own": number(own, 1, trim=True)}
+            draft.notes.append(note.format(**grades))
     if table.crest_level_m:
         own_m = draft.data.setdefault("crest_level_m", table.crest_level_m)
         if own_m != table.crest_level_m:

@@ -14,15 +14,17 @@ from optprofile.files.toml_text import as_comment, comments
 from optprofile_models.hump.case import FORMAT, Case
 
 # Lists of these are written as [[tables]]. Every other list has one inline table to a line.
-_LONG_ITEMS = ("routes",)
+_LONG_ITEMS = ("routes", "branches")
+# The keys that mark a table as short enough for one line: a rule's, and a turnout's.
+_SHORT_TABLES = {"value", "left"}
 Data = dict[str, Any]
 
 
 def case_text(case: Case, template: str = "") -> str:
     """`template` with only those values rewritten in which the case differs from it.
 
-    A comment whose place is gone moves to the end. A profile that the template names by its file
-    is written out, so that the text stands alone.
+    A comment whose place is gone moves to the end. A profile, a plan or rules that the template
+    names by a file are written out, so that the text stands alone.
     """
     data = case.to_data() if template.strip() else {"format": FORMAT} | case.to_data()
     if _holds(template, data):
@@ -33,7 +35,7 @@ def case_text(case: Case, template: str = "") -> str:
     with suppress(Exception):
         text = _edited(original, data)
     if not _holds(text, data):
-        text = _edited("", data)
+        text = toml_text(data)
     kept = Counter(comment for _, comment in comments(text))
     lost = []
     for _, comment in comments(original):
@@ -43,6 +45,10 @@ def case_text(case: Case, template: str = "") -> str:
         text = "\n".join([text.rstrip("\n"), "", *lost, ""])
     is_windows = 2 * template.count("\r\n") > template.count("\n")
     return text.replace("\n", "\r\n") if is_windows else text
+
+
+def toml_text(data: Data) -> str:
+    return _edited("", data)
 
 
 def _holds(text: str, data: Data) -> bool:
@@ -63,6 +69,9 @@ def _update_table(table: Any, data: Data) -> None:
         del table[key]
     # A value that followed a [table] would become part of it.
     for key, value in sorted(data.items(), key=lambda pair: _is_table(*pair)):
+        if key in table and isinstance(table[key], str) and isinstance(value, dict):
+            # A file's name gives way to its contents, which belong among the tables.
+            del table[key]
         if key not in table or not _updated_in_place(table[key], value):
             is_inline = isinstance(table, InlineTable)
             table[key if key in table else _key(key)] = (
@@ -80,12 +89,14 @@ def _updated_in_place(old: Any, new: Any) -> bool:
 
 
 def _is_table(key: str, value: Any) -> bool:
-    return isinstance(value, dict) or (isinstance(value, list) and key in _LONG_ITEMS)
+    if isinstance(value, dict):
+        return not any(not isinstance(value.get(mark, {}), dict) for mark in _SHORT_TABLES)
+    return isinstance(value, list) and key in _LONG_ITEMS
 
 
 def _item(key: str, value: Any) -> Any:
-    if isinstance(value, dict):
-        only_tables = bool(value) and all(isinstance(item, dict) for item in value.values())
+    if isinstance(value, dict) and _is_table(key, value):
+        only_tables = bool(value) and all(_is_table(*pair) for pair in value.items())
         table = tomlkit.table(is_super_table=only_tables)
         _update_table(table, value)
         return table

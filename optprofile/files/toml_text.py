@@ -13,6 +13,8 @@ _STRING_OR_COMMENT = re.compile(
 )
 _SHOWN_CHARACTERS = 120
 _HINTS = (
+    (r"\d\s*°\s*\d", "Put an angle in quotes, with two apostrophes for seconds: \"4°43'50''\"."),
+    (r"=\s*1\s*[/:]\s*\d", 'Put a turnout\'s type in quotes: "1/6".'),
     (r"=\s*[-+]?\d+,\d", "Write decimals with a point, not a comma."),
     (r"=\s*[“”„«‘’]", 'Use straight quotes: "like this".'),
     (r'=\s*"[^"]*\\', "In a path, use / in place of \\, or put the path in single quotes."),

@@ -1,13 +1,12 @@
 """A hump case: everything that a case file says."""
 
-from dataclasses import replace
 from math import isfinite
 from typing import Any, Literal, Self, TypeVar
 
 from pydantic import ValidationError, field_validator, model_validator
 from pydantic.functional_validators import ModelWrapValidatorHandler
 
-from optprofile_models.errors import CaseError, Fault, InputError, suggest
+from optprofile_models.errors import CaseError, InputError, suggest
 from optprofile_models.hump.cars import BODY_ROWS, Body, Coefficients, Runner, Runners
 from optprofile_models.hump.consistency import consistency_faults, size_faults
 from optprofile_models.hump.customary_values import CustomaryValues
@@ -95,10 +94,7 @@ class Case(Section):
         if isinstance(value, RuleSet) or (isinstance(value, str) and value in RULE_SET_NAMES):
             return value
         if isinstance(value, dict):
-            try:
-                return RuleSet.from_data(value)
-            except CaseError as error:
-                raise CaseError(_within("rules", fault) for fault in error.faults) from None
+            return RuleSet.from_data(value)
         raise ValueError(f"is no bundled rule set. {suggest(str(value), RULE_SET_NAMES)}")
 
     @field_validator("resistance_law")
@@ -128,7 +124,8 @@ class Case(Section):
             limits=case.limits.under(case.rule_set),
             coefficients=case.coefficients.with_defaults(LAWS[case.resistance_law].coefficients),
         )
-        resolved = case.to_data() | {"limits": dict(case.limits)}
+        routes = [route.in_numbers() for route in case.routes]
+        resolved = case.to_data() | {"limits": dict(case.limits), "routes": routes}
         if faults := list(consistency_faults(resolved)) or list(grade_bound_faults(case)):
             raise CaseError(faults)
         return case
@@ -206,10 +203,6 @@ class Case(Section):
             start_m = max(thrower_m - skate.length_m, placed[-1].end_m)
             placed.append(Retarder("park", 1, start_m, skate))
         return tuple(placed)
-
-
-def _within(table_key: str, fault: Fault) -> Fault:
-    return replace(fault, field=f"{table_key}.{fault.field}".removesuffix(".case"))
 
 
 def _named(choices: dict[str, _T], name: str, what: str) -> _T:

@@ -1,6 +1,7 @@
 """Pydantic's findings about single fields, put into a designer's words."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import islice
 from typing import Any, Literal, get_args, get_origin
 
@@ -67,12 +68,20 @@ def _each_fault(root: type[BaseModel], details: list[ErrorDetails]) -> Iterator[
     for detail in details:
         cause = detail.get("ctx", {}).get("error")
         if isinstance(cause, CaseError):
-            yield from cause.faults
+            yield from (_within(detail["loc"], fault) for fault in cause.faults)
         elif not (detail["type"] == "too_short" and detail["loc"] in with_faulty_rows):
             # Pydantic also calls a list too short when it has left faulty rows out.
             value = detail["input"]
             quoted = None if isinstance(value, dict | list | tuple) else shown(value)
             yield Fault(field_path(detail["loc"]), _problem(root, detail), quoted)
+
+
+def _within(location: Sequence[str | int], fault: Fault) -> Fault:
+    """A table names its faults by its own keys, and itself as "case"."""
+    if not location:
+        return fault
+    own = "" if fault.field == "case" else f".{fault.field}"
+    return replace(fault, field=field_path(location) + own)
 
 
 def _problem(root: type[BaseModel], detail: ErrorDetails) -> str:

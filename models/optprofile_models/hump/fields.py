@@ -1,7 +1,7 @@
 """The base of every table in a case, and fields that carry their range, meaning and source."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Self, cast
 
 from pydantic import BaseModel, ConfigDict, Field, Strict, StringConstraints, ValidationError
 
@@ -41,7 +41,7 @@ class Section(BaseModel):
     def with_defaults(self, defaults: Mapping[str, Any]) -> Self:
         """A copy with other defaults. They still count as not given, and so are never saved."""
         given = {key: getattr(self, key) for key in self.model_fields_set}
-        return type(self).model_construct(set(given), **{**defaults, **given})
+        return cast(Self, type(self).model_construct(set(given), **{**defaults, **given}))
 
     def replace(self, **changes: Any) -> Self:
         """A checked copy with some fields changed. `None` puts a field back to its default."""

@@ -1,25 +1,110 @@
 """The plan: routes with their switches, curves and brake positions."""
 
 from dataclasses import dataclass
-from typing import Literal
+from math import radians
+from typing import Any, Literal
 
-from optprofile_models.hump.fields import MAX_CHAINAGE_M, Count, Name, Number, Section, entry
+from optprofile_models.hump.angles import (
+    ANGLE_SLACK_DEG,
+    Angle,
+    Side,
+    TurnoutType,
+    Worked,
+    frog_deg,
+    is_symmetric,
+    refusal,
+)
+from optprofile_models.hump.fields import MAX_CHAINAGE_M, Count, Flag, Name, Number, Section, entry
 from optprofile_models.hump.retarders import SKATE, RetarderType
 
 MAX_FEATURES = 200
+# The insulated section of a 1/6 turnout, in metres before its centre. Both are assumed.
+SECTION_FROM_M, SECTION_TO_M = 12.2, 0.8
+SECTION_M = round(SECTION_FROM_M - SECTION_TO_M, 6)
+SHORTEST_TURN_M = 0.1
 Position = Literal["first", "second", "park"]
+SYMMETRIC = "whether both branches turn by half the angle; by default true for 1/6 and blunter"
 
 
-class Turn(Section):
-    """A switch or a curve."""
+class Turn(Worked):
+    """A switch or a curve. `length_m` and `turn_deg` are numbers however it was given."""
 
     start_m: Number = entry("the chainage of its start", ge=0, le=MAX_CHAINAGE_M)
-    length_m: Number = entry("its length in metres", ge=0.1, le=MAX_CHAINAGE_M)
-    turn_deg: Number = entry("the angle it turns, positive to the left", ge=-180, le=180)
+    length_m: Number = entry("its length in metres", None, ge=SHORTEST_TURN_M, le=MAX_CHAINAGE_M)
+    turn_deg: Angle = entry(
+        "the angle it turns, positive to the left: 4.73 or 4°43′50″", None, ge=-180, le=180
+    )
+    radius_m: Number | None = entry("a curve's radius, in place of its length", None, ge=10, le=1e6)
+    turnout: TurnoutType | None = entry(
+        "a switch's type, such as 1/6, in place of its angle and length", None
+    )
+    side: Side | None = entry("the way the route goes: left, right or straight", None)
+    symmetric: Flag | None = entry(SYMMETRIC, None)
 
     @property
     def end_m(self) -> float:
         return self.start_m + self.length_m
+
+    def _worked_out(self) -> dict[str, Any]:
+        if self.turnout is None:
+            if self.symmetric is not None:
+                raise refusal("symmetric", "goes with turnout, the switch's type")
+            return arc_values(self.length_m, self.turn_deg, self.radius_m, self.side)
+        if self.radius_m is not None:
+            raise refusal("radius_m", "is for a curve, and turnout for a switch; keep one")
+        symmetric = is_symmetric(self.turnout, self.symmetric)
+        size_deg = frog_deg(self.turnout) / (2 if symmetric else 1)
+        if self.side == "straight" and symmetric:
+            raise refusal("side", "a symmetric turnout has no straight way; add symmetric = false")
+        if "turn_deg" not in self.model_fields_set:
+            turn_deg = 0.0 if self.side == "straight" else _sign(self.side) * size_deg
+        else:
+            turn_deg = _signed_deg(self.turn_deg, self.side)
+            if abs(abs(turn_deg) - size_deg) > ANGLE_SLACK_DEG and (symmetric or turn_deg):
+                problem = f"disagrees with the turnout, which turns {size_deg:.2f}°; keep one"
+                raise refusal("turn_deg", problem)
+        return {"length_m": self.length_m or SECTION_M, "turn_deg": turn_deg}
+
+    def in_numbers(self) -> dict[str, float]:
+        return {"start_m": self.start_m, "length_m": self.length_m, "turn_deg": self.turn_deg}
+
+
+def arc_values(
+    length_m: float | None, turn_deg: float | None, radius_m: float | None, side: Side | None
+) -> dict[str, float]:
+    """The length and the angle, from any two of length, angle and radius."""
+    if turn_deg is not None:
+        turn_deg = _signed_deg(turn_deg, side)
+    elif length_m and radius_m:
+        turn_deg = _sign(side) * length_m / radius_m / radians(1)
+        if abs(turn_deg) > 180:
+            raise refusal("radius_m", f"gives a turn of {abs(turn_deg):.0f}°; the limit is 180°")
+    else:
+        raise refusal("turn_deg", "is missing. Give the angle it turns, positive to the left.")
+    if radius_m is None:
+        if length_m is None:
+            raise refusal("length_m", "is missing. Give its length in metres, or a radius_m.")
+        return {"length_m": length_m, "turn_deg": turn_deg}
+    arc_m = radius_m * radians(abs(turn_deg))
+    if length_m is None and not SHORTEST_TURN_M <= arc_m <= MAX_CHAINAGE_M:
+        limits = f"from {SHORTEST_TURN_M:g} to {MAX_CHAINAGE_M:g} m"
+        raise refusal("radius_m", f"gives a curve of {arc_m:.2f} m, which must be {limits}")
+    if length_m is not None and abs(length_m - arc_m) > 0.05 + 0.005 * arc_m:
+        problem = f"disagrees with the radius and the angle, which give {arc_m:.2f} m; keep two"
+        raise refusal("length_m", problem)
+    return {"length_m": length_m or arc_m, "turn_deg": turn_deg}
+
+
+def _sign(side: Side | None) -> int:
+    if side not in ("left", "right"):
+        raise refusal("side", 'must say which way it turns, looking downhill: "left" or "right"')
+    return 1 if side == "left" else -1
+
+
+def _signed_deg(turn_deg: float, side: Side | None) -> float:
+    if (side == "left" and turn_deg < 0) or (side == "straight" and turn_deg):
+        raise refusal("side", f"disagrees with turn_deg = {turn_deg:g}, where positive is left")
+    return -abs(turn_deg) if side == "right" else turn_deg
 
 
 class Brake(Section):
@@ -47,6 +132,12 @@ class Route(Section):
     @property
     def has_park_position(self) -> bool:
         return any(brake.position == "park" for brake in self.brakes)
+
+    def in_numbers(self) -> dict[str, Any]:
+        """The shape of the case file, with every length and angle as a number."""
+        turns = {"switches": self.switches, "curves": self.curves}
+        lists = {key: [turn.in_numbers() for turn in each] for key, each in turns.items()}
+        return dict(self) | lists | {"brakes": [dict(brake) for brake in self.brakes]}
 
 
 @dataclass(frozen=True)

@@ -1,18 +1,23 @@
 """A set of design rules as data: each rule has its value, its source, and a clause."""
 
 import tomllib
+from collections.abc import Iterator
 from functools import cache
 from importlib.resources import files
-from typing import Annotated, Any, Generic, Self, TypeVar
+from typing import Annotated, Any, Generic, TypeVar
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationError, model_validator
 
-from optprofile_models.errors import InputError, suggest
+from optprofile_models.errors import CaseError, Fault, InputError, suggest
+from optprofile_models.hump.field_faults import field_faults, shown
 from optprofile_models.hump.fields import ASSUMED, Flag, Name, Number, Section, entry
 from optprofile_models.hump.profile import MAX_GRADE_PERMILLE
+from optprofile_models.hump.retarders import type_key
 
 DEFAULT_RULES, CUSTOMARY_RULES = "ohar-2002", "customary-1520"
 RULE_SET_NAMES = (DEFAULT_RULES, CUSTOMARY_RULES)
+BY_TYPE = "second_brake_of_three_by_type"
+Data = dict[str, Any]
 _V = TypeVar("_V")
 
 
@@ -80,33 +85,34 @@ class RuleSet(Section):
         "least distance from the fouling point to a skate thrower"
     )
 
-    @model_validator(mode="before")
+    @model_validator(mode="wrap")
     @classmethod
-    def _completed(cls, data: Any) -> Any:
-        """A bare value is a rule too. It has no source, and so counts as assumed."""
+    def _all_faults(cls, data: Any, build: Any) -> Any:
         if not isinstance(data, dict):
-            return data
-        base = data.get("based_on", DEFAULT_RULES)
-        if base not in RULE_SET_NAMES:
-            raise ValueError(f"based_on is not known. {suggest(str(base), RULE_SET_NAMES)}")
-        inherited = {k: v for k, v in _bundled_data(base).items() if isinstance(v, dict)}
-        bare = {
-            key: {"value": value}
-            for key, value in data.items()
-            if key in inherited and isinstance(value, int | float)
-        }
-        return inherited | data | bare
+            return build(data)
+        faults = []
+        own_name = data.get("name") if data.get("name") in RULE_SET_NAMES else DEFAULT_RULES
+        if (base := data.get("based_on", own_name)) not in RULE_SET_NAMES:
+            problem = f"is not known. {suggest(str(base), RULE_SET_NAMES)}"
+            faults, base = [Fault("based_on", problem, shown(base))], DEFAULT_RULES
+        data = _honest(_completed(data, base))
+        faults += _conflicts(data)
+        try:
+            rules = build(data)
+        except ValidationError as error:
+            raise CaseError([*field_faults(cls, error), *faults]) from None
+        if faults:
+            raise CaseError(faults)
+        return rules
 
-    @model_validator(mode="after")
-    def _bounds_in_order(self) -> Self:
-        wrong = [
-            f"{low} = {self.rule(low).value:g} conflicts with {high} = {self.rule(high).value:g}"
-            for low, high in _BOUND_PAIRS
-            if self.rule(low).value > self.rule(high).value
-        ]
-        if wrong:
-            raise ValueError(f"{'; '.join(wrong)}. A least grade must not exceed the greatest")
-        return self
+    def each_rule(self) -> Iterator[tuple[str, str, Rule[Any]]]:
+        """The key, the meaning and the rule. A rule for one retarder type has a dotted key."""
+        for key, field in type(self).model_fields.items():
+            found = getattr(self, key)
+            if key == BY_TYPE:
+                yield from ((f"{key}.{k}", str(field.description), r) for k, r in found.items())
+            elif isinstance(found, Rule):
+                yield key, str(field.description), found
 
     def rule(self, key: str) -> Rule[Any]:
         found: Rule[Any] = getattr(self, key)
@@ -123,6 +129,72 @@ _BOUND_PAIRS = [
         *((k, k) for k in ("speed", "first_brake", "intermediate", "second_brake", "switch_zone")),
     )
 ]
+
+
+def _completed(data: Data, base: str) -> Data:
+    """With the rules left out. A bare value is a rule too, which has no source."""
+
+    def as_rule(rule: Any) -> Any:
+        return rule.to_data() if isinstance(rule, Rule) else _as_table(rule)
+
+    inherited = {k: v for k, v in _bundled_data(base).items() if isinstance(v, dict)}
+    own = {key: as_rule(data[key]) for key in data if key in inherited and key != BY_TYPE}
+    if isinstance(by_type := data.get(BY_TYPE), dict):
+        own[BY_TYPE] = {kind: as_rule(rule) for kind, rule in by_type.items()}
+    heading = {key: data[key] for key in ("name", "note") if key in data}
+    return heading | {"based_on": base} | inherited | data | own | {"based_on": base}
+
+
+def _as_table(rule: Any) -> Data:
+    return rule if isinstance(rule, dict) else {"value": rule}
+
+
+def _honest(data: Data) -> Data:
+    """Our sources, names and notes vouch for our values, and are taken off any others."""
+    ours = [_bundled_data(name) for name in RULE_SET_NAMES]
+    data = {
+        key: _vouched(rule, [each[key] for each in ours], [each[key] for each in ours])
+        if key != BY_TYPE and isinstance(ours[0].get(key), dict)
+        else rule
+        for key, rule in data.items()
+    }
+    if isinstance(data[BY_TYPE], dict):
+        rows = [(type_key(kind), rule) for each in ours for kind, rule in each[BY_TYPE].items()]
+        data[BY_TYPE] = {
+            kind: _vouched(
+                rule, [r for _, r in rows], [r for key, r in rows if key == type_key(str(kind))]
+            )
+            for kind, rule in data[BY_TYPE].items()
+        }
+    for each in ours:
+        if any(data[key] != rule for key, rule in each.items() if isinstance(rule, dict)):
+            if _same_words(data.get("name"), each["name"]):
+                data["name"] = f"{each['name']} (changed)"
+            if data.get("note") == each["note"]:
+                del data["note"]
+    return data
+
+
+def _vouched(rule: Data, alike: list[Data], same: list[Data]) -> Data:
+    """`alike` are our rules whose source it may have kept, and `same` those that it may equal."""
+    kept = [ours for ours in alike if _same_words(rule.get("source"), ours["source"])]
+    if not kept or any(ours in kept and ours["value"] == rule.get("value") for ours in same):
+        return rule
+    clause = "" if rule.get("clause", "") == kept[0]["clause"] else rule.get("clause", "")
+    return rule | {"source": ASSUMED, "clause": clause}
+
+
+def _same_words(given: Any, ours: str) -> bool:
+    return isinstance(given, str) and given.casefold().split() == ours.casefold().split()
+
+
+def _conflicts(data: Data) -> Iterator[Fault]:
+    for low, high in _BOUND_PAIRS:
+        least, greatest = data[low].get("value"), data[high].get("value")
+        if {type(least), type(greatest)} <= {int, float} and least > greatest:
+            problem = f"conflicts with {high} = {shown(greatest)}"
+            problem += ". A least grade must not exceed the greatest"
+            yield Fault(low, problem, shown(least))
 
 
 def bundled_text(name: str) -> str:

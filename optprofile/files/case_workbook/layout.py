@@ -40,6 +40,14 @@ class Slot:
         return {get_origin(option) or option for option in _options(self.field.annotation)}
 
     @property
+    def is_angle(self) -> bool:
+        return self.keys[-1] in ("turn_deg", "left_deg", "right_deg")
+
+    @property
+    def is_turnout_type(self) -> bool:
+        return self.keys in (("turnout",), ("turnout", "type"))
+
+    @property
     def choices(self) -> tuple[Any, ...]:
         """All the values that it may have, or none if there are more than a few."""
         if self.types == {Literal}:

@@ -4,7 +4,7 @@ import re
 import tomllib
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
@@ -12,26 +12,18 @@ from typing import Any
 from openpyxl.utils import get_column_letter
 
 from optprofile.base.language import _
-from optprofile.files.case_workbook import layout
+from optprofile.files.case_workbook import layout, rule_sheet
+from optprofile.files.case_workbook.cell_values import Dates, as_number, field_value, folded
 from optprofile.files.case_workbook.comment_rows import template_text
-from optprofile.files.case_workbook.layout import SheetPlan, Slot, sheet_plans
+from optprofile.files.case_workbook.layout import SheetPlan, sheet_plans
 from optprofile.files.places import placed
-from optprofile.files.tables.cells import (
-    Cell,
-    Row,
-    Unreadable,
-    cell_number,
-    cell_text,
-    not_a_number,
-)
+from optprofile.files.tables.cells import Cell, Row, Unreadable, cell_text
 from optprofile.files.tables.xlsx_rows import Sheet, workbook_sheets
 from optprofile.files.toml_text import as_comment
 from optprofile_models.errors import CaseError, Fault, InputError, suggest
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.field_faults import field_path
 
-_FLAGS = dict.fromkeys(("true", "yes", "1", "так", "да", "істина", "истина"), True)
-_FLAGS |= dict.fromkeys(("false", "no", "0", "ні", "нет", "хибність", "ложь"), False)
 Data = dict[str, Any]
 Location = tuple[str | int, ...]
 
@@ -48,17 +40,19 @@ class Book:
 
 def read_workbook(content: bytes, path: Path) -> Book:
     """Raises `InputError` for what cannot be read. The case itself is not yet checked."""
-    sheets = {_folded(sheet.name): sheet for sheet in workbook_sheets(content, path)}
+    sheets = {folded(sheet.name): sheet for sheet in workbook_sheets(content, path)}
     if layout.MAIN_SHEET not in sheets:
         raise InputError(
             f"{path}: not a case workbook, as it has no sheet {layout.MAIN_SHEET!r}. "
             "`optprofile convert` makes one; a table of a profile alone goes with --profile."
         )
-    reader = _Reader()
+    reader = _Reader(Dates(content))
     for plan in sheet_plans():
         if (sheet := sheets.pop(plan.name, None)) and sheet.rows:
             reader.read(plan, sheet)
     book = reader.book
+    if (own := sheets.get(rule_sheet.SHEET)) and rule_sheet.heading_row(own) is not None:
+        reader.read_rules(sheets.pop(rule_sheet.SHEET))
     if comments := sheets.pop(layout.COMMENTS_SHEET, None):
         book.template = template_text(comments.rows)
         with suppress(ValueError, RecursionError):
@@ -70,10 +64,6 @@ def read_workbook(content: bytes, path: Path) -> Book:
     if reader.faults:
         raise CaseError([*reader.faults, *_other_faults(reader)], str(path))
     return book
-
-
-def _folded(heading: Cell) -> str:
-    return "_".join(cell_text(heading).casefold().split())
 
 
 def _other_faults(reader: "_Reader") -> Iterator[Fault]:
@@ -88,6 +78,7 @@ def _other_faults(reader: "_Reader") -> Iterator[Fault]:
 
 @dataclass
 class _Reader:
+    dates: Dates
     book: Book = field(default_factory=Book)
     faults: list[Fault] = field(default_factory=list)
     comments: list[str] = field(default_factory=list)
@@ -96,8 +87,8 @@ class _Reader:
 
     def read(self, plan: SheetPlan, sheet: Sheet) -> None:
         known = {layout.KEY} if plan.shape == "values" else {s.heading for s in plan.slots}
-        top = next((row for row in sheet.rows if known & set(map(_folded, row.cells))), None)
-        headings = [_folded(cell) for cell in top.cells] if top else []
+        top = next((row for row in sheet.rows if known & set(map(folded, row.cells))), None)
+        headings = [folded(cell) for cell in top.cells] if top else []
         where = f"sheet {sheet.name!r}"
         if top is None or (plan.shape == "values" and layout.VALUE not in headings):
             wanted = [s.heading for s in plan.slots] if plan.shape != "values" else ["key", "value"]
@@ -109,7 +100,28 @@ class _Reader:
                 self.book.places[field_path(plan.keys)] = where
             read_row = self._read_value if plan.shape == "values" else self._read_item
             for row in (row for row in sheet.rows if row.number > top.number):
-                read_row(plan, self._cells(where, headings, row))
+                read_row(
+                    plan, self._cells(where, headings, self._as_typed(plan, sheet, headings, row))
+                )
+
+    def read_rules(self, sheet: Sheet) -> None:
+        data, places, faults = rule_sheet.read_rule_sheet(sheet)
+        if "rules" in self.book.data:
+            problem = f"is also given by sheet {sheet.name!r}; clear the cell or delete the sheet"
+            self.faults.append(placed(Fault("rules", problem), self.book.places))
+        self.book.data["rules"] = data
+        self.book.places["rules"] = f"sheet {sheet.name!r}"
+        self.book.places |= {f"rules.{key}": place for key, place in places.items()}
+        self.faults += [replace(fault, field=f"rules.{fault.field}") for fault in faults]
+
+    def _as_typed(self, plan: SheetPlan, sheet: Sheet, headings: Sequence[str], row: Row) -> Row:
+        cells = list(row.cells)
+        for slot in (s for s in plan.slots if s.is_angle or s.is_turnout_type):
+            index = headings.index(slot.heading) if slot.heading in headings else None
+            if index is not None and isinstance(row.cell(index), Unreadable):
+                address = f"{get_column_letter(index + 1)}{row.number}"
+                cells[index] = self.dates.typed(sheet.name, address, slot) or cells[index]
+        return replace(row, cells=tuple(cells))
 
     def pass_over(self, name: str, sheet: Sheet) -> None:
         """A sheet of the user's own is left alone, but a misspelt one would be a silent loss."""
@@ -134,7 +146,7 @@ class _Reader:
     def _read_value(self, plan: SheetPlan, cells: dict[str, tuple[Cell, str]]) -> None:
         (key, _place), (cell, place) = cells[layout.KEY], cells[layout.VALUE]
         if key != "":
-            self._set(plan, self.book.data, (), (*plan.keys, *_folded(key).split(".")), cell, place)
+            self._set(plan, self.book.data, (), (*plan.keys, *folded(key).split(".")), cell, place)
         elif cell != "":
             self.faults.append(Fault(place, "the value has no key beside it"))
 
@@ -198,7 +210,9 @@ class _Reader:
             table = _table_at(holder, keys[:-1])
             if keys[-1] in table:
                 raise ValueError("is given twice")
-            table[keys[-1]] = _value(cell, slot)
+            # An entry of a table of numbers may have a row of its own.
+            in_table = any(s.keys == own_keys[:-1] and dict in s.types for s in plan.slots)
+            table[keys[-1]] = as_number(cell) if in_table else field_value(cell, slot)
         except ValueError as error:
             self.faults.append(placed(Fault(path, str(error)), self.book.places))
 
@@ -209,26 +223,6 @@ def _table_at(data: Data, keys: layout.Keys) -> Data:
         if not isinstance(data, dict):
             raise ValueError(f"{key} is also given as a single value; keep one")
     return data
-
-
-def _value(cell: Cell, slot: Slot | None) -> Any:
-    """A cell as its field's type. What fits no type is passed on, for the case to refuse."""
-    if isinstance(cell, Unreadable):
-        raise ValueError(cell.cause)
-    types, text = slot.types if slot else set(), cell_text(cell)
-    if types & {float, int}:
-        if isinstance(cell, str) and re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", cell):
-            raise ValueError(f"the text {cell!r} may be thousands or a decimal; enter a number")
-        if (number := cell_number(cell)) is not None:
-            return int(number) if int in types and number.is_integer() else number
-        if len(types) == 1:
-            raise ValueError(not_a_number(cell))
-    if bool in types:
-        return _FLAGS.get(text.casefold(), text)
-    if types & {tuple, dict}:
-        with suppress(ValueError, RecursionError):
-            return tomllib.loads(f"value = {text}")["value"]
-    return text if str in types or not types else _folded(text)
 
 
 def _restore_empty_tables(data: Any, original: Any) -> None:

@@ -12,11 +12,12 @@ from openpyxl.worksheet.datavalidation import DataValidation
 
 from optprofile.base.words import reconstruction_notice
 from optprofile.files.case_text import inline_text
-from optprofile.files.case_workbook import layout
+from optprofile.files.case_workbook import layout, rule_sheet
 from optprofile.files.case_workbook.comment_rows import HEADINGS, comment_rows
 from optprofile.files.case_workbook.layout import Keys, SheetPlan, Slot, sheet_plans
 from optprofile.files.tables.xlsx_rows import escape
 from optprofile_models.hump.case import Case
+from optprofile_models.hump.rule_set import RuleSet
 
 _HEADING_FILL, _INPUT_FILL = (PatternFill("solid", fgColor=c) for c in ("DDE5F0", "FFF9E5"))
 _HINT_FONT, _FILLED_TAB = Font(name="Calibri", size=11, color="666666"), "2F5597"
@@ -26,6 +27,8 @@ _WIDEST, _ROWS_WITH_CHOICES = 70, 1000
 def workbook_bytes(case: Case, text: str) -> bytes:
     """`text` is the case as TOML, whose comments the workbook keeps."""
     data = case.to_data()
+    if isinstance(case.rules, RuleSet):
+        del data["rules"]
     book = Workbook()
     book.remove(book.worksheets[0])
     for plan in sheet_plans():
@@ -34,10 +37,40 @@ def workbook_bytes(case: Case, text: str) -> bytes:
         if write(sheet, plan, data):
             sheet.sheet_properties.tabColor = _FILLED_TAB
         _fit(sheet)
+    if isinstance(case.rules, RuleSet):
+        _write_rules(book.create_sheet(rule_sheet.SHEET), case.rules)
     if notice := reconstruction_notice(case):
         main = book[layout.MAIN_SHEET]
         _put(main, main.max_row + 2, 4, notice).font = Font(name="Calibri", size=11, bold=True)
     _write_comments(book.create_sheet(layout.COMMENTS_SHEET, 1), text)
+    return _saved(book)
+
+
+def rules_workbook_bytes(rules: RuleSet) -> bytes:
+    book = Workbook()
+    book.worksheets[0].title = rule_sheet.SHEET
+    _write_rules(book.worksheets[0], rules)
+    return _saved(book)
+
+
+def _write_rules(sheet: Any, rules: RuleSet) -> None:
+    _put_headings(sheet, rule_sheet.HEADINGS)
+    for row, values in enumerate(rule_sheet.rule_rows(rules), start=2):
+        _, meaning, value, source, clause = (
+            _put(sheet, row, column, each) for column, each in enumerate(values, start=1)
+        )
+        meaning.font = _HINT_FONT
+        value.fill = source.fill = clause.fill = _INPUT_FILL
+        value.alignment = Alignment(horizontal="left")
+        meaning.alignment = Alignment(wrap_text=True)
+        # Excel would make a date of clause 5.1.
+        source.number_format = clause.number_format = "@"
+    _fit(sheet)
+    sheet.column_dimensions["C"].width = 18
+    sheet.sheet_properties.tabColor = _FILLED_TAB
+
+
+def _saved(book: Workbook) -> bytes:
     stream = BytesIO()
     book.save(stream)
     return stream.getvalue()
