@@ -1,4 +1,4 @@
-"""Progress and warnings. The command line listens; in Python, warnings go to `warnings`."""
+"""Progress, warnings and failures. The command line listens; Python users get `warnings`."""
 
 import warnings
 from collections.abc import Iterator
@@ -19,6 +19,7 @@ class Listener:
 
 
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
+_failures: ContextVar[list[str] | None] = ContextVar("failures", default=None)
 
 
 @contextmanager
@@ -36,3 +37,27 @@ def progress(task: str, done: int = 0, total: int | None = None) -> None:
 
 def warn(message: str) -> None:
     (_listener.get() or Listener()).warn(message)
+
+
+@contextmanager
+def noting_failures() -> Iterator[list[str]]:
+    """Collect the names of the parts of the work that failed while the rest went on."""
+    failures: list[str] = []
+    token = _failures.set(failures)
+    try:
+        yield failures
+    finally:
+        _failures.reset(token)
+
+
+def note_failure(name: str) -> None:
+    if (failures := _failures.get()) is not None:
+        failures.append(name)
+
+
+def raise_if_interrupted(error: BaseException | None) -> None:
+    """Compiled libraries may wrap Ctrl-C in another error, such as `SystemError`. Unwrap it."""
+    while error is not None:
+        if isinstance(error, KeyboardInterrupt):
+            raise KeyboardInterrupt
+        error = error.__cause__ or error.__context__

@@ -7,7 +7,8 @@ from contextlib import closing, suppress
 from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any, Generic, TypeVar, get_type_hints
+from time import monotonic, sleep
+from typing import Any, Generic, NamedTuple, TypeVar, get_type_hints
 
 from pydantic import TypeAdapter, ValidationError
 from pydantic_core import to_json
@@ -19,6 +20,8 @@ from optprofile_models.errors import InputError, OptprofileError, SolverError
 
 PROGRESS_FOLDER = "unfinished"
 _CONNECT_TIMEOUT_S = 10
+_WAIT_FOR_WORKERS_S = 30
+_POLL_S = 0.1
 _R = TypeVar("_R")
 Arguments = tuple[Any, ...]
 
@@ -27,7 +30,15 @@ Arguments = tuple[Any, ...]
 class Workers:
     """Where a study runs: on `jobs` cores (all by default), or on the Dask cluster at `scheduler`.
 
-    With `resume_in`, finished variants are kept in that folder until the whole study is done.
+    Args:
+        jobs: How many cores to use.
+        scheduler: The address of a Dask scheduler, such as `tcp://host:8786`.
+        resume_in: A folder that keeps the finished variants until the whole study is done.
+
+    Example:
+        >>> import optprofile
+        >>> optprofile.Workers(jobs=2).jobs
+        2
     """
 
     jobs: int | None = None
@@ -61,6 +72,7 @@ def run_variants(
     `task` is a module's own function, and pydantic must be able to turn its arguments and its
     annotated return type into JSON. `threads` suits a task that spends its time in a kernel.
     What was kept for resuming is cleared when a study's last stage ends without a failure.
+    A failed variant gives a warning, and makes the command line end with exit code 3.
     """
     workers = workers or Workers()
     store = _Store(task, workers.resume_in)
@@ -76,23 +88,32 @@ def run_variants(
     else:
         finishing = _on_cores(task, left, workers.jobs, threads)
     heard: set[str] = set()
+    is_whole = True
     with closing(finishing):  # type: ignore[type-var]
-        for name, outcome, warnings in finishing:
+        for name, outcome, warnings, has_gaps in finishing:
             done[name] = outcome
-            if outcome.error is None:
+            if outcome.error is not None:
+                warnings += (_("{name} failed: {cause}").format(name=name, cause=outcome.error),)
+            if outcome.error is None and not has_gaps:
                 store.keep(variants[name], outcome.value)
             else:
-                warnings.append(f"{name} failed: {outcome.error}")
+                is_whole = False
+                events.note_failure(name)
             for warning in (text for text in warnings if text not in heard):
                 heard.add(warning)
                 events.warn(warning)
             events.progress(title, len(done), len(variants))
-    if is_last and all(outcome.error is None for outcome in done.values()):
+    if is_last and is_whole:
         store.clear()
     return {name: done[name] for name in variants}
 
 
-_Finished = tuple[str, Outcome[Any], list[str]]
+class _Finished(NamedTuple):
+    name: str
+    outcome: Outcome[Any]
+    warnings: tuple[str, ...] = ()
+    # The variant ran a study of its own, and a part of that failed.
+    has_gaps: bool = False
 
 
 class _Collector(events.Listener):
@@ -105,12 +126,13 @@ class _Collector(events.Listener):
 
 def _attempt(task: Callable[..., Any], name: str, arguments: Arguments, lang: str) -> _Finished:
     collector = _Collector()
-    try:
-        with events.listening(collector), speaking(lang):
+    with events.listening(collector), events.noting_failures() as failures, speaking(lang):
+        try:
             outcome = Outcome(task(*arguments))
-    except Exception as error:
-        outcome = Outcome(error=_cause(error))
-    return name, outcome, collector.warnings
+        except Exception as error:
+            events.raise_if_interrupted(error)
+            outcome = Outcome(error=_cause(error))
+    return _Finished(name, outcome, tuple(collector.warnings), bool(failures))
 
 
 def _cause(error: BaseException) -> str:
@@ -133,21 +155,22 @@ def _on_cores(
     left = dict.fromkeys(variants)
     with suppress(TerminatedWorkerError):
         for finished in run(list(left), max(1, min(jobs or cpu_count(), len(left)))):
-            del left[finished[0]]
+            del left[finished.name]
             yield finished
     # A worker died and took the pool with it. One variant at a time shows which is to blame.
     for name in left:
         try:
             yield from run([name], 2)
         except TerminatedWorkerError:
-            yield name, Outcome(error="its worker process died, perhaps for lack of memory."), []
+            cause = _("its worker process died, perhaps for lack of memory.")
+            yield _Finished(name, Outcome(error=cause))
 
 
 def _on_cluster(
     task: Callable[..., Any], variants: Mapping[str, Arguments], address: str
 ) -> Iterator[_Finished]:
     try:
-        from distributed import Client, as_completed
+        from distributed import Client
     except ImportError:
         raise InputError('A scheduler needs Dask: pip install "optprofile[dask]".') from None
     try:
@@ -157,18 +180,59 @@ def _on_cluster(
             f"{address!r} is no scheduler address, such as tcp://host:8786."
         ) from error
     except OSError as error:
-        raise SolverError(f"No Dask scheduler answers at {address}.") from error
+        raise SolverError(
+            _("No Dask scheduler answers at {address}.").format(address=address)
+        ) from error
     with client:
         names = {
             client.submit(_attempt, task, name, arguments, language(), pure=False): name
             for name, arguments in variants.items()
         }
-        for future in as_completed(names, loop=client.loop):
-            try:
-                finished: _Finished = future.result()
-            except Exception as error:
-                finished = names[future], Outcome(error=_cause(error)), []
-            yield finished
+        watch = _ClusterWatch(client, address)
+        while names:
+            watch.check()
+            for future in [future for future in names if future.done()]:
+                name = names.pop(future)
+                try:
+                    finished: _Finished = future.result(_CONNECT_TIMEOUT_S)
+                except Exception as error:
+                    # A lost scheduler cancels every variant, and none of them is to blame.
+                    watch.check()
+                    finished = _Finished(name, Outcome(error=_cause(error)))
+                yield finished
+            sleep(_POLL_S)
+
+
+class _ClusterWatch:
+    """Dask would wait for ever on a cluster that cannot work."""
+
+    def __init__(self, client: Any, address: str) -> None:
+        self._client, self._address = client, address
+        self._empty_since_s: float | None = None
+
+    def check(self) -> None:
+        if self._workers():
+            self._empty_since_s = None
+        elif self._empty_since_s is None:
+            self._empty_since_s = monotonic()
+            waiting = _("Waiting up to {seconds} s for a Dask worker.")
+            events.warn(waiting.format(seconds=_WAIT_FOR_WORKERS_S))
+        elif monotonic() - self._empty_since_s > _WAIT_FOR_WORKERS_S:
+            empty = _(
+                "The Dask scheduler at {address} has no workers. Start one: dask worker {address}"
+            )
+            raise SolverError(empty.format(address=self._address))
+
+    def _workers(self) -> int:
+        # What Dask raises depends on the moment at which the connection breaks.
+        with suppress(Exception):
+            if self._client.status == "running":
+                return len(self._client.nthreads(callback_timeout=_WAIT_FOR_WORKERS_S))
+        lost = _(
+            "The Dask scheduler at {address} has stopped answering. "
+            "A study with --out resumes when it is run again."
+        )
+        raise SolverError(lost.format(address=self._address))
 
 
 class _Store:

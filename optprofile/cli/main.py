@@ -1,16 +1,17 @@
 """The entry point: the commands, and errors as messages with exit codes."""
 
 import os
+import signal
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
 from importlib import import_module
-from importlib.metadata import version
 from io import TextIOWrapper
 from typing import Annotated
 
 import typer
 
+from optprofile.base import events
 from optprofile.base.language import speaking
 from optprofile.cli.commands import COMMANDS
 from optprofile.cli.overrides import with_override_options
@@ -19,10 +20,14 @@ from optprofile.output.terminal import TRANSLITERATE
 from optprofile_models.errors import InputError, SolverError
 
 BAD_INPUT, CANNOT_RUN, INTERRUPTED = 2, 3, 130
+# A shell reports a signal as this number plus the signal's own.
+_SIGNAL_EXIT = 128
 
 
 def _print_version(asked: bool) -> None:
     if asked:
+        from importlib.metadata import version
+
         print(f"optprofile {version('optprofile')}")
         raise typer.Exit
 
@@ -38,7 +43,8 @@ def _about(
 
     Try: optprofile optimize large-32
 
-    Exit codes: 0 success; 1 failed check or infeasible; 2 bad input; 3 a solver cannot run.
+    Exit codes: 0 success; 1 failed check or infeasible; 2 bad input; 3 a solver cannot run,
+    or a variant of a study failed.
     """
 
 
@@ -58,11 +64,12 @@ def build_app() -> typer.Typer:
 def run(arguments: Sequence[str]) -> int:
     """Run a command line, and return its exit code."""
     try:
-        with speaking("en"):
+        with speaking("en"), events.noting_failures() as failures:
             # `--debug` may stand anywhere on the line.
             build_app()([word for word in arguments if word != "--debug"], prog_name="optprofile")
     except SystemExit as ended:
-        return int(ended.code or 0)
+        code = int(ended.code or 0)
+        return max(code, CANNOT_RUN) if failures else code
     except KeyboardInterrupt:
         return INTERRUPTED
     except Exception as error:
@@ -84,11 +91,28 @@ def _report(error: Exception) -> int:
     return BAD_INPUT if isinstance(error, InputError) else CANNOT_RUN
 
 
+def _stop_on_signals() -> list[int]:
+    """Make SIGTERM unwind as Ctrl-C does, which ends the workers. Returns the signals heard."""
+    heard: list[int] = []
+
+    def stop(number: int, _frame: object) -> None:
+        heard.append(number)
+        raise KeyboardInterrupt
+
+    for number in (signal.SIGINT, signal.SIGTERM):
+        if signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, stop)
+    return heard
+
+
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, TextIOWrapper):
             stream.reconfigure(errors=TRANSLITERATE)
+    stopped_by = _stop_on_signals()
     code = run(sys.argv[1:])
+    if stopped_by:
+        code = _SIGNAL_EXIT + stopped_by[0]
     try:
         sys.stdout.flush()
     except BrokenPipeError:

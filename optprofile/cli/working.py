@@ -76,7 +76,11 @@ def working() -> Iterator[None]:
         reporter.bar.start()
     try:
         with events.listening(reporter), event.install_listener("numba:compile", Compilations()):
-            yield
+            try:
+                yield
+            except Exception as error:
+                events.raise_if_interrupted(error)
+                raise
     except KeyboardInterrupt:
         reporter.warn(_("Interrupted. A study with --out resumes when it is run again."))
         raise

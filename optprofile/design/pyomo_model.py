@@ -15,7 +15,20 @@ from optprofile_solvers.ipopt.locate import choose_backend
 
 
 def build_model(case: Case) -> Any:
-    """The programme as a Pyomo `ConcreteModel`, initialised on the profile as given."""
+    """The programme as a Pyomo `ConcreteModel`, initialised on the profile as given.
+
+    Args:
+        case: The hump, as `load_case` returns it.
+
+    Returns:
+        The model, to extend with constraints of your own and to solve with Pyomo.
+
+    Example:
+        >>> import optprofile
+        >>> model = optprofile.build_model(optprofile.load_case("small-12"))
+        >>> model.nconstraints() > 0
+        True
+    """
     programme = Programme(checked(case))
     hump = HumpModel(meshed_evaluator(programme))
     hump.set_box(programme.box)
@@ -32,7 +45,23 @@ class Diagnosis:
 
 
 def doctor(*, ipopt: str | None = None) -> Diagnosis:
-    """Find Ipopt, and prove it on a tiny problem. Raises `SolverError` if it cannot run."""
+    """Find Ipopt, and prove it on a tiny problem.
+
+    Args:
+        ipopt: The path of an Ipopt executable. By default one is looked for, and the library
+            in casadi is used if there is none.
+
+    Returns:
+        Which Ipopt is in use.
+
+    Raises:
+        SolverError: Ipopt cannot run, or gets the problem wrong.
+
+    Example:
+        >>> import optprofile
+        >>> optprofile.doctor().back_end in ("executable", "library")
+        True
+    """
     backend = choose_backend(Options(ipopt, events.warn))
     prove(backend)
     return Diagnosis(backend.description, backend.kind)

@@ -3,6 +3,8 @@
 import os
 import shutil
 import sysconfig
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
 
 import pyomo.environ as pyo
 import pytest
@@ -104,3 +106,94 @@ def test_the_pyomo_model_can_be_extended_and_solved():
     assert plain_m == pytest.approx(0.8298, abs=0.005)
     assert first_permille == pytest.approx(45, abs=1e-4)
     assert extended_m > plain_m + 0.005
+
+
+def fake_ipopt(folder, script):
+    """An executable that answers `-v`, and otherwise runs this shell script."""
+    path = folder / "fake"
+    path.write_text(f'#!/bin/sh\n[ "$1" = -v ] && echo Fake 1.0 && exit\n{script}\n')
+    path.chmod(0o755)
+    return path
+
+
+def fixed_model():
+    """min (x - a)² + (x - b)² + 3a, a = 1 and b = 5. By hand: x = 3, d/da = -1 and d/db = 4."""
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(initialize=2.0)
+    model.a, model.b = pyo.Var(initialize=1, bounds=(1, 1)), pyo.Var(initialize=5, bounds=(5, 5))
+    model.near, model.far = pyo.Var(initialize=0), pyo.Var(initialize=0)
+    model.to_a = pyo.Constraint(expr=model.near == model.x - model.a)
+    model.to_b = pyo.Constraint(expr=model.far == model.x - model.b)
+    model.objective = pyo.Objective(expr=model.near**2 + model.far**2 + 3 * model.a)
+    return model
+
+
+@pytest.mark.parametrize("path", [None, POUNCE])
+def test_fixed_variables_have_multipliers(path):
+    model = fixed_model()
+    session = choose_backend(Options(path)).open(model)
+    for warm in (False, True):
+        duals = session.solve(warm=warm).bound_duals
+        assert [duals[model.a], duals[model.b]] == pytest.approx([-1, 4], abs=1e-6)
+
+
+@pytest.mark.parametrize("path", [None, POUNCE])
+def test_abs_and_sqrt_reach_ipopt(path):
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(initialize=-9.0, bounds=(-20, -0.1))
+    model.root = pyo.Constraint(expr=pyo.sqrt(abs(model.x)) >= 2)
+    model.objective = pyo.Objective(expr=abs(model.x))
+    outcome = choose_backend(Options(path)).open(model).solve()
+    # The objective is the square of the right-hand side, so its slope there is 2 * 2.
+    assert [model.x.value, outcome.duals[model.root]] == pytest.approx([-4, 4], abs=1e-6)
+
+
+@pytest.mark.parametrize("path", [None, POUNCE])
+def test_stray_options_change_nothing(path, tmp_path, monkeypatch, capfd):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "ipopt.opt").write_text("print_level 5\nmax_iter 0\noutput_file stray.log\n")
+    for name in ("ipopt_options", "pounce_options"):
+        monkeypatch.setenv(name, "max_iter=0")
+    assert choose_backend(Options(path)).open(fixed_model()).solve().solved
+    assert capfd.readouterr().out == ""
+    assert os.listdir() == ["ipopt.opt"]
+
+
+@pytest.fixture
+def temp_folder(tmp_path, monkeypatch):
+    folder = tmp_path / "Тимчасова тека"
+    folder.mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(folder))
+    return folder
+
+
+@pytest.mark.parametrize("path", [None, POUNCE])
+def test_threads_solve_side_by_side_in_a_cyrillic_temp_folder(path, temp_folder):
+    backend = choose_backend(Options(path))
+
+    def best_x(b):
+        model = fixed_model()
+        model.b.bounds = (b, b)
+        assert backend.open(model).solve().solved
+        return model.x.value
+
+    with ThreadPoolExecutor(6) as pool:
+        assert list(pool.map(best_x, range(24))) == pytest.approx([(1 + b) / 2 for b in range(24)])
+    assert not list(temp_folder.iterdir())
+
+
+@posix_only
+@pytest.mark.parametrize(
+    ("ending", "code"),
+    [("exit 7", 7), ("exit 0", 0), ("echo rubbish > model.sol", 0), ("kill -KILL $$", -9)],
+)
+def test_a_failure_shows_the_end_of_the_log_and_leaves_no_file(
+    cli, tmp_path, temp_folder, ending, code
+):
+    fake = fake_ipopt(tmp_path, f"echo first; seq 99; touch core; echo no licence >&2; {ending}")
+    ran = cli("doctor", "--json", "--ipopt", fake)
+    assert (ran.code, ran.out) == (3, "")
+    assert f"exits with code {code}" in ran.err
+    assert ran.err.split()[-3:] == ["99", "no", "licence"]
+    assert "first" not in ran.err
+    assert not list(temp_folder.iterdir())

@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, Protocol
 
 from pyomo.core import ConcreteModel, Constraint, Objective, Var
+from pyomo.repn.plugins.nl_writer import NLWriter
 
 from optprofile_models.errors import SolverError
 
@@ -49,6 +51,20 @@ class Backend(Protocol):
 
     def open(self, model: ConcreteModel) -> Session:
         """Call this with every constraint active."""
+
+
+def write_nl(model: ConcreteModel, path: Path) -> tuple[list[Any], list[Any]]:
+    """Write the model for Ipopt, and return its variables and constraints in the file's order."""
+    with path.open("w", newline="") as stream:
+        written = NLWriter().write(
+            model,
+            stream,
+            linear_presolve=False,
+            export_defined_variables=False,
+            scale_model=False,
+            skip_trivial_constraints=False,
+        )
+    return written.variables, written.constraints
 
 
 def prove(backend: Backend) -> None:

@@ -1,38 +1,67 @@
-"""Ipopt as an executable, through Pyomo's own interface."""
+"""Ipopt as an executable. Pyomo writes its problem and reads its answer.
+
+Each run has a temporary working folder. Pyomo's own runner is not used, since it takes over the
+process's output, which threads cannot share, and lets Ipopt read any `ipopt.opt` that lies about.
+"""
 
 import os
 import re
 import subprocess
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
-import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap
-from pyomo.common.errors import ApplicationError
-from pyomo.common.log import LoggingIntercept
-from pyomo.solvers.plugins.solvers.IPOPT import IPOPT
+from pyomo.core import ConcreteModel
+from pyomo.opt.plugins.sol import ResultsReader_sol
 
 from optprofile_models.errors import SolverError
-from optprofile_solvers.ipopt.backend import IPOPT_OPTIONS, Outcome
+from optprofile_solvers.ipopt.backend import IPOPT_OPTIONS, Outcome, write_nl
 
+# Before 3.14, Ipopt gives multipliers for a fixed variable only if it is made a constraint.
+_OPTIONS = {**IPOPT_OPTIONS, "print_level": 5, "fixed_variable_treatment": "make_constraint"}
 _VERSION_TIMEOUT_S = 20
 _MISSING_LIBRARY_EXIT = 127
+_LOG_LINES_SHOWN = 12
 _LOG_ROW = re.compile(r"^\s*\d+r?\s+(-?\d\.\d+e[-+]?\d+)\s+(\d\.\d+e[-+]?\d+)\s", re.MULTILINE)
+# AMPL's codes of a result mean "solved" below this one.
+_FIRST_UNSOLVED_CODE = 100
 
 
-def _with_library_path(environment: Any, executable: Path) -> dict[str, str]:
-    """IDAES's binary finds its libraries only with its own folder on the search path."""
-    changed = dict(environment)
+def _run(path: Path, *arguments: str, **how: Any) -> str:
+    """Run the executable, and return its log."""
+    # The user's own options for Ipopt would override ours.
+    theirs = {"ipopt_options", f"{path.stem.lower()}_options"}
+    environment = {name: text for name, text in os.environ.items() if name.lower() not in theirs}
+    # IDAES's binary finds its libraries only with its own folder on the search path.
     for name in ("PATH",) if os.name == "nt" else ("LD_LIBRARY_PATH", "DYLD_LIBRARY_PATH"):
-        changed[name] = os.pathsep.join(filter(None, (str(executable.parent), changed.get(name))))
-    return changed
+        environment[name] = os.pathsep.join(filter(None, (str(path.parent), os.environ.get(name))))
+    try:
+        done = subprocess.run(
+            [path, *arguments],
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            errors="replace",
+            env=environment,
+            **how,
+        )
+    except (OSError, subprocess.TimeoutExpired) as error:
+        raise SolverError(f"The Ipopt executable {path} cannot run: {error}") from error
+    log: str = done.stdout
+    if done.returncode:
+        what = f"exits with code {done.returncode}."
+        if done.returncode == _MISSING_LIBRARY_EXIT:
+            what += " A shared library is missing, usually LAPACK, BLAS or gfortran."
+        raise _failure(path, what, log)
+    return log
 
 
-class _Ipopt(IPOPT):  # type: ignore[misc]
-    def create_command_line(self, executable: str, problem_files: list[str]) -> Any:
-        command = super().create_command_line(executable, problem_files)
-        command.env = _with_library_path(command.env, Path(executable))
-        return command
+def _failure(path: Path, what: str, log: str) -> SolverError:
+    lines = [f"  {line}" for line in log.splitlines() if line.strip()][-_LOG_LINES_SHOWN:]
+    ending = "\n".join([" Its log ends:", *lines, ""]) if lines else ""
+    return SolverError(f"The Ipopt executable {path} {what}{ending}".rstrip())
 
 
 class ExecutableBackend:
@@ -40,57 +69,53 @@ class ExecutableBackend:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        self.description = f"{self._version()}, the executable {path}"
+        said = _run(path, "-v", timeout=_VERSION_TIMEOUT_S).strip().partition("\n")[0]
+        self.description = f"{said or 'unknown version'}, the executable {path}"
 
-    def _version(self) -> str:
-        try:
-            done = subprocess.run(
-                [self.path, "-v"],
-                capture_output=True,
-                stdin=subprocess.DEVNULL,
-                text=True,
-                errors="replace",
-                timeout=_VERSION_TIMEOUT_S,
-                env=_with_library_path(os.environ, self.path),
-            )
-        except (OSError, subprocess.TimeoutExpired) as error:
-            raise SolverError(f"The Ipopt executable {self.path} cannot run: {error}") from error
-        said = (done.stdout + done.stderr).strip().partition("\n")[0]
-        if done.returncode:
-            hint = ""
-            if done.returncode == _MISSING_LIBRARY_EXIT:
-                hint = " A shared library is missing, usually LAPACK, BLAS or gfortran."
-            failure = f"The Ipopt executable {self.path} exits with code {done.returncode}."
-            raise SolverError(f"{failure}{hint} {said}".strip())
-        return said or "unknown version"
-
-    def open(self, model: pyo.ConcreteModel) -> "ExecutableSession":
+    def open(self, model: ConcreteModel) -> "ExecutableSession":
         return ExecutableSession(self.path, model)
 
 
 class ExecutableSession:
-    def __init__(self, path: Path, model: pyo.ConcreteModel) -> None:
+    def __init__(self, path: Path, model: ConcreteModel) -> None:
         self._path, self._model = path, model
-        for name in ("dual", "ipopt_zL_out", "ipopt_zU_out"):
-            model.add_component(name, pyo.Suffix(direction=pyo.Suffix.IMPORT))
 
     def solve(self, *, warm: bool = False) -> Outcome:
-        model = self._model
-        try:
-            # Pyomo logs to standard output, which belongs to the result.
-            with LoggingIntercept(module="pyomo"):
-                solver = _Ipopt(executable=str(self._path))
-                # Pyomo would otherwise load an infeasible point with only a warning.
-                results = solver.solve(
-                    model, load_solutions=False, options={**IPOPT_OPTIONS, "print_level": 5}
-                )
-                solved = pyo.check_optimal_termination(results)
-                if solved:
-                    model.solutions.load_from(results)
-        except (ApplicationError, OSError, ValueError) as error:
-            raise SolverError(f"The Ipopt executable {self._path} failed: {error}") from error
-        trace = tuple((float(a), float(b)) for a, b in _LOG_ROW.findall(solver._log or ""))
-        bound_duals = ComponentMap(model.ipopt_zL_out.items())
-        for variable, dual in model.ipopt_zU_out.items():
-            bound_duals[variable] = bound_duals.get(variable, 0.0) - abs(dual)
-        return Outcome(solved, max(len(trace) - 1, 0), dict(model.dual.items()), bound_duals, trace)
+        with TemporaryDirectory(prefix="optprofile-") as folder:
+            variables, constraints = write_nl(self._model, Path(folder, "model.nl"))
+            # The command line takes only some of Ipopt's options, and this file takes all.
+            options = "".join(f"{name} {value}\n" for name, value in _OPTIONS.items())
+            Path(folder, "ipopt.opt").write_text(options)
+            log = _run(self._path, "model.nl", "-AMPL", cwd=folder)
+            trace = tuple((float(a), float(b)) for a, b in _LOG_ROW.findall(log))
+            iterations = max(len(trace) - 1, 0)
+            try:
+                answer = _read_answer(Path(folder, "model.sol"), len(variables), len(constraints))
+            except (OSError, ValueError, LookupError) as error:
+                what = "exits with code 0, but leaves no answer that can be read."
+                raise _failure(self._path, what, log) from error
+        if answer is None:
+            return Outcome(False, iterations, {}, {}, trace)
+        columns, duals = answer
+        bound_duals = ComponentMap()
+        for variable, column in zip(variables, columns, strict=True):
+            variable.set_value(column["Value"], skip_validation=True)
+            at_lower, at_upper = column.get("ipopt_zL_out", 0.0), column.get("ipopt_zU_out", 0.0)
+            bound_duals[variable] = at_lower - abs(at_upper)
+        by_constraint = dict(zip(constraints, duals, strict=True))
+        return Outcome(True, iterations, by_constraint, bound_duals, trace)
+
+
+def _read_answer(
+    path: Path, variables: int, constraints: int
+) -> tuple[list[dict[str, float]], list[float]] | None:
+    """Each variable's value and multipliers, and each constraint's dual. None if not solved."""
+    results = ResultsReader_sol()(str(path), suffixes=["dual", "ipopt_zL_out", "ipopt_zU_out"])
+    if results.solver.id >= _FIRST_UNSOLVED_CODE:
+        return None
+    solution = results.solution(0)
+    columns, rows = solution.variable, solution.constraint
+    return (
+        [columns[f"v{k}"] for k in range(variables)],
+        [rows[f"c{k}"]["Dual"] for k in range(constraints)],
+    )

@@ -10,11 +10,10 @@ import casadi
 import numpy as np
 from pyomo.common.collections import ComponentMap
 from pyomo.core import ConcreteModel, value
-from pyomo.repn.plugins.nl_writer import NLWriter
 
 from optprofile_models.compiled import Floats
 from optprofile_models.errors import SolverError
-from optprofile_solvers.ipopt.backend import IPOPT_OPTIONS, Outcome
+from optprofile_solvers.ipopt.backend import IPOPT_OPTIONS, Outcome, write_nl
 
 # The systems are small and well scaled, so MUMPS's precautions cost more than its factorising.
 _LINEAR_OPTIONS = {
@@ -24,6 +23,8 @@ _LINEAR_OPTIONS = {
     "min_refinement_steps": 0,
     "fast_step_computation": "yes",
 }
+# No banner, and no `ipopt.opt` from the working folder.
+_ALONE_OPTIONS = {"sb": "yes", "option_file_name": ""}
 _WARM_OPTIONS = {
     "warm_start_init_point": "yes",
     "warm_start_bound_push": 1e-8,
@@ -61,17 +62,8 @@ class LibrarySession:
         builder = casadi.NlpBuilder()
         with TemporaryDirectory(prefix="optprofile-") as folder:
             path = Path(folder, "model.nl")
-            with path.open("w", newline="") as stream:
-                written = NLWriter().write(
-                    model,
-                    stream,
-                    linear_presolve=False,
-                    export_defined_variables=False,
-                    scale_model=False,
-                    skip_trivial_constraints=False,
-                )
+            self._variables, self._constraints = write_nl(model, path)
             builder.import_nl(str(path))
-        self._variables, self._constraints = written.variables, written.constraints
         # Taking a constraint apart is slow in Pyomo, so it is done once.
         self._side_expressions = [c.to_bounded_expression()[::2] for c in self._constraints]
         # The writer moves each body's constant into the bounds.
@@ -122,7 +114,7 @@ class LibrarySession:
 
 def _solver(problem: Any, ipopt_options: dict[str, Any], more: dict[str, Any]) -> Any:
     options = {
-        "ipopt": {**IPOPT_OPTIONS, **_LINEAR_OPTIONS, "sb": "yes", **ipopt_options},
+        "ipopt": {**IPOPT_OPTIONS, **_LINEAR_OPTIONS, **_ALONE_OPTIONS, **ipopt_options},
         "print_time": False,
         "show_eval_warnings": False,
         "no_nlp_grad": True,

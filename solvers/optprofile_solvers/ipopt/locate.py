@@ -24,7 +24,8 @@ def choose_backend(options: Options) -> Backend:
         try:
             return _proved_executable(path)
         except SolverError as error:
-            options.warn(f"{error} It is passed over.")
+            what, heading, log = str(error).partition(" Its log ends:")
+            options.warn(f"{what} It is passed over.{heading}{log}")
     try:
         from optprofile_solvers.ipopt.library import LibraryBackend
     except ImportError as error:
