@@ -1,5 +1,6 @@
 """The entry point: the commands, and errors as messages with exit codes."""
 
+import logging
 import os
 import signal
 import sys
@@ -105,10 +106,18 @@ def _stop_on_signals() -> list[int]:
     return heard
 
 
+def _quieten_libraries(*, is_debugging: bool) -> None:
+    # With no handler here, Pyomo logs into the result and Dask prints tracebacks.
+    logging.basicConfig(handlers=None if is_debugging else [logging.NullHandler()])
+    # Python would report the locks of workers that were stopped as leaks.
+    os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
+
+
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, TextIOWrapper):
             stream.reconfigure(errors=TRANSLITERATE)
+    _quieten_libraries(is_debugging="--debug" in sys.argv)
     stopped_by = _stop_on_signals()
     code = run(sys.argv[1:])
     if stopped_by:
