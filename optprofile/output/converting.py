@@ -1,6 +1,7 @@
 """A case from TOML to a workbook, or back."""
 
 import os
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -28,23 +29,46 @@ def convert(
     profile: PathLike | None = None,
     overwrite: bool = False,
 ) -> Conversion:
-    """Write a case, or a case file, as the TOML or xlsx file `target`, comments included.
+    """Write a case as a TOML file or an Excel workbook, comments included.
 
-    An input is never overwritten, and another file only with `overwrite`. Raises `InputError`.
+    Args:
+        case: A case, a case file, or an example's name.
+        target: The file to write. It ends in .toml or .xlsx, and is never one of the inputs.
+        profile: A table that takes the place of the case file's profile.
+        overwrite: Replace `target` if it exists.
+
+    Returns:
+        The case's name, and the file that was written.
+
+    Raises:
+        InputError: The case cannot be read, or the file cannot be written.
+
+    Example:
+        >>> import optprofile
+        >>> optprofile.convert("small-12", "small.xlsx", overwrite=True).written
+        'small.xlsx'
     """
     path = as_path(target, "target")
-    if path.suffix.lower() not in (".toml", ".xlsx"):
-        raise InputError(f"{path}: the file to write must end in .toml or .xlsx.")
     if not isinstance(case, Case):
         case = load_case(case, profile=profile)
     elif profile is not None:
         raise InputError("A profile table goes with a case file. Pass it to load_case.")
     source = case_source(case)
-    guard_out(path.parent, [path.name], source.paths)
-    if os.path.lexists(path) and not overwrite:
-        raise InputError(f"{path} already exists. Choose another name, or give --overwrite.")
+    guard_target(path, overwrite, source.paths)
     write_files(path.parent, {path.name: _content(case, source.text, path)}, source.paths)
     return Conversion(case.name, case.provenance.reconstruction, str(path))
+
+
+def guard_target(path: Path, overwrite: bool, inputs: Iterable[Path] = ()) -> None:
+    """Refuse a case file that could not be written, or that would replace another unasked."""
+    if path.suffix.lower() not in (".toml", ".xlsx"):
+        example = path / "hump.toml" if os.path.isdir(path) else f"{path.stem or 'hump'}.toml"
+        raise InputError(
+            f"{path}: the file to write must end in .toml or .xlsx, such as {example}."
+        )
+    guard_out(path.parent, [path.name], inputs)
+    if os.path.lexists(path) and not overwrite:
+        raise InputError(f"{path} already exists. Choose another name, or give --overwrite.")
 
 
 def _content(case: Case, template: str, path: Path) -> bytes:

@@ -10,8 +10,9 @@ import subprocess
 import pytest
 
 from optprofile.base.language import speaking
-from optprofile.output.document import printable
+from optprofile.output.document import Column, Table, printable
 from optprofile.output.figures.profile_figure import profile_png
+from optprofile.output.report import page as report_page
 from optprofile.output.report.page import report_html
 from output_cases import solved
 
@@ -21,14 +22,24 @@ A4_PT = (595, 842)
 PROBE = """<!DOCTYPE html><meta charset="utf-8"><pre id="found"></pre>
 <iframe width="900" srcdoc="%s" onload="
   const page = this.contentDocument, all = selector => [...page.querySelectorAll(selector)];
+  const overflowing = spacing => {
+    all('table').forEach(table => table.style.letterSpacing = spacing);
+    return all('body, h1, p, li, .table, td, th')
+      .filter(box => box.scrollWidth > box.clientWidth + 1)
+      .map(box => box.textContent.slice(0, 60));
+  };
+  // The machine's font is stretched until bold digits are 0.7 em wide, as in DejaVu or Verdana.
+  const pen = document.createElement('canvas').getContext('2d');
+  pen.font = 'bold 100px ' + getComputedStyle(page.body).fontFamily;
+  const widest = 0.7 - pen.measureText('0').width / 100 + 'em';
   found.textContent = JSON.stringify({
     name: page.querySelector('h1').textContent,
     active: all('script, iframe, object, embed, link, form').length,
     pictures: all('img').map(picture => picture.naturalWidth),
     loaded: this.contentWindow.performance.getEntriesByType('resource').length,
-    overflowing: all('body, h1, p, li, .table, td, th')
-      .filter(box => box.scrollWidth > box.clientWidth + 1)
-      .map(box => box.textContent.slice(0, 60)),
+    overflowing: overflowing(widest),
+    smallest_px: Math.min(...all('td').map(cell => parseFloat(getComputedStyle(cell).fontSize))),
+    cells: all('td').map(cell => cell.textContent),
   })"></iframe>"""
 
 
@@ -58,16 +69,39 @@ def report(name, lang):
         return report_html(solved(name), profile_png(solved(name)))
 
 
+def measured(browser, tmp_path, page):
+    probe = tmp_path / "probe.html"
+    probe.write_bytes((PROBE % html.escape(page.decode())).encode())
+    dom = browser(probe, "--dump-dom")
+    return json.loads(html.unescape(re.search('<pre id="found">(.*?)</pre>', dom)[1]))
+
+
 @pytest.mark.parametrize(("name", "lang"), [("hostile", "en"), ("free-lengths", "uk")])
 def test_the_page_shows_whole_and_needs_nothing_else(browser, tmp_path, name, lang):
-    probe = tmp_path / "probe.html"
-    probe.write_bytes((PROBE % html.escape(report(name, lang).decode())).encode())
-    dom = browser(probe, "--dump-dom")
-    found = json.loads(html.unescape(re.search('<pre id="found">(.*?)</pre>', dom)[1]))
+    found = measured(browser, tmp_path, report(name, lang))
     assert found["name"] == printable(solved(name).name)
     assert (found["active"], found["loaded"], found["overflowing"]) == (0, 0, [])
     assert len(found["pictures"]) == len(solved(name).case.routes)
     assert min(found["pictures"]) > 1000
+
+
+def test_a_table_of_any_width_fits_the_printed_width(browser, tmp_path, monkeypatch):
+    """On the screen the text is as wide as on A4, so one measure serves both."""
+    titles = ["Найменування", "W" * 40, "編組" * 9, *(f"Уповільнювачі {k}, м" for k in range(27))]
+    columns = [Column(title, None if k < 3 else 2) for k, title in enumerate(titles)]
+    numbers = [10_000.25 + k for k in range(27)]
+    wide = Table("Wide", columns, [("Щ" * 12, "Ж" * 23, "слово " * 40, *numbers)])
+    usual = report_page.chapters
+
+    def with_the_wide_table(result):
+        *others, last = usual(result)
+        return [*others, type(last)(last.title, [wide])]
+
+    monkeypatch.setattr(report_page, "chapters", with_the_wide_table)
+    found = measured(browser, tmp_path, report("large-32", "en"))
+    assert found["overflowing"] == []
+    assert found["smallest_px"] >= 8  # 6 pt
+    assert {f"{number:.2f}" for number in numbers} <= set(found["cells"])
 
 
 def test_the_page_prints_on_a4(browser, tmp_path):

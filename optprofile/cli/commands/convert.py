@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from optprofile.cli.case_out import Overwrite
 from optprofile.cli.options import AsJson, CaseName, Lang
 from optprofile.cli.overrides import AS_GIVEN, Overrides
 
@@ -14,9 +15,7 @@ def command(
     target: Annotated[
         Path, typer.Argument(metavar="TARGET", help="The file to write: .xlsx or .toml.")
     ],
-    overwrite: Annotated[
-        bool, typer.Option("--overwrite", help="Replace TARGET if it exists.")
-    ] = False,
+    overwrite: Overwrite = False,
     overrides: Overrides = AS_GIVEN,
     as_json: AsJson = False,
     lang: Lang = "en",

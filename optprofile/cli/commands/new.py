@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from optprofile.cli.case_out import CaseOut, Overwrite, guard_case_out, hand_over
 from optprofile.cli.options import AsJson, Lang
 
 
@@ -39,14 +40,16 @@ def command(
         float | None, typer.Option(metavar="V", help="Else 1.2, 1.4 or 1.7, by the hump's size.")
     ] = None,
     name: Annotated[str | None, typer.Option(metavar="TEXT", help="The hump's name.")] = None,
+    out: CaseOut = None,
+    overwrite: Overwrite = False,
     as_json: AsJson = False,
     lang: Lang = "en",
 ) -> None:
-    """Print a commented case to start from: optprofile new --tracks 32 > hump.toml."""
-    from optprofile.cli.output import finish, print_file
+    """Make a commented case to start from: optprofile new --tracks 32 --out hump.toml."""
     from optprofile.cli.working import working
     from optprofile.design.new_case import new
 
+    guard_case_out(out, overwrite)
     with working():
         sketch = new(
             tracks,
@@ -61,7 +64,4 @@ def command(
             name=name,
             lang=lang,
         )
-    if as_json:
-        finish(sketch, [], as_json)
-    else:
-        print_file(sketch.text)
+    hand_over(sketch.case, sketch, out, overwrite, as_json)
