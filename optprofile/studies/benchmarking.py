@@ -10,8 +10,9 @@ from optprofile.base.running import Workers
 from optprofile.design.solving import checked
 from optprofile.files.case_file import load_case
 from optprofile.files.examples import example_title
-from optprofile.studies.comparing import Comparison, comparison_of
+from optprofile.studies.comparing import SolverComparison, comparison_of
 from optprofile.studies.solver_runs import run_solvers
+from optprofile_models.costs.inventory import route_tracks
 from optprofile_models.costs.needs import costing_faults
 from optprofile_models.errors import CaseError, InputError
 from optprofile_models.hump.case import Case
@@ -22,11 +23,12 @@ _OHAR_GAINS = {"osnova-south": 110, "darnytsia": 73, "yasynuvata": 611}
 
 
 @dataclass(frozen=True)
-class Saving:
+class BenchmarkSaving:
     """What the best solver's profile saves against the profile as given.
 
-    `retarders` is for the whole hump and needs the case's `tracks`. `per_year` is in `currency` and
-    needs its prices. Unless `baseline_feasible`, the saving is no fair measure.
+    `retarders_a_track` is for the route that saves most. `retarders` is for the whole hump and
+    needs the case's `tracks`. `per_year` is in `currency` and needs its prices.
+    `baseline_feasible` says that the profile as given passes `check`.
     """
 
     solver: str
@@ -40,13 +42,13 @@ class Saving:
 
 
 @dataclass(frozen=True)
-class Site(Comparison):
-    """`saving` is None when no feasible profile was found.
+class BenchmarkSite(SolverComparison):
+    """`saving` is None unless the best profile passes `check`.
 
     `ohar_thousand_uah_per_year` is his own published figure for the real hump, not a result.
     """
 
-    saving: Saving | None
+    saving: BenchmarkSaving | None
     ohar_thousand_uah_per_year: int | None
 
 
@@ -55,7 +57,7 @@ class Benchmark:
     """`reconstruction` says that at least one of the sites is one."""
 
     reconstruction: bool
-    sites: tuple[Site, ...]
+    sites: tuple[BenchmarkSite, ...]
 
     @property
     def all_ran(self) -> bool:
@@ -73,7 +75,24 @@ def benchmark(
     ipopt: str | None = None,
     workers: Workers | None = None,
 ) -> Benchmark:
-    """Run each solver on each case: by default, all solvers on the four bundled sites."""
+    """Run each solver on each hump, and find what optimising saves there.
+
+    Args:
+        cases: The humps; by default the four bundled sites.
+        solvers: The solvers' names; by default all.
+        ipopt: Which Ipopt to run, as in `optimize`.
+        workers: Where the solvers run; by default on two cores.
+
+    Returns:
+        For each hump, the solvers' runs and the saving in park power (m), retarders and money.
+
+    Example:
+        >>> import optprofile
+        >>> case = optprofile.load_case("small-12")
+        >>> result = optprofile.benchmark([case], ["coordinate-descent"])
+        >>> result.sites[0].saving.park_power_m > 0
+        True
+    """
     asked = [cases] if isinstance(cases, Case | str) else cases
     loaded = [checked(case) for case in (map(load_case, SITES) if asked is None else asked)]
     if not loaded:
@@ -84,24 +103,26 @@ def benchmark(
     runs = run_solvers(loaded, solvers, ipopt, _within_memory(workers or Workers()))
     gains = {example_title(name): gain for name, gain in _OHAR_GAINS.items()}
     sites = tuple(
-        Site(**vars(each), saving=_saving(each), ohar_thousand_uah_per_year=gains.get(each.name))
+        BenchmarkSite(
+            **vars(each), saving=_saving(each), ohar_thousand_uah_per_year=gains.get(each.name)
+        )
         for each in map(comparison_of, loaded, runs)
     )
     return Benchmark(any(site.reconstruction for site in sites), sites)
 
 
-def _saving(comparison: Comparison) -> Saving | None:
-    best, tracks = comparison.best, comparison.case.tracks
-    if best is None or best.baseline is None:
+def _saving(comparison: SolverComparison) -> BenchmarkSaving | None:
+    best, case = comparison.best, comparison.case
+    if best is None or best.baseline is None or not best.passes_check:
         return None
-    prices = None if best.saving_per_year is None else comparison.case.economics
-    a_track = best.baseline.park_retarders - (best.park_retarders or 0)
-    return Saving(
+    prices = None if best.saving_per_year is None else case.economics
+    saved, tracks = best.retarders_saved_by_route, route_tracks(case) if case.tracks else {}
+    return BenchmarkSaving(
         solver=best.name,
-        baseline_feasible=best.baseline.feasible,
+        baseline_feasible=best.baseline.passes_check,
         park_power_m=best.baseline.park_power_m - (best.park_power_m or 0.0),
-        retarders_a_track=a_track,
-        retarders=None if tracks is None else a_track * tracks,
+        retarders_a_track=max(saved.values(), default=0),
+        retarders=sum(saved[route] * n for route, n in tracks.items()) if tracks else None,
         per_year=best.saving_per_year,
         currency=prices.currency if prices else None,
         illustrative=bool(prices and prices.illustrative),

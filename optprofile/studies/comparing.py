@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from optprofile.base.results import NOT_IN_JSON
 from optprofile.base.running import Workers
 from optprofile.design.solving import checked
-from optprofile.studies.solver_runs import OHAR, SolverRun, run_solvers
+from optprofile.studies.solver_runs import SolverRun, run_solvers
 from optprofile_models.hump.case import Case
 
 # Powers this close are the same answer, and the solver that was named first is credited with it.
@@ -14,9 +14,10 @@ _SAME_M = 1e-3
 
 
 @dataclass(frozen=True)
-class Comparison:
-    """`spread_m` is how far the powers of the feasible results differ, that of `ohar` aside.
+class SolverComparison:
+    """The solvers' runs on one case.
 
+    `spread_m` is how far the feasible powers differ, among the solvers that seek the optimum.
     It is None when there are fewer than two of them.
     """
 
@@ -28,9 +29,9 @@ class Comparison:
 
     @property
     def best(self) -> SolverRun | None:
-        """The feasible result of least park power. That of `ohar` counts only if it is alone."""
+        """The feasible result of least park power. A narrower search counts only if alone."""
         feasible = [run for run in self.solvers if run.feasible]
-        runs = [run for run in feasible if run.name != OHAR] or feasible
+        runs = [run for run in feasible if run.finds_optimum] or feasible
         least_m = min((run.park_power_m or 0.0 for run in runs), default=0.0)
         return next((run for run in runs if (run.park_power_m or 0.0) <= least_m + _SAME_M), None)
 
@@ -45,14 +46,29 @@ class Comparison:
 
 def compare(
     case: Case, solvers: Iterable[str] | None = None, *, ipopt: str | None = None
-) -> Comparison:
-    """Optimise a case with each solver in turn (by default, all). One that fails loses no other."""
+) -> SolverComparison:
+    """Optimise a case with each solver in turn. One that fails loses no other.
+
+    Args:
+        case: The hump.
+        solvers: The solvers' names; by default all.
+        ipopt: Which Ipopt to run, as in `optimize`.
+
+    Returns:
+        Each solver's profile, park power in metres and time in seconds.
+
+    Example:
+        >>> import optprofile
+        >>> case = optprofile.load_case("small-12")
+        >>> optprofile.compare(case, ["coordinate-descent", "ohar"]).best.name
+        'coordinate-descent'
+    """
     case = checked(case)
     [runs] = run_solvers([case], solvers, ipopt, Workers(jobs=1))
     return comparison_of(case, runs)
 
 
-def comparison_of(case: Case, runs: tuple[SolverRun, ...]) -> Comparison:
-    powers_m = [run.park_power_m or 0.0 for run in runs if run.feasible and run.name != OHAR]
+def comparison_of(case: Case, runs: tuple[SolverRun, ...]) -> SolverComparison:
+    powers_m = [run.park_power_m or 0.0 for run in runs if run.feasible and run.finds_optimum]
     spread_m = max(powers_m) - min(powers_m) if len(powers_m) > 1 else None
-    return Comparison(case.name, case.provenance.reconstruction, spread_m, runs, case)
+    return SolverComparison(case.name, case.provenance.reconstruction, spread_m, runs, case)

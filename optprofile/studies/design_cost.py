@@ -1,22 +1,46 @@
 """The cost of one solved design."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from optprofile.design.result import Design
+from optprofile.studies.park_sizing import is_feasible_but_for_park, park_needs_m, passes_check
 from optprofile_models.costs.earthwork import Earthwork, earthwork
-from optprofile_models.costs.inventory import Equipment, equipped_brakes, hump_equipment
+from optprofile_models.costs.inventory import (
+    Equipment,
+    hump_equipment,
+    needed_at_park,
+    route_tracks,
+)
 from optprofile_models.costs.items import (
-    Capital,
-    Running,
+    CapitalCost,
+    RunningCost,
     capital_cost,
     reduced_annual_cost,
     running_cost,
 )
 from optprofile_models.costs.needs import costing_faults
-from optprofile_models.costs.similarity import Quantities, quantities
+from optprofile_models.costs.similarity import SimilarityQuantities, quantities
 from optprofile_models.errors import CaseError
 from optprofile_models.hump.case import Case
-from optprofile_models.programme.constraints import TOLERANCE
+from optprofile_models.hump.layout import route_layouts
+
+
+@dataclass(frozen=True)
+class RouteParkSizing:
+    """One route's park position, which stands for that of `tracks` sorting tracks.
+
+    It needs `park_power_m`, and is costed with `retarders` of the type `retarder`.
+    `shortfall_m` is the power that the position lacks as it is installed.
+    """
+
+    route: str
+    tracks: int
+    retarder: str
+    park_power_m: float
+    installed: int
+    retarders: int
+    shortfall_m: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,22 +49,25 @@ class DesignCost:
 
     Unless `feasible`, the profile misses a constraint and these are not the costs of a design. Too
     little park power is no such miss: it is `park_shortfall_m`, and is charged as damage.
+    `passes_check` needs both. The `park_` figures are the greatest of those in `routes`.
     """
 
     name: str
     reconstruction: bool
     feasible: bool
+    passes_check: bool
     currency: str
     illustrative: bool
     park_power_m: float
     park_retarders: int
     park_shortfall_m: float
+    routes: tuple[RouteParkSizing, ...]
     equipment: tuple[Equipment, ...]
     earthwork: Earthwork
-    capital: Capital
-    running: Running
+    capital: CapitalCost
+    running: RunningCost
     reduced_annual_cost: float
-    quantities: Quantities
+    quantities: SimilarityQuantities
 
 
 def require_prices(case: Case) -> None:
@@ -49,49 +76,60 @@ def require_prices(case: Case) -> None:
         raise CaseError(faults)
 
 
-def is_costable(design: Design) -> bool:
-    """Whether a profile meets every constraint, the installed park power aside."""
-    return all(miss.kind == "park_power" for miss in design.misses)
-
-
 def cost_design(
-    design: Design, existing: Case | None = None, *, park_retarders: int | None = None
+    design: Design, existing: Case | None = None, *, at_park: Mapping[str, int] | None = None
 ) -> DesignCost:
     """Cost a design at the prices of its own case.
 
     `existing` is the hump as it stands, from which earthwork is measured; by default it is the
-    case that an optimisation or a check was given. Each track has `park_retarders`: by default as
-    many as the design needs, but no more than the case installs.
+    case that an optimisation or a check was given. `at_park` gives each route's park retarders: by
+    default as many as it needs, but no more than the case installs.
     """
     case = design.case
     require_prices(case)
     prices, speed_mps = case.economics, case.humping_speed_mps
     assert prices is not None
     assert prices.currency is not None
-    if park_retarders is None:
-        installed = next(b.count for _, b in equipped_brakes(case) if b.position == "park")
-        park_retarders = min(design.park_retarders, installed)
-    equipment = hump_equipment(case, park_retarders)
-    park = [row for row in equipment if row.position == "park"]
-    shortfall_m = design.park_power_m - sum(row.on_route * row.power_m for row in park)
-    is_short = shortfall_m > TOLERANCE["m"]
+    routes = _park_sizing(design, at_park)
+    equipment = hump_equipment(case, {route.route: route.retarders for route in routes})
+    short_share = sum(r.tracks for r in routes if r.shortfall_m) / sum(r.tracks for r in routes)
     earth = earthwork(case, existing or getattr(design, "given_case", case), prices)
     capital = capital_cost(prices, equipment, earth.volume_m3)
-    running = running_cost(prices, case.traffic, equipment, capital, speed_mps, is_short)
+    running = running_cost(prices, case.traffic, equipment, capital, speed_mps, short_share)
     reduced = reduced_annual_cost(prices, capital, running)
     return DesignCost(
         name=case.name,
         reconstruction=case.provenance.reconstruction,
-        feasible=is_costable(design),
+        feasible=is_feasible_but_for_park(design),
+        passes_check=passes_check(design),
         currency=prices.currency,
         illustrative=prices.illustrative,
         park_power_m=design.park_power_m,
-        park_retarders=park[0].on_route,
-        park_shortfall_m=shortfall_m if is_short else 0.0,
+        park_retarders=max(route.retarders for route in routes),
+        park_shortfall_m=max(route.shortfall_m for route in routes),
+        routes=routes,
         equipment=equipment,
         earthwork=earth,
         capital=capital,
         running=running,
         reduced_annual_cost=reduced,
         quantities=quantities(prices, case.traffic, equipment, earth.volume_m3, speed_mps, reduced),
+    )
+
+
+def _park_sizing(design: Design, at_park: Mapping[str, int] | None) -> tuple[RouteParkSizing, ...]:
+    case, needs_m = design.case, park_needs_m(design)
+    tracks, needed = route_tracks(case), needed_at_park(case, needs_m)
+    return tuple(
+        RouteParkSizing(
+            route=name,
+            tracks=tracks[name],
+            retarder=own[0].type.name,
+            park_power_m=need_m,
+            installed=len(own),
+            retarders=at_park[name] if at_park else min(needed[name], len(own)),
+            shortfall_m=0.0 if layout.park_holds(need_m) else need_m - layout.park_power_m,
+        )
+        for name, layout in route_layouts(case).items()
+        for own, need_m in [(layout.park[0].retarders, needs_m[name])]
     )

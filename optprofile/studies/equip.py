@@ -1,53 +1,41 @@
 """The search for the best retarders at each position, with the profile optimised for each.
 
-Park retarders are open while the need is measured, so their type hardly moves the optimum. Every
-pairing of the descent positions is therefore solved once. The pairings that are best for each park
-type and count are then solved again as whole variants, and only those are ranked.
+Park retarders are open while the need is measured, so their type hardly moves the optimum. The
+pairings of the descent positions are therefore screened first, the strongest first. Those that are
+best for each park type and count are solved again as whole variants, and only those are ranked.
 """
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from itertools import product
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import islice, product
+from math import inf, prod
 
 from optprofile.base.language import _
 from optprofile.base.results import NOT_IN_JSON
 from optprofile.base.running import Outcome, Workers, run_variants
-from optprofile.design.result import Design
 from optprofile.design.solving import Solving, checked
 from optprofile.studies import equip_choices as choosing
-from optprofile.studies.design_cost import cost_design, require_prices
-from optprofile.studies.equip_choices import Choice
-from optprofile_models.costs.inventory import Equipment, hump_equipment
+from optprofile.studies.design_cost import require_prices
+from optprofile.studies.equip_choices import RetarderChoice, Traits
+from optprofile.studies.equip_variants import (
+    SHORTER_PARK_SAVES_M,
+    EquipmentVariant,
+    as_case,
+    screened_pairing,
+    whole_variant,
+)
 from optprofile_models.hump.case import Case
-from optprofile_models.hump.equipment import lies_over_a_break
-from optprofile_models.hump.layout import retarders_for
+from optprofile_models.hump.layout import retarders_for, route_layouts
 from optprofile_models.hump.plan import Position
 from optprofile_models.operation.destinations import track_count
 from optprofile_models.programme.programme import Programme
 
-_MOST_AT_PARK = 20
-# The need is measured at the park position's end, so a shorter one may need this much less.
-_SHORTER_PARK_SAVES_M = 0.04
 _KEPT_FOR_EACH_PARK = 3
+# With this factor the descent can just stop the unbraked good runner.
+_LEAST_DESCENT_POWER = 1.0
 _POSITIONS: tuple[Position, ...] = ("first", "second", "park")
-
-
-@dataclass(frozen=True)
-class Variant:
-    """Equipment with its optimised profile. `retarders` counts those of the whole hump.
-
-    `over_a_break` says that a descent position reaches past a grade break, which must move.
-    """
-
-    feasible: bool
-    equipment: tuple[Equipment, ...] = ()
-    retarders: int | None = None
-    reduced_annual_cost: float | None = None
-    park_power_m: float | None = None
-    height_m: float | None = None
-    grades_permille: tuple[float, ...] = ()
-    over_a_break: bool = False
-    choices: tuple[Choice, ...] = field(default=(), repr=False, metadata=NOT_IN_JSON)
+_Choices = tuple[RetarderChoice, ...]
+_Outcomes = dict[_Choices, Outcome[EquipmentVariant]]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,7 +43,9 @@ class EquipmentRanking:
     """`variants` are best first, by `ranked_by`: "retarders" or "reduced_annual_cost".
 
     `given` has the case's own types and descent counts, with the park retarders that it needs.
-    `best_case` is the first variant as a case, ready to check.
+    `best_case` is the first variant as a case, ready to check. Every variant was solved with this
+    `descent_power`. Of the `pairings` of descent positions that fit the plan, `solved_pairings`
+    had to be solved, and `feasible_pairings` of those are feasible.
     """
 
     name: str
@@ -67,11 +57,13 @@ class EquipmentRanking:
     tracks: int
     tracks_assumed: bool
     types_without_prices: tuple[str, ...]
+    descent_power: float
     pairings: int
+    solved_pairings: int
     feasible_pairings: int
     failures: tuple[str, ...]
-    given: Variant
-    variants: tuple[Variant, ...]
+    given: EquipmentVariant
+    variants: tuple[EquipmentVariant, ...]
     best_case: Case | None = field(repr=False, metadata=NOT_IN_JSON)
 
 
@@ -83,11 +75,33 @@ def equip(
     ipopt: str | None = None,
     workers: Workers | None = None,
 ) -> EquipmentRanking:
-    """Rank the retarder types and counts that fit the plan. `types` narrows the catalogue."""
+    """Rank the retarder types and counts that fit the plan, each with its own best profile.
+
+    Every ranked variant passes `check`, and its descent can stop a car.
+
+    Args:
+        case: The hump. With `[economics]` the rank is by cost, and else by number of retarders.
+        solver: The solver of every variant.
+        types: The retarder types to try beside the case's own; by default the whole catalogue.
+        ipopt: Which Ipopt to run, as in `optimize`.
+        workers: Where the variants are solved; by default on all cores.
+
+    Returns:
+        The variants, best first, and the best one as a case.
+
+    Example:
+        >>> import optprofile
+        >>> case, here = optprofile.load_case("small-12"), optprofile.Workers(jobs=1)
+        >>> ranking = optprofile.equip(case, types=["KZ-5"], workers=here)
+        >>> optprofile.check(ranking.best_case, "coordinate-descent").status
+        'pass'
+    """
     given_case = case = checked(case)
     if case.economics:
         require_prices(case)
-    case = case.replace(tracks=track_count(case))
+    descent_power = max(case.limits.descent_power, _LEAST_DESCENT_POWER)
+    limits = case.limits.replace(descent_power=descent_power)
+    case = case.replace(tracks=track_count(case), limits=limits)
     only = None if types is None else choosing.type_names(case, types)
     offered = {position: choosing.types_for(case, position, only) for position in _POSITIONS}
     unpriced = {
@@ -96,20 +110,26 @@ def equip(
     first, second, park = ([n for n in names if n not in unpriced] for names in offered.values())
     description = Solving(Programme(case), solver, ipopt).solver.description
 
+    def run(
+        task: Callable[..., EquipmentVariant], ways: Sequence[_Choices], title: str, is_last: bool
+    ) -> _Outcomes:
+        arguments = {_name(choices): (case, choices, solver, ipopt) for choices in ways}
+        found = run_variants(task, arguments, title, workers, is_last=is_last)
+        return {choices: found[_name(choices)] for choices in ways}
+
     options = [
         choosing.descent_choices(case, "first", first),
         choosing.descent_choices(case, "second", second),
     ]
-    pairings = list(product(*filter(None, map(list, options))))
-    arguments = {_name(pairing): (case, pairing, solver, ipopt) for pairing in pairings}
-    workers = workers or Workers()
-    screened = run_variants(_pairing, arguments, _("Trying the descent"), workers, is_last=False)
-    feasible = _ranked(screened)
-    arguments = {
-        _name(c): (case, c, solver, ipopt) for c in [(), *_finalists(case, feasible, park)]
-    }
-    solved = run_variants(_whole_variant, arguments, _("Optimising variants"), workers)
-    variants = tuple({variant.equipment: variant for variant in _ranked(solved)}.values())
+    options, parks = list(filter(None, options)), choosing.park_groups(case, park)
+    stronger, screened = _stronger_pairings(options), _Outcomes()
+    while wave := _worth_screening(case, stronger, screened, parks):
+        screened |= run(screened_pairing, wave, _("Trying the descent"), False)
+    finalists = [(), *_finalists(case, _ranked(_feasible(screened)), parks)]
+    solved = run(whole_variant, finalists, _("Optimising variants"), True)
+    alike = {choice: others for groups in options for choice, *others in groups.values()}
+    named = [_with_alternatives(variant, alike, parks) for variant in _feasible(solved)]
+    variants = tuple(_ranked(_distinct(named)))
     prices = case.economics
     return EquipmentRanking(
         name=case.name,
@@ -121,105 +141,133 @@ def equip(
         tracks=track_count(case),
         tracks_assumed=given_case.tracks is None,
         types_without_prices=tuple(sorted(unpriced)),
-        pairings=len(pairings),
-        feasible_pairings=len(feasible),
+        descent_power=descent_power,
+        pairings=prod(sum(map(len, groups.values())) for groups in options),
+        solved_pairings=len(screened),
+        feasible_pairings=len(_feasible(screened)),
         failures=tuple(
-            f"{n}: {o.error}" for n, o in (*screened.items(), *solved.items()) if o.error
+            f"{_name(c)}: {o.error}" for c, o in (*screened.items(), *solved.items()) if o.error
         ),
-        given=solved[_name(())].value or Variant(feasible=False),
+        given=solved[()].value or EquipmentVariant(feasible=False),
         variants=variants,
-        best_case=_as_case(given_case, variants[0]) if variants else None,
+        best_case=as_case(given_case, variants[0]) if variants else None,
     )
 
 
-def _name(choices: Sequence[Choice]) -> str:
+def _name(choices: Sequence[RetarderChoice]) -> str:
     return ", ".join(f"{c.position} {c.count} × {c.retarder}" for c in choices) or "as given"
 
 
-def _ranked(outcomes: dict[str, Outcome[Variant]]) -> list[Variant]:
-    feasible = [o.value for o in outcomes.values() if o.value and o.value.feasible]
+def _stronger_pairings(
+    options: list[dict[Traits, list[RetarderChoice]]],
+) -> dict[_Choices, list[_Choices]]:
+    """Each distinct pairing, with the others that are as good at every position."""
+    as_good = [
+        {
+            group[0]: [rivals[0] for other, rivals in groups.items() if other.is_as_good_as(traits)]
+            for traits, group in groups.items()
+        }
+        for groups in options
+    ]
+    return {
+        pairing: [
+            rival
+            for rival in product(*(each[c] for each, c in zip(as_good, pairing, strict=True)))
+            if rival != pairing
+        ]
+        for pairing in product(*as_good)
+    }
+
+
+def _worth_screening(
+    case: Case, stronger: dict[_Choices, list[_Choices]], done: _Outcomes, parks: Collection[str]
+) -> list[_Choices]:
+    """A pairing can reach the final only if all that are stronger do."""
+    finalists = _finalists(case, _ranked(_feasible(done)), parks)
+    alive = {tuple(c for c in choices if c.position != "park") for choices in finalists}
+    alive |= {pairing for pairing, outcome in done.items() if outcome.error}
+    return [p for p, rivals in stronger.items() if p not in done and alive.issuperset(rivals)]
+
+
+def _feasible(outcomes: _Outcomes) -> list[EquipmentVariant]:
+    return [o.value for o in outcomes.values() if o.value and o.value.feasible]
+
+
+def _marks(variant: EquipmentVariant) -> set[tuple[object, ...]]:
+    """Variants that share a mark are the same hump: their types differ in nothing that tells."""
+    counts = tuple((row.position, row.on_route, row.places) for row in variant.equipment)
+    cost = variant.reduced_annual_cost and f"{variant.reduced_annual_cost:.6g}"
+    metres = (round(value or 0.0, 3) for value in (variant.park_power_m, variant.height_m))
+    result = (counts, cost, variant.over_a_break, *metres)
+    return {
+        (result, "powers", *(row.power_m for row in variant.equipment)),
+        (result, "grades", *(round(grade, 1) for grade in variant.grades_permille)),
+    }
+
+
+def _distinct(variants: list[EquipmentVariant]) -> list[EquipmentVariant]:
+    """Of variants that are the same hump the first stays, and names the others' types."""
+    kept: list[EquipmentVariant] = []
+    for variant in variants:
+        same = next((k for k, other in enumerate(kept) if _marks(other) & _marks(variant)), None)
+        if same is None:
+            kept.append(variant)
+            continue
+        first = kept[same]
+        pairs = zip(variant.equipment, first.equipment, strict=True)
+        changed = [row.position for row, other in pairs if row.retarder != other.retarder]
+        if len(changed) == 1:
+            others = (*_choices_of(variant), *variant.alternatives)
+            more = (c for c in others if c.position in changed and c not in _choices_of(first))
+            kept[same] = replace(
+                first, alternatives=tuple(dict.fromkeys((*first.alternatives, *more)))
+            )
+    return kept
+
+
+def _choices_of(variant: EquipmentVariant) -> list[RetarderChoice]:
+    return [RetarderChoice(row.position, row.retarder, row.on_route) for row in variant.equipment]
+
+
+def _ranked(variants: list[EquipmentVariant]) -> list[EquipmentVariant]:
     return sorted(
-        feasible, key=lambda v: (v.reduced_annual_cost, v.retarders, v.over_a_break, v.park_power_m)
+        variants, key=lambda v: (v.reduced_annual_cost, v.retarders, v.over_a_break, v.park_power_m)
     )
 
 
 def _finalists(
-    case: Case, ranked: list[Variant], park_types: list[str]
-) -> Iterator[tuple[Choice, ...]]:
-    """For each park type, the pairings that few others beat both in rank and in park retarders."""
-    if not park_types:
-        yield from (variant.choices for variant in ranked[: _KEPT_FOR_EACH_PARK**2])
-    for retarder in park_types:
-        each_m, kept = case.retarder_type(retarder).power_m, list[int]()
+    case: Case, ranked: list[EquipmentVariant], parks: Collection[str]
+) -> Iterator[_Choices]:
+    """For each park type, the pairings that few others beat both in rank and in park retarders.
+
+    Where the park position stays as it is, the pairings are those that it may hold.
+    """
+    if not parks:
+        most_m = max(layout.park_power_m for layout in route_layouts(case).values())
+        held = (
+            v.choices for v in ranked if (v.park_power_m or 0.0) <= most_m + SHORTER_PARK_SAVES_M
+        )
+        yield from islice(held, _KEPT_FOR_EACH_PARK**2)
+    for retarder in parks:
+        each_m, kept, surely = case.retarder_type(retarder).power_m, list[int](), inf
         for variant in ranked:
-            count = _fewest_at_park(variant.park_power_m or 0.0, each_m)
-            if sum(earlier <= count for earlier in kept) < _KEPT_FOR_EACH_PARK:
+            need_m = variant.park_power_m or 0.0
+            count = max(1, retarders_for(need_m - SHORTER_PARK_SAVES_M, each_m))
+            # Those kept may all hope in vain for a shorter position, and hide one that needs none.
+            plain = max(1, retarders_for(need_m, each_m))
+            if sum(earlier <= count for earlier in kept) < _KEPT_FOR_EACH_PARK or plain < surely:
                 kept.append(count)
-                yield (*variant.choices, Choice("park", retarder, count))
+                surely = min(surely, plain)
+                yield (*variant.choices, RetarderChoice("park", retarder, count))
 
 
-def _fewest_at_park(power_m: float, each_m: float) -> int:
-    return max(1, retarders_for(power_m - _SHORTER_PARK_SAVES_M, each_m))
-
-
-def _optimum(
-    case: Case | None, solver: str, ipopt: str | None, *, one_start: bool
-) -> Design | None:
-    if case is None:
-        return None
-    solving = Solving(Programme(case), solver, ipopt, one_start=one_start)
-    solved = solving.solve()
-    return solving.design(solved) if solved.replay.feasible else None
-
-
-def _pairing(case: Case, choices: tuple[Choice, ...], solver: str, ipopt: str | None) -> Variant:
-    """Every pairing is counted with the same ample park, so that the descent alone ranks it."""
-    design = _optimum(choosing.equipped(case, choices), solver, ipopt, one_start=True)
-    return _variant(case, design, choices, _MOST_AT_PARK)
-
-
-def _whole_variant(
-    case: Case, choices: tuple[Choice, ...], solver: str, ipopt: str | None
-) -> Variant:
-    """The park position's length changes its need a little, so the count is settled by solving."""
-    design = _optimum(choosing.equipped(case, choices), solver, ipopt, one_start=False)
-    if design is None or not choosing.types_for(case, "park", None):
-        return _variant(case, design, choices, 0)
-    descent = tuple(choice for choice in choices if choice.position != "park")
-    park = next(row for row in hump_equipment(design.case, 0) if row.position == "park")
-    fewest = _fewest_at_park(design.park_power_m, park.power_m)
-    for count in range(fewest, min(fewest + 2, _MOST_AT_PARK) + 1):
-        sized = (*descent, Choice("park", park.retarder, count))
-        if sized != choices:
-            choices = sized
-            design = _optimum(choosing.equipped(case, sized), solver, ipopt, one_start=False)
-        if design and design.park_retarders <= count:
-            return _variant(case, design, choices, count)
-    return Variant(feasible=False)
-
-
-def _variant(
-    case: Case, design: Design | None, choices: tuple[Choice, ...], at_park: int
-) -> Variant:
-    if design is None:
-        return Variant(feasible=False)
-    equipment = hump_equipment(design.case, at_park)
-    cost = cost_design(design, case, park_retarders=at_park) if case.economics else None
-    return Variant(
-        feasible=True,
-        equipment=equipment,
-        retarders=sum(row.count for row in equipment),
-        reduced_annual_cost=cost.reduced_annual_cost if cost else None,
-        park_power_m=design.park_power_m,
-        height_m=design.height_m,
-        grades_permille=tuple(element.grade_permille for element in design.profile),
-        over_a_break=lies_over_a_break(design.case),
-        choices=choices,
-    )
-
-
-def _as_case(case: Case, variant: Variant) -> Case:
-    changed = choosing.equipped(case, variant.choices)
-    assert changed is not None
-    grades = zip(changed.profile, variant.grades_permille, strict=True)
-    return changed.replace(profile=[e.replace(grade_permille=grade) for e, grade in grades])
+def _with_alternatives(
+    variant: EquipmentVariant,
+    alike: dict[RetarderChoice, list[RetarderChoice]],
+    parks: dict[str, list[str]],
+) -> EquipmentVariant:
+    others: list[RetarderChoice] = []
+    for own in _choices_of(variant):
+        names = parks.get(own.retarder, []) if own.position == "park" else []
+        others += [*alike.get(own, []), *(replace(own, retarder=name) for name in names)]
+    return replace(variant, alternatives=tuple(others))

@@ -14,23 +14,26 @@ from optprofile.design.optimizing import optimize
 from optprofile.design.result import ProfileElement, Status
 from optprofile.files.examples import example_text
 from optprofile.studies.economics import cost_optimisation
+from optprofile.studies.park_sizing import park_needs_m, passes_check
+from optprofile_models.costs.inventory import needed_at_park
 from optprofile_models.costs.needs import costing_faults
 from optprofile_models.errors import InputError
 from optprofile_models.hump.case import Case
-from optprofile_solvers.registry import SOLVERS, check_solver_name
+from optprofile_solvers.registry import SOLVERS, abilities, check_solver_name
 from optprofile_solvers.replay import Constraint
-
-# The one solver that searches a narrower problem than the others.
-OHAR = "ohar"
 
 
 @dataclass(frozen=True)
-class AsGiven:
-    """The profile as given, with the braking that one solver finds for it."""
+class SolverBaseline:
+    """The profile as given, with the braking that one solver finds for it.
+
+    `feasible` leaves out the installed park power, and `passes_check` does not.
+    """
 
     feasible: bool
     park_power_m: float
     park_retarders: int
+    passes_check: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,7 +41,8 @@ class SolverRun:
     """One solver on one case. `name` is the solver as asked for, and `solver` what really ran.
 
     A solver that could not run has the status "error", the cause in `error`, and no figures.
-    `saving_per_year` needs a feasible result and a complete `[economics]` section.
+    `feasible` leaves out the installed park power, and `passes_check` does not.
+    `saving_per_year` needs a result that passes, and a complete `[economics]` section.
     """
 
     name: str
@@ -46,10 +50,11 @@ class SolverRun:
     error: str | None = None
     solver: str | None = None
     feasible: bool = False
+    passes_check: bool = False
     park_power_m: float | None = None
     park_retarders: int | None = None
     height_m: float | None = None
-    baseline: AsGiven | None = None
+    baseline: SolverBaseline | None = None
     profile: tuple[ProfileElement, ...] = field(default=(), repr=False)
     worst_margin: Constraint | None = field(default=None, repr=False)
     evaluations: int | None = None
@@ -58,6 +63,14 @@ class SolverRun:
     history: tuple[tuple[int, float, float], ...] = field(
         default=(), repr=False, metadata=NOT_IN_JSON
     )
+    retarders_saved_by_route: dict[str, int] = field(
+        default_factory=dict, repr=False, metadata=NOT_IN_JSON, hash=False
+    )
+
+    @property
+    def finds_optimum(self) -> bool:
+        """False for a solver that searches a narrower problem than the others."""
+        return abilities(self.name).finds_optimum
 
 
 def run_solvers(
@@ -86,21 +99,26 @@ def run_solver(case: Case, name: str, ipopt: str | None) -> SolverRun:
     given = result.baseline
     assert given is not None
     is_priced = result.feasible and not any(costing_faults(case))
+    before, after = (needed_at_park(case, park_needs_m(design)) for design in (given, result))
     return SolverRun(
         name=name,
         status=result.status,
         solver=result.solver,
         feasible=result.feasible,
+        passes_check=passes_check(result),
         park_power_m=result.park_power_m,
         park_retarders=result.park_retarders,
         height_m=result.height_m,
-        baseline=AsGiven(given.feasible, given.park_power_m, given.park_retarders),
+        baseline=SolverBaseline(
+            given.feasible, given.park_power_m, given.park_retarders, passes_check(given)
+        ),
         profile=result.profile,
         worst_margin=result.worst_margin,
         evaluations=result.evaluations,
         time_s=result.time_s,
         saving_per_year=cost_optimisation(result).saving_per_year if is_priced else None,
         history=result.history,
+        retarders_saved_by_route={route: before[route] - after[route] for route in before},
     )
 
 

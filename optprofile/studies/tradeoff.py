@@ -1,15 +1,17 @@
 """The least park power against humping speed and against height."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from optprofile.base import events
 from optprofile.base.language import _
 from optprofile.base.running import Workers, run_variants
+from optprofile.design.checking import check
 from optprofile.design.optimizing import status_of
+from optprofile.design.result import Design
 from optprofile.design.solving import Solving, checked
+from optprofile.studies.park_sizing import is_feasible_but_for_park, passes_check
 from optprofile_models.errors import InputError
 from optprofile_models.hump.case import MAX_HEIGHT_M, MAX_HUMPING_SPEED_MPS, Case
 from optprofile_models.programme.programme import Programme
@@ -21,7 +23,11 @@ _STEP, _SPEED_STEPS, _HEIGHT_STEPS = 0.1, 6, 8
 
 @dataclass(frozen=True)
 class TradeoffPoint:
-    """`status` is that of `optimize` or `check`, or "error". Only a feasible point has figures."""
+    """One humping speed and height. `status` is that of `optimize` or `check`, or "error".
+
+    A point has figures when its profile is feasible. It `passes_check` only if the park positions,
+    as they are installed, also hold its need.
+    """
 
     humping_speed_mps: float
     height_m: float | None
@@ -30,6 +36,7 @@ class TradeoffPoint:
     park_retarders: int | None = None
     grades_permille: tuple[float, ...] | None = None
     error: str | None = None
+    passes_check: bool = False
 
 
 @dataclass(frozen=True)
@@ -58,7 +65,26 @@ def tradeoff(
     ipopt: str | None = None,
     workers: Workers | None = None,
 ) -> Tradeoff:
-    """Optimise the profile at each humping speed, and at each height."""
+    """Optimise the profile at each humping speed, and at each height.
+
+    Args:
+        case: The hump.
+        solver: The solver of every point.
+        speeds_mps: The humping speeds in m/s; by default, steps of 0.1 around the case's own.
+        heights_m: The heights in metres; by default, steps of 0.1 around the case's own.
+        ipopt: Which Ipopt to run, as in `optimize`.
+        workers: Where the points are solved; by default on all cores.
+
+    Returns:
+        The least park power at each speed and height, and the profile as given.
+
+    Example:
+        >>> import optprofile
+        >>> case = optprofile.load_case("small-12")
+        >>> study = optprofile.tradeoff(case, "coordinate-descent", speeds_mps=[1.2], heights_m=[])
+        >>> study.given.status, study.by_speed[0].park_retarders
+        ('pass', 2)
+    """
     case = checked(case)
     speed_mps, least_mps = case.humping_speed_mps, max(case.limits.min_speed_mps, _STEP)
     if max(len(speeds_mps or ()), len(heights_m or ())) > MAX_POINTS:
@@ -69,9 +95,10 @@ def tradeoff(
         f"{value:.10g} m/s": case.replace(humping_speed_mps=float(value))
         for value in sorted(speeds_mps)
     }
-    events.progress(_("Checking the profile as given"))
-    solving = Solving(Programme(case.replace(height_m=None)), solver, ipopt)
-    given = _solved_point(solving, as_given=True)
+    # The given profile is shown at its own height, even where the case asks for another.
+    as_built = check(case.replace(height_m=None), solver, ipopt=ipopt)
+    verdict = check(case, solver, ipopt=ipopt) if isinstance(case.height_m, float) else as_built
+    given = _point(as_built, verdict.status, verdict.ok)
     if heights_m is None:
         middle_m = case.required_height_m or given.height_m or 0.0
         heights_m = _around(round(middle_m, 9), _HEIGHT_STEPS, _STEP, MAX_HEIGHT_M)
@@ -93,7 +120,7 @@ def tradeoff(
     return Tradeoff(
         case.name,
         case.provenance.reconstruction,
-        solving.solver.description,
+        as_built.solver,
         case.park_retarder_m,
         given,
         points(by_speed),
@@ -107,21 +134,23 @@ def _around(given: float, steps: int, least: float, greatest: float) -> list[flo
 
 
 def _tradeoff_point(case: Case, solver: str, ipopt: str | None) -> TradeoffPoint:
-    return _solved_point(Solving(Programme(case), solver, ipopt), as_given=False)
+    solving = Solving(Programme(case), solver, ipopt)
+    solved = solving.solve()
+    design = solving.design(solved)
+    point = _point(design, status_of(solved), passes_check(design))
+    return replace(point, height_m=case.required_height_m or point.height_m)
 
 
-def _solved_point(solving: Solving, *, as_given: bool) -> TradeoffPoint:
-    programme = solving.programme
-    solved = solving.solve(programme.box_as_given if as_given else None)
-    case, found = programme.case, solved.replay
-    status = ("pass" if found.feasible else "fail") if as_given else status_of(solved)
-    if not found.feasible:
+def _point(design: Design, status: str, passes: bool) -> TradeoffPoint:
+    case = design.case
+    if not is_feasible_but_for_park(design):
         return TradeoffPoint(case.humping_speed_mps, case.required_height_m, status)
     return TradeoffPoint(
         case.humping_speed_mps,
-        case.required_height_m or found.height_m,
+        case.required_height_m or design.height_m,
         status,
-        found.park_power_m,
-        found.park_retarders,
-        tuple(solved.vector[programme.grades].tolist()),
+        design.park_power_m,
+        design.park_retarders,
+        tuple(element.grade_permille for element in design.profile),
+        passes_check=passes,
     )

@@ -4,7 +4,7 @@ import pytest
 
 from optprofile import Workers, check, example_text, load_case, optimize
 from optprofile.studies.equip import equip
-from optprofile.studies.equip_choices import Choice, equipped
+from optprofile.studies.equip_choices import RetarderChoice, Traits, equipped
 from optprofile.studies.tradeoff import tradeoff
 from optprofile_models.hump.equipment import reequipped
 from optprofile_models.hump.rules import grade_bounds
@@ -63,7 +63,7 @@ def test_retarders_fit_only_between_switches_and_curves():
 def test_the_second_position_s_grade_limit_follows_its_equipment(
     retarder, count, steepest_permille
 ):
-    case = equipped(load_case("two-routes"), [Choice("second", retarder, count)])
+    case = equipped(load_case("two-routes"), [RetarderChoice("second", retarder, count)])
     assert grade_bounds(case)[4].high_permille == steepest_permille
 
 
@@ -71,8 +71,10 @@ def test_the_best_variant_is_the_best_of_an_exhaustive_search():
     case = load_case("small-12").replace(tracks=12)
     ranking = equip(case, types=["KZ-5", "RNZ-2M"], workers=HERE)
     counts = []
-    for first in [Choice("first", name, n) for name in ("main", "KZ-5") for n in (1, 2)]:
-        for park in [Choice("park", name, n) for name in ("park", "RNZ-2M") for n in (1, 2, 3)]:
+    for first in [RetarderChoice("first", name, n) for name in ("main", "KZ-5") for n in (1, 2)]:
+        for park in [
+            RetarderChoice("park", name, n) for name in ("park", "RNZ-2M") for n in (1, 2, 3)
+        ]:
             variant = equipped(case, [first, park])
             if (
                 variant
@@ -103,3 +105,22 @@ def test_the_equip_command_says_what_it_assumed(cli, tmp_path):
     )
     assert "16 is assumed" in ran.out
     assert cli("check", tmp_path / "out" / "best.toml").code == 0
+
+
+def test_types_that_make_the_same_hump_are_listed_once():
+    # In the catalogue KZ-5 and ZVU differ by 1 cm, and KNZ-5, T-50 and KZPU-1R not at all.
+    types = ["KZ-5", "ZVU", "KNZ-5", "T-50", "KZPU-1R", "KZPU-2R"]
+    case = load_case("small-12")
+    variants = equip(case, types=types, workers=HERE).variants
+    assert not {row.retarder for v in variants for row in v.equipment} & {"ZVU", "T-50", "KZPU-1R"}
+    assert {"T-50", "KZPU-1R"} <= {choice.retarder for choice in variants[0].alternatives}
+
+
+def test_skipping_weaker_pairings_loses_no_better_variant(monkeypatch):
+    case, types = load_case("large-32"), ["KZPU-2R", "KZ-5", "RNZ-2M"]
+    quick = equip(case, types=types, workers=HERE)
+    monkeypatch.setattr(Traits, "is_as_good_as", Traits.__eq__)
+    full = equip(case, types=types, workers=HERE)
+    assert quick.solved_pairings < full.solved_pairings / 2
+    assert quick.variants[0].retarders == full.variants[0].retarders
+    assert quick.variants[0].park_power_m == pytest.approx(full.variants[0].park_power_m, abs=1e-3)

@@ -47,6 +47,15 @@ def test_a_lower_hump_cuts_the_crest_and_leaves_the_yard():
 def test_a_variant_with_its_own_crest_level_is_placed_by_it():
     found = earthwork(LARGE.replace(crest_level_m=0.5), LARGE, Economics(side_slope=0))
     assert found.fill_m3 == pytest.approx(367 * 20 * 0.5)
+    assert found.tracks_raised_m == 0.5
+
+
+def test_a_stated_crest_level_is_read_even_where_it_is_the_existing_one():
+    # 10‰ flatter over 30 m under the same crest: the rest of the 367 m lies 0.3 m higher.
+    variant, existing = (case.replace(crest_level_m=100) for case in (regraded(-10), LARGE))
+    found = earthwork(variant, existing, Economics(side_slope=0))
+    assert (found.crest_level_m, found.tracks_raised_m) == (100, 0.3)
+    assert found.fill_m3 == pytest.approx(20 * 0.3 * (30 / 2 + 337))
 
 
 def test_earthwork_from_a_ground_line():
@@ -62,9 +71,9 @@ def test_earthwork_from_a_ground_line():
 
 def test_positions_follow_the_ladder_unless_the_case_counts_them():
     case = LARGE.replace(tracks=32)
-    assert [row.count for row in hump_equipment(case, 2)] == [2 * 2, 4 * 3, 32 * 2]
+    assert [row.count for row in hump_equipment(case, {"hard": 2})] == [2 * 2, 4 * 3, 32 * 2]
     counted = case.replace(economics={"second_positions": 5})
-    assert [row.count for row in hump_equipment(counted, 0)] == [4, 15, 0]
+    assert [row.count for row in hump_equipment(counted)] == [4, 15, 32 * 3]
 
 
 @pytest.mark.parametrize(

@@ -12,19 +12,24 @@ from optprofile_models.hump.profile import chainages_m, drops_m
 
 @dataclass(frozen=True)
 class Earthwork:
-    """`crest_level_m` is where the profile was placed. `from_ground_line` is false when the
-    existing profile stood for the ground."""
+    """The fill and cut under a profile whose crest lies at `crest_level_m`.
+
+    `tracks_raised_m` is how far that puts the sorting tracks above the existing ones.
+    `from_ground_line` is false when the existing profile stood for the ground.
+    """
 
     fill_m3: float
     cut_m3: float
     volume_m3: float
     crest_level_m: float
     from_ground_line: bool
+    tracks_raised_m: float
 
 
 def earthwork(case: Case, existing: Case, prices: Economics) -> Earthwork:
     """The earthwork for the profile of `case`, on the site where `existing` stands."""
-    at_m, crest_m = np.array(chainages_m(case.profile)), crest_level_m(case, existing)
+    at_m, on_tracks_m = np.array(chainages_m(case.profile)), _crest_over_tracks_m(case, existing)
+    crest_m = on_tracks_m if case.crest_level_m is None else case.crest_level_m
     levels_m = crest_m - np.array(drops_m(case.profile))
     if prices.ground:
         ground_at_m, ground_m = np.array([(p.at_m, p.level_m) for p in prices.ground]).T
@@ -39,23 +44,18 @@ def earthwork(case: Case, existing: Case, prices: Economics) -> Earthwork:
         volume_m3(nodes_m, side * np.round(above_m, 9), prices.formation_width_m, prices.side_slope)
         for side in (1, -1)
     )
-    return Earthwork(fill_m3, cut_m3, fill_m3 + cut_m3, crest_m, bool(prices.ground))
+    raised_m = round(crest_m - on_tracks_m, 3) + 0.0
+    return Earthwork(fill_m3, cut_m3, fill_m3 + cut_m3, crest_m, bool(prices.ground), raised_m)
 
 
-def crest_level_m(case: Case, existing: Case) -> float:
-    """The sorting tracks stay where they are, so a change of height moves the crest.
-
-    Only a variant that states a crest level of its own is placed by it.
-    """
-    existing_m = existing.crest_level_m or 0.0
-    if case.crest_level_m not in (None, existing_m):
-        return case.crest_level_m or 0.0
+def _crest_over_tracks_m(case: Case, existing: Case) -> float:
+    """The level of the crest at which the sorting tracks stay where they are."""
     end_m = min(chainages_m(each.profile)[-1] for each in (case, existing))
     new_m, old_m = (
         np.interp(end_m, chainages_m(each.profile), drops_m(each.profile))
         for each in (case, existing)
     )
-    return round(existing_m + float(new_m - old_m), 9)
+    return round((existing.crest_level_m or 0.0) + float(new_m - old_m), 9)
 
 
 def volume_m3(at_m: Floats, depth_m: Floats, width_m: float, side_slope: float) -> float:

@@ -1,20 +1,25 @@
 """The retarders of a whole hump, from the few routes that a case describes."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from optprofile_models.errors import CaseError, Fault
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.economics import Economics
-from optprofile_models.hump.plan import Brake, Position, Route
-from optprofile_models.hump.skate_zone import park_skate
+from optprofile_models.hump.layout import BrakePosition, RouteLayout, route_layouts
+from optprofile_models.hump.plan import Position
+from optprofile_models.hump.retarders import SKATE, RetarderType
 
 TRACKS_MISSING = Fault("tracks", "is missing. Give the number of sorting tracks.")
 
 
 @dataclass(frozen=True)
 class Equipment:
-    """`on_route` retarders of one type at each of `places` such positions: `count` in all."""
+    """`on_route` retarders of one type at each of `places` such positions: `count` in all.
+
+    `share_of_cuts` of all cuts pass such a position. It is below 1 where park positions differ.
+    """
 
     position: Position
     retarder: str
@@ -22,50 +27,85 @@ class Equipment:
     on_route: int
     places: int
     count: int
+    share_of_cuts: float = 1.0
 
 
-def hump_equipment(case: Case, park_retarders: int) -> tuple[Equipment, ...]:
-    """Every retarder of the hump, with `park_retarders` on each track.
+def hump_equipment(case: Case, at_park: Mapping[str, int] | None = None) -> tuple[Equipment, ...]:
+    """Every retarder of the hump. `at_park` replaces each route's count of park retarders."""
+    tracks = route_tracks(case)
+    all_tracks = sum(tracks.values())
 
-    Where routes differ, each position is equipped like the route that is strongest there. A park
-    position with skates is taken as the case has it.
-    """
+    def row(position: Position, kind: RetarderType, each: int, places: int) -> Equipment:
+        share = places / all_tracks if position == "park" else 1.0
+        return Equipment(position, kind.name, kind.power_m, each, places, each * places, share)
+
+    rows = [
+        row(each.position, _type(each), len(each.retarders), _places(case, each, all_tracks))
+        for each in _costed_descent(case)
+    ]
+    parks = Counter[tuple[RetarderType, int]]()
+    for name, layout in route_layouts(case).items():
+        for each in _costed_park(case, layout):
+            count = at_park[name] if at_park and not each.is_skate else len(each.retarders)
+            parks[_type(each), count] += tracks[name]
+    return (*rows, *(row("park", *park, places) for park, places in parks.items()))
+
+
+def route_tracks(case: Case) -> dict[str, int]:
+    """The sorting tracks that each route stands for: equal shares, whatever the routes' order."""
     if case.tracks is None:
         raise CaseError([TRACKS_MISSING])
-    rows = []
-    for route, brake in equipped_brakes(case):
-        kind, on_route, places = case.retarder_type(brake.retarder), brake.count, case.tracks
-        if brake.position != "park":
-            places = _descent_places(case, brake.position, case.tracks)
-        elif not park_skate(case.retarders_on(route)):
-            on_route = park_retarders
-        rows.append(
-            Equipment(brake.position, kind.name, kind.power_m, on_route, places, on_route * places)
-        )
-    return tuple(rows)
+    each, left = divmod(case.tracks, len(case.routes))
+    names = sorted(route.name for route in case.routes)
+    return {name: each + (place < left) for place, name in enumerate(names)}
 
 
-def equipped_brakes(case: Case) -> Iterator[tuple[Route, Brake]]:
-    """For each position, the brakes of the route that has the most power there."""
-    positions: tuple[Position, ...] = ("first", "second", "park")
-    for position in positions:
-        powers_m = [installed_power_m(case, route, position) for route in case.routes]
-        route = case.routes[powers_m.index(max(powers_m))]
-        yield from ((route, brake) for brake in route.brakes if brake.position == position)
+def needed_at_park(case: Case, needs_m: Mapping[str, float]) -> dict[str, int]:
+    """The park retarders that each route needs.
+
+    A case's routes are only samples of its tracks, so routes with the same type get the count of
+    the neediest. A park position with skates stays as it is.
+    """
+    layouts = route_layouts(case)
+    sized = {name: _type(each.park[0]) for name, each in layouts.items() if not each.skates}
+    counts = {name: len(layout.park[0].retarders) for name, layout in layouts.items()}
+    for name, kind in sized.items():
+        alike = (other for other in sized if sized[other] == kind)
+        counts[name] = max(layouts[other].park_retarders_for(needs_m[other]) for other in alike)
+    return counts
 
 
-def installed_power_m(case: Case, route: Route, position: Position) -> float:
-    return sum(r.type.power_m for r in case.retarders_on(route) if r.position == position)
+def costed_types(case: Case) -> list[str]:
+    parks = (each for layout in route_layouts(case).values() for each in _costed_park(case, layout))
+    return list(dict.fromkeys(_type(each).name for each in (*_costed_descent(case), *parks)))
 
 
-def _descent_places(case: Case, position: Position, tracks: int) -> int:
+def _type(position: BrakePosition) -> RetarderType:
+    return position.retarders[0].type
+
+
+def _costed_descent(case: Case) -> Iterator[BrakePosition]:
+    """Routes share the descent, so each position is that of the route with the most power there."""
+    positions = [each for layout in route_layouts(case).values() for each in layout.descent]
+    for name in ("first", "second"):
+        if found := [each for each in positions if each.position == name]:
+            yield max(found, key=lambda each: (each.power_m, _type(each).name))
+
+
+def _costed_park(case: Case, layout: RouteLayout) -> tuple[BrakePosition, ...]:
+    """Skates that are only assumed are costed only if the case has prices for them."""
+    is_priced = case.economics and case.economics.has_costs_of(SKATE)
+    return layout.park if layout.route.has_park_position or is_priced else ()
+
+
+def _places(case: Case, position: BrakePosition, tracks: int) -> int:
     """Each switch ahead of a position doubles the ways that need one, unless the case says."""
     section = case.economics or Economics()
-    given = section.first_positions if position == "first" else section.second_positions
+    given = section.first_positions if position.position == "first" else section.second_positions
     switches_ahead = max(
-        sum(switch.start_m < brake.start_m for switch in route.switches)
-        for route in case.routes
-        for brake in route.brakes
-        if brake.position == position
+        sum(switch.start_m < each.start_m for switch in layout.switches)
+        for layout in route_layouts(case).values()
+        for each in layout.descent
+        if each.position == position.position
     )
     return given or min(1 << switches_ahead, tracks)

@@ -10,11 +10,21 @@ from optprofile_models.hump.traffic import Traffic
 from optprofile_models.operation.throughput import mean_wait_min
 
 DAYS_PER_YEAR = 365
+# All that the costs read of `[traffic]`.
+TRAFFIC_KEYS = (
+    "cars_per_train",
+    "mean_cars_per_cut",
+    "car_length_m",
+    "train_change_min",
+    "breaks_min",
+)
 _HOURS_PER_YEAR = 24 * DAYS_PER_YEAR
 
 
 @dataclass(frozen=True)
-class Capital:
+class CapitalCost:
+    """What building the hump costs, in the case's currency."""
+
     descent_retarders: float
     park_retarders: float
     earthwork: float
@@ -23,7 +33,9 @@ class Capital:
 
 
 @dataclass(frozen=True)
-class Running:
+class RunningCost:
+    """What running the hump costs a year, in the case's currency."""
+
     depreciation: float
     spares: float
     maintenance: float
@@ -41,24 +53,26 @@ def hump_total(prices: Economics, equipment: Sequence[Equipment], key: str) -> f
     )
 
 
-def capital_cost(prices: Economics, equipment: Sequence[Equipment], volume_m3: float) -> Capital:
+def capital_cost(
+    prices: Economics, equipment: Sequence[Equipment], volume_m3: float
+) -> CapitalCost:
     items = (
         hump_total(prices, [row for row in equipment if row.position != "park"], "price"),
         hump_total(prices, [row for row in equipment if row.position == "park"], "price"),
         volume_m3 * given(prices.earthwork_price_per_m3),
         prices.locomotives * given(prices.locomotive_price),
     )
-    return Capital(*items, total=sum(items))
+    return CapitalCost(*items, total=sum(items))
 
 
 def running_cost(
     prices: Economics,
     traffic: Traffic,
     equipment: Sequence[Equipment],
-    capital: Capital,
+    capital: CapitalCost,
     humping_speed_mps: float,
-    park_is_short: bool,
-) -> Running:
+    short_share_of_tracks: float,
+) -> RunningCost:
     per_kwh = given(prices.electricity_price_per_kwh)
     items = (
         _depreciation(prices, capital),
@@ -66,13 +80,13 @@ def running_cost(
         hump_total(prices, equipment, "maintenance_h_per_year") * given(prices.labour_price_per_h),
         braking_kwh_per_year(prices, traffic, equipment) * per_kwh,
         leak_kwh_per_year(prices, equipment) * per_kwh,
-        _damage(prices, traffic) if park_is_short else 0.0,
+        _damage(prices, traffic) * short_share_of_tracks,
         _waiting(prices, traffic, humping_speed_mps),
     )
-    return Running(*items, total=sum(items))
+    return RunningCost(*items, total=sum(items))
 
 
-def reduced_annual_cost(prices: Economics, capital: Capital, running: Running) -> float:
+def reduced_annual_cost(prices: Economics, capital: CapitalCost, running: RunningCost) -> float:
     return capital.total * prices.efficiency_coefficient + running.total
 
 
@@ -92,7 +106,8 @@ def braking_kwh_per_year(
 ) -> float:
     """A cut passes only the retarders of its own route."""
     route_air_m3 = sum(
-        row.on_route * given(prices.costs_of(row.retarder).air_per_braking_m3) for row in equipment
+        row.share_of_cuts * row.on_route * given(prices.costs_of(row.retarder).air_per_braking_m3)
+        for row in equipment
     )
     cuts = cars_per_year(prices) / traffic.mean_cars_per_cut
     return cuts * prices.applications_per_cut * route_air_m3 * prices.compressor_kwh_per_m3
@@ -103,7 +118,7 @@ def leak_kwh_per_year(prices: Economics, equipment: Sequence[Equipment]) -> floa
     return leak_m3_per_h * _HOURS_PER_YEAR * prices.compressor_kwh_per_m3
 
 
-def _depreciation(prices: Economics, capital: Capital) -> float:
+def _depreciation(prices: Economics, capital: CapitalCost) -> float:
     return (
         (capital.descent_retarders + capital.park_retarders) * prices.retarder_depreciation
         + capital.earthwork * prices.earthwork_depreciation

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from optprofile_models.costs.inventory import TRACKS_MISSING, equipped_brakes
+from optprofile_models.costs.inventory import TRACKS_MISSING, costed_types
 from optprofile_models.errors import Fault
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.economics import Economics, RetarderCosts
@@ -21,8 +21,7 @@ def costing_faults(case: Case) -> Iterator[Fault]:
     if case.tracks is None:
         yield TRACKS_MISSING
     yield from _missing("economics", prices)
-    names = (case.retarder_type(brake.retarder).name for _, brake in equipped_brakes(case))
-    for name in dict.fromkeys(names):
+    for name in costed_types(case):
         yield from _missing(f"economics.retarders.{name}", prices.costs_of(name))
     end_m, ground = chainages_m(case.profile)[-1], prices.ground
     if ground and (ground[0].at_m > _SLACK_M or ground[-1].at_m < end_m - _SLACK_M):

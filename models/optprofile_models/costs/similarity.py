@@ -17,7 +17,7 @@ from optprofile_models.operation.throughput import train_humping_min
 
 
 @dataclass(frozen=True)
-class Quantities:
+class SimilarityQuantities:
     """His twelve, then the earthwork's cost and the reduced cost of handling one car.
 
     "Per m" is per metre of energy height of all the hump's retarders. The metal is None when a
@@ -47,12 +47,12 @@ def quantities(
     volume_m3: float,
     humping_speed_mps: float,
     reduced_cost: float,
-) -> Quantities:
+) -> SimilarityQuantities:
     power_m = sum(row.count * row.power_m for row in equipment)
     kwh = braking_kwh_per_year(prices, traffic, equipment) + leak_kwh_per_year(prices, equipment)
     weighed = all(prices.costs_of(row.retarder).mass_t is not None for row in equipment)
     metal_t = hump_total(prices, equipment, "mass_t") / power_m if weighed else None
-    return Quantities(
+    return SimilarityQuantities(
         earthwork_price_per_m3=given(prices.earthwork_price_per_m3),
         earthwork_volume_m3=volume_m3,
         humping_time_min=train_humping_min(traffic, humping_speed_mps),
@@ -71,7 +71,7 @@ def quantities(
 
 
 @dataclass(frozen=True)
-class Scale:
+class SimilarityScale:
     """The second variant's quantity over the first's. None when the first is zero or unknown."""
 
     quantity: str
@@ -80,6 +80,13 @@ class Scale:
     scale: float | None
 
 
-def scales(first: Quantities, second: Quantities) -> tuple[Scale, ...]:
-    pairs = ((f.name, getattr(first, f.name), getattr(second, f.name)) for f in fields(Quantities))
-    return tuple(Scale(name, a, b, b / a if a and b is not None else None) for name, a, b in pairs)
+def scales(
+    first: SimilarityQuantities, second: SimilarityQuantities
+) -> tuple[SimilarityScale, ...]:
+    pairs = (
+        (f.name, getattr(first, f.name), getattr(second, f.name))
+        for f in fields(SimilarityQuantities)
+    )
+    return tuple(
+        SimilarityScale(name, a, b, b / a if a and b is not None else None) for name, a, b in pairs
+    )

@@ -130,3 +130,6 @@ class Economics(Section):
         """The row of a type under any of its spellings, or an empty row."""
         rows = (row for name, row in self.retarders.items() if type_key(name) == type_key(retarder))
         return next(rows, RetarderCosts())
+
+    def has_costs_of(self, retarder: str) -> bool:
+        return bool(self.costs_of(retarder).model_fields_set)

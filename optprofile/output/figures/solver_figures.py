@@ -14,8 +14,8 @@ from optprofile.output.figures.style import COLOURS, GREY, render_png, short_nam
 from optprofile.output.figures.titles import case_title
 from optprofile.output.levels import break_levels_m
 from optprofile.output.summaries.solvers import power_label, run_label
-from optprofile.studies.benchmarking import Benchmark, Site
-from optprofile.studies.comparing import Comparison
+from optprofile.studies.benchmarking import Benchmark, BenchmarkSite
+from optprofile.studies.comparing import SolverComparison
 from optprofile.studies.solver_runs import SolverRun
 from optprofile_solvers.registry import SOLVERS
 
@@ -32,7 +32,7 @@ def _style(run: SolverRun) -> dict[str, Any]:
     return {"color": COLOURS[index % len(COLOURS)], "linestyle": line, "linewidth": width}
 
 
-def compare_png(comparison: Comparison) -> bytes:
+def compare_png(comparison: SolverComparison) -> bytes:
     """The profiles over each other, and below them each solver's convergence."""
 
     def draw(figure: Figure) -> None:
@@ -44,7 +44,7 @@ def compare_png(comparison: Comparison) -> bytes:
     return render_png(draw, 8.3, 9.0)
 
 
-def _draw_profiles(levels: Axes, grades: Axes, comparison: Comparison) -> None:
+def _draw_profiles(levels: Axes, grades: Axes, comparison: SolverComparison) -> None:
     case = comparison.case
     as_given = {"color": GREY, "linestyle": ":", "linewidth": 1.4}
     lines: list[tuple[Any, str, dict[str, Any]]] = [
@@ -66,7 +66,7 @@ def _draw_profiles(levels: Axes, grades: Axes, comparison: Comparison) -> None:
     levels.sharex(grades)
 
 
-def _draw_convergence(power: Axes, miss: Axes, comparison: Comparison) -> None:
+def _draw_convergence(power: Axes, miss: Axes, comparison: SolverComparison) -> None:
     ran = [run for run in comparison.solvers if run.history]
     for run in ran:
         evaluations, powers_m, misses = np.array(run.history).T
@@ -106,22 +106,23 @@ def benchmark_png(result: Benchmark) -> bytes:
     return render_png(draw, 8.3, min(0.5 + row_in * len(sites), _TALLEST_IN))
 
 
-def _draw_site(power: Axes, time: Axes, site: Site) -> None:
-    def bar(row: int, power_m: float, retarders: int, feasible: bool, colour: str) -> None:
-        look: dict[str, Any] = {} if feasible else {"fill": False, "hatch": "////"}
+def _draw_site(power: Axes, time: Axes, site: BenchmarkSite) -> None:
+    def bar(row: int, power_m: float, retarders: int, passes: bool, colour: str) -> None:
+        look: dict[str, Any] = {} if passes else {"fill": False, "hatch": "////"}
         drawn = power.barh(row, power_m, 0.7, color=colour, edgecolor=colour, **look)
         power.bar_label(drawn, [power_label(power_m, retarders)], padding=3)
 
     given = (site.best or site.solvers[0]).baseline
     labels = [_("as given")]
     if given:
-        bar(0, given.park_power_m, given.park_retarders, given.feasible, GREY)
-        labels[0] += "" if given.feasible else f" ({_('infeasible')})"
+        bar(0, given.park_power_m, given.park_retarders, given.passes_check, GREY)
+        if not given.passes_check:
+            labels[0] = _("{which} (fails the check)").format(which=labels[0])
     for row, run in enumerate(site.solvers, start=1):
         labels.append(run_label(run))
         if run.park_power_m is not None and run.time_s is not None:
             colour = _style(run)["color"]
-            bar(row, run.park_power_m, run.park_retarders or 0, run.feasible, colour)
+            bar(row, run.park_power_m, run.park_retarders or 0, run.passes_check, colour)
             drawn = time.barh(row, run.time_s, 0.7, color=colour)
             time.bar_label(drawn, [number(run.time_s, 2)], padding=3)
     title = filter(None, (short_name(site.name), words.reconstruction_notice(site.case)))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from math import nan
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -61,4 +62,7 @@ def _panel(axes: Axes, study: Tradeoff, points: Sequence[TradeoffPoint], key: st
     if study.given.park_power_m is None:
         axes.axvline(given_at, color=VERMILION, linestyle=":", label=_("as given, infeasible"))
     else:
-        axes.plot(given_at, study.given.park_power_m, "D", color=VERMILION, label=_("as given"))
+        passes, label = study.given.passes_check, _("as given")
+        label = label if passes else _("{which} (fails the check)").format(which=label)
+        fill: Any = "full" if passes else "none"
+        axes.plot(given_at, study.given.park_power_m, "D", c=VERMILION, fillstyle=fill, label=label)

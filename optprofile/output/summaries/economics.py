@@ -8,8 +8,10 @@ from optprofile.design.result import Result
 from optprofile.output.document import Block, Bullets, Column, Heading, Table, Text, Tone, Value
 from optprofile.output.summaries.heading import case_heading
 from optprofile.output.summaries.solver_note import solver_note
-from optprofile.studies.design_cost import DesignCost, cost_design, is_costable
+from optprofile.studies.design_cost import DesignCost, cost_design
 from optprofile.studies.economics import CostComparison, cost_optimisation
+from optprofile.studies.park_sizing import is_feasible_but_for_park
+from optprofile_models.costs.items import TRAFFIC_KEYS
 from optprofile_models.errors import CaseError
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.economics import Economics
@@ -50,13 +52,6 @@ _QUANTITIES = {
     "cars_per_day": N_("Flow of cars, a day"),
     "cost_per_car": N_("Reduced cost of handling a car, {currency}"),
 }
-_TRAFFIC_KEYS = (
-    "cars_per_train",
-    "mean_cars_per_cut",
-    "car_length_m",
-    "train_change_min",
-    "breaks_min",
-)
 
 
 def economics_summary(case: Case, other: Case | None, costs: CostComparison) -> list[Block]:
@@ -76,13 +71,14 @@ def economics_summary(case: Case, other: Case | None, costs: CostComparison) -> 
 def report_blocks(result: Result) -> list[Block]:
     """The costs of an optimisation or a check. Missing prices are named, and raise nothing."""
     case = result.given_case
-    if case.economics is None or not is_costable(result):
+    if case.economics is None or not is_feasible_but_for_park(result):
         return []
     blocks: list[Block]
     try:
         if result.baseline is None:
             variants = [(_("as given"), cost_design(result))]
-            blocks = [*_cautions(variants), _quantity_table(variants), _cost_table(variants)]
+            blocks = [*_cautions(variants), _quantity_table(variants), *_route_table(variants)]
+            blocks.append(_cost_table(variants, with_difference=False))
         else:
             blocks = _comparison_blocks(cost_optimisation(result))
     except CaseError as error:
@@ -105,15 +101,17 @@ def _comparison_blocks(costs: CostComparison) -> list[Block]:
     return [
         *_verdict(costs),
         *_cautions(variants),
+        *_terms(costs),
         _quantity_table(variants),
-        _cost_table(variants),
+        *_route_table(variants),
+        _cost_table(variants, with_difference=costs.ok),
         _scale_table(costs, titles),
     ]
 
 
 def _verdict(costs: CostComparison) -> Iterator[Text]:
-    if not costs.ok:
-        yield Text(_("No saving is stated, because a profile is not feasible."), "bad")
+    if costs.saving_per_year is None:
+        yield Text(_("No saving is stated, because a profile fails the check."), "bad")
         return
     saving = round(costs.saving_per_year)
     if saving == 0:
@@ -162,17 +160,34 @@ def _cautions(variants: Variants) -> Iterator[Text]:
             yield Text(sentence.format(which=title), "bad")
         if cost.park_shortfall_m:
             sentence = _(
-                "The profile ({which}) lacks {power} m of park power, so damage is charged."
+                "The profile ({which}) lacks {power} m of park power, so it fails the check and "
+                "damage is charged."
             )
             power = number(cost.park_shortfall_m, 3)
             yield Text(sentence.format(which=title, power=power), "warning")
+        if raised_m := cost.earthwork.tracks_raised_m:
+            sentence = _(
+                "The crest_level_m of the profile ({which}) changes the level of the sorting "
+                "tracks by {change} m. Remove that key if they are to stay."
+            )
+            yield Text(sentence.format(which=title, change=number(raised_m, 3)), "warning")
+
+
+def _terms(costs: CostComparison) -> Iterator[Text]:
+    if costs.differing_conditions:
+        sentence = _("The variants are judged under different conditions: {keys}.")
+        yield Text(sentence.format(keys=", ".join(costs.differing_conditions)), "warning")
+    if costs.borrowed:
+        sentence = _("Given in one case only, and used for both: {keys}.")
+        yield Text(sentence.format(keys=", ".join(costs.borrowed)), "note")
 
 
 def _titles(variants: Variants, decimals: int) -> list[Column]:
-    infeasible = _("{which} (infeasible)")
+    short, infeasible = _("{which} (fails the check)"), _("{which} (infeasible)")
     return [
-        Column(title if cost.feasible else infeasible.format(which=title), decimals)
+        Column(title if cost.passes_check else mark.format(which=title), decimals)
         for title, cost in variants
+        for mark in [short if cost.feasible else infeasible]
     ]
 
 
@@ -196,20 +211,40 @@ def _quantity_table(variants: Variants) -> Table:
     return Table(_("What is costed"), [Column(""), *_titles(variants, 3)], rows, note)
 
 
+def _route_table(variants: Variants) -> Iterator[Table]:
+    """Only where routes are equipped differently, or one falls short."""
+    kinds = [{(r.retarder, r.retarders) for r in cost.routes} for _title, cost in variants]
+    if all(len(each) == 1 for each in kinds) and not any(c.park_shortfall_m for _t, c in variants):
+        return
+    rows: list[list[Value]] = [
+        [
+            *(title, r.route, r.tracks, words.retarder_name(r.retarder)),
+            *(r.park_power_m, r.installed, r.retarders, r.shortfall_m),
+        ]
+        for title, cost in variants
+        for r in cost.routes
+    ]
+    columns = [Column(""), Column(_("Route")), Column(_("Tracks"), 0), Column(_("Retarder type"))]
+    columns += [Column(_("Park power needed, m"), 3), Column(_("Retarders installed"), 0)]
+    columns += [Column(_("Retarders costed"), 0), Column(_("Shortfall, m"), 3)]
+    note = _("Each route is assumed to stand for an equal share of the sorting tracks.")
+    yield Table(_("Park positions by route"), columns, rows, note)
+
+
 def _equipment(cost: DesignCost, position: str) -> str | None:
     rows = (row for row in cost.equipment if row.position == position)
     parts = (f"{row.places} × {row.on_route} {words.retarder_name(row.retarder)}" for row in rows)
     return " + ".join(parts) or None
 
 
-def _cost_table(variants: Variants) -> Table:
+def _cost_table(variants: Variants, *, with_difference: bool) -> Table:
     costs = [cost for _title, cost in variants]
     amounts = [(_(name), [getattr(c.capital, k) for c in costs]) for k, name in _CAPITAL.items()]
     amounts += [(_(name), [getattr(c.running, k) for c in costs]) for k, name in _RUNNING.items()]
     amounts.append((_("Reduced annual cost"), [cost.reduced_annual_cost for cost in costs]))
     columns = [Column(""), *_titles(variants, 0)]
     rows: list[list[Value]] = [[name, *values] for name, values in amounts]
-    if len(costs) == 2:
+    if with_difference:
         columns.append(Column(_("difference"), 0))
         rows = [[name, first, second, second - first] for name, (first, second) in amounts]
     unit = money_unit(costs[0].currency, any(cost.illustrative for cost in costs))
@@ -250,10 +285,14 @@ def _assumed_values(cases: Sequence[Case]) -> Iterator[Text]:
                 yield f"{table}.{key} = {number(getattr(section, key), 3, trim=True)}"
 
     found: list[str] = []
-    for case in cases:
-        if case.economics:
-            found += defaults("economics", case.economics, list(Economics.model_fields))
-        found += defaults("traffic", case.traffic, _TRAFFIC_KEYS)
+    # A second case takes from the first what it does not give, so it adds no assumption.
+    if prices := cases[0].economics:
+        found += defaults("economics", prices, list(Economics.model_fields))
+    found += defaults("traffic", cases[0].traffic, TRAFFIC_KEYS)
+    if any(not route.has_park_position for case in cases for route in case.routes):
+        assumed = _("Skates are assumed on a route without a park position.")
+        costed = _("They are costed only if [economics.retarders.skate] gives their prices.")
+        yield Text(f"{assumed} {costed}", "warning")
     if found:
-        values = "; ".join(dict.fromkeys(found))
+        values = "; ".join(found)
         yield Text(_("The costs rest on assumed values: {values}.").format(values=values), "note")

@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 
 from optprofile.base import words
-from optprofile.base.language import _
+from optprofile.base.language import _, number
 from optprofile.output.document import Block, Bullets, Column, Table, Text, Value
 from optprofile.output.summaries.heading import case_heading
 from optprofile.output.summaries.solver_note import solver_note
-from optprofile.studies.equip import EquipmentRanking, Variant
+from optprofile.studies.equip import EquipmentRanking
+from optprofile.studies.equip_variants import EquipmentVariant
 from optprofile_models.hump.case import Case
 
 _BEST_SHOWN = 10
@@ -15,11 +16,22 @@ _BEST_SHOWN = 10
 
 def equip_summary(case: Case, ranking: EquipmentRanking) -> Iterator[Block]:
     yield from case_heading(case)
-    tried = _("Ways to equip the descent that fit the plan: {all}. Feasible: {feasible}.")
-    yield Text(tried.format(all=ranking.pairings, feasible=ranking.feasible_pairings))
+    tried = _(
+        "Ways to equip the descent that fit the plan: {all}. Solved: {solved}, of which feasible: "
+        "{feasible}. Any other is the same hump as one of these, or a weaker one."
+    )
+    counts = {"solved": ranking.solved_pairings, "feasible": ranking.feasible_pairings}
+    yield Text(tried.format(all=ranking.pairings, **counts))
+    stops = _(
+        "In every variant the descent can stop a car: its power is at least {factor} times the "
+        "energy height of the unbraked good runner (limits.descent_power)."
+    )
+    yield Text(stops.format(factor=number(ranking.descent_power, 2, trim=True)))
     if ranking.tracks_assumed:
         assumed = _("The case gives no number of tracks, so {tracks} is assumed from its switches.")
         yield Text(assumed.format(tracks=ranking.tracks), "warning")
+    if not all(route.has_park_position for route in case.routes):
+        yield Text(_("Skates are assumed on a route without a park position."), "warning")
     if ranking.types_without_prices:
         left_out = _("Left out for lack of prices: {types}.")
         yield Text(left_out.format(types=", ".join(ranking.types_without_prices)), "warning")
@@ -34,19 +46,32 @@ def equip_summary(case: Case, ranking: EquipmentRanking) -> Iterator[Block]:
         yield Bullets(_("Variants that could not be solved"), ranking.failures, "warning")
 
 
-def _shown(ranking: EquipmentRanking) -> Iterator[tuple[int, Variant]]:
+def _shown(ranking: EquipmentRanking) -> Iterator[tuple[int, EquipmentVariant]]:
     """The best few, the best with each park type, and the equipment as given."""
-    park_types = set()
+    park_types = set[str]()
     for rank, variant in enumerate(ranking.variants, start=1):
-        park_type = variant.equipment[-1].retarder
+        own = {variant.equipment[-1].retarder}
+        own |= {choice.retarder for choice in variant.alternatives if choice.position == "park"}
         is_given = variant.equipment == ranking.given.equipment
-        if rank <= _BEST_SHOWN or is_given or park_type not in park_types:
+        if rank <= _BEST_SHOWN or is_given or own - park_types:
             yield rank, variant
-        park_types.add(park_type)
+        park_types |= own
+
+
+def _installed(variant: EquipmentVariant, position: str) -> str:
+    """Where park positions differ, each kind comes with its number of tracks."""
+    text = " + ".join(
+        f"{row.on_route} × {row.retarder}" + (f" (× {row.places})" if row.share_of_cuts < 1 else "")
+        for row in variant.equipment
+        if row.position == position
+    )
+    others = [choice.retarder for choice in variant.alternatives if choice.position == position]
+    return f"{text} ({', '.join(others)})" if others else text
 
 
 def _ranking_table(ranking: EquipmentRanking) -> Table:
     places = {row.position: row.places for row in ranking.variants[0].equipment}
+    places |= {"park": ranking.tracks} if "park" in places else {}
     columns = [
         Column(_("No."), 0),
         *(
@@ -66,10 +91,7 @@ def _ranking_table(ranking: EquipmentRanking) -> Table:
         title += _(" (illustrative prices)") if ranking.illustrative else ""
     rows: list[list[Value]] = []
     for rank, variant in _shown(ranking):
-        installed = [
-            " + ".join(f"{r.on_route} × {r.retarder}" for r in variant.equipment if r.position == p)
-            for p in places
-        ]
+        installed = [_installed(variant, position) for position in places]
         cost = [variant.reduced_annual_cost] if ranking.currency else []
         remarks = {
             _("the types as given"): variant.equipment == ranking.given.equipment,
@@ -80,7 +102,7 @@ def _ranking_table(ranking: EquipmentRanking) -> Table:
         rows.append([rank, *installed, *figures, *cost, remark])
     note = _(
         "Each variant has its own optimised profile. Shown: the best ten, the best with each park "
-        "type, and the types as given. Some catalogue values are assumed. No reserve of power is "
-        "kept on the descent, unless the case asks for one under [robust]."
+        "type, and the types as given. Variants that are the same hump are listed once; a type in "
+        "brackets gives the same result. Some catalogue values are assumed."
     )
     return Table(title, [*columns, Column("")], rows, note)

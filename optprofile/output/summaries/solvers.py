@@ -7,9 +7,9 @@ from optprofile.base.language import N_, _, number
 from optprofile.output.document import Block, Bullets, Column, Heading, Table, Text, Tone, Value
 from optprofile.output.summaries.economics import money_unit
 from optprofile.output.summaries.heading import case_heading
-from optprofile.studies.benchmarking import Benchmark, Site
-from optprofile.studies.comparing import Comparison
-from optprofile.studies.solver_runs import OHAR, SolverRun
+from optprofile.studies.benchmarking import Benchmark, BenchmarkSite
+from optprofile.studies.comparing import SolverComparison
+from optprofile.studies.solver_runs import SolverBaseline, SolverRun
 
 # General solvers that differ by more than this have not found the same optimum.
 _AGREE_M = 0.01
@@ -21,7 +21,7 @@ _OUTCOMES = {
 }
 
 
-def compare_summary(comparison: Comparison) -> list[Block]:
+def compare_summary(comparison: SolverComparison) -> list[Block]:
     runs = comparison.solvers
     rows = [_run_row(run) for run in runs]
     return [
@@ -58,18 +58,18 @@ def benchmark_summary(result: Benchmark) -> list[Block]:
     ]
 
 
-def reconstruction_lines(sites: Sequence[Site]) -> Iterator[str]:
+def reconstruction_lines(sites: Sequence[BenchmarkSite]) -> Iterator[str]:
     for site in sites:
         if notice := words.reconstruction_notice(site.case):
             yield f"{site.name}: {notice}"
 
 
 def _outcome_name(run: SolverRun) -> str:
-    is_his_best = (run.name, run.status) == (OHAR, "optimal")
+    is_his_best = run.status == "optimal" and not run.finds_optimum
     return _("Ohar's best") if is_his_best else _(_OUTCOMES[run.status])
 
 
-def _verdict(comparison: Comparison) -> Iterator[Text]:
+def _verdict(comparison: SolverComparison) -> Iterator[Text]:
     best, spread_m = comparison.best, comparison.spread_m
     if best is None:
         if any(run.error is None for run in comparison.solvers):
@@ -78,8 +78,14 @@ def _verdict(comparison: Comparison) -> Iterator[Text]:
         return
     power = number(best.park_power_m or 0.0, 3)
     yield Text(_("The least park power found is {power} m.").format(power=power), "good")
+    if not best.passes_check:
+        sentence = _(
+            "The best profile needs more park power than is installed, so it fails the check and "
+            "no saving is stated."
+        )
+        yield Text(sentence, "warning")
     if spread_m is not None:
-        general = ", ".join(r.name for r in comparison.solvers if r.feasible and r.name != OHAR)
+        general = ", ".join(r.name for r in comparison.solvers if r.feasible and r.finds_optimum)
         figures = {"solvers": general, "gap": number(1000 * spread_m, 1)}
         if spread_m <= _AGREE_M:
             yield Text(_("{solvers} agree within {gap} mm.").format(**figures))
@@ -110,12 +116,18 @@ def _run_row(run: SolverRun) -> list[Value]:
     return [
         run.name,
         _outcome_name(run),
-        ("" if given.feasible else "*") + power_label(given.park_power_m, given.park_retarders),
-        power_label(run.park_power_m or 0.0, run.park_retarders or 0),
+        _mark(given) + power_label(given.park_power_m, given.park_retarders),
+        _mark(run) + power_label(run.park_power_m or 0.0, run.park_retarders or 0),
         f"{number(worst.margin, 3)}\xa0{words.unit_name(worst.unit)}",
         run.evaluations,
         run.time_s,
     ]
+
+
+def _mark(found: SolverBaseline | SolverRun) -> str:
+    if found.feasible:
+        return "" if found.passes_check else "†"
+    return "*"
 
 
 def power_label(power_m: float, retarders: int) -> str:
@@ -133,19 +145,22 @@ def _runs_note(runs: Sequence[SolverRun]) -> str:
             "An evaluation is an iteration of Ipopt, or one design rolled by another solver."
         )
     ]
-    if any(run.name == OHAR for run in runs):
+    if not all(run.finds_optimum for run in runs):
         sentences.append(
             _(
                 "ohar searches only Ohar's profiles, and brakes by his rule, also on the profile "
                 "as given. Its best need not be the optimum."
             )
         )
-    if any(run.baseline and not run.baseline.feasible for run in runs):
+    marks = {_mark(found) for run in runs if run.baseline for found in (run.baseline, run)}
+    if "*" in marks:
         sentences.append(_("* With this solver's braking, the profile misses a constraint."))
+    if "†" in marks:
+        sentences.append(_("† More than a park position holds, so the profile fails the check."))
     return " ".join(sentences)
 
 
-def _grade_table(comparison: Comparison) -> Table:
+def _grade_table(comparison: SolverComparison) -> Table:
     ran = [run for run in comparison.solvers if run.profile]
     rows: list[list[Value]] = [
         [
@@ -165,10 +180,12 @@ def _grade_table(comparison: Comparison) -> Table:
 
 def run_label(run: SolverRun) -> str:
     """A solver's name, with a warning wherever its figures are not those of a design."""
-    return run.name if run.feasible else f"{run.name} ({_outcome_name(run)})"
+    if not run.feasible:
+        return f"{run.name} ({_outcome_name(run)})"
+    return run.name if run.passes_check else _("{which} (fails the check)").format(which=run.name)
 
 
-def _tightest(comparison: Comparison) -> Iterator[Bullets]:
+def _tightest(comparison: SolverComparison) -> Iterator[Bullets]:
     several = len(comparison.case.routes) > 1
     items = [
         f"{run.name}: {words.describe(run.worst_margin, name_route=several)}"
@@ -184,7 +201,7 @@ def _what_ran(runs: Sequence[SolverRun]) -> Bullets:
     return Bullets(_("What ran"), list(dict.fromkeys(lines)), "note")
 
 
-def _saving_table(sites: Sequence[Site]) -> Table:
+def _saving_table(sites: Sequence[BenchmarkSite]) -> Table:
     columns = [
         Column(_("Hump")),
         Column(_("Park power, m"), 3),
@@ -214,11 +231,11 @@ def _saving_table(sites: Sequence[Site]) -> Table:
     return Table(_("Saving per hump"), columns, rows, " ".join(sentences))
 
 
-def _saving_row(site: Site) -> list[Value]:
+def _saving_row(site: BenchmarkSite) -> list[Value]:
     saving, tracks, his = site.saving, site.case.tracks, site.ohar_thousand_uah_per_year
     if saving is None:
         return [site.name, None, None, tracks, None, None, None, his]
-    unfair = _("{name}; infeasible as given").format(name=site.name)
+    unfair = _("{name}; fails the check as given").format(name=site.name)
     return [
         site.name if saving.baseline_feasible else unfair,
         saving.park_power_m,

@@ -25,6 +25,8 @@ def tradeoff_summary(case: Case, study: Tradeoff) -> Iterator[Block]:
         sentence = _("The profile as given needs {power} m of park power, {retarders}.")
         power, retarders = number(given.park_power_m, 3), retarders_a_track(given.park_retarders)
         yield Text(sentence.format(power=power, retarders=retarders))
+        if not given.passes_check:
+            yield Text(_("It fails the check. Run `optprofile check` for the cause."), "warning")
     yield solver_note(study.solver)
     yield _table(_("Least park power against humping speed"), study.by_speed, case)
     yield _table(_("Least park power against height"), study.by_height, case, study.given.height_m)
@@ -36,6 +38,8 @@ def _table(
     rows: list[list[Value]] = []
     for point in points:
         remarks = [point.error or (_(_REMARKS[point.status]) if point.status in _REMARKS else "")]
+        if point.park_power_m is not None and not point.passes_check:
+            remarks.append(_("needs more park power than is installed"))
         if given_height_m is None:
             is_given = point.humping_speed_mps == case.humping_speed_mps
         else:
