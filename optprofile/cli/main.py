@@ -1,5 +1,6 @@
 """The entry point: the commands, and errors as messages with exit codes."""
 
+import gc
 import logging
 import os
 import signal
@@ -128,4 +129,6 @@ def main() -> None:
         # The reader, such as `head`, has seen enough. Python would complain again on exit.
         with suppress(OSError):
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    # Collecting the libraries' objects on the way out would take a quarter of a short command.
+    gc.freeze()
     sys.exit(code)

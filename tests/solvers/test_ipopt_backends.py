@@ -197,3 +197,14 @@ def test_a_failure_shows_the_end_of_the_log_and_leaves_no_file(
     assert ran.err.split()[-3:] == ["99", "no", "licence"]
     assert "first" not in ran.err
     assert not list(temp_folder.iterdir())
+
+
+@posix_only
+def test_an_old_ipopt_gives_multipliers_for_fixed_variables(tmp_path):
+    # Ipopt 3.13 leaves them out unless its options file says otherwise.
+    script = f"""'{POUNCE}' "$@"
+grep -q 'fixed_variable_treatment make_constraint' ipopt.opt && exit
+sed '/^suffix/,$d' model.sol > cut && mv cut model.sol"""
+    model = fixed_model()
+    outcome = choose_backend(Options(str(fake_ipopt(tmp_path, script)))).open(model).solve()
+    assert outcome.bound_duals[model.b] == pytest.approx(4, abs=1e-6)
