@@ -1,12 +1,14 @@
 """A hump case: everything that a case file says."""
 
+import json
+from functools import lru_cache
 from math import isfinite
 from typing import Any, Literal, Self, TypeVar
 
 from pydantic import ValidationError, field_validator, model_validator
 from pydantic.functional_validators import ModelWrapValidatorHandler
 
-from optprofile_models.errors import CaseError, InputError, suggest
+from optprofile_models.errors import CaseError, Fault, InputError, suggest
 from optprofile_models.hump.cars import BODY_ROWS, Body, Coefficients, Runner, Runners
 from optprofile_models.hump.consistency import consistency_faults, size_faults
 from optprofile_models.hump.customary_values import CustomaryValues
@@ -16,12 +18,15 @@ from optprofile_models.hump.fields import Count, Name, Number, Section, entry, t
 from optprofile_models.hump.laws import DEFAULT_LAW, LAWS
 from optprofile_models.hump.limits import Limits, Skates
 from optprofile_models.hump.plan import Retarder, Route
-from optprofile_models.hump.profile import Element, VerticalCurveRadii, drops_m
+from optprofile_models.hump.profile import Element, VerticalCurveRadii, chainages_m, drops_m
 from optprofile_models.hump.provenance import Provenance
 from optprofile_models.hump.retarders import SKATE, RetarderSpec, RetarderType, resolve_type
 from optprofile_models.hump.rule_set import DEFAULT_RULES, RULE_SET_NAMES, RuleSet, bundled_rules
 from optprofile_models.hump.rules import grade_bound_faults
 from optprofile_models.hump.traffic import Traffic
+from optprofile_models.hump.tree.branches import MAX_TRACKS, Plan
+from optprofile_models.hump.tree.clearances import lay_out
+from optprofile_models.hump.tree.routes import Setting, plan_routes, skate_thrower_m
 from optprofile_models.hump.weather import Robust, Weather, Weathers, rose_name
 
 FORMAT = 1
@@ -54,13 +59,16 @@ class Case(Section):
     )
     resistance_law: Name = entry(f"the law of resistance: {', '.join(LAWS)}", DEFAULT_LAW)
     crest_level_m: Number | None = entry("the level of the crest", None, ge=-500, le=9000)
-    tracks: Count | None = entry("the number of sorting tracks", None, ge=1, le=200)
+    tracks: Count | None = entry("the number of sorting tracks", None, ge=1, le=MAX_TRACKS)
     profile: tuple[Element, ...] = entry("the elements from the crest", min_length=1)
     weather: Weathers = entry("the favourable and the adverse weather")
     runners: Runners = table("the design runners", Runners)
     limits: Limits = table("the limits of the design", Limits)
     retarders: dict[Name, RetarderSpec] = entry("own retarder types and overrides", {})
-    routes: tuple[Route, ...] = entry("one or more routes", min_length=1)
+    routes: tuple[Route, ...] = entry(
+        "one or more routes, unless there is a plan", (), min_length=1
+    )
+    plan: Plan | None = entry("the whole throat as a tree, or a DXF file, in place of routes", None)
     robust: Robust = table("further conditions to serve", Robust)
     skates: Skates = table("how a skate position is worked", Skates)
     vertical_curves: VerticalCurveRadii = table("the radii of grade breaks", VerticalCurveRadii)
@@ -97,6 +105,18 @@ class Case(Section):
             return RuleSet.from_data(value)
         raise ValueError(f"is no bundled rule set. {suggest(str(value), RULE_SET_NAMES)}")
 
+    @field_validator("plan", mode="wrap")
+    @classmethod
+    def _plan(cls, value: Any, build: Any) -> Any:
+        try:
+            text = json.dumps(value) if isinstance(value, dict) else None
+        except (TypeError, ValueError, RecursionError):
+            text = None
+        plan = _plan_of(text) if text else build(value)
+        if plan:
+            lay_out(plan)
+        return plan
+
     @field_validator("resistance_law")
     @classmethod
     def _known_law(cls, name: str) -> str:
@@ -124,11 +144,62 @@ class Case(Section):
             limits=case.limits.under(case.rule_set),
             coefficients=case.coefficients.with_defaults(LAWS[case.resistance_law].coefficients),
         )
-        routes = [route.in_numbers() for route in case.routes]
-        resolved = case.to_data() | {"limits": dict(case.limits), "routes": routes}
-        if faults := list(consistency_faults(resolved)) or list(grade_bound_faults(case)):
+        resolved = case._data_with_built_plan() | {"limits": dict(case.limits)}
+        if case.routes:
+            resolved["routes"] = [route.in_numbers() for route in case.routes]
+        faults = list(consistency_faults(resolved))
+        if case.plan and not case.routes:
+            faults += case._follow(case.plan)
+        if faults := faults or list(grade_bound_faults(case)):
             raise CaseError(faults)
         return case
+
+    def _follow(self, plan: Plan) -> tuple[Fault, ...]:
+        """Take the routes and tracks from the plan. They count as not given, and are not saved."""
+        setting = Setting(
+            tuple(self.retarders.items()),
+            round(chainages_m(self.profile)[-1], 6),
+            self.rule_set.design_point_past_park_m.value,
+            self.rule_set.skate_thrower_past_fouling_m.value,
+        )
+        try:
+            routes = plan_routes(plan, setting)
+        except CaseError as error:
+            return error.faults
+        if self.tracks not in (None, len(routes)):
+            problem = f"disagrees with the plan, which has {len(routes)}; leave it out"
+            return (Fault("tracks", problem, str(self.tracks)),)
+        vars(self).update(routes=routes, tracks=len(routes))
+        return ()
+
+    def _data_with_built_plan(self) -> dict[str, Any]:
+        """A plan is long, and need not be written out and read again."""
+        if self.plan is None:
+            return self.to_data()
+        return self.model_copy(update={"plan": None}).to_data() | {"plan": self.plan}
+
+    def replace(self, **changes: Any) -> Self:
+        """A checked copy with some fields changed. `None` puts a field back to its default.
+
+        New `routes` take the place of a plan, and a new `plan` that of the routes.
+
+        Args:
+            **changes: The new values, by their keys in the case file and in those keys' units.
+
+        Returns:
+            The changed case.
+
+        Example:
+            >>> import optprofile
+            >>> optprofile.load_case("large-32").replace(humping_speed_mps=1.4).humping_speed_mps
+            1.4
+        """
+        gives_way: dict[str, Any] = {}
+        if changes.get("plan") is not None:
+            gives_way = {"routes": None, "tracks": None}
+        elif self.plan and changes.get("routes") is not None:
+            gives_way = {"plan": None, "tracks": self.tracks}
+        return self._changed(self._data_with_built_plan() | gives_way, changes)
 
     @property
     def rule_set(self) -> RuleSet:
@@ -199,10 +270,16 @@ class Case(Section):
             ]
         if not route.has_park_position:
             skate = self.retarder_type(SKATE)
-            thrower_m = route.fouling_point_m + self.rule_set.skate_thrower_past_fouling_m.value
-            start_m = max(thrower_m - skate.length_m, placed[-1].end_m)
-            placed.append(Retarder("park", 1, start_m, skate))
+            past_m = self.rule_set.skate_thrower_past_fouling_m.value
+            at_m = skate_thrower_m(route.fouling_point_m, past_m, placed[-1].end_m, skate.length_m)
+            placed.append(Retarder("park", 1, at_m - skate.length_m, skate))
         return tuple(placed)
+
+
+@lru_cache(maxsize=32)
+def _plan_of(text: str) -> Plan:
+    """The same content gives the same object, whose routes are then known."""
+    return Plan.from_data(json.loads(text))
 
 
 def _named(choices: dict[str, _T], name: str, what: str) -> _T:

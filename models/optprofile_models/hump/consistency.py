@@ -24,12 +24,13 @@ from optprofile_models.hump.retarders import (
     catalogue_type,
     type_key,
 )
+from optprofile_models.hump.tree.branches import MAX_BRANCHES, MAX_TRACKS
 from optprofile_models.hump.weather import MAX_FURTHER_WEATHERS
 
 MAX_ROUTES = 64
 MAX_OWN_TYPES = 200
 # Chainages are typed to the millimetre at best, so less than that is no overlap.
-_SLACK_M = 1e-3
+SLACK_M = 1e-3
 _POSITIONS = ("first", "second", "park")
 Data = dict[str, Any]
 
@@ -49,6 +50,12 @@ def _table(value: Any) -> Data:
 def _rows(data: Data, key: str) -> list[Data]:
     rows = data.get(key)
     return [_table(row) for row in rows] if isinstance(rows, list | tuple) else []
+
+
+def _branches(data: Data) -> list[Data]:
+    """Those of a plan that is still plain data. A built one was checked then."""
+    plan = data.get("plan")
+    return _rows(plan, "branches") if isinstance(plan, dict) else []
 
 
 def _number(data: Data, key: str) -> float | None:
@@ -72,6 +79,9 @@ def size_faults(data: Data) -> Iterator[Fault]:
     ):
         if (count := len(_rows(data, key) or _table(data.get(key)))) > limit:
             yield Fault(key, f"has {count} {what}; the limit is {limit}")
+    if (count := len(_branches(data))) > MAX_BRANCHES:
+        limit_words = f"the limit is {MAX_BRANCHES}, which is {MAX_TRACKS} tracks"
+        yield Fault("plan.branches", f"has {count} branches; {limit_words}")
     for number, route in enumerate(_rows(data, "routes")[:MAX_ROUTES], start=1):
         count = sum(len(_rows(route, key)) for key in ("switches", "curves", "brakes"))
         if count > MAX_FEATURES:
@@ -90,14 +100,20 @@ def _faults_between(data: Data) -> Iterator[Fault]:
     if MAX_CHAINAGE_M < profile_end_m < float("inf"):
         yield Fault("profile", f"is {profile_end_m:g} m long; the limit is {MAX_CHAINAGE_M:g} m")
     yield from _grade_faults(profile)
-    yield from _retarder_spec_faults(_table(data.get("retarders")))
+    specs = _table(data.get("retarders"))
+    yield from _retarder_spec_faults(specs)
     yield from _runner_faults(data)
     yield from _weather_faults(data)
     routes = _rows(data, "routes")
     yield from _repeated_names("routes", routes, taken=())
     for number, route in enumerate(routes, start=1):
-        yield from _route_faults(f"routes[{number}]", route, data, profile_end_m)
-    if "workers" in _table(data.get("skates")) and "tracks" not in data:
+        yield from route_faults(f"routes[{number}]", route, specs, profile_end_m)
+    has_plan = data.get("plan") is not None
+    if has_plan and "routes" in data:
+        yield Fault("routes", "follow from the plan; keep either the routes or the plan")
+    elif not has_plan and "routes" not in data:
+        yield Fault("routes", "is missing. Give one or more routes, or a plan.")
+    if "workers" in _table(data.get("skates")) and "tracks" not in data and not has_plan:
         yield Fault("tracks", "is missing. Skate workers share the tracks, so give their number.")
 
 
@@ -191,27 +207,26 @@ def _repeated_names(field: str, rows: list[Data], taken: tuple[str, ...]) -> Ite
             names.append(name)
 
 
-def _route_faults(field: str, route: Data, data: Data, profile_end_m: float) -> Iterator[Fault]:
+def route_faults(field: str, route: Data, specs: Data, profile_end_m: float) -> Iterator[Fault]:
     beyond = (
         f"beyond the profile, which ends at {profile_end_m:g} m. Move it, or lengthen the profile."
     )
     for key in ("snow_from_m", "fouling_point_m", "design_point_m"):
-        if (at_m := _number(route, key)) is not None and at_m > profile_end_m + _SLACK_M:
+        if (at_m := _number(route, key)) is not None and at_m > profile_end_m + SLACK_M:
             yield Fault(f"{field}.{key}", f"lies {beyond}", shown(at_m))
     fouling_m, design_m = _number(route, "fouling_point_m"), _number(route, "design_point_m")
     if fouling_m and design_m and design_m < fouling_m <= profile_end_m:
         problem = f"must not lie before the fouling point at {fouling_m:g} m"
         yield Fault(f"{field}.design_point_m", problem, shown(design_m))
-    specs = _table(data.get("retarders"))
     yield from _position_faults(f"{field}.brakes", route, specs)
     brakes = list(_brake_spans(field, route, specs))
     turns = [*_turn_spans(field, route, "switches"), *_turn_spans(field, route, "curves")]
     for span in (*turns, *brakes):
-        if span.end_m > profile_end_m + _SLACK_M:
+        if span.end_m > profile_end_m + SLACK_M:
             problem = f"it ends at {span.end_m:g} m, {beyond}"
             yield Fault(f"{span.field}.start_m", problem, shown(span.start_m))
     for before, after in pairwise(sorted(brakes, key=lambda span: span.start_m)):
-        if after.start_m < before.end_m - _SLACK_M:
+        if after.start_m < before.end_m - SLACK_M:
             problem = f"overlaps {before.field}, whose retarders end at {before.end_m:g} m"
             yield Fault(f"{after.field}.start_m", problem, shown(after.start_m))
 
@@ -220,7 +235,7 @@ def position_spans_m(data: Data) -> dict[str, tuple[float, float]]:
     """From where to where the retarders of each position lie, over all routes."""
     spans: dict[str, tuple[float, float]] = {}
     specs = _table(data.get("retarders"))
-    for route in _rows(data, "routes")[:MAX_ROUTES]:
+    for route in _rows(data, "routes")[:MAX_ROUTES] + _branches(data)[:MAX_BRANCHES]:
         for brake in _rows(route, "brakes")[:MAX_FEATURES]:
             span = next(_brake_spans("", {"brakes": [brake]}, specs), None)
             if span is None or brake.get("position") not in _POSITIONS:

@@ -3,6 +3,7 @@
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.plan import Brake, Position, Route
 from optprofile_models.hump.profile import chainages_m
+from optprofile_models.hump.tree.throat import branches, hump_positions
 
 _SLACK_M = 1e-6
 
@@ -21,21 +22,62 @@ def reequipped(
     Without a `retarder` each route keeps its type, and without a `count` it gains one. The position
     keeps its start, and moves towards the crest only as far as it must to fit.
     """
+    if case.plan:
+        return _reequipped_tree(case, position, retarder, count)
     routes = []
     for route in case.routes:
-        old = main_brake(route, position)
-        if old is None:
-            routes.append(route)
-            continue
-        new = {"retarder": retarder or old.retarder, "count": count or old.count + 1}
-        length_m = (count or old.count + 1) * case.retarder_type(retarder or old.retarder).length_m
-        from_m, to_m = _room_m(case, route, old)
-        if length_m > to_m - from_m + _SLACK_M:
-            return None
-        new["start_m"] = round(min(old.start_m, to_m - length_m), 6)
-        brakes = [old.to_data() | new if brake is old else brake for brake in route.brakes]
-        routes.append(route.replace(brakes=brakes))
+        if old := main_brake(route, position):
+            new = _fitted(case, old, retarder, count, [_room_m(case, route, old)])
+            if new is None:
+                return None
+            route = route.replace(brakes=[new if brake is old else brake for brake in route.brakes])
+        routes.append(route)
     return case.replace(routes=routes)
+
+
+def _reequipped_tree(
+    case: Case, position: Position, retarder: str | None, count: int | None
+) -> Case | None:
+    """A position must suit every route through it. Design points follow, within the profile."""
+    assert case.plan
+    laid, routes = branches(case), {route.name: route for route in case.routes}
+    changed = {branch.name: branch for branch in case.plan.branches}
+    for each in hump_positions(case):
+        old, on = each.brake, laid[each.branch]
+        if old != main_brake(routes[each.routes[0]], position):
+            continue
+        rooms_m = [_room_m(case, routes[name], old) for name in each.routes]
+        new = _fitted(case, old, retarder, count, [*rooms_m, (on.start_m, on.end_m)])
+        if new is None:
+            return None
+        brakes = [new if brake == old else brake for brake in on.branch.brakes]
+        changed[on.name] = changed[on.name].replace(brakes=brakes)
+        end_m = chainages_m(case.profile)[-1]
+        reach_m = _span_m(case, new)[1] + case.rule_set.design_point_past_park_m.value
+        for name in each.routes if reach_m > end_m else ():
+            if not any(before.branch.design_point_m for before in laid[name].path):
+                changed[name] = changed[name].replace(design_point_m=end_m)
+    return case.replace(plan=case.plan.replace(branches=list(changed.values())))
+
+
+def _fitted(
+    case: Case,
+    old: Brake,
+    retarder: str | None,
+    count: int | None,
+    rooms_m: list[tuple[float, float]],
+) -> Brake | None:
+    retarder, count = retarder or old.retarder, count or old.count + 1
+    length_m = count * case.retarder_type(retarder).length_m
+    from_m, to_m = max(room[0] for room in rooms_m), min(room[1] for room in rooms_m)
+    if length_m > to_m - from_m + _SLACK_M:
+        return None
+    start_m = round(min(old.start_m, to_m - length_m), 6)
+    return old.replace(retarder=retarder, count=count, start_m=start_m)
+
+
+def _span_m(case: Case, brake: Brake) -> tuple[float, float]:
+    return brake.start_m, brake.start_m + brake.count * case.retarder_type(brake.retarder).length_m
 
 
 def lies_over_a_break(case: Case) -> bool:
@@ -49,14 +91,9 @@ def lies_over_a_break(case: Case) -> bool:
 
 def _room_m(case: Case, route: Route, brake: Brake) -> tuple[float, float]:
     """The straight track around a position, starting no earlier than its profile element."""
-
-    def span_m(other: Brake) -> tuple[float, float]:
-        length_m = other.count * case.retarder_type(other.retarder).length_m
-        return other.start_m, other.start_m + length_m
-
-    start_m, end_m = span_m(brake)
+    start_m, end_m = _span_m(case, brake)
     others = [(turn.start_m, turn.end_m) for turn in (*route.switches, *route.curves)]
-    others += [span_m(other) for other in route.brakes if other is not brake]
+    others += [_span_m(case, other) for other in route.brakes if other != brake]
     others += [(at_m, at_m) for at_m in (route.fouling_point_m, route.design_point_m)]
     breaks_m = chainages_m(case.profile)
     behind_m = [end for _, end in others] + breaks_m

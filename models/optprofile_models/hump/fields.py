@@ -45,8 +45,12 @@ class Section(BaseModel):
 
     def replace(self, **changes: Any) -> Self:
         """A checked copy with some fields changed. `None` puts a field back to its default."""
-        merged = self.to_data() | _plain(changes)
-        return self.from_data({key: value for key, value in merged.items() if value is not None})
+        return self._changed(self.to_data(), changes)
+
+    @classmethod
+    def _changed(cls, data: dict[str, Any], changes: dict[str, Any]) -> Self:
+        merged = data | _plain(changes)
+        return cls.from_data({key: value for key, value in merged.items() if value is not None})
 
 
 def _plain(value: Any, under: str = "") -> Any:

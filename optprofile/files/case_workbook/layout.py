@@ -71,7 +71,9 @@ class SheetPlan:
 
     @property
     def owner_heading(self) -> str | None:
-        return self.owner.keys[-1].removesuffix("s") if self.owner else None
+        return (
+            {"routes": "route", "branches": "branch"}[self.owner.keys[-1]] if self.owner else None
+        )
 
     @property
     def has_names(self) -> bool:
@@ -85,7 +87,7 @@ def sheet_plans() -> tuple[SheetPlan, ...]:
     """The main sheet, the sheets that every case fills, and then the optional ones."""
     slots: list[Slot] = []
     plans: list[SheetPlan] = []
-    for key, field in sorted(Case.model_fields.items(), key=lambda pair: not pair[1].is_required()):
+    for key, field in sorted(Case.model_fields.items(), key=lambda pair: _is_optional(*pair)):
         own_slots, tables = _contents(Case, (), only=key)
         if not _section_of(field.annotation):
             slots += own_slots
@@ -94,6 +96,10 @@ def sheet_plans() -> tuple[SheetPlan, ...]:
             plans.append(SheetPlan(key, "values", (key,), inner))
         plans += [plan for table in tables for plan in _row_plans(*table)]
     return (SheetPlan(MAIN_SHEET, "values", (), tuple(slots)), *plans)
+
+
+def _is_optional(key: str, field: FieldInfo) -> bool:
+    return not field.is_required() and key not in ("routes", "plan")
 
 
 _RowTable = tuple[Keys, Literal["list", "named"], type[Section]]

@@ -48,6 +48,9 @@ def read_workbook(content: bytes, path: Path) -> Book:
         )
     reader = _Reader(Dates(content))
     for plan in sheet_plans():
+        if plan.name == "plan" and "plan.branches" not in sheets:
+            # An older workbook may have a sheet of the user's own by this name.
+            continue
         if (sheet := sheets.pop(plan.name, None)) and sheet.rows:
             reader.read(plan, sheet)
     book = reader.book
@@ -125,7 +128,7 @@ class _Reader:
 
     def pass_over(self, name: str, sheet: Sheet) -> None:
         """A sheet of the user's own is left alone, but a misspelt one would be a silent loss."""
-        known = [plan.name for plan in sheet_plans()]
+        known = [plan.name for plan in sheet_plans() if plan.name != "plan"]
         if sheet.rows and get_close_matches(name, known, cutoff=0.85):
             self.faults.append(Fault(f"sheet {sheet.name!r}", f"unknown. {suggest(name, known)}"))
         elif sheet.rows:
