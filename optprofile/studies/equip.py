@@ -31,6 +31,8 @@ from optprofile_models.operation.destinations import track_count
 from optprofile_models.programme.programme import Programme
 
 _KEPT_FOR_EACH_PARK = 3
+# Screening solves from one start, and may end this far above the optimum.
+_SCREENING_M = 0.005
 # With this factor the descent can just stop the unbraked good runner.
 _LEAST_DESCENT_POWER = 1.0
 _POSITIONS: tuple[Position, ...] = ("first", "second", "park")
@@ -243,9 +245,13 @@ def _finalists(
     Where the park position stays as it is, the pairings are those that it may hold.
     """
     if not parks:
-        most_m = max(layout.park_power_m for layout in route_layouts(case).values())
+        layouts = route_layouts(case).values()
         held = (
-            v.choices for v in ranked if (v.park_power_m or 0.0) <= most_m + SHORTER_PARK_SAVES_M
+            variant.choices
+            for variant in ranked
+            if any(
+                each.park_holds((variant.park_power_m or 0.0) - _SCREENING_M) for each in layouts
+            )
         )
         yield from islice(held, _KEPT_FOR_EACH_PARK**2)
     for retarder in parks:

@@ -61,7 +61,8 @@ def _with_usual_second_limit(case: Case) -> Case:
         for key in ("min_grade_permille", "max_grade_permille"):
             if element.get(key, 0.0) > steepest_permille:
                 del element[key]
-    return case.replace(profile=profile)
+    is_same = profile == [element.to_data() for element in case.profile]
+    return case if is_same else case.replace(profile=profile)
 
 
 def type_names(case: Case, names: Sequence[str]) -> list[str]:

@@ -5,9 +5,13 @@ import pytest
 from optprofile import Workers, check, example_text, load_case, optimize
 from optprofile.studies.equip import equip
 from optprofile.studies.equip_choices import RetarderChoice, Traits, equipped
+from optprofile.studies.equip_variants import as_case
 from optprofile.studies.tradeoff import tradeoff
 from optprofile_models.hump.equipment import reequipped
 from optprofile_models.hump.rules import grade_bounds
+from optprofile_models.rolling.resistance import energy_height_m
+from optprofile_models.rolling.track import runner_gravity_mps2
+from optprofile_models.rolling.trajectory import roll_runner
 
 DESCENT, HERE = "coordinate-descent", Workers(jobs=1)
 
@@ -124,3 +128,20 @@ def test_skipping_weaker_pairings_loses_no_better_variant(monkeypatch):
     assert quick.solved_pairings < full.solved_pairings / 2
     assert quick.variants[0].retarders == full.variants[0].retarders
     assert quick.variants[0].park_power_m == pytest.approx(full.variants[0].park_power_m, abs=1e-3)
+
+
+@pytest.mark.parametrize("factor", [0, 1.2])
+def test_every_recommended_descent_can_stop_a_car(factor):
+    case = load_case("large-32")
+    case = case.replace(limits=case.limits.replace(descent_power=factor))
+    ranking = equip(case, types=["KZPU-2R"], workers=HERE)
+    assert ranking.descent_power == max(factor, 1)
+    assert ranking.variants
+    for variant in ranking.variants:
+        hump = as_case(case, variant)
+        descent = [r for r in hump.retarders_on(hump.route()) if r.on_descent]
+        # The good runner is rolled unbraked, apart from the programme.
+        runner, weather = hump.runners.good, hump.weather.favourable
+        run = roll_runner(hump, hump.route(), runner, weather, [descent[-1].end_m])
+        energy_m = energy_height_m(run.speed_mps[0], runner_gravity_mps2(hump, runner))
+        assert sum(r.type.power_m for r in descent) >= ranking.descent_power * energy_m - 0.005

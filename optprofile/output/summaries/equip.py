@@ -36,7 +36,9 @@ def equip_summary(case: Case, ranking: EquipmentRanking) -> Iterator[Block]:
         left_out = _("Left out for lack of prices: {types}.")
         yield Text(left_out.format(types=", ".join(ranking.types_without_prices)), "warning")
     if not ranking.given.feasible:
-        yield Text(_("No feasible profile was found for the equipment as given."), "warning")
+        yield Text(
+            _("No profile was found that passes the check with the equipment as given."), "warning"
+        )
     if not ranking.variants:
         yield Text(_("No equipment was found that makes this hump feasible."), "bad")
     yield solver_note(ranking.solver)
