@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from contextlib import suppress
 
 from optprofile.base import events
 from optprofile.base.language import _
@@ -16,6 +17,15 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _CODE_PAGES = ["cp1251", "cp866", "koi8_u", "mac_cyrillic"]
+# A word of a table's headings or of a hump's name settles the code page.
+_GERMAN = "[Ll]änge|[Hh]öhe|[Gg]efälle"
+_TELLING_WORDS = {
+    "gb18030": "坡度|坡长|坡段|长度|里程|桩号|高程|标高|距离|股道|辆数|车数|驼峰|编组",
+    "cp950": "坡度|坡長|坡段|長度|里程|樁號|高程|標高|距離|股道|輛數|車數|駝峰|編組",
+    "cp1252": _GERMAN,
+    "cp850": _GERMAN,
+    "mac_roman": _GERMAN,
+}
 _WORD = re.compile(r"[^\W\d_]{3,}")
 _CYRILLIC_WORD = re.compile("[А-ЯЁЄІЇҐI]?[а-яёєіїґi]+|[А-ЯЁЄІЇҐI]+")
 _CONTROL_CODES = re.compile("[\x00-\x08\x0e-\x19]")
@@ -33,7 +43,7 @@ def decode(content: bytes, name: object) -> str:
         raise InputError(
             f"{name}: line {line} is not valid {encoding.upper()} text. Save the file as UTF-8."
         ) from None
-    if not encoding.startswith("utf") and not _is_cyrillic(content):
+    if not encoding.startswith("utf") and not _is_cyrillic(content) and not _by_words(content):
         guess = _("{file} is not UTF-8, and is read as {encoding}. Check the names in it.")
         events.warn(guess.format(file=name, encoding=encoding))
     # Files that were joined have several marks, and DOS programs end a file with Ctrl-Z.
@@ -49,10 +59,20 @@ def _encoding(content: bytes) -> str:
         return "utf-16-le" if odd_zeros > even_zeros else "utf-16-be"
     as_utf8 = content.decode("utf-8", "replace")
     broken = as_utf8.count("\ufffd")
+    if broken and (told := _by_words(content)):
+        return told
     # Mostly UTF-8 is UTF-8 with a fault, which a code page would turn into nonsense.
     if broken <= sum(not letter.isascii() for letter in as_utf8) / 2:
         return "utf-8"
     return _code_page(content)
+
+
+def _by_words(content: bytes) -> str | None:
+    for encoding, words in _TELLING_WORDS.items():
+        with suppress(UnicodeDecodeError):
+            if re.search(words, content.decode(encoding)):
+                return encoding
+    return None
 
 
 def _is_cyrillic(content: bytes) -> bool:
@@ -70,6 +90,9 @@ def _code_page(content: bytes) -> str:
     if len(re.findall(rb"[A-Za-z]", telling)) > len(telling) / 3:
         # Accents within Latin words.
         return "cp1252"
+    if re.fullmatch(rb"(?:[\xa1-\xa3\xb0-\xd7][\xa1-\xfe]|[A-Za-z ])+", telling):
+        # Every pair of bytes is a common Chinese character.
+        return "gb18030"
     from charset_normalizer import from_bytes
 
     best = from_bytes(telling, cp_isolation=_CODE_PAGES).best()

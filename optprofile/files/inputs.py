@@ -5,13 +5,12 @@ from pathlib import Path
 
 from optprofile_models.errors import InputError
 
-MAX_FILE_BYTES = 5 * 1024 * 1024
 
-
-def read_input(path: Path) -> bytes:
+def read_input(path: Path, limit_mb: int = 5) -> bytes:
+    limit_bytes = limit_mb * 1024 * 1024
     try:
         with path.open("rb") as stream:
-            content = stream.read(MAX_FILE_BYTES + 1)
+            content = stream.read(limit_bytes + 1)
     except FileNotFoundError:
         raise InputError(f"{path}: there is no such file.") from None
     except (OSError, ValueError) as error:
@@ -19,6 +18,6 @@ def read_input(path: Path) -> bytes:
             "it is a folder" if os.path.isdir(path) else getattr(error, "strerror", None) or error
         )
         raise InputError(f"{path}: cannot be read: {cause}.") from None
-    if len(content) > MAX_FILE_BYTES:
-        raise InputError(f"{path}: the file is larger than the limit of 5 MB.")
+    if len(content) > limit_bytes:
+        raise InputError(f"{path}: the file is larger than the limit of {limit_mb} MB.")
     return content

@@ -30,7 +30,7 @@ def test_notepad_encodings(encoding, tmp_path):
 
 
 def test_a_western_code_page(tmp_path):
-    name = "Ablaufberg Zürich, Höhe über Gleis für Güterzüge"
+    name = "Ablaufberg Zürich, Brücke über Gleis für Güterzüge"
     (tmp_path / "a.toml").write_bytes(TEXT.replace(NAME, name).encode("cp1252"))
     with pytest.warns(OptprofileWarning, match="is read as cp1252"):
         assert load_case(tmp_path / "a.toml").name == name

@@ -16,26 +16,10 @@ from optprofile.files.examples import example_names, example_text
 from optprofile.files.profile_table.names import kinds_named
 from optprofile.files.tables.cells import cell_number
 from optprofile_models.errors import InputError
+from table_cases import AT, CLEAN, GRADES, KINDS, LENGTHS, LEVELS, NAMES, rows, table
 
 DATA = Path(__file__).parents[1] / "data" / "profiles"
-CLEAN = load_case("large-32").profile
-KINDS = [element.kind for element in CLEAN]
-NAMES = ["1-й швидкісний", "2-й швидкісний", "І ГП", "Проміжний", "ІІ ГП", "СЗ", "ПГП", "Колії"]
-LENGTHS = [30, 22, 31, 36, 44, 132, 22, 50]
-GRADES = [50, 27, 13, 11, 7, 1.5, 1.5, 0.6]
-AT = [0, 30, 52, 83, 119, 163, 295, 317, 367]
-LEVELS = [152.4, 150.9, 150.306, 149.903, 149.507, 149.199, 149.001, 148.968, 148.938]
 HEAD = "Елемент;l, м;i, ‰"
-
-
-def rows(*columns, separator=";"):
-    return "".join(separator.join(map(str, row)) + "\n" for row in zip(*columns, strict=True))
-
-
-def table(head, *columns, separator=";"):
-    return f"{head}\n{rows(*columns, separator=separator)}"
-
-
 PLAIN = table(HEAD, NAMES, LENGTHS, GRADES)
 
 
@@ -164,7 +148,7 @@ def test_forms_of_a_table(form, read):
     ("text", "note"),
     [
         (table("l, м;i, ‰", LENGTHS, GRADES), "52–83 m first brake position; 83–119 m interm"),
-        (table("x;z", AT, LEVELS), "Kinds inferred from the plan: 0–30 m speed element"),
+        (table("x;z", AT, LEVELS), "Kinds inferred from the plan: 0–52 m speed element"),
         (PLAIN.replace("ІІ ГП", "ГП"), "from the plan: 119–163 m second brake position."),
         (PLAIN.replace("Колії", "СК"), "from the plan: 317–367 m sorting track."),
         (PLAIN.replace("2-й швидкісний", ""), "from the plan: 30–52 m speed element."),
@@ -172,7 +156,7 @@ def test_forms_of_a_table(form, read):
             table("Kind;Chainage;Level", ["", *KINDS], [m + 1200 for m in AT], LEVELS),
             "starts at chainage 1200 m, which is taken as the crest",
         ),
-        (table("Chainage;Level", [-40, *AT], [152, *LEVELS]), "negative chainages, are left out"),
+        (table("Chainage;Level", [-40, *AT], [152, *LEVELS]), "40 m before the crest are left out"),
         (
             table("Точка;S;H", ["ВГ", "", "Початок І ГП", *[""] * 5, "РТ"], AT, LEVELS),
             "Kinds inferred from the plan",
@@ -246,7 +230,7 @@ def test_the_plan_gives_the_kinds_of_every_example(name, read):
         ),
         (table("l;i", [2] * 201, [9] * 201), "has 201 elements; the limit is 200"),
         (b"\x89PNG\r\n\x1a\n\x00\x01" + bytes(range(1, 200)), "not a text file or an xlsx"),
-        (b"\xd0\xcf\x11\xe0" + bytes(100), "an old .xls file, or has a password"),
+        (b"\xd0\xcf\x11\xe0" + bytes(100), "is damaged, or has a password"),
         (b"PK\x03\x04 cut short", "the workbook is damaged"),
         (PLAIN.encode() + b"\xe0;", "line 10 is not valid UTF-8"),
     ],

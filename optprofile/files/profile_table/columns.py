@@ -1,11 +1,14 @@
 """Finding the headings of a profile table, and what each column holds."""
 
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+import re
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 from itertools import takewhile, zip_longest
 from typing import Literal
 
-from optprofile.files.profile_table.units import UNIT_WORDS
+from optprofile.files.profile_table.pairs import Pair, as_along_and_down, as_range
+from optprofile.files.profile_table.units import ONE_IN, UNIT_WORDS
 from optprofile.files.tables.cells import Cell, Row, cell_number, cell_text
 from optprofile.files.tables.headings import mentions, phrases, without, words
 
@@ -34,39 +37,48 @@ _ALONG: tuple[Role, ...] = ("length", "distance", *CHAINAGES)
 _DOWN: tuple[Role, ...] = ("grade", "height", *LEVELS)
 # Headings are looked for among this many rows.
 _ROWS_SEARCHED = 100
+# So many rows show whether a column has two numbers in a cell.
+_ROWS_SAMPLED = 12
 
 
 # Columns that name a length, a grade or a level of something other than the profile.
 _FOREIGN = phrases(
     "ground, terrain, curve*, radius, tangent*, step, change, difference, Δi, drop, note*, "
     "comment*, remark*, земл*, робоч*, рабоч*, крив*, радіус*, радиус*, тангенс*, різниц*, "
-    "разн*, перепад*, приміт*, примеч*, комент*, коммент*"
+    "разн*, перепад*, приміт*, примеч*, комент*, коммент*, gelände*, *bogen*, *differenz, "
+    "*unterschied, *änderung, ausrund*, *merkung*, 地面, 半径, 曲线, 切线, 差, 备注"
 )
-_GRADE = phrases("grade*, gradient*, slope*, incline*, ухил*, уклон*, укл, ух, похил*, крутизн*")
+_GRADE = phrases(
+    "grade*, gradient*, slope*, incline*, ухил*, уклон*, укл, ух, похил*, крутизн*, "
+    "*neigung, *gefälle, steigung, neig, 坡度, 坡率, 纵坡"
+)
 _LEVEL = phrases(
-    "level*, elev*, altitude, відм*, отм*, позначк*, познач, рівень, уровень, ргр, угр"
+    "level*, elev*, altitude, відм*, отм*, позначк*, познач, рівень, уровень, ргр, угр, "
+    "schienenhöhe, gleishöhe, sollhöhe, anfangshöhe, endhöhe, höhe ü*, höhe nn, höhe nhn, "
+    "schienenoberkante, sok, kote, gradientenhöhe, 高程, 标高"
 )
 _CHAINAGE = phrases(
     "chainage*, station*, sta, пікет*, пикет*, пк, координат*, абсцис*, cumul*, running, "
-    "total length, нарост*, нараст*, сумарн*, суммарн*, Σ, Σl"
+    "total length, нарост*, нараст*, сумарн*, суммарн*, Σ, Σl, kilometrierung, 里程, 桩号, 累计"
 )
-_CREST = phrases("crest, вершин*, горб*, вг")
-_LENGTH = phrases("length*, len, довж*, дов, длин*, дл, протяж*")
-_DISTANCE = phrases("distance*, dist, відст*, віддал*, расст*")
+_CREST = phrases("crest, вершин*, горб*, вг, *gipfel, 峰顶")
+_LENGTH = phrases("length*, len, довж*, дов, длин*, дл, протяж*, *länge, 长度, 坡长")
+_DISTANCE = phrases("distance*, dist, відст*, віддал*, расст*, abstand, entfernung, 距离")
 _NAME = phrases(
     "kind, type, name, element*, section, segment, part, description, point, елем*, элем*, ділян*, "
-    "дільниц*, участ*, уч, назв*, наймен*, наимен*, тип, вид, точк*"
+    "дільниц*, участ*, уч, назв*, наймен*, наимен*, тип, вид, точк*, "
+    "*abschnitt, bezeichnung, bereich, art, typ, punkt, 名称, 坡段, 区段, 类型, 点名"
 )
-_NUMBER = phrases("#, no, nr, number, номер, з/п, п/п")
-_START = phrases("start*, begin*, почат*, поч, начал*, нач")
-_END = phrases("end, кінц*, кінець, кін, конц*, конец, конеч*, кон")
-_FROM, _TO = words("from від от з"), words("to до по")
-_MIN, _MAX = phrases("min*, least, мін*, мин*"), phrases("max*, greatest, макс*")
+_NUMBER = phrases("#, no, nr, number, номер, з/п, п/п, nummer, 序号, 编号")
+_START = phrases("start*, begin*, почат*, поч, начал*, нач, anfang*, 起点, 起始, 始点, 起")
+_END = phrases("end, кінц*, кінець, кін, конц*, конец, конеч*, кон, ende, endhöhe, 终点, 终止, 止")
+_FROM, _TO = words("from від от з von"), words("to до по bis")
+_MIN, _MAX = phrases("min*, least, мін*, мин*, 最小"), phrases("max*, greatest, макс*, 最大")
 _SYMBOLS: dict[str, Role] = {
     **dict.fromkeys(("i", "ii"), "grade"),
     **dict.fromkeys(("l", "li"), "length"),
     **dict.fromkeys(("s", "x", "at"), "distance"),
-    **dict.fromkeys(("h", "height", *words("висота высота")), "height"),
+    **dict.fromkeys(("h", "height", *words("висота высота höhe")), "height"),
     "z": "level",
     "n": "number",
     **dict.fromkeys(("plus", *words("плюс")), "plus"),
@@ -98,12 +110,16 @@ def role_of(heading: str) -> Role:
     rest = without(heading, UNIT_WORDS)
     is_start = mentions(heading, _START) or (bool(rest) and rest[-1] in _FROM)
     is_end = mentions(heading, _END) or (bool(rest) and rest[-1] in _TO)
+    if len(rest) == 2 and mentions(heading, _CHAINAGE):
+        is_start, is_end = is_start or rest[0] in _FROM, is_end or rest[0] in _TO
     side = 2 if is_end else 0 if is_start else 1
     is_along = mentions(heading, (*_LENGTH, *_DISTANCE))
-    if mentions(heading, _GRADE):
-        return _grade_role(heading)
-    if mentions(heading, _LEVEL):
+    if mentions(heading, _LEVEL) and not mentions(heading, ("‰", "%")):
         return LEVELS[side]
+    # "Length of the grade" is a length.
+    is_extent = (is_along or mentions(heading, _CHAINAGE)) and not mentions(heading, ("‰", "%"))
+    if (mentions(heading, _GRADE) and not is_extent) or mentions(heading, ONE_IN):
+        return _grade_role(heading)
     if mentions(heading, _CHAINAGE) or (is_along and (side != 1 or mentions(heading, _CREST))):
         return CHAINAGES[side]
     if is_along:
@@ -122,6 +138,8 @@ def _role_of_short(heading: str, side: int) -> Role:
         return LEVELS[side]
     if side != 1 and (symbol or not rest):
         return CHAINAGES[side]
+    if not rest and words(heading) == ("km",):
+        return "chainage"
     if symbol or heading == "+":
         return symbol or "plus"
     if mentions(heading, _NUMBER):
@@ -146,9 +164,61 @@ def find_table(rows: Sequence[Row], *, split_at_commas: bool = False) -> Table |
             headings = _joined(head)
             headings = _units_rejoined(headings) if split_at_commas else headings
             columns = tuple(Column(k, text, role_of(text)) for k, text in enumerate(headings))
-            if _give_a_profile({column.role for column in columns}):
-                return Table(columns, head, rows[index + len(head) :])
+            start = index + len(head)
+            sample = _parted(Table(columns, head, rows[start : start + _ROWS_SAMPLED]))
+            if _give_a_profile({column.role for column in sample.columns}):
+                return _parted(Table(columns, head, rows[start:]))
     return None
+
+
+def _parted(table: Table) -> Table:
+    """The table with two columns in place of each that has two numbers in a cell."""
+    roles = {column.role for column in table.columns}
+    for column in reversed(table.columns):
+        halves: tuple[Column, Column] | None = _two_in_a_heading(column)
+        part: Callable[[Cell], Pair | None] = as_range
+        if halves:
+            part = partial(as_along_and_down, along_first=halves[0].role in _ALONG)
+            halves = halves if halves[0].role in _ALONG else (halves[1], halves[0])
+        elif column.role in LEVELS:
+            halves = replace(column, role="start_level"), replace(column, role="end_level")
+        # Beside a column of lengths, 1–2 is the name of an element.
+        elif column.role in _ALONG or (roles & set(_DOWN) and not roles & set(_ALONG)):
+            halves = replace(column, role="start"), replace(column, role="end")
+        cells = [c for row in table.body[:_ROWS_SAMPLED] if (c := row.cell(column.index)) != ""]
+        if halves and sum(part(cell) is not None for cell in cells) > len(cells) / 2:
+            table = _with_halves(table, halves, part)
+    return table
+
+
+def _two_in_a_heading(column: Column) -> tuple[Column, Column] | None:
+    """Such as "Grade/length", in the heading's order. Units may stand last for both."""
+    heading = column.heading
+    for cut in re.finditer(r"[\W_]+", heading[:80]):
+        texts = heading[: cut.end()], heading[cut.end() :]
+        left, right = (role_of(re.sub("[‰%]", "", text)) for text in texts)
+        if left != right and _give_a_profile({left, right}):
+            # A grade's unit is never taken for a length's, but a level's may be.
+            own = (heading, heading) if "grade" in (left, right) else texts
+            return Column(column.index, own[0], left), Column(column.index, own[1], right)
+    return None
+
+
+def _with_halves(
+    table: Table, halves: tuple[Column, Column], part: Callable[[Cell], Pair | None]
+) -> Table:
+    at = halves[0].index
+    headings = [row.cells for row in table.head]
+
+    def parted(row: Row) -> Row:
+        if row.cells in headings or at >= len(row.cells):
+            return row
+        pair = part(row.cells[at]) or (row.cells[at], "")
+        return Row(row.number, (*row.cells[:at], *pair, *row.cells[at + 1 :]))
+
+    columns = (*table.columns[:at], *halves, *table.columns[at + 1 :])
+    numbered = tuple(replace(column, index=index) for index, column in enumerate(columns))
+    return Table(numbered, table.head, [parted(row) for row in table.body])
 
 
 def lacking_headings(rows: Sequence[Row]) -> str:
@@ -168,7 +238,7 @@ def _give_a_profile(roles: Collection[Role]) -> bool:
 
 def _is_subheading(row: Row) -> bool:
     """A row of units, or of words such as "start" and "end" under a merged heading."""
-    known = (*UNIT_WORDS, "ft", "deg", "°", *_START, *_END, *_MIN, *_MAX, *_FROM, *_TO, *_SYMBOLS)
+    known = (*ONE_IN, *UNIT_WORDS, *_START, *_END, *_MIN, *_MAX, *_FROM, *_TO, *_SYMBOLS)
     texts = [cell for cell in row.cells if words(cell)]
     return bool(texts) and not any(without(cell, known) for cell in texts)
 

@@ -4,30 +4,44 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
-from optprofile.base.language import _, number
+from optprofile.base.language import _
 from optprofile.files.profile_table.columns import CHAINAGES, LEVELS, Role
 from optprofile.files.profile_table.lines import Line, Lines
-from optprofile.files.profile_table.names import kinds_named, names_a_start, names_the_crest
+from optprofile.files.profile_table.names import (
+    kinds_named,
+    names_a_start,
+    names_an_approach,
+    names_the_crest,
+)
 from optprofile.files.profile_table.rows import TableFaults
 
 # Tables round levels and chainages to a centimetre or so, and grades to a tenth.
 _LEVEL_SLACK_M, _CHAINAGE_SLACK_M, _GRADE_SLACK_PERMILLE = 0.011, 0.11, 0.05
 # This hides the last bits of a difference of levels, and nothing that anybody typed.
 _DECIMALS = 8
+# A first chainage up to this may be the end of an element that starts at the crest.
+_LONGEST_FIRST_ELEMENT_M = 99.0
 Sides = tuple[Role, Role, Role]
 Marks = list[float | None]
 
 
 @dataclass
 class Geometry:
-    """The elements' rows, with a row for the crest before them or for the far end after them."""
+    """The elements' rows, with a row for the first point before them or for the last after them.
+
+    Chainages and levels are those of the breaks, both ends included. `named_crest` counts the
+    elements before a row that is named as the crest.
+    """
 
     elements: list[Line]
-    crest: Line | None = None
+    near_end: Line | None = None
     far_end: Line | None = None
+    named_crest: int | None = None
     lengths_m: list[float] = field(default_factory=list)
     grades_permille: list[float] = field(default_factory=list)
-    crest_level_m: float | None = None
+    chainages_m: Marks = field(default_factory=list)
+    levels_m: Marks = field(default_factory=list)
+    in_pickets: bool = False
     notes: list[str] = field(default_factory=list)
 
 
@@ -42,6 +56,7 @@ def geometry_of(table: Lines) -> Geometry:
         found = _of_points(lines, "grade" in roles)
     if not found.elements:
         raise TableFaults((None, "has no elements"))
+    found.in_pickets, found.notes = table.in_pickets, list(table.notes)
     found.lengths_m = _lengths_m(found, roles)
     found.grades_permille = _grades_permille(found, roles)
     return found
@@ -61,43 +76,54 @@ def _of_elements(lines: list[Line], has_lengths: bool) -> Geometry:
 
     found = Geometry(list(lines))
     if is_point(lines[0]):
-        found.crest = found.elements.pop(0)
+        found.near_end = found.elements.pop(0)
     if found.elements and is_point(lines[-1]) and not kinds_named(lines[-1].label):
         found.far_end = found.elements.pop()
+    for index, line in enumerate(found.elements):
+        if names_the_crest(line.label) and (is_point(line) or not line.values):
+            found.named_crest = index
+            del found.elements[index]
+            break
     return found
 
 
 def _of_points(lines: list[Line], has_grades: bool) -> Geometry:
     """A row for each grade break. Its name and grade are those of the element before or after."""
-    notes = []
     at_m = [_value(line, CHAINAGES) for line in lines]
-    if 0 in at_m[1:] and all(m is not None and m < 0 for m in at_m[: at_m.index(0)]):
-        lines = lines[at_m.index(0) :]
-        notes.append(_("The rows before the crest, at negative chainages, are left out."))
-    first, last = lines[0], lines[-1]
-    if any(names_a_start(line.label) for line in lines[1:]) or not any(
-        kinds_named(line.label) for line in (first, last)
+    named = next((k for k, line in enumerate(lines) if _is_the_crest(line)), None)
+    crest = named or (at_m.index(0) if 0 in at_m and (at_m[0] or 0) < 0 else 0)
+    if crest and "grade" in lines[0].values and "grade" not in lines[crest].values:
+        lines = _graded_towards(lines, crest)
+    first, top, last, first_m = lines[0], lines[crest], lines[-1], at_m[0] or 0.0
+    is_element = bool(kinds_named(top.label)) or (not crest and names_an_approach(top.label))
+    if any(names_a_start(line.label) for line in lines[crest + 1 :]) or not (
+        is_element or kinds_named(last.label)
     ):
         # These are names of points, which do not tell the elements' kinds.
-        lines = [replace(line, label="") if line is not first else line for line in lines]
+        lines = [replace(line, label="") if line is not top else line for line in lines]
         last = lines[-1]
-    first_m = _value(first, CHAINAGES)
+    may_lack_crest = 0 < first_m <= _LONGEST_FIRST_ELEMENT_M
     if has_grades:
         ends_here = "grade" not in first.values or (first.values["grade"], first_m) == (0, 0)
         starts_here = "grade" not in last.values
-        if not ends_here and not starts_here and first_m:
-            return Geometry(lines, notes=notes)
+        # A level row at 0 may also be a platform that starts there.
+        ends_here &= not (starts_here and "grade" in first.values)
+        if not ends_here and not starts_here and may_lack_crest:
+            return Geometry(lines, named_crest=None if named is None else named + 1)
     else:
-        ends_here = not kinds_named(first.label) or names_the_crest(first.label)
+        ends_here = not is_element or names_the_crest(top.label)
         starts_here = not kinds_named(last.label)
-        is_sure = any(line.label for line in lines[1:]) or names_the_crest(first.label)
-        if first_m and not (is_sure and (ends_here or starts_here)):
-            problem = f"the first chainage is {first_m:g} m. Begin with the crest: its level at 0"
+        is_sure = any(line.label for line in lines[1:]) or named is not None or _rises(lines)
+        if may_lack_crest and not (is_sure and (ends_here or starts_here)):
+            problem = (
+                f"the first chainage is {first_m:g} m. Begin with the crest: its level at 0, or "
+                "in a row that is named 'crest'"
+            )
             raise TableFaults((first.row, problem))
     if ends_here:
-        return Geometry(lines[1:], crest=first, notes=notes)
+        return Geometry(lines[1:], near_end=first, named_crest=named)
     if starts_here:
-        return Geometry(lines[:-1], far_end=last, notes=notes)
+        return Geometry(lines[:-1], far_end=last, named_crest=named)
     what = "grade" if has_grades else "name"
     problem = (
         f"every row has a {what}, so it may belong to the element that ends at the chainage or to "
@@ -106,15 +132,34 @@ def _of_points(lines: list[Line], has_grades: bool) -> Geometry:
     raise TableFaults((first.row, problem))
 
 
+def _is_the_crest(line: Line) -> bool:
+    return any(names_the_crest(text) and not kinds_named(text) for text in (line.label, line.name))
+
+
+def _rises(lines: list[Line]) -> bool:
+    """Whether the table begins before the crest."""
+    levels_m = [level for line in lines[:2] if (level := _value(line, LEVELS)) is not None]
+    return len(levels_m) == 2 and levels_m[1] >= levels_m[0]
+
+
+def _graded_towards(lines: list[Line], crest: int) -> list[Line]:
+    """With the crest's row empty, each grade stands at the end that is farther from the crest."""
+    moved = [replace(line, values=dict(line.values)) for line in lines]
+    for before, after in reversed(list(pairwise(moved[: crest + 1]))):
+        if "grade" in before.values:
+            after.values["grade"] = before.values.pop("grade")
+    return moved
+
+
 def _readings(found: Geometry, roles: frozenset[Role], sides: Sides) -> list[Marks]:
-    """Chainages or levels at the crest and at each element's end, in each way that rows allow."""
+    """Chainages or levels at the start and at each element's end, in each way that rows allow."""
     start, _middle, end = sides
     if start in roles and end in roles:
         return [_from_both_ends(found.elements, start, end)]
     own = [_value(line, sides) for line in found.elements]
-    as_ends, as_starts = [_value(found.crest, sides), *own], [*own, _value(found.far_end, sides)]
-    if found.crest or found.far_end:
-        return [as_ends if found.crest else as_starts]
+    as_ends, as_starts = [_value(found.near_end, sides), *own], [*own, _value(found.far_end, sides)]
+    if found.near_end or found.far_end:
+        return [as_ends if found.near_end else as_starts]
     return [as_ends, as_starts]
 
 
@@ -135,8 +180,8 @@ def _given(found: Geometry, role: Role) -> list[float]:
 
 def _steps(found: Geometry, marks: Marks, what: str) -> list[float]:
     """The differences of marks, none of which may be missing."""
-    lines = (found.crest or found.elements[0], *found.elements)
-    lines = (*found.elements, found.far_end) if found.far_end and not found.crest else lines
+    lines = (found.near_end or found.elements[0], *found.elements)
+    lines = (*found.elements, found.far_end) if found.far_end and not found.near_end else lines
     if empty := [line.row for line, mark in zip(lines, marks, strict=True) if mark is None]:
         raise TableFaults(*((row, f"the {what} is missing") for row in empty))
     return [b - a for a, b in pairwise(mark for mark in marks if mark is not None)]
@@ -147,15 +192,13 @@ def _lengths_m(found: Geometry, roles: frozenset[Role]) -> list[float]:
     if "length" in roles:
         lengths_m = _given(found, "length")
         slacks_m = [_CHAINAGE_SLACK_M] * len(lengths_m)
-        _agree(found, readings, lengths_m, slacks_m, "the chainages give a length of")
+        marks = _agreed(found, readings, lengths_m, slacks_m, "the chainages give a length of")
     else:
         marks = readings[0]
-        if marks[0] is None and not found.crest and not found.far_end:
+        if marks[0] is None and not found.near_end and not found.far_end:
             marks[0] = 0.0
         lengths_m = [round(step_m, _DECIMALS) for step_m in _steps(found, marks, "chainage")]
-        if marks[0]:
-            note = _("The table starts at chainage {at} m, which is taken as the crest.")
-            found.notes.append(note.format(at=number(marks[0], 3, trim=True)))
+    found.chainages_m = marks
     for line, length_m in zip(found.elements, lengths_m, strict=True):
         if length_m <= 0:
             what = "lengths must be above 0" if "length" in roles else "chainages must increase"
@@ -165,7 +208,7 @@ def _lengths_m(found: Geometry, roles: frozenset[Role]) -> list[float]:
 
 def _grades_permille(found: Geometry, roles: frozenset[Role]) -> list[float]:
     readings = _readings(found, roles, LEVELS)
-    found.crest_level_m = readings[0][0]
+    found.levels_m = readings[0]
     if "grade" not in roles:
         if len(readings) > 1:
             problem = "the crest's level is missing. Put it in a first row that has no length"
@@ -173,17 +216,27 @@ def _grades_permille(found: Geometry, roles: frozenset[Role]) -> list[float]:
         rises_m = zip(_steps(found, readings[0], "level"), found.lengths_m, strict=True)
         return [round(-1000 * rise_m / length_m, _DECIMALS) + 0.0 for rise_m, length_m in rises_m]
     grades = _given(found, "grade")
+    if _falls_are_negative(grades) and not roles & {"min_grade", "max_grade"}:
+        grades = [0.0 - grade for grade in grades]
+        found.notes.append(_("The table writes falling grades as negative; the signs are turned."))
     drops_m = [i * length_m / 1000 for i, length_m in zip(grades, found.lengths_m, strict=True)]
     slacks_m = [_LEVEL_SLACK_M + _GRADE_SLACK_PERMILLE * m / 1000 for m in found.lengths_m]
     depths = [[None if level is None else -level for level in marks] for marks in readings]
-    _agree(found, depths, drops_m, slacks_m, "the levels give a drop of")
+    depths_m = _agreed(found, depths, drops_m, slacks_m, "the levels give a drop of")
+    found.levels_m = [None if depth_m is None else -depth_m for depth_m in depths_m]
     return grades
 
 
-def _agree(
+def _falls_are_negative(grades: list[float]) -> bool:
+    """The steepest grade is at the head of the descent, and those after it go the same way."""
+    steepest, *after = grades[grades.index(max(grades, key=abs)) :]
+    return steepest < 0 and len(after) > 1 and after[0] < 0 and sum(after) < 0
+
+
+def _agreed(
     found: Geometry, readings: list[Marks], steps_m: list[float], slacks_m: list[float], what: str
-) -> None:
-    """Refuse marks that differ from the lengths or grades, however they are read."""
+) -> Marks:
+    """The marks that fit the lengths or grades. They are refused if no way to read them does."""
 
     def faults(marks: Marks) -> Iterator[tuple[int, str]]:
         rows = zip(found.elements, pairwise(marks), steps_m, slacks_m, strict=True)
@@ -194,3 +247,4 @@ def _agree(
 
     if fewest := min((list(faults(marks)) for marks in readings), key=len):
         raise TableFaults(*fewest)
+    return next(marks for marks in readings if not any(faults(marks)))

@@ -27,20 +27,20 @@ def kinds_of(lines: Sequence[Line], lengths_m: Sequence[float], positions: Posit
     named = [kinds_named(line.label) for line in lines]
     kinds: list[Kind] = []
     faults: list[tuple[int, str]] = []
-    inferred, notes = [], []
+    inferred: list[tuple[float, float, Kind]] = []
+    notes = []
     for line, span_m, choices in zip(lines, spans_m, named, strict=True):
         by_plan = _by_plan(*span_m, positions)
         kind = next(iter(choices)) if len(choices) == 1 else by_plan
         if problem := _doubt(line.label if any(named) else "", choices, kind, by_plan, positions):
             faults.append((line.row, problem))
-        where = {"start": number(span_m[0], 2, trim=True), "end": number(span_m[1], 2, trim=True)}
-        told = _("{start}–{end} m {kind}").format(kind=kind_name(kind), **where)
         if len(choices) != 1:
-            inferred.append(told)
+            # Neighbours of one kind are told as one stretch, or a long table would fill the screen.
+            goes_on = bool(inferred) and inferred[-1][1:] == (span_m[0], kind)
+            inferred.append((inferred.pop()[0] if goes_on else span_m[0], span_m[1], kind))
         elif kind in BRAKE_KINDS and positions and not _covered_m(kind, *span_m, positions):
-            notes.append(
-                _("The plan has none of its retarders on: {element}.").format(element=told)
-            )
+            note = _("The plan has none of its retarders on: {element}.")
+            notes.append(note.format(element=_told(*span_m, kind)))
         if kind in ("speed", "first_brake") and {"park_brake", "yard"} & set(kinds[-1:]):
             problem = "the descent follows the yard. List one profile, from the crest down"
             faults.append((line.row, problem))
@@ -48,8 +48,14 @@ def kinds_of(lines: Sequence[Line], lengths_m: Sequence[float], positions: Posit
     if faults:
         raise TableFaults(*faults)
     if inferred:
-        notes.append(_("Kinds inferred from the plan: {kinds}.").format(kinds="; ".join(inferred)))
+        told = "; ".join(_told(*stretch) for stretch in inferred)
+        notes.append(_("Kinds inferred from the plan: {kinds}.").format(kinds=told))
     return Kinds(kinds, notes)
+
+
+def _told(start_m: float, end_m: float, kind: Kind) -> str:
+    where = {"start": number(start_m, 2, trim=True), "end": number(end_m, 2, trim=True)}
+    return _("{start}–{end} m {kind}").format(kind=kind_name(kind), **where)
 
 
 def _doubt(

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
+from optprofile.base.language import _
 from optprofile.files.profile_table.columns import CHAINAGES, GRADES, LEVELS, Column, Role, Table
 from optprofile.files.profile_table.names import kinds_named
 from optprofile.files.profile_table.rows import (
@@ -16,15 +17,18 @@ from optprofile.files.profile_table.rows import (
     refuse_shifted,
 )
 from optprofile.files.profile_table.units import (
+    FOOT_M,
     GRADE_UNITS,
     LENGTH_UNITS,
-    PICKET_M,
+    ONE_IN,
+    grade_permille,
+    has_other_unit,
     measure,
-    station_m,
     unit_size,
 )
 from optprofile.files.tables.cells import Cell, Row, Unreadable, cell_number
-from optprofile.files.tables.headings import mentions
+from optprofile.files.tables.headings import mentions, without, words
+from optprofile.files.tables.stations import PICKET_M, is_station, stations_m
 
 _THOUSAND_OR_DECIMAL = re.compile(r"[1-5]([.,])\d{3}")
 _TOTAL_SLACK_M = 0.5
@@ -44,6 +48,8 @@ class Line:
 class Lines:
     roles: frozenset[Role]
     lines: list[Line]
+    in_pickets: bool
+    notes: list[str]
 
 
 def read_lines(table: Table, *, cells_may_shift: bool) -> Lines:
@@ -52,27 +58,56 @@ def read_lines(table: Table, *, cells_may_shift: bool) -> Lines:
     if cells_may_shift:
         refuse_shifted(table, rows)
     columns, needed = _measured_columns(table, rows)
+    columns, notes = _with_feet(columns, rows)
     labels, names = _name_columns(table, rows)
     faults = [*_order_faults(table, rows), *_doubtful_thousands(rows, columns)]
-    lines = []
-    for row in rows:
-        line = Line(row.number, plain_text(row.cell(labels)), plain_text(row.cell(names)))
-        for column in columns:
-            try:
-                if not is_blank(cell := row.cell(column.index)):
-                    line.values[column.role] = _value(cell, column)
-            except ValueError as error:
-                # A column that is only compared with the others need not be readable.
-                if column.role in needed:
-                    faults.append((row.number, f"{column.heading!r}: {error}"))
-        if isinstance(label := row.cell(labels), Unreadable):
-            faults.append((row.number, label.cause))
-        if "plus" in line.values and "chainage" in line.values:
-            line.values["chainage"] += line.values["plus"]
-        lines.append(line)
+    lines = [Line(r.number, plain_text(r.cell(labels)), plain_text(r.cell(names))) for r in rows]
+    for column in columns:
+        values = _values([row.cell(column.index) for row in rows], column)
+        for line, value in zip(lines, values, strict=True):
+            if isinstance(value, float):
+                line.values[column.role] = value
+            # A column that is only compared with the others need not be readable.
+            elif value and column.role in needed:
+                faults.append((line.row, f"{column.heading!r}: {value}"))
+    faults += [(r.number, c.cause) for r in rows if isinstance(c := r.cell(labels), Unreadable)]
     if faults:
-        raise TableFaults(*faults)
-    return Lines(frozenset(c.role for c in columns), _without_totals(lines, totals, columns))
+        raise TableFaults(*sorted(faults))
+    _add_pluses(lines)
+    roles = frozenset(column.role for column in columns)
+    along = (row.cell(c.index) for c in columns if c.role in CHAINAGES for row in rows)
+    in_pickets = "plus" in roles or any(mentions(cell, ("пк", "pk")) for cell in along)
+    return Lines(roles, _without_totals(lines, totals, columns), in_pickets, notes)
+
+
+def _add_pluses(lines: Sequence[Line]) -> None:
+    """A picket is often written only in the row where it changes."""
+    picket_m = None
+    for line in lines:
+        picket_m = line.values.get("chainage", picket_m)
+        if "plus" in line.values and picket_m is not None:
+            line.values["chainage"] = picket_m + line.values["plus"]
+
+
+def _with_feet(columns: list[Column], rows: Sequence[Row]) -> tuple[list[Column], list[str]]:
+    """Beside "Elevation (ft)", a bare "Station" is in feet too."""
+    if not any(mentions(column.heading, ("ft", "feet")) for column in columns):
+        return columns, []
+    bare = [
+        column
+        for column in columns
+        if column.role not in GRADES
+        and not any(mentions(column.heading, names) for names in LENGTH_UNITS)
+        and all(
+            cell_number(c) is not None or is_station(c) or is_blank(c)
+            for c in (row.cell(column.index) for row in rows)
+        )
+    ]
+    note = _("Column {heading} names no unit, and is read in feet like the others.")
+    return (
+        [replace(c, scale=(c.scale or 1) * FOOT_M) if c in bare else c for c in columns],
+        [note.format(heading=repr(column.heading)) for column in bare],
+    )
 
 
 def _measured_columns(table: Table, rows: Sequence[Row]) -> tuple[list[Column], set[Role]]:
@@ -97,6 +132,8 @@ def _settled(column: Column, columns: Sequence[Column], rows: Sequence[Row]) -> 
     others = {other.role for other in columns if other is not column}
     if column.role == "height":
         return replace(column, role="other" if others & {"grade", *LEVELS} else "level")
+    if words(column.heading) == ("km",) and others & {"length", *CHAINAGES}:
+        return replace(column, role="other")
     if column.role == "chainage" and "plus" in others:
         return replace(column, scale=PICKET_M)
     if column.role not in ("length", "distance"):
@@ -130,17 +167,40 @@ def _name_columns(table: Table, rows: Sequence[Row]) -> tuple[int | None, int | 
     return best, second
 
 
-def _value(cell: Cell, column: Column) -> float:
-    if column.role in CHAINAGES and (at_m := station_m(cell)) is not None:
-        return at_m
+def _values(cells: Sequence[Cell], column: Column) -> Iterator[float | str | None]:
+    """Each cell's value, or why it has none, or None for a blank."""
+    stations = stations_m(cells if column.role in CHAINAGES else [""] * len(cells))
+    # A station in feet is 100 ft long.
+    is_feet = column.scale == FOOT_M or mentions(column.heading, ("ft", "feet"))
     units = GRADE_UNITS if column.role in GRADES else LENGTH_UNITS
-    return measure(cell, units, column.scale or unit_size(column.heading, units))
+    has_unit = any(mentions(column.heading, names) for names in (*units, ONE_IN))
+    odd = None if has_unit else next((c for c in cells if has_other_unit(c, units)), None)
+    for cell, at_m in zip(cells, stations, strict=True):
+        if is_blank(cell):
+            yield None
+        elif at_m is not None:
+            yield at_m * (FOOT_M if is_feet else 1.0)
+        elif odd and cell_number(cell):
+            yield f"{plain_text(cell)} has no unit, but {odd!r} has. Write them alike"
+        else:
+            try:
+                yield _value(cell, column)
+            except ValueError as error:
+                yield str(error)
+
+
+def _value(cell: Cell, column: Column) -> float:
+    if column.role in GRADES:
+        return grade_permille(cell, column.heading)
+    # The heading may be shared with a grade in mm/m.
+    heading = " ".join(without(column.heading, ("mm/m", "m/km")))
+    return measure(cell, LENGTH_UNITS, column.scale or unit_size(heading, LENGTH_UNITS))
 
 
 def _order_faults(table: Table, rows: Sequence[Row]) -> Iterator[tuple[int, str]]:
     for column in (c for c in table.columns if c.role == "number"):
         numbered = [(n, row) for row in rows if (n := cell_number(row.cell(column.index)))]
-        for (before, _), (after, row) in pairwise(numbered):
+        for (before, _row), (after, row) in pairwise(numbered):
             if after < before:
                 problem = f"number {after:g} follows {before:g}; list the rows from the crest down"
                 yield row.number, problem
@@ -156,9 +216,11 @@ def _doubtful_thousands(
     ]
     for row, column, text in texts:
         found = _THOUSAND_OR_DECIMAL.fullmatch(text)
+        if mentions(column.heading, ("km",)):
+            continue
         if found and column.role in ("length", *CHAINAGES) and row.cell(column.index) == text:
             sign = found[1]
-            if not any(sign in t and not _THOUSAND_OR_DECIMAL.fullmatch(t) for _, _, t in texts):
+            if not any(sign in t and not _THOUSAND_OR_DECIMAL.fullmatch(t) for *_place, t in texts):
                 yield row.number, f"{text!r} may be thousands or a decimal; write it without doubt"
 
 

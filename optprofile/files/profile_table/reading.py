@@ -1,11 +1,14 @@
-"""The profile in a CSV, text or xlsx file."""
+"""The profile in a table file."""
 
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import median
 from typing import Any
 
+from optprofile.base import events
 from optprofile.base.language import _
 from optprofile.files.profile_table.columns import Table, find_table, lacking_headings
+from optprofile.files.profile_table.crest import descent_of
 from optprofile.files.profile_table.geometry import geometry_of
 from optprofile.files.profile_table.kinds import Positions, kinds_of
 from optprofile.files.profile_table.lines import Line, read_lines
@@ -14,11 +17,13 @@ from optprofile.files.profile_table.rows import TableFaults
 from optprofile.files.tables.cells import Row
 from optprofile.files.tables.grid import read_sheets
 from optprofile.files.tables.headings import mentions
-from optprofile.files.tables.xlsx_rows import Sheet
+from optprofile.files.tables.sheet import Sheet
 from optprofile_models.errors import InputError
 from optprofile_models.hump.profile import MAX_ELEMENTS
 
 _FAULTS_SHOWN = 20
+# A designed profile has fewer elements than this, or longer ones.
+_DENSE_ELEMENTS, _DENSE_LENGTH_M = 15, 25.0
 
 
 @dataclass(frozen=True)
@@ -42,18 +47,24 @@ class _Found:
 
 def read_profile(path: Path, positions: Positions) -> ProfileTable:
     """`positions` tells the kinds that the table does not name. Raises `InputError`."""
-    sheets = read_sheets(path)
+    sheets = read_sheets(path, holds=_table_on)
     found = _chosen(path, sheets)
     where = f"{path}, sheet {found.sheet.name!r}" if len(sheets) > 1 else str(path)
     try:
         lines = read_lines(found.table, cells_may_shift=found.sheet.separator in (",", " "))
-        shape = geometry_of(lines)
+        shape = descent_of(geometry_of(lines))
         if len(shape.elements) > MAX_ELEMENTS:
             problem = f"has {len(shape.elements)} elements; the limit is {MAX_ELEMENTS}"
             raise TableFaults((None, problem))
         kinds = kinds_of(shape.elements, shape.lengths_m, positions)
     except TableFaults as refused:
-        raise InputError(_message(where, found.line_word, refused)) from None
+        message = _message(where, found.line_word, refused)
+        is_long = len(found.table.body) > 2 * _DENSE_ELEMENTS
+        raise InputError(f"{message}\n{_survey_hint(path)}" if is_long else message) from None
+    if len(shape.elements) >= _DENSE_ELEMENTS and median(shape.lengths_m) <= _DENSE_LENGTH_M:
+        # Said at once, since the case may yet refuse such a profile.
+        note = _("The table gives {count} short elements.").format(count=len(shape.elements))
+        events.warn(f"{note} {_survey_hint(path)}")
     columns = zip(shape.elements, kinds.kinds, shape.lengths_m, shape.grades_permille, strict=True)
     notes = [*shape.notes, *kinds.notes]
     if len(sheets) > 1:
@@ -63,7 +74,13 @@ def read_profile(path: Path, positions: Positions) -> ProfileTable:
         [f"{where}, {found.line_word} {line.row}" for line in shape.elements],
         shape.crest_level_m,
         notes,
+        shape.approach_grade_permille,
     )
+
+
+def _survey_hint(path: Path) -> str:
+    hint = _("If it is a levelling, fit a profile to it with: optprofile survey CASE {file}")
+    return hint.format(file=path)
 
 
 def _chosen(path: Path, sheets: list[Sheet]) -> _Found:
@@ -74,7 +91,9 @@ def _chosen(path: Path, sheets: list[Sheet]) -> _Found:
             "grades, or of chainages and levels, such as 'Length, m' and 'Grade, ‰'."
         )
     by_name = [
-        each for each in found if mentions(each.sheet.name, ("profile", "профіл*", "профил*"))
+        each
+        for each in found
+        if mentions(each.sheet.name, ("*profil*", "профіл*", "профил*", "纵断面"))
     ]
     if len(found) > 1 and len(by_name) != 1:
         names = ", ".join(repr(each.sheet.name) for each in found)

@@ -7,15 +7,14 @@ from statistics import mode
 from optprofile.files.profile_table.columns import Table
 from optprofile.files.profile_table.names import kinds_named
 from optprofile.files.tables.cells import Cell, Row, Unreadable, cell_number, cell_text
-from optprofile.files.tables.headings import mentions, phrases
+from optprofile.files.tables.headings import TOTALS, mentions
+from optprofile.files.tables.stations import is_station
 from optprofile_models.hump.profile import MAX_ELEMENTS
 
-_TOTALS = phrases(
-    "total*, subtotal*, sum, Σ, разом, всього, усього, підсум*, сума, загал*, итог*, всего, сумма, "
-    "общая"
-)
 _DASHES = re.compile(r"[-–—−_=:\s]*")
-_LIKE_A_NUMBER = re.compile(r"\W{0,3}\d|(пк|pk|км|km|sta\.?)\s*\d", re.IGNORECASE)
+_LIKE_A_NUMBER = re.compile(
+    r"\W{0,3}\d|(пк|pk|км|km|sta\.?|from|від|от|von)\s*-?\d|[il]\s*=", re.IGNORECASE
+)
 # A cell that holds a sentence and stands alone is a note, whatever it mentions.
 _WORDS_OF_A_NAME = 4
 # Room for the notes and totals of the longest profile.
@@ -49,7 +48,7 @@ def data_rows(table: Table) -> tuple[list[Row], list[Row]]:
             # Headings are repeated on each page. Only kinds can show that the table goes on.
             if not any(map(_names_an_element, rows)):
                 raise TableFaults((row.number, "a second table starts here; keep only one"))
-        elif not _names_an_element(row) and any(mentions(cell, _TOTALS) for cell in row.cells):
+        elif not _names_an_element(row) and any(mentions(cell, TOTALS) for cell in row.cells):
             totals.append(row)
         elif (rows or not _numbers_the_columns(row)) and not _is_remark(table, row):
             rows.append(row)
@@ -76,7 +75,10 @@ def _measured(table: Table, row: Row) -> list[Cell]:
 
 def _numbers_in(table: Table, row: Row) -> int:
     cells = _measured(table, row)
-    return sum(not isinstance(cell, str) or bool(_LIKE_A_NUMBER.match(cell)) for cell in cells)
+    return sum(
+        not isinstance(cell, str) or is_station(cell) or bool(_LIKE_A_NUMBER.match(cell))
+        for cell in cells
+    )
 
 
 def _is_remark(table: Table, row: Row) -> bool:

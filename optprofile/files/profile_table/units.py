@@ -3,30 +3,36 @@
 import re
 from collections.abc import Mapping
 
-from optprofile.files.tables.cells import Cell, cell_number, not_a_number
-from optprofile.files.tables.headings import mentions, without
+from optprofile.files.tables.cells import Cell, cell_number, not_a_number, plain_signs
+from optprofile.files.tables.headings import mentions, phrases, without
 
+FOOT_M = 0.3048
 # Each unit's spellings, and its size in metres or in ‰. None is a unit that is refused.
 # The order counts: mm/m is not mm.
 Units = Mapping[tuple[str, ...], float | None]
 GRADE_UNITS: Units = {
-    ("‰", "промил*", "проміл*", "тисячн*", "тысячн*", "mm/m", "m/km", "ppt"): 1.0,
-    ("%", "percent*", "per cent", "pct", "відсот*", "процент*"): 10.0,
-    ("m/m",): 1000.0,
-    ("degrees", "deg", "°", "град*", "rad"): None,
-    ("a ratio", "ratio", "1:n", "1:x"): None,
+    phrases("‰, промил*, проміл*, тисячн*, тысячн*, promille, 千分, mm/m, m/km, ppt"): 1.0,
+    phrases("%, percent*, per cent, pct, відсот*, процент*, prozent, 百分"): 10.0,
+    ("m/m", "ft/ft"): 1000.0,
+    phrases("degrees, deg, °, град*, grad, rad"): None,
+    ("a ratio", "ratio"): None,
 }
 LENGTH_UNITS: Units = {
-    ("km", "kilomet*", "кілометр*", "километр*"): 1000.0,
-    ("mm", "millimet*", "міліметр*", "миллиметр*"): 0.001,
-    ("cm", "centimet*", "сантиметр*"): 0.01,
-    ("m", "metre*", "meter*", "метр*"): 1.0,
-    ("ft", "feet", "foot", "фут*"): None,
+    phrases("km, kilometre*, kilometer*, кілометр*, километр*, 千米, 公里"): 1000.0,
+    phrases("mm, millimet*, міліметр*, миллиметр*, 毫米"): 0.001,
+    phrases("cm, centimet*, zentimet*, сантиметр*, 厘米"): 0.01,
+    phrases("ft, feet, foot, фут*, fuß, 英尺"): FOOT_M,
+    phrases("yd, yds, yards"): 3 * FOOT_M,
+    phrases("m, metre*, meter*, метр*, 米"): 1.0,
+    phrases("miles, mi, chains, inch*"): None,
 }
+# Under such a heading, 18 is a grade of 1 in 18.
+ONE_IN = phrases("1 in, one in, 1:n, 1:x, 1:m, 1 zu")
 UNIT_WORDS = (*(word for names in (*GRADE_UNITS, *LENGTH_UNITS) for word in names), "in", "в", "у")
-PICKET_M = 100.0
-_STATION = re.compile(r"(пк|pk|км|km|sta\.?)?\s*(\d{1,4})\s*(?:\+\s*((\d{1,3})(?:[.,]\d+)?))?")
 _NUMBER_AND_UNIT = re.compile(r"([^%‰]{0,30}?\d)\s*([^\d\s.,].{0,12})")
+_RATIO = re.compile(r"([+-]?)\s*1\s*(?:in|zu|к|[:/∶])\s*(.{1,20})", re.IGNORECASE)
+_LEVEL = phrases("level, flat, horizontal, горизонт*, площадка, waagerecht, eben, 平坡, 平")
+_FOOT_MARK = re.compile(r"(?<=\d)\s*['′’]$")
 
 
 def unit_size(text: Cell, units: Units) -> float | None:
@@ -44,20 +50,48 @@ def measure(cell: Cell, units: Units, heading_size: float | None) -> float:
     """A cell in metres or in ‰, which are the units where none is named. Raises `ValueError`."""
     if (value := cell_number(cell)) is not None:
         return value * (heading_size or 1.0)
-    parts = _NUMBER_AND_UNIT.fullmatch(cell) if isinstance(cell, str) else None
-    value, size = (cell_number(parts[1]), unit_size(parts[2], units)) if parts else (None, None)
-    if parts is None or value is None or size is None or without(parts[2], UNIT_WORDS):
-        raise ValueError(not_a_number(cell))
+    value, size = _with_unit(cell, units)
     if heading_size not in (None, size):
         raise ValueError(f"{cell!r} is not in the unit of its heading")
     return value * size
 
 
-def station_m(cell: Cell) -> float | None:
-    """A chainage written as pickets of 100 m (ПК1+19.5, 1+19.5) or as kilometres (0+119.5)."""
-    found = _STATION.fullmatch(cell.casefold()) if isinstance(cell, str) else None
-    if found is None or not (found[1] or found[3]):
+def _with_unit(cell: Cell, units: Units) -> tuple[float, float]:
+    text = _FOOT_MARK.sub(" ft", cell) if isinstance(cell, str) else ""
+    parts = _NUMBER_AND_UNIT.fullmatch(text)
+    value, size = (cell_number(parts[1]), unit_size(parts[2], units)) if parts else (None, None)
+    if parts is None or value is None or size is None or without(parts[2], UNIT_WORDS):
+        raise ValueError(not_a_number(cell))
+    return value, size
+
+
+def has_other_unit(cell: Cell, units: Units) -> bool:
+    """Whether a cell names a unit other than metres or ‰."""
+    try:
+        return (units is GRADE_UNITS and bool(_ratio(cell))) or _with_unit(cell, units)[1] != 1
+    except ValueError:
+        return False
+
+
+def grade_permille(cell: Cell, heading: str) -> float:
+    """A grade in any unit, or as 1 in 18, or the word "level". Raises `ValueError`."""
+    if (ratio := _ratio(cell)) is not None:
+        return ratio
+    if cell == "∞" or (mentions(cell, _LEVEL) and not without(cell, _LEVEL)):
+        return 0.0
+    if not mentions(heading, ONE_IN) and not re.search(r"\b1\s*:\W*$", heading):
+        return measure(cell, GRADE_UNITS, unit_size(heading, GRADE_UNITS))
+    if (run := cell_number(cell)) is None:
+        raise ValueError(not_a_number(cell))
+    return 1000 / run if run else 0.0
+
+
+def _ratio(cell: Cell) -> float | None:
+    found = _RATIO.fullmatch(plain_signs(cell)) if isinstance(cell, str) else None
+    if found is None:
         return None
-    mark, whole, plus, digits = found.groups("")
-    in_km = mark in ("км", "km") or (len(digits) == 3 and mark not in ("пк", "pk"))
-    return int(whole) * (1000.0 if in_km else PICKET_M) + (cell_number(plus) or 0.0)
+    if re.fullmatch(r"[1-9],\d{3}", found[2]):
+        # Nobody means a railway grade of 1 in 1.667.
+        return float(f"{found[1]}1000") / int(found[2].replace(",", ""))
+    run = float("inf") if found[2] == "∞" else cell_number(found[2])
+    return float(f"{found[1]}1000") / run if run else None

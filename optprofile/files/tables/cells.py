@@ -32,7 +32,7 @@ class Row:
         return self.cells[column] if column is not None and column < len(self.cells) else ""
 
 
-_MINUS_SIGNS = str.maketrans("−–—‒‑‐", "------")
+_SIGNS = str.maketrans("−–—‒‑‐－＋：．０１２３４５６７８９", "-------+:.0123456789")
 _INVISIBLE = re.compile("[\u200b-\u200f\u2060\u00ad\ufeff]")
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,3})?", re.ASCII)
 # Thousands are parted by a space or an apostrophe, or by the sign that is not the decimal one.
@@ -49,6 +49,11 @@ def trimmed(text: str) -> str:
     return unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).strip()
 
 
+def plain_signs(text: str) -> str:
+    """Dashes of every length, and the wide signs of a Chinese keyboard, as ASCII."""
+    return text.translate(_SIGNS)
+
+
 def cell_text(cell: Cell) -> str:
     """A cell as a spreadsheet shows it: 12, not 12.0."""
     return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
@@ -59,7 +64,7 @@ def cell_number(cell: Cell) -> float | None:
     if not isinstance(cell, str):
         return cell if isinstance(cell, float) and isfinite(cell) else None
     # A leading apostrophe, or ="...", is how Excel is told to keep a number as text.
-    text = re.sub(r'^\'|^="(.*)"$', r"\1", " ".join(cell.split())).translate(_MINUS_SIGNS)
+    text = re.sub(r'^\'|^="(.*)"$', r"\1", plain_signs(" ".join(cell.split())))
     if grouped := _GROUPED.fullmatch(text):
         text = text.replace(next(filter(None, grouped.groups())), "")
     if not _PLAIN.fullmatch(text):

@@ -1,4 +1,4 @@
-"""Matching headings and names as people type them, in either alphabet."""
+"""Matching headings and names as people type them, in Latin or Cyrillic letters or in Chinese."""
 
 import re
 import unicodedata
@@ -8,8 +8,16 @@ from functools import cache, lru_cache
 from optprofile.files.tables.cells import Cell, cell_text
 
 # Letters that look alike in one case or the other, and those that spelling confuses.
-_LOOKALIKES = str.maketrans("авекмнорстхуіїёєґ", "abekmhopctxyiieeг")
-_TOKEN = re.compile(r"[‰%#°]|[^\W\d_]+|\d+")
+_LOOKALIKES: dict[int, int | str] = {ord("ä"): "ae", ord("ö"): "oe", ord("ü"): "ue"}
+_LOOKALIKES |= str.maketrans("авекмнорстхуіїёєґ", "abekmhopctxyiieeг")
+# Headings in traditional characters are matched as simplified ones.
+_LOOKALIKES |= str.maketrans(
+    "長標樁號點終離稱區間線動調編車輛數總計鉤軸備註",
+    "长标桩号点终离称区间线动调编车辆数总计钩轴备注",
+)
+# Chinese has no spaces, so each character counts as a word.
+_TOKEN = re.compile(r"[‰%#°\u4e00-\u9fff]|[^\W\d_\u4e00-\u9fff]+|\d+")
+_ANY = r"\S*"
 _PER_MILLE = re.compile(r"%\s?[oо0₀°º]{1,2}(?!\w)|[0oо°]/[0oо]{2}|per[ _-]?mill?e?\b")
 
 
@@ -31,6 +39,12 @@ def phrases(listed: str) -> tuple[str, ...]:
     return tuple(phrase.strip() for phrase in listed.split(","))
 
 
+TOTALS = phrases(
+    "total*, subtotal*, sum, Σ, разом, всього, усього, підсум*, сума, загал*, итог*, всего, сумма, "
+    "общая, *summe, gesamt*, insgesamt, 合计, 总计, 小计, 共计, 总长, 全长"
+)
+
+
 @cache
 def _pattern(*wanted: str) -> re.Pattern[str]:
     return re.compile(rf"(?<!\S)(?:{'|'.join(map(_expression, wanted)) or '(?!)'})(?!\S)")
@@ -38,13 +52,15 @@ def _pattern(*wanted: str) -> re.Pattern[str]:
 
 def _expression(phrase: str) -> str:
     return " ".join(
-        " ".join(map(re.escape, words(part))) + (r"\S*" if part.endswith("*") else "")
+        _ANY * part.startswith("*")
+        + " ".join(map(re.escape, words(part)))
+        + _ANY * part.endswith("*")
         for part in phrase.split()
     )
 
 
 def mentions(cell: Cell, wanted: Iterable[str]) -> bool:
-    """Whether a cell holds one of the phrases as whole words. `довж*` stands for any ending."""
+    """Whether a cell holds one of the phrases as whole words. A `*` is any start or ending."""
     return bool(_pattern(*wanted).search(" ".join(words(cell))))
 
 

@@ -7,7 +7,7 @@ from io import StringIO
 from itertools import pairwise
 
 from optprofile.files.tables.cells import Row, cell_number, trimmed
-from optprofile.files.tables.xlsx_rows import Sheet
+from optprofile.files.tables.sheet import Sheet
 from optprofile_models.errors import InputError
 
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*$', re.IGNORECASE | re.MULTILINE)
@@ -41,7 +41,10 @@ def _separator(sample: str) -> str:
         for sign in "\t;|"
         if numbers[sign] > max(numbers.values()) / 2 or len(parted[sign]) > lines / 2
     ]
-    return max(likely or ", ", key=numbers.__getitem__)
+    best = max(likely or ", ", key=numbers.__getitem__)
+    # A sign that parts no row of headings is within the cells of a table of one column.
+    is_headed = any(all(cell_number(cell) is None for cell in row.cells) for row in parted[best])
+    return best if likely or is_headed else ";"
 
 
 def _separated(text: str, separator: str) -> Iterator[Row]:

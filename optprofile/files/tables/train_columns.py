@@ -5,26 +5,43 @@ from dataclasses import dataclass
 
 from optprofile.files.tables.cells import Row, cell_number, cell_text
 from optprofile.files.tables.headings import mentions, phrases, without, words
-from optprofile.files.tables.xlsx_rows import Sheet
+from optprofile.files.tables.sheet import Sheet
 
 _ROWS_SEARCHED = 100
-_UNITS = phrases("t, т, tonnes, tons, тонн, n/kn, н/кн, кгс/тс, кгс/т, ‰, шт, pcs, од, ед")
-_COUNT = phrases("count, qty, quantity, кільк*, к-сть, к-ть, кол-во, колич*, число")
-_CARS = phrases("cars, wagons, вагонів, вагони, вагонов, вагоны, ваг")
-_ONE_CAR = phrases("car, wagon, each, вагона, вагону, вагон, ваг")
-_WHOLE_CUT = phrases("cut, total, відчеп*, отцеп*, загальн*, общ*, сумарн*, суммарн*")
-_NUMBER = phrases("#, no, nr, n, number*, номер*, з/п, п/п")
+_UNITS = phrases(
+    "t, т, tonnes, tons, тонн, n/kn, н/кн, кгс/тс, кгс/т, ‰, шт, pcs, од, ед, stk, 吨, 辆"
+)
+_COUNT = phrases("count, qty, quantity, кільк*, к-сть, к-ть, кол-во, колич*, число, anzahl, 数量")
+_CARS = phrases(
+    "cars, wagons, вагонів, вагони, вагонов, вагоны, ваг, wagen, wagenzahl, wagenanzahl, 辆数, 车数"
+)
+_ONE_CAR = phrases(
+    "car, wagon, each, вагона, вагону, вагон, ваг, wagen, wagengewicht, wagenmasse, "
+    "每辆, 每车, 单车"
+)
+_WHOLE_CUT = phrases(
+    "cut, total, відчеп*, отцеп*, загальн*, общ*, сумарн*, суммарн*, "
+    "gesamt*, ablauf*, *gruppe*, 车组, 钩"
+)
+_NUMBER = phrases("#, no, nr, n, number*, номер*, з/п, п/п, 序号, 钩序")
 # The first role that a heading mentions is its own.
 _ROLES = {
     "other": phrases(
-        "axle*, tare, net, осей, вісей, осі, оси, вісь, ось, тара, нетто, note*, прим*"
+        "axle*, tare, net, осей, вісей, осі, оси, вісь, ось, тара, нетто, note*, прим*, "
+        "achs*, netto*, eigengewicht, bemerk*, 轴, 自重, 载重, 备注"
     ),
-    "resistance": phrases("resistance*, w, w0, опір, опор*, сопрот*"),
-    "mass": phrases("mass*, weight*, gross, маса, масса, вага, вес, брутто"),
-    "track": phrases("track*, destination*, dest, колі*, путь, пути, признач*, назнач*"),
+    "resistance": phrases("resistance*, w, w0, опір, опор*, сопрот*, *widerstand, 阻力"),
+    "mass": phrases(
+        "mass*, weight*, gross, маса, масса, вага, вес, брутто, "
+        "*gewicht, *masse, brutto, 重量, 总重, 质量, 车重"
+    ),
+    "track": phrases(
+        "track*, destination*, dest, колі*, путь, пути, признач*, назнач*, "
+        "*gleis, gleisn*, ziel, 股道, 线路, 道号"
+    ),
     "cars": (*_CARS, *_COUNT),
-    "train": phrases("train, поїзд*, поезд*, потяг*, состав*"),
-    "number": (*_NUMBER, *phrases("cut, відчеп*, отцеп*")),
+    "train": phrases("train, поїзд*, поезд*, потяг*, состав*, zug, zugn*, 车次"),
+    "number": (*_NUMBER, *phrases("cut, відчеп*, отцеп*, ablauf")),
 }
 
 
@@ -42,7 +59,9 @@ class TrainTable:
 def role_of(heading: str) -> str:
     role = next((role for role, names in _ROLES.items() if mentions(heading, names)), "other")
     # "Номери вагонів" lists the cars, where "number of cars" counts them.
-    is_list = mentions(heading, phrases("numbers, номер*, #")) and not mentions(heading, ["of"])
+    is_list = mentions(heading, phrases("numbers, номер*, #, nr, nummer*")) and not mentions(
+        heading, ["of"]
+    )
     return "other" if role == "cars" and is_list else role
 
 

@@ -1,4 +1,4 @@
-"""A train as a list of cuts in a CSV, text or xlsx file."""
+"""A train as a list of cuts in a table file."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -10,7 +10,7 @@ from optprofile.base import events
 from optprofile.base.language import _
 from optprofile.files.tables.cells import Row, cell_number, cell_text, not_a_number
 from optprofile.files.tables.grid import read_sheets
-from optprofile.files.tables.headings import mentions, phrases
+from optprofile.files.tables.headings import TOTALS, mentions
 from optprofile.files.tables.train_columns import TrainTable, find_train_table, mass_is_per_car
 from optprofile_models.errors import InputError
 from optprofile_models.hump.traffic import MAX_CAR_MASS_T, MAX_CARS_PER_CUT, MIN_CAR_MASS_T
@@ -21,7 +21,6 @@ _MAX_RESISTANCE_NPKN = 30
 _FAULTS_SHOWN = 20
 # In the order of the fields of `ListedCut`.
 _READ = ("cars", "track", "mass", "resistance")
-_TOTAL = phrases("total*, sum, Σ, всього, усього, разом, сума, итого, всего, сумма")
 _BLANKS = ("", "-", "–", "—")
 # What a four-axle car can weigh, which tells a car's mass from a cut's.
 _LIKELY_CAR_T = (18.0, 120.0)
@@ -88,7 +87,8 @@ def _refuse(faults: Sequence[str]) -> None:
 
 def _only_table(path: Path) -> tuple[TrainTable, bool]:
     """The list, and whether the file's separator could also part a number."""
-    found = [(sheet, table) for sheet in read_sheets(path) if (table := find_train_table(sheet))]
+    sheets = read_sheets(path, holds=find_train_table)
+    found = [(sheet, table) for sheet in sheets if (table := find_train_table(sheet))]
     if not found:
         raise InputError(
             f"{path}: no row of headings names both the cars and the track of a cut. A list needs "
@@ -104,7 +104,7 @@ def _is_cut(row: Row, table: TrainTable) -> bool:
     """Not a total, a repeated heading or a line of text."""
     has_track = cell_number(row.cell(table.column("track"))) is not None
     if row.cells == table.head.cells or (
-        not has_track and any(mentions(c, _TOTAL) for c in row.cells)
+        not has_track and any(mentions(c, TOTALS) for c in row.cells)
     ):
         return False
     is_read = any(row.cell(table.column(role)) != "" for role in _READ)

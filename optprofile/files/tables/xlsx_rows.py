@@ -4,56 +4,62 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
-from dataclasses import dataclass
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from io import BytesIO
 from typing import Any
+from xml.parsers import expat
 
-from optprofile.files.tables.cells import Cell, Row, Unreadable, cell_text, trimmed
+from optprofile.files.tables.cells import Cell, trimmed
+from optprofile.files.tables.sheet import (
+    SAVE_AS,
+    date_cell,
+    error_cell,
+    filled_rows,
+    guard_size,
+    shown_number,
+    uncomputed_cell,
+)
+from optprofile.files.tables.sheet import Sheet as Sheet
 from optprofile_models.errors import InputError
 
 MAX_UNPACKED_BYTES = 50 * 1024 * 1024
-MAX_CELLS = 2_000_000
-_MAX_ROWS = 1_048_576
-_ZIP_MARK, _OLD_EXCEL_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_SAVE_AS = "Save it as an Excel workbook (.xlsx), without a password."
-
-
-@dataclass(frozen=True)
-class Sheet:
-    """A text file is one sheet with no name, and with the sign that parts its cells."""
-
-    name: str
-    rows: list[Row]
-    hidden: bool = False
-    separator: str | None = None
+_MAX_COLUMNS = 16_384
+_ZIP_MARK, OLD_EXCEL_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
 def is_workbook(content: bytes) -> bool:
     """By content, since a file's suffix often lies."""
-    return content.startswith((_ZIP_MARK, _OLD_EXCEL_MARK))
+    return content.startswith((_ZIP_MARK, OLD_EXCEL_MARK))
 
 
-def workbook_sheets(content: bytes, name: object) -> list[Sheet]:
-    """Every sheet. A formula gives the value that the spreadsheet last computed for it."""
-    if content.startswith(_OLD_EXCEL_MARK):
-        raise InputError(f"{name}: this is an old .xls file, or has a password. {_SAVE_AS}")
+@contextmanager
+def opened_archive(content: bytes, name: object) -> Iterator[zipfile.ZipFile]:
+    """The parts of an xlsx or ods file. Whatever fails in reading them becomes `InputError`."""
     try:
         with zipfile.ZipFile(BytesIO(content)) as archive:
             # `zipfile` never unpacks more than a member declares, so the sum can be trusted.
             if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
                 raise InputError(f"{name}: the workbook unpacks to more than the limit of 50 MB.")
-            if "xl/workbook.xml" not in archive.namelist():
-                raise InputError(f"{name}: this is not an xlsx workbook. {_SAVE_AS}")
-            never_computed = b'fullCalcOnLoad="1"' in archive.read("xl/workbook.xml")
-        with warnings.catch_warnings():
-            # openpyxl warns of styles and extensions that it would not write back.
-            warnings.simplefilter("ignore")
-            return list(_Reader(name, never_computed).sheets(content))
+            yield archive
     except InputError:
         raise
     except Exception as error:
-        # A damaged file fails in zipfile, zlib, the XML parser or openpyxl, each in its own way.
-        raise InputError(f"{name}: the workbook is damaged ({error}). {_SAVE_AS}") from None
+        # A damaged file fails in zipfile, zlib, the XML parser or the library, each in its own way.
+        raise InputError(f"{name}: the workbook is damaged ({error}). {SAVE_AS}") from None
+
+
+def workbook_sheets(content: bytes, name: object) -> list[Sheet]:
+    """Every sheet. A formula gives the value that the spreadsheet last computed for it."""
+    if content.startswith(OLD_EXCEL_MARK):
+        raise InputError(f"{name}: this is an old .xls file, or has a password. {SAVE_AS}")
+    with opened_archive(content, name) as archive, warnings.catch_warnings():
+        if "xl/workbook.xml" not in archive.namelist():
+            raise InputError(f"{name}: this is not an xlsx workbook. {SAVE_AS}")
+        # openpyxl warns of styles and extensions that it would not write back.
+        warnings.simplefilter("ignore")
+        never_computed = b'fullCalcOnLoad="1"' in archive.read("xl/workbook.xml")
+        return list(_Reader(name, never_computed).sheets(content, archive))
 
 
 def escape(text: str) -> str:
@@ -68,60 +74,83 @@ def unescape(text: str) -> str:
 
 
 @dataclass
+class _Marks:
+    """What openpyxl does not tell when it streams a sheet's values."""
+
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
+    formulas: set[str] = field(default_factory=set)
+    row: int = 0
+    cell: str = ""
+
+    def take(self, tag: str, attributes: dict[str, str]) -> None:
+        tag = tag.rpartition(":")[2]
+        if tag == "c":
+            self.cell = attributes.get("r", "")
+        elif tag == "f":
+            self.formulas.add(self.cell)
+        elif tag == "row":
+            self.row = int(float(attributes.get("r", self.row + 1)))
+            self.hidden_rows.update([self.row] * _is_hidden(attributes, "ht"))
+        elif tag == "col" and "min" in attributes and _is_hidden(attributes, "width"):
+            last = min(int(attributes["max"]), _MAX_COLUMNS)
+            self.hidden_columns.update(range(max(int(attributes["min"]), 1) - 1, last))
+
+
+def _is_hidden(attributes: dict[str, str], size: str) -> bool:
+    return attributes.get("hidden") in ("1", "true") or float(attributes.get(size, 1)) == 0
+
+
+@dataclass
 class _Reader:
     name: object
     never_computed: bool
     cells_seen: int = 0
 
-    def sheets(self, content: bytes) -> Iterator[Sheet]:
+    def sheets(self, content: bytes, archive: zipfile.ZipFile) -> Iterator[Sheet]:
         from openpyxl import load_workbook
 
-        values, formulas = (
-            load_workbook(BytesIO(content), read_only=True, data_only=only, keep_links=False)
-            for only in (True, False)
+        book: Any = load_workbook(
+            BytesIO(content), read_only=True, data_only=True, keep_links=False
         )
-        for sheet, twin in zip(values.worksheets, formulas.worksheets, strict=True):
-            yield Sheet(sheet.title, list(self._rows(sheet, twin)), sheet.sheet_state != "visible")
+        for sheet in book.worksheets:
+            marks, parser = _Marks(), expat.ParserCreate()
+            parser.StartElementHandler = marks.take
+            parser.Parse(archive.read(sheet._worksheet_path), True)
+            yield Sheet(
+                sheet.title,
+                list(filled_rows(self._rows(sheet, marks))),
+                hidden=sheet.sheet_state != "visible",
+                hidden_rows=marks.hidden_rows,
+                hidden_columns=marks.hidden_columns,
+            )
 
-    def _rows(self, values: Any, formulas: Any) -> Iterator[Row]:
+    def _rows(self, sheet: Any, marks: _Marks) -> Iterator[list[Cell]]:
         # Some programs declare a wrong size, and rows beyond it would be lost.
-        values.reset_dimensions()
-        formulas.reset_dimensions()
-        for number, (row, twin) in enumerate(zip(values.rows, formulas.rows, strict=True), 1):
-            self.cells_seen += len(row)
-            if self.cells_seen > MAX_CELLS or number > _MAX_ROWS:
-                raise InputError(
-                    f"{self.name}: the workbook has more than the limit of {MAX_CELLS:,} cells."
-                )
-            cells = [self._cell(c, f.data_type == "f") for c, f in zip(row, twin, strict=True)]
-            while cells and cells[-1] == "":
-                cells.pop()
-            if cells:
-                yield Row(number, tuple(cells))
+        sheet.reset_dimensions()
+        for row in sheet.rows:
+            self.cells_seen += len(row) or 1
+            guard_size(self.cells_seen, self.name)
+            yield [self._cell(cell, marks) for cell in row]
 
-    def _cell(self, cell: Any, is_formula: bool) -> Cell:
+    def _cell(self, cell: Any, marks: _Marks) -> Cell:
         value = cell.value
         # Programs that write formulas without computing them leave nothing, or a zero.
         is_stand_in = value is None or (self.never_computed and value == 0)
-        if is_formula and is_stand_in and cell.data_type == "n":
-            return Unreadable(
-                f"cell {cell.coordinate} holds a formula with no computed value; "
-                "open the workbook in a spreadsheet program and save it"
-            )
+        if (
+            is_stand_in
+            and cell.data_type == "n"
+            and getattr(cell, "coordinate", 0) in marks.formulas
+        ):
+            return uncomputed_cell(cell.row, cell.column - 1)
         if value is None:
             return ""
         if cell.data_type == "e":
-            return Unreadable(f"cell {cell.coordinate} holds the error {value}")
+            return error_cell(cell.row, cell.column - 1, value)
         if isinstance(value, bool):
             return str(value).lower()
         if isinstance(value, str):
             return unescape(trimmed(value))
         if not isinstance(value, int | float):
-            return Unreadable(
-                f"cell {cell.coordinate} holds a date or time, which Excel makes of entries such "
-                "as 1.5; format the cell as a number and type it again"
-            )
-        # A cell shown as 5% holds 0.05. A sign in quotes or after a backslash is only a label.
-        if "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format):
-            return f"{cell_text(100.0 * value)}%"
-        return float(value)
+            return date_cell(cell.row, cell.column - 1)
+        return shown_number(value, cell.number_format)

@@ -1,0 +1,74 @@
+"""Chainages written as pickets (ПК1+19,5), as stations (1+19.5) or as kilometres (K0+119.5)."""
+
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+
+from optprofile.files.tables.cells import Cell, cell_number, plain_signs
+
+PICKET_M = 100.0
+# No two rows of a hump's profile are so far apart.
+_LONGEST_STEP_M = 1000.0
+_STATION = re.compile(
+    r"(?P<minus>-)?\s*(?:(?:км|km)\s*(?P<km>\d{1,4})[\s,]*(?=п|p))?"
+    r"(?:(?P<picket>[пp][кk]|sta|ch)|(?P<in_km>км|km|[a-z]{0,2}[kк]))?\.?\s*"
+    r"(?P<whole>-?\d{1,5}(?P<tenths>[.,]\d)?)\s*"
+    r"(?:(?P<sign>[+-])\s*(?P<plus>(?P<digits>\d{1,3})(?:[.,]\d+)?))?\s*[mм]?"
+)
+
+
+def is_station(cell: Cell) -> bool:
+    return _parts(cell) is not None
+
+
+def _parts(cell: Cell) -> re.Match[str] | None:
+    found = _STATION.fullmatch(plain_signs(cell).casefold()) if isinstance(cell, str) else None
+    # With no mark before it, 0-30 is a range.
+    return found if found and (found["picket"] or found["in_km"] or found["sign"] == "+") else None
+
+
+def stations_m(cells: Sequence[Cell]) -> list[float | None]:
+    """The chainages of a column that is written in stations; None for its other cells.
+
+    A cell such as +30 counts from the picket above it, and a bare 12 is picket 12.
+    """
+    parts = [_parts(cell) for cell in cells]
+    if not any(parts):
+        return [None] * len(cells)
+    in_km = any(p and not p["picket"] and (p["in_km"] or len(p["digits"] or "") > 2) for p in parts)
+    size_m = 1000.0 if in_km else PICKET_M
+    found: list[float | None] = []
+    bare = set()
+    picket_m = 0.0
+    for cell, part in zip(cells, parts, strict=True):
+        number = cell_number(cell)
+        if part:
+            picket_m, plus_m = _picket_and_plus_m(part, size_m)
+            found.append(picket_m + plus_m)
+        elif number is not None and str(cell).startswith("+"):
+            found.append(picket_m + number)
+        elif number is not None:
+            bare.add(len(found))
+            found.append(picket_m := number * size_m)
+        else:
+            found.append(None)
+    steps_m = (after - before for before, after in pairwise(m for m in found if m is not None))
+    if not all(0 <= step_m < _LONGEST_STEP_M for step_m in steps_m):
+        # The bare numbers cannot be pickets, so they are metres.
+        return [None if index in bare else at_m for index, at_m in enumerate(found)]
+    return found
+
+
+def _picket_and_plus_m(part: re.Match[str], size_m: float) -> tuple[float, float]:
+    """ПК0-60, ПК-1+40, -ПК0+60 and -0+60 are all 60 m before zero."""
+    if part["picket"] and part["picket"] not in ("sta", "ch"):
+        size_m = PICKET_M
+    elif part["picket"] and len(part["digits"] or "") > 2:
+        size_m = 1000.0
+    elif part["tenths"] and part["sign"]:
+        # The German 12,3+45.
+        size_m = 1000.0
+    whole = cell_number(part["whole"]) or 0.0
+    plus_m = cell_number((part["sign"] or "") + (part["plus"] or "")) or 0.0
+    sign = -1 if part["minus"] or (part["whole"].startswith("-") and not whole) else 1
+    return sign * (1000 * int(part["km"] or 0) + whole * size_m), sign * plus_m
