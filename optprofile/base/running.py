@@ -31,9 +31,12 @@ class Workers:
     """Where a study runs: on `jobs` cores (all by default), or on the Dask cluster at `scheduler`.
 
     Args:
-        jobs: How many cores to use.
+        jobs: How many cores to use, from 1.
         scheduler: The address of a Dask scheduler, such as `tcp://host:8786`.
         resume_in: A folder that keeps the finished variants until the whole study is done.
+
+    Raises:
+        InputError: `jobs` is below 1.
 
     Example:
         >>> import optprofile

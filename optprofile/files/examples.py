@@ -32,6 +32,9 @@ def example_text(name: str) -> str:
     Returns:
         The text of the TOML file, with its comments.
 
+    Raises:
+        InputError: There is no such example.
+
     Example:
         >>> import optprofile
         >>> "profile" in optprofile.example_text("large-32")

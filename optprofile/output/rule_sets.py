@@ -55,6 +55,9 @@ def rules(
     Returns:
         The sets, each rule with its meaning, value, source and clause.
 
+    Raises:
+        InputError: There is no such set, its file has faults, or `out` cannot be written.
+
     Example:
         >>> import optprofile
         >>> [each.name for each in optprofile.rules().sets]

@@ -81,6 +81,9 @@ UP = [152.1, *LEVELS]
 WITH_APPROACH = {
     "a rising first row": table("l;i", [60, *LENGTHS], [-5, *GRADES]),
     "named, with no sign": table("Вид;l;i", ["Колія насуву", *NAMES], [60, *LENGTHS], [5, *GRADES]),
+    "a rising ratio": table(
+        "l;Gradient", [60, *LENGTHS], ["1 in 200 rising", *cells("1 in {} falling", RATIOS)]
+    ),
     "then a platform": table("l;i", [200, 60, 20, *LENGTHS], [1, -5, 0, *GRADES]),
     "a row for the crest": table(
         "Kind;l;i", ["", "Crest", *KINDS], [60, "", *LENGTHS], [-5, "", *GRADES]
@@ -150,8 +153,13 @@ SAME_PROFILE = {
     "numbers of points": table("Ділянка;l;i", [f"{k}-{k + 1}" for k in range(8)], LENGTHS, GRADES),
     **{
         form: table("Length;Gradient", LENGTHS, cells(form, RATIOS))
-        for form in ("1 in {}", "1:{}", "1 : {}", "1/{}", "-1 in {}")
+        for form in ("1 in {}", "1:{}", "1 : {}", "1/{}", "-1 in {}", "1 in {} F")
     },
+    "ratios between commas": table("l (m),Grade", LENGTHS, cells("1 in {}", RATIOS), separator=","),
+    "ranges between commas": table(
+        "Chainage (m),Grade", cells("{} - {}", AT[:-1], AT[1:]), GRADES, separator=","
+    ),
+    "German stretches": table("Strecke [m];Gefälle", LENGTHS, GRADES),
     **{
         head: table(f"Length;{head}", LENGTHS, RATIOS)
         for head in ("Gradient (1 in)", "Neigung 1:n")
@@ -220,6 +228,7 @@ def test_chinese_with_no_telling_word_is_read_with_a_warning():
         (table("i/l", [*cells("{}/{}", GRADES, LENGTHS), "5"]), "row 10: the grade is missing"),
         (table("Ділянка;i", ["0-30", "32-52"], GRADES[:2]), "row 3: starts at 32 m"),
         (table("l (miles);i", LENGTHS, GRADES), "give it in metres"),
+        (table("x;Level;m", AT, [str(m).replace(".", ";") for m in LEVELS]), "Join the two"),
         ("<html><table><tr><td>l</td></tr></table>", "a web page or XML"),
         (table("x;z", range(300), range(300, 0, -1)), "optprofile survey CASE"),
         (table("x;z", range(5000), range(5000, 0, -1)), "optprofile survey CASE"),
@@ -237,6 +246,11 @@ def test_a_levelling_is_pointed_to_survey_even_if_the_case_refuses_it(cli, tmp_p
     (tmp_path / "a.csv").write_text(table("x;z", range(0, 400, 10), levels))
     ran = cli("check", "large-32", "--profile", tmp_path / "a.csv")
     assert (ran.code, "optprofile survey CASE" in ran.err) == (2, True)
+
+
+def test_a_table_from_the_yard_up_is_not_taken_silently(tmp_path):
+    (tmp_path / "a.csv").write_text(table("l;i", LENGTHS[::-1], GRADES[::-1]))
+    assert "from the crest down" in read_profile(tmp_path / "a.csv", POSITIONS).notes[0]
 
 
 def test_200_elements_load_and_their_kinds_are_told_by_stretches(tmp_path):

@@ -63,7 +63,7 @@ _CHAINAGE = phrases(
 )
 _CREST = phrases("crest, вершин*, горб*, вг, *gipfel, 峰顶")
 _LENGTH = phrases("length*, len, довж*, дов, длин*, дл, протяж*, *länge, 长度, 坡长")
-_DISTANCE = phrases("distance*, dist, відст*, віддал*, расст*, abstand, entfernung, 距离")
+_DISTANCE = phrases("distance*, dist, відст*, віддал*, расст*, abstand, entfernung, strecke, 距离")
 _NAME = phrases(
     "kind, type, name, element*, section, segment, part, description, point, елем*, элем*, ділян*, "
     "дільниц*, участ*, уч, назв*, наймен*, наимен*, тип, вид, точк*, "

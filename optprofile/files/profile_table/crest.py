@@ -10,6 +10,8 @@ from optprofile.files.profile_table.rows import TableFaults
 
 # Levels that are rounded to a millimetre leave a platform with a grade below this.
 _LEVEL_PERMILLE = 0.1
+# No hump ends so many times steeper than it starts.
+_UPSIDE_DOWN_RATIO = 3
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,9 @@ def descent_of(shape: Geometry) -> Descent:
         notes.append(note.format(grade=number(approach, 2, trim=True)))
     elif any(grade > _LEVEL_PERMILLE for grade in shape.grades_permille[:first]):
         notes.append(_("They fall towards the crest, so they give no approach grade."))
+    top, foot = shape.grades_permille[first], shape.grades_permille[-1]
+    if foot == max(shape.grades_permille) and foot > _UPSIDE_DOWN_RATIO * abs(top):
+        notes.append(_("The last element is the steepest. The rows must run from the crest down."))
     return Descent(
         shape.elements[first:],
         shape.lengths_m[first:],

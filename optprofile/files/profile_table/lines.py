@@ -15,6 +15,7 @@ from optprofile.files.profile_table.rows import (
     is_blank,
     plain_text,
     refuse_shifted,
+    refuse_split_column,
 )
 from optprofile.files.profile_table.units import (
     FOOT_M,
@@ -57,6 +58,7 @@ def read_lines(table: Table, *, cells_may_shift: bool) -> Lines:
     rows, totals = data_rows(table)
     if cells_may_shift:
         refuse_shifted(table, rows)
+    refuse_split_column(table, rows)
     columns, needed = _measured_columns(table, rows)
     columns, notes = _with_feet(columns, rows)
     labels, names = _name_columns(table, rows)

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 from statistics import mode
 
 from optprofile.files.profile_table.columns import Table
 from optprofile.files.profile_table.names import kinds_named
+from optprofile.files.profile_table.units import UNIT_WORDS
 from optprofile.files.tables.cells import Cell, Row, Unreadable, cell_number, cell_text
-from optprofile.files.tables.headings import TOTALS, mentions
+from optprofile.files.tables.headings import TOTALS, mentions, without, words
 from optprofile.files.tables.stations import is_station
 from optprofile_models.hump.profile import MAX_ELEMENTS
 
@@ -95,6 +97,21 @@ def _numbers_the_columns(row: Row) -> bool:
     """The row 1, 2, 3 that stands under the headings of a formal table."""
     numbers = [cell_number(cell) for cell in row.cells if cell != ""]
     return len(numbers) > 1 and numbers == list(range(1, len(numbers) + 1))
+
+
+def refuse_split_column(table: Table, rows: Sequence[Row]) -> None:
+    """A file that was once opened with the wrong separator has "Level | m" over "152 | 4"."""
+    for before, column in pairwise(table.columns):
+        is_unit = words(column.heading) and not without(column.heading, UNIT_WORDS)
+        if not is_unit or column.role != "other" or before.role in ("number", "name", "other"):
+            continue
+        cells = [cell_text(c) for row in rows if not is_blank(c := row.cell(column.index))]
+        if cells and all(map(str.isdigit, cells)):
+            problem = (
+                f"the column {column.heading!r} may hold the rest of the numbers in "
+                f"{before.heading!r}. Join the two, or give it a heading of its own"
+            )
+            raise TableFaults((table.head[0].number, problem))
 
 
 def refuse_shifted(table: Table, rows: Sequence[Row]) -> None:

@@ -31,6 +31,8 @@ ONE_IN = phrases("1 in, one in, 1:n, 1:x, 1:m, 1 zu")
 UNIT_WORDS = (*(word for names in (*GRADE_UNITS, *LENGTH_UNITS) for word in names), "in", "в", "у")
 _NUMBER_AND_UNIT = re.compile(r"([^%‰]{0,30}?\d)\s*([^\d\s.,].{0,12})")
 _RATIO = re.compile(r"([+-]?)\s*1\s*(?:in|zu|к|[:/∶])\s*(.{1,20})", re.IGNORECASE)
+# British tables write the direction after a ratio.
+_DIRECTION = re.compile(r"(1\D.*\d)\s*\(?(?:(r|rising|up)|f|falling|down)\)?", re.IGNORECASE)
 _LEVEL = phrases("level, flat, horizontal, горизонт*, площадка, waagerecht, eben, 平坡, 平")
 _FOOT_MARK = re.compile(r"(?<=\d)\s*['′’]$")
 
@@ -87,7 +89,10 @@ def grade_permille(cell: Cell, heading: str) -> float:
 
 
 def _ratio(cell: Cell) -> float | None:
-    found = _RATIO.fullmatch(plain_signs(cell)) if isinstance(cell, str) else None
+    text = plain_signs(cell) if isinstance(cell, str) else ""
+    if directed := _DIRECTION.fullmatch(text):
+        text = f"{'-' if directed[2] else ''}{directed[1]}"
+    found = _RATIO.fullmatch(text)
     if found is None:
         return None
     if re.fullmatch(r"[1-9],\d{3}", found[2]):

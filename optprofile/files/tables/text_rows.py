@@ -12,6 +12,8 @@ from optprofile_models.errors import InputError
 
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*$', re.IGNORECASE | re.MULTILINE)
 _GAP = re.compile(" {2,}")
+# The spaces of "1 in 18" and "0 - 30" part no cells.
+_WITHIN_A_CELL = re.compile(r"(?<=\d) (in|zu|to|[:/–-]) (?=\d)")
 _SAMPLE_LINES = 300
 
 
@@ -30,7 +32,7 @@ def text_sheet(text: str, name: object) -> Sheet:
 def _separator(sample: str) -> str:
     """The sign that gives most numbers. A comma comes late, as it may be a decimal one."""
     parted = {sign: [r for r in _separated(sample, sign) if len(r.cells) > 1] for sign in "\t;|,"}
-    parted[" "] = [row for row in _aligned(sample) if len(row.cells) > 1]
+    parted[" "] = [row for row in _aligned(_WITHIN_A_CELL.sub(":", sample)) if len(row.cells) > 1]
     numbers = {
         sign: sum(cell_number(cell) is not None for row in rows for cell in row.cells)
         for sign, rows in parted.items()
