@@ -14,7 +14,8 @@ from optprofile.design.result import Result
 from optprofile.output.document import Column, Table, Tone, Value, printable
 from optprofile.output.figures.plan_runs import deciding_routes
 from optprofile.output.figures.profile_figure import profile_png
-from optprofile.output.report.chapters import chapters, document_title, program_name
+from optprofile.output.report.chapters import Chapter, chapters, document_title, program_name
+from optprofile_models.hump.case import Case
 
 # Each figure fills a page, and shows the range of the routes that get none.
 _MOST_FIGURES = 3
@@ -27,20 +28,24 @@ def report_html(result: Result, figure_png: bytes) -> bytes:
     routes = deciding_routes(result)[:_MOST_FIGURES]
     pictures = [figure_png, *(profile_png(result, route) for route in routes[1:])]
     caption = _("Profile, speeds, times and interval margins, route {route}")
-    verdict, *others = chapters(result)
+    figures = [(caption.format(route=r), png) for r, png in zip(routes, pictures, strict=True)]
+    return page_html(result.case, document_title(result), chapters(result), figures)
+
+
+def page_html(
+    case: Case, title: str, parts: Sequence[Chapter], figures: Sequence[tuple[str, bytes]]
+) -> bytes:
+    """Any report on a case. The first chapter is its verdict. A figure is a caption and a PNG."""
     page = _template().render(
         language=language(),
-        name=result.case.name,
-        title=document_title(result),
+        name=case.name,
+        title=title,
         program=program_name(),
-        notice=words.reconstruction_notice(result.case),
-        verdict=verdict,
-        chapters=others,
+        notice=words.reconstruction_notice(case),
+        verdict=parts[0],
+        chapters=parts[1:],
         figures_title=_("Figures"),
-        figures=[
-            (caption.format(route=route), b64encode(picture).decode())
-            for route, picture in zip(routes, pictures, strict=True)
-        ],
+        figures=[(caption, b64encode(picture).decode()) for caption, picture in figures],
         contents_title=_("Contents"),
         signers=[_("Prepared by"), _("Checked by")],
         signature_fields=[_("name"), _("signature"), _("date")],
