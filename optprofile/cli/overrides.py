@@ -9,8 +9,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from optprofile.base.language import _
+from optprofile.base.out_folder import write_files
+from optprofile.files.plan_drawing.faults import DrawingError
+from optprofile_models.errors import InputError
+
 if TYPE_CHECKING:
     from optprofile_models.hump.case import Case
+
+FAULTS_FILE = "plan-faults.png"
 
 
 @dataclass(frozen=True)
@@ -20,6 +27,16 @@ class Overrides:
     profile: Annotated[
         Path | None,
         typer.Option("--profile", metavar="FILE", help="Take the profile from this table."),
+    ] = None
+    plan: Annotated[
+        Path | None,
+        typer.Option("--plan", metavar="FILE.dxf", help="Take the plan from this drawing."),
+    ] = None
+    plan_layers: Annotated[
+        str | None,
+        typer.Option(
+            "--plan-layers", metavar="LIST", help="Its layers: tracks=A,crest=B,retarders=C."
+        ),
     ] = None
     rolling: Annotated[
         str | None,
@@ -58,8 +75,23 @@ def with_override_options(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
     def expanded(**arguments: Any) -> None:
         given = {field.name: arguments.pop(field.name) for field in fields(Overrides)}
-        command(**arguments, overrides=Overrides(**given))
+        try:
+            command(**arguments, overrides=Overrides(**given))
+        except DrawingError as error:
+            if arguments.get("out") and error.sheet.tracks:
+                _mark_faults(error, arguments["out"])
+            raise
 
     expanded.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
     expanded.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return expanded
+
+
+def _mark_faults(error: DrawingError, out: Path) -> None:
+    from optprofile.output.figures.plan_faults import faults_png
+
+    try:
+        (path,) = write_files(out, {FAULTS_FILE: faults_png(error)}, [Path(error.sheet.file)])
+        error.sheet.notes.append(_("The faults are marked in {file}").format(file=path))
+    except InputError as unwritten:
+        error.sheet.notes.append(str(unwritten))

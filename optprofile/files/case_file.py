@@ -14,6 +14,7 @@ from optprofile.files.decoding import decode
 from optprofile.files.examples import example_names, example_text
 from optprofile.files.inputs import read_input
 from optprofile.files.places import placed
+from optprofile.files.plan_drawing.settings import drawing_settings, own_retarders
 from optprofile.files.rule_file import names_a_file, no_such_set, read_rules, source_notes
 from optprofile.files.tables import is_table_file
 from optprofile.files.tables.xlsx_rows import is_workbook
@@ -48,9 +49,8 @@ class _Draft:
         self.source = replace(self.source, paths=(*self.source.paths, path.absolute()))
         return path
 
-    def named_file(self, key: str, case: PathLike) -> Path | None:
-        """The file that the case names under this key, in place of its contents."""
-        named = self.data.get(key)
+    def named_file(self, named: object, case: PathLike) -> Path | None:
+        """The file that a value of the case names, in place of its contents."""
         if not isinstance(named, str) or not named.strip():
             return None
         # A case that was written on Windows may be read elsewhere.
@@ -82,6 +82,8 @@ def load_case(
     profile: PathLike | None = None,
     rolling: str | None = None,
     rules: PathLike | None = None,
+    plan: PathLike | None = None,
+    plan_layers: str | None = None,
 ) -> Case:
     """Read a case. Whatever is inferred or left out is told in an `OptprofileWarning`.
 
@@ -90,6 +92,9 @@ def load_case(
         profile: A table that takes the place of the case's profile.
         rolling: "point" or "axles", in place of the case's own.
         rules: A bundled rule set or a rule file, in place of the case's own.
+        plan: A DXF drawing of the throat, in place of the case's routes or plan.
+        plan_layers: The drawing's layers, where their names do not tell:
+            "tracks=A,crest=B,retarders=C".
 
     Returns:
         The checked case.
@@ -102,8 +107,46 @@ def load_case(
         >>> optprofile.load_case("large-32", rules="customary-1520").limits.concave
         True
     """
+    return _load(_read(case), case, profile, rolling, rules, plan, plan_layers)
+
+
+def load_alone(case: PathLike, **overrides: Any) -> Case:
+    """`load_case` for a file from someone else: a case that names another file is refused.
+
+    Nothing that it names is opened or looked for. `overrides` are the caller's own, and are
+    opened; with one, the case may name a file for the same thing.
+    """
     draft = _read(case)
-    own_table = draft.named_file("profile", case)
+    plan = draft.data.get("plan")
+    for key in ("profile", "rules", "plan"):
+        holder, name = (
+            (plan, "file") if key == "plan" and isinstance(plan, dict) else (draft.data, key)
+        )
+        named = holder.get(name)
+        if not isinstance(named, str) or (key == "rules" and named in RULE_SET_NAMES):
+            continue
+        if overrides.get(key) is None:
+            problem = _(
+                "{key} names the file {file}, and other files are not opened here. "
+                "Write it into the case first, with `optprofile convert`."
+            )
+            raise InputError(f"{case}: {problem.format(key=key, file=repr(named[:200]))}")
+        del holder[name]
+    return _load(draft, case, **overrides)
+
+
+def _load(
+    draft: _Draft,
+    case: PathLike,
+    profile: PathLike | None = None,
+    rolling: str | None = None,
+    rules: PathLike | None = None,
+    plan: PathLike | None = None,
+    plan_layers: str | None = None,
+) -> Case:
+    # A table of the profile is read by where the plan has its retarders.
+    _take_plan(draft, case, plan, plan_layers)
+    own_table = draft.named_file(draft.data.get("profile"), case)
     _take_rules(draft, case, rules)
     if table := own_table if profile is None else as_path(profile, "profile"):
         _take_profile(draft, table)
@@ -151,7 +194,7 @@ def _read(case: PathLike) -> _Draft:
 
 
 def _take_rules(draft: _Draft, case: PathLike, rules: PathLike | None) -> None:
-    own_file = draft.named_file("rules", case)
+    own_file = draft.named_file(draft.data.get("rules"), case)
     if rules is None:
         rules, path = draft.data.get("rules"), own_file
     else:
@@ -163,6 +206,37 @@ def _take_rules(draft: _Draft, case: PathLike, rules: PathLike | None) -> None:
     if path and names_a_file(rules, path):
         draft.data["rules"], notes = read_rules(draft.keep(path))
         draft.notes += notes
+
+
+def _take_plan(draft: _Draft, case: PathLike, plan: PathLike | None, layers: str | None) -> None:
+    own = draft.data.get("plan")
+    table = dict(own) if isinstance(own, dict) else {"file": own} if own else {}
+    path = draft.named_file(table.get("file"), case)
+    if plan is not None:
+        path = draft.keep(as_path(plan, "plan"))
+        draft.data.pop("routes", None)
+        if "branches" in table:
+            table = {key: table[key] for key in ("fouling_spacing_m",) if key in table}
+    if path is None:
+        if layers:
+            raise InputError("--plan-layers names the layers of a drawing, so give --plan too.")
+        return
+    from optprofile.files.plan_drawing.reading import read_plan
+
+    try:
+        settings = drawing_settings(table | ({"layers": layers} if layers else {}))
+        own_types = own_retarders(draft.data.get("retarders"))
+    except CaseError as error:
+        raise CaseError((placed(f, draft.places) for f in error.faults), str(case)) from None
+    drawn = read_plan(path, settings, own_types)
+    draft.data["plan"] = drawn.data
+    draft.forget_places("plan")
+    draft.places |= drawn.places
+    draft.notes += drawn.notes
+    count = sum("turnout" not in branch for branch in drawn.data["branches"])
+    if plan is not None and draft.data.get("tracks", count) != count:
+        note = _("The drawing has {count} tracks, which replaces the case's tracks = {own}.")
+        draft.notes.append(note.format(count=count, own=draft.data.pop("tracks")))
 
 
 def _take_profile(draft: _Draft, path: Path) -> None:

@@ -8,8 +8,10 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
+from optprofile.files.plan_drawing.settings import DrawingSettings
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.fields import Section, source_of
+from optprofile_models.hump.tree.branches import Plan
 
 MAIN_SHEET, COMMENTS_SHEET = "case", "comments"
 KEY, VALUE, DEFAULT, MEANING, COMMENT, NAME = (
@@ -93,9 +95,16 @@ def sheet_plans() -> tuple[SheetPlan, ...]:
             slots += own_slots
         elif own_slots:
             inner = tuple(Slot(s.keys[1:], s.field, s.source) for s in own_slots)
+            inner += _drawing_slots() if key == "plan" else ()
             plans.append(SheetPlan(key, "values", (key,), inner))
         plans += [plan for table in tables for plan in _row_plans(*table)]
     return (SheetPlan(MAIN_SHEET, "values", (), tuple(slots)), *plans)
+
+
+def _drawing_slots() -> tuple[Slot, ...]:
+    """They name a drawing, in place of the sheets of branches."""
+    slots, _tables = _contents(DrawingSettings, ())
+    return tuple(slot for slot in slots if slot.heading not in Plan.model_fields)
 
 
 def _is_optional(key: str, field: FieldInfo) -> bool:

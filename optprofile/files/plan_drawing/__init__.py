@@ -1,0 +1,1 @@
+"""The plan of a throat, read from a DXF drawing."""
