@@ -1,0 +1,108 @@
+"""Where each car is at each moment, for playing a design back."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from optprofile.design.result import Design
+from optprofile_models.compiled import Floats
+from optprofile_models.hump.case import Case
+from optprofile_models.hump.layout import retarder_share_m, route_layout
+from optprofile_models.hump.profile import chainages_m
+from optprofile_models.rolling.trajectory import roll_runner
+from optprofile_solvers.replay import BrakingPlan, Constraint
+
+_STEP_M = 2.0
+_BRAKES_M = 1e-3
+# A bad runner before and behind a good one shows the intervals of both orders.
+_ORDER = ("bad", "good", "bad")
+
+
+@dataclass(frozen=True)
+class Motion:
+    """The middle of one cut. It is pushed until its first time, and stands after its last.
+
+    `braked_m` are the spans of the retarders that act on it. `runner` is None in a train.
+    """
+
+    route: str
+    runner: str | None
+    cars: int
+    length_m: float
+    wheelbase_m: float
+    time_s: Floats
+    at_m: Floats
+    speed_mps: Floats
+    braked_m: tuple[tuple[float, float], ...]
+
+
+@dataclass(frozen=True)
+class Moment:
+    """The leader has just cleared the separating element at `at_m`."""
+
+    time_s: float
+    at_m: float
+    margin_s: float
+
+
+def tightest_interval(design: Design) -> Constraint | None:
+    intervals = (c for c in design.constraints if c.kind == "interval")
+    return min(intervals, key=lambda c: c.margin, default=None)
+
+
+def runner_motions(case: Case, plan: BrakingPlan) -> list[Motion]:
+    """The design runners, one behind the other, braked by the plan."""
+    route, end_m = case.route(plan.route), chainages_m(case.profile)[-1]
+    retarders, weather = case.retarders_on(route), case.named_weather(plan.weather)
+    asked_m = np.union1d(np.arange(0.0, end_m, _STEP_M), [end_m])
+    motions, behind_m = [], -case.runner(_ORDER[0]).length_m / 2
+    for name in _ORDER:
+        car, braking_m = case.runner(name), list(_braking_m(case, plan, name))
+        run = roll_runner(case, route, car, weather, asked_m, braking_m)
+        points = np.array([run.time_s, run.at_m, run.speed_mps])
+        if run.stopped_at_m is not None:
+            points = np.column_stack([points, [run.stopped_at_s or 0.0, run.stopped_at_m, 0.0]])
+        points[0] += (behind_m + car.length_m / 2) / case.humping_speed_mps
+        behind_m += car.length_m
+        acting = zip(retarders, braking_m, strict=False)
+        braked_m = tuple((r.start_m, r.end_m) for r, taken_m in acting if taken_m > _BRAKES_M)
+        time_s, at_m, speed_mps = points
+        motions.append(
+            Motion(
+                route.name,
+                name,
+                1,
+                car.length_m,
+                car.wheelbase_m,
+                time_s,
+                at_m,
+                speed_mps,
+                braked_m,
+            )
+        )
+    return motions
+
+
+def _braking_m(case: Case, plan: BrakingPlan, runner: str) -> Iterator[float]:
+    """The plan's own retarders, then the park power that it leaves, as far as that is installed."""
+    is_good = runner == "good"
+    planned = [use.braking_m if is_good else use.bad_runner_braking_m for use in plan.retarders]
+    yield from planned
+    if is_good:
+        rest = [r.type.power_m for r in case.retarders_on(case.route(plan.route))[len(planned) :]]
+        left_m = plan.park_power_m - sum(
+            u.braking_m for u in plan.retarders if u.position == "park"
+        )
+        for k, power_m in enumerate(rest):
+            yield float(retarder_share_m(left_m, sum(rest[k + 1 :]), power_m))
+
+
+def moment_of(case: Case, interval: Constraint, motions: list[Motion]) -> Moment:
+    """When the runners of `runner_motions` come to an interval of their plan."""
+    leader, at_m = motions[_ORDER.index(interval.runner or "bad")], interval.at_m or 0.0
+    clear_m = at_m
+    for element in route_layout(case, case.route(interval.route)).separating:
+        if (element.place.subject, element.place.at_m) == (interval.subject, at_m):
+            clear_m = element.occupied_m(leader.length_m, leader.wheelbase_m)[1]
+    return Moment(float(np.interp(clear_m, leader.at_m, leader.time_s)), at_m, interval.margin)

@@ -1,0 +1,1 @@
+"""The workbench in the browser. Only `optprofile serve` imports it."""

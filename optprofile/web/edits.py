@@ -1,0 +1,166 @@
+"""Changes of a profile by hand. Elements and their ends count from 0. Each gives a checked case."""
+
+import re
+from collections.abc import Collection, Sequence
+
+from optprofile.base import words
+from optprofile.base.language import _
+from optprofile.output.levels import break_levels_m
+from optprofile.web.drafts import Data
+from optprofile_models.errors import InputError
+from optprofile_models.hump.case import Case
+from optprofile_models.hump.profile import MAX_GRADE_PERMILLE, Element, chainages_m, drops_m
+from optprofile_models.hump.rules import grade_bounds
+
+COLUMNS = ("length", "grade", "level")
+_SHORTEST_M = 1.0
+# Enough decimals that the levels behind a moved break stay where they were.
+_DECIMALS = 6
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,2})?")
+
+
+def typed_number(text: str) -> float | None:
+    """A number as people type it, with a decimal point or a decimal comma."""
+    plain = re.sub(r"\s", "", text).replace(",", ".").replace("−", "-")
+    return float(plain) if len(plain) < 40 and _NUMBER.fullmatch(plain) else None
+
+
+def _rows(case: Case) -> list[Data]:
+    return [element.to_data() for element in case.profile]
+
+
+def _grade_permille(fall_m: float, length_m: float) -> float:
+    return round(1000 * fall_m / length_m, _DECIMALS) + 0.0
+
+
+def _falls_m(element: Element, length_m: float) -> tuple[float, float]:
+    """The least and greatest fall that a case takes. Only an element's own bound lets it rise."""
+    may_rise = min(element.min_grade_permille or 0.0, element.grade_permille) < 0
+    steepest_m = length_m * MAX_GRADE_PERMILLE / 1000
+    return -steepest_m if may_rise else 0.0, steepest_m
+
+
+def moved(case: Case, index: int, at_m: float, level_m: float, *, carry: bool = False) -> Case:
+    """The end of an element at a new place, or as near to it as a profile can be.
+
+    The other breaks stay. With `carry`, the next grade stays, and all behind rises or falls.
+    """
+    rows, points = _rows(case), break_levels_m(case)
+    (from_m, top_m), (old_m, _old), *behind = points[index : index + 3]
+    if behind:
+        least_m, most_m = from_m + _SHORTEST_M, behind[0][0] - _SHORTEST_M
+        at_m = min(max(at_m, min(least_m, old_m)), max(most_m, old_m))
+    else:
+        at_m = old_m
+    for to_m, foot_m in [] if carry else behind:
+        least_m, most_m = _falls_m(case.profile[index + 1], to_m - at_m)
+        level_m = min(max(level_m, foot_m + least_m), foot_m + most_m)
+    least_m, most_m = _falls_m(case.profile[index], at_m - from_m)
+    level_m = min(max(level_m, top_m - most_m), top_m - least_m)
+    rows[index]["length_m"] = round(at_m - from_m, _DECIMALS)
+    rows[index]["grade_permille"] = _grade_permille(top_m - level_m, at_m - from_m)
+    for to_m, foot_m in behind:
+        rows[index + 1]["length_m"] = round(to_m - at_m, _DECIMALS)
+        if not carry:
+            rows[index + 1]["grade_permille"] = _grade_permille(level_m - foot_m, to_m - at_m)
+    return case.replace(profile=rows)
+
+
+def nudged(case: Case, index: int, along_m: float, up_m: float, *, carry: bool = False) -> Case:
+    at_m, level_m = break_levels_m(case)[index + 1]
+    return moved(case, index, at_m + along_m, level_m + up_m, carry=carry)
+
+
+def is_block_of_numbers(cells: Sequence[Sequence[str]]) -> bool:
+    return all(typed_number(cell) is not None for row in cells for cell in row if cell.strip())
+
+
+def filled(case: Case, first: int, column: str, cells: Sequence[Sequence[str]]) -> Case:
+    """Typed or pasted cells, from this row and column on. An empty cell changes nothing.
+
+    A length moves the break, so the next element makes up for it. A level moves the break alone,
+    and a grade carries all behind it.
+    """
+    rows, columns = _rows(case), COLUMNS[COLUMNS.index(column) :]
+    if first + len(cells) > len(rows) or max(map(len, cells)) > len(columns):
+        raise InputError(
+            _("The cells do not fit here. To replace the profile, copy its headings with them.")
+        )
+    given: dict[str, dict[int, float]] = {name: {} for name in COLUMNS}
+    for index, row in enumerate(cells, first):
+        for name, cell in zip(columns, row, strict=False):
+            if (value := typed_number(cell)) is not None:
+                given[name][index] = value
+            elif cell.strip():
+                raise InputError(_("“{text}” is not a number.").format(text=cell.strip()[:60]))
+    for index, length_m in given["length"].items():
+        rows[index]["length_m"] = length_m
+    if given["length"] and (after := max(given["length"]) + 1) < len(rows):
+        longer_m = sum(row["length_m"] for row in rows) - chainages_m(case.profile)[-1]
+        rows[after]["length_m"] = round(rows[after]["length_m"] - longer_m, _DECIMALS)
+    for index, grade_permille in given["grade"].items():
+        rows[index]["grade_permille"] = grade_permille
+    return _with_levels(case.replace(profile=rows), given["level"], given["grade"])
+
+
+def _with_levels(case: Case, levels_m: dict[int, float], graded: Collection[int]) -> Case:
+    rows, old_m = _rows(case), [level_m for _at, level_m in break_levels_m(case)]
+    new_m = [levels_m.get(index - 1, level_m) for index, level_m in enumerate(old_m)]
+    for index in sorted(levels_m.keys() & graded):
+        # Levels are copied to the millimetre or the centimetre.
+        if abs(levels_m[index] - old_m[index + 1]) > 0.01:
+            problem = _("The level and the grade of element {number} disagree. Paste only one.")
+            raise InputError(problem.format(number=index + 1))
+        new_m[index + 1] = old_m[index + 1]
+    for index, row in enumerate(rows):
+        if new_m[index : index + 2] != old_m[index : index + 2]:
+            fall_m = new_m[index] - new_m[index + 1]
+            row["grade_permille"] = _grade_permille(fall_m, row["length_m"])
+    return case.replace(profile=rows) if levels_m else case
+
+
+def split(case: Case, at_m: float) -> Case:
+    """A new break on the profile's line."""
+    rows, ends_m = _rows(case), chainages_m(case.profile)
+    for index, row in enumerate(rows):
+        parts_m = (at_m - ends_m[index], ends_m[index + 1] - at_m)
+        if min(parts_m) >= _SHORTEST_M:
+            rows[index : index + 1] = [row | {"length_m": round(m, _DECIMALS)} for m in parts_m]
+            break
+    return case.replace(profile=rows)
+
+
+def joined(case: Case, index: int) -> Case:
+    """Without the break at the end of this element."""
+    rows, drops = _rows(case), drops_m(case.profile)
+    if index + 1 == len(rows) or rows[index]["kind"] != rows[index + 1]["kind"]:
+        raise InputError(_("Only a break between two elements of one kind can be removed."))
+    length_m = round(rows[index]["length_m"] + rows.pop(index + 1)["length_m"], _DECIMALS)
+    grade_permille = _grade_permille(drops[index + 2] - drops[index], length_m)
+    rows[index] |= {"length_m": length_m, "grade_permille": grade_permille}
+    return case.replace(profile=rows)
+
+
+def locked(case: Case, grades: Collection[int], levels: Collection[int]) -> Case:
+    """The case that the optimiser gets. The draft keeps its own bounds, which judge the result."""
+    rows, bounds = _rows(case), grade_bounds(case)
+    for index in grades:
+        grade = rows[index]["grade_permille"]
+        if not bounds[index].low_permille - 1e-3 <= grade <= bounds[index].high_permille + 1e-3:
+            problem = _("Element {number} is locked at {grade}, outside its allowed range.")
+            raise InputError(problem.format(number=index + 1, grade=words.amount(grade, "‰")))
+        rows[index] |= {"min_grade_permille": grade, "max_grade_permille": grade}
+    ends = list(zip(chainages_m(case.profile), drops_m(case.profile), strict=True))[1:]
+    held = [{"at_m": ends[k][0], "drop_m": round(ends[k][1], 9)} for k in sorted(levels)]
+    own = case.to_data().get("levels", [])
+    held = [level for level in held if all(level["at_m"] != other["at_m"] for other in own)]
+    return case.replace(profile=rows, **({"levels": [*own, *held]} if held else {}))
+
+
+def with_shape_of(case: Case, found: Case) -> Case:
+    """The case with the optimiser's lengths, grades and crest, but without its locks."""
+    rows = [
+        row | {"length_m": element.length_m, "grade_permille": element.grade_permille}
+        for row, element in zip(_rows(case), found.profile, strict=True)
+    ]
+    return case.replace(profile=rows, crest_level_m=found.crest_level_m)

@@ -1,0 +1,170 @@
+"""Where a draft comes from: the command's case, an example, a sketch, or an uploaded file."""
+
+import hashlib
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path, PureWindowsPath
+from tempfile import TemporaryDirectory
+
+import optprofile
+from optprofile.base import events
+from optprofile.base.language import _
+from optprofile.base.out_folder import write_files
+from optprofile.files.case_file import case_source, load_alone
+from optprofile.files.case_text import case_text
+from optprofile.files.plan_drawing.faults import DrawingError
+from optprofile.files.plan_drawing.opening import MAX_DRAWING_MB
+from optprofile.files.tables.xlsx_rows import is_workbook
+from optprofile.files.toml_text import toml_data
+from optprofile.web.drafts import Draft
+from optprofile_models.errors import InputError
+from optprofile_models.hump.case import Case
+
+# No reader takes more than that of drawings, and each then applies its own limit.
+MAX_UPLOAD_BYTES = MAX_DRAWING_MB << 20
+_CURRENT = "current.toml"
+
+
+class MarkedError(InputError):
+    """A refused drawing, with a picture in which its faults are marked."""
+
+    def __init__(self, message: str, png: bytes | None) -> None:
+        super().__init__(message)
+        self.png = png
+
+
+class Notes(events.Listener):
+    def __init__(self) -> None:
+        self.heard: list[str] = []
+
+    def warn(self, message: str) -> None:
+        self.heard.append(message)
+
+
+@dataclass(frozen=True)
+class Launch:
+    """The case on the command line. `paths` are its file and those that it names."""
+
+    origin: str
+    paths: tuple[Path, ...]
+
+    @classmethod
+    def of(cls, case: str) -> "Launch":
+        with events.listening(Notes()):
+            paths = case_source(optprofile.load_case(case)).paths
+        return cls(str(paths[0]) if paths else case, paths)
+
+    def digest(self) -> str:
+        digest = hashlib.sha256()
+        for path in self.paths:
+            with suppress(OSError):
+                digest.update(path.read_bytes())
+        return digest.hexdigest()
+
+    def read(self) -> tuple[Draft, list[str]]:
+        digest, notes = self.digest(), Notes()
+        with events.listening(notes):
+            draft = draft_of(optprofile.load_case(self.origin))
+        draft.origin, draft.digest, draft.saved = self.origin, digest, draft.data
+        return draft, notes.heard
+
+    def save(self, case: Case, draft: Draft) -> None:
+        path = self.paths[0].resolve()
+        as_workbook = path.suffix.lower() == ".xlsx"
+        write_files(path.parent, {path.name: case_bytes(case, draft.template, as_workbook)})
+        draft.digest, draft.saved = self.digest(), draft.data
+
+
+def case_bytes(case: Case, template: str, as_workbook: bool = False) -> bytes:
+    from optprofile.files.case_workbook.writing import workbook_bytes
+
+    text = case_text(case, template)
+    return workbook_bytes(case, text) if as_workbook else text.encode()
+
+
+def draft_of(case: Case) -> Draft:
+    return Draft(data=case.to_data(), template=case_source(case).text)
+
+
+def example_draft(name: str) -> Draft:
+    """`load_case` would prefer a file of that name, and the page may name no file."""
+    text = optprofile.example_text(name)
+    return Draft(data=Case.from_data(toml_data(text, name)).to_data(), template=text)
+
+
+@dataclass(frozen=True)
+class Upload:
+    """A file's name is only shown, and tells its format."""
+
+    name: str
+    content: bytes
+
+    @property
+    def suffix(self) -> str:
+        suffix = PureWindowsPath(self.name).suffix.lower()
+        return suffix if re.fullmatch(r"\.[a-z0-9]{1,5}", suffix) else ""
+
+    @cached_property
+    def kind(self) -> str:
+        """What it holds: a case, a plan or a table."""
+        if self.suffix in (".dxf", ".dwg"):
+            return "plan"
+        if self.suffix == ".xlsx" and is_workbook(self.content):
+            return "case" if self._is_case_workbook() else "table"
+        is_case = self.suffix == ".toml" or b"humping_speed_mps" in self.content.replace(b"\0", b"")
+        return "case" if is_case else "table"
+
+    def _is_case_workbook(self) -> bool:
+        from optprofile.files.tables.grid import read_sheets
+
+        with events.listening(Notes()), self.on_disk() as path:
+            rows = (row for sheet in read_sheets(path) for row in sheet.rows)
+            return any("humping_speed_mps" in row.cells for row in rows)
+
+    @contextmanager
+    def on_disk(self) -> Iterator[Path]:
+        """The readers take paths. What they say of ours is said of the user's name instead."""
+        notes = Notes()
+        with TemporaryDirectory() as folder:
+            path = Path(folder, f"upload{self.suffix}")
+            path.write_bytes(self.content)
+
+            def renamed(text: str) -> str:
+                text = text.replace(f"{path.with_name(_CURRENT)}: ", "")
+                return text.replace(str(path), PureWindowsPath(self.name).name)
+
+            try:
+                with events.listening(notes):
+                    yield path
+            except DrawingError as error:
+                from optprofile.output.figures.plan_faults import faults_png
+
+                error.sheet.file = renamed(error.sheet.file)
+                raise MarkedError(renamed(str(error)), faults_png(error)) from None
+            except InputError as error:
+                raise InputError(renamed(str(error))) from error
+        for note in notes.heard:
+            events.warn(renamed(note))
+
+
+def uploaded_case(upload: Upload) -> Draft:
+    with upload.on_disk() as path:
+        return draft_of(load_alone(path))
+
+
+def with_file(case: Case, upload: Upload, key: str) -> Case:
+    """The case with its `profile` or its `plan` taken from a file."""
+    with upload.on_disk() as path:
+        current = path.with_name(_CURRENT)
+        current.write_bytes(case_bytes(case, ""))
+        if key == "plan":
+            return load_alone(current, plan=path)
+        return load_alone(current, profile=path)
+
+
+def file_stem(case: Case) -> str:
+    """The hump's name as every system allows it in the name of a file."""
+    return re.sub(r"\W+", "-", case.name)[:60].strip("-") or _("hump")

@@ -1,0 +1,1 @@
+"""The parts of the page. Each is built for one browser tab."""

@@ -1,0 +1,276 @@
+"""Every key of the case in a form that is made from its schema."""
+
+from collections.abc import Callable
+from copy import deepcopy
+from functools import partial
+from typing import Any
+
+from nicegui import ui
+from pydantic.fields import FieldInfo
+
+from optprofile.base import words
+from optprofile.base.language import N_, _
+from optprofile.web.drafts import Data, changed, changes
+from optprofile.web.error_words import translated
+from optprofile.web.parts import box, button, chooser, icon_button, text
+from optprofile.web.schema import (
+    Path,
+    Shape,
+    as_typed,
+    from_typed,
+    shape_of,
+    unit_of,
+    value_at,
+    with_value,
+)
+from optprofile.web.tab import Tab
+from optprofile_models.errors import CaseError, Fault
+from optprofile_models.hump.case import Case
+from optprofile_models.hump.field_faults import field_path
+from optprofile_models.hump.fields import Section, source_of
+from optprofile_models.hump.laws import LAWS
+from optprofile_models.hump.retarders import CATALOGUE
+from optprofile_models.hump.rule_set import RULE_SET_NAMES
+
+_TOP = "case"
+_TITLES = {
+    _TOP: N_("Hump"),
+    "profile": N_("Elements"),
+    "levels": N_("Held levels"),
+    "weather": N_("Weather"),
+    "runners": N_("Design runners"),
+    "limits": N_("Limits"),
+    "rules": N_("Design rules"),
+    "retarders": N_("Retarders"),
+    "routes": N_("Routes"),
+    "plan": N_("Plan"),
+    "robust": N_("Further conditions"),
+    "skates": N_("Skates"),
+    "vertical_curves": N_("Vertical curves"),
+    "coefficients": N_("Rolling equation"),
+    "bodies": N_("Car bodies"),
+    "customary_height": N_("Customary height"),
+    "traffic": N_("Simulated trains"),
+    "economics": N_("Economics"),
+    "provenance": N_("Origin of the values"),
+}
+_SUGGESTED = {"rules": RULE_SET_NAMES, "resistance_law": tuple(LAWS), "retarder": tuple(CATALOGUE)}
+_CHOICE_WORDS = {"kind": words.kind_name, "position": words.position_name}
+_FAULTS_SHOWN = 8
+
+
+def build(tab: Tab) -> Callable[[], None]:
+    return _Form(tab).refresh
+
+
+def _about(field: FieldInfo) -> str:
+    return words.capitalised(translated(field.description or ""))
+
+
+class _Form:
+    """What is typed becomes an edit as soon as the whole case is valid. Until then it is kept."""
+
+    def __init__(self, tab: Tab) -> None:
+        self._tab, self._draft = tab, tab.desk.draft
+        self._part, self._opened = _TOP, set[Path]()
+        self._built_for: Data | None = None
+        self._faults: tuple[Fault, ...] = ()
+        self._fault_lines: dict[str, ui.label] = {}
+        self._menu = box("menu", "nav")
+        with box("paper"):
+            self._banner, self._room = box("faults"), box("form")
+
+    @property
+    def _data(self) -> Data:
+        return changed(self._draft.data, self._draft.typed)
+
+    def refresh(self) -> None:
+        if self._built_for != self._data:
+            self._judge(self._data)
+            self._build()
+
+    def _judge(self, data: Data) -> Case | None:
+        self._built_for, self._faults = data, ()
+        try:
+            return Case.from_data(data)
+        except CaseError as error:
+            self._faults = error.faults
+            return None
+
+    def _set(self, path: Path, value: Any, *, rebuild: bool = False) -> None:
+        if value is None and value_at(self._data, path) is None:
+            return
+        data = with_value(self._data, path, value)
+        case = self._judge(data)
+        self._draft.typed = {} if case else changes(self._draft.data, data)
+        if case:
+            self._built_for = case.to_data()
+            self._tab.edit(case)
+        self._tab.keep()
+        if rebuild:
+            self._build()
+        self._show_faults()
+
+    def _forget(self) -> None:
+        self._draft.typed = {}
+        self._tab.keep()
+
+    def _turn_to(self, part: str) -> None:
+        self._part = part
+        self._build()
+
+    def _build(self) -> None:
+        data, fields = self._data, Case.model_fields
+        nested = [k for k, f in fields.items() if shape_of(f.annotation, data.get(k)).is_nested]
+        self._part = self._part if self._part in nested else _TOP
+        with self._menu.clear():
+            tabs = chooser({key: _(_TITLES.get(key, key)) for key in (_TOP, *nested)}, self._part)
+        tabs.on_value_change(self._tab.act(lambda: self._turn_to(str(tabs.value))))
+        self._fault_lines = {}
+        with self._room.clear():
+            text(_(_TITLES.get(self._part, self._part)), "heading")
+            if self._part == _TOP:
+                for key in (key for key in fields if key not in (*nested, "format")):
+                    self._key(Case, key, ())
+            else:
+                field, path = fields[self._part], (self._part,)
+                text(_about(field), "note")
+                self._nested(shape_of(field.annotation, data.get(self._part)), path, field)
+        self._show_faults()
+
+    def _show_faults(self) -> None:
+        """Each beside its field, or the nearest table that is open, and all of them on top."""
+        beside: dict[str, list[str]] = {}
+        for fault in self._faults:
+            key = fault.field
+            while key and key not in self._fault_lines:
+                key = key[: max(key.rfind("."), key.rfind("["), 0)]
+            said = translated(fault.problem) if key == fault.field else translated(str(fault))
+            beside.setdefault(key, []).append(said)
+        for key, line in self._fault_lines.items():
+            line.text = " ".join(beside.get(key, ())[:_FAULTS_SHOWN])
+        with self._banner.clear():
+            if self._faults:
+                with box("line spread"):
+                    text(_("Not applied yet. The verdict is that of the last valid case."))
+                    button(_("Discard these changes"), self._tab.act(self._forget))
+                for fault in self._faults[:_FAULTS_SHOWN]:
+                    text(translated(str(fault)), "listed")
+
+    def _fault_line(self, path: Path) -> None:
+        self._fault_lines[field_path(path)] = text("", "fault")
+
+    def _key(self, section: type[Section], key: str, within: Path) -> None:
+        field, path = section.model_fields[key], (*within, key)
+        shape = shape_of(field.annotation, value_at(self._data, path))
+        if shape.is_nested:
+            self._fold(_about(field), key, path, partial(self._nested, shape, path, field))
+        else:
+            self._scalar(_about(field), shape, path, source_of(section, key), field.is_required())
+
+    def _fold(self, title: str, remark: str, path: Path, fill: Callable[[], None]) -> None:
+        """Its fields are made when it is opened, as a plan has thousands."""
+        fold = ui.expansion(title, caption=remark, value=path in self._opened).props("dense")
+        self._fault_line(path)
+
+        def toggle() -> None:
+            self._opened = self._opened | {path} if fold.value else self._opened - {path}
+            if fold.value and not fold.default_slot.children:
+                with fold:
+                    fill()
+                self._show_faults()
+
+        fold.on_value_change(self._tab.act(toggle))
+        if fold.value:
+            with fold:
+                fill()
+
+    def _nested(self, shape: Shape, path: Path, field: FieldInfo | None = None) -> None:
+        value = value_at(self._data, path)
+        change = partial(self._set, rebuild=True)
+        is_optional = field is not None and field.default is None
+        if len(path) == 1:
+            self._fault_line(path)
+        if shape.section and is_optional and value is None:
+            button(_("Add"), self._tab.act(partial(change, path, {})), "add")
+        elif shape.section:
+            for key in shape.section.model_fields:
+                self._key(shape.section, key, path)
+            if is_optional or field is None:
+                button(_("Remove"), self._tab.act(partial(change, path, None)), "delete_outline")
+        elif shape.item and shape.kind == "list":
+            self._list(shape.item, path, value)
+        elif shape.item:
+            self._named(shape.item, path, value or {})
+
+    def _list(self, item: Shape, path: Path, rows: list[Data] | None) -> None:
+        usual = value_at(self._tab.desk.case, path) or ()
+        if rows is None and usual and path != ("routes",):
+            own = [row.to_data() for row in usual]
+            take = self._tab.act(partial(self._set, path, own, rebuild=True))
+            button(_("Edit the default values"), take, "edit")
+            return
+        for index, row in enumerate(rows or ()):
+            told = (v for v in row.values() if not isinstance(v, dict | list))
+            title = row.get("name") or row.get("kind") or row.get("position") or ""
+            if title and "name" not in row:
+                title = _CHOICE_WORDS["kind" if "kind" in row else "position"](title)
+            fill = partial(self._nested, item, (*path, index))
+            remark = "; ".join(as_typed(v) for v in told if not isinstance(v, str))
+            self._fold(f"{index + 1}. {title}", remark, (*path, index), fill)
+
+        def add() -> None:
+            now = value_at(self._data, path) or []
+            self._opened.add((*path, len(now)))
+            self._set(path, [*now, deepcopy(now[-1]) if now else {}], rebuild=True)
+
+        button(_("Add"), self._tab.act(add), "add")
+
+    def _named(self, item: Shape, path: Path, entries: Data) -> None:
+        for name in entries:
+            if item.is_nested:
+                self._fold(name, "", (*path, name), partial(self._nested, item, (*path, name)))
+            else:
+                self._scalar(name, item, (*path, name), None, is_required=False)
+
+        def add() -> None:
+            if (name := (typed.value or "").strip()) and name not in entries:
+                self._opened.add((*path, name))
+                self._set((*path, name), {} if item.is_nested else "", rebuild=True)
+
+        with box("line"):
+            typed = ui.input(_("Name")).props("dense outlined maxlength=100")
+            icon_button("add", _("Add"), self._tab.act(add))
+
+    def _scalar(
+        self, about: str, shape: Shape, path: Path, source: str | None, is_required: bool
+    ) -> None:
+        key, value = str(path[-1]), value_at(self._data, path)
+        usual = as_typed(value_at(self._tab.desk.case, path)) if value is None else ""
+        with box("field"):
+            with box():
+                text(about)
+                text(key, "key")
+            if shape.kind in ("flag", "choice"):
+                name: Callable[[Any], str] = _CHOICE_WORDS.get(key, as_typed)
+                choices: dict[Any, str] = {c: name(c) for c in shape.choices or (True, False)}
+                chosen = ui.select(
+                    choices, value=value if value in choices else None, clearable=not is_required
+                )
+                chosen.on_value_change(self._tab.act(lambda: self._set(path, chosen.value)))
+                widget: ui.element = chosen
+            else:
+                suggested = list(_SUGGESTED.get(key, ()))
+                typed = ui.input(value=as_typed(value), placeholder=usual, autocomplete=suggested)
+                typed.props["suffix"] = unit_of(key) if shape.kind != "text" else ""
+                commit = self._tab.act(
+                    lambda: self._set(path, from_typed(typed.value or "", shape))
+                )
+                widget = typed.on("change", commit)
+            widget.props("dense outlined").props.update(
+                {"aria-label": about, "name": field_path(path)}
+            )
+            default = _("default: {value}").format(value=usual) if usual else ""
+            origin = _("source of the default: {source}").format(source=translated(source or ""))
+            text("; ".join(filter(None, (default, source and origin))), "note")
+            self._fault_line(path)

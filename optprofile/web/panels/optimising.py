@@ -1,0 +1,80 @@
+"""The button that optimises, and the answer to its proposal."""
+
+from nicegui import ui
+
+from optprofile.base.language import _, number
+from optprofile.design.result import Result
+from optprofile.output.document import Bullets
+from optprofile.output.summaries.explanation import explanation_blocks
+from optprofile.web import edits, jobs, tasks
+from optprofile.web.panels.variants import keep_variant
+from optprofile.web.parts import box, button, icon_button, show_blocks
+from optprofile.web.tab import Tab
+from optprofile_solvers.registry import SOLVERS
+
+_STEPS_PERMILLE = (0.1, 0.5, 1.0)
+
+
+def controls(tab: Tab) -> None:
+    desk = tab.desk
+
+    def optimise() -> None:
+        case = edits.locked(desk.case, desk.draft.locked_grades, desk.draft.locked_levels)
+        choices = (solver.value, bool(free.value), step.value or None)
+
+        async def work() -> None:
+            desk.proposal = await jobs.run(tasks.optimised, case, *choices)
+            if desk.tab:
+                desk.tab.call("showProfile")
+
+        tab.start(_("Optimising the profile"), work(), ends_on_edit=True)
+
+    def accept() -> None:
+        if found := desk.proposal:
+            case = edits.with_shape_of(desk.case, found.case)
+            desk.proposal, desk.accepted = None, (case, found)
+            tab.edit(case)
+            tab.changed()
+
+    def put_aside() -> None:
+        if found := desk.proposal:
+            desk.proposal = None
+            keep_variant(tab, edits.with_shape_of(desk.case, found.case))
+
+    def discard() -> None:
+        desk.proposal = None
+        tab.changed()
+
+    with box("actions") as asking:
+        button(_("Optimise"), tab.act(optimise), "auto_fix_high", main=True)
+        with icon_button("tune", _("How to optimise"), None), ui.menu(), box("options"):
+            solver = ui.select(list(SOLVERS), value=next(iter(SOLVERS)), label=_("Solver"))
+            steps = {0: _("no")} | {s: f"{number(s, 1, trim=True)}‰" for s in _STEPS_PERMILLE}
+            step = ui.select(steps, value=0, label=_("Round the grades"))
+            free = ui.checkbox(_("Move the grade breaks too"))
+    with box("actions") as answering:
+        button(_("Accept"), tab.act(accept), "check", main=True)
+        button(_("Keep as a variant"), tab.act(put_aside))
+        button(_("Discard"), tab.act(discard))
+
+    def refresh() -> None:
+        asking.visible, answering.visible = not desk.proposal, bool(desk.proposal)
+
+    tab.watchers.append(refresh)
+
+
+def explanation(tab: Tab) -> None:
+    room = box("explanation")
+    shown: Result | None = None
+
+    def refresh() -> None:
+        nonlocal shown
+        if (found := tab.desk.proposal) is not shown:
+            shown = found
+            with room.clear():
+                if found:
+                    # What saves a retarder is the first thing that a designer asks.
+                    blocks = explanation_blocks(found)
+                    show_blocks(sorted(blocks, key=lambda block: not isinstance(block, Bullets)))
+
+    tab.watchers.append(refresh)

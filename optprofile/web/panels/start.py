@@ -1,0 +1,164 @@
+"""Starting: from a file, a number of tracks, an example or recent work."""
+
+import asyncio
+from collections.abc import Callable
+from datetime import datetime
+from functools import partial
+from itertools import islice
+from time import time
+
+from nicegui import ui
+from nicegui.events import MultiUploadEventArguments
+
+import optprofile
+from optprofile.base import events
+from optprofile.base.language import _
+from optprofile.files.examples import example_title
+from optprofile.web import opening
+from optprofile.web.drafts import Draft
+from optprofile.web.edits import typed_number
+from optprofile.web.opening import MAX_UPLOAD_BYTES, Notes, Upload
+from optprofile.web.parts import box, button, icon_button, text
+from optprofile.web.tab import Tab, Voice
+from optprofile_models.errors import InputError
+from optprofile_models.hump.case import Case
+
+_RECENT = 6
+_MOST_FILES = 3
+
+
+def open_button(tab: Tab) -> None:
+    panel = StartPanel(tab)
+    with ui.dialog() as dialog, ui.card().classes("start-card"):
+        with box("line spread"):
+            text(_("Open"), "heading")
+            icon_button("close", _("Close"), dialog.close)
+        room = box()
+    panel.dialog = dialog
+    panel.add_uploader()
+
+    def show() -> None:
+        with room.clear():
+            panel.build_choices()
+        dialog.open()
+
+    button(_("Open"), tab.act(show), "folder_open")
+
+
+class StartPanel:
+    """A table or a drawing is only a part of a case. Without one, it waits for the hump."""
+
+    def __init__(self, voice: Voice) -> None:
+        self._voice = voice
+        self._waiting: list[Upload] = []
+        self.dialog: ui.dialog | None = None
+
+    def build(self) -> None:
+        self.add_uploader()
+        self.build_choices()
+
+    def add_uploader(self) -> None:
+        """It is never seen. A file that is dropped anywhere on the page goes to it."""
+        too_large = _("A file can have at most {size} MB, and {count} can be dropped at once.")
+        too_large = too_large.format(size=MAX_UPLOAD_BYTES >> 20, count=_MOST_FILES)
+        self._uploader = ui.upload(
+            multiple=True,
+            auto_upload=True,
+            max_total_size=MAX_UPLOAD_BYTES,
+            max_files=_MOST_FILES,
+            on_multi_upload=self._voice.act(self._take),
+            on_rejected=lambda: self._voice.say(too_large, "bad"),
+        ).classes("uploader")
+        self._voice.call("uploadWith", self._uploader.id)
+
+    def build_choices(self) -> None:
+        act = self._voice.act
+        with box("start"):
+            with box("choice"):
+                text(_("Your file"), "caption")
+                with box("drop-zone", "button").on("click", js_handler="() => workbench.pick()"):
+                    ui.icon("upload_file", size="36px")
+                    text(_("Drop a file here, or click to choose"))
+                    text(_("A case, a profile table, a DXF plan or a levelling"), "note")
+                text(_("A new hump"), "caption")
+                with box("line"):
+                    tracks = ui.input(_("Sorting tracks"), value="32").props("dense outlined")
+                    sketch = act(lambda: self._sketch(tracks.value))
+                    tracks.on("keydown.enter", sketch)
+                    self._sketcher = button(_("Sketch it"), sketch, main=True)
+            with box("choice"):
+                text(_("Examples"), "caption")
+                for name in optprofile.example_names():
+                    self._entry(example_title(name), name, partial(opening.example_draft, name))
+            self._recent()
+
+    def _recent(self) -> None:
+        office = self._voice.office
+        recent = list(islice(office.store.latest(), _RECENT))
+        if recent or office.launch:
+            with box("choice"):
+                text(_("Recent work"), "caption")
+                if launch := office.launch:
+                    with box("entry", "button").on(
+                        "click", self._voice.act(lambda: self._voice.go(*launch.read()))
+                    ):
+                        text(launch.paths[0].name if launch.paths else launch.origin)
+                        text(_("as it was saved"), "note")
+                for draft in recent:
+                    when = datetime.fromtimestamp(draft.edited_s).strftime("%d.%m.%Y %H:%M")
+                    self._entry(str(draft.data.get("name")), when, draft.copy_apart)
+
+    def _entry(self, title: str, remark: str, make: Callable[[], Draft]) -> None:
+        with box("entry", "button").on("click", self._voice.act(partial(self._begin, make))):
+            text(title)
+            text(remark, "note")
+
+    async def _sketch(self, typed: str | None) -> None:
+        tracks = typed_number(typed or "")
+        if tracks is None or not tracks.is_integer():
+            raise InputError(_("Give the number of sorting tracks as a whole number."))
+
+        def make() -> Draft:
+            sketch = optprofile.new(int(tracks), lang=self._voice.lang)
+            return Draft(data=sketch.case.to_data(), template=sketch.text)
+
+        self._sketcher.props("loading")
+        try:
+            await self._begin(make)
+        finally:
+            self._sketcher.props(remove="loading")
+
+    async def _take(self, event: MultiUploadEventArguments) -> None:
+        self._uploader.reset()
+        uploads = [Upload(file.name, await file.read()) for file in event.files]
+        kinds = await asyncio.to_thread(lambda: [upload.kind for upload in uploads])
+        parts = [u for kind in ("plan", "table") for u in uploads if u.kind == kind]
+        if "case" in kinds:
+            self._waiting += parts
+            await self._begin(partial(opening.uploaded_case, uploads[kinds.index("case")]))
+        elif isinstance(tab := self._voice, Tab):
+            tab.edit(await self._with_parts(tab.desk.case, parts))
+            if self.dialog:
+                self.dialog.close()
+        else:
+            self._waiting = parts
+            waits = _("{file} is only a part of a case. Now choose the hump that it belongs to.")
+            self._voice.warn(waits.format(file=parts[0].name))
+
+    async def _with_parts(self, case: Case, parts: list[Upload]) -> Case:
+        for part in parts:
+            key = "plan" if part.kind == "plan" else "profile"
+            notes = Notes()
+            with events.listening(notes):
+                case = await asyncio.to_thread(opening.with_file, case, part, key)
+            for note in notes.heard:
+                events.warn(note)
+        return case
+
+    async def _begin(self, make: Callable[[], Draft]) -> None:
+        notes, parts, self._waiting = Notes(), self._waiting, []
+        with events.listening(notes):
+            draft = await asyncio.to_thread(make)
+            draft.edit((await self._with_parts(Case.from_data(draft.data), parts)).to_data())
+        draft.edited_s = time()
+        self._voice.go(draft, notes.heard)

@@ -1,0 +1,85 @@
+"""What the page has a worker do. Each is a call of the public API."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from io import BytesIO
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from zipfile import ZIP_DEFLATED, ZipFile
+
+import optprofile
+from optprofile.base.language import LANGUAGES, language, speaking
+from optprofile.design.result import Result
+from optprofile.files.case_file import Source, with_source
+from optprofile.output.document import Block
+from optprofile_models.hump.case import Case
+
+# It needs no model to be built, so it can follow the mouse.
+QUICK_SOLVER = "coordinate-descent"
+ALL_FILES = "all.zip"
+
+
+@dataclass(frozen=True)
+class Study:
+    """The summary in each language, of the study of `case`. `offer` is a case that it proposes."""
+
+    case: Case
+    blocks: dict[str, list[Block]]
+    png: bytes | None = None
+    offer: Case | None = None
+
+
+def checked(case: Case) -> Result:
+    return optprofile.check(case, QUICK_SOLVER)
+
+
+def optimised(case: Case, solver: str, free_lengths: bool, round_permille: float | None) -> Result:
+    return optprofile.optimize(
+        case, solver, free_lengths=free_lengths, round_permille=round_permille, explain=None
+    )
+
+
+def result_files(case: Case, optimum: Result | None, template: str) -> dict[str, bytes]:
+    """The files of the optimisation that gave this case, or else of a check."""
+    result = optimum or checked(case)
+    with_source(result.given_case, Source(template))
+    with TemporaryDirectory() as folder:
+        paths = optprofile.save(result, folder, lang=language())
+        files = {Path(path).name: Path(path).read_bytes() for path in paths}
+    packed = BytesIO()
+    with ZipFile(packed, "w", ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return files | {ALL_FILES: packed.getvalue()}
+
+
+def _in_each_language(summary: Callable[[], Iterable[Block]]) -> dict[str, list[Block]]:
+    blocks = {}
+    for code in LANGUAGES:
+        with speaking(code):
+            blocks[code] = list(summary())
+    return blocks
+
+
+def compare(case: Case) -> Study:
+    from optprofile.output.figures.solver_figures import compare_png
+    from optprofile.output.summaries.solvers import compare_summary
+
+    found = optprofile.compare(case)
+    return Study(case, _in_each_language(lambda: compare_summary(found)), compare_png(found))
+
+
+def tradeoff(case: Case) -> Study:
+    from optprofile.output.figures.tradeoff import tradeoff_png
+    from optprofile.output.summaries.tradeoff import tradeoff_summary
+
+    found = optprofile.tradeoff(case)
+    blocks = _in_each_language(lambda: tradeoff_summary(case, found))
+    return Study(case, blocks, tradeoff_png(case, found))
+
+
+def equip(case: Case) -> Study:
+    from optprofile.output.summaries.equip import equip_summary
+
+    found = optprofile.equip(case)
+    return Study(case, _in_each_language(lambda: equip_summary(case, found)), offer=found.best_case)

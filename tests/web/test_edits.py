@@ -1,0 +1,128 @@
+"""Edits by hand. Expected values are worked out from the grades and lengths of small-12."""
+
+import pytest
+
+import optprofile
+from optprofile.files.case_text import toml_text
+from optprofile.output.levels import break_levels_m
+from optprofile.web import edits, opening
+from optprofile.web.drafts import Draft, DraftStore
+from optprofile.web.opening import Upload
+
+# 26 m at 42‰, 24 m at 18‰, 28 m at 10‰, 96 m at 1.5‰, 16 m at 1.5‰, 50 m at 0.6‰.
+CASE = optprofile.load_case("small-12")
+
+
+def grades(case):
+    return [element.grade_permille for element in case.profile]
+
+
+def lengths(case):
+    return [element.length_m for element in case.profile]
+
+
+def test_a_moved_break_leaves_the_others_where_they_are():
+    case = edits.moved(CASE, 0, 20.0, -1.0)
+    assert lengths(case)[:3] == [20, 30, 28]
+    assert grades(case)[:3] == pytest.approx([50, (1524 - 1000) / 30, 10])
+    assert break_levels_m(case)[-1] == pytest.approx(break_levels_m(CASE)[-1])
+
+
+def test_a_carried_break_takes_all_behind_it_along():
+    assert grades(edits.nudged(CASE, 0, 0, 0.026, carry=True)) == [41, *grades(CASE)[1:]]
+
+
+def test_a_break_stops_at_its_neighbour_and_where_an_element_would_rise():
+    case = edits.moved(CASE, 0, 500.0, -50.0)
+    assert lengths(case)[:2] == [49, 1]
+    assert grades(case)[:2] == pytest.approx([1524 / 49, 0])
+    assert grades(edits.moved(CASE, 0, 26.0, 9.0))[:2] == [0, 1524 / 24]
+
+
+def test_typed_cells():
+    assert grades(edits.filled(CASE, 1, "grade", [["17,5"], [""], ["2"]]))[:4] == [42, 17.5, 10, 2]
+    assert lengths(edits.filled(CASE, 0, "length", [["30"]]))[:3] == [30, 20, 28]
+    assert grades(edits.filled(CASE, 0, "level", [["−1,3"]]))[:3] == pytest.approx(
+        [50, 224 / 24, 10]
+    )
+    block = edits.filled(CASE, 0, "length", [["25", "40", "-1.00"], ["25", "20", "-1.50"]])
+    assert (lengths(block)[:3], grades(block)[:3]) == ([25, 25, 28], [40, 20, 10])
+
+
+@pytest.mark.parametrize(
+    ("column", "cells", "cause"),
+    [
+        ("grade", [["nan"]], "not a number"),
+        ("grade", [["1"]] * 7, "do not fit"),
+        ("grade", [["40", "-2"]], "disagree"),
+        ("grade", [["400"]], "at most 100"),
+    ],
+)
+def test_cells_that_are_refused(column, cells, cause):
+    with pytest.raises(optprofile.InputError, match=cause):
+        edits.filled(CASE, 0, column, cells)
+
+
+def test_breaks_are_added_and_removed():
+    case = edits.split(CASE, 100.0)
+    assert lengths(case)[3:5] == [22, 74]
+    assert edits.joined(case, 3) == CASE
+    assert grades(edits.joined(CASE, 0))[0] == pytest.approx(1524 / 50)
+    with pytest.raises(optprofile.InputError, match="one kind"):
+        edits.joined(CASE, 1)
+
+
+def test_the_optimiser_keeps_a_locked_grade_and_the_case_keeps_its_bounds():
+    free = optprofile.optimize(CASE, "coordinate-descent")
+    found = optprofile.optimize(edits.locked(CASE, {1}, ()), "coordinate-descent")
+    assert grades(found.case)[1] == 18 != grades(free.case)[1]
+    taken = edits.with_shape_of(CASE, found.case)
+    assert grades(taken) == grades(found.case)
+    assert taken.profile[1].min_grade_permille is None
+
+
+def test_a_lock_cannot_excuse_a_forbidden_grade():
+    with pytest.raises(optprofile.InputError, match="outside its allowed range"):
+        edits.locked(edits.filled(CASE, 0, "grade", [["80"]]), {0}, ())
+
+
+def test_undo_and_redo_survive_the_disk(tmp_path):
+    steps = [CASE, CASE.replace(crest_level_m=100.0), edits.split(CASE, 100.0)]
+    draft = Draft(data=CASE.to_data())
+    for case in steps[1:]:
+        draft.edit(case.to_data())
+    DraftStore(tmp_path).keep(draft)
+    draft = DraftStore(tmp_path).read(draft.id)
+    for back, case in ((True, 1), (True, 0), (True, 0), (False, 1), (False, 2), (False, 2)):
+        draft.step(back=back)
+        assert draft.data == steps[case].to_data()
+
+
+def test_a_draft_is_found_only_by_its_id(tmp_path):
+    draft = Draft(data=CASE.to_data())
+    DraftStore(tmp_path).keep(draft)
+    (tmp_path / "inner").mkdir()
+    (tmp_path / f"{'0' * 32}.json").write_text("{ torn")
+    assert DraftStore(tmp_path / "inner").read(f"../{draft.id}") is None
+    assert list(DraftStore(tmp_path).latest()) == [draft]
+
+
+@pytest.mark.parametrize("key", ["profile", "rules", "plan"])
+def test_an_uploaded_case_opens_no_file_that_it_names(tmp_path, key):
+    named = tmp_path / "named.csv"
+    named.write_text("kept to itself")
+    data = {k: v for k, v in CASE.to_data().items() if k != key} | {key: str(named)}
+    with pytest.raises(optprofile.InputError, match=f"mine.toml.*{key}") as refused:
+        opening.uploaded_case(Upload("mine.toml", toml_text(data).encode()))
+    assert "kept to itself" not in str(refused.value)
+
+
+def test_an_upload_has_its_readers_limit_and_its_own_name():
+    with pytest.raises(optprofile.InputError, match=r"^big\.toml: .* limit of 5 MB"):
+        opening.uploaded_case(Upload("../../big.toml", b"#" * (6 << 20)))
+
+
+def test_a_workbook_is_told_from_a_table(tmp_path):
+    book = Upload("a.xlsx", opening.case_bytes(CASE, "", as_workbook=True))
+    assert (book.kind, opening.uploaded_case(book).data) == ("case", CASE.to_data())
+    assert Upload("a.csv", b"Length, m;Grade\n1;2").kind == "table"
