@@ -4,7 +4,6 @@ It shares no rolling code with the product: it is the yardstick for the simulati
 tighter tolerance the tests' reference. Unlike the product, it gives each car its own heading.
 """
 
-from bisect import bisect_right
 from itertools import accumulate, pairwise
 from math import atan2, cos, degrees, radians, sin, sqrt
 
@@ -44,12 +43,23 @@ def baseline_roll_cut(
     drags = [(body.area_m2, _cx(row)) for body, row in zip(bodies, rows, strict=True)]
     approach = 8.0 if case.approach_grade_permille is None else case.approach_grade_permille
 
+    grades = [-approach, *(element.grade_permille for element in case.profile)]
+    radii_m = [case.vertical_curves.crest_radius_m] + [case.vertical_curves.radius_m] * len(ends_m)
+    curves = [
+        (at_m, after - before, radius_m * abs(after - before) / 2000)
+        for at_m, (before, after), radius_m in zip(
+            [0, *ends_m], pairwise(grades), radii_m, strict=False
+        )
+        if after != before
+    ]
+
+    def grade_under(s):
+        done = (change * min(max((s - at + t) / (2 * t), 0), 1) for at, change, t in curves)
+        return sum(done) - approach
+
     def steady_under(s):
-        if s < 0:
-            return -approach
-        grade = case.profile[min(bisect_right(ends_m, s), len(ends_m) - 1)].grade_permille
         held = sum(1000 * h / r.type.length_m for r, h in braked if r.start_m < s < r.end_m)
-        return grade - held - weather.snow_npkn * (s > route.snow_from_m)
+        return -held - weather.snow_npkn * (s > route.snow_from_m)
 
     def turning_under(s):
         losses = ((constants.switch * n + constants.curve * abs(t.turn_deg), t) for n, t in turns)
@@ -65,13 +75,14 @@ def baseline_roll_cut(
             along, across = speed + weather.wind_mps * cos(beta), weather.wind_mps * sin(beta)
             drag = float(cx(degrees(atan2(abs(across), abs(along))))) * (along**2 + across**2)
             resistance += along / sqrt(along**2 + 0.01) * air * area_m2 * drag
+        steady += sum(share * grade_under(s + place_m) for place_m, share in axles)
         return [2 * gravity * 0.001 * (steady - turning * speed**2 - resistance), 1 / speed]
 
     features = [t for _, t in turns] + [r for r, _ in braked]
     jumps_m = {
         0.0,
         route.snow_from_m,
-        *ends_m,
+        *(at + side * t for at, _, t in curves for side in (-1, 1)),
         *(s for f in features for s in (f.start_m, f.end_m)),
     }
     edges_m = {round(s - place_m, 9) for s in jumps_m for place_m, _ in axles}

@@ -103,9 +103,7 @@ def _route_height(
 ) -> RouteHeight:
     arrival_mps = None
     if lowest:
-        run = roll_runner(
-            lowest, route, case.runners.bad, case.weather.adverse, route.design_point_m
-        )
+        run = roll_runner(lowest, route, case.runners.bad, "adverse", route.design_point_m)
         arrival_mps = float(run.speed_mps[0])
     return RouteHeight(
         **vars(customary.route_losses(case, route, values)),

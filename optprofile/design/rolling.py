@@ -8,8 +8,7 @@ from optprofile_models.errors import InputError
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.profile import chainages_m
 from optprofile_models.hump.traffic import MAX_CARS_PER_CUT
-from optprofile_models.rolling.cut import roll_cut
-from optprofile_models.rolling.trajectory import roll_runner
+from optprofile_models.rolling.trajectory import roll_cut
 
 
 @dataclass(frozen=True)
@@ -48,8 +47,23 @@ def roll(
 ) -> Roll:
     """Roll a runner over the whole profile with every retarder open.
 
-    By default it takes the first route, and is sampled at the crest, each grade break, the fouling
-    point and the design point. With `cars`, that many are coupled and roll axle by axle.
+    Args:
+        case: The hump. Its `rolling` says whether the runner is a point or a real car.
+        runner: "good" or "bad".
+        weather: "favourable", "adverse", or the name of one of the case's own.
+        route: The route's name; by default the first.
+        at_m: Chainages in metres. By default the crest, each grade break, the fouling point and
+            the design point.
+        cars: Couple this many such cars, and roll them on their axles.
+
+    Returns:
+        The speed and time at each chainage that is reached, and where the runner stops.
+
+    Example:
+        >>> import optprofile
+        >>> run = optprofile.roll(optprofile.load_case("large-32"), at_m=[30])
+        >>> round(run.points[0].speed_mps, 2)
+        5.57
     """
     case = checked(case)
     way, breaks_m = case.route(route), chainages_m(case.profile)
@@ -60,14 +74,11 @@ def roll(
                 f"The chainage {chainage_m:g} m is not on the profile, which runs from 0 to "
                 f"{breaks_m[-1]:g} m."
             )
-    car, air, sampled_m = case.runner(runner), case.named_weather(weather), [*asked_m, breaks_m[-1]]
-    if cars is None:
-        run, released_m = roll_runner(case, way, car, air, sampled_m), 0.0
-    elif isinstance(cars, int) and 1 <= cars <= MAX_CARS_PER_CUT:
-        run = cut = roll_cut(case, way, [car] * cars, air, sampled_m)
-        released_m = cut.released_at_m
-    else:
+    if cars is not None and not (isinstance(cars, int) and 1 <= cars <= MAX_CARS_PER_CUT):
         raise InputError(f"A cut has 1 to {MAX_CARS_PER_CUT} whole cars, not {cars}.")
+    cars = cars or (1 if case.on_axles else None)
+    coupled, sampled_m = [case.runner(runner)] * (cars or 1), [*asked_m, breaks_m[-1]]
+    run = roll_cut(case, way, coupled, weather, sampled_m, on_axles=cars is not None)
     rows = list(zip(run.at_m.tolist(), run.speed_mps.tolist(), run.time_s.tolist(), strict=True))
     reached = sum(run.stopped_at_m is None or s <= run.stopped_at_m for s in asked_m)
     return Roll(
@@ -76,7 +87,7 @@ def roll(
         way.name,
         case.provenance.reconstruction,
         cars,
-        released_m,
+        run.released_at_m,
         tuple(Point(*row) for row in rows[:reached]),
         run.stopped_at_m,
         run.stopped_at_s,

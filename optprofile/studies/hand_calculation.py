@@ -11,7 +11,6 @@ from optprofile_models.hump.cars import Runner
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.plan import Route
 from optprofile_models.hump.profile import chainages_m
-from optprofile_models.hump.weather import Weather
 from optprofile_models.rolling.by_hand import Passage, roll_by_hand
 from optprofile_models.rolling.trajectory import roll_runner
 
@@ -39,9 +38,25 @@ class HandCalculation:
 def hand_calculation(
     case: Case, runner: str = "good", weather: str = "favourable", *, route: str | None = None
 ) -> HandCalculation:
-    """Roll a runner with the retarders open: by the integrator, with Ohar's K, and with K = 1."""
-    case = checked(case)
-    run = case, case.route(route), case.runner(runner), case.named_weather(weather)
+    """Roll a point with the retarders open: by the integrator, with Ohar's K, and with K = 1.
+
+    Args:
+        case: The hump. A hand calculation knows no axles, so its `rolling` is passed over.
+        runner: "good" or "bad".
+        weather: "favourable", "adverse", or the name of one of the case's own.
+        route: The route's name; by default the first.
+
+    Returns:
+        Speeds in m/s and times in s on each element, and the greatest errors by hand.
+
+    Example:
+        >>> import optprofile
+        >>> found = optprofile.hand_calculation(optprofile.load_case("large-32"))
+        >>> found.error_with_k.speed_mps < 0.05
+        True
+    """
+    case = checked(case).replace(rolling=None)
+    run = case, case.route(route), case.runner(runner), weather
     rolled = tuple(_integrated(*run))
     with_k, without_k = (tuple(roll_by_hand(*run, with_factor=on)) for on in (True, False))
     shared = rolled[: min(len(with_k), len(without_k))]
@@ -57,7 +72,7 @@ def hand_calculation(
     )
 
 
-def _integrated(case: Case, route: Route, runner: Runner, weather: Weather) -> Iterator[Passage]:
+def _integrated(case: Case, route: Route, runner: Runner, weather: str) -> Iterator[Passage]:
     for start_m, end_m in pairwise(chainages_m(case.profile)):
         run = roll_runner(case, route, runner, weather, np.linspace(start_m, end_m, _SAMPLES))
         if run.stopped_at_m is not None:

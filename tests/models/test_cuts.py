@@ -9,14 +9,15 @@ from baseline_cut import baseline_roll_cut, four_axle_cars
 from optprofile.files.case_file import load_case
 from optprofile_models.errors import InputError
 from optprofile_models.hump.profile import chainages_m, drops_m
-from optprofile_models.rolling.cut import axle_places_m, roll_cut
-from optprofile_models.rolling.trajectory import roll_runner
+from optprofile_models.rolling.car import axle_places_m
+from optprofile_models.rolling.trajectory import roll_cut, roll_runner
 
 CASE = load_case("large-32")
-ROUTE, GOOD, BAD, ADVERSE = CASE.route(), CASE.runners.good, CASE.runners.bad, CASE.weather.adverse
+ROUTE, GOOD, BAD, ADVERSE = CASE.route(), CASE.runners.good, CASE.runners.bad, "adverse"
 # Only gravity, the basic resistance and the retarders act here.
 BARE = CASE.replace(coefficients={"air": 0, "switch": 0, "curve": 0}, approach_grade_permille=5)
-CALM = CASE.weather.favourable
+CALM = "favourable"
+SHARP = {"crest_radius_m": 1e-6, "radius_m": 1e-6}
 AT_M = [30, 121, 250, 297]
 BRAKING_M = [0.1, 0.3, 0, 0.2, 0.4]
 
@@ -26,7 +27,14 @@ def test_a_cut_tends_to_the_point_model_as_its_wheelbase_shrinks(runner, braking
     point = roll_runner(CASE, ROUTE, runner, ADVERSE, AT_M, braking_m)
     errors = []
     for base_m in (1, 0.1, 0.01, 0):
-        cut = roll_cut(CASE, ROUTE, [runner.replace(wheelbase_m=base_m)], ADVERSE, AT_M, braking_m)
+        cut = roll_cut(
+            CASE.replace(vertical_curves=SHARP),
+            ROUTE,
+            [runner.replace(wheelbase_m=base_m)],
+            ADVERSE,
+            AT_M,
+            braking_m,
+        )
         errors.append(np.abs([cut.speed_mps - point.speed_mps, cut.time_s - point.time_s]).max())
     assert all(after < before / 5 for before, after in pairwise(errors))
     assert errors[-1] < 1e-4
@@ -40,7 +48,7 @@ def test_agrees_with_independent_code(cars):
         CASE,
         ROUTE,
         cars,
-        ADVERSE,
+        CASE.weather.adverse,
         run.released_at_m,
         250,
         BRAKING_M,
@@ -54,7 +62,7 @@ def test_agrees_with_independent_code(cars):
 def test_energy_balances_axle_by_axle():
     """Analytic: the fall of the centre of mass, less the resistance and all that was braked."""
     cars = [GOOD, BAD, BAD, GOOD.replace(mass_t=60)]
-    run = roll_cut(BARE, ROUTE, cars, CALM, [330], BRAKING_M)
+    run = roll_cut(BARE.replace(vertical_curves=SHARP), ROUTE, cars, CALM, [330], BRAKING_M)
     mass_t, (_, axles) = sum(car.mass_t for car in cars), four_axle_cars(cars)
     levels = [-1000, *chainages_m(BARE.profile)], [5, *drops_m(BARE.profile)]
 
@@ -72,7 +80,7 @@ def test_energy_balances_axle_by_axle():
 def test_a_cut_leaves_where_gravity_first_pulls_it_away(count, axles_over):
     """By hand: k of n axles on 50‰, the others on a 5‰ rise, beat 0.5 N/kN once k > n / 10."""
     cars = [GOOD] * count
-    run = roll_cut(BARE, ROUTE, cars, CALM, [-100, 100])
+    run = roll_cut(BARE.replace(vertical_curves=SHARP), ROUTE, cars, CALM, [-100, 100])
     assert run.released_at_m == pytest.approx(-four_axle_cars(cars)[1][axles_over - 1][0])
     assert (run.speed_mps[0], run.time_s[0]) == pytest.approx((1.7, -100 / 1.7))
 
@@ -98,9 +106,9 @@ def test_a_stop_is_a_result():
     assert run.stopped_at_s > run.time_s[0]
 
 
-def test_a_cut_that_gravity_never_takes_is_let_go_with_its_last_axle_on_the_crest():
+def test_a_cut_that_gravity_never_takes_is_let_go_as_its_last_axle_leaves_the_crest():
     run = roll_cut(CASE, ROUTE, [BAD] * 200, ADVERSE, [2000])
-    assert run.released_at_m == pytest.approx(199 * 13.92 / 2 + 5.25)
+    assert run.released_at_m == pytest.approx(199 * 13.92 / 2 + 5.25 + 350 * 58 / 2000)
     assert run.released_at_m < run.stopped_at_m < 2000
 
 

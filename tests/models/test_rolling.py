@@ -12,7 +12,8 @@ from baseline import baseline_roll
 from optprofile import load_case
 from optprofile_models.hump.cars import BODY_ROWS
 from optprofile_models.rolling.drag import drag_coefficient, drag_curve
-from optprofile_models.rolling.trajectory import roll_runner
+from optprofile_models.rolling.losses import losses_m
+from optprofile_models.rolling.trajectory import case_run, roll_runner
 from random_humps import random_hump
 
 # From a separate implementation (adaptive DOP853): speed and time at 30, 121, 250 and 297 m.
@@ -22,6 +23,13 @@ REFERENCE = {
     ("good", "adverse"): [(5.5282, 8.248), (7.1669, 22.068), (6.9502, 39.927), (6.7339, 46.808)],
     ("bad", "adverse"): [(5.0899, 8.760), (5.9399, 24.553), (4.4553, 48.682), (3.7062, 60.248)],
 }
+# From a separate implementation of real cars: where the car leaves the train, then as above.
+ON_AXLES = {
+    ("good", "favourable"): (-8.6, [(5.311, 8.11), (7.199, 22.04), (7.210, 39.55), (7.075, 46.14)]),
+    ("bad", "favourable"): (-6.1, [(4.924, 8.98), (6.354, 24.33), (5.713, 45.18), (5.327, 53.71)]),
+    ("good", "adverse"): (-8.2, [(5.265, 8.21), (7.041, 22.34), (6.845, 40.48), (6.633, 47.47)]),
+    ("bad", "adverse"): (-5.3, [(4.761, 9.31), (5.767, 25.66), (4.287, 50.56), (3.525, 62.64)]),
+}
 GOOD_GRAVITY_MPS2 = 9.81 / (1 + 0.42 * 4 / 85)
 CALM = {"temperature_c": 15, "wind_mps": 0, "wind_from_deg": 0}
 humps = st.integers(0, 10_000).map(random_hump)
@@ -30,9 +38,7 @@ properties = settings(max_examples=25, deadline=None, derandomize=True)
 
 
 def rolled(case, at_m, runner="good", weather="favourable", braking_m=()):
-    return roll_runner(
-        case, case.route(), case.runner(runner), case.named_weather(weather), at_m, braking_m
-    )
+    return roll_runner(case, case.route(), case.runner(runner), weather, at_m, braking_m)
 
 
 def along(case):
@@ -58,6 +64,16 @@ def test_reference_values(runner, weather):
     assert run.time_s == pytest.approx(times_s, abs=0.005)
 
 
+@pytest.mark.parametrize(("runner", "weather"), ON_AXLES)
+def test_reference_values_of_real_cars(runner, weather):
+    run = rolled(load_case("large-32", rolling="axles"), [30, 121, 250, 297], runner, weather)
+    released_m, points = ON_AXLES[runner, weather]
+    speeds_mps, times_s = zip(*points, strict=True)
+    assert run.released_at_m == pytest.approx(released_m, abs=0.05)
+    assert run.speed_mps == pytest.approx(speeds_mps, abs=0.001)
+    assert run.time_s == pytest.approx(times_s, abs=0.006)
+
+
 def test_constant_resistance_is_uniform_acceleration():
     at_m, acceleration = np.array([0.5, 30, 250, 400]), GOOD_GRAVITY_MPS2 * (12 - 0.5) / 1000
     run = rolled(even_slope(12, air=0), at_m)
@@ -78,6 +94,52 @@ def test_resistance_in_speed_squared_tends_to_a_terminal_speed():
         time_s = (atanh(speed_mps / terminal_mps) - atanh(1.7 / terminal_mps)) / sqrt(a * b)
         run = rolled(case, at_m)
         assert (run.speed_mps[0], run.time_s[0]) == pytest.approx((speed_mps, time_s), abs=1e-6)
+
+
+def test_fixed_losses_take_the_same_energy_at_any_speed():
+    """Analytic: 24 mm a switch and 8 mm a degree, a switch's angle included."""
+    plain = load_case("large-32").replace(coefficients={"air": 0, "switch": 0, "curve": 0})
+    chinese = plain.replace(resistance_law="china-losses")
+    route = plain.route()
+    lost_mm = 24 * len(route.switches) + 8 * sum(
+        abs(t.turn_deg) for t in route.switches + route.curves
+    )
+    for rolling in ("point", "axles"):
+        free, slowed = (
+            rolled(c.replace(rolling=rolling), 330).speed_mps[0] for c in (plain, chinese)
+        )
+        assert (free**2 - slowed**2) / (2 * GOOD_GRAVITY_MPS2) == pytest.approx(
+            lost_mm / 1000, abs=1e-6
+        )
+
+
+def test_the_chinese_law_gives_its_published_example():
+    """SwitchYard: a hard runner of 30 t at -10 °C and 4.5 m/s has 3.87 N/kN on the descent."""
+    frost = {"temperature_c": -10, "wind_mps": 3, "wind_from_deg": 60}
+    case = even_slope(12, air=17.8).replace(
+        resistance_law="china",
+        runners={"bad": {"mass_t": 30}},
+        weather={"favourable": CALM, "adverse": frost},
+    )
+    edges_m = [0, 100, 320, 400]
+    run = case_run(case, case.route(), [case.runners.bad], "adverse", edges_m, on_axles=False)
+    descent, _, yard = losses_m(run, edges_m, 4.5)
+    assert 1000 * descent.basic / 100 == pytest.approx(3.87, abs=0.005)
+    assert 1000 * yard.basic / 80 == pytest.approx(3.87 - 0.39, abs=0.005)
+    # The air at -10 °C has a density of 0.137 kg·s²/m⁴, and half the wind is a head wind.
+    assert 1000 * descent.air / 100 == pytest.approx(0.137 * 8.5 * 6**2 / (2 * 30), rel=0.015)
+
+
+def test_a_runner_may_have_a_resistance_for_each_weather():
+    case = load_case("large-32")
+    own = case.replace(runners={"bad": {"resistance_by_weather_npkn": {"adverse": 6.5}}})
+    german = case.replace(resistance_law="germany")
+    same = case.replace(runners={"bad": {"basic_resistance_npkn": 6.5}})
+    for each in (own, german):
+        assert (
+            rolled(each, 200, "bad", "adverse").time_s == rolled(same, 200, "bad", "adverse").time_s
+        )
+    assert rolled(own, 200, "bad").time_s == rolled(case, 200, "bad").time_s
 
 
 def test_a_stop_under_constant_resistance_is_exact():

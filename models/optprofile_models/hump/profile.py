@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from itertools import accumulate
 from typing import Any, Literal
 
+from optprofile_models.compiled import formula
 from optprofile_models.hump.fields import ASSUMED, MAX_CHAINAGE_M, Name, Number, Section, entry
 
 MAX_ELEMENTS = 200
@@ -48,3 +49,9 @@ def drops_m(profile: Sequence[Element]) -> list[float]:
     """The drop below the crest at each of `chainages_m`."""
     steps_m = (drop_m([element.grade_permille], [element.length_m]) for element in profile)
     return list(accumulate(steps_m, initial=0.0))
+
+
+@formula
+def tangent_m(radius_m: float, change_permille: Any) -> Any:
+    """How far a vertical curve reaches to either side of its break. Serves Pyomo too."""
+    return radius_m * abs(change_permille) / 2000.0

@@ -5,11 +5,13 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from optprofile_models.hump.case import Case
-from optprofile_models.hump.profile import chainages_m, drops_m
+from optprofile_models.hump.profile import chainages_m, drops_m, tangent_m
 
 # Less than a millimetre cannot be set out, so it is neither a curve nor an overlap.
 _LEAST_M = 0.001
 _DECIMALS = 6
+# Assumed, for a case without `approach_grade_permille`.
+APPROACH_GRADE_PERMILLE = 8.0
 
 
 @dataclass(frozen=True)
@@ -57,9 +59,20 @@ class VerticalCurve:
         return on_grade_m + _offset_m(along_m, self.radius_m, self.shape == "crest")
 
 
+def approach_permille(case: Case) -> float:
+    """The upgrade over which real cars are pushed to the crest."""
+    given = case.approach_grade_permille
+    return APPROACH_GRADE_PERMILLE if given is None else given
+
+
+def drawn_approach_permille(case: Case) -> float:
+    """A point never feels the approach, so for it none is assumed."""
+    return approach_permille(case) if case.on_axles else case.approach_grade_permille or 0.0
+
+
 def vertical_curves(case: Case) -> tuple[VerticalCurve, ...]:
-    """A curve at every break of grade. Without an approach grade, the approach is level."""
-    grades = [0.0 - (case.approach_grade_permille or 0.0)]
+    """A curve at every break of grade."""
+    grades = [0.0 - drawn_approach_permille(case)]
     grades += [element.grade_permille for element in case.profile]
     radii, crest_m = case.vertical_curves, case.crest_level_m or 0.0
     breaks = zip(chainages_m(case.profile), drops_m(case.profile), grades, grades[1:], strict=False)
@@ -76,7 +89,7 @@ def vertical_curves(case: Case) -> tuple[VerticalCurve, ...]:
 def _curve(
     number: int, at_m: float, level_m: float, before: float, after: float, radius_m: float
 ) -> VerticalCurve:
-    tangent_m = radius_m * abs(after - before) / 2000.0
+    reach_m = tangent_m(radius_m, after - before)
     return VerticalCurve(
         number=number,
         at_m=at_m,
@@ -84,13 +97,13 @@ def _curve(
         grade_before_permille=before,
         grade_after_permille=after,
         radius_m=radius_m,
-        tangent_m=_tidy(tangent_m),
-        start_m=_tidy(at_m - tangent_m),
-        end_m=_tidy(at_m + tangent_m),
-        start_level_m=_tidy(level_m + 0.001 * before * tangent_m),
+        tangent_m=_tidy(reach_m),
+        start_m=_tidy(at_m - reach_m),
+        end_m=_tidy(at_m + reach_m),
+        start_level_m=_tidy(level_m + 0.001 * before * reach_m),
         break_level_m=_tidy(level_m),
-        level_m=_tidy(level_m + _offset_m(tangent_m, radius_m, after > before)),
-        end_level_m=_tidy(level_m - 0.001 * after * tangent_m),
+        level_m=_tidy(level_m + _offset_m(reach_m, radius_m, after > before)),
+        end_level_m=_tidy(level_m - 0.001 * after * reach_m),
     )
 
 

@@ -110,7 +110,7 @@ def _high_enough(case: Case) -> Case:
     for height_m in (least_m, *(step * _HEIGHT_STEP_M for step in steps)):
         case = case.replace(profile=conventional_profile(case, height_m))
         runs = (
-            roll_runner(case, route, case.runners.bad, case.weather.adverse, route.design_point_m)
+            roll_runner(case, route, case.runners.bad, "adverse", route.design_point_m)
             for route in case.routes
         )
         if all(run.stopped_at_m is None and run.speed_mps[0] >= _ARRIVAL_MPS for run in runs):

@@ -10,8 +10,8 @@ from optprofile_models.compiled import Floats
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.profile import chainages_m
 from optprofile_models.hump.skate_zone import park_skate
+from optprofile_models.rolling.car import runner_gravity_mps2, runner_reach_m
 from optprofile_models.rolling.resistance import energy_height_m
-from optprofile_models.rolling.track import build_track, runner_gravity_mps2
 from optprofile_models.rolling.trajectory import roll_runner
 from optprofile_solvers.replay import BrakingPlan, Constraint
 
@@ -38,18 +38,19 @@ def plan_run(case: Case, plan: BrakingPlan, runner: str, *, to_skate: bool = Fal
     """
     route, car = case.route(plan.route), case.runner(runner)
     retarders = case.retarders_on(route)
-    end_m = retarders[-1].end_m if runner == "good" else route.design_point_m
+    reach_m = runner_reach_m(case, car)
+    end_m = retarders[-1].end_m + reach_m if runner == "good" else route.design_point_m
     if to_skate and (skate := park_skate(retarders)):
-        end_m = skate.start_m
+        end_m = skate.start_m - reach_m
     braking_m = [
         use.braking_m if runner == "good" else use.bad_runner_braking_m
         for use in plan.retarders
         if to_skate or use.position != "park"
     ]
     samples_m = [*np.linspace(0.0, end_m, _SAMPLES), *chainages_m(case.profile)]
-    nodes_m = build_track(case, route, samples_m).nodes_m
+    nodes_m = np.unique([*samples_m, *(at_m for r in retarders for at_m in (r.start_m, r.end_m))])
     asked_m = nodes_m[nodes_m <= end_m + 1e-6]
-    run = roll_runner(case, route, car, case.named_weather(plan.weather), asked_m, braking_m)
+    run = roll_runner(case, route, car, plan.weather, asked_m, braking_m)
     points = np.array([run.at_m, run.speed_mps, run.time_s])
     if run.stopped_at_m is not None:
         points = np.column_stack([points, [run.stopped_at_m, 0.0, run.stopped_at_s or 0.0]])

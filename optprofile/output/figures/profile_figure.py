@@ -27,8 +27,8 @@ from optprofile.output.figures.style import BLUE, GREY, ORANGE, RED, VERMILION, 
 from optprofile.output.lettering import drawable, fitted, wrapped
 from optprofile.output.levels import break_levels_m, levels_m, on_one_datum
 from optprofile.output.summaries.design import outcome, titled_designs
+from optprofile_models.rolling.car import runner_gravity_mps2
 from optprofile_models.rolling.resistance import energy_height_m
-from optprofile_models.rolling.track import runner_gravity_mps2
 from optprofile_solvers.replay import BrakingPlan, Constraint
 
 # The print area of A4 with margins of 15 mm, less a heading.

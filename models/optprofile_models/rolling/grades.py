@@ -1,0 +1,132 @@
+"""The profile as a car feels it: breaks rounded by parabolas, and the mean under its axles.
+
+Where two curves overlap, their changes of grade add. A point meets every break sharp.
+"""
+
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from optprofile_models.compiled import Floats, formula, kernel
+from optprofile_models.hump.case import Case
+from optprofile_models.hump.profile import chainages_m, tangent_m
+from optprofile_models.hump.vertical_curves import approach_permille
+from optprofile_models.rolling.cells import SAME_M, in_order
+from optprofile_models.rolling.resistance import Scalar
+from optprofile_models.rolling.tables import BREAK, GRADE, Table
+
+
+class Shape(NamedTuple):
+    """The grade ahead of the first break, which is the crest, and every break in order."""
+
+    first_permille: float
+    breaks: Table
+
+
+class Rounding(NamedTuple):
+    """What gives a profile its shape beside its elements. A point has radii of 0."""
+
+    approach_permille: float
+    crest_radius_m: float
+    radius_m: float
+
+
+def rounding_of(case: Case, *, on_axles: bool) -> Rounding:
+    radii = case.vertical_curves
+    if not on_axles:
+        return Rounding(0.0, 0.0, 0.0)
+    return Rounding(float(approach_permille(case)), radii.crest_radius_m, radii.radius_m)
+
+
+def profile_arrays(case: Case) -> tuple[Floats, Floats]:
+    """Each element's grade, and the chainage of its end."""
+    grades_permille = np.array([element.grade_permille for element in case.profile])
+    return grades_permille, np.array(chainages_m(case.profile)[1:])
+
+
+def case_shape(case: Case, *, on_axles: bool) -> Shape:
+    return profile_shape(*profile_arrays(case), rounding_of(case, on_axles=on_axles))
+
+
+@kernel
+def profile_shape(grades_permille: Floats, ends_m: Floats, rounding: Rounding) -> Shape:
+    """The last grade runs on past the profile's end."""
+    breaks, before = np.empty(len(grades_permille), BREAK), -rounding.approach_permille
+    for k in range(len(breaks)):
+        radius_m = rounding.radius_m if k else rounding.crest_radius_m
+        breaks[k].at_m = ends_m[k - 1] if k else 0.0
+        breaks[k].change_permille = grades_permille[k] - before
+        breaks[k].tangent_m = tangent_m(radius_m, grades_permille[k] - before)
+        before = grades_permille[k]
+    return Shape(-rounding.approach_permille, breaks)
+
+
+@formula
+def rounded_beyond_m(beyond_m: Scalar, tangent_m: Scalar) -> Scalar:
+    """The length over which a rounded break has changed the grade, at a place `beyond_m` past it.
+
+    Times the change, it is the drop that the break adds. Serves Pyomo too; the tangent is above 0.
+    """
+    entered, left = beyond_m + tangent_m, beyond_m - tangent_m
+    return beyond_m / 2 + (entered * abs(entered) - left * abs(left)) / (8 * tangent_m)
+
+
+def shape_drops_m(shape: Shape, at_m: Floats) -> Floats:
+    """The depth of the rail below the crest's break."""
+    grades = mean_grades(shape, np.zeros(1), np.ones(1))[1:]
+    lengths_m = np.diff(grades["start_m"])
+
+    def along_mm(rows: Table, by_m: Floats) -> Scalar:
+        return by_m * (rows["grade_permille"] + rows["permille_per_m"] * by_m / 2)
+
+    starts_mm = np.cumsum(
+        [shape.first_permille * grades[0].start_m, *along_mm(grades[:-1], lengths_m)]
+    )
+    rows = np.maximum(np.searchsorted(grades["start_m"], at_m, "right") - 1, 0)
+    by_m = at_m - grades["start_m"][rows]
+    drops_mm = starts_mm[rows] + along_mm(grades[rows], by_m)
+    return 0.001 * np.where(by_m < 0, shape.first_permille * at_m, drops_mm)
+
+
+@kernel
+def mean_grades(shape: Shape, axles_m: Floats, shares: Floats) -> Table:
+    """The mean grade under the axles, against the chainage of the car's middle."""
+    most = 2 * len(shape.breaks) * len(axles_m)
+    places_m, jumps, bends, count = np.empty(most), np.zeros(most), np.zeros(most), 0
+    for each in shape.breaks:
+        for axle in range(len(axles_m)):
+            at_m, change = each.at_m - axles_m[axle], shares[axle] * each.change_permille
+            if each.tangent_m < SAME_M:
+                places_m[count], jumps[count] = at_m, change
+                count += 1
+            else:
+                places_m[count], places_m[count + 1] = at_m - each.tangent_m, at_m + each.tangent_m
+                bends[count] = change / (2 * each.tangent_m)
+                bends[count + 1] = -bends[count]
+                count += 2
+    order, grades = in_order(places_m[:count]), np.empty(count + 1, GRADE)
+    grade, bend = shape.first_permille, 0.0
+    grades[0].start_m, grades[0].grade_permille, grades[0].permille_per_m = -inf, grade, bend
+    for row in range(count):
+        k, stretch = order[row], grades[row + 1]
+        grade += jumps[k] + (bend * (places_m[k] - grades[row].start_m) if row else 0.0)
+        # What is left when the bends of a curve cancel is rounding.
+        bend = bend + bends[k] if abs(bend + bends[k]) > 1e-9 else 0.0
+        stretch.start_m, stretch.grade_permille, stretch.permille_per_m = places_m[k], grade, bend
+    return grades
+
+
+@formula
+def grade_at(grades: Table, row: int, at_m: float) -> float:
+    """On the stretch `row`, or on its extension."""
+    stretch = grades[row]
+    along_m = at_m - stretch.start_m if row else 0.0
+    grade_permille: float = stretch.grade_permille + stretch.permille_per_m * along_m
+    return grade_permille
+
+
+@formula
+def stretch_end_m(grades: Table, row: int) -> float:
+    end_m: float = grades[row + 1].start_m if row + 1 < len(grades) else inf
+    return end_m
