@@ -13,7 +13,7 @@ from scipy.integrate import solve_ivp
 from scipy.interpolate import PchipInterpolator
 from scipy.optimize import minimize
 
-from optprofile_models.programme.constraints import interval_s, park_need_m, rule_value
+from optprofile_models.programme.constraints import interval_s, park_need_m, rule_sum
 from optprofile_models.programme.programme import Programme
 from optprofile_models.programme.runs import OPEN
 
@@ -117,9 +117,9 @@ def _slsqp(programme, box, start):
             scenario = programme.scenarios[run.scenario]
             rolled = baseline_roll(
                 case,
-                scenario.route,
+                run.layout.route,
                 case.runner(run.runner),
-                scenario.weather,
+                case.named_weather(scenario.weather),
                 stations_m[index],
                 [design[k] for k in run.braking if k != OPEN],
                 grades=design[programme.grades].tolist(),
@@ -130,11 +130,12 @@ def _slsqp(programme, box, start):
             interval_s(i, times[i.leader], speeds[i.leader], times[i.follower]) - i.needed_s
             for i in programme.intervals
         ]
-        rows += [cap.limit_mps - speeds[cap.station] for cap in programme.caps]
+        rows += [cap.limit - speeds[cap.station] for cap in programme.caps]
         rows += [speeds[floor.station] - floor.limit_mps for floor in programme.floors]
-        rows += [point[-1] - park_need_m(need, speeds[need.station]) for need in programme.needs]
+        sizing = (n for n in programme.needs if programme.scenarios[n.scenario].sets_park_power)
+        rows += [point[-1] - park_need_m(need, speeds[need.station]) for need in sizing]
         rules = zip(programme.rules, programme.live_rules(box), strict=True)
-        return rows + [rule.limit - rule_value(rule, design) for rule, live in rules if live]
+        return rows + [rule.room - rule_sum(rule, design) for rule, live in rules if live]
 
     def height_gap_m(x):
         design = design_of(x)

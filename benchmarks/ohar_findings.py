@@ -18,7 +18,6 @@ from optprofile.design.fitting import fit
 from optprofile.design.solving import Solving
 from optprofile.studies.design_cost import cost_design
 from optprofile_models.hump.layout import retarders_for
-from optprofile_models.programme.evaluator import Evaluator
 from optprofile_models.programme.programme import Programme
 from optprofile_solvers.ohar.grades import FLAT, STEEP, Grades
 from optprofile_solvers.replay import replay
@@ -164,7 +163,7 @@ def _last_against_first_s(hump):
         design[order] = np.clip(design[second].sum() - each_m * np.arange(len(order)), 0, each_m)
         at_fouling = {
             c.runner: c.value
-            for c in replay(Evaluator(programme), design).constraints
+            for c in replay(programme, design).constraints
             if (c.subject, c.route, c.weather) == ("fouling_point", "hard", "favourable")
         }
         intervals_s.append([at_fouling["good"], at_fouling["bad"]])

@@ -19,7 +19,7 @@ from optprofile.files.case_file import load_case
 from optprofile.operation.simulation import simulate
 from optprofile_models.operation.destinations import track_count
 from optprofile_models.operation.trains import draw_trains
-from optprofile_models.rolling.cut import roll_cut
+from optprofile_models.rolling.trajectory import roll_cut
 
 
 def baseline_cut_s(case):
@@ -33,7 +33,7 @@ def baseline_cut_s(case):
     ]
     cuts = [cars[first:after] for first, after in pairwise(drawn.first_car)]
     route, weather = case.route(), case.weather.favourable
-    starts_m = [roll_cut(case, route, cut, weather, 0.0).released_at_m for cut in cuts]
+    starts_m = [roll_cut(case, route, cut, "favourable", 0.0).released_at_m for cut in cuts]
 
     def roll_all():
         for cut, start_m in zip(cuts, starts_m, strict=True):

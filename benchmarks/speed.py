@@ -12,12 +12,12 @@ from time import perf_counter
 
 import numba
 import numpy as np
+from optprofile_models.rolling.track import build_track, car_arrays, profile_arrays
 
 import optprofile
 from baseline import baseline_optimize, baseline_roll
 from measuring import best_time_s, peak_memory_mb, report
 from optprofile_models.rolling.integrator import STATE_COLUMNS, roll_cells, start_at_crest
-from optprofile_models.rolling.track import build_track, car_arrays, profile_arrays
 from optprofile_models.rolling.trajectory import roll_runner
 
 SOLVERS = ("ipopt", "coordinate-descent")

@@ -12,7 +12,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core.caching import FunctionCache, IndexDataCacheFile
-from numba.extending import register_jitable
+from numba.core.typing.templates import infer_global
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
@@ -22,31 +22,55 @@ _PYTHON = f"py{sys.version_info.major}{sys.version_info.minor}"
 
 # Every function that can end up in machine code, with the options that it is compiled with.
 _options_of: dict[Callable[..., Any], dict[str, Any]] = {}
+# Numba holds these only weakly.
+_formulas: list[Any] = []
+# What is not set here, a function would take from whichever caller is compiled first.
+_OPTIONS = {
+    "error_model": "numpy",
+    "fastmath": False,
+    "forceinline": False,
+    "_nrt": True,
+    "no_cfunc_wrapper": True,
+}
 
 
 def formula(function: _F) -> _F:
     """Leave a function plain Python, for arrays and Pyomo, and let kernels call it too."""
-    return cast(_F, _decorate(register_jitable, function))
+    return _for_kernels(function)
+
+
+def in_place(function: _F) -> _F:
+    """A `formula` that neither makes an array nor calls what returns one.
+
+    It need not count references to arrays, so it compiles and runs faster.
+    """
+    return _for_kernels(function, _nrt=False)
 
 
 def inlined(function: _F) -> _F:
-    """A `formula` of the integrator's inner loop, where passing arrays to a call would show."""
-    fastmath = {"contract", "arcp"}
-    return cast(_F, _decorate(register_jitable, function, forceinline=True, fastmath=fastmath))
+    """An `in_place` formula of the integrator's inner loop, where a call would show."""
+    return _for_kernels(function, _nrt=False, forceinline=True, fastmath={"contract", "arcp"})
+
+
+def _for_kernels(function: _F, **options: Any) -> _F:
+    """Numba's own `register_jitable` would compile it again for each kind of caller."""
+    _formulas.append(_decorate(function, no_cpython_wrapper=True, **options))
+    infer_global(function, numba.types.Dispatcher(_formulas[-1]))
+    return function
 
 
 def kernel(function: _F) -> _F:
     """Compile on first use, and keep the code on disk until anything that it uses changes."""
-    compiled = _decorate(numba.njit, function, nogil=True)
+    compiled = _decorate(function, nogil=True)
     # Numba raises this where no folder is writable. Each run then compiles anew.
     with suppress(RuntimeError):
         compiled._cache = _FreshCache(function)
     return cast(_F, compiled)
 
 
-def _decorate(decorator: Any, function: Callable[..., Any], **options: Any) -> Any:
-    _options_of[function] = {"error_model": "numpy", **options}
-    return decorator(**_options_of[function])(function)
+def _decorate(function: Callable[..., Any], **options: Any) -> Any:
+    _options_of[function] = _OPTIONS | options
+    return numba.njit(**_options_of[function])(function)
 
 
 class _FreshCache(FunctionCache):  # type: ignore[misc]

@@ -45,6 +45,13 @@ _CONSTRAINTS = {
     "concave": N_("element {number} no steeper than the one before it"),
     "crest_break": N_("grade break at the crest"),
     "element_length": N_("least length of element {number}"),
+    "descent_power": N_(
+        "energy height of the unbraked good runner, with its reserve, against the descent's power"
+    ),
+    "curve_clearance": N_(
+        "grade break into element {number}, for its curve to clear retarders and blades"
+    ),
+    "level": N_("level at {at} m"),
     "park_power": N_("installed park power"),
 }
 _SOLVER_PHRASES = (
@@ -140,6 +147,10 @@ def describe(label: Label, *, name_route: bool = True) -> str:
         at=number(label.at_m or 0.0, 1, trim=True),
     )
     route = _("route {name}").format(name=label.route) if name_route and label.route else ""
+    if label.other_route:
+        route = _("good runner to track {name}, bad runner to track {other}").format(
+            name=label.route, other=label.other_route
+        )
     return ", ".join(filter(None, (what, conditions(label.weather, label.out_of_service), route)))
 
 

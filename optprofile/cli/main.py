@@ -115,6 +115,8 @@ def _quieten_libraries(*, is_debugging: bool) -> None:
 
 
 def main() -> None:
+    # Importing and compiling make millions of objects that stay. Searching them costs a tenth.
+    gc.set_threshold(100_000)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, TextIOWrapper):
             stream.reconfigure(errors=TRANSLITERATE)

@@ -47,7 +47,7 @@ class Changes:
                 yield self._one_way(f"{position}_retarders", count, changed)
 
     def braking_the_bad_runner(self) -> Iterator[Change]:
-        if not self._case.robust.brake_bad_runner:
+        if not self._case.robust.bad_runner_is_braked:
             robust = self._case.robust.replace(brake_bad_runner=True)
             yield self._one_way("brake_bad_runner", 0, self._case.replace(robust=robust))
 

@@ -45,10 +45,12 @@ def explain(main: Solving, solved: Solved) -> Explanation:
     fewer = design.park_retarders - 1
     if fewer < 0:
         return found
+    layouts = solving.programme.layouts.values()
+    skates_m = min(sum(behind.power_m for behind in each.park[1:]) for each in layouts)
     changes = Changes(solving, solved.vector, lambda s: s.replay.park_retarders <= fewer)
     return replace(
         found,
-        next_retarder_power_m=round(fewer * case.park_retarder_m, 9),
+        next_retarder_power_m=round(skates_m + fewer * case.park_retarder_m, 9),
         next_retarder=tuple(changes.all(may_need_speed=False)),
     )
 
@@ -69,15 +71,22 @@ def _prices(solving: Solving, design: Design, solved: Solved) -> Iterator[Price]
         _identity(label): price for label, price in solved.answer.prices.items()
     }
     binding = [c for c in design.constraints if c.binding and _identity(c) in label_of]
+    # What binds only in a working plan holds back nothing but that plan.
+    at_optimum = {_identity(c) for c in solved.replay.constraints if c.binding}
+    prices = [
+        Price(c, _eased_by(c), 0.0 if multipliers else None, 0.0)
+        for c in binding
+        if _identity(c) not in at_optimum
+    ]
+    binding = [c for c in binding if _identity(c) in at_optimum]
     binding.sort(key=lambda c: -multipliers.get(_identity(c), 0.0) * _eased_by(c))
     # Both ends of a difference come from one solver, or its last digits would pass for a price.
     before = solving.solve(start=solved.vector)
-    prices = []
     for rank, constraint in enumerate(binding):
         eased_by, by_solving_m = _eased_by(constraint), None
         by_multiplier_m = multipliers[_identity(constraint)] * eased_by if multipliers else None
         if rank < _MOST_SOLVED_AGAIN:
-            eased = Programme(programme.case, eased={label_of[_identity(constraint)]: eased_by})
+            eased = programme.changed(eased={label_of[_identity(constraint)]: eased_by})
             after = solving.also(eased, one_start=True).solve(start=before.vector)
             if before.good and after.good:
                 by_solving_m = max(0.0, before.power_m - after.power_m)

@@ -9,11 +9,13 @@ import numpy as np
 from optprofile.base import events
 from optprofile.base.language import _
 from optprofile.design import explaining, rounding
-from optprofile.design.checking import result_of
+from optprofile.design.checking import result_of, with_real_cars
 from optprofile.design.result import Design, Result, Rounding, Separation, Status
 from optprofile.design.solving import Solved, Solving, checked
 from optprofile_models.hump.case import Case
 from optprofile_models.programme.programme import Programme
+from optprofile_solvers.registry import abilities
+from optprofile_solvers.replay import Constraint
 
 _BREAK_DECIMALS = 1
 # Breaks are moved only for a saving that shows in the reported power.
@@ -46,12 +48,31 @@ def optimize(
     round_permille: float | None = None,
     max_unseparated: float | None = None,
     explain: bool | None = False,
+    real_cars: bool = False,
 ) -> Result:
     """Find the profile that needs the least park power, or else the least-violating one.
 
-    `free_lengths` lets grade breaks move, and `round_permille` puts the grades on a step.
-    `max_unseparated` limits the simulated share of unseparated cuts. `explain` adds the price of
-    each binding constraint, and what would change the outcome; None does so unless that is slow.
+    Args:
+        case: The hump.
+        solver: "ipopt", "coordinate-descent", "slsqp" or "ohar".
+        ipopt: The path of an Ipopt executable. By default one is looked for, and the library
+            in casadi is used if there is none.
+        free_lengths: Let the grade breaks ahead of the switch zone move.
+        round_permille: Put the grades on this step, in ‰.
+        max_unseparated: Keep the simulated share of unseparated cuts under this, from 0 to 1.
+        explain: Add what each binding constraint costs, and what would change the outcome.
+            None does so unless that is slow.
+        real_cars: Where the case rolls points, also check the answer with cars on their axles.
+
+    Returns:
+        The design, with `status` "optimal", "infeasible" or "failed", and the profile as given as
+        its `baseline`.
+
+    Example:
+        >>> import optprofile
+        >>> result = optprofile.optimize(optprofile.load_case("large-32", rolling="axles"))
+        >>> result.status, round(result.park_power_m, 2), result.park_retarders
+        ('optimal', 0.74, 3)
     """
     started_s = perf_counter()
     _check_options(round_permille, max_unseparated)
@@ -75,8 +96,12 @@ def optimize(
         rounding=best.rounding,
         separation=best.separation,
     )
+    if not result.feasible:
+        result = replace(result, conflicting_rules=_conflicts(solving.programme, result))
+    if real_cars:
+        result = with_real_cars(result, ipopt)
     # Prices belong to an optimum: Ohar's procedure and a profile chosen by simulation have none.
-    if explain is False or solver == "ohar" or best.optimum is None:
+    if explain is False or not abilities(solver).finds_optimum or best.optimum is None:
         return result
     if explain is None and not explaining.is_quick_to_explain(solving.programme):
         events.warn(_("A case this large takes minutes to explain. Ask for that with --explain."))
@@ -110,6 +135,13 @@ def _finished(
     return _Finished(design, status, rounded, separation, found if chosen is optimum else None)
 
 
+def _conflicts(programme: Programme, design: Design) -> tuple[Constraint, ...]:
+    from optprofile_models.programme.conflicts import conflicting_rules
+
+    named = {(label.kind, label.number) for label in conflicting_rules(programme)}
+    return tuple(c for c in design.constraints if (c.kind, c.number) in named)
+
+
 def _check_options(round_permille: float | None, max_unseparated: float | None) -> None:
     if round_permille is not None:
         rounding.check_step(round_permille)
@@ -128,7 +160,7 @@ def status_of(solved: Solved) -> Status:
 def _with_free_lengths(fixed: _Found) -> _Found | None:
     """Move the breaks, set them out to a decimetre, and solve for the grades once more."""
     events.progress(_("Moving the grade breaks"))
-    programme = Programme(fixed.solving.programme.case, free_lengths=True)
+    programme = fixed.solving.programme.changed(free_lengths=True)
     solving = fixed.solving.also(programme)
     ends, given_m = programme.ends, programme.given[programme.ends]
     # A break between equal grades feels no pull, so it is also started at each end of its range.

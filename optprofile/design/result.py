@@ -129,11 +129,26 @@ class Explanation:
     remedies: tuple[Change, ...] = ()
 
 
+@dataclass(frozen=True)
+class RealCars:
+    """The check of a point's profile with cars on their axles, and its braking chosen anew."""
+
+    feasible: bool
+    park_power_m: float
+    park_retarders: int
+    constraints: tuple[Constraint, ...] = field(repr=False)
+
+    @property
+    def misses(self) -> tuple[Constraint, ...]:
+        return tuple(constraint for constraint in self.constraints if constraint.missed)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Result(Design):
     """A design with the way it was found. `baseline` is the profile as given; a check has none.
 
-    `history` holds (evaluations, park power in m, worst miss) as the solver saw them.
+    `history` holds (evaluations, park power in m, worst miss) as the solver saw them. No grades
+    can keep all of `conflicting_rules`, whatever the cars do. `rolling` is that of the case.
     """
 
     status: Status
@@ -147,6 +162,9 @@ class Result(Design):
     rounding: Rounding | None = None
     separation: Separation | None = None
     explanation: Explanation | None = field(default=None, repr=False)
+    rolling: str = "point"
+    real_cars: RealCars | None = None
+    conflicting_rules: tuple[Constraint, ...] = field(default=(), repr=False)
     history: tuple[tuple[int, float, float], ...] = field(
         default=(), repr=False, metadata=NOT_IN_JSON
     )

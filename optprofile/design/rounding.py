@@ -13,7 +13,7 @@ from optprofile.design.solving import Solved, Solving
 from optprofile_models.errors import InputError
 from optprofile_models.hump.profile import drop_m
 from optprofile_models.programme.constraints import HEIGHT
-from optprofile_models.programme.programme import Box, Programme
+from optprofile_models.programme.programme import Box
 
 # The search would spend all leeway on a lower hump, so it first gets little. The second figure is
 # just inside the 5 mm that a rounded profile may be off its height.
@@ -48,7 +48,7 @@ def rounded(
     unrounded, found = solving.design(best), list[Design]()
     for leeway_m in _HEIGHT_LEEWAYS_M:
         eased = {HEIGHT: max(0.0, leeway_m - case.limits.height_tolerance_m)}
-        loose = Programme(case, free_lengths=programme.free_lengths, eased=eased)
+        loose = programme.changed(eased=eased)
         searching = solving.also(loose, one_start=True)
         if solved := _on_step(searching, best, step_permille, stay_near):
             found.append(_passing_its_check(searching.design(solved)))

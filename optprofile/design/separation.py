@@ -21,7 +21,6 @@ from optprofile_models.errors import InputError
 from optprofile_models.hump.case import Case
 from optprofile_models.operation.simulation_parts import Order
 from optprofile_models.operation.tally import RATIOS, Estimates
-from optprofile_models.programme.programme import Programme
 
 LEAST_LIMIT = 1e-4
 # Each line is searched in this many equal steps.
@@ -75,6 +74,7 @@ class _Search:
         trains = 100 * ceil(_PAIRS_AT_LIMIT / limit / pairs / 100)
         self._trains = min(max(trains, _FEWEST_TRAINS), _MOST_TRAINS)
         self._fresh_seeds = count(_SEARCH_SEED + 1)
+        self._unlimited_m = solving.design(best).park_power_m
         self.trials: list[_Trial] = []
 
     def passing(self) -> Iterator[_Trial]:
@@ -94,7 +94,7 @@ class _Search:
     def on_fresh_trains(self, trial: _Trial) -> Separation:
         seed = next(self._fresh_seeds)
         share, high = self._simulate(trial.case, seed)
-        tried, unlimited_m = len(self.trials), self._best.power_m
+        tried, unlimited_m = len(self.trials), self._unlimited_m
         return Separation(
             self._limit, high < self._limit, share, high, self._trains, seed, tried, unlimited_m
         )
@@ -138,7 +138,7 @@ def _widest_intervals(solving: Solving, best: Solved) -> Solved:
     for _halving in range(_HALVINGS):
         extra_s = (low_s + high_s) / 2
         eased = {interval.label: -extra_s for interval in programme.intervals}
-        wider = Programme(programme.case, free_lengths=programme.free_lengths, eased=eased)
+        wider = programme.changed(eased=eased)
         box = wider.box.fixing(wider.ends, best.vector[wider.ends])
         solved = solving.also(wider, one_start=True).solve(box, best.vector)
         if solved.replay.feasible:

@@ -11,10 +11,8 @@ from optprofile.design.result import Design, ProfileElement
 from optprofile_models.compiled import Floats
 from optprofile_models.errors import InputError
 from optprofile_models.hump.case import Case
-from optprofile_models.hump.plan import Route
 from optprofile_models.hump.profile import chainages_m, drops_m
 from optprofile_models.hump.vertical_curves import vertical_curves
-from optprofile_models.programme.evaluator import Evaluator
 from optprofile_models.programme.programme import Box, Programme
 from optprofile_solvers.contract import Answer, Options
 from optprofile_solvers.registry import solver_class
@@ -39,6 +37,7 @@ class Solved:
     answer: Answer
     vector: Floats
     replay: Replay
+    moved_profile: bool
 
     @property
     def good(self) -> bool:
@@ -67,9 +66,10 @@ class Solving:
         *,
         one_start: bool = False,
     ) -> None:
-        self.programme, self._evaluator = programme, Evaluator(programme)
+        self.programme = programme
         self.solver = solver_class(solver)(programme, Options(ipopt, _warn, one_start))
         self._choice, self._answers = (solver, ipopt), list[Answer]()
+        self._last_worked: tuple[Solved, Solved] | None = None
 
     def also(self, programme: Programme, *, one_start: bool = False) -> "Solving":
         """The same solver on another programme. Their evaluations are counted together."""
@@ -88,41 +88,27 @@ class Solving:
         vector = np.round(answer.design, _DECIMALS)
         for bound in (box.lower, box.upper):
             vector = np.where(np.abs(answer.design - bound) < _ON_BOUND, bound, vector)
-        solved = Solved(answer, vector, replay(self._evaluator, vector))
-        return self._braked_for_each_park(solved) if solved.replay.feasible else solved
+        return Solved(
+            answer, vector, replay(self.programme, vector), self.programme.moves_profile(box)
+        )
 
-    def _braked_for_each_park(self, solved: Solved) -> Solved:
-        """Where park positions differ, the routes of each kind get their own least need.
+    def _worked(self, solved: Solved) -> Solved:
+        """With working plans: on each route, each weather leaves the least to the park position.
 
-        The least braking would let every route arrive as fast as the worst one, which a route with
-        a weaker park position could not take.
+        An optimum has that only where the park power is set.
         """
-        programme, case = self.programme, self.programme.case
-        kinds: dict[tuple[float, ...], list[Route]] = {}
-        for route in case.routes:
-            park = tuple(r.type.power_m for r in case.retarders_on(route) if not r.on_descent)
-            kinds.setdefault(park, []).append(route)
-        if len(kinds) == 1:
+        if not (solved.moved_profile and solved.replay.feasible):
             return solved
-        vector, shape = solved.vector.copy(), programme.shape
-        for routes in kinds.values():
-            part = Programme(
-                case.replace(routes=routes),
-                free_lengths=programme.free_lengths,
-                eased=programme.eased,
-            )
-            variables = [programme.bound_labels[v.label][0] for v in part.rolling.braking]
-            start = np.append(vector[shape], vector[variables])
-            found = self.also(part, one_start=True).solve(
-                part.box.fixing(shape, vector[shape]), start
-            )
-            vector[variables] = found.vector[part.braking]
-        rebraked = Solved(solved.answer, vector, replay(self._evaluator, vector))
-        return rebraked if rebraked.replay.feasible else solved
+        if self._last_worked is None or self._last_worked[0] is not solved:
+            shape, vector = self.programme.shape, solved.vector
+            plans = self.solve(self.programme.box.fixing(shape, vector[shape]), vector)
+            self._last_worked = solved, plans if plans.replay.feasible else solved
+        return self._last_worked[1]
 
     def design(self, solved: Solved) -> Design:
         """The figures of a solve, with the case rewritten to its profile."""
-        programme, found = self.programme, solved.replay
+        programme, worked = self.programme, self._worked(solved)
+        found = worked.replay
         case = programme.case
         if not np.array_equal(solved.vector[programme.shape], programme.given[programme.shape]):
             grades = solved.vector[programme.grades].tolist()
@@ -146,7 +132,11 @@ class Solving:
         return Design(
             feasible=found.feasible,
             park_power_m=found.park_power_m,
-            park_retarders=found.park_retarders,
+            park_retarders=max(
+                programme.layouts[plan.route].park_retarders_for(plan.park_power_m)
+                for plan in found.plans
+                if plan.sets_park_power or not worked.moved_profile
+            ),
             height_m=found.height_m,
             profile=profile_elements(case),
             braking_m=immutabledict({k: immutabledict(v) for k, v in braking_m.items()}),

@@ -11,11 +11,13 @@ from optprofile.design.solving import checked
 from optprofile_models.errors import InputError
 from optprofile_models.hump.case import MAX_HEIGHT_M, MAX_HUMPING_SPEED_MPS, Case
 from optprofile_models.hump.fields import MAX_CHAINAGE_M
+from optprofile_models.hump.layout import route_layouts
 from optprofile_models.hump.profile import chainages_m, drops_m
 from optprofile_models.hump.traffic import MAX_CARS_PER_CUT, Traffic
 from optprofile_models.operation.longest_cut import (
     COUPLING_MPS,
     kutsenko_cars,
+    kutsenko_power_m,
     longest_rolled_cut,
     unbraked_speed_mps,
 )
@@ -47,7 +49,7 @@ class CutLength:
     route: str | None = None
     rolled_cars: int | None = None
     rolled_route: str | None = None
-    rolled_limit: Literal["braking_power", "still_pushed", "free_length", "none"] | None = None
+    rolled_limit: Literal["braking_power", "free_length", "none"] | None = None
 
 
 def cut_length(
@@ -129,28 +131,26 @@ def _by_formula(
 
 
 def _of_case(case: Case, free_length_m: float | None) -> CutLength:
-    retarders = [case.retarders_on(route) for route in case.routes]
-    ends_m = [round(on_route[-1].end_m, 9) for on_route in retarders]
-    powers_m = [round(sum(r.type.power_m for r in on_route), 9) for on_route in retarders]
+    layouts = route_layouts(case).values()
+    ends_m = [round(layout.park[-1].end_m, 9) for layout in layouts]
+    powers_m = [round(kutsenko_power_m(layout), 9) for layout in layouts]
     # Of routes that are equally short, the weakest.
     length_m, power_m, nearest = min(zip(ends_m, powers_m, range(len(ends_m)), strict=True))
     drop_m = round(float(np.interp(length_m, chainages_m(case.profile), drops_m(case.profile))), 9)
     speed_mps, car_length_m = case.humping_speed_mps, case.runners.good.length_m
     found = _by_formula(length_m, power_m, drop_m, speed_mps, free_length_m, car_length_m)
 
-    standing_m = [
-        max(route.design_point_m, end_m) if free_length_m is None else end_m + free_length_m
-        for route, end_m in zip(case.routes, ends_m, strict=True)
-    ]
-    fits = found.fitting_cars
-    most_cars = MAX_CARS_PER_CUT if fits is None else min(fits, MAX_CARS_PER_CUT)
-    rolled = longest_rolled_cut(case, standing_m, most_cars)
+    # No cut is longer than its train.
+    fits, train_cars = found.fitting_cars, min(case.traffic.cars_per_train, MAX_CARS_PER_CUT)
+    cars, too_fast_on = longest_rolled_cut(
+        case, train_cars if fits is None else min(fits, train_cars)
+    )
     return replace(
         found,
         name=case.name,
         reconstruction=case.provenance.reconstruction,
         route=case.routes[nearest].name,
-        rolled_cars=rolled.cars,
-        rolled_route=rolled.route,
-        rolled_limit=rolled.cause or ("free_length" if rolled.cars == fits else "none"),
+        rolled_cars=cars,
+        rolled_route=too_fast_on,
+        rolled_limit="braking_power" if too_fast_on else "free_length" if cars == fits else "none",
     )

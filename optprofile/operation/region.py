@@ -7,8 +7,8 @@ from optprofile.design.solving import checked
 from optprofile_models.errors import InputError
 from optprofile_models.hump.cars import Runner
 from optprofile_models.hump.case import Case
+from optprofile_models.hump.layout import route_layout
 from optprofile_models.hump.plan import Route
-from optprofile_models.hump.skate_zone import park_skate
 from optprofile_models.hump.traffic import MAX_CAR_MASS_T, MIN_CAR_MASS_T
 from optprofile_models.operation.cut_group import (
     GroupCar,
@@ -19,6 +19,7 @@ from optprofile_models.operation.cut_group import (
     is_parting,
 )
 from optprofile_models.operation.exit_region import Boundary, Plane
+from optprofile_models.operation.yard import fleet_car
 
 # Hrevtsov's example: medium, heavy and medium cars, which part at the third and fifth switches.
 # The masses are assumed.
@@ -89,15 +90,16 @@ def region(
     case = checked(case)
     if humping_speed_mps is not None:
         case = case.replace(humping_speed_mps=humping_speed_mps)
-    way, air = case.route(route), case.named_weather(weather)
+    way = case.route(route)
+    layout = route_layout(case, way)
     parting, runners = _parting(way, switches), _runners(case, masses_t)
-    first, middle, third = (GroupCar(case, way, air, runner) for runner in runners)
+    first, middle, third = (GroupCar(case, layout, weather, runner) for runner in runners)
     ahead, ahead_is_within = Plane(first, first.own_rules()).extreme(fast=True)
     behind, behind_is_within = Plane(third, third.own_rules()).extreme(fast=False)
     intervals = middle.interval_rules(ahead, behind, parting)
     plane = Plane(middle, [*middle.own_rules(), *intervals])
     spans = plane.spans()
-    has_skates = park_skate(case.retarders_on(way)) is not None
+    has_skates = layout.skates is not None
     return Region(
         name=case.name,
         reconstruction=case.provenance.reconstruction,
@@ -147,7 +149,7 @@ def _runners(case: Case, masses_t: Sequence[float]) -> list[Runner]:
     fleet = case.traffic.fleet
     classes = (next((c for c in fleet if t <= c.max_mass_t), fleet[-1]) for t in masses_t)
     return [
-        case.runners.good.replace(mass_t=float(t), basic_resistance_npkn=found.resistance_npkn)
+        fleet_car(case, mass_t=float(t), basic_resistance_npkn=found.resistance_npkn)
         for t, found in zip(masses_t, classes, strict=True)
     ]
 

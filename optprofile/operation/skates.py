@@ -165,7 +165,7 @@ def _staffed(case: Case, workers: int) -> Case:
 def _busy_times(trial: Trial, walk: float) -> Iterator[BusyTime]:
     case = trial.design.case
     for plan in trial.design.plans:
-        route, weather = case.route(plan.route), case.named_weather(plan.weather)
+        route, weather = case.route(plan.route), plan.weather
         braking_m = {
             "good": [use.braking_m for use in plan.retarders],
             "bad": [use.bad_runner_braking_m for use in plan.retarders],

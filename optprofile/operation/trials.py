@@ -1,5 +1,6 @@
 """Whether a profile as given works at a humping speed, and the greatest speed at which it does."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from math import ceil
 
@@ -11,8 +12,8 @@ from optprofile.design.solving import Solving
 from optprofile_models.hump.case import MAX_HUMPING_SPEED_MPS, Case
 from optprofile_models.operation.throughput import daily_capacity
 from optprofile_models.programme.constraints import TOLERANCE
-from optprofile_models.programme.evaluator import Evaluator
 from optprofile_models.programme.programme import Programme
+from optprofile_models.rolling.grades import Shape
 from optprofile_solvers.replay import BrakingPlan, Constraint, replay
 
 # Speeds are tried in whole hundredths of a metre a second.
@@ -61,8 +62,10 @@ class SpeedLimit:
 class Trials:
     """Judges variants of a case with one solver, and remembers which one really ran."""
 
-    def __init__(self, solver: str, ipopt: str | None) -> None:
-        self._choice = (solver, ipopt)
+    def __init__(
+        self, solver: str, ipopt: str | None, surveyed: Mapping[str, Shape] | None = None
+    ) -> None:
+        self._choice, self._surveyed = (solver, ipopt), surveyed
         self._done: dict[str, Trial] = {}
         self.solver = solver
 
@@ -73,7 +76,7 @@ class Trials:
         return self._done[key]
 
     def _solved(self, case: Case) -> Trial:
-        solving = Solving(Programme(case), *self._choice)
+        solving = Solving(Programme(case, surveyed=self._surveyed), *self._choice)
         solved = solving.solve(solving.programme.box_as_given)
         self.solver = solving.solver.description
         design = solving.design(solved)
@@ -103,7 +106,7 @@ class Trials:
             variant = case.replace(humping_speed_mps=step / _STEPS_PER_MPS)
             shown = number(variant.humping_speed_mps, 2)
             events.progress(_("Trying a humping speed of {speed} m/s").format(speed=shown))
-            outcome = _stall(variant) or self.run(variant)
+            outcome = _stall(variant, self._surveyed) or self.run(variant)
             if isinstance(outcome, Trial) and outcome.misses:
                 above, upper = step, outcome
             else:
@@ -114,10 +117,10 @@ class Trials:
         return _limit(case, below / _STEPS_PER_MPS, lower, upper)
 
 
-def _stall(case: Case) -> Constraint | None:
+def _stall(case: Case, surveyed: Mapping[str, Shape] | None) -> Constraint | None:
     """A runner that is too slow with every retarder open."""
-    programme = Programme(case)
-    constraints = replay(Evaluator(programme), programme.given).constraints
+    programme = Programme(case, surveyed=surveyed)
+    constraints = replay(programme, programme.given).constraints
     return next((c for c in constraints if c.kind == "no_stall" and c.missed), None)
 
 

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from optprofile.base.language import speaking
 from optprofile.base.out_folder import PathLike, guard_out, write_files
+from optprofile.design.checking import with_real_cars
 from optprofile.design.result import Result
 from optprofile.files.case_file import case_source
 from optprofile.files.case_text import case_text
@@ -21,7 +22,22 @@ RESULT_FILES = (
 
 
 def save(result: Result, out: PathLike, *, lang: str = "en") -> list[Path]:
-    """Write what `--out` writes into the folder `out`, and return the files."""
+    """Write what `--out` writes. A point's result is first checked with real cars.
+
+    Args:
+        result: From `optimize` or `check`.
+        out: The folder. It is made if need be, and no input file is replaced.
+        lang: The language of the report and the drawings, "en" or "uk".
+
+    Returns:
+        The files that were written.
+
+    Example:
+        >>> import optprofile
+        >>> files = optprofile.save(optprofile.check(optprofile.load_case("small-12")), "small")
+        >>> [file.name for file in files][:4]
+        ['result.json', 'case.toml', 'profile.png', 'report.html']
+    """
     # A run without `--out` imports this module for the names alone, and needs no drawing library.
     from optprofile.output.drawing.profile_drawing import profile_dxf
     from optprofile.output.figures.profile_figure import profile_png
@@ -32,6 +48,7 @@ def save(result: Result, out: PathLike, *, lang: str = "en") -> list[Path]:
     source = case_source(result.given_case)
     guard_out(Path(out), RESULT_FILES, source.paths)
     with speaking(lang):
+        result = with_real_cars(result)
         figure = profile_png(result)
         contents = (
             json_text(result).encode(),

@@ -52,4 +52,4 @@ class Solver(Protocol):
         """The solver, back end and version that really ran."""
 
     def solve(self, box: Box, start: Floats | None = None) -> Answer:
-        """The least park power within `box`, or else the least-violating design."""
+        """The least of `Programme.goals` within `box`, or else the least-violating design."""

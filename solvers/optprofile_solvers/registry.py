@@ -32,11 +32,16 @@ def check_solver_name(name: str) -> None:
         raise InputError(f"There is no solver {name!r}. {suggest(name, SOLVERS)}")
 
 
-def abilities(name: str) -> Abilities:
-    """By a solver's name, or by its description, which begins with the name."""
-    name = name.partition(" (")[0]
+def solver_named(description: str) -> str:
+    """A solver's description begins with its name."""
+    name = description.partition(" (")[0]
     check_solver_name(name)
-    return SOLVERS[name][1]
+    return name
+
+
+def abilities(name: str) -> Abilities:
+    """By a solver's name or description."""
+    return SOLVERS[solver_named(name)][1]
 
 
 def solver_class(name: str) -> type[Solver]:

@@ -1,18 +1,24 @@
 """The integrator has the last word: every figure of a design comes from here."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, fields, replace
 from math import sqrt
 
 import numpy as np
 
 from optprofile_models.compiled import Floats
-from optprofile_models.hump.layout import retarders_for
-from optprofile_models.hump.plan import Retarder
-from optprofile_models.programme.constraints import TOLERANCE, Label, Station, park_need_m
+from optprofile_models.hump.case import RunnerName
+from optprofile_models.hump.layout import RouteLayout
+from optprofile_models.programme.constraints import (
+    TOLERANCE,
+    Label,
+    Station,
+    park_need_m,
+)
 from optprofile_models.programme.evaluator import Evaluator, Values
+from optprofile_models.programme.programme import Programme
+from optprofile_models.programme.rolling_rules import RUNNERS
 from optprofile_models.programme.runs import OPEN
-from optprofile_models.rolling.integrator import LEAST_AT_M, LEAST_SQUARE, SPEED_MPS
 
 # Margins are reported to this many decimals, which hides the last bits of floating point.
 _DECIMALS = 5
@@ -51,7 +57,10 @@ def judged(label: Label, value: float, limit: float, *, at_most: bool) -> Constr
 
 @dataclass(frozen=True)
 class RetarderUse:
-    """One retarder in a braking plan. Speeds are the good runner's, and None past a stop."""
+    """One retarder in a braking plan.
+
+    Speeds are the good runner's as it reaches the retarder and has left it, and None past a stop.
+    """
 
     position: str
     number: int
@@ -70,6 +79,7 @@ class BrakingPlan:
     """The braking on one route in one weather, and what it leaves to the park position.
 
     `retarders` are those of the descent, then any park retarders ahead of a skate.
+    `park_power_m` is the good runner's need, or with `park_for_both_runners` the greater one.
     """
 
     route: str
@@ -80,6 +90,8 @@ class BrakingPlan:
     park_power_m: float
     good_runner_at_park_mps: float | None
     bad_runner_at_park_mps: float | None
+    good_runner_park_power_m: float = 0.0
+    bad_runner_park_power_m: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -95,31 +107,50 @@ class Replay:
         return not any(constraint.missed for constraint in self.constraints)
 
 
-def replay(evaluator: Evaluator, design: Floats) -> Replay:
+def replay(programme: Programme, design: Floats) -> Replay:
     """Roll a design again and judge every constraint.
 
     A constraint that a stopped runner never reaches has no value and is left out; the stop is
     itself a miss.
     """
+    evaluator, scenarios = Evaluator.of(programme), programme.scenarios
     values = evaluator.evaluate(design)
-    scenarios = evaluator.programme.scenarios
     plans = tuple(_plan(evaluator, design, values, index) for index in range(len(scenarios)))
-    sizing = [
-        (plan.park_power_m, next(r.type.power_m for r in scenario.retarders if not r.on_descent))
-        for plan, scenario in zip(plans, scenarios, strict=True)
-        if plan.sets_park_power
-    ]
+    sizing = [(p, s.layout) for p, s in zip(plans, scenarios, strict=True) if p.sets_park_power]
     return Replay(
-        park_power_m=max(power_m for power_m, _ in sizing),
-        park_retarders=max(retarders_for(*pair) for pair in sizing),
+        park_power_m=max(plan.park_power_m for plan, _ in sizing),
+        park_retarders=max(layout.park_retarders_for(plan.park_power_m) for plan, layout in sizing),
         height_m=round(float(values.height_m[0]), 9),
         plans=plans,
         constraints=(*_rolling_constraints(evaluator, values), *_rules(evaluator, design, values)),
     )
 
 
+def park_constraints(
+    layouts: Mapping[str, RouteLayout], plans: Iterable[BrakingPlan]
+) -> Iterator[Constraint]:
+    """On each route, the plan that needs most against what the park position holds."""
+    worst: dict[str, BrakingPlan] = {}
+    for plan in plans:
+        worst[plan.route] = max(worst.get(plan.route, plan), plan, key=lambda p: p.park_power_m)
+    for name, plan in worst.items():
+        layout = layouts[name]
+        label = Label(
+            "park_power",
+            "m",
+            layout.park[0].start_m,
+            route=name,
+            weather=plan.weather,
+            out_of_service=plan.out_of_service,
+        )
+        found = judged(label, plan.park_power_m, layout.park_power_m, at_most=True)
+        # No tolerance here, so that a design never passes while it needs one more retarder.
+        object.__setattr__(found, "missed", not layout.park_holds(plan.park_power_m))
+        yield found
+
+
 def _speed_mps(evaluator: Evaluator, values: Values, station: Station) -> float | None:
-    return float(values.states[0, evaluator.row(station), SPEED_MPS]) or None
+    return float(values.readings.speeds_mps[0, evaluator.row(station)]) or None
 
 
 def _rolling_constraints(evaluator: Evaluator, values: Values) -> Iterator[Constraint]:
@@ -127,15 +158,16 @@ def _rolling_constraints(evaluator: Evaluator, values: Values) -> Iterator[Const
     for interval, value_s in zip(programme.intervals, values.intervals_s[0], strict=True):
         if all(_speed_mps(evaluator, values, s) for s in (interval.leader, interval.follower)):
             yield judged(interval.label, value_s, interval.needed_s, at_most=False)
-    for cap, speed_mps in zip(programme.caps, values.entry_speeds_mps[0], strict=True):
-        if speed_mps > 0:
-            yield judged(cap.label, speed_mps, cap.limit_mps, at_most=True)
+    for cap, value in zip(programme.caps, values.caps[0], strict=True):
+        # The park position has one test of its own.
+        if value > 0 and cap.label.kind != "park_power":
+            yield judged(cap.label, value, cap.limit, at_most=True)
     for floor in programme.floors:
-        states = values.states[0, evaluator.rows_up_to(floor.station)]
+        rows = evaluator.rows_up_to(floor.station)
         # Clipping makes the first stop the least, not the stand-in's deepest deficit.
-        squares = np.maximum(states[:, LEAST_SQUARE], 0.0)
+        squares = np.maximum(values.readings.least_squares[0, rows], 0.0)
         slowest = int(np.argmin(squares))
-        label = replace(floor.label, at_m=float(states[slowest, LEAST_AT_M]))
+        label = replace(floor.label, at_m=max(float(values.readings.least_at_m[rows][slowest]), 0))
         yield judged(label, sqrt(squares[slowest]), floor.limit_mps, at_most=False)
 
 
@@ -148,9 +180,13 @@ def _rules(evaluator: Evaluator, design: Floats, values: Values) -> Iterator[Con
         yield judged(height.label, drop_m, limit_m, at_most=too_high)
     # A grade step is two rules under one label. The nearer one speaks for both.
     nearest: dict[Label, Constraint] = {}
-    for rule, value in zip(programme.rules, values.rules[0], strict=True):
-        sign = -1.0 if rule.label.kind == "element_length" else 1.0
-        found = judged(rule.label, sign * value, sign * rule.limit, at_most=sign > 0)
+    for rule, value in zip(programme.rules, values.rule_sums[0], strict=True):
+        if rule.cost is not None:
+            continue
+        sign = -1.0 if rule.is_least else 1.0
+        found = judged(
+            rule.label, sign * (value + rule.constant), sign * rule.limit, at_most=sign > 0
+        )
         nearest[rule.label] = min(nearest.get(rule.label, found), found, key=lambda c: c.margin)
     yield from nearest.values()
     for label, (variable, side) in programme.bound_labels.items():
@@ -160,14 +196,17 @@ def _rules(evaluator: Evaluator, design: Floats, values: Values) -> Iterator[Con
 
 def _plan(evaluator: Evaluator, design: Floats, values: Values, index: int) -> BrakingPlan:
     rolling = evaluator.programme.rolling
-    scenario, open_runs = rolling.scenarios[index], rolling.open_runs[index]
-    good, bad = (rolling.skate_runs[index][name].planned for name in ("good", "bad"))
+    scenario = rolling.scenarios[index]
+    good, bad = (rolling.runs[rolling.skate_runs[index][name].planned] for name in RUNNERS)
 
-    def speed_mps(run: int, at_m: float) -> float | None:
-        return _speed_mps(evaluator, values, Station(run, at_m))
+    def speed_mps(at: Station) -> float | None:
+        return _speed_mps(evaluator, values, at)
 
-    def use(place: int, retarder: Retarder) -> RetarderUse:
-        variables = (rolling.runs[run].braking[place] for run in (good, bad))
+    def use(place: int) -> RetarderUse:
+        retarder, variables = (
+            scenario.layout.retarders[place],
+            (good.braking[place], bad.braking[place]),
+        )
         good_m, bad_m = (0.0 if k == OPEN else float(design[k]) for k in variables)
         return RetarderUse(
             retarder.position,
@@ -178,23 +217,21 @@ def _plan(evaluator: Evaluator, design: Floats, values: Values, index: int) -> B
             retarder.type.power_m,
             good_m,
             bad_m,
-            speed_mps(good, retarder.start_m),
-            speed_mps(good, retarder.end_m),
+            *map(speed_mps, rolling.passing(index, place)),
         )
 
-    need = rolling.park_need(index)
-    park_m = next(r.start_m for r in scenario.retarders if not r.on_descent)
+    def need_m(runner: RunnerName) -> float:
+        need = rolling.park_need(index, runner)
+        return max(0.0, float(park_need_m(need, speed_mps(need.station) or 0.0)))
+
     return BrakingPlan(
-        scenario.route.name,
-        scenario.weather_name,
+        scenario.layout.route.name,
+        scenario.weather,
         scenario.out_of_service,
-        tuple(
-            use(place, retarder)
-            for place, retarder in enumerate(scenario.retarders)
-            if retarder.on_descent or rolling.runs[good].braking[place] != OPEN
-        ),
+        tuple(map(use, rolling.planned_retarders(index))),
         scenario.sets_park_power,
-        max(0.0, float(park_need_m(need, speed_mps(*need.station) or 0.0))),
-        speed_mps(open_runs["good"].planned, park_m),
-        speed_mps(open_runs["bad"].planned, park_m),
+        max(map(need_m, rolling.sizing_runners)),
+        speed_mps(rolling.at_park(index, "good")),
+        speed_mps(rolling.at_park(index, "bad")),
+        *map(need_m, RUNNERS),
     )

@@ -2,7 +2,6 @@
 
 import warnings
 from dataclasses import dataclass
-from itertools import islice
 
 import numpy as np
 import scipy
@@ -11,22 +10,18 @@ from threadpoolctl import threadpool_limits
 
 from optprofile_models.compiled import Floats, Ints
 from optprofile_models.programme.constraints import MISS_WEIGHT
-from optprofile_models.programme.evaluator import Evaluator
+from optprofile_models.programme.evaluator import Evaluator, probes_of
 from optprofile_models.programme.margins import Margins
-from optprofile_models.programme.programme import Box, Programme
-from optprofile_models.programme.starts import starting_designs
+from optprofile_models.programme.programme import NO_GOAL, Box, Programme
 from optprofile_solvers.contract import Answer, Options
+from optprofile_solvers.local_searches import best_ending
 
-_PROBE = 1e-6
-_BATCH_BYTES = 32e6
-# A break that moves by this many metres shifts about a metre of drop.
-_SHIFT_PER_DROP = 30.0
 _MAX_ITERATIONS = 100
 _MAX_RESTARTS = 8
 _TOLERANCE = 1e-9
 # A margin below this may come to be missed, so it gets a slack where misses are allowed.
 _NEAR = 1e-3
-# In metres of park power: a gain that is none, for a restart and for another start.
+# In metres of park power: a gain that is not worth a restart.
 _NO_GAIN_M = 1e-5
 # The least-violating design is no design, so its misses need not be exactly the least.
 _NO_GAIN_SHARE = 1e-2
@@ -36,7 +31,7 @@ _NO_GAIN_SHARE = 1e-2
 class _Found:
     design: Floats
     rows: Floats
-    power_m: float
+    powers_m: Floats
     misses_m: float
     merit_m: float
 
@@ -46,7 +41,7 @@ class SlsqpSolver:
 
     def __init__(self, programme: Programme, options: Options) -> None:
         self._programme, self._evaluator = programme, Evaluator(programme)
-        self._starts = 1 if options.one_start else None
+        self._one_start = options.one_start
 
     @property
     def description(self) -> str:
@@ -57,13 +52,11 @@ class SlsqpSolver:
     def solve(self, box: Box, start: Floats | None = None) -> Answer:
         self._evaluator.evaluations = 0
         margins = Margins(self._evaluator, box)
-        best: _Search | None = None
-        for design in islice(starting_designs(self._programme, box, start), self._starts):
-            search = _Search(margins, box, design)
-            search.run()
-            if best is None or search.found.merit_m < best.found.merit_m - _NO_GAIN_M:
-                best = search
-        assert best is not None
+
+        def search(part: Box, design: Floats) -> _Search:
+            return _Search(margins, part, design).run()
+
+        best = best_ending(search, self._programme, box, start, one_start=self._one_start)
         best.settle_braking()
         history = tuple(best.history)
         return Answer(best.found.design, best.converged, self._evaluator.evaluations, history)
@@ -82,25 +75,39 @@ class _Search:
         self.converged = False
         self.found = self.measure(design)
 
-    def measure(self, design: Floats) -> _Found:
-        programme = self.margins.evaluator.programme
-        rows, needs_m = (part[0] for part in self.margins(design))
-        power_m, misses_m = max(0.0, float(needs_m.max())), self.margins.misses_m(rows)
-        self.history.append((self.margins.evaluator.evaluations, power_m, max(0.0, -rows.min())))
-        braking_m = programme.braking_weight * float(design[programme.braking].sum())
-        return _Found(design, rows, power_m, misses_m, power_m + braking_m + misses_m)
+    @property
+    def design(self) -> Floats:
+        return self.found.design
 
-    def run(self) -> None:
+    @property
+    def merit_m(self) -> float:
+        return self.found.merit_m
+
+    @property
+    def is_good(self) -> bool:
+        return self.converged and self.found.misses_m == 0
+
+    def measure(self, design: Floats) -> _Found:
+        margins = self.margins
+        rows, needs_m = (part[0] for part in margins(design))
+        figures = margins.park_power_m(needs_m), margins.worst_miss(rows)
+        self.history.append((margins.evaluator.evaluations, *figures))
+        misses_m = margins.misses_m(rows)
+        merit_m = margins.objective_m(design, rows, needs_m) + misses_m
+        return _Found(design, rows, margins.goals.powers_m(needs_m), misses_m, merit_m)
+
+    def run(self) -> "_Search":
         for restart in range(_MAX_RESTARTS):
             before = self.found
             elastic = restart > 0 and before.misses_m > 0
-            soft = np.flatnonzero((before.rows < _NEAR) & elastic)
+            soft = np.flatnonzero(((before.rows < _NEAR) & elastic) | self.margins.is_cost)
             after = _Problem(self, self.box, soft).least_power()
             self.found = min(before, after, key=lambda found: found.merit_m)
             no_gain_m = max(_NO_GAIN_M, _NO_GAIN_SHARE * before.misses_m)
             if restart and before.merit_m - self.found.merit_m < no_gain_m:
                 self.converged = True
                 break
+        return self
 
     def settle_braking(self) -> None:
         """Take back braking that saves nothing. Beside the power, SLSQP hardly feels its cost."""
@@ -115,41 +122,48 @@ class _Search:
 class _Problem:
     """One call of SLSQP.
 
-    Its variables are the free ones of the design, in metres of drop or energy, then the park
-    power, then a slack for each `soft` row. Its rows are the margins, then the park power less
-    each need.
+    Its variables are the free ones of the design, in metres of drop or energy, then the powers of
+    the goals, then a slack for each `soft` row. Its rows are the margins, then each power less each
+    of its needs.
     """
 
     def __init__(self, search: _Search, box: Box, soft: Ints) -> None:
         self._search, self._margins, self._box, self._soft = search, search.margins, box, soft
         self._programme = programme = search.margins.evaluator.programme
         self._start, self._free = search.found, np.flatnonzero(box.free)
-        scale = np.ones(len(programme.given))
-        scale[programme.grades] = 1000.0 / programme.lengths_m(programme.given)
-        scale[programme.ends] = _SHIFT_PER_DROP
-        self._scale, self._power = scale[self._free], len(self._free)
+        self._scale, self._power = programme.units_per_m()[self._free], len(self._free)
+        self._probes = probes_of(self._free, np.arange(self._power), self._scale, len(box.lower))
+        goals, count = self._margins.goals, len(self._margins.labels)
+        needs = np.flatnonzero(goals.of_needs != NO_GOAL)
+        self._rolled_rows = np.append(np.arange(count), count + needs)
+        self._powers = slice(self._power, self._power + len(goals.weights))
+        # The slopes of the rows in the powers and the slacks.
+        self._linear = np.zeros((len(self._rolled_rows), len(goals.weights) + len(soft)))
+        self._linear[count + np.arange(len(needs)), goals.of_needs[needs]] = 1.0
+        self._linear[soft, len(goals.weights) + np.arange(len(soft))] = 1.0
 
     def least_power(self) -> _Found:
+        margins = self._margins
         braking = self._programme.braking_weight * (self._free >= self._programme.braking.start)
-        costs = np.concatenate([braking, [1.0], self._margins.weights[self._soft]])
+        costs = np.concatenate([braking, margins.goals.weights, margins.weights[self._soft]])
         # SLSQP's first steps are as long as the costs are large.
-        costs /= MISS_WEIGHT["s"] if len(self._soft) else 1.0
+        costs /= MISS_WEIGHT["s"] if margins.miss_weights[self._soft].any() else 1.0
         return self._solve(costs, np.inf, np.zeros(len(self._start.rows)))
 
     def least_braking(self) -> _Found:
         """The power may not rise, and no missed row may get worse."""
-        costs = np.append(np.ones(self._power), 0.0)
-        return self._solve(costs, self._start.power_m, np.minimum(self._start.rows, 0.0))
+        costs = np.append(np.ones(self._power), 0 * self._start.powers_m)
+        return self._solve(costs, self._start.powers_m, np.minimum(self._start.rows, 0.0))
 
-    def _solve(self, costs: Floats, most_power_m: float, floors: Floats) -> _Found:
+    def _solve(self, costs: Floats, most_power_m: Floats | float, floors: Floats) -> _Found:
         start, box, soft = self._start, self._box, self._soft
         own = start.design[self._free] / self._scale
-        x = np.concatenate([own, [start.power_m], np.maximum(-start.rows[soft], 0.0)])
+        x = np.concatenate([own, start.powers_m, np.maximum(-start.rows[soft], 0.0)])
         lower, upper = np.zeros(len(x)), np.full(len(x), np.inf)
         lower[: self._power] = box.lower[self._free] / self._scale
         upper[: self._power] = box.upper[self._free] / self._scale
-        upper[self._power] = most_power_m + _TOLERANCE
-        floors = np.append(floors - _TOLERANCE, np.zeros(len(self._programme.needs)))
+        upper[self._powers] = most_power_m + _TOLERANCE
+        floors = np.append(floors - _TOLERANCE, np.zeros(len(self._rolled_rows) - len(floors)))
         rows = {"type": "ineq", "fun": lambda x: self._rows(x) - floors, "jac": self._slopes}
         with warnings.catch_warnings():
             # SLSQP steps past a bound by a rounding error, and SciPy says that it clips the step.
@@ -171,26 +185,12 @@ class _Problem:
         design[self._free] = np.nan_to_num(x[: self._power]) * self._scale
         return self._box.clip(design)
 
-    def _rolled(self, designs: Floats) -> Floats:
-        margins, needs_m = self._margins(designs)
-        return np.hstack([margins, -needs_m])
-
     def _rows(self, x: Floats) -> Floats:
-        rows: Floats = self._rolled(self._design(x))[0]
-        rows[len(self._margins.labels) :] += x[self._power]
-        rows[self._soft] += x[self._power + 1 :]
+        margins, needs_m = self._margins(self._design(x))
+        rolled = np.append(margins[0], -needs_m[0])[self._rolled_rows]
+        rows: Floats = rolled + self._linear @ x[self._power :]
         return rows
 
     def _slopes(self, x: Floats) -> Floats:
-        """Forward differences, in batches that roll again only what a probe changes."""
-        design, count = self._design(x), len(self._margins.labels)
-        probes = np.zeros((self._power, len(design)))
-        probes[np.arange(self._power), self._free] = _PROBE * self._scale
-        slopes = np.zeros((count + len(self._programme.needs), len(x)))
-        batch = max(1, int(_BATCH_BYTES // self._margins.evaluator.bytes_per_design))
-        for first in range(0, self._power, batch):
-            rolled = self._rolled(np.vstack([design, design + probes[first : first + batch]]))
-            slopes[:, first : first + len(rolled) - 1] = (rolled[1:] - rolled[0]).T / _PROBE
-        slopes[count:, self._power] = 1.0
-        slopes[self._soft, self._power + 1 + np.arange(len(self._soft))] = 1.0
-        return slopes
+        rolled = self._margins.slopes(self._design(x), self._probes)[self._rolled_rows]
+        return np.hstack([rolled, self._linear])

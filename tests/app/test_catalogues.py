@@ -15,7 +15,12 @@ def source_messages():
 
 
 def catalogue_entries():
-    return [entry for catalogue in catalogues("uk") for entry in catalogue if entry.id]
+    return [
+        entry
+        for catalogue in catalogues("uk")
+        for entry in catalogue
+        if entry.id and not entry.context
+    ]
 
 
 def fields(text):

@@ -4,7 +4,7 @@ import pytest
 
 from optprofile.files.case_file import load_case
 from optprofile.operation.long_cuts import cut_length
-from optprofile_models.rolling.cut import roll_cut
+from optprofile_models.rolling.trajectory import roll_cut
 
 FLAGS = ("--length-m", "--power-m", "--drop-m", "--humping-speed-mps")
 OSNOVA_SOUTH = (432.65, 5.85, 4.33, 1.4)
@@ -44,32 +44,56 @@ def test_a_case_gives_the_formula_its_published_inputs(cli):
     found = cli("cut-length", "osnova-south", "--json").json
     inputs = [found[flag[2:].replace("-", "_")] for flag in FLAGS]
     assert inputs == pytest.approx(OSNOVA_SOUTH)
-    # With ample power: the last axle of 34 cars of 13.92 m is past the crest at the design point.
-    assert (found["cars"], found["rolled_cars"], found["rolled_limit"]) == (30, 34, "still_pushed")
+    # The retarders have more power than the hump has height, so the train of 57 cars is the limit.
+    assert (found["cars"], found["rolled_cars"], found["rolled_limit"]) == (30, 57, "none")
     assert found["reconstruction"] is True
 
 
-def test_the_free_track_limits_the_rolled_cut_too():
-    found = cut_length(load_case("large-32"), free_length_m=100)
-    assert (found.cars, found.rolled_cars, found.rolled_limit) == (7, 7, "free_length")
+@pytest.mark.parametrize(("free_m", "cars"), [(100, 7), (600, 43)])
+def test_the_free_track_limits_the_rolled_cut_too(free_m, cars):
+    """By hand, at 13.92 m a car. A long free track must not count against the retarders."""
+    found = cut_length(load_case("large-32"), free_length_m=free_m)
+    assert (found.rolled_cars, found.rolled_limit) == (cars, "free_length")
 
 
 def test_rolling_finds_where_weak_retarders_give_out():
-    """`roll_cut` under full braking is the reference."""
+    """A long cut's head runs far down a steep sorting track before its tail has been braked.
+
+    `roll_cut` under full braking is the reference, as the last axle leaves the park position.
+    """
     case = load_case("large-32")
-    powers = {"main": {"power_m": 0.05}, "park": {"power_m": 1.1}}
-    case = case.replace(retarders={n: r.replace(**powers[n]) for n, r in case.retarders.items()})
+    powers = {"main": {"power_m": 0.05}, "park": {"power_m": 0.82}}
+    case = case.replace(
+        retarders={n: r.replace(**powers[n]) for n, r in case.retarders.items()},
+        profile=[*case.profile[:-1], case.profile[-1].replace(grade_permille=6)],
+    )
     found = cut_length(case)
 
-    def meeting_mps(cars):
-        cut, at_m = [case.runners.good] * cars, 367 - cars * 13.92 / 2
-        run = roll_cut(
-            case, case.route(), cut, case.weather.favourable, at_m, [0.05] * 5 + [1.1] * 3
-        )
-        return run.speed_mps.sum()
+    def leaving_mps(cars):
+        at_m = 315.75 + (cars - 1) * 13.92 / 2 + 5.25
+        cut, braking_m = [case.runners.good] * cars, [0.05] * 5 + [0.82] * 3
+        return roll_cut(case, case.route(), cut, "favourable", at_m, braking_m).speed_mps.sum()
 
     assert (found.rolled_limit, found.rolled_route) == ("braking_power", "hard")
-    assert meeting_mps(found.rolled_cars) <= 1.38 < meeting_mps(found.rolled_cars + 1)
+    assert 0 < leaving_mps(found.rolled_cars) <= 1.38 < leaving_mps(found.rolled_cars + 1)
+
+
+def test_the_design_point_does_not_change_the_rolled_cut():
+    case = load_case("large-32")
+    nearer = case.replace(routes=[case.route().replace(design_point_m=330)])
+    assert cut_length(nearer).rolled_cars == cut_length(case).rolled_cars
+
+
+def test_only_the_formula_counts_kutsenko_s_figure_for_a_skate():
+    """skates-32 has 4 m on the descent. A skate is 0.8 m in rolling, and 4.4 m in his formula."""
+    case = load_case("skates-32")
+    assert cut_length(case).power_m == pytest.approx(4 + 4.4)
+    own = case.replace(retarders=case.retarders | {"skate": {"power_m": 1.7}})
+    assert cut_length(own).power_m == pytest.approx(4 + 1.7)
+    feeble = {brake.retarder: {"power_m": 0.05} for brake in case.route().brakes[:2]}
+    assert cut_length(case.replace(retarders=feeble)).rolled_cars == 0
+    strong = feeble | {"skate": {"power_m": 4.4}}
+    assert cut_length(case.replace(retarders=strong)).rolled_cars > 0
 
 
 def test_the_summary_shows_both_methods(cli):

@@ -9,8 +9,8 @@ from optprofile.studies.equip_variants import as_case
 from optprofile.studies.tradeoff import tradeoff
 from optprofile_models.hump.equipment import reequipped
 from optprofile_models.hump.rules import grade_bounds
+from optprofile_models.rolling.car import runner_gravity_mps2
 from optprofile_models.rolling.resistance import energy_height_m
-from optprofile_models.rolling.track import runner_gravity_mps2
 from optprofile_models.rolling.trajectory import roll_runner
 
 DESCENT, HERE = "coordinate-descent", Workers(jobs=1)

@@ -201,8 +201,9 @@ def test_every_public_name_imports():
     assert all(getattr(optprofile, name).__name__ == name for name in optprofile.__all__)
 
 
-def test_a_cut_whose_wheelbase_is_tiny_rolls_like_the_point():
+def test_a_cut_whose_wheelbase_and_curves_are_tiny_rolls_like_the_point():
     case = optprofile.load_case("large-32").replace(runners={"good": {"wheelbase_m": 0.01}})
+    case = case.replace(vertical_curves={"crest_radius_m": 0.01, "radius_m": 0.01})
     point, cut = (optprofile.roll(case, at_m=[250], cars=cars).points[0] for cars in (None, 1))
     assert cut.speed_mps == pytest.approx(point.speed_mps, abs=0.002)
 

@@ -12,11 +12,14 @@ from skate_cases import ALONE, behind_retarders
 
 LARGE = load_case("large-32")
 STEP_MPS, HALF_BASE_M, LENGTH_M = 0.01, 5.25, 13.92
+TWICE_G = 19.62 / (1 + 0.42 * 4 / 85)
 CASES = {
     "skates": (ALONE.replace(humping_speed_mps=1.4), "adverse"),
     "skates behind retarders": (behind_retarders(309.5), "adverse"),
     "mechanised": (LARGE, "favourable"),
     "mechanised, adverse": (LARGE, "adverse"),
+    "mechanised, on axles": (LARGE.replace(rolling="axles"), "favourable"),
+    "skates, on axles": (ALONE.replace(humping_speed_mps=1.4, rolling="axles"), "adverse"),
 }
 
 
@@ -25,12 +28,13 @@ class Group:
         self.case, self.found, self.route = case, region(case, weather), case.route()
         self.retarders = case.retarders_on(self.route)
         self.skate = self.retarders[-1] if self.retarders[-1].is_skate else None
+        # A real car enters with its first axle, and leaves with its last.
+        self.reach_m = HALF_BASE_M if case.rolling == "axles" else 0
 
     def roll(self, mass_t, braking_m, at_m):
         resistance = {50: 1.40, 85: 1.23}[mass_t]
         car = self.case.runners.good.replace(mass_t=mass_t, basic_resistance_npkn=resistance)
-        weather = self.case.named_weather(self.found.weather)
-        run = roll_runner(self.case, self.route, car, weather, at_m, braking_m)
+        run = roll_runner(self.case, self.route, car, self.found.weather, at_m, braking_m)
         lacking = (0, np.size(at_m) - len(run.at_m))
         return np.pad(run.speed_mps, lacking), np.pad(run.time_s, lacking, constant_values=1e6)
 
@@ -38,12 +42,15 @@ class Group:
         """The middle car's braking, or the limit that puts these exit speeds out of reach."""
         braking_m = np.zeros(len(self.retarders))
         for position, speed_mps in (("first", first_mps), ("second", second_mps)):
-            at_m = max(r.end_m for r in self.retarders if r.position == position)
+            at_m = max(r.end_m for r in self.retarders if r.position == position) + self.reach_m
             braking_m, beyond = self.slowed(braking_m, position, at_m, speed_mps)
             if beyond:
                 return (beyond, position)
         if self.skate:
-            braking_m, _ = self.slowed(braking_m, "park", self.skate.start_m, 4.5 - 1e-9)
+            at_m = self.skate.start_m - self.reach_m
+            for_entry_m, _ = self.slowed(braking_m, "park", at_m, 4.5 - 1e-9)
+            at_m, held_mps = self.skate.end_m + self.reach_m, np.sqrt(1.4**2 + 0.8 * TWICE_G)
+            braking_m = np.maximum(for_entry_m, self.slowed(braking_m, "park", at_m, held_mps)[0])
         return braking_m
 
     def slowed(self, braking_m, position, at_m, speed_mps):
@@ -51,14 +58,19 @@ class Group:
             r.type.power_m * (r.position == position and not r.is_skate) for r in self.retarders
         ]
 
+        def braked_m(share):
+            """The last retarder works first."""
+            behind_m = sum(powers_m) - np.cumsum(powers_m)
+            return braking_m + np.clip(share * sum(powers_m) - behind_m, 0, powers_m)
+
         def excess_mps(share):
-            return self.roll(85, braking_m + share * np.array(powers_m), at_m)[0][0] - speed_mps
+            return self.roll(85, braked_m(share), at_m)[0][0] - speed_mps
 
         if excess_mps(0) < 0:
             return braking_m, "open"
         if excess_mps(1) > 0:
-            return braking_m + powers_m, "full_power"
-        return braking_m + brentq(excess_mps, 0, 1) * np.array(powers_m), None
+            return braked_m(1), "full_power"
+        return braked_m(brentq(excess_mps, 0, 1)), None
 
     def spare_s(self, leader, follower, switch):
         """The time to spare at each element between two cars, as (subject, seconds)."""
@@ -93,8 +105,9 @@ class Group:
         yield from (("behind", *s) for s in self.spare_s(middle, (50, found.behind.braking_m), 5))
         for r in (r for r in self.retarders if r.on_descent or r.number == 1 or r.is_skate):
             subject = "retarder" if r.on_descent else "skate" if r.is_skate else "park"
-            yield "entry_speed", subject, r.type.max_entry_mps - self.roll(*middle, r.start_m)[0][0]
-        exits_m = [r.end_m for r in self.retarders if r.on_descent]
+            entry_mps = self.roll(*middle, r.start_m - self.reach_m)[0][0]
+            yield "entry_speed", subject, r.type.max_entry_mps - entry_mps
+        exits_m = [r.end_m + self.reach_m for r in self.retarders if r.on_descent]
         yield "no_stall", None, self.roll(*middle, exits_m)[0].min() - 0.5
         end_m = self.retarders[-1].end_m
         speeds_mps = self.roll(*middle, np.linspace(exits_m[-1] + 1, end_m + HALF_BASE_M, 60))[0]
@@ -102,8 +115,10 @@ class Group:
             yield "clearing", "skate", min(speeds_mps.min() - 0.5, speeds_mps[-1] - 1)
         else:
             yield "clearing", "park", speeds_mps.min() - 0.5
-            left_m = (self.roll(*middle, end_m)[0][0] ** 2 - 1.4**2) * (1 + 0.42 * 4 / 85) / 19.62
-            yield "park_power", None, 3 * 0.35 - left_m
+        unbraked_m = np.where([r.on_descent for r in self.retarders], braking_m, 0)
+        exit_mps = self.roll(85, unbraked_m, end_m + self.reach_m)[0][0]
+        power_m = sum(r.type.power_m for r in self.retarders if not r.on_descent)
+        yield "park_power", None, power_m - (exit_mps**2 - 1.4**2) / TWICE_G
 
     def broken(self, point_mps):
         braking_m = self.braking_for(*point_mps)
@@ -156,7 +171,7 @@ def test_no_point_near_the_best_or_across_the_region_has_a_greater_least_interva
 
 
 def test_the_cut_ahead_is_as_fast_as_the_skate_allows():
-    group = Group(ALONE, "favourable")
+    group = Group(ALONE.replace(retarders={"skate": {"power_m": 1.7}}), "favourable")
     assert group.found.ahead.braking_m[:2] == (0, 0)
     assert group.roll(50, group.found.ahead.braking_m, 261)[0][0] == pytest.approx(4.5, abs=1e-4)
 

@@ -75,7 +75,7 @@ def test_a_broken_rule_is_not_blamed_on_braking(cli, tmp_path):
 
 
 def test_skates_are_not_counted_as_retarders():
-    assert outcome(solved("skate")).text.endswith("if no skates were used.")
+    assert outcome(solved("skate")).text.endswith("0 retarders a track beside the skates.")
 
 
 def test_a_wind_of_the_rose_is_translated():

@@ -109,7 +109,7 @@ def test_a_failed_part_is_reported_and_a_second_run_finishes_it(cli, tmp_path, m
 
     monkeypatch.setattr(simulation_parts, "draw_trains", fail_the_short_part)
     broken = cli(*line)
-    assert (broken.code, broken.json["trains"], broken.json["failed_trains"]) == (1, 52, 8)
+    assert (broken.code, broken.json["trains"], broken.json["failed_trains"]) == (3, 52, 8)
     assert broken.json["cars"] == 52 * 57
     assert "Trains 53 to 60 failed" in broken.err
     mended = cli(*line)

@@ -28,7 +28,7 @@ def passes(workers, speed_mps):
 )
 def test_the_formulas_of_a_braked_cut(skate_m, formula, starts_m, braked_m):
     case = behind_retarders(skate_m)
-    car = (case, case.route(), case.runners.good, case.weather.adverse)
+    car = (case, case.route(), case.runners.good, "adverse")
     braking_m = [0.5] * 5
     run = roll_runner(*car, [skate_m - 5 - 5.25, starts_m - 5.25], braking_m)
     by_hand_s = run.time_s[1] - run.time_s[0] + 7 + 2 * braked_m / (run.speed_mps[1] + 1)
@@ -38,7 +38,7 @@ def test_the_formulas_of_a_braked_cut(skate_m, formula, starts_m, braked_m):
 
 def test_the_formula_of_a_cut_that_needs_no_braking():
     case = ALONE.replace(skates={"exit_speed_mps": 4})
-    car = (case, case.route(), case.runners.bad, case.weather.adverse)
+    car = (case, case.route(), case.runners.bad, "adverse")
     task = rolled_task(*car, [], 7)
     assert (task.formula, task.busy_s) == (3, 7 + 3)
     assert rolled_task(*car, [1, 1, 1, 1], 7) is None

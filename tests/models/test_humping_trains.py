@@ -4,35 +4,26 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from optprofile.design.checking import check
-from optprofile.design.optimizing import optimize
 from optprofile.files.case_file import load_case
 from optprofile_models.errors import CaseError
+from optprofile_models.hump.layout import route_layout
 from optprofile_models.hump.traffic import Traffic
 from optprofile_models.operation import humping
 from optprofile_models.operation.destinations import parting_switches, track_count
 from optprofile_models.operation.tally import Counts, Estimates, products
 from optprofile_models.operation.trains import ListedCut, draw_trains
-from optprofile_models.operation.yard import build_working, build_yard
-from optprofile_models.rolling.cut import roll_cut
+from optprofile_models.operation.yard import build_yard
+from optprofile_models.rolling.trajectory import roll_cut, roll_runner
 
 CASE = load_case("large-32")
 EXACT = {"resistance_error_npkn": 0, "exit_speed_error_mps": 0}
-# Standing cars right behind the park position, met at the design's exit speed, and no reserves.
-AS_DESIGNED = EXACT | {
-    "max_run_m": 0,
-    "power_reserve_share": 0,
-    "coupling_aim_mps": 1.38,
-    "interval_margin_s": 0.05,
-}
 GOOD, BAD = (85, 0.5), (22, 4.5)
 
 
 def hump(case, cuts=(), weather="favourable", count=1):
     random = np.random.default_rng(0)
     trains = draw_trains(case.traffic, track_count(case), 1, count, random, cuts)
-    yard = build_yard(case, [case.named_weather(weather)])
-    return humping.hump_trains(yard, build_working(case), trains)
+    return humping.hump_trains(case, build_yard(case, [weather]), trains)
 
 
 def with_feeble_retarders(case):
@@ -44,43 +35,33 @@ def alternating_runners(count=6):
     return [ListedCut(1, 1 + k % 2, *(BAD if k % 2 else GOOD)) for k in range(count)]
 
 
-def test_unbraked_design_runners_have_the_intervals_of_the_design():
-    """Cars without a wheelbase are the design's points, so the replay of `check` is a reference."""
-    points = {"good": {"wheelbase_m": 0}, "bad": {"wheelbase_m": 0}}
-    case = with_feeble_retarders(CASE).replace(runners=points)
-    constraints = check(case).constraints
-    for weather in ("favourable", "adverse"):
-        margins_s = hump(case, alternating_runners(3), weather)[1:, humping.MARGIN_S]
-        for leader, margin_s in zip(("good", "bad"), margins_s, strict=True):
-            own = [
-                c for c in constraints if (c.unit, c.weather, c.runner) == ("s", weather, leader)
-            ]
-            shared = [c.margin for c in own if c.subject != "switch" or c.number == 5]
-            assert margin_s == pytest.approx(min(shared), abs=0.005)
-
-
-@pytest.mark.parametrize("name", ["large-32", "two-routes", "medium-24", "small-12"])
-def test_exact_control_parts_the_design_runners_with_about_the_design_park_power(name):
-    best = optimize(load_case(name))
-    case = best.case.replace(traffic=AS_DESIGNED)
-    assert (hump(case, alternating_runners(), "adverse")[1:, humping.MARGIN_S] > 0).all()
-    records = hump(case, alternating_runners())
-    assert (records[1:, humping.MARGIN_S] > 0).all()
-    # Within a third of a park retarder: the design rolls points, and plans both positions at once.
-    assert records[0, humping.PARK_M] == pytest.approx(best.park_power_m, abs=0.12)
+@pytest.mark.parametrize("weather", ["favourable", "adverse"])
+def test_unbraked_design_runners_have_the_intervals_of_the_design_s_integrator(weather):
+    """The reference is `roll_runner` on axles, with the intervals as problem and layout say."""
+    case = with_feeble_retarders(CASE).replace(rolling="axles")
+    runners, layout = (case.runners.good, case.runners.bad), route_layout(case, case.route())
+    margins_s = hump(case, alternating_runners(3), weather)["margin_s"][1:]
+    for (leader, follower), margin_s in zip((runners, runners[::-1]), margins_s, strict=True):
+        spare_s = []
+        for element in (each for each in layout.separating if 4 in each.partings):
+            arrive_m, leave_m = element.occupied_m(leader.length_m, leader.wheelbase_m)
+            (arrives_s,) = roll_runner(case, case.route(), follower, weather, arrive_m).time_s
+            (left_s,) = roll_runner(case, case.route(), leader, weather, leave_m).time_s
+            spare_s.append(13.92 / 1.7 + arrives_s - left_s - element.needed_s)
+        assert margin_s == pytest.approx(min(spare_s), abs=0.001)
 
 
 def test_an_unbraked_long_cut_rolls_as_roll_cut_says():
     case = with_feeble_retarders(CASE).replace(traffic={"max_run_m": 0})
     record = hump(case, [ListedCut(5, 1, 40, 1.5)], "adverse")[0]
     cars = [case.runners.good.replace(mass_t=40, basic_resistance_npkn=1.5)] * 5
-    run = roll_cut(case, case.route(), cars, case.weather.adverse, 315.75 + 2.5 * 13.92)
-    assert record[humping.COUPLING_MPS] == pytest.approx(run.speed_mps[0], abs=1e-4)
-    assert record[humping.ENTERED_FAST] == 1
+    run = roll_cut(case, case.route(), cars, "adverse", 315.75 + 2.5 * 13.92)
+    assert record["coupling_mps"] == pytest.approx(run.speed_mps[0], abs=1e-4)
+    assert record["entered_fast"] == 1
 
 
 def test_exact_control_couples_at_its_aim():
-    speeds_mps = hump(CASE.replace(traffic=EXACT), count=20)[:, humping.COUPLING_MPS]
+    speeds_mps = hump(CASE.replace(traffic=EXACT), count=20)["coupling_mps"]
     assert np.percentile(speeds_mps, [5, 95]) == pytest.approx([1.0, 1.0], abs=0.05)
 
 
@@ -88,27 +69,27 @@ def test_the_exit_speed_misses_by_its_error_whatever_the_resistance_error():
     """With the standing cars at the park position, the coupling speed is the exit speed."""
     traffic = {"max_run_m": 0, "exit_speed_error_mps": 0.1, "power_reserve_share": 0.5}
     records = hump(CASE.replace(traffic=traffic), [ListedCut(1, 1, 80)], count=1000)
-    assert records[:, humping.COUPLING_MPS].std() == pytest.approx(0.1, rel=0.1)
+    assert records["coupling_mps"].std() == pytest.approx(0.1, rel=0.1)
 
 
 def test_a_stalled_leader_is_caught_up_and_unseparated():
     cuts = [ListedCut(1, 1, 22, 20), ListedCut(1, 2, *GOOD)]
     leader, follower = hump(CASE, cuts, "adverse")
-    assert (leader[humping.STALLED], leader[humping.GAP_M]) == (1, 0)
-    assert (follower[humping.MARGIN_S], follower[humping.CAUGHT_UP]) == (-np.inf, 1)
+    assert (leader["stalled"], leader["gap_m"]) == (1, 0)
+    assert (follower["margin_s"], follower["caught_up"]) == (-np.inf, 1)
 
 
 def test_the_same_leader_hinders_no_cut_that_turns_off_at_the_first_switch():
     follower = hump(CASE, [ListedCut(1, 1, 22, 12), ListedCut(1, 32, *GOOD)], "adverse")[1]
-    assert follower[humping.MARGIN_S] > 0
-    assert (follower[humping.PARTING], follower[humping.CAUGHT_UP]) == (0, 0)
+    assert follower["margin_s"] > 0
+    assert (follower["parting"], follower["caught_up"]) == (0, 0)
 
 
 @pytest.mark.parametrize("cars", [30, 60, 200])
 def test_very_long_cuts_give_numbers(cars):
     records = hump(CASE, [ListedCut(1, 2), ListedCut(cars, 1), ListedCut(1, 9)])
-    assert np.isfinite(np.delete(records, humping.MARGIN_S, axis=1)).all()
-    assert not np.isnan(records[1:, humping.MARGIN_S]).any()
+    assert all(np.isfinite(records[name]).all() for name in ("gap_m", "coupling_mps", "park_m"))
+    assert not np.isnan(records["margin_s"][1:]).any()
 
 
 def skated(workers, ahead=()):
@@ -124,9 +105,9 @@ def skated(workers, ahead=()):
 def test_a_skate_worker_cannot_walk_across_the_yard_between_two_cuts(workers, missed):
     """31 tracks of 5.3 m take 110 s at 1.5 m/s, and the cuts are 17 s apart."""
     first, second = hump(skated(workers), [ListedCut(1, 1, *GOOD), ListedCut(1, 32, *GOOD)])
-    assert (first[humping.SKATE_MISSED], second[humping.SKATE_MISSED]) == (0, missed)
-    assert (second[humping.COUPLING_MPS] > humping.MAX_COUPLING_MPS) == missed
-    assert (second[humping.PARK_M] == 0) == missed
+    assert (first["skate_missed"], second["skate_missed"]) == (0, missed)
+    assert (second["coupling_mps"] > humping.MAX_COUPLING_MPS) == missed
+    assert (second["park_m"] == 0) == missed
 
 
 def test_a_skate_finishes_what_the_retarder_ahead_of_it_leaves():
@@ -135,8 +116,8 @@ def test_a_skate_finishes_what_the_retarder_ahead_of_it_leaves():
     # A skate under each bogie, since one alone cannot take all that is left.
     case = case.replace(retarders=case.retarders | {"skate": {"power_m": 1.7}})
     record = hump(case, [ListedCut(1, 1, *GOOD)])[0]
-    assert record[humping.PARK_M] > 0.25  # The retarder has 0.2 m.
-    assert record[humping.COUPLING_MPS] == pytest.approx(1.0, abs=0.1)
+    assert record["park_m"] > 0.25  # The retarder has 0.2 m.
+    assert record["coupling_mps"] == pytest.approx(1.0, abs=0.1)
 
 
 def test_tracks_part_on_a_symmetric_ladder():

@@ -119,10 +119,32 @@ def test_the_rules_of_the_profile_hold(solver):
 
 
 @pytest.mark.parametrize("solver", MAIN)
-def test_undecided_braking_is_the_least_that_works(solver):
-    # Nothing in small-12 asks for any braking in adverse weather, even at this reserve.
-    result = check(with_limits(load_case("small-12"), interval_reserve_s=0), solver)
-    assert result.braking_m["hard"]["adverse"] == (0, 0)
+@pytest.mark.parametrize("job", [check, optimize])
+def test_every_weather_gets_the_plan_that_leaves_least_to_the_park(solver, job):
+    result = job(load_case("large-32"), solver)
+    # With the adverse weather as the favourable one too, its need is the objective itself.
+    weather = {"favourable": result.case.weather.adverse, "adverse": result.case.weather.adverse}
+    least_m = check(result.case.replace(weather=weather), solver).park_power_m
+    assert result.plans[1].weather == "adverse"
+    assert result.plans[1].park_power_m == pytest.approx(least_m, abs=0.001)
+    assert result.plans[1].park_power_m < result.park_power_m
+
+
+@pytest.mark.parametrize("solver", MAIN)
+def test_a_plan_that_leaves_nothing_to_the_park_brakes_no_more_than_that_takes(solver):
+    result = check(with_limits(load_case("small-12"), park_exit_speed_mps=4), solver)
+    for plan in result.plans:
+        case, braking_m = result.case, result.braking_m["hard"][plan.weather]
+        end_m = case.retarders_on(case.route())[-1].end_m
+        weather = case.named_weather(plan.weather)
+        speeds, _ = baseline_roll(
+            case, case.route(), case.runners.good, weather, [end_m], braking_m
+        )
+        binds = any(
+            c.binding and c.weather == plan.weather and c.unit == "s" for c in result.constraints
+        )
+        assert plan.park_power_m < 1e-4
+        assert binds or speeds[0] == pytest.approx(4, abs=0.005)
 
 
 @pytest.mark.parametrize(

@@ -25,7 +25,7 @@ def first_axle(design, plan, runner, at_m):
     braking_m = [
         u.braking_m if runner == "good" else u.bad_runner_braking_m for u in plan.retarders
     ]
-    weather = case.named_weather(plan.weather)
+    weather = plan.weather
     run = roll_runner(
         case, case.route(), case.runner(runner), weather, at_m - BASE_M / 2, braking_m
     )

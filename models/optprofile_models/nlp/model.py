@@ -10,16 +10,21 @@ from optprofile_models.compiled import Floats
 from optprofile_models.hump.profile import drop_m
 from optprofile_models.nlp.motion import Motion
 from optprofile_models.programme.constraints import (
-    MISS_WEIGHT,
     STALL_WEIGHT,
     Label,
+    cap_value,
     interval_s,
+    miss_weight,
     park_need_m,
-    rule_value,
+    rule_sum,
 )
 from optprofile_models.programme.evaluator import Evaluator
-from optprofile_models.programme.programme import Box
+from optprofile_models.programme.programme import NO_GOAL, Box, Goals
+from optprofile_models.programme.rolls import Readings
 from optprofile_models.rolling.resistance import Scalar
+
+# Within this of its least speed, a car is also watched between the model's nodes.
+_NEAR_FLOOR_MPS = 0.3
 
 
 class HumpModel:
@@ -37,7 +42,6 @@ class HumpModel:
         model.grade_permille = Var(elements)
         model.element_end_m = Var(moving)
         model.braking_m = Var([_braking_key(v.label) for v in programme.rolling.braking])
-        model.park_power_m = Var(within=NonNegativeReals, initialize=0.0)
         model.aim_inside = Param(mutable=True, initialize=0.0)
         given_ends_m = programme.given[programme.ends].tolist()
         self._design: list[Scalar] = [
@@ -49,20 +53,52 @@ class HumpModel:
         self.motion = Motion(model, evaluator, self._design, elastic)
         self._misses: list[Scalar] = []
         self._labelled: list[tuple[Label, Any]] = []
+        self._floor_cells = list(self._floors_of_cells())
+        self._dips_mps = np.zeros(len(self.motion.speed_variables))
         self._add_constraints()
+        self._goals = [
+            self._add_goals("park", programme.park_goal),
+            self._add_goals("plan", programme.plan_goals),
+        ]
+        powers_m = (
+            weight * power_m
+            for goals, powers_m, _ in self._goals
+            for weight, power_m in zip(goals.weights.tolist(), powers_m.values(), strict=True)
+        )
         braking_m = programme.braking_weight * sum(model.braking_m.values())
-        model.objective = Objective(expr=model.park_power_m + braking_m + sum(self._misses))
+        model.objective = Objective(expr=sum(powers_m) + braking_m + sum(self._misses))
+
+    def _add_goals(self, name: str, goals: Goals) -> tuple[Goals, Any, Any]:
+        """Powers that cover their needs. One set is switched off at a time, and then falls to 0."""
+        index = [range(len(goals.weights))] if len(goals.weights) > 1 else []
+        powers_m = Var(*index, within=NonNegativeReals, initialize=0.0)
+        self.model.add_component(f"{name}_power_m", powers_m)
+        each_m, needs = list(powers_m.values()), self._programme.needs
+        rows = {
+            k: each_m[goal] - park_need_m(needs[k], self.motion.speed_mps(needs[k].station)) >= 0
+            for k, goal in enumerate(goals.of_needs.tolist())
+            if goal != NO_GOAL
+        }
+        covered = Constraint(list(rows), rule=rows)
+        self.model.add_component(f"{name}_need", covered)
+        return goals, powers_m, covered
 
     def _add(
-        self, name: str, labels: list[Label], bodies: list[Scalar], lows: list[Scalar]
+        self,
+        name: str,
+        labels: list[Label],
+        bodies: list[Scalar],
+        lows: list[Scalar],
+        costs: Mapping[int, float] | None = None,
     ) -> None:
-        """The constraints `body >= low`, each with a slack in an elastic model."""
+        """The constraints `body >= low`. One that is elastic or has a cost gets a slack."""
         numbers = range(len(labels))
-        if self.elastic:
-            slacks = Var(numbers, within=NonNegativeReals, initialize=0.0)
+        weights = {k: miss_weight(labels[k]) for k in numbers if self.elastic} | dict(costs or {})
+        if weights:
+            slacks = Var(list(weights), within=NonNegativeReals, initialize=0.0)
             self.model.add_component(f"{name}_miss", slacks)
-            bodies = [body + slacks[k] for k, body in enumerate(bodies)]
-            self._misses += [MISS_WEIGHT[label.unit] * slacks[k] for k, label in enumerate(labels)]
+            bodies = [body + slacks[k] if k in weights else body for k, body in enumerate(bodies)]
+            self._misses += [weight * slacks[k] for k, weight in weights.items()]
         # A constraint that holds no variable is left to the replay.
         rows = {k: (lows[k], bodies[k], None) for k in numbers if not isinstance(bodies[k], float)}
         constraints = Constraint(list(rows), rule=rows)
@@ -89,21 +125,17 @@ class HumpModel:
         self._add(
             "entry_speed",
             [cap.label for cap in caps],
-            [-motion.speed_mps(cap.station) for cap in caps],
-            [model.aim_inside - cap.limit_mps for cap in caps],
+            [-cap_value(cap, motion.speed_mps(cap.station)) for cap in caps],
+            [model.aim_inside - cap.limit for cap in caps],
         )
         self._add(
             "profile_rule",
             [rule.label for rule in rules],
-            [-rule_value(rule, self._design) for rule in rules],
-            [-rule.limit for rule in rules],
+            [-rule_sum(rule, self._design) for rule in rules],
+            [-rule.room for rule in rules],
+            {k: rule.cost for k, rule in enumerate(rules) if rule.cost is not None},
         )
         self._add_height()
-        needs = {
-            k: model.park_power_m - park_need_m(need, motion.speed_mps(need.station)) >= 0
-            for k, need in enumerate(programme.needs)
-        }
-        model.park_need = Constraint(list(needs), rule=needs)
         if self.elastic:
             self._add_elastic_floors()
 
@@ -117,30 +149,32 @@ class HumpModel:
         if self.elastic:
             model.height_miss = Var(["low", "high"], within=NonNegativeReals, initialize=0.0)
             whole_m += model.height_miss["low"] - model.height_miss["high"]
-            self._misses.append(MISS_WEIGHT["m"] * sum(model.height_miss.values()))
+            self._misses.append(miss_weight(height.label) * sum(model.height_miss.values()))
         low_m, high_m = height.height_m - height.tolerance_m, height.height_m + height.tolerance_m
         model.height = Constraint(
             expr=(low_m, whole_m, high_m) if low_m < high_m else whole_m == low_m
         )
         self._labelled.append((height.label, model.height))
 
-    def _floor_speeds(self) -> Iterator[tuple[int, Any]]:
-        """Each speed variable with the floor that holds it up."""
+    def _floors_of_cells(self) -> Iterator[tuple[int, int]]:
+        """Each floor with the cells whose speeds it holds up."""
         rows = self.motion.cells.row
         for index, floor in enumerate(self._programme.floors):
             span = self.evaluator.rows_up_to(floor.station)
-            cells = slice(*np.searchsorted(rows, (span.start, span.stop)))
-            yield from ((index, speed) for speed in self.motion.speed_variables[cells])
+            first, after = np.searchsorted(rows, (span.start, span.stop))
+            yield from ((index, cell) for cell in range(first, after))
 
     def _add_elastic_floors(self) -> None:
-        model, floors = self.model, self._programme.floors
+        model, floors, speeds = self.model, self._programme.floors, self.motion.speed_variables
+        numbers = range(len(self._floor_cells))
         model.no_stall_miss = Var(range(len(floors)), within=NonNegativeReals, initialize=0.0)
-        rows = [
-            (floors[k].limit_mps + model.aim_inside, speed + model.no_stall_miss[k], None)
-            for k, speed in self._floor_speeds()
-        ]
-        model.no_stall = Constraint(range(len(rows)), rule=dict(enumerate(rows)))
-        labels = [floors[k].label for k, _ in self._floor_speeds()]
+        model.least_speed_mps = Param(numbers, mutable=True, initialize=0.0)
+        rows = {
+            row: (model.least_speed_mps[row], speeds[cell] + model.no_stall_miss[k], None)
+            for row, (k, cell) in enumerate(self._floor_cells)
+        }
+        model.no_stall = Constraint(numbers, rule=rows)
+        labels = [floors[k].label for k, _ in self._floor_cells]
         self._labelled += zip(labels, model.no_stall.values(), strict=True)
         self._misses.append(STALL_WEIGHT * sum(model.no_stall_miss.values()))
         # A push costs more the earlier it comes, or it would also buy the car time.
@@ -160,18 +194,43 @@ class HumpModel:
         live = programme.live_rules(box)
         switches = [(rule, live[k]) for k, rule in model.profile_rule.items()]
         switches += [(model.height, programme.height_is_live(box))] if programme.height else []
+        switches += [(rows, goals is programme.goals(box)) for goals, _, rows in self._goals]
         for constraint, is_live in switches:
             (constraint.activate if is_live else constraint.deactivate)()
-        for index, speed in () if self.elastic else self._floor_speeds():
-            speed.lower = programme.floors[index].limit_mps + aim
+        self._set_floors()
+
+    def _set_floors(self) -> None:
+        floors, speeds = self._programme.floors, self.motion.speed_variables
+        above_mps = (self.model.aim_inside.value + self._dips_mps).tolist()
+        for row, (k, cell) in enumerate(self._floor_cells):
+            if self.elastic:
+                self.model.least_speed_mps[row].set_value(floors[k].limit_mps + above_mps[cell])
+            else:
+                speeds[cell].lower = floors[k].limit_mps + above_mps[cell]
 
     def start_from(self, design: Floats) -> None:
         """Set every variable from the integrator's run of a design, and calibrate on it."""
         for index, variable in self._variables.items():
             variable.set_value(float(design[index]), skip_validation=True)
         values = self.evaluator.evaluate(design)
-        self.model.park_power_m.set_value(max(0.0, float(values.park_needs_m.max())))
-        self.motion.calibrate(design, values.states[0], restart=True)
+        for goals, powers_m, _ in self._goals:
+            needed_m = goals.powers_m(values.park_needs_m[0]).tolist()
+            for variable, power_m in zip(powers_m.values(), needed_m, strict=True):
+                variable.set_value(power_m)
+        self.calibrate(design, values.readings, restart=True)
+
+    def calibrate(self, design: Floats, found: Readings, *, restart: bool = False) -> None:
+        self.motion.calibrate(design, found, restart=restart)
+        if not np.array_equal(dips_mps := self._dips(found), self._dips_mps):
+            self._dips_mps = dips_mps
+            self._set_floors()
+
+    def departure(self, found: Readings) -> float:
+        """How far the model is from the integrator's run of its design, in m/s and s."""
+        return max(self.motion.departure(found), np.abs(self._dips(found) - self._dips_mps).max())
+
+    def _dips(self, found: Readings) -> Floats:
+        return self.motion.dips_mps(found, self._programme.floors[0].limit_mps + _NEAR_FLOOR_MPS)
 
     def design(self) -> Floats:
         design = self._programme.given.copy()
@@ -187,7 +246,8 @@ class HumpModel:
         """
         programme = self._programme
         found = [(label, abs(duals.get(constraint, 0.0))) for label, constraint in self._labelled]
-        for index, speed in self._floor_speeds():
+        for index, cell in self._floor_cells:
+            speed = self.motion.speed_variables[cell]
             found.append((programme.floors[index].label, abs(bound_duals.get(speed, 0.0))))
         for label, (index, side) in programme.bound_labels.items():
             found.append((label, max(0.0, -side * bound_duals.get(self._design[index], 0.0))))

@@ -4,12 +4,28 @@ A case draws only a few routes. The tracks, counted across the yard, are taken t
 symmetric ladder that halves them at every switch, and each route stands for a block of them.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from optprofile_models.compiled import Ints
 from optprofile_models.hump.case import Case
+from optprofile_models.hump.layout import RouteLayout, route_layouts
 
 _MOST_GUESSED_TRACKS = 64
+
+
+class Destinations(NamedTuple):
+    """Each track's place among the `layouts`, and `parting_switches`."""
+
+    layouts: list[RouteLayout]
+    route_of_track: Ints
+    parting_switch: Ints
+
+
+def destinations(case: Case) -> Destinations:
+    layouts = list(route_layouts(case).values())
+    return Destinations(layouts, blocks(track_count(case), len(layouts)), parting_switches(case))
 
 
 def track_count(case: Case) -> int:

@@ -4,211 +4,197 @@ from math import inf, nan
 
 import numpy as np
 
-from optprofile_models.compiled import Floats, formula, kernel
+from optprofile_models.compiled import formula, kernel
+from optprofile_models.hump.case import Case
 from optprofile_models.operation.control import (
-    ACTS,
-    ENTERS,
-    LEAVES,
     Task,
     carry_out,
     choose_braking,
-    expected_states,
     full_power_m,
+    guard_entries,
     last_on_descent,
+    share_out,
 )
 from optprofile_models.operation.forecast import (
-    Forecast,
     energy_taken_m,
     lay_forecast,
     look_ahead,
     measure,
 )
-from optprofile_models.operation.making_up import Cut, make_up
+from optprofile_models.operation.making_up import (
+    blank_trace,
+    control_marks_m,
+    find_steps,
+    note_run,
+    run_marks_m,
+    wait_for_release,
+)
 from optprofile_models.operation.pairs import (
+    TRACE,
     Passage,
     catches_up,
     least_margin,
+    passing,
     times_ahead,
     times_behind,
 )
 from optprofile_models.operation.throughput import KMH_PER_MPS
-from optprofile_models.operation.trains import EXIT_ERRORS, RESISTANCE_ERROR, Trains
-from optprofile_models.operation.yard import (
-    DESCENT,
-    FIRST_RETARDER,
-    FROM_M,
-    KIND,
-    MAX_ENTRY_MPS,
-    RETARDERS,
-    SKATES,
-    Working,
-    Yard,
-)
-from optprofile_models.rolling.cut_cells import passing, roll_on, set_braking
-from optprofile_models.rolling.integrator import SPEED_MPS, TIME_S
-from optprofile_models.rolling.track import BASIC_NPKN
+from optprofile_models.operation.trains import Trains
+from optprofile_models.operation.yard import NO_WORKER, Working, Yard, build_working, traffic_car
+from optprofile_models.rolling.car import coupled_axles, coupled_constants, vehicles
+from optprofile_models.rolling.integrator import roll_on, set_braking
+from optprofile_models.rolling.tables import Record, Table, car_in, fields
+from optprofile_models.rolling.trajectory import lay_run
 
 MAX_COUPLING_MPS = 5 / KMH_PER_MPS
-# Columns of a cut's record. The first four concern the pair that it forms with its leader:
-# the parting switch (-1 without one), and the least interval less what is needed there.
-PARTING, MARGIN_S, AT_RETARDER, CAUGHT_UP = range(4)
-STALLED, GAP_M, COUPLING_MPS, PARK_M, PARK_FULL, ENTERED_FAST, SKATE_MISSED = range(4, 11)
-_RECORD_COLUMNS = 11
-# Entries of a skate worker: when he is free, and the track on which he then stands.
-_FREE_S, _TRACK = range(2)
+# What became of a cut. The first four concern the pair that it forms with its leader: the parting
+# switch (-1 without one), and the least interval less what is needed there.
+OUTCOME = fields(
+    parting=int,
+    margin_s=float,
+    at_retarder=bool,
+    caught_up=bool,
+    stalled=bool,
+    gap_m=float,
+    coupling_mps=float,
+    park_m=float,
+    park_full=bool,
+    entered_fast=bool,
+    skate_missed=bool,
+)
+# When a skate worker is free, and the track on which he then stands.
+_WORKER = fields(free_s=float, track=int)
+
+
+def hump_trains(case: Case, yard: Yard, trains: Trains) -> Table:
+    """The outcome of each cut."""
+    cars = np.repeat(vehicles([traffic_car(case)]), len(trains.mass_t))
+    cars["mass_t"], cars["basic_npkn"] = trains.mass_t, trains.resistance_npkn
+    outcomes = np.zeros(len(trains.track), OUTCOME)
+    outcomes["parting"], outcomes["margin_s"] = -1, nan
+    crews = np.zeros((len(trains.weather), len(yard.worker_of_track)), _WORKER)
+    crews["free_s"] = -inf
+    _hump(yard, build_working(case), trains, cars, crews, outcomes)
+    return outcomes
 
 
 @kernel
-def hump_trains(yard: Yard, working: Working, trains: Trains) -> Floats:
-    """A record for each cut."""
-    records = np.zeros((len(trains.track), _RECORD_COLUMNS))
-    nobody = Passage(np.empty(0), np.empty((0, 2)), yard.elements[:0], 0.0, 0.0, 0.0)
-    for train in range(len(trains.weather)):
-        crew = np.full((len(yard.worker_of_track), 2), -inf)
-        leader, expected, weather = nobody, nobody, trains.weather[train]
-        for index in range(trains.first_cut[train], trains.first_cut[train + 1]):
-            cut, record = make_up(yard, working, trains, index, weather), records[index]
-            follows, route = index > trains.first_cut[train], yard.route_of_track[cut.track]
-            parting = yard.parting_switch[trains.track[index - 1], cut.track] if follows else -1
-            rows = slice(yard.starts[route, 1], yard.starts[route + 1, 1])
-            own = _passage(cut, yard.elements[rows], leader, working)
-            not_before = times_behind(expected, own, parting, working)
-            not_after = times_ahead(own, yard.bad_runner_s[weather][rows], working)
-            forecast, task = _brief_controller(cut, not_before, not_after, working)
-            worker = crew[yard.worker_of_track[cut.track]]
-            states = _roll(cut, forecast, task, working, worker, own.crest_s, record)
-            record[PARTING], record[MARGIN_S] = parting, nan
-            if parting >= 0:
-                record[MARGIN_S], record[AT_RETARDER] = least_margin(leader, own, parting)
-            if follows:
-                record[CAUGHT_UP] = catches_up(leader, own, parting, _park_m(cut))
-            leader, expected = own, Passage(forecast.nodes_m, states, *own[2:])
-    return records
+def _hump(
+    yard: Yard, working: Working, trains: Trains, cars: Table, crews: Table, outcomes: Table
+) -> None:
+    """One long function, since Numba compiles the integrator again for each one above it."""
+    speed_mps, train = working.humping_speed_mps, -1
+    leader = expected = nobody = Passage(np.empty(0, TRACE), yard.elements[:0], 0.0, 0.0, 0.0)
+    for index in range(len(outcomes)):
+        outcome, track = outcomes[index], trains.track[index]
+        if index == trains.first_cut[train + 1]:
+            train, leader, expected = train + 1, nobody, nobody
+        else:
+            outcome.parting = yard.parting_switch[trains.track[index - 1], track]
+        way, weather = yard.route_of_track[track], trains.weather[train]
+        route, after = yard.routes[way], yard.routes[way + 1]
+        elements = yard.elements[route.elements : after.elements]
+        positions = yard.positions[route.positions : after.positions].copy()
+        entries = yard.entries[route.entries : after.entries].copy()
+
+        # Couple the cars, and lay their way to the standing cars.
+        coupled = cars[trains.first_car[index] : trains.first_car[index + 1]]
+        axles_m, shares = coupled_axles(coupled)
+        car = coupled_constants(coupled, car_in(yard.weathers, weather), working.rotating_mass_t)
+        length_m, base_m = len(coupled) * working.car_length_m, 2 * axles_m[0]
+        skate_m, drag = yard.skate_from_m[way, len(coupled) - 1], yard.drags[len(coupled) - 1]
+        control_m = control_marks_m(positions, entries, base_m, skate_m)
+        end_m = route.clear_m + length_m / 2 + trains.run_share[index] * working.max_run_m
+        marks_m = run_marks_m(control_m, elements, length_m, end_m)
+        plan = yard.plan[route.plan : after.plan]
+        run = lay_run(plan, yard.shape, axles_m, shares, car, drag, speed_mps, marks_m)
+        crest_s = leader.crest_s + (leader.length_m + length_m) / 2 / speed_mps
+        own = Passage(blank_trace(run.cells), elements, length_m, base_m, crest_s)
+
+        # Brief the controller.
+        wait_for_release(control_m, run.cells, run.released_m)
+        last, descent = len(positions) - 1, last_on_descent(positions)
+        retarders = positions[last].first + positions[last].retarders
+        forecast = lay_forecast(run, control_m, retarders)
+        find_steps(positions, entries, control_m, forecast.trace)
+        task = Task(
+            positions,
+            entries,
+            times_behind(expected, own, outcome.parting, working.interval_margin_s),
+            times_ahead(own, yard.bad_runner_s[weather][route.elements :], speed_mps),
+            max(trains.resistance_error[index] * working.resistance_error_npkn, -car.basic_npkn),
+            np.zeros(retarders),
+            np.zeros(retarders),
+        )
+
+        # Roll from position to position, and on to the standing cars.
+        node, end, planned = len(run.cells) * 0, len(forecast.trace) - 1, own.trace
+        stop_m, stop_s, skated, worker = inf, inf, False, yard.worker_of_track[track]
+        for k in range(last + 2):
+            position = positions[min(k, last)]
+            to_node = forecast.steps[position.acts].node if k <= last else len(run.cells) - 1
+            stop_m, stop_s = roll_on(run, node, to_node, run.states[node].speed_mps)
+            note_run(own.trace, run.states, node, to_node)
+            if stop_m < inf or k > last:
+                break
+            node = to_node
+            measure(forecast, own.trace, position.acts)
+            if position.is_park_skate:
+                look_ahead(forecast, position.acts, end, task.error_npkn, task.braking_m)
+                skated = forecast.trace[end].speed_mps > MAX_COUPLING_MPS
+                seen_m = min(route.control_m - base_m / 2, own.trace[node].start_m)
+                seen_s = crest_s + passing(own.trace, seen_m)[1]
+                if worker != NO_WORKER and not _walks(crews[train, worker], track, seen_s, working):
+                    outcome.skate_missed, skated = skated, False
+                if not skated:
+                    continue
+            is_guarded = guard_entries(forecast, task, working, position)
+            chosen_m = choose_braking(forecast, task, working, k)
+            if chosen_m > 0.0 or is_guarded:
+                miss_mps = trains.exit_errors[index, k] * working.exit_speed_error_mps
+                carry_out(forecast, task, position, miss_mps)
+                set_braking(run, task.braking_m)
+            if k > descent:
+                outcome.park_m += energy_taken_m(forecast, position, task.braking_m)
+                outcome.park_full = k == last and chosen_m == full_power_m(position)
+            elif k == descent:
+                # How it should run on guides the next cut. The park position slows a long cut
+                # while its tail is still among the switches.
+                park = positions[k + 1]
+                look_ahead(forecast, position.acts, end, task.error_npkn, task.braking_m)
+                if forecast.trace[park.acts].start_m < task.not_after[-1].start_m:
+                    choose_braking(forecast, task, working, k + 1)
+                    look_ahead(forecast, position.acts, end, task.error_npkn, task.braking_m)
+                    share_out(park, 0.0, task.least_m, task.braking_m)
+                planned = forecast.trace.copy()
+        if skated and worker != NO_WORKER:
+            left_s = passing(own.trace, positions[last].end_m + base_m / 2)[1]
+            crews[train, worker].free_s = crest_s + min(left_s, stop_s)
+
+        _note_end(outcome, own, entries, stop_m, route.clear_m)
+        if outcome.parting >= 0:
+            outcome.margin_s, outcome.at_retarder = least_margin(leader, own, outcome.parting)
+        if index > trains.first_cut[train]:
+            park_m = positions[descent + 1].start_m
+            outcome.caught_up = catches_up(leader, own, outcome.parting, park_m)
+        leader, expected = own, Passage(planned, elements, length_m, base_m, crest_s)
 
 
 @formula
-def _park_m(cut: Cut) -> float:
-    start_m: float = cut.positions[last_on_descent(cut.positions) + 1, FROM_M]
-    return start_m
-
-
-@formula
-def _passage(cut: Cut, elements: Floats, leader: Passage, working: Working) -> Passage:
-    behind_s = (leader.half_length_m + cut.half_length_m) / working.humping_speed_mps
-    run, crest_s = cut.run, leader.crest_s + behind_s
-    return Passage(run.nodes_m, run.states, elements, cut.half_length_m, cut.half_base_m, crest_s)
-
-
-@formula
-def _brief_controller(
-    cut: Cut, not_before: Floats, not_after: Floats, working: Working
-) -> tuple[Forecast, Task]:
-    park_m, kept = _park_m(cut) - cut.half_base_m, cut.nodes.ravel()
-    retarders = _retarder_count(cut.positions)
-    forecast = lay_forecast(cut.run, cut.car, cut.curve, kept, retarders, park_m)
-    nodes = np.empty_like(cut.nodes)
-    for k in range(nodes.size):
-        nodes[k // 3, k % 3] = np.searchsorted(forecast.run_nodes, kept[k])
-    believed_npkn = cut.car[BASIC_NPKN] + cut.luck[RESISTANCE_ERROR] * working.resistance_error_npkn
-    return forecast, Task(cut.positions, nodes, not_before, not_after, max(believed_npkn, 0.0))
-
-
-@formula
-def _retarder_count(positions: Floats) -> int:
-    return int(positions[-1, FIRST_RETARDER] + positions[-1, RETARDERS])
-
-
-@formula
-def _roll(
-    cut: Cut,
-    forecast: Forecast,
-    task: Task,
-    working: Working,
-    worker: Floats,
-    crest_s: float,
-    record: Floats,
-) -> Floats:
-    """Roll a cut from position to position, and on to the standing cars.
-
-    Returns the forecast's states as the cut left the descent, which guide the cut behind it.
-    """
-    run, positions = cut.run, cut.positions
-    braking_m, expected = np.zeros(_retarder_count(positions)), np.zeros_like(forecast.states)
-    node, stop_m, stop_s, skated = cut.released, inf, inf, False
-    for k in range(len(positions) + 1):
-        next_node = max(cut.nodes[k, ACTS], node) if k < len(positions) else len(run.nodes_m) - 1
-        stop_m, stop_s = roll_on(run, cut.car, cut.curve, node, next_node)
-        if stop_m < inf or k == len(positions):
-            break
-        node = next_node
-        measure(forecast, run, node)
-        if positions[k, KIND] == SKATES:
-            in_time = _walk_over(worker, cut, crest_s, working)
-            needed = _needs_skate(forecast, task, braking_m)
-            skated, record[SKATE_MISSED] = needed and in_time, needed and not in_time
-        if skated or positions[k, KIND] != SKATES:
-            _brake(cut, forecast, task, working, k, braking_m, record)
-        if k == last_on_descent(positions):
-            expected = expected_states(forecast, task, working, k, braking_m)
-    if skated:
-        worker[_FREE_S] = crest_s + min(run.states[cut.nodes[-1, LEAVES], TIME_S], stop_s)
-    _record_end(cut, stop_m, record)
-    return expected
-
-
-@formula
-def _walk_over(worker: Floats, cut: Cut, crest_s: float, working: Working) -> bool:
+def _walks(worker: Record, track: int, needed_s: float, working: Working) -> bool:
     """Send the worker to a cut's track if he can be there in time, and let him judge its speed."""
-    run = cut.run
-    control_m = min(cut.control_m, run.nodes_m[cut.nodes[-1, ACTS]])
-    control_s = crest_s + passing(run.nodes_m, run.states, control_m)[1]
-    if worker[_FREE_S] > -inf:
-        walk_s = abs(cut.track - worker[_TRACK]) * working.walk_per_track_s
-        if worker[_FREE_S] + walk_s > control_s:
-            return False
-    worker[_FREE_S], worker[_TRACK] = control_s + working.judging_time_s, cut.track
+    if worker.free_s + abs(track - worker.track) * working.walk_per_track_s > needed_s:
+        return False
+    worker.free_s, worker.track = needed_s + working.judging_time_s, track
     return True
 
 
 @formula
-def _needs_skate(forecast: Forecast, task: Task, braking_m: Floats) -> bool:
-    end = len(forecast.states) - 1
-    look_ahead(forecast, task.nodes[-1, ACTS], end, task.resistance_npkn, braking_m)
-    return bool(forecast.states[end, SPEED_MPS] > MAX_COUPLING_MPS)
-
-
-@formula
-def _brake(
-    cut: Cut,
-    forecast: Forecast,
-    task: Task,
-    working: Working,
-    position: int,
-    braking_m: Floats,
-    record: Floats,
-) -> None:
-    positions = cut.positions
-    chosen_m = choose_braking(forecast, task, working, position, braking_m)
-    if chosen_m == 0.0:
-        return
-    miss_mps = cut.luck[EXIT_ERRORS + position] * working.exit_speed_error_mps
-    carry_out(forecast, task, position, cut.car[BASIC_NPKN], miss_mps, braking_m)
-    set_braking(cut.run, braking_m)
-    if position == len(positions) - 1:
-        record[PARK_FULL] = chosen_m == full_power_m(positions, position)
-    if positions[position, KIND] != DESCENT:
-        first, now = int(positions[position, FIRST_RETARDER]), task.nodes[position, ACTS]
-        for retarder in range(first, first + int(positions[position, RETARDERS])):
-            record[PARK_M] += energy_taken_m(forecast, now, retarder, braking_m[retarder])
-
-
-@formula
-def _record_end(cut: Cut, stop_m: float, record: Floats) -> None:
-    states = cut.run.states
-    record[COUPLING_MPS] = states[-1, SPEED_MPS]
-    record[STALLED] = stop_m < cut.clear_m
-    if cut.clear_m <= stop_m < inf:
-        record[GAP_M] = cut.run.nodes_m[-1] - stop_m
-    for k in range(len(cut.positions)):
-        if states[cut.nodes[k, ENTERS], SPEED_MPS] > cut.positions[k, MAX_ENTRY_MPS]:
-            record[ENTERED_FAST] = 1.0
+def _note_end(outcome: Record, cut: Passage, entries: Table, stop_m: float, clear_m: float) -> None:
+    end = cut.trace[len(cut.trace) - 1]
+    outcome.coupling_mps, outcome.stalled = end.speed_mps, stop_m < clear_m + cut.wheelbase_m / 2
+    if stop_m < inf and not outcome.stalled:
+        outcome.gap_m = end.start_m - stop_m
+    for k in range(len(entries)):
+        if passing(cut.trace, entries[k].start_m - cut.wheelbase_m / 2)[0] > entries[k].limit_mps:
+            outcome.entered_fast = True

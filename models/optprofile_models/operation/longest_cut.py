@@ -1,28 +1,25 @@
 """The longest cut that a hump can brake to coupling speed: Kutsenko's formula, and by rolling."""
 
-from collections.abc import Sequence
 from math import sqrt
-from typing import Literal, NamedTuple
 
 import numpy as np
 
-from optprofile_models.compiled import Floats, kernel
+from optprofile_models.compiled import kernel
 from optprofile_models.hump.case import Case
-from optprofile_models.rolling.cut import build_ground, cut_arrays
-from optprofile_models.rolling.cut_cells import (
-    CutRun,
-    lay_cut,
-    push_over_crest,
-    roll_on,
-    set_braking,
-)
-from optprofile_models.rolling.integrator import SPEED_MPS, TIME_S
+from optprofile_models.hump.layout import RouteLayout, route_layouts
+from optprofile_models.hump.retarders import GIVEN, RETARDER_KEYS
+from optprofile_models.rolling.car import cut_axles, cut_constants, cut_drag
+from optprofile_models.rolling.cells import route_plan
+from optprofile_models.rolling.grades import case_shape
+from optprofile_models.rolling.integrator import Run, roll_on, set_braking
+from optprofile_models.rolling.trajectory import lay_run
 
 # Kutsenko's constants, his gravity among them.
 COUPLING_MPS, _POWER_FACTOR, _GRAVITY_MPS2 = 1.38, 0.67, 9.8
+# What his formula counts for a skate. A real one takes far less.
+KUTSENKO_SKATE_M = 4.4
 # Retarders that would stop a cut are eased, so that it keeps this pace.
 _CREEP_MPS = 0.1
-Cause = Literal["braking_power", "still_pushed"]
 
 
 def unbraked_speed_mps(drop_m: float, humping_speed_mps: float) -> float:
@@ -38,48 +35,43 @@ def kutsenko_cars(
     return 2 * power_m * _POWER_FACTOR * length_m / excess
 
 
-class RolledLimit(NamedTuple):
-    """The longest cut, and the route and the cause that rule out one car more."""
+def kutsenko_power_m(layout: RouteLayout) -> float:
+    """All braking power on a route, with his own figure for a skate unless the case gives one."""
+    power = RETARDER_KEYS.index("power_m")
+    return sum(
+        KUTSENKO_SKATE_M if r.is_skate and r.type.sources[power] != GIVEN else r.type.power_m
+        for r in layout.retarders
+    )
 
-    cars: int
-    route: str | None
-    cause: Cause | None
 
+def longest_rolled_cut(case: Case, most_cars: int) -> tuple[int, str | None]:
+    """The longest cut, and the route on which one car more is too fast, if any is.
 
-def longest_rolled_cut(case: Case, standing_m: Sequence[float], most_cars: int) -> RolledLimit:
-    """Every cut of good runners up to this one can roll free and be braked to coupling speed.
-
-    `standing_m` is where it meets the standing cars on each route. The weather is the favourable
-    one, and every retarder brakes as hard as it can.
+    Every cut of good runners up to this one can leave the park position at coupling speed. The
+    weather is the favourable one, and every retarder brakes as hard as it can.
     """
-    good, humping_mps = case.runners.good, case.humping_speed_mps
-    grounds = [build_ground(case, route) for route in case.routes]
-    powers_m = [np.array([r.type.power_m for r in case.retarders_on(way)]) for way in case.routes]
-    for cars in range(1, most_cars + 1):
-        cut = cut_arrays(case, [good] * cars, case.weather.favourable)
-        last_axle_m = cut.axles_m[-1]
-        for k, route in enumerate(case.routes):
-            meets_m = standing_m[k] - cars * good.length_m / 2
-            if meets_m <= -last_axle_m:
-                return RolledLimit(cars - 1, route.name, "still_pushed")
-            run = lay_cut(grounds[k], cut.axles_m, cut.shares, np.array([meets_m]))
-            released = push_over_crest(run, cut.car, cut.curve, humping_mps, last_axle_m)
-            set_braking(run, powers_m[k])
-            if _slowest_mps(run, cut.car, cut.curve, released, -last_axle_m) > COUPLING_MPS:
-                # A cut that has only just left the train had no room to be braked.
-                has_room = meets_m > good.length_m - last_axle_m or cars == 1
-                cause: Cause = "braking_power" if has_room else "still_pushed"
-                return RolledLimit(cars - 1, route.name, cause)
-    return RolledLimit(most_cars, None, None)
+    shape, speed_mps = case_shape(case, on_axles=True), case.humping_speed_mps
+    ways = [(one, route_plan(case, one.route)) for one in route_layouts(case).values()]
+    for count in range(1, most_cars + 1):
+        cars = [case.runners.good] * count
+        axles, car = cut_axles(cars), cut_constants(case, cars, "favourable")
+        drag, tail_m = cut_drag(case, cars), -axles.places_m[-1]
+        for layout, plan in ways:
+            marks_m = np.array([tail_m, layout.park[-1].end_m + tail_m])
+            run = lay_run(plan, shape, *axles, car, drag, speed_mps, marks_m)
+            set_braking(run, np.array([r.type.power_m for r in layout.retarders]))
+            if _slowest_exit_mps(run, tail_m) > COUPLING_MPS:
+                return count - 1, layout.route.name
+    return most_cars, None
 
 
 @kernel
-def _slowest_mps(run: CutRun, car: Floats, curve: Floats, released: int, clear_m: float) -> float:
-    """The speed at the run's end. The train pushes the cut on until its middle is at `clear_m`."""
-    states, humping_mps = run.states, run.states[released, SPEED_MPS]
-    for node in range(released + 1, len(states)):
-        roll_on(run, car, curve, node - 1, node)
-        least_mps = humping_mps if run.nodes_m[node] <= clear_m else _CREEP_MPS
-        states[node, SPEED_MPS], states[node, TIME_S] = max(states[node, SPEED_MPS], least_mps), 0.0
-    speed_mps: float = states[-1, SPEED_MPS]
+def _slowest_exit_mps(run: Run, over_crest_m: float) -> float:
+    """The speed at the run's end. The train keeps up with the cut until it is over the crest."""
+    speed_mps: float = run.states[0].speed_mps
+    pushed_mps = speed_mps
+    for node in range(1, len(run.cells)):
+        roll_on(run, node - 1, node, speed_mps)
+        least_mps = pushed_mps if run.cells[node].start_m <= over_crest_m else _CREEP_MPS
+        speed_mps = max(run.states[node].speed_mps, least_mps)
     return speed_mps

@@ -1,102 +1,87 @@
-"""One cut of a simulated train, made ready to roll."""
+"""One cut of a simulated train: the chainages that matter to it, and the steps that lie at them."""
 
 from math import inf
-from typing import NamedTuple
 
 import numpy as np
 
-from optprofile_models.compiled import Floats, Ints, formula
-from optprofile_models.operation.control import ACTS, ENTERS, LEAVES
-from optprofile_models.operation.trains import RUN_SHARE, Trains
-from optprofile_models.operation.yard import FROM_M, KIND, SKATES, TO_M, Working, Yard
-from optprofile_models.rolling.cut_cells import CutRun, lay_cut, node_before, push_over_crest
-from optprofile_models.rolling.resistance import reduced_gravity_mps2
-from optprofile_models.rolling.track import AIR_FACTOR, BASIC_NPKN, GRAVITY
-
-
-class Cut(NamedTuple):
-    """Its run ends at the standing cars. `nodes` are the run's, a row for each brake position.
-
-    Its last axle is clear with the cut's middle at `clear_m`; a skate worker is needed from
-    `control_m`.
-    """
-
-    run: CutRun
-    car: Floats
-    curve: Floats
-    positions: Floats
-    nodes: Ints
-    luck: Floats
-    track: int
-    released: int
-    half_length_m: float
-    half_base_m: float
-    clear_m: float
-    control_m: float
+from optprofile_models.compiled import Floats, formula
+from optprofile_models.operation.pairs import TRACE
+from optprofile_models.rolling.cells import row_before
+from optprofile_models.rolling.tables import Record, Table
 
 
 @formula
-def make_up(yard: Yard, working: Working, trains: Trains, index: int, weather: int) -> Cut:
-    """Couple a cut's cars, lay out its way to the standing cars, and push it until it leaves."""
-    first, after = trains.first_car[index], trains.first_car[index + 1]
-    mass_t, resistance_npkn = trains.mass_t[first:after], trains.resistance_npkn[first:after]
-    axles_m, shares, car, curve = _couple(yard, working, mass_t, resistance_npkn, weather)
-    half_length_m, half_base_m = len(mass_t) * working.car_length_m / 2, axles_m[0]
-    route = yard.route_of_track[trains.track[index]]
-    positions = yard.positions[yard.starts[route, 2] : yard.starts[route + 1, 2]]
+def _position_marks_m(
+    position: Record, wheelbase_m: float, skate_from_m: float
+) -> tuple[float, float, float]:
+    """Where a cut's middle is as it enters a position, as that may act, and as it leaves."""
+    acts_m = max(position.start_m, skate_from_m) if position.is_park_skate else position.start_m
+    half_m = wheelbase_m / 2
+    return position.start_m - half_m, acts_m - half_m, position.end_m + half_m
 
-    marks_m = np.empty(3 * len(positions) + 3)
+
+@formula
+def control_marks_m(
+    positions: Table, entries: Table, wheelbase_m: float, skate_from_m: float
+) -> Floats:
+    """The chainages at which the controller needs a cut's speed."""
+    marks_m = np.empty(3 * len(positions) + len(entries))
     for k in range(len(positions)):
-        acts_m = yard.skate_from_m[route, len(mass_t)] if positions[k, KIND] == SKATES else -inf
-        marks_m[3 * k + ENTERS] = positions[k, FROM_M] - half_base_m
-        marks_m[3 * k + ACTS] = max(positions[k, FROM_M], acts_m) - half_base_m
-        marks_m[3 * k + LEAVES] = positions[k, TO_M] + half_base_m
-    # Intervals are exact at nodes, and axles already put those at every switch and retarder.
-    marks_m[-3] = yard.fouling_m[route] - half_length_m
-    marks_m[-2] = yard.fouling_m[route] + half_length_m
-    run_m = trains.luck[index, RUN_SHARE] * working.max_run_m
-    marks_m[-1] = yard.clear_m[route] + half_length_m + run_m
-    ground = yard.grounds[yard.starts[route, 0] : yard.starts[route + 1, 0]]
-    run = lay_cut(ground, axles_m, shares, marks_m)
-    released = push_over_crest(run, car, curve, working.humping_speed_mps, axles_m[-1])
-    nodes = np.empty((len(positions), 3), np.int64)
-    for mark in range(nodes.size):
-        nodes[mark // 3, mark % 3] = max(node_before(run.nodes_m, marks_m[mark]), released)
-    return Cut(
-        run,
-        car,
-        curve,
-        positions,
-        nodes,
-        trains.luck[index],
-        trains.track[index],
-        released,
-        half_length_m,
-        half_base_m,
-        yard.clear_m[route] + half_base_m,
-        yard.control_m[route] - half_base_m,
-    )
+        found = _position_marks_m(positions[k], wheelbase_m, skate_from_m)
+        marks_m[3 * k], marks_m[3 * k + 1], marks_m[3 * k + 2] = found
+    for k in range(len(entries)):
+        marks_m[3 * len(positions) + k] = entries[k].start_m - wheelbase_m / 2
+    return marks_m
 
 
 @formula
-def _couple(
-    yard: Yard, working: Working, masses_t: Floats, resistances_npkn: Floats, weather: int
-) -> tuple[Floats, Floats, Floats, Floats]:
-    """What `rolling.cut.cut_arrays` gives, for cars of one build."""
-    cars, per_car = len(masses_t), len(yard.car_axles_m)
-    mass_t = weighted_npkn = 0.0
-    for k in range(cars):
-        mass_t += masses_t[k]
-        weighted_npkn += masses_t[k] * resistances_npkn[k]
-    axles_m, shares = np.empty(cars * per_car), np.empty(cars * per_car)
-    for axle in range(cars * per_car):
-        middle_m = ((cars - 1) / 2 - axle // per_car) * working.car_length_m
-        axles_m[axle] = middle_m + yard.car_axles_m[axle % per_car]
-        shares[axle] = masses_t[axle // per_car] / (per_car * mass_t)
-    car, curve = yard.weathers[weather].copy(), yard.leading_drag.copy()
-    car[GRAVITY] = reduced_gravity_mps2(mass_t, len(axles_m), working.rotating_mass_t)
-    car[BASIC_NPKN], car[AIR_FACTOR] = weighted_npkn / mass_t, car[AIR_FACTOR] / mass_t
-    for piece in range(curve.shape[0]):
-        for order in range(curve.shape[1]):
-            curve[piece, order] += (cars - 1) * yard.following_drag[piece, order]
-    return axles_m, shares, car, curve
+def run_marks_m(control_m: Floats, elements: Table, length_m: float, end_m: float) -> Floats:
+    """Intervals are exact at nodes. Axles put those at switches and retarders; a body does not."""
+    marks_m, count = np.empty(len(control_m) + 2 * len(elements) + 1), len(control_m)
+    for k in range(count):
+        marks_m[k] = control_m[k]
+    for k in range(len(elements)):
+        if elements[k].counts_the_body:
+            marks_m[count] = elements[k].start_m - length_m / 2
+            marks_m[count + 1] = elements[k].end_m + length_m / 2
+            count += 2
+    marks_m[count] = end_m
+    return marks_m[: count + 1]
+
+
+@formula
+def wait_for_release(marks_m: Floats, cells: Table, released_m: float) -> None:
+    """Move the marks at which the cut is still pushed to the first node at which it is free."""
+    node = row_before(cells, released_m)
+    if cells[node].start_m < released_m:
+        node = min(node + 1, len(cells) - 1)
+    for k in range(len(marks_m)):
+        marks_m[k] = max(marks_m[k], cells[node].start_m)
+
+
+@formula
+def find_steps(positions: Table, entries: Table, marks_m: Floats, trace: Table) -> None:
+    """Note the steps of a forecast that lie at `control_marks_m`."""
+    for k in range(len(positions)):
+        positions[k].enters = row_before(trace, marks_m[3 * k])
+        positions[k].acts = row_before(trace, marks_m[3 * k + 1])
+        positions[k].leaves = row_before(trace, marks_m[3 * k + 2])
+    for k in range(len(entries)):
+        entries[k].step = row_before(trace, marks_m[3 * len(positions) + k])
+
+
+@formula
+def blank_trace(cells: Table) -> Table:
+    trace = np.empty(len(cells), TRACE)
+    for node in range(len(cells)):
+        row = trace[node]
+        row.start_m, row.speed_mps, row.time_s = cells[node].start_m, 0.0, inf
+    return trace
+
+
+@formula
+def note_run(trace: Table, states: Table, first: int, last: int) -> None:
+    """Copy the states of a run, as far as the cut moves."""
+    for node in range(first, last + 1):
+        if states[node].speed_mps > 0.0:
+            trace[node].speed_mps, trace[node].time_s = states[node].speed_mps, states[node].time_s

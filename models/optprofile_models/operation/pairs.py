@@ -1,24 +1,18 @@
 """Two cuts that follow each other: their intervals, and whether the second catches the first."""
 
-from math import inf
+from math import inf, sqrt
 from typing import NamedTuple
 
 import numpy as np
 
 from optprofile_models.compiled import Floats, formula
-from optprofile_models.operation.yard import (
-    FROM_M,
-    FROM_SWITCH,
-    IS_RETARDER,
-    NEEDED_S,
-    OVERHANG,
-    TO_M,
-    TO_SWITCH,
-    Working,
-)
-from optprofile_models.rolling.cut_cells import passing
-from optprofile_models.rolling.integrator import TIME_S
+from optprofile_models.hump.layout import cut_reach_m
+from optprofile_models.rolling.cells import row_before
+from optprofile_models.rolling.resistance import travel_time_s
+from optprofile_models.rolling.tables import Record, Table, fields
 
+# A cut's middle at a chainage. Where it never gets, the speed is 0 and the time infinite.
+TRACE = fields(start_m=float, speed_mps=float, time_s=float)
 # Cuts that are still pushed touch each other, and rounding must not call that a catch-up.
 _TOUCH_S = 1e-3
 _WATCH_EVERY_M = 3.0
@@ -27,81 +21,83 @@ _WATCH_EVERY_M = 3.0
 class Passage(NamedTuple):
     """A cut's run, real or expected, with the separating elements of its route.
 
-    The times in `states` count from `crest_s` on the train's clock.
+    The times in `trace` count from `crest_s` on the train's clock.
     """
 
-    nodes_m: Floats
-    states: Floats
-    elements: Floats
-    half_length_m: float
-    half_base_m: float
+    trace: Table
+    elements: Table
+    length_m: float
+    wheelbase_m: float
     crest_s: float
 
 
 @formula
-def _reach_m(cut: Passage, elements: Floats, row: int) -> float:
-    return cut.half_length_m if elements[row, OVERHANG] else cut.half_base_m
+def passing(trace: Table, at_m: float) -> tuple[float, float]:
+    """The speed and the time at a chainage, with a constant acceleration between rows."""
+    row = row_before(trace, at_m)
+    here = trace[row]
+    beyond_m, speed_mps = at_m - here.start_m, here.speed_mps
+    if beyond_m > 0.0 and row < len(trace) - 1:
+        ahead = trace[row + 1]
+        part = beyond_m / (ahead.start_m - here.start_m)
+        square = speed_mps * speed_mps * (1.0 - part) + ahead.speed_mps * ahead.speed_mps * part
+        speed_mps = sqrt(square) if ahead.speed_mps > 0.0 else 0.0
+    if speed_mps == 0.0:
+        return 0.0, inf
+    return speed_mps, here.time_s + travel_time_s(beyond_m, here.speed_mps, speed_mps)
 
 
 @formula
-def _clock_s(cut: Passage, at_m: float) -> float:
-    return cut.crest_s + passing(cut.nodes_m, cut.states, at_m)[1]
+def _reach_m(cut: Passage, element: Record) -> float:
+    return cut_reach_m(element.counts_the_body, cut.length_m, cut.wheelbase_m)
 
 
 @formula
-def _shared(elements: Floats, row: int, parting: int) -> bool:
+def _shared(element: Record, parting: int) -> bool:
     """Whether a pair needs an interval here. Cuts for one track need it at the retarders."""
     if parting < 0:
-        return bool(elements[row, IS_RETARDER])
-    return bool(elements[row, FROM_SWITCH] <= parting <= elements[row, TO_SWITCH])
+        return bool(element.is_retarder)
+    return bool(element.first_parting <= parting <= element.last_parting)
 
 
 @formula
-def _free_s(leader: Passage, row: int) -> float:
-    """When an element is ready for the next cut."""
-    elements = leader.elements
-    cleared_s = _clock_s(leader, elements[row, TO_M] + _reach_m(leader, elements, row))
-    free_s: float = cleared_s + elements[row, NEEDED_S]
-    return free_s
+def times_behind(leader: Passage, cut: Passage, parting: int, margin_s: float) -> Table:
+    """For each element of the leader's: when the cut may reach it, by its own clock.
 
-
-@formula
-def times_behind(leader: Passage, cut: Passage, parting: int, working: Working) -> Floats:
-    """The chainages that a cut must not reach before its own times beside them."""
-    elements = leader.elements
-    rows, count = np.empty((len(elements), 2)), 0
-    for row in range(len(elements)):
-        if _shared(elements, row, parting):
-            rows[count, 0] = elements[row, FROM_M] - _reach_m(cut, elements, row)
-            rows[count, 1] = _free_s(leader, row) + working.interval_margin_s - cut.crest_s
-            # No braking keeps a cut behind a leader that stops.
-            count += rows[count, 1] < inf
-    return rows[:count]
-
-
-@formula
-def times_ahead(cut: Passage, bad_runner_s: Floats, working: Working) -> Floats:
-    """The chainages that a cut must reach by its own times beside them, for a bad runner behind."""
-    elements = cut.elements
-    rows = np.empty((len(elements), 2))
-    tail_at_crest_s = cut.half_length_m / working.humping_speed_mps
-    for row in range(len(elements)):
-        rows[row, 0] = elements[row, TO_M] + _reach_m(cut, elements, row)
-        rows[row, 1] = tail_at_crest_s + bad_runner_s[row] - elements[row, NEEDED_S]
+    That is minus infinity where the pair needs no interval, and infinity if the leader stops.
+    """
+    rows = np.empty(len(leader.elements), TRACE)
+    for k in range(len(rows)):
+        element, row = leader.elements[k], rows[k]
+        row.start_m, row.time_s = element.start_m - _reach_m(cut, element), -inf
+        if _shared(element, parting):
+            left_s = passing(leader.trace, element.end_m + _reach_m(leader, element))[1]
+            row.time_s = leader.crest_s + left_s + element.needed_s + margin_s - cut.crest_s
     return rows
 
 
 @formula
-def least_margin(leader: Passage, cut: Passage, parting: int) -> tuple[float, float]:
-    """The least interval less the needed one, and 1 if it is at a retarder."""
-    elements, least_s, at_retarder = leader.elements, inf, 0.0
-    for row in range(len(elements)):
-        if _shared(elements, row, parting):
-            free_s = _free_s(leader, row)
-            arrives_s = _clock_s(cut, elements[row, FROM_M] - _reach_m(cut, elements, row))
-            margin_s = arrives_s - free_s if free_s < inf else -inf
+def times_ahead(cut: Passage, bad_runner_s: Floats, humping_speed_mps: float) -> Table:
+    """For each element: by when the cut must have left it, for a bad runner right behind."""
+    rows, tail_at_crest_s = np.empty(len(cut.elements), TRACE), cut.length_m / 2 / humping_speed_mps
+    for k in range(len(rows)):
+        element, row = cut.elements[k], rows[k]
+        row.start_m = element.end_m + _reach_m(cut, element)
+        row.time_s = tail_at_crest_s + bad_runner_s[k] - element.needed_s
+    return rows
+
+
+@formula
+def least_margin(leader: Passage, cut: Passage, parting: int) -> tuple[float, bool]:
+    """The least interval less the needed one, and whether it is at a retarder."""
+    free, least_s, at_retarder = times_behind(leader, cut, parting, 0.0), inf, False
+    for k in range(len(free)):
+        if free[k].time_s > -inf:
+            margin_s = passing(cut.trace, free[k].start_m)[1] - free[k].time_s
+            if free[k].time_s == inf:
+                margin_s = -inf
             if margin_s < least_s:
-                least_s, at_retarder = margin_s, elements[row, IS_RETARDER]
+                least_s, at_retarder = margin_s, leader.elements[k].is_retarder
     return least_s, at_retarder
 
 
@@ -111,15 +107,15 @@ def catches_up(leader: Passage, cut: Passage, parting: int, park_m: float) -> bo
 
     Cuts for one track are watched as far as the park position; beyond it they are meant to meet.
     """
-    elements, common_m = leader.elements, park_m if parting < 0 else 0.0
-    for row in range(len(elements)):
-        if _shared(elements, row, parting):
-            common_m = max(common_m, elements[row, TO_M])
-    caught, seen_m = False, 0.0
-    for node in range(len(cut.nodes_m)):
-        front_m, front_s = cut.nodes_m[node] + cut.half_length_m, cut.states[node, TIME_S]
+    common_m, seen_m = park_m if parting < 0 else 0.0, 0.0
+    for k in range(len(leader.elements)):
+        if _shared(leader.elements[k], parting):
+            common_m = max(common_m, leader.elements[k].end_m)
+    for k in range(len(cut.trace)):
+        front_m, front_s = cut.trace[k].start_m + cut.length_m / 2, cut.trace[k].time_s
         if seen_m < front_m <= common_m and front_s < inf:
-            tail_s = _clock_s(leader, front_m + leader.half_length_m)
-            caught |= cut.crest_s + front_s < tail_s - _TOUCH_S
+            tail_s = leader.crest_s + passing(leader.trace, front_m + leader.length_m / 2)[1]
+            if cut.crest_s + front_s < tail_s - _TOUCH_S:
+                return True
             seen_m = front_m + _WATCH_EVERY_M
-    return caught
+    return False

@@ -13,7 +13,7 @@ from optprofile_models.operation.destinations import track_count
 from optprofile_models.operation.humping import hump_trains
 from optprofile_models.operation.tally import count_trains, products, spreads
 from optprofile_models.operation.trains import ListedCut, draw_trains
-from optprofile_models.operation.yard import Yard, build_working, build_yard
+from optprofile_models.operation.yard import Yard, build_yard
 
 # A batch is held in memory at once, and has a random stream of its own.
 _CARS_PER_BATCH = 1500
@@ -55,8 +55,7 @@ def split(order: Order) -> Iterator[tuple[int, int]]:
 @lru_cache(maxsize=2)
 def _yard(case_json: str, weathers: tuple[str, ...]) -> Yard:
     """Kept between parts, since for many routes it takes longer than a part. A case has no hash."""
-    case = Case.from_data(json.loads(case_json))
-    return build_yard(case, [case.named_weather(name) for name in weathers])
+    return build_yard(Case.from_data(json.loads(case_json)), weathers)
 
 
 def hump_part(order: Order, first: int, after: int) -> Part:
@@ -69,9 +68,9 @@ def hump_part(order: Order, first: int, after: int) -> Part:
         trains = draw_trains(traffic, tracks, len(order.weathers), count, random, order.listed)
         counts, spread = [], []
         for case, yard in humps:
-            records = hump_trains(yard, build_working(case), trains)
-            counts.append(count_trains(records, trains, case.traffic, case.humping_speed_mps))
-            spread.append({name: row.tolist() for name, row in spreads(records).items()})
+            outcomes = hump_trains(case, yard, trains)
+            counts.append(count_trains(outcomes, trains, case.traffic, case.humping_speed_mps))
+            spread.append({name: row.tolist() for name, row in spreads(outcomes).items()})
         total = [add_parts([*total, Part(products(counts).tolist(), spread)])]
     return total[0]
 

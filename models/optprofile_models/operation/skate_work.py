@@ -8,7 +8,6 @@ from optprofile_models.hump.case import Case
 from optprofile_models.hump.limits import Skates
 from optprofile_models.hump.plan import Route
 from optprofile_models.hump.skate_zone import SkateZone, skate_zone
-from optprofile_models.hump.weather import Weather
 from optprofile_models.rolling.resistance import travel_time_s
 from optprofile_models.rolling.trajectory import roll_runner
 
@@ -47,7 +46,7 @@ def rolled_task(
     case: Case,
     route: Route,
     runner: Runner,
-    weather: Weather,
+    weather: str,
     braking_m: Sequence[float],
     walk_s: float,
 ) -> Task | None:

@@ -13,9 +13,10 @@ from scipy.special import betaincinv, stdtrit
 from optprofile_models.compiled import Floats, Ints
 from optprofile_models.hump.plan import MAX_FEATURES
 from optprofile_models.hump.traffic import Traffic
-from optprofile_models.operation import humping
+from optprofile_models.operation.humping import MAX_COUPLING_MPS
 from optprofile_models.operation.throughput import cars_per_day, humping_time_min
 from optprofile_models.operation.trains import Trains
+from optprofile_models.rolling.tables import Table
 
 CONFIDENCE = 0.95
 _TAIL = (1 - CONFIDENCE) / 2
@@ -80,22 +81,22 @@ class Bins(NamedTuple):
 
 
 MARGIN_BINS = Bins(-4.0, 0.5, 40)
-COUPLING_BINS = Bins(0.0, humping.MAX_COUPLING_MPS / 10, 30)
+COUPLING_BINS = Bins(0.0, MAX_COUPLING_MPS / 10, 30)
 PARK_BINS = Bins(0.0, 0.05, 120)
 
 
-def _unseparated(records: Floats) -> Floats:
-    too_near = (records[:, humping.MARGIN_S] < 0) | (records[:, humping.CAUGHT_UP] > 0)
-    return np.where(records[:, humping.PARTING] >= 0, too_near, 0.0)
+def _unseparated(outcomes: Table) -> Floats:
+    too_near = (outcomes["margin_s"] < 0) | outcomes["caught_up"]
+    return np.where(outcomes["parting"] >= 0, too_near, 0.0)
 
 
-def count_trains(records: Floats, trains: Trains, traffic: Traffic, speed_mps: float) -> Counts:
+def count_trains(outcomes: Table, trains: Trains, traffic: Traffic, speed_mps: float) -> Counts:
     def by_train(values: Floats | np.typing.NDArray[np.bool_]) -> Floats:
         return np.add.reduceat(values.astype(float), trains.first_cut[:-1])
 
     cuts = np.diff(trains.first_cut).astype(float)
     cars = np.diff(trains.first_car[trains.first_cut]).astype(float)
-    unseparated, stalled = by_train(_unseparated(records)), by_train(records[:, humping.STALLED])
+    unseparated, stalled = by_train(_unseparated(outcomes)), by_train(outcomes["stalled"])
     sizes = list(zip(cars.tolist(), cuts.tolist(), strict=True))
     humping_min = [humping_time_min(traffic.car_length_m, *size, speed_mps) for size in sizes]
     minutes = np.array(humping_min) + traffic.train_change_min
@@ -104,33 +105,33 @@ def count_trains(records: Floats, trains: Trains, traffic: Traffic, speed_mps: f
         cuts=cuts,
         cars=cars,
         neighbours=cuts - 1,
-        pairs=by_train(records[:, humping.PARTING] >= 0),
+        pairs=by_train(outcomes["parting"] >= 0),
         unseparated=unseparated,
-        caught_up=by_train(records[:, humping.CAUGHT_UP]),
+        caught_up=by_train(outcomes["caught_up"]),
         stalled=stalled,
-        gaps=by_train(records[:, humping.GAP_M] > 0),
-        gap_m=by_train(records[:, humping.GAP_M]),
-        overspeed=by_train(records[:, humping.COUPLING_MPS] > humping.MAX_COUPLING_MPS),
-        entered_fast=by_train(records[:, humping.ENTERED_FAST]),
-        skate_missed=by_train(records[:, humping.SKATE_MISSED]),
-        park_m=by_train(records[:, humping.PARK_M]),
-        park_full=by_train(records[:, humping.PARK_FULL]),
+        gaps=by_train(outcomes["gap_m"] > 0),
+        gap_m=by_train(outcomes["gap_m"]),
+        overspeed=by_train(outcomes["coupling_mps"] > MAX_COUPLING_MPS),
+        entered_fast=by_train(outcomes["entered_fast"]),
+        skate_missed=by_train(outcomes["skate_missed"]),
+        park_m=by_train(outcomes["park_m"]),
+        park_full=by_train(outcomes["park_full"]),
         daily_cars=minutes * daily,
         minutes=minutes,
         delayed_minutes=minutes + traffic.fault_delay_min * (unseparated + stalled),
     )
 
 
-def spreads(records: Floats) -> dict[str, Ints]:
+def spreads(outcomes: Table) -> dict[str, Ints]:
     """Counts by bin, and by parting switch."""
-    pairs = records[records[:, humping.PARTING] >= 0]
-    switch, failed = pairs[:, humping.PARTING].astype(np.int64), _unseparated(pairs) > 0
-    at_retarder = failed & (pairs[:, humping.AT_RETARDER] > 0)
-    coupling_mps = records[:, humping.COUPLING_MPS]
+    pairs = outcomes[outcomes["parting"] >= 0]
+    switch, failed = pairs["parting"], _unseparated(pairs) > 0
+    at_retarder = failed & pairs["at_retarder"]
+    coupling_mps = outcomes["coupling_mps"]
     return {
-        "margins": MARGIN_BINS.fill(pairs[:, humping.MARGIN_S]),
+        "margins": MARGIN_BINS.fill(pairs["margin_s"]),
         "couplings": COUPLING_BINS.fill(coupling_mps[coupling_mps > 0]),
-        "park": PARK_BINS.fill(records[:, humping.PARK_M]),
+        "park": PARK_BINS.fill(outcomes["park_m"]),
         "pairs": np.bincount(switch, minlength=MAX_FEATURES),
         "unseparated": np.bincount(switch[failed], minlength=MAX_FEATURES),
         "at_retarder": np.bincount(switch[at_retarder], minlength=MAX_FEATURES),

@@ -9,9 +9,7 @@ import numpy as np
 from optprofile_models.compiled import Floats, Ints
 from optprofile_models.hump.traffic import MAX_CARS_PER_CUT, Traffic
 
-# Columns of `Trains.luck`: the share of the greatest run to the standing cars, then standard
-# normal errors: of the resistance, and of the exit speed at each of up to four positions.
-RUN_SHARE, RESISTANCE_ERROR, EXIT_ERRORS = range(3)
+# Two on the descent, park retarders, and skates behind them.
 _MOST_POSITIONS = 4
 
 
@@ -26,13 +24,19 @@ class ListedCut:
 
 
 class Trains(NamedTuple):
-    """Cuts in the order of humping. `first_cut` and `first_car` end with the totals."""
+    """Cuts in the order of humping. `first_cut` and `first_car` end with the totals.
+
+    For each cut, `run_share` is the share of the greatest run to the standing cars. The errors are
+    standard normal: of its resistance, and of its exit speed at each brake position.
+    """
 
     first_cut: Ints
     weather: Ints
     first_car: Ints
     track: Ints
-    luck: Floats
+    run_share: Floats
+    resistance_error: Floats
+    exit_errors: Floats
     mass_t: Floats
     resistance_npkn: Floats
 
@@ -62,7 +66,9 @@ def draw_trains(
         random.integers(weathers, size=count),
         np.append(0, cars.cumsum()),
         track,
-        np.column_stack([random.random(len(cars)), errors]),
+        random.random(len(cars)),
+        errors[:, 0].copy(),
+        errors[:, 1:].copy(),
         *_draw_cars(traffic, cars, mass_t, resistance_npkn, random),
     )
 

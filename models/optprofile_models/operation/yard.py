@@ -1,7 +1,6 @@
-"""A case as the arrays that the humping of whole trains reads."""
+"""A case as the tables that the humping of whole trains reads."""
 
-from collections.abc import Iterator, Sequence
-from itertools import groupby
+from collections.abc import Sequence
 from math import inf
 from typing import NamedTuple
 
@@ -10,25 +9,46 @@ import numpy as np
 from optprofile_models.compiled import Floats, Ints
 from optprofile_models.hump.cars import Runner
 from optprofile_models.hump.case import Case
-from optprofile_models.hump.plan import Retarder, Route
-from optprofile_models.hump.skate_zone import park_skate, skate_zone
+from optprofile_models.hump.layout import RouteLayout
+from optprofile_models.hump.skate_zone import skate_zone
 from optprofile_models.hump.traffic import MAX_CARS_PER_CUT
-from optprofile_models.hump.weather import Weather
-from optprofile_models.operation.destinations import blocks, parting_switches, track_count
-from optprofile_models.rolling.cut import (
-    axle_places_m,
-    build_ground,
-    cut_arrays,
-    drag_area_curve,
-    roll_cut,
-)
+from optprofile_models.operation.destinations import blocks, destinations
+from optprofile_models.rolling.car import cut_drags, tonne_constants
+from optprofile_models.rolling.cells import route_plan
+from optprofile_models.rolling.grades import Shape, case_shape
+from optprofile_models.rolling.tables import Table, fields
+from optprofile_models.rolling.trajectory import roll_cut
 
-# Columns of a separating element. It matters to a pair of cuts whose parting switch lies between
-# `FROM_SWITCH` and `TO_SWITCH`. `OVERHANG` is 1 where the car's body counts, not its axles.
-FROM_M, TO_M, NEEDED_S, OVERHANG, IS_RETARDER, FROM_SWITCH, TO_SWITCH = range(7)
-# Columns of a brake position, after `FROM_M` and `TO_M`. Park skates are a position of their own.
-KIND, FIRST_RETARDER, RETARDERS, POWER_M, MAX_ENTRY_MPS = range(2, 7)
-DESCENT, PARK, SKATES = range(3)
+# A `SeparatingElement`. It matters to a pair that parts at a switch between the two partings.
+ELEMENT = fields(
+    start_m=float,
+    end_m=float,
+    needed_s=float,
+    counts_the_body=bool,
+    is_retarder=bool,
+    first_parting=int,
+    last_parting=int,
+)
+# A `BrakePosition`. The last three are steps of one cut's forecast, set in its own copy: its first
+# axle enters the position, the position may act, and its last axle leaves.
+POSITION = fields(
+    start_m=float,
+    end_m=float,
+    on_descent=bool,
+    is_park_skate=bool,
+    first=int,
+    retarders=int,
+    each_m=float,
+    enters=int,
+    acts=int,
+    leaves=int,
+)
+# An `EntryLimit`, with the step of one cut's forecast at which its first axle gets there.
+ENTRY = fields(start_m=float, limit_mps=float, retarder=int, step=int)
+# Where a route's rows begin in each table of the yard. A cut stands clear beyond `clear_m`, and
+# a skate worker is needed from `control_m`.
+ROUTE = fields(plan=int, elements=int, positions=int, entries=int, clear_m=float, control_m=float)
+NO_WORKER = -1
 
 
 class Working(NamedTuple):
@@ -48,33 +68,35 @@ class Working(NamedTuple):
 
 
 class Yard(NamedTuple):
-    """The rows of all routes stand one after another; `starts` says where each route's begin."""
+    """The rows of all routes stand one after another. A last row of `routes` closes them."""
 
-    grounds: Floats
-    elements: Floats
-    positions: Floats
-    # A row for each route and one more; the columns follow the three tables above.
-    starts: Ints
+    routes: Table
+    plan: Table
+    elements: Table
+    positions: Table
+    entries: Table
+    shape: Shape
     # By weather and element: when a bad runner reaches it, after its front passed the crest.
     bad_runner_s: Floats
-    # By route: its fouling point, where a cut stands clear, and where the skates' control begins.
-    fouling_m: Floats
-    clear_m: Floats
-    control_m: Floats
-    # By route and cars in the cut: the first axle's chainage when a skate may begin to act.
+    # By route and cars in the cut, less one: the first axle's chainage when a skate may act.
     skate_from_m: Floats
     route_of_track: Ints
     worker_of_track: Ints
     parting_switch: Ints
-    # By weather: the integrator's constants for 1 t.
+    # By weather: `tonne_constants`.
     weathers: Floats
-    car_axles_m: Floats
-    leading_drag: Floats
-    following_drag: Floats
+    # By cars in the cut, less one.
+    drags: Floats
+
+
+def fleet_car(case: Case, **changes: object) -> Runner:
+    """A car of the good runner's build, whose stated resistance holds under any law and weather."""
+    good = case.runners.good
+    return good.replace(resistance_by_weather_npkn={}, resistance_per_mps_npkn=0.0, **changes)
 
 
 def traffic_car(case: Case) -> Runner:
-    """A car of the traffic: the good runner's build, at the traffic's length and with its body."""
+    """A car of the traffic's length and body. Its mass and resistance are drawn."""
     good, traffic = case.runners.good, case.traffic
     wheelbase_m = min(good.wheelbase_m / good.length_m, 1.0) * traffic.car_length_m
     return good.replace(length_m=traffic.car_length_m, wheelbase_m=wheelbase_m, body=traffic.body)
@@ -92,79 +114,84 @@ def build_working(case: Case) -> Working:
     return Working(*(float(values[name]) for name in Working._fields))
 
 
-def build_yard(case: Case, weathers: Sequence[Weather]) -> Yard:
-    car, tracks = traffic_car(case), track_count(case)
-    retarders = [case.retarders_on(route) for route in case.routes]
-    elements = [np.array(list(_elements(case, route))) for route in case.routes]
-    positions = [np.array(list(_positions(on_route))) for on_route in retarders]
-    tables = ([build_ground(case, route) for route in case.routes], elements, positions)
-    pace_s = [
-        np.array([_bad_runner_s(case, route, weather, rows) for weather in weathers])
-        for route, rows in zip(case.routes, elements, strict=True)
+def build_yard(case: Case, weathers: Sequence[str]) -> Yard:
+    car, (layouts, route_of_track, parting_switch) = traffic_car(case), destinations(case)
+    tables = {
+        "plan": [route_plan(case, layout.route) for layout in layouts],
+        "elements": [_elements(layout) for layout in layouts],
+        "positions": [_positions(layout) for layout in layouts],
+        "entries": [_entries(layout) for layout in layouts],
+    }
+    zones_m = np.array([_skate_zones_m(case, layout, car) for layout in layouts])
+    routes = np.zeros(len(layouts) + 1, ROUTE)
+    for name, parts in tables.items():
+        routes[name][1:] = np.cumsum([len(part) for part in parts])
+    routes["clear_m"][:-1] = [
+        max(layout.park[-1].end_m, *(each.end_m for each in layout.separating))
+        for layout in layouts
     ]
-    zones_m = np.array([_skate_zones_m(case, on_route, car) for on_route in retarders])
-    tonne = car.model_copy(update={"mass_t": 1.0})
+    routes["control_m"][:-1] = zones_m[:, 0]
+    tracks, workers = len(route_of_track), case.skates.workers
     return Yard(
-        grounds=np.vstack(tables[0]),
-        elements=np.vstack(elements),
-        positions=np.vstack(positions),
-        starts=np.column_stack([np.cumsum([0, *map(len, table)]) for table in tables]),
-        bad_runner_s=np.hstack(pace_s),
-        fouling_m=np.array([route.fouling_point_m for route in case.routes]),
-        clear_m=np.array(
-            [max(e[:, TO_M].max(), p[-1, TO_M]) for e, p in zip(elements, positions, strict=True)]
+        routes=routes,
+        # Without a `dtype`, joining tables would turn their rows from records into plain ones.
+        **{name: np.concatenate(parts, dtype=parts[0].dtype) for name, parts in tables.items()},
+        shape=case_shape(case, on_axles=True),
+        bad_runner_s=np.array(
+            [
+                np.concatenate([_bad_runner_s(case, one, name) for one in layouts])
+                for name in weathers
+            ]
         ),
-        control_m=zones_m[:, 0].copy(),
-        skate_from_m=zones_m,
-        route_of_track=blocks(tracks, len(case.routes)),
-        worker_of_track=blocks(tracks, min(case.skates.workers or tracks, tracks)),
-        parting_switch=parting_switches(case),
-        weathers=np.array([cut_arrays(case, [tonne], weather).car for weather in weathers]),
-        car_axles_m=axle_places_m(car.axles, car.wheelbase_m),
-        leading_drag=drag_area_curve(case.body(car.body), leading=True),
-        following_drag=drag_area_curve(case.body(car.body), leading=False),
+        skate_from_m=zones_m[:, 1:].copy(),
+        route_of_track=route_of_track,
+        worker_of_track=blocks(tracks, min(workers, tracks))
+        if workers
+        else np.full(tracks, NO_WORKER),
+        parting_switch=parting_switch,
+        weathers=np.array([tonne_constants(case, name) for name in weathers]),
+        drags=cut_drags(case, [car] * MAX_CARS_PER_CUT),
     )
 
 
-def _elements(case: Case, route: Route) -> Iterator[tuple[float, ...]]:
-    """Only the parting switch is thrown between two cuts, but they share every retarder before it.
-
-    The case knows the last fouling point alone, which belongs to the last switch.
-    """
-    reserve_s = case.limits.interval_reserve_s
-    switches = sorted(route.switches, key=lambda switch: switch.start_m)
-    last = max(len(switches) - 1, 0)
-    for number, switch in enumerate(switches):
-        yield switch.start_m, switch.end_m, reserve_s, 0, 0, number, number
-    for r in case.retarders_on(route):
-        if r.on_descent:
-            before = sum(switch.start_m <= r.start_m for switch in switches)
-            yield r.start_m, r.end_m, r.type.switching_time_s, 0, 1, before, inf
-    yield route.fouling_point_m, route.fouling_point_m, reserve_s, 1, 0, last, last
+def _elements(layout: RouteLayout) -> Table:
+    rows = [
+        (e.start_m, e.end_m, e.needed_s, e.counts_the_body, is_retarder, *partings)
+        for e in layout.separating
+        for is_retarder in [e.place.subject == "retarder"]
+        for partings in [(e.partings[0], e.partings[-1])]
+    ]
+    return np.array(rows, ELEMENT)
 
 
-def _positions(retarders: Sequence[Retarder]) -> Iterator[tuple[float, ...]]:
-    for _, group in groupby(retarders, key=lambda r: (r.position, r.is_skate)):
-        row = list(group)
-        first, kind = row[0], row[0].type
-        role = DESCENT if first.on_descent else SKATES if first.is_skate else PARK
-        place = first.start_m, row[-1].end_m, role, retarders.index(first), len(row)
-        yield *place, kind.power_m, kind.max_entry_mps
+def _positions(layout: RouteLayout) -> Table:
+    rows = [
+        (p.start_m, p.end_m, p in layout.descent, p is layout.skates, *retarders, 0, 0, 0)
+        for p in layout.positions
+        for retarders in [(p.first, len(p.retarders), p.each_m)]
+    ]
+    return np.array(rows, POSITION)
 
 
-def _bad_runner_s(case: Case, route: Route, weather: Weather, elements: Floats) -> Floats:
+def _entries(layout: RouteLayout) -> Table:
+    return np.array([(e.start_m, e.limit_mps, e.index, 0) for e in layout.entry_limits], ENTRY)
+
+
+def _bad_runner_s(case: Case, layout: RouteLayout, weather: str) -> Floats:
     bad = case.runners.bad
-    at_m = elements[:, FROM_M] - np.where(elements[:, OVERHANG], bad.length_m, bad.wheelbase_m) / 2
-    run = roll_cut(case, route, [bad], weather, at_m)
+    at_m = np.array(
+        [each.occupied_m(bad.length_m, bad.wheelbase_m)[0] for each in layout.separating]
+    )
+    run = roll_cut(case, layout.route, [bad], weather, at_m)
     times_s = np.full(len(at_m), inf)
     times_s[np.isin(at_m, run.at_m)] = run.time_s + bad.length_m / (2 * case.humping_speed_mps)
     return times_s
 
 
-def _skate_zones_m(case: Case, retarders: Sequence[Retarder], car: Runner) -> list[float]:
+def _skate_zones_m(case: Case, layout: RouteLayout, car: Runner) -> list[float]:
     """The start of the control zone, then that of the braking for a cut of 1, 2, … cars."""
-    if park_skate(retarders) is None:
+    if layout.skates is None:
         return [inf] * (1 + MAX_CARS_PER_CUT)
     bases_m = (car.wheelbase_m + more * car.length_m for more in range(MAX_CARS_PER_CUT))
-    zones = [skate_zone(retarders, case.skates, base_m) for base_m in bases_m]
+    zones = [skate_zone(layout.retarders, case.skates, base_m) for base_m in bases_m]
     return [zones[0].control_m, *(zone.braking_m for zone in zones)]

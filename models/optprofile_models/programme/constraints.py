@@ -12,16 +12,19 @@ TOLERANCE: Mapping[str, float] = {"s": 0.005, "m/s": 0.005, "m": 0.001, "‰": 0
 # design point go before intervals and entry speeds. In metres of park power for a unit missed.
 MISS_WEIGHT: Mapping[str, float] = {"s": 100.0, "m/s": 100.0, "m": 1e6, "‰": 1e5}
 STALL_WEIGHT = 300.0
+_WEIGHT_BY_KIND = {"no_stall": STALL_WEIGHT, "descent_power": 1000.0, "park_power": 300.0}
 
 
 @dataclass(frozen=True)
 class Label:
     """Which constraint this is.
 
-    `kind` is interval, entry_speed, capacity, no_stall, height, grade_min, grade_max, grade_step,
-    concave, crest_break, element_length or park_power. `subject` is switch, retarder,
-    fouling_point, park, skate or element, and `number` counts it from 1. In an interval, `runner`
-    leads. `out_of_service` is the number of the second-position retarder that is out.
+    `kind` is interval, entry_speed, capacity, no_stall, descent_power, park_power, height,
+    grade_min, grade_max, grade_step, concave, crest_break, curve_clearance,
+    element_length or level.
+    `subject` is switch, retarder, fouling_point, park, skate or element, and `number` counts it
+    from 1. In an interval, `runner` leads. `out_of_service` is the number of the second-position
+    retarder that is out. With an `other_route`, the bad runner rolls onto that one.
     """
 
     kind: str
@@ -34,9 +37,14 @@ class Label:
     route: str | None = None
     weather: str | None = None
     out_of_service: int | None = None
+    other_route: str | None = None
 
 
 HEIGHT = Label("height", "m")
+
+
+def miss_weight(label: Label) -> float:
+    return _WEIGHT_BY_KIND.get(label.kind, MISS_WEIGHT[label.unit])
 
 
 class Station(NamedTuple):
@@ -44,6 +52,11 @@ class Station(NamedTuple):
 
     run: int
     at_m: float
+
+
+def station(run: int, at_m: float) -> Station:
+    """Chainages that differ by rounding alone are one station."""
+    return Station(run, round(at_m, 6) + 0.0)
 
 
 @dataclass(frozen=True)
@@ -70,10 +83,18 @@ def interval_s(
 
 
 @dataclass(frozen=True)
-class SpeedCap:
+class Cap:
+    """A runner's speed at a station, or with `per_square` its energy, is at most `limit`."""
+
     label: Label
     station: Station
-    limit_mps: float
+    limit: float
+    per_mps: float = 1.0
+    per_square: float = 0.0
+
+
+def cap_value(cap: Cap, speed_mps: Scalar) -> Scalar:
+    return (cap.per_mps + cap.per_square * speed_mps) * speed_mps
 
 
 @dataclass(frozen=True)
@@ -87,8 +108,9 @@ class SpeedFloor:
 
 @dataclass(frozen=True)
 class ParkNeed:
-    """A good runner at the end of the open park position. The objective is the greatest need."""
+    """A runner as it leaves the open park position."""
 
+    scenario: int
     station: Station
     gravity_mps2: float
     exit_mps: float
@@ -101,14 +123,30 @@ def park_need_m(need: ParkNeed, speed_mps: Scalar) -> Scalar:
 
 @dataclass(frozen=True)
 class LinearRule:
-    """A weighted sum of design variables is at most `limit`. `terms` are (variable, weight)."""
+    """`constant` and a weighted sum of design variables are at most `limit`.
+
+    `terms` are (variable, weight). A least value is a rule with every sign turned: `is_least`.
+    A rule with a `cost` is a part of the objective: each unit beyond the limit costs that much.
+    """
 
     label: Label
     terms: tuple[tuple[int, float], ...]
     limit: float
+    constant: float = 0.0
+    is_least: bool = False
+    cost: float | None = None
+
+    @property
+    def room(self) -> float:
+        """What the weighted sum alone may come to."""
+        return self.limit - self.constant
 
 
-def rule_value(rule: LinearRule, design: Sequence[Scalar] | Scalar) -> Scalar:
+def rule_weight(rule: LinearRule) -> float:
+    return miss_weight(rule.label) if rule.cost is None else rule.cost
+
+
+def rule_sum(rule: LinearRule, design: Sequence[Scalar] | Scalar) -> Scalar:
     return sum(weight * design[variable] for variable, weight in rule.terms)
 
 

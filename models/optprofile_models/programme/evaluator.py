@@ -1,218 +1,265 @@
-"""Rolls every run of a programme for a batch of designs, and reads the constraints' values."""
+"""Rolls every run of a programme for a design, and reads the constraints' values."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
-from math import inf
+from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
 
-from optprofile_models.compiled import Floats, Ints, kernel
-from optprofile_models.hump.profile import drop_m
+from optprofile_models.compiled import Floats, Ints
+from optprofile_models.hump.profile import MAX_GRADE_PERMILLE, drop_m, tangent_m
 from optprofile_models.programme.constraints import (
+    Cap,
     Interval,
     ParkNeed,
     Station,
+    cap_value,
     interval_s,
     park_need_m,
-    rule_value,
+    rule_sum,
 )
 from optprofile_models.programme.programme import Programme
-from optprofile_models.programme.runs import OPEN
-from optprofile_models.rolling.integrator import (
-    SPEED_MPS,
-    STATE_COLUMNS,
-    TIME_S,
-    roll_cells,
-    start_at_crest,
+from optprofile_models.programme.rolling_rules import RUNNERS
+from optprofile_models.programme.rolls import (
+    BREAK_VARIABLES,
+    NO_ROW,
+    RUN,
+    STATION,
+    Readings,
+    Rolls,
+    roll_all,
 )
-from optprofile_models.rolling.track import RETARDER, START_M, Track, build_track, car_arrays
+from optprofile_models.programme.runs import OPEN
+from optprofile_models.programme.slopes import NO_COLUMN, Probes
+from optprofile_models.rolling.car import cut_constants, drag_area_curve, runner_axles
+from optprofile_models.rolling.cells import mean_cells, nodes_at, route_plan
+from optprofile_models.rolling.grades import Shape, profile_shape, rounding_of
+from optprofile_models.rolling.tables import Table
 
-# Columns of the table of runs. A run has at most two exits, one for each descent position.
-_FIRST_CELL, _FIRST_STATE, _LAST_NODE, _REFERENCE, _FIRST_EXIT = range(5)
-_EXITS = 2
-_C = TypeVar("_C", Interval, ParkNeed)
-
-
-@kernel
-def _first_changed_node(
-    cells: Floats, last_node: int, variables: Ints, elements: int, base: Floats, design: Floats
-) -> int:
-    """The last node up to which a run of `design` is the same as that of `base`."""
-    changed_m = inf
-    for k in range(elements):
-        if design[k] != base[k]:
-            changed_m = min(changed_m, design[elements + k - 1] if k else 0.0)
-        if design[elements + k] != base[elements + k]:
-            changed_m = min(changed_m, design[elements + k], base[elements + k])
-    for node in range(last_node):
-        variable = variables[int(cells[node, RETARDER])] if cells[node, RETARDER] >= 0 else OPEN
-        if cells[node + 1, START_M] > changed_m:
-            return node
-        if variable != OPEN and design[variable] != base[variable]:
-            return node
-    return last_node
-
-
-@kernel
-def _roll_designs(
-    designs: Floats,
-    elements: int,
-    humping_speed_mps: float,
-    all_cells: Floats,
-    runs: Ints,
-    cars: Floats,
-    curves: Floats,
-    variables: Ints,
-    exit_errors_mps: Floats,
-    all_states: Floats,
-) -> None:
-    """Roll the first design whole, and of each other design only what differs from the first."""
-    braking_m = np.zeros(variables.shape[1])
-    for d, design in enumerate(designs):
-        if d:
-            all_states[d] = all_states[0]
-        grades, ends_m = design[:elements], design[elements : 2 * elements]
-        for r, run in enumerate(runs):
-            cells, states = all_cells[run[_FIRST_CELL] :], all_states[d, run[_FIRST_STATE] :]
-            for k, variable in enumerate(variables[r]):
-                braking_m[k] = 0.0 if variable == OPEN else design[variable]
-            start_at_crest(states, humping_speed_mps)
-            node = 0
-            if d:
-                node = _first_changed_node(
-                    cells, run[_LAST_NODE], variables[r], elements, designs[0], design
-                )
-            while node < run[_LAST_NODE]:
-                speed_mps, to_node = states[node, SPEED_MPS], run[_LAST_NODE]
-                for exit_node in run[_FIRST_EXIT:]:
-                    if exit_node == node and speed_mps > 0.0:
-                        planned = all_states[d, runs[run[_REFERENCE], _FIRST_STATE] + node]
-                        speed_mps = planned[SPEED_MPS] + exit_errors_mps[r]
-                    elif node < exit_node < to_node:
-                        to_node = exit_node
-                roll_cells(
-                    cells,
-                    cars[r],
-                    curves[r],
-                    ends_m,
-                    grades,
-                    braking_m,
-                    states,
-                    node,
-                    to_node,
-                    speed_mps,
-                )
-                node = to_node
+# The slopes take the acceleration as even within a cell, so cells are no longer than this.
+_LONGEST_CELL_M = 20.0
+_ON_THE_CREST_M = np.arange(-12.0, 16.0, 2.0)
+_C = TypeVar("_C", Interval, Cap, ParkNeed)
 
 
 @dataclass(frozen=True)
 class Values:
-    """What the constraints read, in the programme's order. The first axis is the design."""
+    """What the constraints read, in the programme's order: for the design, then for each probe."""
 
-    states: Floats
+    readings: Readings
     intervals_s: Floats
-    entry_speeds_mps: Floats
+    caps: Floats
     park_needs_m: Floats
-    rules: Floats
+    rule_sums: Floats
     height_m: Floats
 
 
+def probes_of(variables: Ints, columns: Ints, steps: Floats, all_variables: int) -> Probes:
+    """Probes that move some variables, each in its column and by its step."""
+    probes = Probes(
+        np.full(all_variables + 1, NO_COLUMN),
+        np.zeros(all_variables + 1),
+        int(columns.max(initial=-1)) + 1,
+    )
+    probes.columns[variables], probes.steps[variables] = columns, steps
+    return probes
+
+
 class Evaluator:
-    """The integrator over a programme. `cuts_m` adds nodes to a route's track, by route name."""
+    """The integrator over a programme. `more` are stations beside those of its constraints."""
 
-    def __init__(self, programme: Programme, cuts_m: dict[str, list[float]] | None = None) -> None:
-        self.programme, case, runs = programme, programme.case, programme.runs
-        self.evaluations = 0
-        scenarios = [programme.scenarios[run.scenario] for run in runs]
-        edges_m = {route.name: set((cuts_m or {}).get(route.name, ())) for route in case.routes}
-        for scenario, stations_m in zip(scenarios, programme.stations_m, strict=True):
-            edges_m[scenario.route.name] |= stations_m
-        by_route = {r.name: build_track(case, r, edges_m[r.name]) for r in case.routes}
-        first_cells = np.cumsum([0] + [len(track.cells) for track in by_route.values()])
-        first_cell = dict(zip(by_route, first_cells, strict=False))
-        self.tracks: list[Track] = [by_route[scenario.route.name] for scenario in scenarios]
-        self._cells = np.concatenate([track.cells for track in by_route.values()])
+    def __init__(self, programme: Programme, more: Iterable[Station] = ()) -> None:
+        self.programme, self.evaluations = programme, 0
+        self._rounding = rounding_of(programme.case, on_axles=programme.case.on_axles)
+        by_run = [set(stations_m) for stations_m in programme.stations_m]
+        for run, at_m in more:
+            by_run[run].add(at_m)
+        self.stations_m = [sorted(stations_m) for stations_m in by_run]
+        in_order = (Station(run, s) for run, each in enumerate(self.stations_m) for s in each)
+        self._rows = {station: row for row, station in enumerate(in_order)}
+        self.rolls = self._laid_out()
 
-        self._runs = np.full((len(runs), _FIRST_EXIT + _EXITS), -1, dtype=np.int64)
-        self._variables = np.full((len(runs), max(len(r.braking) for r in runs)), OPEN, np.int64)
-        self._state_count = 0
-        for index, (run, track) in enumerate(zip(runs, self.tracks, strict=True)):
-            # The park position's end is reported for every run, asked for or not.
-            farthest_m = max(*programme.stations_m[index], track.retarders[-1].end_m)
-            row = [first_cell[scenarios[index].route.name], self._state_count]
-            row += [track.node_at(farthest_m), run.reference or 0, *map(track.node_at, run.exits_m)]
-            self._runs[index, : len(row)] = row
-            self._variables[index, : len(run.braking)] = run.braking
-            self._state_count += row[_LAST_NODE] + 1
-        keys = [(run.runner, s.weather_name) for run, s in zip(runs, scenarios, strict=True)]
-        weathers = case.all_weathers()
-        arrays = {key: car_arrays(case, case.runner(key[0]), weathers[key[1]]) for key in set(keys)}
-        self.cars, self.curves = (np.array([arrays[key][part] for key in keys]) for part in (0, 1))
-        self._exit_errors_mps = np.array([run.exit_error_mps for run in runs])
-
-        self._rows: dict[Station, int] = {}
         self._leaders = self.rows([interval.leader for interval in programme.intervals])
         self._followers = self.rows([interval.follower for interval in programme.intervals])
-        self._entries = self.rows([cap.station for cap in programme.caps])
+        self._capped = self.rows([cap.station for cap in programme.caps])
         self._park_ends = self.rows([need.station for need in programme.needs])
-        self._intervals, self._needs = _stacked(programme.intervals), _stacked(programme.needs)
+        self._intervals, self._caps = _stacked(programme.intervals), _stacked(programme.caps)
+        self._needs = _stacked(programme.needs)
         # A rule is linear, so its values on the unit vectors are its coefficients.
         units = np.eye(programme.shape.stop)
-        self._rules = np.array([rule_value(r, units) for r in programme.rules]).reshape(
-            -1, len(units)
-        )
+        self._rules = np.reshape([rule_sum(r, units) for r in programme.rules], (-1, len(units)))
+        nothing = np.empty(0, np.int64)
+        self._no_probes = probes_of(nothing, nothing, np.empty(0), len(programme.given))
+
+    @staticmethod
+    def of(programme: Programme) -> "Evaluator":
+        """The one that searches and replays share. It also reads what a braking plan shows."""
+        if "evaluator" not in vars(programme):
+            vars(programme)["evaluator"] = Evaluator(programme, programme.rolling.shown_stations())
+        found: Evaluator = vars(programme)["evaluator"]
+        return found
 
     def row(self, station: Station) -> int:
-        """Where a station stands in `Values.states`."""
-        if station not in self._rows:
-            first_state = int(self._runs[station.run, _FIRST_STATE])
-            self._rows[station] = first_state + self.tracks[station.run].node_at(station.at_m)
+        """Where a station stands in the readings."""
         return self._rows[station]
 
     def rows(self, stations: Sequence[Station]) -> Ints:
-        return np.array([self.row(station) for station in stations], dtype=np.int64)
+        return np.array([self._rows[station] for station in stations], dtype=np.int64)
 
     def rows_up_to(self, station: Station) -> slice:
-        """The rows of a run from the crest to a station."""
-        return slice(int(self._runs[station.run, _FIRST_STATE]), self.row(station) + 1)
+        """The rows of a run from its first station to this one."""
+        first = Station(station.run, self.stations_m[station.run][0])
+        return slice(self._rows[first], self._rows[station] + 1)
 
-    @property
-    def bytes_per_design(self) -> int:
-        return int(self._state_count) * STATE_COLUMNS * 8
-
-    def evaluate(self, designs: Floats) -> Values:
-        """Roll one design, or several that differ little from the first."""
-        designs = np.ascontiguousarray(np.atleast_2d(designs))
-        self.evaluations += len(designs)
-        programme = self.programme
-        states = np.empty((len(designs), self._state_count, STATE_COLUMNS))
-        _roll_designs(
-            designs,
-            programme.grades.stop,
-            programme.case.humping_speed_mps,
-            self._cells,
-            self._runs,
-            self.cars,
-            self.curves,
-            self._variables,
-            self._exit_errors_mps,
-            states,
-        )
-        speeds, times = states[:, :, SPEED_MPS], states[:, :, TIME_S]
+    def evaluate(self, design: Floats, probes: Probes | None = None) -> Values:
+        """Roll a design. The values of its probes follow from the derivatives of that one roll."""
+        self.evaluations += 1
+        programme, probes = self.programme, probes or self._no_probes
+        found = roll_all(self.rolls, design, self._shapes(design), probes)
+        speeds, times = found.speeds_mps, found.times_s
+        # The last row takes what no column moves.
+        shapes = np.tile(design[programme.shape], (probes.size + 2, 1))
+        if probes.size:
+            columns = probes.columns[programme.shape]
+            shapes[1:][columns, np.arange(len(columns))] += probes.steps[programme.shape]
+        shapes = shapes[:-1]
         return Values(
-            states,
+            found,
             interval_s(
                 self._intervals,
                 times[:, self._leaders],
                 speeds[:, self._leaders],
                 times[:, self._followers],
             ),
-            speeds[:, self._entries],
+            cap_value(self._caps, speeds[:, self._capped]),
             park_need_m(self._needs, speeds[:, self._park_ends]),
-            designs[:, programme.shape] @ self._rules.T,
-            drop_m(designs[:, programme.grades].T, programme.lengths_m(designs).T),
+            shapes @ self._rules.T,
+            drop_m([shapes[:, programme.grades]], [programme.lengths_m(shapes)]).sum(axis=1),
         )
+
+    def _shapes(self, design: Floats) -> Shape:
+        programme = self.programme
+        if programme.surveyed:
+            return self._surveyed[0]
+        return profile_shape(design[programme.grades], design[programme.ends], self._rounding)
+
+    @cached_property
+    def _surveyed(self) -> tuple[Shape, dict[str, tuple[int, int]]]:
+        """All surveyed shapes in one table, and each route's rows of it."""
+        tables, spans, shapes = (
+            list[Table](),
+            dict[int, tuple[int, int]](),
+            self.programme.surveyed or {},
+        )
+        first_permille = next(iter(shapes.values())).first_permille
+        for shape in {id(each): each for each in shapes.values()}.values():
+            start = sum(map(len, tables))
+            spans[id(shape)] = (start, start + len(shape.breaks))
+            tables.append(shape.breaks.copy())
+            # The tracks share one approach.
+            tables[-1][0].change_permille += shape.first_permille - first_permille
+        joined = Shape(float(first_permille), np.concatenate(tables))
+        return joined, {name: spans[id(shape)] for name, shape in shapes.items()}
+
+    def _laid_out(self) -> Rolls:
+        programme, case, runs = self.programme, self.programme.case, self.programme.runs
+        scenarios = [programme.scenarios[run.scenario] for run in runs]
+        # Runners of one build share their cells.
+        builds = {(car.axles, car.wheelbase_m): car for car in map(case.runner, RUNNERS)}
+        axles = [runner_axles(case, car) for car in builds.values()][: None if case.on_axles else 1]
+        build_of = {"good": 0, "bad": len(axles) - 1}
+        ways = [(run.layout.route.name, build_of[run.runner]) for run in runs]
+        marks_m: dict[tuple[str, int], set[float]] = {way: set() for way in ways}
+        for way, stations_m in zip(ways, self.stations_m, strict=True):
+            marks_m[way].update(stations_m)
+        plans = {name: route_plan(case, programme.layouts[name].route) for name, _ in marks_m}
+        cells = {
+            (name, build): mean_cells(
+                plans[name],
+                axles[build].places_m,
+                axles[build].shares,
+                self._marked(own_m, axles[build].places_m),
+            )
+            for (name, build), own_m in marks_m.items()
+        }
+        cell_spans = dict(zip(cells, _spans(cells.values()), strict=True))
+        axle_spans = _spans(each.shares for each in axles)
+        car_keys = [(run.runner, s.weather) for run, s in zip(runs, scenarios, strict=True)]
+        car_rows = {key: row for row, key in enumerate(dict.fromkeys(car_keys))}
+        break_spans = self._surveyed[1] if programme.surveyed else {}
+        table = [
+            (
+                *cell_spans[way],
+                *stations,
+                *break_spans.get(way[0], (0, len(case.profile))),
+                *axle_spans[way[1]],
+                car_rows[car],
+                RUNNERS.index(run.runner),
+                run.exit_error_mps,
+            )
+            for run, way, car, stations in zip(
+                runs, ways, car_keys, _spans(self.stations_m), strict=True
+            )
+        ]
+        braking = np.full((len(runs), max(len(run.braking) for run in runs)), OPEN)
+        for index, run in enumerate(runs):
+            braking[index, : len(run.braking)] = run.braking
+        return Rolls(
+            np.array(table, RUN),
+            np.concatenate(list(cells.values())),
+            self._station_table([cells[way] for way in ways]),
+            self._break_variables(),
+            braking,
+            np.concatenate([each.places_m for each in axles]),
+            np.concatenate([each.shares for each in axles]),
+            np.array(
+                [cut_constants(case, [case.runner(name)], weather) for name, weather in car_rows]
+            ),
+            np.array([drag_area_curve(case, case.runner(name)) for name in RUNNERS]),
+            case.humping_speed_mps,
+        )
+
+    def _marked(self, stations_m: set[float], axles_m: Floats) -> Floats:
+        """The stations, a start that lies ahead of any crest's curve, and cuts for the slopes."""
+        programme, end_m = self.programme, max(stations_m)
+        start_m = -tangent_m(self._rounding.crest_radius_m, 2 * MAX_GRADE_PERMILLE) - axles_m[0]
+        cuts_m = np.concatenate(
+            [
+                [start_m - 1.0],
+                np.arange(0.0, end_m, _LONGEST_CELL_M),
+                np.subtract.outer(programme.given[programme.ends], axles_m[[0, -1]]).ravel(),
+                _ON_THE_CREST_M if programme.case.on_axles else [],
+            ]
+        )
+        return np.unique(np.append(cuts_m[cuts_m < end_m], list(stations_m)))
+
+    def _station_table(self, cells: Sequence[Table]) -> Table:
+        table = np.empty(len(self._rows), STATION)
+        table["node"] = np.concatenate(
+            [
+                nodes_at(own, np.array(at_m))
+                for own, at_m in zip(cells, self.stations_m, strict=True)
+            ]
+        )
+        table["planned_row"] = NO_ROW
+        for index, run in enumerate(self.programme.runs):
+            for at_m in run.exits_m:
+                planned = self._rows[Station(run.reference or 0, at_m)]
+                table["planned_row"][self._rows[Station(index, at_m)]] = planned
+        return table
+
+    def _break_variables(self) -> Table:
+        programme = self.programme
+        elements = range(0 if programme.surveyed else programme.grades.stop)
+        rows = [(k, k - 1, programme.ends.start + k - 1 if k else OPEN) for k in elements]
+        return np.array(rows, BREAK_VARIABLES)
+
+
+def _spans(parts: Iterable[Any]) -> list[tuple[int, int]]:
+    """Where each part starts and ends when they stand one after another."""
+    ends = np.cumsum([len(part) for part in parts]).tolist()
+    return list(zip([0, *ends], ends, strict=False))
 
 
 def _stacked(constraints: Sequence[_C]) -> _C:

@@ -4,20 +4,22 @@ A design is one vector: the grade of each element, the chainage of each element'
 energy height that each braking variable takes.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from optprofile_models.compiled import Floats
+from optprofile_models.compiled import Floats, Ints
 from optprofile_models.hump.case import Case
-from optprofile_models.hump.profile import DESCENT_KINDS, chainages_m
+from optprofile_models.hump.layout import route_layouts
 from optprofile_models.hump.rules import break_windows_m, grade_bounds
 from optprofile_models.programme.constraints import HEIGHT, Height, Label, LinearRule, Station
+from optprofile_models.programme.profile_rules import element_labels, profile_rules
 from optprofile_models.programme.rolling_rules import RollingRules
 from optprofile_models.programme.runs import scenarios_of
-from optprofile_models.rolling.track import profile_arrays
+from optprofile_models.rolling.grades import Shape, profile_arrays
 
 # Every solver aims this far inside the intervals and speeds (s, m/s), so that the replay of its
 # answer keeps them outright. It is less with the profile fixed, so that an optimum checks.
@@ -25,6 +27,8 @@ _AIM_INSIDE, _AIM_INSIDE_WHEN_FIXED = 2e-4, 5e-5
 # The weight of all braking together beside the park power. It settles the braking that the
 # objective leaves open, and costs the objective a fraction of a millimetre at most.
 _BRAKING_WEIGHT = 2e-4
+# A break that moves by this many metres shifts about a metre of drop.
+_SHIFT_PER_DROP = 30.0
 
 
 @dataclass(frozen=True)
@@ -47,31 +51,87 @@ class Box:
         return Box(lower, upper)
 
 
+NO_GOAL = -1
+
+
+@dataclass(frozen=True)
+class Goals:
+    """What a solve minimises: the weighted sum of some powers, each the greatest of its needs.
+
+    `of_needs` names the power of each of the programme's needs, or `NO_GOAL`.
+    """
+
+    of_needs: Ints
+    weights: Floats
+
+    def powers_m(self, needs_m: Floats) -> Floats:
+        powers_m = np.zeros(len(self.weights) + 1)
+        np.maximum.at(powers_m, self.of_needs, needs_m)
+        return powers_m[:NO_GOAL]
+
+    def total_m(self, needs_m: Floats) -> float:
+        return float(self.weights @ self.powers_m(needs_m))
+
+
+@dataclass(frozen=True)
+class Demands:
+    """More `rules` of the profile, of which those with a cost join the objective.
+
+    `park_limits_m` bounds every need by route name, and `park_weight` is the objective's share of
+    the park power.
+    """
+
+    rules: tuple[LinearRule, ...] = ()
+    park_limits_m: Mapping[str, float] | None = None
+    park_weight: float = 1.0
+
+
+NO_DEMANDS = Demands()
+
+
 class Programme:
-    """What every solver is given. `eased` loosens single constraints, each in its own unit."""
+    """What every solver is given. `eased` loosens single constraints, each in its own unit.
+
+    With `surveyed`, the cars of each route roll over that shape in place of the profile.
+    `routes` names the only ones to roll on. `demands` pose another task on the same hump.
+    """
 
     def __init__(
-        self, case: Case, *, free_lengths: bool = False, eased: Mapping[Label, float] | None = None
+        self,
+        case: Case,
+        *,
+        free_lengths: bool = False,
+        eased: Mapping[Label, float] | None = None,
+        surveyed: Mapping[str, Shape] | None = None,
+        routes: Collection[str] | None = None,
+        demands: Demands = NO_DEMANDS,
     ) -> None:
         self.case, self.free_lengths, self.eased = case, free_lengths, eased
+        self.surveyed, self.demands = surveyed, demands
         elements = len(case.profile)
         self.grades, self.ends = slice(0, elements), slice(elements, 2 * elements)
         self.shape, self.braking = slice(0, 2 * elements), slice(2 * elements, None)
-        self._chainages_m = chainages_m(case.profile)
 
+        self.layouts = route_layouts(case)
+        rolled = [each for name, each in self.layouts.items() if routes is None or name in routes]
         self.rolling = rolling = RollingRules(case, first_variable=2 * elements)
-        for scenario in scenarios_of(case):
+        for scenario in scenarios_of(case, rolled):
             rolling.add_scenario(scenario)
+        if demands.park_limits_m is not None:
+            rolling.limit_park_needs(demands.park_limits_m)
         self.scenarios, self.runs, self.needs = rolling.scenarios, rolling.runs, rolling.needs
         self.braking_weight = _BRAKING_WEIGHT / len(self.scenarios)
         self.intervals, self.caps, self.floors = rolling.intervals, rolling.caps, rolling.floors
-        self.rules = [*self._grade_rules(), *self._length_rules()]
+        self.rules = [
+            *profile_rules(case, list(self.layouts.values()), free_lengths),
+            *demands.rules,
+        ]
         height_m = case.required_height_m
         self.height = (
             None if height_m is None else Height(HEIGHT, height_m, case.limits.height_tolerance_m)
         )
 
-        ends_m, grades_permille = profile_arrays(case.profile)
+        grades_permille, ends_m = profile_arrays(case)
         self.given = np.concatenate([grades_permille, ends_m, np.zeros(len(rolling.braking))])
         windows_m = break_windows_m(case) if free_lengths else [(end, end) for end in ends_m]
         bounds = [(b.low_permille, b.high_permille) for b in grade_bounds(case)]
@@ -80,16 +140,46 @@ class Programme:
         if eased:
             self._ease(eased)
 
+    def changed(self, **changes: Any) -> "Programme":
+        """The programme with some of its arguments changed."""
+        kept = ("case", "free_lengths", "eased", "surveyed", "demands")
+        return Programme(**{name: getattr(self, name) for name in kept} | changes)
+
     @property
     def box_as_given(self) -> Box:
         """The bounds of a check: only the braking is free."""
         return self.box.fixing(self.shape, self.given[self.shape])
 
+    @cached_property
+    def park_goal(self) -> Goals:
+        """The park power: the greatest need in the weathers that size the park."""
+        sizing = [self.scenarios[need.scenario].sets_park_power for need in self.needs]
+        return Goals(np.where(sizing, 0, NO_GOAL), np.array([self.demands.park_weight]))
+
+    @cached_property
+    def plan_goals(self) -> Goals:
+        """Working plans: each scenario leaves the least to the park position."""
+        return Goals(np.array([need.scenario for need in self.needs]), np.ones(len(self.scenarios)))
+
+    def goals(self, box: Box) -> Goals:
+        """On a fixed profile the scenarios are independent, so their plans give the park power."""
+        return self.park_goal if self.moves_profile(box) else self.plan_goals
+
+    def moves_profile(self, box: Box) -> bool:
+        return bool(box.free[self.shape].any())
+
+    def units_per_m(self) -> Floats:
+        """The change of each variable that is worth about a metre of drop or of energy height."""
+        per_m = np.ones(len(self.given))
+        per_m[self.grades] = 1000.0 / self.lengths_m(self.given)
+        per_m[self.ends] = _SHIFT_PER_DROP
+        return per_m
+
     def lengths_m(self, design: Floats) -> Floats:
         return np.diff(design[..., self.ends], prepend=0.0)
 
     def aim_inside(self, box: Box) -> float:
-        return _AIM_INSIDE if box.free[self.shape].any() else _AIM_INSIDE_WHEN_FIXED
+        return _AIM_INSIDE if self.moves_profile(box) else _AIM_INSIDE_WHEN_FIXED
 
     def live_rules(self, box: Box) -> list[bool]:
         """Which rules a solver can do anything about. The replay judges the others."""
@@ -97,17 +187,17 @@ class Programme:
         return [any(free[variable] for variable, _ in rule.terms) for rule in self.rules]
 
     def height_is_live(self, box: Box) -> bool:
-        return self.height is not None and bool(box.free[self.shape].any())
+        return self.height is not None and self.moves_profile(box)
 
     @cached_property
     def bound_labels(self) -> dict[Label, tuple[int, int]]:
         """The bounds that are constraints: each with its variable, and -1 (lower) or 1 (upper)."""
-        labels = {}
+        labels, element_label = {}, element_labels(self.case)
         for index, element in enumerate(self.case.profile):
             own_bounds = (element.min_grade_permille, element.max_grade_permille) != (None, None)
             if index == 0 or own_bounds or element.kind not in ("park_brake", "yard"):
-                labels[self._element_label("grade_min", "‰", index)] = (index, -1)
-                labels[self._element_label("grade_max", "‰", index)] = (index, 1)
+                labels[element_label("grade_min", "‰", index)] = (index, -1)
+                labels[element_label("grade_max", "‰", index)] = (index, 1)
         for index, variable in enumerate(self.rolling.braking, start=self.braking.start):
             labels[variable.label] = (index, 1)
         return labels
@@ -127,38 +217,12 @@ class Programme:
                 by_run[car.reference].update(car.exits_m)
         return by_run
 
-    def _element_label(self, kind: str, unit: str, index: int) -> Label:
-        return Label(kind, unit, self._chainages_m[index], "element", number=index + 1)
-
-    def _grade_rules(self) -> Iterator[LinearRule]:
-        limits, kinds = self.case.limits, [element.kind for element in self.case.profile]
-        head = [k for k, kind in enumerate(kinds) if kind in (*DESCENT_KINDS, "switch_zone")]
-        for index in range(1, len(kinds)):
-            step = self._element_label("grade_step", "‰", index)
-            steeper, flatter = ((index, 1.0), (index - 1, -1.0)), ((index, -1.0), (index - 1, 1.0))
-            yield LinearRule(step, flatter, limits.max_grade_step_permille)
-            if limits.concave and index <= max(head, default=0):
-                yield LinearRule(replace(step, kind="concave"), steeper, 0.0)
-            else:
-                yield LinearRule(step, steeper, limits.max_grade_step_permille)
-        if self.case.approach_grade_permille is not None:
-            steepest = limits.max_crest_break_permille - self.case.approach_grade_permille
-            yield LinearRule(self._element_label("crest_break", "‰", 0), ((0, 1.0),), steepest)
-
-    def _length_rules(self) -> Iterator[LinearRule]:
-        for index, element in enumerate(self.case.profile if self.free_lengths else ()):
-            if element.kind in DESCENT_KINDS:
-                end = self.ends.start + index
-                terms = ((end, -1.0), (end - 1, 1.0)) if index else ((end, -1.0),)
-                least_m = min(element.length_m, self.case.limits.min_element_length_m)
-                yield LinearRule(self._element_label("element_length", "m", index), terms, -least_m)
-
     def _ease(self, eased: Mapping[Label, float]) -> None:
         def by(label: Label) -> float:
             return eased.get(label, 0.0)
 
         self.intervals = [replace(i, needed_s=i.needed_s - by(i.label)) for i in self.intervals]
-        self.caps = [replace(c, limit_mps=c.limit_mps + by(c.label)) for c in self.caps]
+        self.caps = [replace(c, limit=c.limit + by(c.label)) for c in self.caps]
         self.floors = [replace(f, limit_mps=f.limit_mps - by(f.label)) for f in self.floors]
         self.rules = [replace(r, limit=r.limit + by(r.label)) for r in self.rules]
         if self.height:

@@ -1,22 +1,26 @@
 """The runs, braking variables and constraints of each scenario."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from optprofile_models.hump.case import Case, RunnerName
+from optprofile_models.hump.layout import EntryLimit, SeparatingElement, retarder_place
 from optprofile_models.hump.plan import Retarder
-from optprofile_models.hump.skate_zone import longest_walk_s, park_skate, skate_zone
+from optprofile_models.hump.skate_zone import longest_walk_s, skate_zone
 from optprofile_models.programme.constraints import (
+    Cap,
     Interval,
     Label,
     ParkNeed,
-    SpeedCap,
     SpeedFloor,
     Station,
+    park_need_m,
+    station,
 )
 from optprofile_models.programme.runs import OPEN, Run, Scenario
-from optprofile_models.rolling.track import runner_gravity_mps2
+from optprofile_models.rolling.car import runner_gravity_mps2, runner_reach_m
+from optprofile_models.rolling.resistance import energy_height_m
 
 RUNNERS: tuple[RunnerName, ...] = ("good", "bad")
 ORDERS: tuple[tuple[RunnerName, RunnerName], ...] = (("bad", "good"), ("good", "bad"))
@@ -48,182 +52,209 @@ class RollingRules:
     runs: list[Run] = field(default_factory=list)
     braking: list[BrakingVariable] = field(default_factory=list)
     intervals: list[Interval] = field(default_factory=list)
-    caps: list[SpeedCap] = field(default_factory=list)
+    caps: list[Cap] = field(default_factory=list)
     floors: list[SpeedFloor] = field(default_factory=list)
+    # The needs that a working plan keeps as low as it can.
     needs: list[ParkNeed] = field(default_factory=list)
     # For each scenario and runner: with the park position open, and as it reaches a skate.
     open_runs: list[dict[str, RunnerRuns]] = field(default_factory=list)
     skate_runs: list[dict[str, RunnerRuns]] = field(default_factory=list)
     _first_interval: int = 0
 
+    def __post_init__(self) -> None:
+        self._cars = {name: self.case.runner(name) for name in RUNNERS}
+        self.reach_m = {name: runner_reach_m(self.case, self._cars[name]) for name in RUNNERS}
+        self.sizing_runners = RUNNERS if self.case.robust.park_for_both_runners else RUNNERS[:1]
+
     def add_scenario(self, scenario: Scenario) -> None:
         self.scenarios.append(scenario)
-        self._first_interval = len(self.intervals)
+        self._first_interval, layout = len(self.intervals), scenario.layout
         runs: dict[str, RunnerRuns] = {
             name: self._add_runs(name, self._descent_braking(name)) for name in RUNNERS
         }
         self.open_runs.append(runs)
-        self.intervals += self._intervals(runs)
-        park = [r for r in scenario.retarders if not r.on_descent]
-        entries = [r for r in scenario.retarders if r.on_descent] + park[:1]
-        self.caps += [self._cap(name, runs[name], r) for name in RUNNERS for r in entries]
-        self._add_floor("good", runs["good"], park[-1].end_m)
-        self._add_floor("bad", runs["bad"], scenario.route.design_point_m)
-        if scenario.sets_park_power:
-            self.needs.append(self.park_need(len(self.scenarios) - 1))
+        for element in layout.separating:
+            if not scenario.is_out(element.place):
+                self.intervals += self._intervals(runs, element)
+        # A skate behind park retarders is reached by other runs, which those retarders slow.
+        limits = [limit for limit in layout.entry_limits if limit.index <= layout.park[0].first]
+        self.caps += [self._cap(name, runs[name], limit) for name in RUNNERS for limit in limits]
+        self._add_floor("good", runs["good"], layout.park[-1].end_m + self.reach_m["good"])
+        self._add_floor("bad", runs["bad"], layout.route.design_point_m)
+        self.needs += [self.park_need(len(self.scenarios) - 1, n) for n in self.sizing_runners]
         self.skate_runs.append(self._add_skate(runs))
+        if (
+            self.case.limits.descent_power
+            and scenario.sets_park_power
+            and not scenario.out_of_service
+        ):
+            self._add_descent_power()
 
-    def park_need(self, scenario: int) -> ParkNeed:
-        end = Station(
-            self.open_runs[scenario]["good"].fast, self.scenarios[scenario].retarders[-1].end_m
+    def park_need(self, scenario: int, runner: RunnerName) -> ParkNeed:
+        end_m = self.scenarios[scenario].layout.park[-1].end_m + self.reach_m[runner]
+        return ParkNeed(
+            scenario,
+            station(self.open_runs[scenario][runner].fast, end_m),
+            runner_gravity_mps2(self.case, self._cars[runner]),
+            self.case.limits.park_exit_speed_mps,
         )
-        gravity_mps2 = runner_gravity_mps2(self.case, self.case.runners.good)
-        return ParkNeed(end, gravity_mps2, self.case.limits.park_exit_speed_mps)
 
-    def _label(self, kind: str, unit: str, **more: Any) -> Label:
-        scenario = self.scenarios[-1]
+    def at_park(self, scenario: int, runner: RunnerName) -> Station:
+        start_m = self.scenarios[scenario].layout.park[0].start_m
+        return station(self.open_runs[scenario][runner].planned, start_m - self.reach_m[runner])
+
+    def planned_retarders(self, scenario: int) -> range:
+        """Those of the descent, then any park retarders ahead of a skate."""
+        layout = self.scenarios[scenario].layout
+        return range((layout.skates or layout.park[0]).first)
+
+    def passing(self, scenario: int, retarder: int) -> tuple[Station, Station]:
+        """The good runner as it reaches a retarder, and as it has left it."""
+        run, reach_m = self.skate_runs[scenario]["good"].planned, self.reach_m["good"]
+        own = self.scenarios[scenario].layout.retarders[retarder]
+        return station(run, own.start_m - reach_m), station(run, own.end_m + reach_m)
+
+    def shown_stations(self) -> Iterator[Station]:
+        """What a braking plan tells beside the constraints."""
+        for index in range(len(self.scenarios)):
+            for retarder in self.planned_retarders(index):
+                yield from self.passing(index, retarder)
+            for runner in RUNNERS:
+                yield from (self.at_park(index, runner), self.park_need(index, runner).station)
+
+    def limit_park_needs(self, limits_m: Mapping[str, float]) -> None:
+        for need in self.needs:
+            layout = self.scenarios[need.scenario].layout
+            label = self._label("park_power", "m", need.scenario, at_m=layout.park[0].start_m)
+            limit_m = limits_m[layout.route.name] - park_need_m(need, 0.0)
+            per_square = energy_height_m(1.0, need.gravity_mps2)
+            self.caps.append(Cap(label, need.station, limit_m, 0.0, per_square))
+
+    def _label(self, kind: str, unit: str, index: int = -1, **more: Any) -> Label:
+        scenario = self.scenarios[index]
         return Label(
             kind,
             unit,
-            route=scenario.route.name,
-            weather=scenario.weather_name,
+            route=scenario.layout.route.name,
+            weather=scenario.weather,
             out_of_service=scenario.out_of_service,
             **more,
         )
 
     def _variable(self, runner: RunnerName, retarder: Retarder) -> int:
-        label = self._label("capacity", "m", runner=runner, **_place(retarder))
+        label = self._label("capacity", "m", runner=runner, **vars(retarder_place(retarder)))
         self.braking.append(BrakingVariable(label, len(self.scenarios) - 1, retarder.type.power_m))
         return self.first_variable + len(self.braking) - 1
 
     def _descent_braking(self, runner: RunnerName) -> tuple[int, ...]:
         scenario = self.scenarios[-1]
-        braked = runner == "good" or self.case.robust.brake_bad_runner
+        braked = runner == "good" or self.case.robust.bad_runner_is_braked
         return tuple(
             self._variable(runner, r)
             if braked and r.on_descent and not scenario.is_out(r)
             else OPEN
-            for r in scenario.retarders
+            for r in scenario.layout.retarders
         )
 
     def _add_runs(self, runner: RunnerName, braking: tuple[int, ...]) -> RunnerRuns:
         planned = len(self.runs)
-        run = Run(len(self.scenarios) - 1, runner, braking)
+        run = Run(len(self.scenarios) - 1, self.scenarios[-1].layout, runner, braking)
         self.runs.append(run)
         error_mps = self.case.robust.exit_speed_error_mps
         if runner == "bad" or error_mps == 0:
             return RunnerRuns(planned, planned, planned)
-        ends_m = {r.position: r.end_m for r in self.scenarios[-1].retarders if r.on_descent}
-        missed = replace(run, reference=planned, exits_m=tuple(ends_m.values()))
+        descent, reach_m = self.scenarios[-1].layout.descent, self.reach_m[runner]
+        exits_m = tuple(station(planned, each.end_m + reach_m).at_m for each in descent)
+        missed = replace(run, reference=planned, exits_m=exits_m)
         self.runs += [replace(missed, exit_error_mps=sign * error_mps) for sign in (1, -1)]
         return RunnerRuns(planned, planned + 1, planned + 2)
 
-    def _intervals(self, runs: dict[str, RunnerRuns]) -> Iterator[Interval]:
-        scenario, reserve_s = self.scenarios[-1], self.case.limits.interval_reserve_s
-        switches = sorted(scenario.route.switches, key=lambda switch: switch.start_m)
-        fouling_m = scenario.route.fouling_point_m
-        # Each separating element: its name, its end, the size of a car on it, and the time needed.
-        elements: list[tuple[dict[str, Any], float, str, float]] = [
-            (
-                {"subject": "switch", "number": n, "at_m": s.start_m},
-                s.end_m,
-                "wheelbase_m",
-                reserve_s,
+    def _intervals(
+        self, runs: dict[str, RunnerRuns], element: SeparatingElement
+    ) -> Iterator[Interval]:
+        occupied_m = {
+            name: element.occupied_m(car.length_m, car.wheelbase_m)
+            for name, car in self._cars.items()
+        }
+        for leader, follower in ORDERS:
+            yield self._interval(
+                self._label("interval", "s", runner=leader, **vars(element.place)),
+                station(runs[leader].slow, occupied_m[leader][1]),
+                station(runs[follower].fast, occupied_m[follower][0]),
+                element.needed_s,
             )
-            for n, s in enumerate(switches, start=1)
-        ]
-        elements += [
-            (_place(r), r.end_m, "wheelbase_m", r.type.switching_time_s)
-            for r in scenario.retarders
-            if r.on_descent and not scenario.is_out(r)
-        ]
-        elements += [
-            ({"subject": "fouling_point", "at_m": fouling_m}, fouling_m, "length_m", reserve_s)
-        ]
-        for place, end_m, size, needed_s in sorted(
-            elements, key=lambda element: element[0]["at_m"]
-        ):
-            for leader, follower in ORDERS:
-                yield self._interval(
-                    self._label("interval", "s", runner=leader, **place),
-                    Station(runs[leader].slow, end_m + getattr(self.case.runner(leader), size) / 2),
-                    Station(
-                        runs[follower].fast,
-                        place["at_m"] - getattr(self.case.runner(follower), size) / 2,
-                    ),
-                    needed_s,
-                )
 
     def _interval(
         self, label: Label, leader: Station, follower: Station, needed_s: float, **clearing: float
     ) -> Interval:
-        runners, speed_mps = self.case.runners, self.case.humping_speed_mps
-        crest_interval_s = (runners.good.length_m + runners.bad.length_m) / (2 * speed_mps)
-        # A station before the crest is passed while the car is still pushed.
-        pushed_s = min(follower.at_m, 0.0) / speed_mps
-        follower = Station(follower.run, max(follower.at_m, 0.0))
-        return Interval(label, leader, follower, crest_interval_s + pushed_s, needed_s, **clearing)
+        apart_m = (self._cars["good"].length_m + self._cars["bad"].length_m) / 2
+        crest_interval_s = apart_m / self.case.humping_speed_mps
+        return Interval(label, leader, follower, crest_interval_s, needed_s, **clearing)
 
-    def _cap(self, runner: RunnerName, runs: RunnerRuns, retarder: Retarder) -> SpeedCap:
-        place = _place(retarder)
-        if not retarder.on_descent:
-            place |= {"subject": "skate" if retarder.is_skate else "park", "number": None}
-        label = self._label("entry_speed", "m/s", runner=runner, **place)
-        return SpeedCap(label, Station(runs.fast, retarder.start_m), retarder.type.max_entry_mps)
+    def _cap(self, runner: RunnerName, runs: RunnerRuns, limit: EntryLimit) -> Cap:
+        label = self._label("entry_speed", "m/s", runner=runner, **vars(limit.place))
+        return Cap(label, station(runs.fast, limit.start_m - self.reach_m[runner]), limit.limit_mps)
 
     def _add_floor(self, runner: RunnerName, runs: RunnerRuns, to_m: float, **place: Any) -> None:
         # A leader must also get as far as it needs to clear the last element.
         own = self.intervals[self._first_interval :]
         cleared_m = [i.leader.at_m for i in own if i.leader.run == runs.slow]
-        to_m = max([to_m, *cleared_m])
-        label = self._label("no_stall", "m/s", runner=runner, at_m=to_m, **place)
+        end = station(runs.slow, max([to_m, *cleared_m]))
+        label = self._label("no_stall", "m/s", runner=runner, at_m=end.at_m, **place)
         limit_mps = max(self.case.limits.min_speed_mps, LEAST_MOVING_MPS)
-        self.floors.append(SpeedFloor(label, Station(runs.slow, to_m), limit_mps))
+        self.floors.append(SpeedFloor(label, end, limit_mps))
+
+    def _add_descent_power(self) -> None:
+        """The descent can stop the good runner, with a reserve."""
+        layout = self.scenarios[-1].layout
+        self.runs.append(
+            Run(len(self.scenarios) - 1, layout, "good", (OPEN,) * len(layout.retarders))
+        )
+        end_m = layout.descent[-1].end_m
+        per_square = energy_height_m(1.0, runner_gravity_mps2(self.case, self._cars["good"]))
+        self.caps.append(
+            Cap(
+                self._label("descent_power", "m", at_m=round(end_m, 6)),
+                station(len(self.runs) - 1, end_m + self.reach_m["good"]),
+                layout.descent_power_m,
+                per_mps=0.0,
+                per_square=self.case.limits.descent_power * per_square,
+            )
+        )
 
     def _add_skate(self, open_runs: dict[str, RunnerRuns]) -> dict[str, RunnerRuns]:
-        retarders = self.scenarios[-1].retarders
-        skate = park_skate(retarders)
-        if skate is None:
+        layout = self.scenarios[-1].layout
+        if layout.skates is None:
             return open_runs
         runs = dict(open_runs)
-        ahead = [r for r in retarders if not r.on_descent and not r.is_skate]
+        ahead = [r for each in layout.park[:-1] for r in each.retarders]
         # Park retarders ahead of the skate slow the cars for it, so those are runs of their own.
         for name in RUNNERS if ahead else ():
             on_descent = self.runs[open_runs[name].planned].braking
             braking = tuple(
                 self._variable(name, r) if r in ahead else variable
-                for r, variable in zip(retarders, on_descent, strict=True)
+                for r, variable in zip(layout.retarders, on_descent, strict=True)
             )
             runs[name] = self._add_runs(name, braking)
-            self.caps.append(self._cap(name, runs[name], skate))
-        self.intervals += self._skate_intervals(runs, skate)
+            self.caps.append(self._cap(name, runs[name], layout.entry_limits[-1]))
+        self.intervals += self._skate_intervals(runs, layout.skates.start_m)
         for name in RUNNERS if ahead else ():
-            self._add_floor(name, runs[name], skate.start_m, subject="skate")
+            self._add_floor(name, runs[name], layout.skates.start_m, subject="skate")
         return runs
 
-    def _skate_intervals(self, runs: dict[str, RunnerRuns], skate: Retarder) -> Iterator[Interval]:
+    def _skate_intervals(self, runs: dict[str, RunnerRuns], at_m: float) -> Iterator[Interval]:
         """The worker must be free, and have walked over, before the next cut arrives."""
         skates, tracks = self.case.skates, self.case.tracks
         if skates.workers is None or tracks is None or skates.workers >= tracks:
             return
         for leader, follower in ORDERS:
-            leader_base_m = self.case.runner(leader).wheelbase_m
-            zone = skate_zone(self.scenarios[-1].retarders, skates, leader_base_m)
-            control_m = zone.control_m - self.case.runner(follower).wheelbase_m / 2
+            leader_base_m = self._cars[leader].wheelbase_m
+            zone = skate_zone(self.scenarios[-1].layout.retarders, skates, leader_base_m)
             yield self._interval(
-                self._label("interval", "s", runner=leader, subject="skate", at_m=skate.start_m),
-                Station(runs[leader].slow, max(zone.braking_m - leader_base_m / 2, 0.0)),
-                Station(runs[follower].fast, control_m),
+                self._label("interval", "s", runner=leader, subject="skate", at_m=at_m),
+                station(runs[leader].slow, zone.braking_m - leader_base_m / 2),
+                station(runs[follower].fast, zone.control_m - self._cars[follower].wheelbase_m / 2),
                 longest_walk_s(skates, tracks, skates.workers),
                 clearing_m=zone.clearing_m,
                 clear_mps=skates.exit_speed_mps,
             )
-
-
-def _place(retarder: Retarder) -> dict[str, Any]:
-    return {
-        "subject": "retarder",
-        "position": retarder.position,
-        "number": retarder.number,
-        "at_m": round(retarder.start_m, 6),
-    }

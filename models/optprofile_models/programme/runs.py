@@ -1,11 +1,12 @@
 """The conditions that a profile must serve, and the cars that roll in each."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from optprofile_models.hump.case import Case, RunnerName
-from optprofile_models.hump.plan import Retarder, Route
-from optprofile_models.hump.weather import Weather, rose_name
+from optprofile_models.hump.layout import Place, RouteLayout
+from optprofile_models.hump.plan import Retarder
+from optprofile_models.hump.weather import rose_name
 
 OPEN = -1
 
@@ -14,15 +15,13 @@ OPEN = -1
 class Scenario:
     """One route in one weather, perhaps with a retarder out. It has its own braking plan."""
 
-    route: Route
-    retarders: tuple[Retarder, ...]
-    weather_name: str
-    weather: Weather
+    layout: RouteLayout
+    weather: str
     out_of_service: int | None
     sets_park_power: bool
 
-    def is_out(self, retarder: Retarder) -> bool:
-        return retarder.position == "second" and retarder.number == self.out_of_service
+    def is_out(self, place: Retarder | Place) -> bool:
+        return place.position == "second" and place.number == self.out_of_service
 
 
 @dataclass(frozen=True)
@@ -31,9 +30,11 @@ class Run:
 
     `braking` names the design variable of each retarder, or `OPEN`. A run with a `reference`
     leaves each descent position `exit_error_mps` faster than that run does, at `exits_m`.
+    `layout` is the scenario's, but for a runner that turns off onto another track.
     """
 
     scenario: int
+    layout: RouteLayout
     runner: RunnerName
     braking: tuple[int, ...]
     reference: int | None = None
@@ -41,15 +42,14 @@ class Run:
     exits_m: tuple[float, ...] = ()
 
 
-def scenarios_of(case: Case) -> Iterator[Scenario]:
+def scenarios_of(case: Case, layouts: Iterable[RouteLayout]) -> Iterator[Scenario]:
     # Adverse weather sets the height and the intervals; park power is sized in all the others.
     adverse = {"adverse", *(rose_name("adverse", wind) for wind in case.robust.wind_rose)}
     weathers = case.all_weathers()
-    for route in case.routes:
-        retarders = case.retarders_on(route)
+    for layout in layouts:
         outages: list[int | None] = [None]
         if case.robust.second_retarder_out:
-            outages += [r.number for r in retarders if r.position == "second"]
-        for name, weather in weathers.items():
+            outages += [r.number for r in layout.retarders if r.position == "second"]
+        for name in weathers:
             for out in outages:
-                yield Scenario(route, retarders, name, weather, out, name not in adverse)
+                yield Scenario(layout, name, out, name not in adverse)

@@ -9,22 +9,39 @@ from optprofile_models.hump.profile import drop_m
 from optprofile_models.programme.programme import Box, Programme
 
 
-def starting_designs(
-    programme: Programme, box: Box, first: Floats | None = None
-) -> Iterator[Floats]:
-    """`first` or the profile as given, then a gentle and a fast head, and other ways to brake."""
-    yield box.clip(programme.given if first is None else first)
-    grades = programme.grades
-    movable = np.flatnonzero(box.free[grades])
-    for order, braking_share in ((movable[::-1], 0.0), (movable, 0.5)):
-        design = box.clip(programme.given)
-        design[programme.braking] = braking_share * box.upper[programme.braking]
-        lengths_m = programme.lengths_m(design)
-        height = programme.height
-        height_m = height.height_m if height else drop_m(design[grades], lengths_m)
-        design[grades] = box.lower[grades]
-        for element in order:
-            lacking_m = height_m - drop_m(design[grades], lengths_m)
-            design[element] += 1000.0 * lacking_m / lengths_m[element]
-            design = box.clip(design)
-        yield design
+def heads(programme: Programme, box: Box, first: Floats | None) -> list[tuple[Box, Floats]]:
+    """The parts of a box that every solver searches, each with its start.
+
+    A gentle and a fast head are often separate optima, millimetres apart, and a local search can
+    slide from one's start into the other. So each has half of the first grade's range to itself.
+    """
+    if not box.free[0] or np.count_nonzero(box.free[programme.grades]) < 2:
+        return [(box, box.clip(programme.given if first is None else first))]
+    gentle, fast = (Box(box.lower.copy(), box.upper.copy()) for _ in range(2))
+    gentle.upper[0] = fast.lower[0] = (box.lower[0] + box.upper[0]) / 2
+    braked = programme.given if first is None else first
+    return [
+        (gentle, _head(programme, gentle, braked, fast=False)),
+        (fast, _head(programme, fast, braked, fast=True)),
+    ]
+
+
+def other_starts(programme: Programme, box: Box) -> Iterator[Floats]:
+    """For when a search has found nothing feasible: both heads, with other ways to brake."""
+    for fast in (False, True):
+        design = programme.given.copy()
+        design[programme.braking] = 0.5 * fast * box.upper[programme.braking]
+        yield _head(programme, box, design, fast=fast)
+
+
+def _head(programme: Programme, box: Box, design: Floats, *, fast: bool) -> Floats:
+    """The height is spent as early as the bounds allow, or as late."""
+    design, grades = box.clip(design), programme.grades
+    lengths_m, height = programme.lengths_m(design), programme.height
+    height_m = height.height_m if height else drop_m(design[grades], lengths_m)
+    design[grades] = box.lower[grades]
+    for element in np.flatnonzero(box.free[grades])[:: 1 if fast else -1]:
+        lacking_m = height_m - drop_m([design[grades]], [lengths_m]).sum()
+        design[element] += 1000.0 * lacking_m / lengths_m[element]
+        design = box.clip(design)
+    return design

@@ -37,7 +37,7 @@ def route_plan(case: Case, route: Route) -> Table:
     retarders, given = case.retarders_on(route), case.coefficients
     turns = [(1, switch) for switch in route.switches] + [(0, curve) for curve in route.curves]
     spans_m = np.array(
-        [(each.start_m, each.end_m) for each in (*(t for _, t in turns), *retarders)]
+        [(t.start_m, t.end_m) for _, t in turns] + [(r.start_m, r.end_m) for r in retarders]
     )
     starts_m = np.unique(np.round(np.append(spans_m, route.snow_from_m), _DECIMALS))
     plan = np.zeros(len(starts_m) + 1, PLAN)
@@ -62,8 +62,22 @@ def route_plan(case: Case, route: Route) -> Table:
 
 @kernel
 def in_order(places_m: Floats) -> Ints:
-    """A stable sort, in a kernel of its own so that it is compiled once."""
-    return np.argsort(places_m, kind="mergesort")
+    """A stable merge sort. Numba's own takes several times as long to compile."""
+    count, width = len(places_m), 1
+    order, merged = np.empty(count, np.int64), np.empty(count, np.int64)
+    for k in range(count):
+        order[k] = k
+    while width < count:
+        for low in range(0, count, 2 * width):
+            middle, high = min(low + width, count), min(low + 2 * width, count)
+            a, b = low, middle
+            for k in range(low, high):
+                if b == high or (a < middle and places_m[order[a]] <= places_m[order[b]]):
+                    merged[k], a = order[a], a + 1
+                else:
+                    merged[k], b = order[b], b + 1
+        order, merged, width = merged, order, 2 * width
+    return order
 
 
 @kernel

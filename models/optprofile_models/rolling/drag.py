@@ -50,7 +50,7 @@ def _pchip_slopes(x: Floats, y: Floats) -> Floats:
         before, after = 2 * h[k + 1] + h[k], h[k + 1] + 2 * h[k]
         slopes[k + 1] = (before + after) / (before / chords[k] + after / chords[k + 1])
     last = ((2 * h[-1] + h[-2]) * chords[-1] - h[-1] * chords[-2]) / (h[-1] + h[-2])
-    slopes[-1] = np.clip(last, *sorted((0.0, 3 * chords[-1])))
+    slopes[-1] = np.median([0.0, last, 3 * chords[-1]])
     return slopes
 
 

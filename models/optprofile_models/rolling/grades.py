@@ -81,7 +81,7 @@ def shape_drops_m(shape: Shape, at_m: Floats) -> Floats:
         return by_m * (rows["grade_permille"] + rows["permille_per_m"] * by_m / 2)
 
     starts_mm = np.cumsum(
-        [shape.first_permille * grades[0].start_m, *along_mm(grades[:-1], lengths_m)]
+        [shape.first_permille * grades["start_m"][0], *along_mm(grades[:-1], lengths_m)]
     )
     rows = np.maximum(np.searchsorted(grades["start_m"], at_m, "right") - 1, 0)
     by_m = at_m - grades["start_m"][rows]

@@ -90,7 +90,7 @@ def start_run(
 
 @kernel
 def set_braking(run: Run, braking_m: Floats) -> None:
-    """Let each retarder take this energy height from every axle that passes. Later ones are open."""
+    """Each retarder takes this energy height from every axle that passes. Later ones are open."""
     held_npkn = 0.0
     for node in range(len(run.cells)):
         cell = run.cells[node]

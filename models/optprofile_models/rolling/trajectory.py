@@ -27,7 +27,7 @@ from optprofile_models.rolling.tables import Car, Table
 
 @dataclass(frozen=True)
 class Trajectory:
-    """Speed and time at those of the asked chainages that the middle reaches, in the order asked."""
+    """Speed and time at those of the asked chainages that the middle reaches, in their order."""
 
     at_m: Floats
     speed_mps: Floats

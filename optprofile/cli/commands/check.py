@@ -17,4 +17,10 @@ def command(
     from optprofile.cli.design_job import run_design_job
     from optprofile.design.checking import check
 
-    run_design_job(lambda loaded: check(loaded, solver, ipopt=ipopt), case, overrides, out, as_json)
+    run_design_job(
+        lambda loaded: check(loaded, solver, ipopt=ipopt, real_cars=True),
+        case,
+        overrides,
+        out,
+        as_json,
+    )

@@ -58,5 +58,6 @@ def command(
         round_permille=round_permille,
         max_unseparated=max_unseparated,
         explain=explain,
+        real_cars=True,
     )
     run_design_job(job, case, overrides, out, as_json)

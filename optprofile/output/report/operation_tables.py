@@ -7,7 +7,7 @@ from optprofile.base import words
 from optprofile.base.language import _
 from optprofile.design.result import Design
 from optprofile.output.document import Column, Table, Text, Tone, Value
-from optprofile.output.summaries.design import sizing_note
+from optprofile.output.summaries.design import park_columns, park_figures
 from optprofile_models.hump.layout import retarders_for
 from optprofile_models.hump.plan import Retarder
 from optprofile_models.programme.constraints import TOLERANCE, Label
@@ -61,23 +61,9 @@ def retarder_braking_table(design: Design) -> Table:
 
 
 def park_table(design: Design) -> Table:
-    columns = [
-        *_when_columns(),
-        Column(_("Good runner at the park, m/s"), 2),
-        Column(_("Bad runner at the park, m/s"), 2),
-        Column(_("Park power needed, m"), 3),
-    ]
-    rows: list[list[Value]] = [
-        [
-            *_when(plan),
-            plan.good_runner_at_park_mps,
-            plan.bad_runner_at_park_mps,
-            plan.park_power_m if plan.sets_park_power and plan.good_runner_at_park_mps else None,
-        ]
-        for plan in design.plans
-    ]
-    stops = _("A dash for a speed means that the car stops before it gets there.")
-    note = f"{sizing_note()} {stops}"
+    columns = [*_when_columns(), *park_columns()]
+    rows = [[*_when(plan), *park_figures(plan)] for plan in design.plans]
+    note = _("A dash means that the car stops before it gets there.")
     return Table(_("Arrival at the park position"), columns, rows, note)
 
 

@@ -11,12 +11,8 @@ from optprofile_models.hump.traffic import MAX_CARS_PER_CUT
 
 _LIMITS = {
     "braking_power": N_("On route {route}, the retarders cannot brake a longer cut enough."),
-    "still_pushed": N_(
-        "On route {route}, a longer cut would meet the standing cars while the train still pushes "
-        "it. Braking power is not what limits it."
-    ),
     "free_length": N_("One car more would not fit the free track."),
-    "none": N_("Rolling finds no limit up to this length, the greatest that is tried."),
+    "none": N_("By rolling, the retarders can brake even a whole train as one cut."),
 }
 
 

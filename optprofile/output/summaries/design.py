@@ -1,6 +1,6 @@
 """The summary of an optimisation or a check. The report and the workbook reuse its parts."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from optprofile.base import words
 from optprofile.base.language import _, ngettext, number
@@ -13,7 +13,11 @@ from optprofile.output.summaries.explanation import explanation_blocks
 from optprofile.output.summaries.heading import case_heading
 from optprofile.output.summaries.search import search_blocks
 from optprofile.output.summaries.solver_note import solver_note
-from optprofile_solvers.replay import Constraint
+from optprofile_models.hump.case import Case
+from optprofile_models.hump.layout import route_layouts
+from optprofile_models.programme.constraints import TOLERANCE
+from optprofile_solvers.registry import abilities
+from optprofile_solvers.replay import BrakingPlan, Constraint
 
 _LISTED = 12
 # The fastest humps work at about this speed, so more is probably km/h.
@@ -41,13 +45,13 @@ def retarders_a_track(count: int) -> str:
     )
 
 
-def _park_equipment(result: Result) -> str:
-    case, count = result.case, retarders_a_track(result.park_retarders)
-    park = [r for route in case.routes for r in case.retarders_on(route) if not r.on_descent]
-    if all(retarder.is_skate for retarder in park):
+def _park_equipment(case: Case, retarders: int) -> str:
+    count = retarders_a_track(retarders)
+    park = [each for layout in route_layouts(case).values() for each in layout.park]
+    if all(position.is_skate for position in park):
         return _("taken by skates")
-    if any(retarder.is_skate for retarder in park):
-        return _("{retarders} if no skates were used").format(retarders=count)
+    if any(position.is_skate for position in park):
+        return _("{retarders} beside the skates").format(retarders=count)
     return count
 
 
@@ -77,7 +81,7 @@ def outcome(result: Result) -> Text:
     }
     figures = {
         "power": _power_text(result),
-        "retarders": _park_equipment(result),
+        "retarders": _park_equipment(result.case, result.park_retarders),
         "count": len(result.misses),
     }
     sentence = sentences[result.status]
@@ -94,7 +98,7 @@ def outcome(result: Result) -> Text:
             "No profile was found that does all that was asked. The one below meets every "
             "constraint of the case, and needs {power} m of park power, {retarders}."
         )
-    elif result.status == "optimal" and result.solver.startswith("ohar"):
+    elif result.status == "optimal" and not abilities(result.solver).finds_optimum:
         sentence = _("By Ohar's procedure, the profile needs {power} m of park power, {retarders}.")
     text = sentence.format(**figures)
     if result.ok and _shortest_park(result).missed:
@@ -102,13 +106,54 @@ def outcome(result: Result) -> Text:
     return Text(text, "good" if result.ok else "bad")
 
 
+def real_cars_outcome(result: Result) -> Iterator[Text]:
+    """What real cars make of a point's profile."""
+    if (real := result.real_cars) is None:
+        return
+    if real.feasible:
+        sentence = _(
+            "With real cars on their axles, this profile passes the check too. It then needs "
+            "{power} m of park power, {retarders}."
+        )
+        retarders = _park_equipment(result.case, real.park_retarders)
+        yield Text(sentence.format(power=number(real.park_power_m, 3), retarders=retarders), "good")
+        return
+    sentence = ngettext(
+        "With real cars on their axles, this profile FAILS the check. It misses {count} "
+        "constraint: {worst}.",
+        "With real cars on their axles, this profile FAILS the check. It misses {count} "
+        "constraints, among them: {worst}.",
+        len(real.misses),
+    ).format(count=len(real.misses), worst=miss_words(result, _gravest_first(real.misses)[0]))
+    advice = _("The other figures are for a point. Design with --rolling axles.")
+    yield Text(f"{sentence} {advice}", "bad")
+
+
+def _conflict_list(result: Result) -> Iterator[Bullets]:
+    if result.conflicting_rules:
+        title = _("These rules conflict. No grades can keep them all, so ease one of them")
+        yield Bullets(
+            title, [_with_limit(result, rule) for rule in result.conflicting_rules], "bad"
+        )
+
+
+def _with_limit(design: Design, constraint: Constraint) -> str:
+    return f"{_described(design, constraint)} ({words.amount(constraint.limit, constraint.unit)})"
+
+
+def _gravest_first(misses: Iterable[Constraint]) -> list[Constraint]:
+    return sorted(misses, key=lambda miss: (miss.kind != "no_stall", miss.margin))
+
+
 def _shortest_park(design: Design) -> Constraint:
-    return min(installed_park_power(design), key=lambda constraint: constraint.margin)
+    return min(installed_park_power(design), key=lambda c: (not c.missed, c.margin))
 
 
 def verdict(result: Result) -> Iterator[Block]:
     """The outcome, what to beware of, and who computed it."""
     yield outcome(result)
+    yield from real_cars_outcome(result)
+    yield from _conflict_list(result)
     yield from search_blocks(result)
     yield from (Text(caution, "warning") for caution in _cautions(result))
     yield solver_note(result.solver)
@@ -130,6 +175,23 @@ def _cautions(result: Result) -> Iterator[str]:
             "Route {route} has only {installed} m of park power installed, and needs {needed} m. "
             "A check fails until the case has more park retarders."
         ).format(route=short.route, installed=number(short.limit, 3), needed=number(short.value, 3))
+    most = max(result.plans, key=lambda plan: plan.park_power_m)
+    if result.feasible and most.park_power_m > result.park_power_m + TOLERANCE["m"]:
+        yield _(
+            "In {conditions}, route {route} needs more park power than that: {needed} m."
+        ).format(
+            conditions=words.conditions(most.weather, most.out_of_service),
+            route=most.route,
+            needed=number(most.park_power_m, 3),
+        )
+    if bare := [route.name for route in case.routes if not route.has_park_position]:
+        yield _(
+            "No park position is given for {routes}. Skates are assumed, with the thrower at "
+            "least {past} m behind the fouling point."
+        ).format(
+            routes=", ".join(bare) if len(bare) < len(case.routes) else _("any route"),
+            past=number(case.rule_set.skate_thrower_past_fouling_m.value, 1, trim=True),
+        )
     if _adverse_rolls_better(result):
         yield _("Cars roll better in the adverse weather than in the favourable. Are they swapped?")
     if case.humping_speed_mps > _FASTEST_USUAL_MPS:
@@ -177,7 +239,7 @@ def overlap_list(design: Design, most: int | None = None) -> Iterator[Bullets]:
 
 
 def miss_list(design: Design, most: int | None = None) -> Iterator[Bullets]:
-    if misses := sorted(design.misses, key=lambda miss: (miss.kind != "no_stall", miss.margin)):
+    if misses := _gravest_first(design.misses):
         items = [miss_words(design, miss) for miss in misses]
         yield Bullets(_("Missed constraints"), _listed(items, most), "bad")
 
@@ -197,7 +259,7 @@ def binding_constraints(result: Result) -> list[Constraint]:
 
 def binding_list(result: Result, most: int | None = None) -> Iterator[Bullets]:
     if binding := binding_constraints(result):
-        items = [f"{_described(result, c)} ({words.amount(c.limit, c.unit)})" for c in binding]
+        items = [_with_limit(result, constraint) for constraint in binding]
         yield Bullets(_("Binding constraints"), _listed(items, most))
 
 
@@ -225,7 +287,7 @@ def headline_table(result: Result) -> Table:
 
 
 def profile_table(result: Result) -> Table:
-    designs, crest_m = titled_designs(result), result.case.crest_level_m or 0.0
+    designs = titled_designs(result)
     given = designs[0][1].profile
     moved = any(a.length_m != b.length_m for a, b in zip(given, result.profile, strict=True))
     columns = [Column(_("No."), 0), Column(_("Element"))]
@@ -243,20 +305,31 @@ def profile_table(result: Result) -> Table:
     for title, design in designs:
         columns.append(Column(_("Grade {which}, ‰").format(which=title), 2))
         cells.append([element.grade_permille for element in design.profile])
-    for title, design in designs:
+    crests_m = [design.case.crest_level_m or 0.0 for _title, design in designs]
+    for (title, design), crest_m in zip(designs, crests_m, strict=True):
         columns.append(Column(_("Level {which}, m").format(which=title), 3))
         cells.append([crest_m - element.drop_m for element in design.profile])
     note = _("Levels are at each element's end, with the crest at {level} m.")
     rows = list(zip(*cells, strict=True))
-    return Table(_("Profile"), columns, rows, note.format(level=number(crest_m, 3)))
+    if crests_m[0] != crests_m[-1]:
+        note += " " + _("As given, it is at {given} m; the sorting tracks stay where they are.")
+    note = note.format(level=number(crests_m[-1], 3), given=number(crests_m[0], 3))
+    return Table(_("Profile"), columns, rows, note)
 
 
-def sizing_note() -> str:
-    return _(
-        "Park power is sized for the good runner in favourable weather only. Adverse weather shows "
-        "the least braking that meets the constraints, not a working plan. A runner that reaches "
-        "the park faster needs more power than that, unless the descent brakes it harder."
-    )
+def park_columns() -> list[Column]:
+    return [
+        Column(_("Good runner needs, m"), 3),
+        Column(_("Bad runner needs, m"), 3),
+        Column(_("Good runner at the park, m/s"), 2),
+        Column(_("Bad runner at the park, m/s"), 2),
+    ]
+
+
+def park_figures(plan: BrakingPlan) -> list[Value]:
+    speeds_mps = [plan.good_runner_at_park_mps, plan.bad_runner_at_park_mps]
+    needs_m = [plan.good_runner_park_power_m, plan.bad_runner_park_power_m]
+    return [*(m if mps else None for m, mps in zip(needs_m, speeds_mps, strict=True)), *speeds_mps]
 
 
 def braking_table(design: Design) -> Table:
@@ -281,17 +354,13 @@ def braking_table(design: Design) -> Table:
             ]
             when = words.conditions(plan.weather, plan.out_of_service)
             when += f", {words.runner_name(runner)}" if bad_is_braked else ""
-            at_park = [plan.good_runner_at_park_mps, plan.bad_runner_at_park_mps]
-            power_m = plan.park_power_m if plan.sets_park_power and at_park[0] else None
-            rows.append([plan.route, when, *braking, power_m, *at_park])
+            rows.append([plan.route, when, *braking, *park_figures(plan)])
     columns = [
         Column(_("Route")),
         Column(_("Conditions")),
         *(Column(f"{words.capitalised(words.position_name(p))}, {_('m')}") for p in positions),
-        Column(_("Park power needed, m"), 3),
-        Column(_("Good runner at the park, m/s"), 2),
-        Column(_("Bad runner at the park, m/s"), 2),
+        *park_columns(),
     ]
     note = _("The energy height that each retarder takes, from the crest down.")
-    note += f" {sizing_note()}"
+    note += " " + _("A runner's need is the park power that would slow it to the exit speed.")
     return Table(_("Braking plan"), columns, rows, note)

@@ -1,100 +1,132 @@
-"""The free variables of a programme as coordinates in metres, and their measured slopes."""
+"""The free variables of a programme as coordinates in metres, and their slopes."""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from optprofile_models.compiled import Floats
-from optprofile_models.programme.evaluator import Evaluator
+from optprofile_models.compiled import Floats, Ints
+from optprofile_models.programme.evaluator import probes_of
 from optprofile_models.programme.margins import SHARED, Margins
-from optprofile_models.programme.programme import Box
+from optprofile_models.programme.programme import NO_GOAL, Box
 
-_PROBE_M = 1e-6
-# Moving a break by a metre shifts about this much drop.
-_DROP_PER_SHIFT = 0.03
-_BATCH_BYTES = 32e6
 _HARD = np.inf
+
+
+class Point(NamedTuple):
+    """A design as rolled. `powers_m` are its goals, and `misses_m` has the full weights."""
+
+    design: Floats
+    rows: Floats
+    needs_m: Floats
+    powers_m: Floats
+    objective_m: float
+    misses_m: float
+
+    def merit_m(self, share: float) -> float:
+        return self.objective_m + share * self.misses_m
 
 
 class Coordinates:
     """Lays a programme out as the blocks that the sweeps work on.
 
-    A move has a row for each block: the block's own braking, then the shared coordinates (free
-    grades as metres of drop, free breaks, and last the park power). The rows of the search are
-    the margins, the park power less each need, the park power itself, and both bounds of each
-    coordinate, sorted by block.
+    The coordinates are the free variables, in metres of drop or of energy, and the powers of the
+    goals. A move has a row for each block: the block's own coordinates, then the shared ones.
+    The rows of the search are the margins, each power less each of its needs, the powers
+    themselves, and both bounds of each variable, sorted by block.
     """
 
-    def __init__(self, evaluator: Evaluator, box: Box) -> None:
-        programme = evaluator.programme
-        self.box, self.margins = box, Margins(evaluator, box)
-        self._batch = max(1, int(_BATCH_BYTES // evaluator.bytes_per_design))
-        self._braking, self._braking_weight = programme.braking, programme.braking_weight
+    def __init__(self, margins: Margins, box: Box) -> None:
+        programme, goals = margins.evaluator.programme, margins.goals
+        self.box, self.margins = box, margins
         blocks = len(programme.scenarios) + 1
         self._free = free = np.flatnonzero(box.free)
+        self._needs = np.flatnonzero(goals.of_needs != NO_GOAL)
+        self._goal_of = goal_of = goals.of_needs[self._needs]
+        need_blocks = margins.need_scenarios[self._needs]
+        goal_blocks = np.zeros(len(goals.weights), np.int64)
+        goal_blocks[goal_of] = need_blocks
+        goal_blocks[goal_of[goal_blocks[goal_of] != need_blocks]] = SHARED
         owners = [SHARED] * programme.shape.stop + [v.scenario for v in programme.rolling.braking]
-        owner = np.array(owners)[free] % blocks
-        is_shared = owner == blocks - 1
-        # The variables of a block are neighbours, so a column is the distance from its first.
-        changes = np.flatnonzero(np.diff(owner, prepend=-1))
-        column = np.arange(len(free)) - np.repeat(changes, np.diff(changes, append=len(free)))
+        owner = np.append(np.array(owners)[free], goal_blocks) % blocks
+        is_shared, column = owner == blocks - 1, _places_among_equals(owner)
         self.own = int(column[~is_shared].max(initial=-1)) + 1
-        self._block, self._column = owner, column + self.own * is_shared
-        self.size = self.own + int(is_shared.sum()) + 1
+        self.size = self.own + int(is_shared.sum())
+        column += self.own * is_shared
+        self._variables = owner[: len(free)], column[: len(free)]
+        self._powers = owner[len(free) :], column[len(free) :]
 
-        per_m = np.ones(len(box.lower))
-        per_m[programme.grades] = 1000.0 / programme.lengths_m(programme.given)
-        per_m[programme.ends] = 1.0 / _DROP_PER_SHIFT
-        self._per_m = per_m[free]
-        # Scenarios are independent, so one probe serves the same retarder in all of them.
-        self._probes = np.zeros((self.size - 1, len(per_m)))
-        self._probes[self._column, free] = _PROBE_M * self._per_m
+        self._per_m = programme.units_per_m()[free]
+        # Scenarios are independent, so one probe serves a retarder in each of them.
+        self._probes = probes_of(free, self._variables[1], self._per_m, len(box.lower))
         self.costs = np.zeros((blocks, self.size))
-        self.costs[owner[~is_shared], column[~is_shared]] = programme.braking_weight
-        self.costs[-1, -1] = 1.0
+        self.costs[self._variables] = programme.braking_weight * ~is_shared[: len(free)]
+        self.costs[self._powers] = goals.weights
 
-        needs = self.margins.need_scenarios
-        self._rolled = len(self.margins.scenarios) + len(needs)
-        row_blocks = (
-            np.concatenate([self.margins.scenarios, needs, [SHARED], owner, owner]) % blocks
-        )
-        self._order = np.argsort(row_blocks, kind="stable")
-        self.starts = np.searchsorted(row_blocks[self._order], np.arange(blocks + 1))
-        self._slopes = np.zeros((len(row_blocks), self.size))
-        self._slopes[self._rolled - len(needs) : self._rolled + 1, -1] = 1.0
-        lower_rows = self._rolled + 1 + np.arange(len(free))
-        self._slopes[lower_rows, self._column] = 1.0
-        self._slopes[lower_rows + len(free), self._column] = -1.0
+        bounded = self._variables[0]
+        row_blocks = np.concatenate([margins.scenarios, need_blocks, goal_blocks, bounded, bounded])
+        self._order = np.argsort(row_blocks % blocks, kind="stable")
+        self.starts = np.searchsorted((row_blocks % blocks)[self._order], np.arange(blocks + 1))
+        count = len(margins.scenarios)
+        self._rolled = np.append(np.arange(count), count + self._needs)
+        own_columns = [self._powers[1][goal_of], self._powers[1], *[self._variables[1]] * 2]
+        signs = np.repeat([1.0, 1.0, 1.0, -1.0], [len(each) for each in own_columns])
+        self._fixed_slopes = np.zeros((len(row_blocks), self.size))
+        self._fixed_slopes[count + np.arange(len(signs)), np.concatenate(own_columns)] = signs
+        self._misses = -margins.miss_weights
 
     def weights(self, share: float) -> Floats:
         """The cost of missing each row, with the constraints at a share of their full weight."""
-        hard = np.full(len(self._order) - len(self.margins.weights), _HARD)
-        return np.concatenate([share * self.margins.weights, hard])[self._order]
+        margins = self.margins
+        soft = np.where(margins.is_cost, 1.0, share) * margins.weights
+        return np.append(soft, np.full(len(self._order) - len(soft), _HARD))[self._order]
 
-    def measure(self, design: Floats) -> tuple[Floats, float, float, float]:
-        """Roll a design: its rows, park power, objective, and misses at their full weights."""
+    def measure(self, design: Floats) -> Point:
         margins, needs_m = (part[0] for part in self.margins(design))
-        power_m = max(0.0, float(needs_m.max()))
+        powers_m = self.margins.goals.powers_m(needs_m)
+        return Point(
+            design,
+            self._rows(design, margins, needs_m, powers_m),
+            needs_m,
+            powers_m,
+            self.margins.objective_m(design, margins, needs_m),
+            float(self._misses @ np.minimum(margins, 0.0)),
+        )
+
+    def _rows(self, design: Floats, margins: Floats, needs_m: Floats, powers_m: Floats) -> Floats:
         above = (design - self.box.lower)[self._free] / self._per_m
         below = (self.box.upper - design)[self._free] / self._per_m
-        rows = np.concatenate([margins, power_m - needs_m, [power_m], above, below])[self._order]
-        objective = power_m + self._braking_weight * float(design[self._braking].sum())
-        return rows, power_m, objective, -float(self.margins.weights @ np.minimum(margins, 0.0))
+        covered_m = powers_m[self._goal_of] - needs_m[self._needs]
+        return np.concatenate([margins, covered_m, powers_m, above, below])[self._order]
+
+    def margins_at(self, point: Point) -> Floats:
+        rows = np.empty_like(point.rows)
+        rows[self._order] = point.rows
+        return rows[: len(self.margins.weights)]
+
+    def rows_after(self, point: Point, move: Floats, trial: Point) -> Floats:
+        """A trial's rows with the powers that the move gave, not those that it needs."""
+        powers_m = point.powers_m + move[self._powers]
+        return self._rows(trial.design, self.margins_at(trial), trial.needs_m, powers_m)
 
     def slopes(self, design: Floats) -> Floats:
-        """Probe each coordinate with the integrator."""
-        for first in range(0, len(self._probes), self._batch):
-            probes = self._probes[first : first + self._batch]
-            margins, needs_m = self.margins(np.vstack([design, design + probes]))
-            rolled = np.hstack([margins, -needs_m])
-            measured = (rolled[1:] - rolled[0]).T / _PROBE_M
-            self._slopes[: self._rolled, first : first + len(probes)] = measured
-        return self._slopes[self._order]
+        slopes, rolled = self._fixed_slopes.copy(), self.margins.slopes(design, self._probes)
+        slopes[: len(self._rolled), : self._probes.size] += rolled[self._rolled]
+        return slopes[self._order]
 
     def moved(self, design: Floats, move: Floats) -> Floats:
         result = design.copy()
-        result[self._free] += move[self._block, self._column] * self._per_m
+        result[self._free] += move[self._variables] * self._per_m
         return self.box.clip(result)
 
     def predicted(self, rows: Floats, slopes: Floats, move: Floats) -> Floats:
         each_row = np.repeat(move, np.diff(self.starts), axis=0)
         predicted: Floats = rows + np.einsum("ij,ij->i", slopes, each_row)
         return predicted
+
+
+def _places_among_equals(values: Ints) -> Ints:
+    """For each value, how many before it are the same."""
+    order = np.argsort(values, kind="stable")
+    places = np.empty_like(values)
+    places[order] = np.arange(len(values)) - np.searchsorted(values[order], values[order])
+    return places

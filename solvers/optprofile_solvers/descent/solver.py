@@ -1,18 +1,18 @@
 """The outer loop of coordinate descent: probe, sweep, and keep what the integrator confirms."""
 
-from dataclasses import dataclass
+from functools import cache
 from importlib.metadata import version
-from itertools import islice
 
 import numpy as np
 
 from optprofile_models.compiled import Floats
 from optprofile_models.programme.evaluator import Evaluator
+from optprofile_models.programme.margins import Margins
 from optprofile_models.programme.programme import Box, Programme
-from optprofile_models.programme.starts import starting_designs
 from optprofile_solvers.contract import Answer, Options
-from optprofile_solvers.descent.coordinates import Coordinates
+from optprofile_solvers.descent.coordinates import Coordinates, Point
 from optprofile_solvers.descent.sweeps import descend
+from optprofile_solvers.local_searches import best_ending
 
 # Light weights let the search cut corners; they rise only while something is still missed.
 _WEIGHT_SHARES = (0.01, 0.1, 1.0)
@@ -26,43 +26,31 @@ _NO_GAIN_M = 2e-8
 _NO_MISS_M = 2e-3
 
 
-@dataclass(frozen=True)
-class _Point:
-    design: Floats
-    rows: Floats
-    power_m: float
-    objective_m: float
-    misses_m: float
-
-    def merit_m(self, share: float) -> float:
-        return self.objective_m + share * self.misses_m
+@cache
+def _description() -> str:
+    return f"coordinate-descent (optprofile {version('optprofile')})"
 
 
 class CoordinateDescent:
     """Runs the descent from each start and keeps the best."""
 
     def __init__(self, programme: Programme, options: Options) -> None:
-        self._programme, self._evaluator = programme, Evaluator(programme)
-        self._starts = 1 if options.one_start else None
+        self._programme, self._evaluator = programme, Evaluator.of(programme)
+        self._one_start = options.one_start
 
     @property
     def description(self) -> str:
-        return f"coordinate-descent (optprofile {version('optprofile')})"
+        return _description()
 
     def solve(self, box: Box, start: Floats | None = None) -> Answer:
-        self._evaluator.evaluations = 0
-        coordinates = Coordinates(self._evaluator, box)
-        starts = islice(starting_designs(self._programme, box, start), self._starts)
-        searches = [_Search(coordinates, design) for design in starts]
-        for search in searches:
-            search.run()
-        best = searches[0]
-        for search in searches[1:]:
-            # A later start must be really better, or flat optima would be chosen by noise.
-            if search.rank < best.rank - 1e-5:
-                best = search
-        history = tuple(best.history)
-        return Answer(best.point.design, best.converged, self._evaluator.evaluations, history)
+        before, margins = self._evaluator.evaluations, Margins(self._evaluator, box)
+
+        def search(part: Box, design: Floats) -> _Search:
+            return _Search(Coordinates(margins, part), design).run()
+
+        best = best_ending(search, self._programme, box, start, one_start=self._one_start)
+        history = tuple((count - before, power_m, miss) for count, power_m, miss in best.history)
+        return Answer(best.design, best.converged, self._evaluator.evaluations - before, history)
 
 
 class _Search:
@@ -70,7 +58,7 @@ class _Search:
 
     def __init__(self, coordinates: Coordinates, design: Floats) -> None:
         self._coordinates = coordinates
-        self.point = self._measure(design)
+        self.point = coordinates.measure(design)
         self._prices = np.zeros(len(self.point.rows))
         # Rows that may never be missed, such as bounds, are always watched.
         self._watched = np.isinf(coordinates.weights(1.0))
@@ -78,17 +66,30 @@ class _Search:
         self.converged = False
 
     @property
-    def rank(self) -> float:
+    def design(self) -> Floats:
+        return self.point.design
+
+    @property
+    def merit_m(self) -> float:
         return self.point.merit_m(1.0 if self.point.misses_m > _NO_MISS_M else 0.0)
 
-    def run(self) -> None:
+    @property
+    def is_good(self) -> bool:
+        return self.converged and self.point.misses_m <= _NO_MISS_M
+
+    def run(self) -> "_Search":
         for share in _WEIGHT_SHARES:
             self.converged = self._minimise(share)
             if self.point.misses_m <= _NO_MISS_M:
-                return
+                break
+        return self
 
-    def _measure(self, design: Floats) -> _Point:
-        return _Point(design, *self._coordinates.measure(design))
+    def _record(self) -> None:
+        margins, point = self._coordinates.margins, self.point
+        worst_miss = margins.worst_miss(self._coordinates.margins_at(point))
+        self.history.append(
+            (margins.evaluator.evaluations, margins.park_power_m(point.needs_m), worst_miss)
+        )
 
     def _minimise(self, share: float) -> bool:
         coordinates = self._coordinates
@@ -97,8 +98,7 @@ class _Search:
             point = self.point
             if slopes is None:
                 slopes = coordinates.slopes(point.design)
-                evaluations = coordinates.margins.evaluator.evaluations
-                self.history.append((evaluations, point.power_m, max(0.0, -point.rows.min())))
+                self._record()
             trial, promised_m = self._try(slopes, weights, damping, share)
             gained_m = point.merit_m(share) - trial.merit_m(share)
             if gained_m > 0:
@@ -143,25 +143,23 @@ class _Search:
 
     def _try(
         self, slopes: Floats, weights: Floats, damping: float, share: float
-    ) -> tuple[_Point, float]:
+    ) -> tuple[Point, float]:
         """Sweep and roll. Returns the best trial, and the gain that the slopes promised."""
         coordinates, point = self._coordinates, self.point
         rows, best, promised_m = point.rows, None, 0.0
         for _ in range(1 + _CORRECTIONS):
             move, predicted = self._sweep(slopes, rows, weights, damping)
-            trial = self._measure(coordinates.moved(point.design, move))
+            trial = coordinates.measure(coordinates.moved(point.design, move))
             if best is None:
                 soft = np.isfinite(weights)
-                misses_m = -float(weights[soft] @ np.minimum(predicted[soft], 0.0))
-                cost_m = float((coordinates.costs * move).sum())
-                promised_m = share * point.misses_m - misses_m - cost_m
+                eased = np.minimum(predicted[soft], 0.0) - np.minimum(point.rows[soft], 0.0)
+                promised_m = float(weights[soft] @ eased - (coordinates.costs * move).sum())
             elif trial.merit_m(share) >= best.merit_m(share):
                 break
             best = trial
             if point.merit_m(share) - best.merit_m(share) > 0.6 * promised_m:
                 break
             # The margins bend. Sweep again, allowing for what the roll showed the slopes to miss.
-            power_gap_m = point.power_m + move[-1, -1] - trial.power_m
-            rows = rows + trial.rows + slopes[:, -1] * power_gap_m - predicted
+            rows = rows + coordinates.rows_after(point, move, trial) - predicted
         assert best is not None
         return best, promised_m

@@ -10,10 +10,10 @@ from optprofile_models.nlp.model import HumpModel
 from optprofile_models.programme.constraints import Label
 from optprofile_models.programme.margins import Margins
 from optprofile_models.programme.programme import Box, Programme
-from optprofile_models.programme.starts import starting_designs
 from optprofile_solvers.contract import Answer, Options
 from optprofile_solvers.ipopt.backend import Outcome, Session
 from optprofile_solvers.ipopt.locate import choose_backend
+from optprofile_solvers.local_searches import best_ending
 
 _MAX_REFINEMENTS = 8
 # In s and m/s: the model agrees with the integrator well enough if nothing is missed, or exactly.
@@ -24,18 +24,26 @@ _AGREES, _AGREES_EXACTLY = 2e-3, 2e-5
 class _Found:
     design: Floats
     converged: bool
-    power_m: float
+    objective_m: float
     misses_m: float
     prices: dict[Label, float] = field(default_factory=dict)
 
+    @property
+    def merit_m(self) -> float:
+        return self.objective_m + self.misses_m + (not self.converged)
+
+    @property
+    def is_good(self) -> bool:
+        return self.converged and self.misses_m == 0
+
 
 class IpoptSolver:
-    """Tries the model as it stands, then its elastic form from each start in turn."""
+    """Tries the model as it stands, and where that has no solution, its elastic form."""
 
     def __init__(self, programme: Programme, options: Options) -> None:
         self._backend = choose_backend(options)
         self._programme, self._evaluator = programme, meshed_evaluator(programme)
-        self._starts = 1 if options.one_start else None
+        self._one_start = options.one_start
         self._opened: dict[bool, tuple[HumpModel, Session]] = {}
         self._history: list[tuple[int, float, float]] = []
 
@@ -51,13 +59,19 @@ class IpoptSolver:
     def _solve(self, box: Box, start: Floats | None) -> Answer:
         self._history = []
         margins = Margins(self._evaluator, box)
-        starts = list(starting_designs(self._programme, box, start))
-        best = self._refined(starts[0], box, margins, elastic=False)
-        for design in starts[: self._starts]:
-            if best.converged and best.misses_m == 0:
+        failed: list[tuple[Box, Floats]] = []
+
+        def search(part: Box, design: Floats) -> _Found:
+            found = self._refined(design, part, margins, elastic=False)
+            failed.extend([] if found.is_good else [(part, design)])
+            return found
+
+        best = best_ending(search, self._programme, box, start, one_start=self._one_start)
+        for part, design in [] if best.is_good else failed:
+            found = self._refined(design, part, margins, elastic=True)
+            best = min(found, best, key=lambda each: each.merit_m)
+            if best.is_good:
                 break
-            found = self._refined(design, box, margins, elastic=True)
-            best = min(found, best, key=lambda f: f.power_m + f.misses_m + (not f.converged))
         history = tuple(self._history)
         return Answer(best.design, best.converged, len(history), history, best.prices)
 
@@ -78,14 +92,14 @@ class IpoptSolver:
             if not outcome.solved and refinement:
                 outcome = self._run(session, warm=False)
             if not outcome.solved:
-                return _Found(found.design, False, found.power_m, found.misses_m)
+                return _Found(found.design, False, found.objective_m, found.misses_m)
             design = box.clip(hump.design())
             prices = hump.prices(outcome.duals, outcome.bound_duals)
             found = self._judged(design, margins, prices)
-            states = self._evaluator.evaluate(design).states[0]
-            if hump.motion.departure(states) < (_AGREES_EXACTLY if found.misses_m else _AGREES):
+            readings = self._evaluator.evaluate(design).readings
+            if hump.departure(readings) < (_AGREES_EXACTLY if found.misses_m else _AGREES):
                 break
-            hump.motion.calibrate(design, states, restart=False)
+            hump.calibrate(design, readings)
         return found
 
     def _run(self, session: Session, *, warm: bool) -> Outcome:
@@ -101,7 +115,7 @@ class IpoptSolver:
         return _Found(
             design,
             prices is not None,
-            max(0.0, float(needs_m.max())),
+            margins.objective_m(design, rows[0], needs_m[0]),
             margins.misses_m(rows[0]),
             prices or {},
         )

@@ -78,7 +78,6 @@ class BrakingRule:
         self._too_fast, self._too_slow = too_fast & ~left_to_park, rows(_braking_harms)
         self._good_at_skate = too_fast & left_to_park
         self._bad_at_skate = rows(lambda x: _is_entry(x, "bad")) & left_to_park
-        self._too_fast_at_retarder = too_fast & rows(lambda x: x.subject == "retarder")
 
     def apply(self, design: Floats) -> Floats:
         """The same profile, with the braking of the rule."""
@@ -96,20 +95,10 @@ class BrakingRule:
         return min(design, harder, key=self._misses_m)
 
     def lightened(self, design: Floats) -> Floats:
-        """Take back the braking that saves no park power, as all of it does in adverse weather."""
+        """Take back the braking that saves no park power."""
         most_m = self._second.taken_m(design)
         wanted = self._too_fast | self._good_at_skate | self._needs
-        design = self._bisect(design, self._second, wanted, most_m, 0 * most_m)
-        # A second position that brakes hard spares the first, but the sum is less the other way.
-        light = self._second.taking(design, 0 * most_m)
-        light = self._least(light, self._first, self._too_fast_at_retarder)
-        light = self._behind_second(self._least(light, self._second, self._too_fast))
-        kept = {*self._scenarios[~self._needs][self._margins(light)[0][0] < -_NOISE]}
-        kept |= {*self._margins.need_scenarios}
-        braking = enumerate(self._programme.rolling.braking, self._programme.braking.start)
-        lighter = [index for index, variable in braking if variable.scenario not in kept]
-        design[lighter] = light[lighter]
-        return design
+        return self._bisect(design, self._second, wanted, most_m, 0 * most_m)
 
     def _behind_first(self, design: Floats) -> Floats:
         amounts_m = 0 * self._second.power_m, self._second.power_m

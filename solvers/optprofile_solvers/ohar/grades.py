@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import LinearConstraint, milp
 
 from optprofile_models.compiled import Floats
-from optprofile_models.programme.constraints import rule_value
+from optprofile_models.programme.constraints import rule_sum
 from optprofile_models.programme.programme import Box, Programme
 
 FLAT, STEEP = -1, 1
@@ -29,7 +29,7 @@ class Grades:
         units = np.eye(programme.shape.stop)[:, programme.grades]
         live = programme.live_rules(box.fixing(programme.ends, design[programme.ends]))
         self._rules = [
-            (rule_value(rule, units), -np.inf, rule.limit)
+            (rule_sum(rule, units), -np.inf, rule.room)
             for rule, is_live in zip(programme.rules, live, strict=True)
             if is_live
         ]

@@ -55,7 +55,7 @@ class OharSolver:
             "the height stays as given": programme.height is None
             and box.free[programme.grades].any(),
             "the lengths stay as given": box.free[programme.ends].any(),
-            "the bad runner is not braked on the descent": case.robust.brake_bad_runner,
+            "the bad runner is not braked on the descent": case.robust.bad_runner_is_braked,
             "a lone descent position brakes by his rule for the second": any(
                 all(brake.position != "second" for brake in route.brakes) for route in case.routes
             ),
@@ -98,8 +98,8 @@ class _Search:
         """Brake a profile by the rule. The history follows the best trial so far."""
         design = self.rule.apply(design)
         rows, needs_m = (part[0] for part in self._margins(design))
-        power_m = max(0.0, float(needs_m.max()))
-        worst_miss = max(0.0, -float(rows.min()))
+        power_m = self._margins.park_power_m(needs_m)
+        worst_miss = self._margins.worst_miss(rows)
         trial = _Trial(design, power_m, worst_miss, power_m + self._margins.misses_m(rows))
         self._best = best = _better(self._best or trial, trial)
         self.history.append((self._margins.evaluator.evaluations, best.power_m, best.worst_miss))
@@ -145,9 +145,9 @@ class _Search:
 
     def _too_fast(self, unbraked: Floats) -> bool:
         """Whether the good runner reaches a second position above its entry limit."""
-        speeds_mps = self._margins.evaluator.evaluate(unbraked).entry_speeds_mps[0]
+        speeds_mps = self._margins.evaluator.evaluate(unbraked).caps[0]
         return any(
-            speed_mps > cap.limit_mps
+            speed_mps > cap.limit
             for cap, speed_mps in zip(self._programme.caps, speeds_mps, strict=True)
             if (cap.label.runner, cap.label.position, cap.label.number) == ("good", "second", 1)
         )

@@ -1,0 +1,159 @@
+"""The kernel that rolls every run of a programme, and reads each at its stations."""
+
+from math import inf, sqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from optprofile_models.compiled import Floats, Ints, formula, kernel
+from optprofile_models.programme.runs import OPEN
+from optprofile_models.programme.slopes import (
+    Carried,
+    Probes,
+    Relief,
+    carry_over_cell,
+    drop_slopes_mm,
+)
+from optprofile_models.rolling.grades import Shape, mean_grades
+from optprofile_models.rolling.integrator import (
+    Run,
+    latest_release_m,
+    roll_on,
+    set_braking,
+    start_run,
+)
+from optprofile_models.rolling.tables import Table, car_in, fields
+
+NO_ROW = -1
+# Each run's share of the other tables, from a first row to the one after its last.
+RUN = fields(
+    first_cell=int,
+    after_cell=int,
+    first_station=int,
+    after_station=int,
+    first_break=int,
+    after_break=int,
+    first_axle=int,
+    after_axle=int,
+    car=int,
+    drag=int,
+    exit_error_mps=float,
+)
+# At an exit from a brake position, a run goes on from the speed of `planned_row` and its error.
+STATION = fields(node=int, planned_row=int)
+BREAK_VARIABLES = fields(grade=int, grade_before=int, place=int)
+
+
+class Rolls(NamedTuple):
+    """All that stays the same from one design to the next."""
+
+    runs: Table
+    cells: Table
+    stations: Table
+    break_variables: Table
+    braking_variables: Ints
+    axles_m: Floats
+    shares: Floats
+    cars: Floats
+    drags: Floats
+    humping_speed_mps: float
+
+
+class Readings(NamedTuple):
+    """A column for each station; a row for the design, then one for each probe.
+
+    The least v² is that since the station before. Its place, and where each run leaves the train,
+    are the design's alone.
+    """
+
+    speeds_mps: Floats
+    times_s: Floats
+    least_squares: Floats
+    least_at_m: Floats
+    released_m: Floats
+
+
+@kernel
+def roll_all(rolls: Rolls, design: Floats, shapes: Shape, probes: Probes) -> Readings:
+    """`shapes` holds the breaks of all profiles, one profile after another."""
+    size = (1 + probes.size, len(rolls.stations))
+    found = Readings(
+        np.empty(size), np.empty(size), np.empty(size), np.empty(size[1]), np.empty(len(rolls.runs))
+    )
+    braking_m = np.empty(rolls.braking_variables.shape[1])
+    grades, laid = mean_grades(shapes, rolls.axles_m[:0], rolls.shares[:0]), (-1, -1)
+    for index in range(len(rolls.runs)):
+        row, variables = rolls.runs[index], rolls.braking_variables[index]
+        axles, breaks = (
+            slice(row.first_axle, row.after_axle),
+            slice(row.first_break, row.after_break),
+        )
+        shape = Shape(shapes.first_permille, shapes.breaks[breaks])
+        relief = Relief(
+            shape.breaks, rolls.break_variables[breaks], rolls.axles_m[axles], rolls.shares[axles]
+        )
+        if laid != (row.first_break, row.first_axle):
+            grades = mean_grades(shape, relief.axles_m, relief.shares)
+            laid = (row.first_break, row.first_axle)
+        run = start_run(
+            rolls.cells[row.first_cell : row.after_cell],
+            grades,
+            car_in(rolls.cars, row.car),
+            rolls.drags[row.drag],
+            rolls.humping_speed_mps,
+            latest_release_m(shape, relief.axles_m),
+        )
+        for k in range(len(variables)):
+            braking_m[k] = 0.0 if variables[k] == OPEN else design[variables[k]]
+        set_braking(run, braking_m)
+        found.released_m[index] = run.released_m
+        _read_run(rolls, index, run, relief, probes, found)
+    return found
+
+
+@formula
+def _read_run(
+    rolls: Rolls, index: int, run: Run, relief: Relief, probes: Probes, found: Readings
+) -> None:
+    own, variables, slopes = (
+        rolls.runs[index],
+        rolls.braking_variables[index],
+        np.zeros((6, probes.size)),
+    )
+    carried, least_slopes = (
+        Carried(slopes[0], slopes[1], slopes[2], slopes[3], slopes[4]),
+        slopes[5],
+    )
+    if probes.size:
+        drop_slopes_mm(relief, probes, run.released_m, carried.drop_mm)
+    # A literal 0 would have the integrator compiled a second time, for that very value.
+    first_node, speed_mps = own.first_cell * 0, rolls.humping_speed_mps
+    for row in range(own.first_station, own.after_station):
+        last_node, planned_row = rolls.stations[row].node, rolls.stations[row].planned_row
+        roll_on(run, first_node, last_node, speed_mps)
+        least_square, found.least_at_m[row] = inf, 0.0
+        for node in range(first_node, last_node):
+            if probes.size:
+                carry_over_cell(run, node, speed_mps, relief, variables, probes, carried)
+            state = run.states[node + 1]
+            if state.least_square <= least_square:
+                least_square, found.least_at_m[row] = state.least_square, state.least_at_m
+                for column in range(probes.size):
+                    least_slopes[column] = carried.square[column]
+            speed_mps = state.speed_mps
+        time_s, least_square = run.states[last_node].time_s, min(least_square, speed_mps**2)
+        found.speeds_mps[0, row], found.times_s[0, row] = speed_mps, time_s
+        found.least_squares[0, row] = least_square
+        for column in range(probes.size):
+            square = speed_mps**2 + carried.square[column] if speed_mps > 0.0 else 0.0
+            found.speeds_mps[1 + column, row] = sqrt(max(square, 0.0))
+            found.times_s[1 + column, row] = time_s + carried.time_s[column]
+            found.least_squares[1 + column, row] = least_square + least_slopes[column]
+
+        if planned_row != NO_ROW and speed_mps > 0.0:
+            speed_mps = found.speeds_mps[0, planned_row] + own.exit_error_mps
+            for column in range(probes.size):
+                probed_mps = found.speeds_mps[1 + column, planned_row] + own.exit_error_mps
+                carried.square[column] = max(probed_mps, 0.0) ** 2 - max(speed_mps, 0.0) ** 2
+            speed_mps = max(speed_mps, 0.0)
+        first_node = last_node
