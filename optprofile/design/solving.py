@@ -107,8 +107,7 @@ class Solving:
 
     def design(self, solved: Solved) -> Design:
         """The figures of a solve, with the case rewritten to its profile."""
-        programme, worked = self.programme, self._worked(solved)
-        found = worked.replay
+        programme, found = self.programme, self._worked(solved).replay
         case = programme.case
         if not np.array_equal(solved.vector[programme.shape], programme.given[programme.shape]):
             grades = solved.vector[programme.grades].tolist()
@@ -132,11 +131,7 @@ class Solving:
         return Design(
             feasible=found.feasible,
             park_power_m=found.park_power_m,
-            park_retarders=max(
-                programme.layouts[plan.route].park_retarders_for(plan.park_power_m)
-                for plan in found.plans
-                if plan.sets_park_power or not worked.moved_profile
-            ),
+            park_retarders=found.park_retarders,
             height_m=found.height_m,
             profile=profile_elements(case),
             braking_m=immutabledict({k: immutabledict(v) for k, v in braking_m.items()}),

@@ -132,7 +132,8 @@ def test_the_optimum_of_a_free_height_is_costed_at_its_own_crest():
 def test_equip_keeps_the_sorting_tracks_and_each_route_s_own_type():
     free = with_knz().replace(height_m="free", crest_level_m=100)
     ranking = equip(free, types=["KNP-5"], workers=HERE)
-    assert parks(ranking.given) == [("KNZ-5", 1, 16), ("RNZ-2", 2, 16)]
+    # On so low a hump the easy route needs 0.50 m in favourable weather, but 0.73 m in adverse.
+    assert parks(ranking.given) == [("KNZ-5", 1, 16), ("RNZ-2", 3, 16)]
     best = check(ranking.best_case, DESCENT)
     # 3.006 m is the sum of grade × length of darnytsia as given.
     assert best.case.crest_level_m - best.height_m == pytest.approx(100 - 3.006, abs=1e-4)

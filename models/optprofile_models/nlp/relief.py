@@ -27,7 +27,7 @@ class Relief:
         self._programme = programme = evaluator.programme
         self._cells, rolls, case = cells, evaluator.rolls, programme.case
         runs, self._rounding = rolls.runs[cells.run], rounding_of(case, on_axles=case.on_axles)
-        self.gravity_mps2 = Car(*rolls.cars[runs["car"]].T).gravity_mps2
+        self.gravity_mps2: Scalar = Car(*rolls.cars[runs["car"]].T).gravity_mps2
         firsts = np.flatnonzero((cells.end_m > 0) & (cells.start_m <= 0))
         self._at_crest_npkn: Floats = cell_resistance_npkn(cells, 2 * case.humping_speed_mps)[
             firsts

@@ -101,6 +101,17 @@ def outcome(result: Result) -> Text:
     elif result.status == "optimal" and not abilities(result.solver).finds_optimum:
         sentence = _("By Ohar's procedure, the profile needs {power} m of park power, {retarders}.")
     text = sentence.format(**figures)
+    most = max(result.plans, key=lambda plan: plan.park_power_m)
+    if result.ok and most.park_power_m > result.park_power_m + TOLERANCE["m"]:
+        layouts = route_layouts(result.case)
+        count = max(layouts[p.route].park_retarders_for(p.park_power_m) for p in result.plans)
+        text += " " + _("But in {conditions} it needs {needed} m, {retarders}.").format(
+            conditions=words.conditions(most.weather, most.out_of_service),
+            needed=number(most.park_power_m, 3),
+            retarders=_park_equipment(result.case, count),
+        )
+        if count > result.park_retarders and not _shortest_park(result).missed:
+            return Text(text, "warning")
     if result.ok and _shortest_park(result).missed:
         return Text(text + " " + _("The plan has fewer park retarders than that."), "warning")
     return Text(text, "good" if result.ok else "bad")
@@ -175,15 +186,6 @@ def _cautions(result: Result) -> Iterator[str]:
             "Route {route} has only {installed} m of park power installed, and needs {needed} m. "
             "A check fails until the case has more park retarders."
         ).format(route=short.route, installed=number(short.limit, 3), needed=number(short.value, 3))
-    most = max(result.plans, key=lambda plan: plan.park_power_m)
-    if result.feasible and most.park_power_m > result.park_power_m + TOLERANCE["m"]:
-        yield _(
-            "In {conditions}, route {route} needs more park power than that: {needed} m."
-        ).format(
-            conditions=words.conditions(most.weather, most.out_of_service),
-            route=most.route,
-            needed=number(most.park_power_m, 3),
-        )
     if bare := [route.name for route in case.routes if not route.has_park_position]:
         yield _(
             "No park position is given for {routes}. Skates are assumed, with the thrower at "
