@@ -74,9 +74,10 @@ def test_an_untidy_drawing_gives_the_routes_of_its_tree(name, style, read):
 
 @pytest.mark.parametrize("name", CASES)
 def test_ends_within_a_centimetre_join_and_add_no_curves(name, read):
-    style = Style(jitter_m=0.0045, reverse=True)
+    style = Style(jitter_m=0.0045, reverse=True, parts=3)
     found, _told = read(CASES[name], drawing(CASES[name], style))
-    assert_same(found, CASES[name], within_m=0.04, within_deg=0.06)
+    # The ladder's design points follow its fouling points, which 9 mm across move 9 times as far.
+    assert_same(found, CASES[name], within_m=0.09 if name == "ladder" else 0.04, within_deg=0.06)
 
 
 def test_a_mirror_image_counts_its_tracks_the_other_way(read):
@@ -165,6 +166,7 @@ def test_clutter_on_the_layers_that_are_read(read):
     space.add_line(xy(end - 1j), xy(end + 1j), tracks)  # a buffer stop
     space.add_line((20, 0), (20, 2), tracks)  # a chainage mark
     space.add_line((10, 0), (10, 0), tracks)
+    space.add_line((10, 1), (16, 1), tracks)  # an arrow
     space.add_line((-40, 80), (400, 80), tracks)  # a main line
     for k in range(-6, 7):
         space.add_line((-40, 0), (-240, 6 * k), tracks)  # a receiving yard with more tracks
@@ -175,7 +177,7 @@ def test_clutter_on_the_layers_that_are_read(read):
     space.add_linear_dim((0, 9), (0, 0), (42, 0)).render()
     found, told = read(case, document)
     assert_same(found, case)
-    assert "passed over: 1, the first here" in told
+    assert "passed over: 2, the first here" in told
     assert "Tracks 1998 is off" in told
 
 

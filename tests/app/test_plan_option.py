@@ -64,7 +64,8 @@ def test_every_command_that_takes_a_case_takes_a_plan():
 
     for name, command in get_command(build_app()).commands.items():
         names = {parameter.name for parameter in command.params}
-        assert "plan" in names or not names & {"case", "cases"}, name
+        # The workbench is given its drawing in the browser.
+        assert "plan" in names or not names & {"case", "cases"} or name == "serve", name
 
 
 def test_a_case_names_its_drawing_and_convert_writes_it_in(cli):
@@ -239,8 +240,9 @@ def test_a_fault_of_the_case_names_its_place_in_the_drawing():
         (b"%PDF-1.4", "not a DXF"),
         (SAMPLE.read_bytes()[:30000], "cut short"),
         (SAMPLE.read_bytes().replace(b"\n42.0\n", b"\nnan\n"), "damaged"),
+        (SAMPLE.read_bytes().replace(b"\n42.0\n", b"\n42,5\n"), "damaged"),
     ],
-    ids=["dwg", "empty", "pdf", "short", "nan"],
+    ids=["dwg", "empty", "pdf", "short", "nan", "comma"],
 )
 def test_files_that_are_no_drawing(content, words):
     Path("plan.dxf").write_bytes(content)

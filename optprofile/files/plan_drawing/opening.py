@@ -4,10 +4,9 @@ import codecs
 import os
 import re
 from contextlib import suppress
-from io import BytesIO, StringIO
+from io import StringIO
 from pathlib import Path
 
-from ezdxf import recover
 from ezdxf.document import Drawing
 from ezdxf.filemanagement import read
 from ezdxf.lldxf.encoding import decode_dxf_unicode
@@ -35,18 +34,13 @@ def open_drawing(path: Path, sheet: Sheet) -> Drawing:
     if b"EOF" not in content[-1000:]:
         # What is left of it might be read as a smaller throat.
         raise sheet.refusal(_("the file is cut short. Save or copy it again."))
-    # ezdxf fails in many ways on a damaged file.
+    # ezdxf fails in many ways on a damaged file. Its `recover` would guess at numbers.
     try:
         if is_binary:
             return Drawing.load(binary_tags_loader(content))
-        with suppress(Exception):
-            return read(StringIO(_text(content).lstrip(), newline=None))
-        drawing, audit = recover.read(BytesIO(content))
+        return read(StringIO(_text(content).lstrip(), newline=None))
     except Exception as error:
         raise damaged(sheet, error) from None
-    if audit.has_errors or audit.has_fixes:
-        sheet.note(_("the file is damaged, and was repaired to be read. Check the result."))
-    return drawing
 
 
 def damaged(sheet: Sheet, error: Exception) -> Exception:

@@ -1,5 +1,6 @@
 """A branch's segments as the fewest straights, curves and bends."""
 
+from cmath import phase
 from collections.abc import Iterator, Sequence
 from itertools import groupby, pairwise
 from math import degrees, radians
@@ -68,19 +69,30 @@ def _whole_lines(lines: list[Segment]) -> list[Segment]:
 
 
 def _whole_arcs(arcs: list[Segment]) -> list[Segment]:
-    whole = arcs[:1]
-    for arc in arcs[1:]:
-        last, kink = whole[-1], turn_between(whole[-1].end_heading, arc.heading)
-        if abs(arc.curvature / last.curvature - 1) < 1e-3 and _is_slip(kink, last, arc):
-            whole[-1] = last._replace(length_m=last.length_m + arc.length_m)
-        else:
-            whole.append(arc)
-    return whole
+    runs = [arcs[:1]]
+    for last, arc in pairwise(arcs):
+        # An end that is out of place changes the direction and the radius by the same share.
+        share = _slip(last, arc)
+        kink = turn_between(last.end_heading, arc.heading)
+        if abs(arc.curvature / last.curvature - 1) > min(share, 0.5) or abs(kink) > share:
+            runs.append([])
+        runs[-1].append(arc)
+    return [_whole_arc(run) for run in runs]
+
+
+def _whole_arc(run: list[Segment]) -> Segment:
+    turn, length_m = sum(each.turn for each in run), sum(each.length_m for each in run)
+    heading = phase(run[-1].end - run[0].start) - turn / 2
+    return Segment(run[0].start, heading, length_m, turn / length_m, {})
+
+
+def _slip(*sides: Segment) -> float:
+    return sum(2 * JOIN_M / each.length_m for each in sides)
 
 
 def _is_slip(kink: float, *sides: Segment) -> bool:
     """Whether ends that are a little out of place explain a kink."""
-    return abs(kink) <= min(sum(2 * JOIN_M / each.length_m for each in sides), _WIDEST_SLIP)
+    return abs(kink) <= min(_slip(*sides), _WIDEST_SLIP)
 
 
 def pieces(segments: Sequence[Segment], heading: float) -> tuple[list[Piece], float]:

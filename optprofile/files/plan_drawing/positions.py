@@ -198,7 +198,7 @@ def _name_positions(
     for k, group in enumerate(groups):
         kind, at = _kind(group), group[0].outline.middle
         said = group[0].outline.extras.get("position")
-        is_park = said == "park" if said and parks else k >= len(groups) - parks
+        is_park = said == "park" if said else k >= len(groups) - parks
         if not is_park and parks and branch.parent and not said:
             if kind.use == "park" or descents == 2:
                 problem = _("this track has two park positions. Draw its retarders end to end.")

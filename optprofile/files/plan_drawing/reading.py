@@ -11,7 +11,12 @@ import shapely
 
 from optprofile.base.language import _, number
 from optprofile.files.places import nearest_place
-from optprofile.files.plan_drawing.branches import SECTION_KEYS, DrawnBranch, drawn_branches
+from optprofile.files.plan_drawing.branches import (
+    POINT_KEYS,
+    SECTION_KEYS,
+    DrawnBranch,
+    drawn_branches,
+)
 from optprofile.files.plan_drawing.extras import only
 from optprofile.files.plan_drawing.faults import DrawingError, Mark, Sheet
 from optprofile.files.plan_drawing.gathering import Gatherer, drawn_layers
@@ -79,6 +84,8 @@ def read_plan(
     }
     sheet.refuse(_plan_faults(data, branches))
     add_brakes(branches, retarders, shapes.captions, type_in, sheet)
+    if any(only(branch.data, *POINT_KEYS) for branch in branches):
+        sheet.note(_("it keeps the design points or the snow of the case that it was drawn from."))
     places = {f"plan.{key}": f"{path}, {sheet.where(at)}" for key, at in _points(branches).items()}
     return DrawnPlan(data, places | {"plan": str(path)}, sheet.notes)
 

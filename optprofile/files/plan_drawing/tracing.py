@@ -151,13 +151,13 @@ def _gaps(
             is_along = not SHARPEST < abs(turn_between(heading, loose.heading)) < pi - SHARPEST
             if not has_retarder and any(_points_at(s.start, s.heading, loose) for s in uphill):
                 continue
-            close = (t for t in tips if is_long and abs(t.start - loose.start) <= _FAR_GAP_M)
+            reach_m = _FAR_GAP_M if is_long else _NEAR_GAP_M
+            close = (tip for tip in tips if abs(tip.start - loose.start) <= reach_m)
             faced = [tip.start for tip in close if _points_at(tip.start, tip.heading + pi, loose)]
-            if is_along and abs(near - loose.start) <= _NEAR_GAP_M:
-                found.append((loose.start, near))
-            elif faced:
-                found += [(loose.start, tip) for tip in faced]
-            elif has_retarder or (is_long and is_along and hull.contains(spot(loose.start))):
+            is_near = abs(near - loose.start) <= _NEAR_GAP_M
+            found += [(loose.start, tip) for tip in faced]
+            is_within = is_near or hull.contains(spot(loose.start))
+            if (has_retarder or (is_long and is_along and is_within)) and (is_near or not faced):
                 found.append((loose.start, near))
         if found:
             at, other = min(found, key=lambda pair: abs(pair[0] - pair[1]))

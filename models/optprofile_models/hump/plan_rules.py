@@ -1,0 +1,64 @@
+"""The rules of the plan. They are reported, since no profile can change them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import radians
+
+from optprofile_models.hump.case import Case
+from optprofile_models.hump.consistency import SLACK_M
+from optprofile_models.hump.plan import SHORTEST_TURN_M, Route, Turn
+
+RADIUS, DESIGN_POINT, THROWER = PLAN_RULES = (
+    "min_curve_radius_m",
+    "design_point_past_park_m",
+    "skate_thrower_past_fouling_m",
+)
+
+
+@dataclass(frozen=True)
+class PlanCheck:
+    """One rule over all routes. `rule` is its key in the rule set, and each sets a least value.
+
+    `least_m` is the least that was found, on `route` at chainage `at_m`. All three are None where
+    the plan has nothing that the rule is about. `missed_on` names the routes that break it.
+    """
+
+    rule: str
+    limit_m: float
+    source: str
+    clause: str
+    least_m: float | None
+    route: str | None
+    at_m: float | None
+    missed_on: tuple[str, ...]
+
+
+def plan_checks(case: Case) -> tuple[PlanCheck, ...]:
+    """One for each rule, whether the case has a plan or routes."""
+    measured = [(route.name, *each) for route in case.routes for each in _measures(case, route)]
+    checks = []
+    for key in PLAN_RULES:
+        rule = case.rule_set.rule(key)
+        found = [(round(m, 6), name, round(at_m, 6)) for name, k, m, at_m in measured if k == key]
+        least_m, route, at_m = min(found, key=lambda each: each[0]) if found else (None, None, None)
+        missed = tuple({name: None for value_m, name, _ in found if value_m < rule.value - SLACK_M})
+        limit = (rule.value, rule.source, rule.clause)
+        checks.append(PlanCheck(key, *limit, least_m, route, at_m, missed))
+    return tuple(checks)
+
+
+def _measures(case: Case, route: Route) -> Iterator[tuple[str, float, float]]:
+    """The rule's key, the value, and its chainage."""
+    yield from ((RADIUS, radius_m(each), each.start_m) for each in route.curves if each.turn_deg)
+    last = case.retarders_on(route)[-1]
+    yield DESIGN_POINT, route.design_point_m - last.end_m, route.design_point_m
+    # A skate that is only taken for granted stands where this rule puts it, and proves nothing.
+    if last.is_skate and route.has_park_position:
+        yield THROWER, last.end_m - route.fouling_point_m, last.end_m
+
+
+def radius_m(curve: Turn) -> float:
+    """A bend with no arc has 0. A length and an angle, as typed, give no more than a decimal."""
+    if curve.radius_m or curve.length_m <= SHORTEST_TURN_M:
+        return curve.radius_m or 0.0
+    return round(curve.length_m / radians(abs(curve.turn_deg)), 1)
