@@ -75,6 +75,8 @@ def with_override_options(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
     def expanded(**arguments: Any) -> None:
         given = {field.name: arguments.pop(field.name) for field in fields(Overrides)}
+        if given["plan"] and not (arguments.get("case") or arguments.get("cases")):
+            raise InputError(_("--plan needs a case, whose routes it replaces."))
         try:
             command(**arguments, overrides=Overrides(**given))
         except DrawingError as error:

@@ -100,7 +100,8 @@ def load_case(
         The checked case.
 
     Raises:
-        InputError: A file cannot be read, or the case has faults. All of them are named.
+        InputError: A file cannot be read, or the case has faults. All of them are named, and
+            those of a drawing with their coordinates.
 
     Example:
         >>> import optprofile

@@ -279,3 +279,8 @@ def test_blocks_too_deep_within_themselves_or_too_many():
     document = drawing(tree_case(), Style(nested=1))
     document.modelspace().query("INSERT")[0].grid((1000, 1000), (1, 1))
     assert "more than 500000 shapes" in refusal(document)
+
+
+@pytest.mark.parametrize("command", ["cut-length", "benchmark"])
+def test_a_plan_without_a_case_is_not_passed_over(command, cli):
+    assert "--plan needs a case" in cli(command, "--plan", SAMPLE).err

@@ -45,3 +45,13 @@ def test_points_lie_where_the_sample_drawing_has_them():
     assert points["1", "curve_end"] == pytest.approx((236.939, 26.36), abs=1e-3)
     assert points["8", "position_start"] == pytest.approx((255.906, -26.36), abs=1e-3)
     assert points["8", "design_point"] == pytest.approx((255.906 + 18.75 + 50, -26.36), abs=1e-3)
+
+
+@pytest.mark.parametrize(("length_m", "least_m"), [(48.85, 200), (48.7, 199.3)])
+def test_only_the_rounding_of_a_length_is_forgiven(length_m, least_m):
+    """14° at a radius of 200 m are 48.869 m."""
+    route = EIGHT["routes"][0] | {
+        "curves": [{"start_m": 190, "length_m": length_m, "turn_deg": 14}]
+    }
+    radius = plan_checks(Case.from_data(EIGHT | {"routes": [route]}))[0]
+    assert radius.least_m == pytest.approx(least_m, abs=0.01)

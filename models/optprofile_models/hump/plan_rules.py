@@ -13,6 +13,8 @@ RADIUS, DESIGN_POINT, THROWER = PLAN_RULES = (
     "design_point_past_park_m",
     "skate_thrower_past_fouling_m",
 )
+# Lengths of curves are often typed to a decimetre.
+_ROUNDED_M = 0.05
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,9 @@ def _measures(case: Case, route: Route) -> Iterator[tuple[str, float, float]]:
 
 
 def radius_m(curve: Turn) -> float:
-    """A bend with no arc has 0. A length and an angle, as typed, give no more than a decimal."""
+    """A bend with no arc has 0. A length that was rounded must not make 200 m into 199.9 m."""
     if curve.radius_m or curve.length_m <= SHORTEST_TURN_M:
         return curve.radius_m or 0.0
-    return round(curve.length_m / radians(abs(curve.turn_deg)), 1)
+    turn = radians(abs(curve.turn_deg))
+    whole_m = round(curve.length_m / turn, 0)
+    return whole_m if abs(whole_m * turn - curve.length_m) <= _ROUNDED_M else curve.length_m / turn
