@@ -8,7 +8,7 @@ import signal
 from collections.abc import Callable
 from contextlib import suppress
 from queue import SimpleQueue
-from threading import Thread, Timer
+from threading import Thread
 from typing import Any, TypeVar
 
 from optprofile.base import events
@@ -35,7 +35,12 @@ class _Worker:
     def close(self) -> None:
         _alive.discard(self)
         self.orders.close()
-        Timer(_GRACE_S, self.process.kill).start()
+        Thread(target=self._end).start()
+
+    def _end(self) -> None:
+        self.process.join(_GRACE_S)
+        self.process.kill()
+        self.process.join()
 
 
 _alive: set[_Worker] = set()
