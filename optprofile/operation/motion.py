@@ -54,12 +54,12 @@ def tightest_interval(design: Design) -> Constraint | None:
 def runner_motions(case: Case, plan: BrakingPlan) -> list[Motion]:
     """The design runners, one behind the other, braked by the plan."""
     route, end_m = case.route(plan.route), chainages_m(case.profile)[-1]
-    retarders, weather = case.retarders_on(route), case.named_weather(plan.weather)
+    retarders = case.retarders_on(route)
     asked_m = np.union1d(np.arange(0.0, end_m, _STEP_M), [end_m])
     motions, behind_m = [], -case.runner(_ORDER[0]).length_m / 2
     for name in _ORDER:
         car, braking_m = case.runner(name), list(_braking_m(case, plan, name))
-        run = roll_runner(case, route, car, weather, asked_m, braking_m)
+        run = roll_runner(case, route, car, plan.weather, asked_m, braking_m)
         points = np.array([run.time_s, run.at_m, run.speed_mps])
         if run.stopped_at_m is not None:
             points = np.column_stack([points, [run.stopped_at_s or 0.0, run.stopped_at_m, 0.0]])
@@ -89,13 +89,13 @@ def _braking_m(case: Case, plan: BrakingPlan, runner: str) -> Iterator[float]:
     is_good = runner == "good"
     planned = [use.braking_m if is_good else use.bad_runner_braking_m for use in plan.retarders]
     yield from planned
-    if is_good:
-        rest = [r.type.power_m for r in case.retarders_on(case.route(plan.route))[len(planned) :]]
-        left_m = plan.park_power_m - sum(
-            u.braking_m for u in plan.retarders if u.position == "park"
-        )
-        for k, power_m in enumerate(rest):
-            yield float(retarder_share_m(left_m, sum(rest[k + 1 :]), power_m))
+    left_m = plan.good_runner_park_power_m if is_good else plan.bad_runner_park_power_m
+    left_m -= sum(
+        m for m, use in zip(planned, plan.retarders, strict=True) if use.position == "park"
+    )
+    rest = [r.type.power_m for r in case.retarders_on(case.route(plan.route))[len(planned) :]]
+    for k, power_m in enumerate(rest):
+        yield float(retarder_share_m(left_m, sum(rest[k + 1 :]), power_m))
 
 
 def moment_of(case: Case, interval: Constraint, motions: list[Motion]) -> Moment:

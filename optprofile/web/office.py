@@ -7,7 +7,7 @@ from time import time
 from typing import Any
 
 from optprofile.base.language import LANGUAGES
-from optprofile.design.result import Result
+from optprofile.design.result import RealCars, Result
 from optprofile.web.drafts import Draft, DraftStore
 from optprofile.web.opening import Launch
 from optprofile.web.tasks import Study
@@ -36,6 +36,7 @@ class Desk:
     notes: list[str] = field(default_factory=list)
     is_resumed: bool = False
     route: str | None = None
+    real_cars: tuple[Case, RealCars | None] | None = None
     proposal: Result | None = None
     accepted: tuple[Case, Result] | None = None
     studies: dict[str, Study] = field(default_factory=dict)

@@ -12,7 +12,16 @@ from optprofile.web import jobs
 from optprofile.web.office import Desk, Office
 from optprofile.web.page_words import page_words
 from optprofile.web.panels import files as file_menus
-from optprofile.web.panels import forms, optimising, playing, profile, start, studies, variants
+from optprofile.web.panels import (
+    forms,
+    optimising,
+    playing,
+    profile,
+    real_cars,
+    start,
+    studies,
+    variants,
+)
 from optprofile.web.parts import Part, box, button, chooser, icon_button, text
 from optprofile.web.tab import Tab, Voice
 
@@ -137,10 +146,12 @@ def _profile_screen(tab: Tab) -> None:
         Part("player")
     with box("side", "aside"):
         Part("grades")
-        optimising.explanation(tab)
         Part("findings")
+        optimising.explanation(tab)
+        Part("binding")
     profile.listen(tab)
     playing.listen(tab)
+    real_cars.follow(tab)
 
 
 def _greet(tab: Tab) -> None:

@@ -1,6 +1,7 @@
 """A result as the page draws it: plain numbers and finished words."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,17 +9,16 @@ import numpy as np
 from optprofile.base import words
 from optprofile.base.language import _, number
 from optprofile.design.result import Design, Result
-from optprofile.output.document import Text
+from optprofile.output.document import Block, Bullets, Text
 from optprofile.output.figures.plan_runs import deciding_plans, plan_run
 from optprofile.output.levels import break_levels_m
-from optprofile.output.summaries.design import binding_list, miss_words, outcome, verdict
+from optprofile.output.summaries.design import binding_list, miss_words, verdict
 from optprofile_models.compiled import Floats
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.rules import grade_bounds
 from optprofile_solvers.replay import BrakingPlan, Constraint
 
 Json = dict[str, Any]
-_LISTED = 12
 
 
 def rounded(values: Floats, decimals: int = 3) -> list[Any]:
@@ -47,12 +47,13 @@ def scene(result: Result, route: str | None) -> Json:
         "margins": list(_margins(result, own[0].route)),
         "misses": list(_misses(result)),
         "failing": list({miss.route: None for miss in result.misses if miss.route}),
-        "binding": [item for found in binding_list(result, _LISTED) for item in found.items],
+        "binding": _binding(result, own[0].route),
     }
 
 
 def _verdict(result: Result) -> Json:
-    said, *remarks = (block for block in verdict(result) if isinstance(block, Text))
+    said, *remarks = _sentences(verdict(result))
+    real = result.real_cars
     names = {
         "pass": _("Pass"),
         "fail": _("Fail"),
@@ -66,17 +67,39 @@ def _verdict(result: Result) -> Json:
     return {
         "status": result.status,
         "word": names[result.status],
-        "tone": outcome(result).tone,
+        "tone": said.tone,
         "text": said.text,
         "remarks": [
             *([(notice, "warning")] if notice else []),
             *((remark.text, remark.tone) for remark in remarks),
         ],
         "isSized": is_sized,
+        "isPoint": not result.case.on_axles,
+        "realCars": real
+        and {
+            "passes": real.feasible,
+            "text": number(real.park_power_m, 3) if real.feasible else names["fail"],
+        },
         "given": _figures(result.baseline)
         if result.baseline and result.baseline.feasible
         else None,
     } | _figures(result)
+
+
+def _sentences(blocks: Iterable[Block]) -> Iterator[Text]:
+    for block in blocks:
+        if isinstance(block, Bullets):
+            yield Text(f"{block.title}: {'; '.join(block.items)}.", block.tone)
+        elif isinstance(block, Text):
+            yield block
+
+
+def _binding(result: Result, route: str) -> list[str]:
+    """Every route is braked up to its own limits, so only those of the one in view are listed."""
+    own = tuple(c for c in result.constraints if c.binding and c.route in (None, route))
+    return [
+        item for found in binding_list(replace(result, constraints=own)) for item in found.items
+    ]
 
 
 def _figures(design: Design) -> Json:

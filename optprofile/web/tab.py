@@ -5,6 +5,7 @@ import inspect
 import logging
 from collections.abc import Awaitable, Callable, Coroutine, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 from nicegui import Client, background_tasks, json, ui
@@ -134,6 +135,7 @@ class Tab(Voice):
     def _turn_to(self, case: Case) -> None:
         desk = self.desk
         desk.case, desk.proposal = case, None
+        self.call("wait")
         if desk.job and desk.job.ends_on_edit:
             desk.job.task.cancel()
             self.warn(_("The optimisation was cancelled, because the case has changed."))
@@ -162,8 +164,6 @@ class Tab(Voice):
         try:
             while self._is_stale:
                 self._is_stale, heard = False, self.heard
-                if self.dragged is None:
-                    self.call("wait")
                 with speaking(self.lang), events.listening(self):
                     try:
                         view = await asyncio.to_thread(self._view, self.dragged or self.desk.case)
@@ -175,13 +175,15 @@ class Tab(Voice):
 
     def result_of(self, case: Case) -> Result:
         checked = self._checked
-        if checked is None or checked.given_case is not case:
+        if checked is None or checked.given_case != case:
             checked = self._checked = tasks.checked(case)
         return checked
 
     def _view(self, case: Case) -> Json:
         desk, draft, proposal = self.desk, self.desk.draft, self.desk.proposal
         result = on_one_datum(proposal) if proposal else self.result_of(case)
+        if not proposal and desk.real_cars and desk.real_cars[0] is case:
+            result = replace(result, real_cars=desk.real_cars[1])
         others = [(v.name, v.case) for v in draft.variants if v.is_shown]
         if result.baseline:
             others.insert(0, (_("as given"), result.baseline.case))

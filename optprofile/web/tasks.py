@@ -9,7 +9,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 import optprofile
 from optprofile.base.language import LANGUAGES, language, speaking
-from optprofile.design.result import Result
+from optprofile.design.result import RealCars, Result
 from optprofile.files.case_file import Source, with_source
 from optprofile.output.document import Block
 from optprofile_models.hump.case import Case
@@ -33,9 +33,18 @@ def checked(case: Case) -> Result:
     return optprofile.check(case, QUICK_SOLVER)
 
 
+def real_cars(case: Case) -> RealCars | None:
+    return optprofile.check(case, QUICK_SOLVER, real_cars=True).real_cars
+
+
 def optimised(case: Case, solver: str, free_lengths: bool, round_permille: float | None) -> Result:
     return optprofile.optimize(
-        case, solver, free_lengths=free_lengths, round_permille=round_permille, explain=None
+        case,
+        solver,
+        free_lengths=free_lengths,
+        round_permille=round_permille,
+        explain=None,
+        real_cars=True,
     )
 
 

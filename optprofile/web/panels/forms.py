@@ -30,7 +30,7 @@ from optprofile_models.hump.field_faults import field_path
 from optprofile_models.hump.fields import Section, source_of
 from optprofile_models.hump.laws import LAWS
 from optprofile_models.hump.retarders import CATALOGUE
-from optprofile_models.hump.rule_set import RULE_SET_NAMES
+from optprofile_models.hump.rule_set import RULE_SET_NAMES, RuleSet
 
 _TOP = "case"
 _TITLES = {
@@ -166,7 +166,18 @@ class _Form:
         if shape.is_nested:
             self._fold(_about(field), key, path, partial(self._nested, shape, path, field))
         else:
-            self._scalar(_about(field), shape, path, source_of(section, key), field.is_required())
+            self._scalar(
+                _about(field), shape, path, self._source(section, path), field.is_required()
+            )
+
+    def _source(self, section: type[Section], path: Path) -> str | None:
+        """Of the default that holds in this case: its rules and its law replace some."""
+        case, key = self._tab.desk.case, str(path[-1])
+        if path[0] == "limits" and key in RuleSet.model_fields:
+            return case.rule_set.rule(key).source
+        if path[0] == "coefficients" and key in LAWS[case.resistance_law].coefficients:
+            return LAWS[case.resistance_law].source
+        return source_of(section, key)
 
     def _fold(self, title: str, remark: str, path: Path, fill: Callable[[], None]) -> None:
         """Its fields are made when it is opened, as a plan has thousands."""
@@ -211,12 +222,14 @@ class _Form:
             button(_("Edit the default values"), take, "edit")
             return
         for index, row in enumerate(rows or ()):
-            told = (v for v in row.values() if not isinstance(v, dict | list))
+            told = (
+                f"{as_typed(v)} {unit_of(k)}" for k, v in row.items() if type(v) in (int, float)
+            )
             title = row.get("name") or row.get("kind") or row.get("position") or ""
             if title and "name" not in row:
                 title = _CHOICE_WORDS["kind" if "kind" in row else "position"](title)
             fill = partial(self._nested, item, (*path, index))
-            remark = "; ".join(as_typed(v) for v in told if not isinstance(v, str))
+            remark = "; ".join(map(str.strip, told))
             self._fold(f"{index + 1}. {title}", remark, (*path, index), fill)
 
         def add() -> None:
@@ -246,7 +259,11 @@ class _Form:
         self, about: str, shape: Shape, path: Path, source: str | None, is_required: bool
     ) -> None:
         key, value = str(path[-1]), value_at(self._data, path)
-        usual = as_typed(value_at(self._tab.desk.case, path)) if value is None else ""
+        case = self._tab.desk.case
+        usual = as_typed(value_at(case, path)) if value is None else ""
+        if key == "basic_resistance_npkn" and (law := LAWS[case.resistance_law]).basic:
+            # This law has a formula in place of the usual number.
+            usual, source = "", law.source
         with box("field"):
             with box():
                 text(about)

@@ -19,6 +19,7 @@ _EDITS: dict[str, Callable[[Case, Json], Case]] = {
     "nudge": lambda case, a: edits.nudged(case, a["index"], a["along"], a["up"], carry=a["carry"]),
     "split": lambda case, a: edits.split(case, a["at"]),
     "join": lambda case, a: edits.joined(case, a["index"]),
+    "axles": lambda case, _a: case.replace(rolling="axles"),
     "type": lambda case, a: edits.filled(case, a["index"], a["column"], [[a["text"]]]),
     "paste": lambda case, a: _pasted(case, a["index"], a["column"], a["text"]),
 }

@@ -1,4 +1,4 @@
-import { Findings, Verdict } from "./verdict.js";
+import { Binding, Findings, Verdict } from "./verdict.js";
 import { Grades } from "./grades.js";
 import { Messages } from "./messages.js";
 import { Player } from "./player.js";
@@ -6,6 +6,7 @@ import { Sheet } from "./sheet.js";
 
 export { store } from "./store.js";
 export const parts = {
+  binding: Binding,
   findings: Findings,
   grades: Grades,
   messages: Messages,

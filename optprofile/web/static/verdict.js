@@ -7,7 +7,20 @@ export function showMiss(index) {
   if (route && route !== store.view.route) ask("route", { route });
 }
 
+const Tile = {
+  props: ["name", "unit"],
+  computed: { w: () => store.words, v: () => store.view.verdict },
+  template: `
+    <div class="tile" :class="{ void: name !== 'height' && !v.isSized }" :title="v.isSized ? null : w.notSized">
+      <b>
+        <small v-if="v.given && v.given[name] !== v[name]">{{ v.given[name] }} → </small>
+        <span :class="name">{{ v[name] }}</span> <small>{{ unit }}</small>
+      </b>{{ w[name] }}
+    </div>`,
+};
+
 export const Verdict = {
+  components: { Tile },
   computed: { store: () => store, w: () => store.words, v: () => store.view?.verdict },
   template: `
     <div v-if="store.error" class="verdict bad"><div class="sentence">{{ store.error }}</div></div>
@@ -16,37 +29,42 @@ export const Verdict = {
     </div>
     <div v-else class="verdict" :class="[v.tone, { waiting: store.isWaiting }]" :data-status="v.status" role="status">
       <div class="word">{{ v.word }}</div>
-      <div class="tile" :class="{ void: !v.isSized }" :title="v.isSized ? null : w.notSized">
-        <b><small v-if="v.given">{{ v.given.power }} → </small><span class="power">{{ v.power }}</span></b>{{ w.power }}
+      <Tile name="power" :unit="w.m" /><Tile name="retarders" /><Tile name="height" :unit="w.m" />
+      <div v-if="v.isPoint" class="tile real-cars" :class="{ missed: v.realCars?.passes === false }">
+        <b><span>{{ v.realCars?.text ?? "…" }}</span> <small v-if="v.realCars?.passes">{{ w.m }}</small></b>{{ w.realCars }}
       </div>
-      <div class="tile" :class="{ void: !v.isSized }" :title="v.isSized ? null : w.notSized">
-        <b><small v-if="v.given">{{ v.given.retarders }} → </small><span class="retarders">{{ v.retarders }}</span></b>{{ w.retarders }}
-      </div>
-      <div class="tile"><b><small v-if="v.given">{{ v.given.height }} → </small><span class="height">{{ v.height }}</span></b>{{ w.height }}</div>
-      <div class="sentence" :title="v.text">
-        <div>{{ v.text }}</div>
-      </div>
+      <div class="sentence" :title="v.text">{{ v.text }}</div>
     </div>`,
 };
 
+const shared = { store: () => store, w: () => store.words, view: () => store.view };
+const remarks = (...tones) => store.view.verdict.remarks.filter(([, tone]) => tones.includes(tone));
+
 export const Findings = {
-  computed: { store: () => store, w: () => store.words, view: () => store.view },
-  methods: { showMiss },
+  computed: shared,
+  methods: { ask, remarks, showMiss },
   template: `
-    <div class="findings" :class="{ waiting: store.isWaiting }">
-      <template v-if="view">
-        <template v-if="view.misses.length">
-          <div class="caption bad">{{ w.missed }}</div>
-          <button v-for="(miss, k) in view.misses" class="miss" :class="{ chosen: k === store.chosenMiss }" @click="showMiss(k)">
-            <span class="pin">{{ k + 1 }}</span>
-            <span>{{ miss.text }}. <span class="note">{{ miss.more }}</span></span>
-          </button>
-        </template>
-        <template v-else-if="view.binding.length">
-          <div class="caption">{{ w.binding }}</div>
-          <ul class="bullets"><li v-for="item in view.binding">{{ item }}</li></ul>
-        </template>
-        <div v-for="[text, tone] in view.verdict.remarks" class="said" :class="tone">{{ text }}</div>
+    <div v-if="view" :class="{ waiting: store.isWaiting }">
+      <div v-if="view.misses.length" class="caption bad">{{ w.missed }}</div>
+      <button v-for="(miss, k) in view.misses" class="miss" :class="{ chosen: k === store.chosenMiss }" @click="showMiss(k)">
+        <span class="pin">{{ k + 1 }}</span>
+        <span>{{ miss.text }}. <span class="note">{{ miss.more }}</span></span>
+      </button>
+      <div v-for="[text, tone] in remarks('bad', 'warning', 'plain')" class="said" :class="tone">{{ text }}</div>
+      <q-btn v-if="view.verdict.realCars?.passes === false" outline dense no-caps color="primary" class="said q-px-sm"
+        :label="w.useAxles" @click="ask('axles')" />
+    </div>`,
+};
+
+export const Binding = {
+  computed: shared,
+  methods: { remarks },
+  template: `
+    <div v-if="view" :class="{ waiting: store.isWaiting }">
+      <template v-if="!view.misses.length && view.binding.length">
+        <div class="caption">{{ w.binding }}</div>
+        <ul class="bullets"><li v-for="item in view.binding">{{ item }}</li></ul>
       </template>
+      <div v-for="[text, tone] in remarks('good', 'note')" class="said" :class="tone">{{ text }}</div>
     </div>`,
 };
