@@ -1,0 +1,126 @@
+"""One levelling in the ways that people write it."""
+
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pytest
+from openpyxl import Workbook
+
+from optprofile import InputError, OptprofileWarning, load_case
+from optprofile.files.levelling import read_levelling
+
+SAMPLE = Path(__file__).parents[1] / "data" / "levelling.csv"
+LINES = SAMPLE.read_text(encoding="utf-8-sig").replace(",", ".").splitlines()[1:]
+POINTS = [tuple(map(float, line.split(";"))) for line in LINES]
+CASE, TWO = load_case("large-32"), load_case("two-routes")
+
+
+def read(tmp_path, heading, row, case=CASE, points=POINTS, **options):
+    path = tmp_path / "levels.csv"
+    path.write_text("\n".join([heading, *(row(s, h) for s, h in points)]), encoding="utf-8")
+    with warnings.catch_warnings(record=True) as told:
+        warnings.simplefilter("always")
+        return read_levelling(path, case, **options), " ".join(str(w.message) for w in told)
+
+
+def assert_sample(track, lower_m=0.0):
+    assert np.column_stack([track.at_m, track.level_m + lower_m]) == pytest.approx(np.array(POINTS))
+
+
+def picket(s):
+    return f"ПК{s // 100:.0f}+{s % 100:02.0f}"
+
+
+FORMS = {
+    "english": ("Chainage (m),Level (m)", "{:g},{}".format, ""),
+    "unquoted units": ("Chainage, m,Level, m", "{:g},{}".format, ""),
+    "title and units": ("Нівелювання\n\nПікет;Відмітка\nм;м", "{:g};{}".format, ""),
+    "levels first": ("No;H;S", lambda s, h: f"{s / 5 + 5:g};{h};{s}", "'No'"),
+    "no headings": ("", "{:g}\t{}".format, "no headings"),
+    "millimetres": ("s, m;z, mm", lambda s, h: f"{s};{1000 * h:.0f}", ""),
+    "unnamed millimetres": ("s;z", lambda s, h: f"{s};{1000 * h:.0f}", "millimetres"),
+    "pickets": ("ПК;Отметка", lambda s, h: f"{picket(s)};{h}", ""),
+    "decimal pickets": ("ПК;Отметка", lambda s, h: f"{s / 100};{h}", "pickets"),
+    "field book": (
+        "ПК;Отметка",
+        lambda s, h: f"{picket(s) if s % 100 == 0 or s == -20 else s % 100};{h}",
+        "",
+    ),
+    "plus column": (
+        "ПК;+;Відмітка",
+        lambda s, h: f"{s // 100 if s % 100 == 0 or s == -20 else ''};{s % 100 or ''};{h}",
+        "",
+    ),
+    "beside the design": (
+        "Відстань;Проєктна відмітка;Відмітка",
+        lambda s, h: f"{s};{h + 0.1};{h}",
+        "Проєктна",
+    ),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_forms_of_one_track(tmp_path, form):
+    heading, row, warning = FORMS[form]
+    (track,), told = read(tmp_path, heading, row)
+    assert_sample(track)
+    assert warning in told if warning else not told
+
+
+def test_a_column_for_each_track(tmp_path):
+    heading = "Chainage, m;Level, track hard, m;Level, track easy, m"
+    (hard, easy), told = read(tmp_path, heading, lambda s, h: f"{s};{h};{h * (s > 99) or ''}", TWO)
+    assert (hard.track, easy.track) == ("hard", "easy")
+    assert_sample(easy)
+    assert "Track easy is levelled from 100 m" in told
+
+
+def test_rows_for_each_track(tmp_path):
+    def row(s, h):
+        return f"11;{s};{h}\n12;{s};{h - 0.1}"
+
+    (first, second), _ = read(tmp_path, "Колія;Відстань, м;Відмітка, м", row)
+    assert (first.track, second.track) == ("11", "12")
+    assert_sample(second, 0.1)
+
+
+def test_a_sheet_for_each_track(tmp_path):
+    book = Workbook()
+    book.active.append(["Levelled in May"])
+    for name in ("Колія hard", "easy"):
+        sheet = book.create_sheet(name)
+        for row in [("Chainage, m", "Level, m"), *POINTS]:
+            sheet.append(row)
+    book.save(tmp_path / "levels.xlsx")
+    with pytest.warns(OptprofileWarning, match="holds no levelling"):
+        hard, easy = read_levelling(tmp_path / "levels.xlsx", TWO)
+    assert (hard.track, easy.track) == ("hard", "easy")
+    assert_sample(easy)
+
+
+def test_chainages_of_the_yard_need_the_crest(tmp_path):
+    form = ("Chainage;Level", lambda s, h: f"{s + 1200};{h}")
+    with pytest.raises(InputError, match=r"highest near the chainage 1(195|200) m.*--crest-at-m"):
+        read(tmp_path, *form)
+    assert_sample(read(tmp_path, *form, crest_at_m=1200)[0][0])
+
+
+@pytest.mark.parametrize(
+    ("heading", "row", "cause"),
+    [
+        (
+            "s;Level",
+            lambda s, h: f"{s};{'149.4l3' if s == 150 else h}",
+            "row 36, 'Level': '149.4l3'",
+        ),
+        ("s;Level", lambda s, h: f"{'' if s == 150 else s};{h}", "row 36, 's': the cell is empty"),
+        ("s;Level", lambda s, h: f"{s};{300 - h}", "must hold the crest and fall from it"),
+        ("s;Level, m", lambda s, h: f"{s};{1000 * h}", "Is their unit right"),
+        ("s,Level", lambda s, h: f"{s:g},{h}".replace(".", ","), "more cells than headings"),
+        ("Day;Rain", "{};{}".format, "no levelling was found"),
+    ],
+)
+def test_faults_are_named(tmp_path, heading, row, cause):
+    with pytest.raises(InputError, match=cause):
+        read(tmp_path, heading, row)
