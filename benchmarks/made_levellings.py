@@ -55,3 +55,9 @@ def made_levelling(case, seed, step_m, *, shift_m=0.0, sags=0, blunders=2, noise
     wrong = random.choice(len(at_m), blunders, replace=False)
     level_m[wrong] += random.choice([-0.05, 0.05], blunders)
     return Made(at_m, level_m, true_m, grades[1:], np.diff(ends_m), set(at_m[wrong]))
+
+
+def write_levelling(path, at_m, *levels_m, tracks=("Level",)):
+    rows = (";".join(f"{value:.3f}" for value in row) for row in zip(at_m, *levels_m, strict=True))
+    path.write_text("\n".join([";".join(["Chainage, m", *tracks]), *rows]), encoding="utf-8")
+    return path

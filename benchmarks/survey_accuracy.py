@@ -1,6 +1,6 @@
-"""The fit of seeded levellings against their true answers, and its time against the points.
+"""The fit of seeded levellings against their true answers.
 
-Run: python benchmarks/survey_accuracy.py [levellings of each kind]
+Run: python benchmarks/survey_accuracy.py [levellings of each kind] [number of a kind ...]
 """
 
 import sys
@@ -46,5 +46,5 @@ def study(count, step_m, kind):
 
 
 if __name__ == "__main__":
-    for step_m, kind in KINDS:
-        study(int(sys.argv[1]) if len(sys.argv) > 1 else 100, step_m, kind)
+    for number in map(int, sys.argv[2:]) if sys.argv[2:] else range(len(KINDS)):
+        study(int(sys.argv[1]) if sys.argv[1:] else 100, *KINDS[number])

@@ -49,6 +49,10 @@ class Elements:
         # How far each unknown may well be from the design. It decides only where levels are silent.
         self.spreads = np.hstack([1.0, np.full(count + 1, 20.0), np.full(count, 15.0), 500, 500])
 
+    def grades_of(self, free: Mask) -> Mask:
+        """Of these unknowns, the level and the grades."""
+        return free & (np.arange(len(free)) < self.breaks[0])
+
     def rounded_breaks(self, values: Floats) -> tuple[Floats, Floats, Floats]:
         """Each break's chainage, change of grade and tangent."""
         changes = np.diff(values[self.grades])

@@ -11,6 +11,7 @@ import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 
 from optprofile_models.compiled import Floats
+from optprofile_models.survey.elements import USUAL_NOISE_M
 
 # Points are averaged over short stretches, so the work does not grow with their number.
 _STRETCH_M, _MOST_STRETCHES = 1.0, 400
@@ -44,10 +45,14 @@ def _alike(a_m: Floats, b_m: Floats, length_m: float) -> Floats:
 
 @dataclass(frozen=True)
 class Settlement:
-    """`wave_m` is the waves' typical height, and 0 where the levels show none."""
+    """`wave_m` is the waves' typical height, and 0 where the levels show none.
+
+    `cost` is minus twice the log likelihood, but for a constant for each point.
+    """
 
     stretches: Stretches
     misfit_m: Floats
+    cost: float
     noise_m: float
     wave_m: float
     length_m: float
@@ -88,7 +93,7 @@ def settlement_of(stretches: Stretches, misfit_m: Floats, play: Floats) -> Settl
         squares = within + means_m @ cho_solve(factor, means_m, check_finite=False)
         noise_m = max(float(np.sqrt(squares / spare)), _LEAST_NOISE_M)
         cost = squares / noise_m**2 + 2 * (
-            spare * np.log(noise_m) + np.log(factor[0].diagonal()).sum()
+            spare * np.log(noise_m / USUAL_NOISE_M) + np.log(factor[0].diagonal()).sum()
         )
         return cost + (_EVIDENCE if ratio else 0.0), noise_m, ratio * noise_m, length_m
 
@@ -96,5 +101,5 @@ def settlement_of(stretches: Stretches, misfit_m: Floats, play: Floats) -> Settl
     step_m = min(float(np.median(np.diff(at_m))), _WAVE_LENGTHS_M[-1])
     alike = {each: _alike(at_m, at_m, each) for each in _WAVE_LENGTHS_M if each > 0.9 * step_m}
     trials = [tried(ratio, each, alike[each]) for each, ratio in product(alike, _WAVE_TO_NOISE)]
-    _, *best = min(tried(0.0, _WAVE_LENGTHS_M[-1], plain), *trials)
+    best = min(tried(0.0, _WAVE_LENGTHS_M[-1], plain), *trials)
     return Settlement(stretches, means_m, *best)
