@@ -51,7 +51,7 @@ class Elements:
 
     def grades_of(self, free: Mask) -> Mask:
         """Of these unknowns, the level and the grades."""
-        return free & (np.arange(len(free)) < self.breaks[0])
+        return np.asarray(free & (np.arange(len(free)) < self.breaks[0]))
 
     def rounded_breaks(self, values: Floats) -> tuple[Floats, Floats, Floats]:
         """Each break's chainage, change of grade and tangent."""

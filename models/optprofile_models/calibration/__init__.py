@@ -1,0 +1,1 @@
+"""The rolling model fitted to measured runs of single cars."""

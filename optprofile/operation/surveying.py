@@ -1,0 +1,172 @@
+"""From the levelling of an existing hump to a verdict."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from math import hypot, isfinite
+
+import numpy as np
+
+from optprofile.base.out_folder import PathLike
+from optprofile.design.checking import check_shape
+from optprofile.design.levelled import LevelledTrack, cautions, levelled_tracks
+from optprofile.design.result import Result
+from optprofile.design.solving import profile_elements
+from optprofile.operation.survey_result import Blunder, Survey, SurveyedElement, SurveyedTrack
+from optprofile.operation.trials import SpeedLimit, Trials
+from optprofile_models.hump.case import Case
+from optprofile_models.survey.defects import sags, standstills
+from optprofile_models.survey.levelling import LevellingFit
+from optprofile_solvers.replay import Constraint
+
+_BOUNDS = ("grade_min", "grade_max")
+
+
+def survey(
+    case: Case,
+    levelling: PathLike,
+    solver: str = "ipopt",
+    *,
+    crest_at_m: float = 0.0,
+    ipopt: str | None = None,
+) -> Survey:
+    """Fit the case's elements to a levelling, and judge the hump as it lies.
+
+    Args:
+        case: The hump as it was designed.
+        levelling: A table of chainages and levels, with a column or a sheet for each track.
+        solver: The solver that finds the braking.
+        crest_at_m: The crest's chainage in the table, in metres.
+        ipopt: An Ipopt executable to use.
+
+    Returns:
+        The verdict, the park power and the greatest humping speed of real cars over the surveyed
+        shape; each track's grades, blunders and sags; and the fitted `case`.
+
+    Raises:
+        InputError: The table cannot be read, or is not a levelling of this hump.
+
+    Example:
+        >>> import optprofile, pathlib, tempfile
+        >>> case = optprofile.load_case("small-12")
+        >>> levels = [f"{s};{100 - 0.04 * min(s, 25) - 0.002 * s:.3f}" for s in range(0, 200, 5)]
+        >>> levels[30] = "150;99.000"
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     table = pathlib.Path(folder, "levelling.csv")
+        ...     _ = table.write_text("\\n".join(["Chainage, m;Level, m", *levels]))
+        ...     found = optprofile.survey(case, table)
+        >>> 150 in found.blunders_m
+        True
+    """
+    levelled = levelled_tracks(case, levelling, crest_at_m)
+    tracks = tuple(_judged(case, track, solver, ipopt) for track in levelled)
+    limiting, limit = _speed_limit(levelled, solver, ipopt)
+    return Survey(
+        status="pass" if all(track.check.ok for track in tracks) else "fail",
+        name=case.name,
+        reconstruction=case.provenance.reconstruction,
+        solver=tracks[0].check.solver,
+        park_power_m=max(track.check.park_power_m for track in tracks),
+        park_retarders=max(track.check.park_retarders for track in tracks),
+        max_humping_speed_mps=limit.max_humping_speed_mps,
+        crest_at_m=float(crest_at_m),
+        profile=tracks[0].profile,
+        blunders_m=tuple(sorted({each.at_m for track in tracks for each in track.blunders})),
+        limiting_track=limiting,
+        speed_limit=limit,
+        tracks=tracks,
+        case=tracks[0].case,
+        given_case=case,
+    )
+
+
+def _judged(design: Case, track: LevelledTrack, solver: str, ipopt: str | None) -> SurveyedTrack:
+    fit, case = track.fit, track.own_case
+    check = check_shape(case, [fit.shape] * len(case.routes), solver, ipopt)
+    doubtful = tuple(miss for miss in check.misses if -miss.margin <= _doubt(fit, miss))
+    profile = tuple(_elements(design, fit, check, doubtful))
+    check = replace(check, constraints=tuple(c for c in check.constraints if c not in doubtful))
+    check = replace(check, feasible=not check.misses, status="fail" if check.misses else "pass")
+    approach_is_measured = fit.measured[fit.elements.grades[0]]
+    return SurveyedTrack(
+        track=fit.track,
+        routes=tuple(route.name for route in track.routes),
+        points=len(fit.at_m),
+        noise_m=round(fit.settlement.noise_m, 4),
+        crest_level_m=case.crest_level_m or 0.0,
+        approach_grade_permille=case.approach_grade_permille if approach_is_measured else None,
+        profile=profile,
+        blunders=tuple(_blunders(fit)),
+        sags=tuple(sags(fit)),
+        standstills=tuple(s for r in track.routes for s in standstills(design, r, fit.shape)),
+        cautions=tuple(cautions(track)),
+        doubtful=doubtful,
+        check=check,
+        fit=fit,
+        case=track.case,
+    )
+
+
+def _doubt(fit: LevellingFit, miss: Constraint) -> float:
+    """A design often stands on a rule's limit, where noise alone would fail every other one."""
+    if miss.unit != "‰" or miss.number is None:
+        return 0.0
+    uncertainty = fit.noise_share * np.nan_to_num(fit.uncertainty[fit.elements.grades], posinf=0.0)
+    before, own = uncertainty[miss.number - 1 : miss.number + 1]
+    return float(own) if miss.kind in _BOUNDS else hypot(before, own)
+
+
+def _known(uncertainty: float) -> float | None:
+    return round(uncertainty, 3) if isfinite(uncertainty) else None
+
+
+def _elements(
+    design: Case, fit: LevellingFit, check: Result, doubtful: Sequence[Constraint]
+) -> Iterator[SurveyedElement]:
+    of_grades = fit.uncertainty[fit.elements.grades[1:]].tolist()
+    of_ends_m = [*fit.uncertainty[fit.elements.breaks[1:]].tolist(), np.inf]
+    for k, element in enumerate(profile_elements(check.case)):
+        own = [c for c in check.constraints if c.unit == "‰" and c.number == k + 1]
+        limits = {c.kind: c.limit for c in own}
+        missed = [c in doubtful for c in own if c.missed]
+        designed = design.profile[k]
+        # A sorting track has no rule of its own, and its missing bound is only the given grade.
+        is_free = k > 0 and designed.kind in ("park_brake", "yard")
+        yield SurveyedElement(
+            **vars(element),
+            uncertainty_permille=_known(of_grades[k]),
+            end_uncertainty_m=_known(of_ends_m[k]),
+            design_grade_permille=designed.grade_permille,
+            design_length_m=designed.length_m,
+            differs=abs(element.grade_permille - designed.grade_permille) > of_grades[k],
+            min_grade_permille=designed.min_grade_permille if is_free else limits.get("grade_min"),
+            max_grade_permille=designed.max_grade_permille if is_free else limits.get("grade_max"),
+            rules="met" if not missed else "doubtful" if all(missed) else "missed",
+        )
+
+
+def _blunders(fit: LevellingFit) -> Iterator[Blunder]:
+    at_m, level_m = fit.at_m[~fit.good], fit.level_m[~fit.good]
+    off_m = level_m - fit.smoothed_levels_m(at_m)
+    for row in zip(at_m.round(6), level_m.round(6), off_m.round(3), strict=True):
+        yield Blunder(*map(float, row))
+
+
+def _speed_limit(
+    tracks: Sequence[LevelledTrack], solver: str, ipopt: str | None
+) -> tuple[str, SpeedLimit]:
+    """That of the slowest track. Each is first tried at the least so far, which mostly ends it."""
+
+    def trials(track: LevelledTrack) -> Trials:
+        return Trials(solver, ipopt, {route.name: track.fit.shape for route in track.routes})
+
+    name, limit = tracks[0].fit.track, trials(tracks[0]).speed_limit(tracks[0].own_case)
+    waiting = list(tracks[1:])
+    while waiting and (speed_mps := limit.max_humping_speed_mps) is not None:
+        track = waiting.pop(0)
+        case = track.own_case.replace(humping_speed_mps=speed_mps)
+        own = trials(track).speed_limit(case, speed_mps)
+        if own.max_humping_speed_mps != speed_mps:
+            # A slower push may stall a car on a track that has passed.
+            name, limit = track.fit.track, own
+            waiting = [other for other in tracks if other is not track]
+    return name, limit

@@ -1,0 +1,105 @@
+"""`survey` on the sample, whose truth is known, and on invented levellings."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from made_levellings import sag_m, true_levels_m, write_levelling
+from optprofile import check, load_case
+from optprofile.operation.capacity import capacity
+from optprofile.operation.surveying import survey
+
+SAMPLE = Path(__file__).parents[1] / "data" / "levelling.csv"
+# The sample was made with these grades and 3 mm of noise, and its level at 205 m is 0.3 m too high.
+TRUE = [43, 29, 15, 9.5, 8.2, 2.9, 1.5, 0.6]
+BREAKS_M = [0, 30, 52, 83, 119, 163, 295, 317]
+AT_M = np.arange(-20, 368, 2.5)
+CASE = load_case("large-32")
+
+
+def with_grades(case, grades):
+    pairs = zip(case.profile, grades, strict=True)
+    return case.replace(rolling="axles", profile=[e.replace(grade_permille=i) for e, i in pairs])
+
+
+def levels_m(grades, seed=0):
+    noise = np.random.default_rng(seed).normal(0, 0.003, len(AT_M))
+    return true_levels_m(AT_M, [-8, *grades], BREAKS_M) + noise
+
+
+def test_the_sample(cli, tmp_path):
+    ran = cli("survey", "large-32", SAMPLE, "--json", "--out", tmp_path)
+    found, truth = ran.json, with_grades(CASE, TRUE)
+    assert (ran.code, found["status"], found["blunders_m"]) == (1, "fail", [205])
+    for element, grade in zip(found["profile"], TRUE, strict=True):
+        assert abs(element["grade_permille"] - grade) <= min(element["uncertainty_permille"], 0.5)
+    assert [e["differs"] for e in found["profile"]] == [True] * 6 + [False] * 2
+    # The switch zone may have 2.5‰.
+    assert [k for k, e in enumerate(found["profile"], 1) if e["rules"] != "met"] == [6]
+    assert found["tracks"][0]["blunders"][0]["off_by_m"] == pytest.approx(0.3, abs=0.01)
+    assert found["park_power_m"] == pytest.approx(check(truth).park_power_m, abs=0.01)
+    most_mps = capacity(truth).max_humping_speed_mps
+    assert found["max_humping_speed_mps"] == pytest.approx(most_mps, abs=0.03)
+
+    assert json.loads((tmp_path / "survey.json").read_text(encoding="utf-8")) == found
+    fitted = load_case(tmp_path / "case.toml")
+    assert fitted.crest_level_m == pytest.approx(152.4, abs=0.01)
+    assert check(fitted).park_power_m == pytest.approx(found["park_power_m"], abs=0.002)
+    assert (tmp_path / "survey.png").read_bytes().startswith(b"\x89PNG")
+    assert "149.483" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_cars_roll_over_a_hollow_that_the_elements_do_not_show(tmp_path):
+    """The track is built as designed, and then sinks by 0.15 m where the park position ends."""
+    grades = [element.grade_permille for element in CASE.profile]
+    sunk_m = levels_m(grades) - sag_m(AT_M, 321, 40, 0.15)
+    found = survey(CASE, write_levelling(tmp_path / "sunk.csv", AT_M, sunk_m))
+    # A car's axles lie 4.3 m from the bottom on average, where the hollow is 0.133 m deep.
+    expected_m = check(with_grades(CASE, grades)).park_power_m + 0.133
+    assert found.park_power_m == pytest.approx(expected_m, abs=0.005)
+    assert abs(check(found.case).park_power_m - expected_m) > 0.01
+    assert found.blunders_m == ()
+
+
+def test_noise_does_not_fail_a_grade_that_stands_on_its_limit(tmp_path):
+    case = with_grades(CASE, [45, 27, 13, 11, 7, 1.5, 1.5, 0.6])
+    for second_permille, rules in ((6.95, "doubtful"), (6.5, "missed")):
+        exact_m = true_levels_m(
+            AT_M, [-8, 45, 27, 13, 11, second_permille, 1.5, 1.5, 0.6], BREAKS_M
+        )
+        exact_m += 0.003 * (-1) ** np.arange(len(AT_M))
+        found = survey(case, write_levelling(tmp_path / "levels.csv", AT_M, exact_m))
+        assert (found.profile[4].rules, found.ok) == (rules, rules == "doubtful")
+
+
+def test_the_worst_track_decides(cli, tmp_path):
+    grades = [45, 30, 14, 11, 7.5, 1.5, 1.5, 0.6]
+    steeper = [*grades[:5], 2.4, 1.5, 0.6]
+    path, easy_m = tmp_path / "two.csv", levels_m(steeper, 1)
+    easy_m[100] += 0.05
+    write_levelling(path, AT_M + 700, easy_m, levels_m(grades), tracks=("easy", "hard"))
+    found = cli("survey", "two-routes", path, "--crest-at-m", "700", "--json").json
+    hard, easy = found["tracks"]
+    assert (hard["routes"], easy["routes"]) == (["hard"], ["easy"])
+    assert (found["blunders_m"], found["limiting_track"]) == ([AT_M[100]], "easy")
+    assert found["profile"][5]["grade_permille"] == pytest.approx(1.5, abs=0.05)
+    case = with_grades(load_case("two-routes"), steeper)
+    truth = check(case.replace(routes=[case.route("easy")]))
+    assert found["park_power_m"] == pytest.approx(truth.park_power_m, abs=0.01)
+
+
+def test_what_is_not_levelled_is_said_in_ukrainian(cli, tmp_path):
+    at_m, level_m = AT_M[AT_M < 250], levels_m(TRUE)[AT_M < 250]
+    path = write_levelling(tmp_path / "part.csv", [-90, *at_m], [150, *level_m])
+    told = " ".join(cli("survey", "large-32", path, "--lang", "uk").out.split())
+    assert "зберігають проєктний ухил: 7, 8" in told
+    assert "Між 247,5 і 367 м немає" in told
+    assert "за кінцем профілю: 1" in told
+
+
+def test_the_levelling_is_never_overwritten(cli, tmp_path):
+    (path := tmp_path / "survey.json").write_bytes(SAMPLE.read_bytes())
+    ran = cli("survey", "large-32", path, "--out", tmp_path)
+    assert (ran.code, path.read_bytes()) == (2, SAMPLE.read_bytes())
