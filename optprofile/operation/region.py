@@ -7,17 +7,18 @@ from optprofile.design.solving import checked
 from optprofile_models.errors import InputError
 from optprofile_models.hump.cars import Runner
 from optprofile_models.hump.case import Case
-from optprofile_models.hump.layout import route_layout
 from optprofile_models.hump.plan import Route
 from optprofile_models.hump.traffic import MAX_CAR_MASS_T, MIN_CAR_MASS_T
 from optprofile_models.operation.cut_group import (
     GroupCar,
     Limit,
+    Neighbour,
     Rolled,
     Rule,
     group_walk_s,
     is_parting,
 )
+from optprofile_models.operation.destinations import parting_layouts, route_across
 from optprofile_models.operation.exit_region import Boundary, Plane
 from optprofile_models.operation.yard import fleet_car
 
@@ -33,6 +34,7 @@ class Cut:
     Unless `within_limits`, no braking keeps the car's own limits, and this is the nearest.
     """
 
+    route: str
     mass_t: float
     resistance_npkn: float
     first_exit_mps: float
@@ -91,15 +93,24 @@ def region(
     if humping_speed_mps is not None:
         case = case.replace(humping_speed_mps=humping_speed_mps)
     way = case.route(route)
-    layout = route_layout(case, way)
-    parting, runners = _parting(way, switches), _runners(case, masses_t)
-    first, middle, third = (GroupCar(case, layout, weather, runner) for runner in runners)
+    parting, runners, layouts = (
+        _parting(way, switches),
+        _runners(case, masses_t),
+        parting_layouts(case),
+    )
+    before, after = (route_across(case, way.name, number - 1) for number in parting)
+    first, middle, third = (
+        GroupCar(case, layouts[name], weather, runner)
+        for name, runner in zip((before, way.name, after), runners, strict=True)
+    )
     ahead, ahead_is_within = Plane(first, first.own_rules()).extreme(fast=True)
     behind, behind_is_within = Plane(third, third.own_rules()).extreme(fast=False)
-    intervals = middle.interval_rules(ahead, behind, parting)
+    intervals = middle.interval_rules(
+        Neighbour(first, ahead, parting[0] - 1), Neighbour(third, behind, parting[1] - 1)
+    )
     plane = Plane(middle, [*middle.own_rules(), *intervals])
     spans = plane.spans()
-    has_skates = layout.skates is not None
+    has_skates = layouts[way.name].skates is not None
     return Region(
         name=case.name,
         reconstruction=case.provenance.reconstruction,
@@ -156,6 +167,7 @@ def _runners(case: Case, masses_t: Sequence[float]) -> list[Runner]:
 
 def _cut(runner: Runner, car: GroupCar, run: Rolled, within_limits: bool) -> Cut:
     return Cut(
+        route=car.route,
         mass_t=runner.mass_t,
         resistance_npkn=runner.basic_resistance_npkn,
         first_exit_mps=car.exit_mps(run, "first"),

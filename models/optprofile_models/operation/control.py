@@ -9,7 +9,7 @@ to the cut ahead demands it. The park position aims at the standing cars.
 from math import inf, sqrt
 from typing import NamedTuple
 
-from optprofile_models.compiled import Floats, formula
+from optprofile_models.compiled import Floats, in_place
 from optprofile_models.hump.layout import retarder_share_m
 from optprofile_models.operation.forecast import Forecast, look_ahead
 from optprofile_models.operation.pairs import passing
@@ -43,18 +43,18 @@ class Task(NamedTuple):
     braking_m: Floats
 
 
-@formula
+@in_place
 def full_power_m(position: Record) -> float:
     power_m: float = position.retarders * position.each_m
     return power_m
 
 
-@formula
+@in_place
 def last_on_descent(positions: Table) -> int:
     return 1 if positions[1].on_descent else 0
 
 
-@formula
+@in_place
 def share_out(position: Record, total_m: float, least_m: Floats, braking_m: Floats) -> None:
     for k in range(position.retarders):
         behind_m = (position.retarders - 1 - k) * position.each_m
@@ -62,7 +62,7 @@ def share_out(position: Record, total_m: float, least_m: Floats, braking_m: Floa
         braking_m[position.first + k] = max(share_m, least_m[position.first + k])
 
 
-@formula
+@in_place
 def guard_entries(forecast: Forecast, task: Task, working: Working, position: Record) -> bool:
     """Let each retarder take what keeps the next one of its position within its entry speed.
 
@@ -88,7 +88,7 @@ def guard_entries(forecast: Forecast, task: Task, working: Working, position: Re
     return is_guarded
 
 
-@formula
+@in_place
 def choose_braking(forecast: Forecast, task: Task, working: Working, index: int) -> float:
     """The energy height that a position should take. Its retarders are left set to it."""
     position = task.positions[index]
@@ -107,7 +107,7 @@ def choose_braking(forecast: Forecast, task: Task, working: Working, index: int)
     return chosen_m
 
 
-@formula
+@in_place
 def _wants_more(forecast: Forecast, task: Task, working: Working, index: int) -> bool:
     """Each reason for more braking holds up to some amount and not beyond, so halving finds it."""
     positions, trace, aim_mps = task.positions, forecast.trace, working.coupling_aim_mps
@@ -137,7 +137,7 @@ def _wants_more(forecast: Forecast, task: Task, working: Working, index: int) ->
     )
 
 
-@formula
+@in_place
 def _look_with_later(forecast: Forecast, task: Task, index: int, until: int, share: float) -> None:
     """Look ahead with this share of the power of the later positions, up to `until`."""
     for k in range(index + 1, until):
@@ -149,7 +149,7 @@ def _look_with_later(forecast: Forecast, task: Task, index: int, until: int, sha
         task.braking_m[retarder] = 0.0
 
 
-@formula
+@in_place
 def _surely_arrives(leaving: Record, end: Record, working: Working) -> bool:
     """Whether the cut has energy to spare for the errors after the last descent position."""
     # Standard deviations of half of v².
@@ -160,7 +160,7 @@ def _surely_arrives(leaving: Record, end: Record, working: Working) -> bool:
     return bool(end.speed_mps**2 > working.coupling_aim_mps**2 + spare)
 
 
-@formula
+@in_place
 def _too_slow(trace: Table, first: int, last: int, least_mps: float) -> bool:
     slowing = False
     for k in range(first, last):
@@ -168,7 +168,7 @@ def _too_slow(trace: Table, first: int, last: int, least_mps: float) -> bool:
     return slowing
 
 
-@formula
+@in_place
 def _too_fast(trace: Table, entries: Table, position: Record, miss_mps: float) -> bool:
     """Whether the cut enters any retarder of a later position too fast."""
     over = False
@@ -179,7 +179,7 @@ def _too_fast(trace: Table, entries: Table, position: Record, miss_mps: float) -
     return over
 
 
-@formula
+@in_place
 def _arrival_s(trace: Table, leaving: Record, at_m: float, miss_mps: float) -> float:
     """When the cut reaches a chainage if it leaves its position that much too fast."""
     time_s = passing(trace, at_m)[1]
@@ -188,7 +188,7 @@ def _arrival_s(trace: Table, leaving: Record, at_m: float, miss_mps: float) -> f
     return time_s
 
 
-@formula
+@in_place
 def _too_early(
     trace: Table, not_before: Table, position: Record, until_m: float, miss_mps: float
 ) -> bool:
@@ -201,7 +201,7 @@ def _too_early(
     return early
 
 
-@formula
+@in_place
 def _in_time(
     trace: Table, not_after: Table, now_m: float, leaving: Record, miss_mps: float
 ) -> bool:
@@ -213,7 +213,7 @@ def _in_time(
     return True
 
 
-@formula
+@in_place
 def carry_out(forecast: Forecast, task: Task, position: Record, miss_mps: float) -> None:
     """Turn the chosen braking into what the position really takes.
 

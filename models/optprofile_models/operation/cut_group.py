@@ -1,10 +1,10 @@
-"""Three cars in a row on one route, and the limits on the braking of each."""
+"""Three cars in a row, and the limits on the braking of each."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from itertools import starmap
 from math import ceil, sqrt
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, Self
 
 import numpy as np
 from scipy.optimize import brentq
@@ -12,9 +12,15 @@ from scipy.optimize import brentq
 from optprofile_models.compiled import Floats
 from optprofile_models.hump.cars import Runner
 from optprofile_models.hump.case import Case
-from optprofile_models.hump.layout import EntryLimit, Place, RouteLayout, retarder_share_m
+from optprofile_models.hump.layout import (
+    BrakePosition,
+    EntryLimit,
+    Place,
+    RouteLayout,
+    retarder_share_m,
+)
 from optprofile_models.hump.plan import Position
-from optprofile_models.hump.skate_zone import longest_walk_s, skate_zone, walk_s
+from optprofile_models.hump.skate_zone import SkateZone, longest_walk_s, skate_zone, walk_s
 from optprofile_models.programme.rolling_rules import LEAST_MOVING_MPS
 from optprofile_models.rolling.car import runner_gravity_mps2, runner_reach_m
 from optprofile_models.rolling.cells import nodes_at
@@ -110,29 +116,39 @@ def _limit(kind: LimitKind, place: Place | None) -> Limit:
     return Limit(kind, place.subject, place.position, place.number, place.at_m)
 
 
+def _share_of(position: BrakePosition, layout: RouteLayout) -> int:
+    """Skates behind park retarders come after these three, and are never laid."""
+    return ("first", "second", "park").index(position.position) + (position in layout.park[1:])
+
+
 class GroupCar:
-    """One car of a group. All three are of one size, and roll as the route does."""
+    """One car of a group. All three are of one size, and each rolls on its own route."""
 
     def __init__(self, case: Case, layout: RouteLayout, weather: str, car: Runner) -> None:
-        self._case, self._layout, self._car = case, layout, car
-        reach_m = runner_reach_m(case, car)
-        passages = [p for n in range(len(layout.switches)) for p in self._passages(n)]
+        self._case, self._layout, self._car, self.route = case, layout, car, layout.route.name
+        reach_m, self._size_m = runner_reach_m(case, car), (car.length_m, car.wheelbase_m)
         count = ceil(layout.switches[-1].end_m / car.length_m * _MARKS_PER_CAR) + _MARKS_PER_CAR
         self._marks_m = np.arange(count + 1) * car.length_m / _MARKS_PER_CAR
         entries_m = {entry: entry.start_m - reach_m for entry in layout.entry_limits}
         exits_m = {each.position: each.end_m + reach_m for each in layout.positions}
+        exits_m.setdefault("second", exits_m["first"])
         clear_m = layout.park[-1].end_m + car.wheelbase_m / 2
         marks_m = [clear_m, *self._marks_m, *entries_m.values(), *exits_m.values()]
-        marks_m += [at_m for each in passages for at_m in (each.arrive_m, each.leave_m)]
+        for each in layout.separating:
+            # Behind a turnout, this car reaches a fouling point at the chainage where it clears it.
+            own = replace(each, start_m=each.place.at_m)
+            marks_m += [*each.occupied_m(*self._size_m), *own.occupied_m(*self._size_m)]
+        if zone := self._skate_zone():
+            marks_m += [at_m - car.wheelbase_m / 2 for at_m in (zone.control_m, zone.braking_m)]
         self._run = case_run(case, layout.route, [car], weather, marks_m, on_axles=case.on_axles)
         self._entries = {entry: self._node(at_m) for entry, at_m in entries_m.items()}
         self._exits = {position: self._node(at_m) for position, at_m in exits_m.items()}
         self._clear = self._node(clear_m)
-        # For each retarder: its position's place and whole power, the power behind it, its own.
+        # For each retarder: its share, its position's power, the power behind it, and its own.
         places, *self._powers_m = np.array(
             [
-                (k, each.power_m, behind * each.each_m, each.each_m)
-                for k, each in enumerate(layout.positions)
+                (_share_of(each, layout), each.power_m, behind * each.each_m, each.each_m)
+                for each in layout.positions
                 for behind in reversed(range(len(each.retarders)))
             ]
         ).T
@@ -211,60 +227,70 @@ class GroupCar:
         park = Limit("clearing", "skate" if self._layout.skates else "park")
         return [Rule(Limit("no_stall"), False, moving), Rule(park, False, clearing)]
 
-    def interval_rules(self, ahead: Rolled, behind: Rolled, switches: Sequence[int]) -> list[Rule]:
-        """The intervals to both neighbours, from which the car parts at these two switches."""
-
+    def interval_rules(self, ahead: "Neighbour", behind: "Neighbour") -> list[Rule]:
         def after(place: Place | None, spare_s: _Spare) -> Rule:
-            return Rule(_limit("ahead", place), True, lambda run: spare_s(ahead, run))
+            return Rule(_limit("ahead", place), True, lambda run: spare_s(ahead.run, run))
 
         def before(place: Place | None, spare_s: _Spare) -> Rule:
-            return Rule(_limit("behind", place), False, lambda run: spare_s(run, behind))
+            return Rule(_limit("behind", place), False, lambda run: spare_s(run, behind.run))
 
         return [
-            *starmap(after, self._intervals(switches[0] - 1)),
-            *starmap(before, self._intervals(switches[1] - 1)),
+            *starmap(after, ahead.car._intervals(self, ahead.parting)),
+            *starmap(before, self._intervals(behind.car, behind.parting)),
         ]
 
-    def _intervals(self, parting: int) -> Iterator[tuple[Place | None, _Spare]]:
-        yield from ((passage.place, self._spare_s(passage)) for passage in self._passages(parting))
+    def _intervals(self, follower: Self, parting: int) -> Iterator[tuple[Place | None, _Spare]]:
+        for passage in self._passages(follower, parting):
+            yield passage.place, self._spare_s(follower, passage)
         shared = np.count_nonzero(self._marks_m <= self._layout.switches[parting].start_m)
-        nodes = nodes_at(self._run.cells, self._marks_m)
-        rear, front = nodes[:shared], nodes[_MARKS_PER_CAR : shared + _MARKS_PER_CAR]
+        rear = nodes_at(follower._run.cells, self._marks_m[:shared])
+        front = nodes_at(self._run.cells, self._marks_m[_MARKS_PER_CAR : shared + _MARKS_PER_CAR])
         crest_s = self._car.length_m / self._case.humping_speed_mps
 
-        def gap_s(leader: Rolled, follower: Rolled) -> float:
-            lead_s = follower.states["time_s"][rear] - leader.states["time_s"][front]
+        def gap_s(ahead: Rolled, behind: Rolled) -> float:
+            lead_s = behind.states["time_s"][rear] - ahead.states["time_s"][front]
             return float(crest_s + lead_s.min())
 
         yield None, gap_s
 
-    def _spare_s(self, passage: _Passage) -> _Spare:
-        arrive, leave = map(self._node, (passage.arrive_m, passage.leave_m))
+    def _spare_s(self, follower: Self, passage: _Passage) -> _Spare:
+        arrive, leave = follower._node(passage.arrive_m), self._node(passage.leave_m)
         start_s = self._car.length_m / self._case.humping_speed_mps - passage.needed_s
         exit_mps = self._case.skates.exit_speed_mps
 
-        def spare_s(leader: Rolled, follower: Rolled) -> float:
-            free_s = leader.states["time_s"][leave]
+        def spare_s(ahead: Rolled, behind: Rolled) -> float:
+            free_s = ahead.states["time_s"][leave]
             if passage.clearing_m:
-                speed_mps = leader.states["speed_mps"][leave]
+                speed_mps = ahead.states["speed_mps"][leave]
                 free_s += travel_time_s(passage.clearing_m, speed_mps, exit_mps)
-            return float(start_s + follower.states["time_s"][arrive] - free_s)
+            return float(start_s + behind.states["time_s"][arrive] - free_s)
 
         return spare_s
 
-    def _passages(self, parting: int) -> Iterator[_Passage]:
-        """What must be set anew between two cars that part at this switch, counted from 0."""
-        car, layout = self._car, self._layout
-        for each in layout.separating:
+    def _skate_zone(self) -> SkateZone | None:
+        if self._layout.skates is None:
+            return None
+        return skate_zone(self._layout.retarders, self._case.skates, self._car.wheelbase_m)
+
+    def _passages(self, follower: Self, parting: int) -> Iterator[_Passage]:
+        """What must be set anew behind this car, for one that parts from it at this switch."""
+        for each in self._layout.separating:
             if parting in each.partings:
-                occupied_m = each.occupied_m(car.length_m, car.wheelbase_m)
-                yield _Passage(each.place, *occupied_m, each.needed_s)
-        if layout.skates and (needed_s := group_walk_s(self._case)) is not None:
-            zone = skate_zone(layout.retarders, self._case.skates, car.wheelbase_m)
+                yield _Passage(each.place, *each.occupied_m(*self._size_m), each.needed_s)
+        zone, next_zone = self._skate_zone(), follower._skate_zone()
+        if zone and next_zone and (needed_s := group_walk_s(self._case)) is not None:
             yield _Passage(
-                layout.entry_limits[-1].place,
-                zone.control_m - car.wheelbase_m / 2,
-                zone.braking_m - car.wheelbase_m / 2,
+                self._layout.entry_limits[-1].place,
+                next_zone.control_m - self._car.wheelbase_m / 2,
+                zone.braking_m - self._car.wheelbase_m / 2,
                 needed_s,
                 zone.clearing_m,
             )
+
+
+class Neighbour(NamedTuple):
+    """A car as it rolls, and the switch, counted from 0, that parts it from the middle one."""
+
+    car: GroupCar
+    run: Rolled
+    parting: int

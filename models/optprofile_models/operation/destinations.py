@@ -1,16 +1,19 @@
-"""Which route serves a sorting track, and at which switch the ways to two tracks part.
+"""Which route serves a sorting track, and where the ways to two tracks part.
 
-A case draws only a few routes. The tracks, counted across the yard, are taken to hang on a
-symmetric ladder that halves them at every switch, and each route stands for a block of them.
+A plan tells both. A case with `routes` draws only a few of them: its tracks, counted across the
+yard, are taken to hang on a symmetric ladder that halves them at every switch, and each route
+stands for a block of them.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from optprofile_models.compiled import Ints
 from optprofile_models.hump.case import Case
-from optprofile_models.hump.layout import RouteLayout, route_layouts
+from optprofile_models.hump.layout import Place, RouteLayout, SeparatingElement, route_layouts
+from optprofile_models.hump.tree.throat import forks
 
 _MOST_GUESSED_TRACKS = 64
 
@@ -24,8 +27,47 @@ class Destinations(NamedTuple):
 
 
 def destinations(case: Case) -> Destinations:
-    layouts = list(route_layouts(case).values())
+    layouts = list(parting_layouts(case).values())
     return Destinations(layouts, blocks(track_count(case), len(layouts)), parting_switches(case))
+
+
+def parting_layouts(case: Case) -> dict[str, RouteLayout]:
+    """`route_layouts`. With a plan, each turnout has its own fouling point.
+
+    That element starts where a follower on the other branch would foul this route, and ends where
+    a leader on this route is clear. Each chainage is along that cut's own route.
+    """
+    layouts, reserve_s = route_layouts(case), case.limits.interval_reserve_s
+    if case.plan is None:
+        return layouts
+    elements = {
+        name: [each for each in layout.separating if not each.counts_the_body]
+        for name, layout in layouts.items()
+    }
+    for fork in forks(case):
+        partings, points_m = (
+            range(fork.index, fork.index + 1),
+            (fork.left_fouling_m, fork.right_fouling_m),
+        )
+        for names, (own_m, other_m) in ((fork.left, points_m), (fork.right, points_m[::-1])):
+            place = Place("fouling_point", own_m)
+            for name in names:
+                elements[name].append(SeparatingElement(place, other_m, own_m, reserve_s, partings))
+    return {
+        name: replace(layout, separating=tuple(sorted(elements[name], key=lambda e: e.start_m)))
+        for name, layout in layouts.items()
+    }
+
+
+def route_across(case: Case, route: str, switch: int) -> str:
+    """The nearest route that parts from this one at its switch, counted from 0.
+
+    Without a plan, the route itself stands for it.
+    """
+    for fork in forks(case):
+        if fork.index == switch and route in fork.left + fork.right:
+            return fork.right[0] if route in fork.left else fork.left[-1]
+    return route
 
 
 def track_count(case: Case) -> int:
@@ -45,6 +87,19 @@ def parting_switches(case: Case) -> Ints:
 
     Switches count from 0. It is -1 for one and the same track.
     """
+    return _guessed_partings(case) if case.plan is None else _partings_of_plan(case)
+
+
+def _partings_of_plan(case: Case) -> Ints:
+    track = {route.name: k for k, route in enumerate(case.routes)}
+    switch = np.full((len(track), len(track)), -1, np.int64)
+    for fork in forks(case):
+        left, right = ([track[name] for name in side] for side in (fork.left, fork.right))
+        switch[np.ix_(left, right)] = switch[np.ix_(right, left)] = fork.index
+    return switch
+
+
+def _guessed_partings(case: Case) -> Ints:
     tracks = track_count(case)
     levels = _parting_levels(tracks)
     deepest = max(int(levels.max()), 1)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optprofile_models.compiled import Floats, formula
+from optprofile_models.compiled import Floats, formula, in_place
 from optprofile_models.operation.pairs import TRACE
 from optprofile_models.rolling.cells import row_before
 from optprofile_models.rolling.grades import grade_at, stretch_end_m
@@ -73,7 +73,7 @@ def lay_forecast(run: Run, kept_m: Floats, retarders: int) -> Forecast:
     return Forecast(steps[: count + 1], held_mm, trace[: count + 1])
 
 
-@formula
+@in_place
 def _average(cells: Table, mean: Record) -> None:
     """Make `mean` one straight cell in place of all but the last of these."""
     length_m = cells[len(cells) - 1].start_m - cells[0].start_m
@@ -91,7 +91,7 @@ def _average(cells: Table, mean: Record) -> None:
     mean.snow, mean.descent = snow, descent
 
 
-@formula
+@in_place
 def _linearise(run: Run, cell: Record, step_m: float, step: Record) -> None:
     car, grades, at_m, end_m = run.car, run.grades, cell.start_m, cell.start_m + step_m
     slow, fast = _DESCENT_MPS if cell.descent > 0.999 else _TRACK_MPS
@@ -109,7 +109,7 @@ def _linearise(run: Run, cell: Record, step_m: float, step: Record) -> None:
         at_m, row = to_m, row + 1
 
 
-@formula
+@in_place
 def measure(forecast: Forecast, real: Table, last: int) -> None:
     """Tell the forecast how the cut has really run as far as a step."""
     for step in range(last + 1):
@@ -117,7 +117,7 @@ def measure(forecast: Forecast, real: Table, last: int) -> None:
         row.speed_mps, row.time_s = seen.speed_mps, seen.time_s
 
 
-@formula
+@in_place
 def look_ahead(
     forecast: Forecast, first: int, last: int, error_npkn: float, braking_m: Floats
 ) -> None:
@@ -143,7 +143,7 @@ def look_ahead(
         ahead.speed_mps, ahead.time_s = speed_mps, time_s
 
 
-@formula
+@in_place
 def energy_taken_m(forecast: Forecast, position: Record, braking_m: Floats) -> float:
     """What a position takes from the whole cut, from the step at which it acts."""
     taken_mm = 0.0

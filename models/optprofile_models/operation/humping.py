@@ -1,10 +1,11 @@
 """Humping whole trains: each cut rolls under the control rule, and is judged against its leader."""
 
 from math import inf, nan
+from typing import NamedTuple
 
 import numpy as np
 
-from optprofile_models.compiled import formula, kernel
+from optprofile_models.compiled import Floats, in_place, kernel
 from optprofile_models.hump.case import Case
 from optprofile_models.operation.control import (
     Task,
@@ -16,6 +17,7 @@ from optprofile_models.operation.control import (
     share_out,
 )
 from optprofile_models.operation.forecast import (
+    Forecast,
     energy_taken_m,
     lay_forecast,
     look_ahead,
@@ -42,7 +44,7 @@ from optprofile_models.operation.throughput import KMH_PER_MPS
 from optprofile_models.operation.trains import Trains
 from optprofile_models.operation.yard import NO_WORKER, Working, Yard, build_working, traffic_car
 from optprofile_models.rolling.car import coupled_axles, coupled_constants, vehicles
-from optprofile_models.rolling.integrator import roll_on, set_braking
+from optprofile_models.rolling.integrator import Run, roll_on, set_braking
 from optprofile_models.rolling.tables import Record, Table, car_in, fields
 from optprofile_models.rolling.trajectory import lay_run
 
@@ -66,6 +68,15 @@ OUTCOME = fields(
 _WORKER = fields(free_s=float, track=int)
 
 
+class _Duty(NamedTuple):
+    """Who lays a cut's skate, if the case has a staff, and where he must be waiting."""
+
+    worker: Record
+    is_staffed: bool
+    track: int
+    control_m: float
+
+
 def hump_trains(case: Case, yard: Yard, trains: Trains) -> Table:
     """The outcome of each cut."""
     cars = np.repeat(vehicles([traffic_car(case)]), len(trains.mass_t))
@@ -82,7 +93,6 @@ def hump_trains(case: Case, yard: Yard, trains: Trains) -> Table:
 def _hump(
     yard: Yard, working: Working, trains: Trains, cars: Table, crews: Table, outcomes: Table
 ) -> None:
-    """One long function, since Numba compiles the integrator again for each one above it."""
     speed_mps, train = working.humping_speed_mps, -1
     leader = expected = nobody = Passage(np.empty(0, TRACE), yard.elements[:0], 0.0, 0.0, 0.0)
     for index in range(len(outcomes)):
@@ -127,49 +137,13 @@ def _hump(
             np.zeros(retarders),
         )
 
-        # Roll from position to position, and on to the standing cars.
-        node, end, planned = len(run.cells) * 0, len(forecast.trace) - 1, own.trace
-        stop_m, stop_s, skated, worker = inf, inf, False, yard.worker_of_track[track]
-        for k in range(last + 2):
-            position = positions[min(k, last)]
-            to_node = forecast.steps[position.acts].node if k <= last else len(run.cells) - 1
-            stop_m, stop_s = roll_on(run, node, to_node, run.states[node].speed_mps)
-            note_run(own.trace, run.states, node, to_node)
-            if stop_m < inf or k > last:
-                break
-            node = to_node
-            measure(forecast, own.trace, position.acts)
-            if position.is_park_skate:
-                look_ahead(forecast, position.acts, end, task.error_npkn, task.braking_m)
-                skated = forecast.trace[end].speed_mps > MAX_COUPLING_MPS
-                seen_m = min(route.control_m - base_m / 2, own.trace[node].start_m)
-                seen_s = crest_s + passing(own.trace, seen_m)[1]
-                if worker != NO_WORKER and not _walks(crews[train, worker], track, seen_s, working):
-                    outcome.skate_missed, skated = skated, False
-                if not skated:
-                    continue
-            is_guarded = guard_entries(forecast, task, working, position)
-            chosen_m = choose_braking(forecast, task, working, k)
-            if chosen_m > 0.0 or is_guarded:
-                miss_mps = trains.exit_errors[index, k] * working.exit_speed_error_mps
-                carry_out(forecast, task, position, miss_mps)
-                set_braking(run, task.braking_m)
-            if k > descent:
-                outcome.park_m += energy_taken_m(forecast, position, task.braking_m)
-                outcome.park_full = k == last and chosen_m == full_power_m(position)
-            elif k == descent:
-                # How it should run on guides the next cut. The park position slows a long cut
-                # while its tail is still among the switches.
-                park = positions[k + 1]
-                look_ahead(forecast, position.acts, end, task.error_npkn, task.braking_m)
-                if forecast.trace[park.acts].start_m < task.not_after[-1].start_m:
-                    choose_braking(forecast, task, working, k + 1)
-                    look_ahead(forecast, position.acts, end, task.error_npkn, task.braking_m)
-                    share_out(park, 0.0, task.least_m, task.braking_m)
-                planned = forecast.trace.copy()
-        if skated and worker != NO_WORKER:
-            left_s = passing(own.trace, positions[last].end_m + base_m / 2)[1]
-            crews[train, worker].free_s = crest_s + min(left_s, stop_s)
+        planned = Passage(forecast.trace.copy(), elements, length_m, base_m, crest_s)
+        worker = yard.worker_of_track[track]
+        duty = _Duty(crews[train, max(worker, 0)], worker != NO_WORKER, track, route.control_m)
+        errors = trains.exit_errors[index]
+        stop_m, is_planned = _work(
+            run, own, forecast, task, working, errors, duty, planned, outcome
+        )
 
         _note_end(outcome, own, entries, stop_m, route.clear_m)
         if outcome.parting >= 0:
@@ -177,19 +151,81 @@ def _hump(
         if index > trains.first_cut[train]:
             park_m = positions[descent + 1].start_m
             outcome.caught_up = catches_up(leader, own, outcome.parting, park_m)
-        leader, expected = own, Passage(planned, elements, length_m, base_m, crest_s)
+        leader, expected = own, planned if is_planned else own
 
 
-@formula
-def _walks(worker: Record, track: int, needed_s: float, working: Working) -> bool:
+@in_place
+def _work(
+    run: Run,
+    own: Passage,
+    forecast: Forecast,
+    task: Task,
+    working: Working,
+    exit_errors: Floats,
+    duty: _Duty,
+    planned: Passage,
+    outcome: Record,
+) -> tuple[float, bool]:
+    """Roll a cut from position to position, and on to the standing cars.
+
+    Returns where it stops, and whether it got far enough for `planned` to be filled.
+    """
+    positions, half_m = task.positions, own.wheelbase_m / 2
+    last, descent, end = len(positions) - 1, last_on_descent(positions), len(forecast.trace) - 1
+    node, stop_m, stop_s, skated, is_planned = forecast.steps[0].node, inf, inf, False, False
+    for k in range(last + 2):
+        position = positions[min(k, last)]
+        to_node = forecast.steps[position.acts].node if k <= last else len(run.cells) - 1
+        stop_m, stop_s = roll_on(run, node, to_node, run.states[node].speed_mps)
+        note_run(own.trace, run.states, node, to_node)
+        if stop_m < inf or k > last:
+            break
+        node = to_node
+        measure(forecast, own.trace, position.acts)
+        if position.is_park_skate:
+            look_ahead(forecast, position.acts, end, task.error_npkn, task.braking_m)
+            skated = forecast.trace[end].speed_mps > MAX_COUPLING_MPS
+            seen_s = passing(own.trace, min(duty.control_m - half_m, own.trace[node].start_m))[1]
+            if duty.is_staffed and not _walks(duty, own.crest_s + seen_s, working):
+                outcome.skate_missed, skated = skated, False
+            if not skated:
+                continue
+        is_guarded = guard_entries(forecast, task, working, position)
+        chosen_m = choose_braking(forecast, task, working, k)
+        if chosen_m > 0.0 or is_guarded:
+            carry_out(forecast, task, position, exit_errors[k] * working.exit_speed_error_mps)
+            set_braking(run, task.braking_m)
+        if k > descent:
+            outcome.park_m += energy_taken_m(forecast, position, task.braking_m)
+            outcome.park_full = k == last and chosen_m == full_power_m(position)
+        elif k == descent:
+            # How it should run on guides the next cut. The park position slows a long cut while
+            # its tail is still among the switches.
+            park, is_planned = positions[k + 1], True
+            look_ahead(forecast, position.acts, end, task.error_npkn, task.braking_m)
+            if forecast.trace[park.acts].start_m < task.not_after[-1].start_m:
+                choose_braking(forecast, task, working, k + 1)
+                look_ahead(forecast, position.acts, end, task.error_npkn, task.braking_m)
+                share_out(park, 0.0, task.least_m, task.braking_m)
+            for step in range(end + 1):
+                planned.trace[step] = forecast.trace[step]
+    if skated and duty.is_staffed:
+        left_s = passing(own.trace, positions[last].end_m + half_m)[1]
+        duty.worker.free_s = own.crest_s + min(left_s, stop_s)
+    return stop_m, is_planned
+
+
+@in_place
+def _walks(duty: _Duty, needed_s: float, working: Working) -> bool:
     """Send the worker to a cut's track if he can be there in time, and let him judge its speed."""
+    worker, track = duty.worker, duty.track
     if worker.free_s + abs(track - worker.track) * working.walk_per_track_s > needed_s:
         return False
     worker.free_s, worker.track = needed_s + working.judging_time_s, track
     return True
 
 
-@formula
+@in_place
 def _note_end(outcome: Record, cut: Passage, entries: Table, stop_m: float, clear_m: float) -> None:
     end = cut.trace[len(cut.trace) - 1]
     outcome.coupling_mps, outcome.stalled = end.speed_mps, stop_m < clear_m + cut.wheelbase_m / 2

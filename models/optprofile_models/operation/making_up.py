@@ -4,13 +4,13 @@ from math import inf
 
 import numpy as np
 
-from optprofile_models.compiled import Floats, formula
+from optprofile_models.compiled import Floats, formula, in_place
 from optprofile_models.operation.pairs import TRACE
 from optprofile_models.rolling.cells import row_before
 from optprofile_models.rolling.tables import Record, Table
 
 
-@formula
+@in_place
 def _position_marks_m(
     position: Record, wheelbase_m: float, skate_from_m: float
 ) -> tuple[float, float, float]:
@@ -42,14 +42,14 @@ def run_marks_m(control_m: Floats, elements: Table, length_m: float, end_m: floa
         marks_m[k] = control_m[k]
     for k in range(len(elements)):
         if elements[k].counts_the_body:
-            marks_m[count] = elements[k].start_m - length_m / 2
+            marks_m[count] = elements[k].end_m - length_m / 2
             marks_m[count + 1] = elements[k].end_m + length_m / 2
             count += 2
     marks_m[count] = end_m
     return marks_m[: count + 1]
 
 
-@formula
+@in_place
 def wait_for_release(marks_m: Floats, cells: Table, released_m: float) -> None:
     """Move the marks at which the cut is still pushed to the first node at which it is free."""
     node = row_before(cells, released_m)
@@ -59,7 +59,7 @@ def wait_for_release(marks_m: Floats, cells: Table, released_m: float) -> None:
         marks_m[k] = max(marks_m[k], cells[node].start_m)
 
 
-@formula
+@in_place
 def find_steps(positions: Table, entries: Table, marks_m: Floats, trace: Table) -> None:
     """Note the steps of a forecast that lie at `control_marks_m`."""
     for k in range(len(positions)):
@@ -79,7 +79,7 @@ def blank_trace(cells: Table) -> Table:
     return trace
 
 
-@formula
+@in_place
 def note_run(trace: Table, states: Table, first: int, last: int) -> None:
     """Copy the states of a run, as far as the cut moves."""
     for node in range(first, last + 1):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optprofile_models.compiled import Floats, formula
+from optprofile_models.compiled import Floats, formula, in_place
 from optprofile_models.hump.layout import cut_reach_m
 from optprofile_models.rolling.cells import row_before
 from optprofile_models.rolling.resistance import travel_time_s
@@ -31,7 +31,7 @@ class Passage(NamedTuple):
     crest_s: float
 
 
-@formula
+@in_place
 def passing(trace: Table, at_m: float) -> tuple[float, float]:
     """The speed and the time at a chainage, with a constant acceleration between rows."""
     row = row_before(trace, at_m)
@@ -47,12 +47,12 @@ def passing(trace: Table, at_m: float) -> tuple[float, float]:
     return speed_mps, here.time_s + travel_time_s(beyond_m, here.speed_mps, speed_mps)
 
 
-@formula
+@in_place
 def _reach_m(cut: Passage, element: Record) -> float:
     return cut_reach_m(element.counts_the_body, cut.length_m, cut.wheelbase_m)
 
 
-@formula
+@in_place
 def _shared(element: Record, parting: int) -> bool:
     """Whether a pair needs an interval here. Cuts for one track need it at the retarders."""
     if parting < 0:
@@ -101,7 +101,7 @@ def least_margin(leader: Passage, cut: Passage, parting: int) -> tuple[float, bo
     return least_s, at_retarder
 
 
-@formula
+@in_place
 def catches_up(leader: Passage, cut: Passage, parting: int, park_m: float) -> bool:
     """Whether the cut touches its leader between the crest and the place where they part.
 
