@@ -28,7 +28,23 @@ class Capacity(SpeedLimit):
 
 
 def capacity(case: Case, solver: str = "ipopt", *, ipopt: str | None = None) -> Capacity:
-    """Find the greatest humping speed at which some braking works on the profile as given."""
+    """Find the greatest humping speed at which some braking works on the profile as given.
+
+    Args:
+        case: The hump. Its `rolling` says whether points or real cars are judged.
+        solver: "ipopt", "coordinate-descent", "slsqp" or "ohar".
+        ipopt: The path of an Ipopt executable, as in `check`.
+
+    Returns:
+        The speed in m/s, to 0.01, with what limits it and the cars a day. `retarder_out` has the
+        same with one retarder of the second position out of service.
+
+    Example:
+        >>> import optprofile
+        >>> found = optprofile.capacity(optprofile.load_case("large-32"), "coordinate-descent")
+        >>> found.max_humping_speed_mps, round(found.cars_per_day), found.limited_by.name
+        (1.93, 5850, 'park_power')
+    """
     case, trials = checked(case), Trials(solver, ipopt)
     whole, impaired = (
         case.replace(robust=case.robust.replace(second_retarder_out=out)) for out in (False, True)

@@ -32,7 +32,8 @@ class CutLength:
     """`exact` is Kutsenko's formula; `cars` is that rounded down, and no more than `fitting_cars`.
 
     The fields from `name` on need a case. `route` gave the formula its inputs, and `rolled_route`
-    is where one car more than `rolled_cars` fails.
+    is where one car more than `rolled_cars` leaves the park position too fast. `rolled_limit` is
+    "none" if a whole train can be braked as one cut.
     """
 
     cars: int
@@ -61,9 +62,29 @@ def cut_length(
     humping_speed_mps: float | None = None,
     free_length_m: float | None = None,
 ) -> CutLength:
-    """By Kutsenko's formula from four figures, or from a case, and then also by rolling.
+    """Find the longest cut that can be braked to coupling speed.
 
-    `free_length_m` is the free track between the end of the park position and the standing cars.
+    Give a case, or the four figures of Kutsenko's formula. A case is also judged by rolling cuts
+    on their axles, whatever its `rolling`.
+
+    Args:
+        case: The hump.
+        length_m: From the crest to the end of the park position, in metres.
+        power_m: All braking power on the route, in metres of energy height.
+        drop_m: The drop over that length, in metres.
+        humping_speed_mps: The humping speed in m/s. With a case, it replaces the case's.
+        free_length_m: The free track between the park position and the standing cars, in metres.
+
+    Returns:
+        The number of cars by the formula and by rolling, and what limits them.
+
+    Example:
+        >>> import optprofile
+        >>> found = optprofile.cut_length(
+        ...     length_m=432.65, power_m=5.85, drop_m=4.33, humping_speed_mps=1.4
+        ... )
+        >>> found.cars, round(found.exact, 2)
+        (30, 30.63)
     """
     figures = {"length_m": length_m, "power_m": power_m, "drop_m": drop_m}
     if case is not None:

@@ -86,8 +86,28 @@ def region(
 ) -> Region:
     """Find the exit speeds from the first and second positions that suit the middle cut.
 
-    The cut ahead rolls as fast as its own limits allow, and the cut behind as slowly. The middle
-    one parts from them at `switches`, counted from the crest.
+    Three single cars follow each other. The one ahead rolls as fast as its own limits allow, and
+    the one behind as slowly. With a plan, each of the two takes the nearest track beyond the
+    turnout at which it parts from the middle one.
+
+    Args:
+        case: A hump with a second brake position. Its `rolling` says how the cars roll.
+        weather: The name of one of the case's weathers.
+        route: The middle car's route. By default the first.
+        switches: The switches, counted from 1 at the crest, at which the first pair and the
+            second pair part. By default 3 and 5, or the last that there is.
+        masses_t: The gross masses of the three cars in tonnes, in the order of humping.
+        humping_speed_mps: The humping speed in m/s, in place of the case's.
+
+    Returns:
+        The boundaries of the region in m/s, each with its limit, and the best point. An empty
+        region names the limits in conflict.
+
+    Example:
+        >>> import optprofile
+        >>> found = optprofile.region(optprofile.load_case("large-32"), switches=(3, 5))
+        >>> found.empty, found.best.first_exit_mps > found.best.second_exit_mps
+        (False, True)
     """
     case = checked(case)
     if humping_speed_mps is not None:

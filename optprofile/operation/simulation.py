@@ -42,10 +42,29 @@ def simulate(
     against: Case | None = None,
     workers: Workers | None = None,
 ) -> Simulation:
-    """Hump random trains, or the listed `train` again and again with its unknowns drawn anew.
+    """Hump whole trains of mixed cuts under an imperfect controller, and count what goes wrong.
 
-    Each train meets one of the case's weathers by chance, unless `weather` names one. `against`
-    takes the same trains. The result depends on these arguments alone, never on `workers`.
+    Cuts roll on their axles, whatever the case's `rolling`.
+
+    Args:
+        case: The hump. Its `traffic` says what the trains and the errors of control are like.
+        trains: How many trains to hump.
+        seed: The same seed gives the same trains and the same result.
+        humping_speed_mps: The humping speed in m/s, in place of the case's.
+        weather: The name of the only weather. By default each train meets one of the case's.
+        train: A table of cuts, or a list of `ListedCut`, in place of random trains. What it does
+            not give is drawn anew for each train.
+        against: Another hump, which takes the same trains.
+        workers: The cores or the cluster to run on. The result never depends on them.
+
+    Returns:
+        Shares from 0 to 1, lengths in metres and cars a day, each with its 95% interval.
+
+    Example:
+        >>> import optprofile
+        >>> run = optprofile.simulate(optprofile.load_case("large-32"), trains=20, seed=1)
+        >>> run.cars, run.unseparated_share < 0.01
+        (1140, True)
     """
     _check_whole("The number of trains", trains, 1, MAX_CUTS)
     _check_whole("The seed", seed, 0, MAX_SEED)

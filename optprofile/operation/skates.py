@@ -102,7 +102,26 @@ def skates(
     humping_speed_mps: float | None = None,
     ipopt: str | None = None,
 ) -> SkateStudy:
-    """Study the skates on the profile as given. The two values replace those of the case."""
+    """Study a park position with skates: the staff that it needs, and the speed that it allows.
+
+    Args:
+        case: A hump with skates and with `tracks`. Its profile is taken as given.
+        solver: "ipopt", "coordinate-descent", "slsqp" or "ohar".
+        workers: The number of skate workers, in place of the case's.
+        humping_speed_mps: The humping speed in m/s, in place of the case's.
+        ipopt: The path of an Ipopt executable, as in `check`.
+
+    Returns:
+        The staff needed, the greatest humping speed in m/s, the staffing norm, and each design
+        runner's busy time and separation in seconds.
+
+    Example:
+        >>> import optprofile
+        >>> case = optprofile.load_case("skates-32")
+        >>> study = optprofile.skates(case, "coordinate-descent", workers=8)
+        >>> round(study.walk_s, 1), study.speed_limit.max_humping_speed_mps
+        (10.6, 0.58)
+    """
     case = checked(case)
     retarders, tracks = _skate_route(case)
     if humping_speed_mps is not None:

@@ -1,8 +1,9 @@
 """Whether a profile as given works at a humping speed, and the greatest speed at which it does."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from math import ceil
+from math import ceil, floor
+from typing import NamedTuple
 
 from optprofile.base import events
 from optprofile.base.language import _, number
@@ -20,6 +21,9 @@ from optprofile_solvers.replay import BrakingPlan, Constraint, replay
 _STEPS_PER_MPS = 100
 _FIRST_STRIDE = 16
 _SLOWEST_MPS = 0.1
+# After this many trials the margins have proved a poor guide, and halving takes over.
+_GUIDED_TRIALS = 7
+_SCOUT, _FEW_ROUTES = "coordinate-descent", 2
 
 
 @dataclass(frozen=True)
@@ -59,74 +63,136 @@ class SpeedLimit:
     plans: tuple[BrakingPlan, ...] = field(repr=False)
 
 
+class _Bracket(NamedTuple):
+    """The last step that is not too fast, what was found there, and the trial one step faster."""
+
+    step: int
+    lower: Trial | Constraint | None
+    upper: Trial | None
+
+
 class Trials:
-    """Judges variants of a case with one solver, and remembers which one really ran."""
+    """Judges variants of a case with one solver, and remembers which one really ran.
+
+    With `surveyed`, the cars of each route roll over that shape in place of the profile.
+    `routes` names the only ones to roll on.
+    """
 
     def __init__(
-        self, solver: str, ipopt: str | None, surveyed: Mapping[str, Shape] | None = None
+        self,
+        solver: str,
+        ipopt: str | None,
+        surveyed: Mapping[str, Shape] | None = None,
+        routes: Collection[str] | None = None,
     ) -> None:
-        self._choice, self._surveyed = (solver, ipopt), surveyed
+        self._choice, self._surveyed, self._routes = (solver, ipopt), surveyed, routes
         self._done: dict[str, Trial] = {}
         self.solver = solver
 
     def run(self, case: Case) -> Trial:
-        key = case.model_dump_json(warnings=False)
+        return self._run(self._programme(case))
+
+    def _programme(self, case: Case) -> Programme:
+        return Programme(case, surveyed=self._surveyed, routes=self._routes)
+
+    def _run(self, programme: Programme) -> Trial:
+        key = programme.case.model_dump_json(warnings=False)
         if key not in self._done:
-            self._done[key] = self._solved(case)
+            self._done[key] = self._solved(programme)
         return self._done[key]
 
-    def _solved(self, case: Case) -> Trial:
-        solving = Solving(Programme(case, surveyed=self._surveyed), *self._choice)
-        solved = solving.solve(solving.programme.box_as_given)
+    def _solved(self, programme: Programme) -> Trial:
+        solving = Solving(programme, *self._choice)
+        solved = solving.solve(programme.box_as_given)
         self.solver = solving.solver.description
         design = solving.design(solved)
         rolling = (constraint for constraint in design.constraints if constraint.route)
         trial = Trial(design, (*rolling, *installed_park_power(design)))
-        if trial.misses and not solved.answer.converged:
+        if trial.misses and not solved.answer.converged and self._routes is None:
             message = _(
                 "The solver stopped early at {speed} m/s, so the answer may be too cautious."
             )
-            events.warn(message.format(speed=number(case.humping_speed_mps, 2)))
+            events.warn(message.format(speed=number(programme.case.humping_speed_mps, 2)))
         return trial
 
     def speed_limit(self, case: Case, failing_mps: float = MAX_HUMPING_SPEED_MPS) -> SpeedLimit:
-        """Bisect for the step from which the push is too fast, going no higher than `failing_mps`.
+        """Find the step from which the push is too fast, going no higher than `failing_mps`.
 
-        Too slow a push also fails, by a stall. That needs no solver to tell, and sends the
-        search upwards, so a narrow range of working speeds is found too.
+        The quickest solver first searches one route. That only says where to begin: the verdicts
+        on both sides of the limit are this solver's, on every route.
         """
+        step, stride = round(case.humping_speed_mps * _STEPS_PER_MPS), _FIRST_STRIDE
+        if self._choice[0] != _SCOUT or len(case.routes) > _FEW_ROUTES:
+            scout = Trials(_SCOUT, None, self._surveyed, [self._tightest_route(case)])
+            step, stride = scout._search(case, failing_mps, step, stride).step, 1
+        return _limit(case, self._search(case, failing_mps, step, stride))
+
+    def _tightest_route(self, case: Case) -> str:
+        """In the latest trial, or else at the case's own speed."""
+        if len(case.routes) == 1:
+            return case.routes[0].name
+        trial = next(reversed(self._done.values()), None) or self.run(case)
+        parks = (c for c in trial.constraints if c.name == "park_power")
+        return str((trial.misses or sorted(parks, key=lambda c: c.margin))[0].route)
+
+    def _search(self, case: Case, failing_mps: float, step: int, stride: int) -> _Bracket:
+        """Too slow a push also fails, by a stall. That needs no solver to tell, and sends the
+        search upwards, so a narrow range of working speeds is found too."""
         least_mps = max(case.limits.min_speed_mps, _SLOWEST_MPS)
         below = ceil(round(least_mps * _STEPS_PER_MPS, 9)) - 1
         above = round(failing_mps * _STEPS_PER_MPS) + 1
         lower: Trial | Constraint | None = None
         upper: Trial | None = None
-        step, stride = round(case.humping_speed_mps * _STEPS_PER_MPS), _FIRST_STRIDE
+        tried: list[Trial] = []
         while above - below > 1:
             step = min(max(step, below + 1), above - 1)
-            variant = case.replace(humping_speed_mps=step / _STEPS_PER_MPS)
-            shown = number(variant.humping_speed_mps, 2)
+            programme = self._programme(case.replace(humping_speed_mps=step / _STEPS_PER_MPS))
+            shown = number(step / _STEPS_PER_MPS, 2)
             events.progress(_("Trying a humping speed of {speed} m/s").format(speed=shown))
-            outcome = _stall(variant, self._surveyed) or self.run(variant)
+            stall = None if isinstance(lower, Trial) else _stall(programme)
+            outcome = stall or self._run(programme)
+            tried += [outcome] if isinstance(outcome, Trial) else []
             if isinstance(outcome, Trial) and outcome.misses:
                 above, upper = step, outcome
             else:
                 below, lower = step, outcome
-            # Striding out from the given speed spares the solver hopeless ones, which take longest.
-            step = min(max((below + above) // 2, step - stride), step + stride)
-            stride *= 2
-        return _limit(case, below / _STEPS_PER_MPS, lower, upper)
+            likely = (s for s in _steps_at_limits(tried) if below - 1 <= s <= above + 1)
+            aim = min(likely if len(tried) < _GUIDED_TRIALS else (), default=(below + above) // 2)
+            # Striding out from the first speed spares the solver hopeless ones, which take longest.
+            step = min(max(aim, step - stride), step + stride)
+            stride *= 2 if stride >= _FIRST_STRIDE else 4
+        return _Bracket(below, lower, upper)
 
 
-def _stall(case: Case, surveyed: Mapping[str, Shape] | None) -> Constraint | None:
+def _steps_at_limits(tried: Sequence[Trial]) -> Iterator[int]:
+    """Where the park power, and each thing that was missed, would just hold.
+
+    Each is on the line through its two least margins. A margin that the braking holds at 0 says
+    nothing. Intervals grow evenly with the time to push a metre, so the line is drawn over that.
+    """
+    missed = {miss.name for trial in tried for miss in trial.misses}
+    for name in {"park_power"} | missed:
+        points = []
+        for trial in tried:
+            own = (c for c in trial.constraints if c.name == name)
+            worst = min(own, key=lambda c: c.margin, default=None)
+            if worst and (name == "park_power" or not worst.binding):
+                points.append((worst.margin, 1 / trial.design.case.humping_speed_mps))
+        if len(points) > 1:
+            (near, near_pace), (far, far_pace) = sorted(points, key=lambda p: abs(p[0]))[:2]
+            slope = (far - near) / (far_pace - near_pace)
+            if slope > 0 and (pace := near_pace - near / slope) > 0:
+                yield floor(_STEPS_PER_MPS / pace)
+
+
+def _stall(programme: Programme) -> Constraint | None:
     """A runner that is too slow with every retarder open."""
-    programme = Programme(case, surveyed=surveyed)
     constraints = replay(programme, programme.given).constraints
     return next((c for c in constraints if c.kind == "no_stall" and c.missed), None)
 
 
-def _limit(
-    case: Case, speed_mps: float, lower: Trial | Constraint | None, upper: Trial | None
-) -> SpeedLimit:
+def _limit(case: Case, found: _Bracket) -> SpeedLimit:
+    speed_mps, lower, upper = found.step / _STEPS_PER_MPS, found.lower, found.upper
     stall = lower if isinstance(lower, Constraint) else None
     proof = lower if isinstance(lower, Trial) else None
     worst, missed_at_mps = stall, speed_mps if stall else None

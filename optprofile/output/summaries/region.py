@@ -118,13 +118,14 @@ def _cut_table(found: Region) -> Table:
     speed = words.unit_name("m/s")
     columns = [
         Column(""),
+        Column(_("Route")),
         Column(_("Mass, t"), 1, trim=True),
         Column(_("Resistance, N/kN"), 2),
         Column(f"U1, {speed}", 2),
         Column(f"U2, {speed}", 2),
     ]
     rows: list[list[Value]] = [
-        [title, cut.mass_t, cut.resistance_npkn, cut.first_exit_mps, cut.second_exit_mps]
+        [title, cut.route, cut.mass_t, cut.resistance_npkn, cut.first_exit_mps, cut.second_exit_mps]
         for title, cut in cuts
         if cut
     ]

@@ -133,7 +133,10 @@ def _notes(result: Simulation) -> Iterator[Text]:
         yield Text(
             _("The case gives no `tracks`, so their number follows from its switches."), "note"
         )
+    if case.plan is None:
+        ladder = _("The case has no plan, so its tracks are taken to part on a symmetric ladder.")
+        yield Text(ladder, "note")
+    if not case.on_axles:
+        yield Text(_("Cuts roll on their axles here, although the case rolls points."), "note")
     if _has_skates(case) and case.skates.workers is None:
-        yield Text(
-            _("The case gives no `skates.workers`, so each track has its own worker."), "note"
-        )
+        yield Text(_("The case gives no `skates.workers`, so no worker is ever late."), "note")
