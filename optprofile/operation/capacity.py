@@ -43,7 +43,7 @@ def capacity(case: Case, solver: str = "ipopt", *, ipopt: str | None = None) -> 
         >>> import optprofile
         >>> found = optprofile.capacity(optprofile.load_case("large-32"), "coordinate-descent")
         >>> found.max_humping_speed_mps, round(found.cars_per_day), found.limited_by.name
-        (1.93, 5850, 'park_power')
+        (1.93, 5851, 'park_power')
     """
     case, trials = checked(case), Trials(solver, ipopt)
     whole, impaired = (

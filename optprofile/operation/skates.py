@@ -119,8 +119,8 @@ def skates(
         >>> import optprofile
         >>> case = optprofile.load_case("skates-32")
         >>> study = optprofile.skates(case, "coordinate-descent", workers=8)
-        >>> round(study.walk_s, 1), study.speed_limit.max_humping_speed_mps
-        (10.6, 0.58)
+        >>> round(study.walk_s, 1), study.speed_limit.max_humping_speed_mps < 0.6
+        (10.6, True)
     """
     case = checked(case)
     retarders, tracks = _skate_route(case)

@@ -5,6 +5,7 @@ import pytest
 from optprofile.design.checking import check
 from optprofile.files.case_file import load_case
 from optprofile.operation.capacity import capacity
+from tree_cases import tree_case
 
 QUICK = "coordinate-descent"
 LARGE, SMALL = load_case("large-32"), load_case("small-12")
@@ -69,3 +70,10 @@ def test_a_broken_grade_rule_is_named_and_does_not_hide_the_speed():
     found = capacity(SMALL.replace(limits={"max_grade_step_permille": 20}), QUICK)
     assert [miss.name for miss in found.rule_misses] == ["grade_step"]
     assert passes(SMALL, found.max_humping_speed_mps)
+
+
+@pytest.mark.parametrize("case", [SMALL.replace(rolling="axles"), tree_case(rolling="axles")])
+def test_real_cars_and_every_track_of_a_plan_are_judged_as_by_a_check(case):
+    speed_mps = capacity(case, QUICK).max_humping_speed_mps
+    assert passes(case, speed_mps)
+    assert not passes(case, speed_mps + 0.01)

@@ -7,8 +7,11 @@ from scipy.optimize import brentq
 
 from optprofile.files.case_file import load_case
 from optprofile.operation.region import region
+from optprofile_models.operation.cut_group import GroupCar, Neighbour
+from optprofile_models.operation.destinations import parting_layouts
 from optprofile_models.rolling.trajectory import roll_runner
 from skate_cases import ALONE, behind_retarders
+from tree_cases import tree_case
 
 LARGE = load_case("large-32")
 STEP_MPS, HALF_BASE_M, LENGTH_M = 0.01, 5.25, 13.92
@@ -174,6 +177,30 @@ def test_the_cut_ahead_is_as_fast_as_the_skate_allows():
     group = Group(ALONE.replace(retarders={"skate": {"power_m": 1.7}}), "favourable")
     assert group.found.ahead.braking_m[:2] == (0, 0)
     assert group.roll(50, group.found.ahead.braking_m, 261)[0][0] == pytest.approx(4.5, abs=1e-4)
+
+
+def test_with_a_plan_the_neighbours_take_their_own_tracks():
+    """Of eight tracks, 2 parts from 5 at the first turnout, and from 1 at the last."""
+    found = region(tree_case(), route="2", switches=(1, 3))
+    assert (found.ahead.route, found.best.route, found.behind.route) == ("5", "2", "1")
+
+
+def test_with_a_plan_a_pair_is_judged_at_the_fouling_point_between_its_tracks():
+    """By hand: branches that leave at 4.73° to each side are 4.1 m apart after 24.9 m."""
+    case = tree_case(rolling="axles")
+    good, bad, layouts = case.runners.good, case.runners.bad, parting_layouts(case)
+    ahead, middle = (GroupCar(case, layouts[n], "adverse", c) for n, c in (("3", bad), ("1", good)))
+    neighbour = Neighbour(ahead, ahead.roll(0, 0), 1)
+    (rule,) = (
+        rule
+        for rule in middle.interval_rules(neighbour, neighbour._replace(parting=0))
+        if (rule.limit.kind, rule.limit.subject) == ("ahead", "fouling_point")
+    )
+    at_m = 102 + 4.1 / np.sin(np.radians(2 * 4.73))
+    left_s = roll_runner(case, case.route("3"), bad, "adverse", at_m + LENGTH_M / 2).time_s
+    comes_s = roll_runner(case, case.route("1"), good, "adverse", at_m - LENGTH_M / 2).time_s
+    by_hand_s = LENGTH_M / case.humping_speed_mps + comes_s[0] - left_s[0] - 1
+    assert rule.margin(middle.roll(0, 0)) == pytest.approx(by_hand_s, abs=0.005)
 
 
 def test_an_empty_region_names_the_two_intervals_that_conflict():

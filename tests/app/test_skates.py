@@ -89,6 +89,13 @@ def test_separation_is_that_of_check_and_follows_from_the_busy_times(study):
         assert margins_s == pytest.approx(2 * 13.92 / 0.8 - busy_s, abs=1e-3)
 
 
+def test_busy_times_of_real_cars_agree_with_their_separation():
+    found = skates(ALONE.replace(rolling="axles"), QUICK)
+    margins_s = sum(c.margin for c in found.separation if c.weather == "adverse")
+    busy_s = sum(row.busy_s for row in found.busy_times if row.weather == "adverse")
+    assert margins_s == pytest.approx(2 * 13.92 / 0.8 - busy_s, abs=1e-3)
+
+
 def test_without_a_staff_the_needed_one_is_studied():
     found = skates(ALONE.replace(skates=None), QUICK, humping_speed_mps=0.6)
     assert not found.workers_given

@@ -14,8 +14,10 @@ from optprofile_models.operation.tally import Counts, Estimates, products
 from optprofile_models.operation.trains import ListedCut, draw_trains
 from optprofile_models.operation.yard import build_yard
 from optprofile_models.rolling.trajectory import roll_cut, roll_runner
+from tree_cases import ladder_branches, tree_case
 
 CASE = load_case("large-32")
+LADDER = tree_case(ladder_branches(4))
 EXACT = {"resistance_error_npkn": 0, "exit_speed_error_mps": 0}
 GOOD, BAD = (85, 0.5), (22, 4.5)
 
@@ -49,6 +51,38 @@ def test_unbraked_design_runners_have_the_intervals_of_the_design_s_integrator(w
             (left_s,) = roll_runner(case, case.route(), leader, weather, leave_m).time_s
             spare_s.append(13.92 / 1.7 + arrives_s - left_s - element.needed_s)
         assert margin_s == pytest.approx(min(spare_s), abs=0.001)
+
+
+def with_entry_limit(case, limit_mps):
+    main = case.retarders["main"].replace(max_entry_mps=limit_mps)
+    return case.replace(retarders=case.retarders | {"main": main}, traffic=EXACT)
+
+
+def entries_mps(case):
+    """Of the unbraked good runner's first axle, onto each retarder of the descent."""
+    starts_m = [r.start_m - 5.25 for r in case.retarders_on(case.route()) if r.on_descent]
+    return roll_cut(case, case.route(), [case.runners.good], "favourable", starts_m).speed_mps
+
+
+@pytest.mark.parametrize(("above_mps", "too_fast"), [(-0.002, True), (0.002, False)])
+def test_entry_speed_counts_at_a_later_retarder_of_a_position(above_mps, too_fast):
+    case = with_feeble_retarders(CASE)
+    case = case.replace(
+        retarders=case.retarders | {"park": case.retarders["park"].replace(max_entry_mps=9)}
+    )
+    speeds_mps = entries_mps(case)
+    limit_mps = speeds_mps.max() + above_mps
+    assert max(speeds_mps[0], speeds_mps[2]) < limit_mps  # Both positions are entered in order.
+    record = hump(with_entry_limit(case, limit_mps), [ListedCut(1, 1, *GOOD)])[0]
+    assert record["entered_fast"] == too_fast
+
+
+def test_the_controller_keeps_the_limit_of_a_later_retarder():
+    """The limit lies between the open speeds at the first position's two retarders."""
+    first_mps, second_mps = entries_mps(CASE)[:2]
+    assert second_mps > first_mps + 0.05
+    case = with_entry_limit(CASE, (first_mps + second_mps) / 2)
+    assert not hump(case, [ListedCut(1, 1, *GOOD)])["entered_fast"].any()
 
 
 def test_an_unbraked_long_cut_rolls_as_roll_cut_says():
@@ -110,6 +144,16 @@ def test_a_skate_worker_cannot_walk_across_the_yard_between_two_cuts(workers, mi
     assert (second["park_m"] == 0) == missed
 
 
+def test_no_skate_is_missed_without_a_staff():
+    """Not even where cuts follow each other onto one track, which one worker could not serve."""
+    cuts = [ListedCut(1, 1, *GOOD)] * 6
+    missed = [
+        hump(skated(workers).replace(humping_speed_mps=1.7), cuts)["skate_missed"].any()
+        for workers in (32, None)
+    ]
+    assert missed == [True, False]
+
+
 def test_a_skate_finishes_what_the_retarder_ahead_of_it_leaves():
     retarder = {"position": "park", "start_m": 297, "retarder": "PGZ", "count": 1}
     case = skated(None, [retarder]).replace(humping_speed_mps=1.7, traffic=EXACT | {"max_run_m": 0})
@@ -129,6 +173,28 @@ def test_tracks_part_on_a_symmetric_ladder():
     assert (two[0, 1], two[30, 31], two[28, 31]) == (4, 3, 3)
     # Four tracks on five switches part at the first and at the last.
     assert parting_switches(CASE.replace(tracks=4))[0].tolist() == [-1, 4, 0, 0]
+
+
+def test_tracks_part_at_the_turnouts_of_a_plan():
+    """On a straight ladder, track k leaves at the k-th turnout. A symmetric one would differ."""
+    parting = parting_switches(LADDER)
+    assert parting.tolist() == [[-1 if a == b else min(a, b) for b in range(4)] for a in range(4)]
+
+
+@pytest.mark.parametrize("tracks", [(2, 4), (4, 2), (3, 4)])
+def test_a_pair_is_judged_on_its_two_tracks_up_to_the_fouling_point_between_them(tracks):
+    """By hand from `roll_cut`. Behind a side turnout of 1/9, tracks are 4.1 m apart after 37 m."""
+    case = LADDER.replace(retarders={name: {"power_m": 1e-9} for name in ("KZ-5", "skate")})
+    fouling_m = 80 + 48 * (min(tracks) - 1) + 4.1 / np.sin(np.arctan(1 / 9))
+    leader, follower = (
+        roll_cut(case, case.route(str(track)), [car], "adverse", fouling_m + reach_m).time_s[0]
+        for track, car, reach_m in zip(
+            tracks, (case.runners.bad, case.runners.good), (6.96, -6.96), strict=True
+        )
+    )
+    cuts = [ListedCut(1, tracks[0], *BAD), ListedCut(1, tracks[1], *GOOD)]
+    by_hand_s = 13.92 / case.humping_speed_mps + follower - leader - 1
+    assert hump(case, cuts, "adverse")["margin_s"][1] == pytest.approx(by_hand_s, abs=0.005)
 
 
 def test_random_trains_follow_the_traffic():

@@ -20,8 +20,8 @@ from optprofile_models.rolling.tables import Record, Table
 _HALVINGS = 11
 # The controller allows for errors of this many standard deviations.
 _DEVIATIONS = 2.0
-# What the coarse forecast may be out by over the length of a position.
-_FORECAST_ERROR_MPS = 0.005
+# What the coarse forecast may be out by at a retarder.
+_FORECAST_ERROR_MPS = 0.01
 # To wait for its leader, a cut is slowed to no less than this many times the humping speed.
 # Any slower, it would only hand the trouble on to the cut behind it.
 _WAITING_PACE = 1.5
@@ -175,7 +175,7 @@ def _too_fast(trace: Table, entries: Table, position: Record, miss_mps: float) -
     for k in range(len(entries)):
         entry = entries[k]
         if entry.retarder >= position.first + position.retarders and entry.step > position.acts:
-            over |= trace[entry.step].speed_mps > entry.limit_mps - miss_mps
+            over |= trace[entry.step].speed_mps > entry.limit_mps - miss_mps - _FORECAST_ERROR_MPS
     return over
 
 
