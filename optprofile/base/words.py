@@ -52,11 +52,13 @@ _CONSTRAINTS = {
         "grade break into element {number}, for its curve to clear retarders and blades"
     ),
     "level": N_("level at {at} m"),
+    "level_difference": N_("difference in level from the next bundle, at {at} m"),
     "park_power": N_("installed park power"),
 }
 _SOLVER_PHRASES = (
     N_("the library in"),
     N_("the executable"),
+    N_("on the governing tracks, with coordinate descent to brake the others"),
     N_("the best that Ohar's procedure finds, which need not be the optimum"),
     N_("Ohar's procedure does not cover all of this case"),
     N_("the height stays as given"),
@@ -147,6 +149,8 @@ def describe(label: Label, *, name_route: bool = True) -> str:
         at=number(label.at_m or 0.0, 1, trim=True),
     )
     route = _("route {name}").format(name=label.route) if name_route and label.route else ""
+    if label.bundle:
+        route = _("bundle {number}").format(number=label.bundle)
     if label.other_route:
         route = _("good runner to track {name}, bad runner to track {other}").format(
             name=label.route, other=label.other_route

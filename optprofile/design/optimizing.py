@@ -138,8 +138,8 @@ def _finished(
 def _conflicts(programme: Programme, design: Design) -> tuple[Constraint, ...]:
     from optprofile_models.programme.conflicts import conflicting_rules
 
-    named = {(label.kind, label.number) for label in conflicting_rules(programme)}
-    return tuple(c for c in design.constraints if (c.kind, c.number) in named)
+    named = {(label.kind, label.number, label.bundle) for label in conflicting_rules(programme)}
+    return tuple(c for c in design.constraints if (c.kind, c.number, c.bundle) in named)
 
 
 def _check_options(round_permille: float | None, max_unseparated: float | None) -> None:

@@ -12,10 +12,12 @@ from optprofile_models.compiled import Floats
 from optprofile_models.errors import InputError
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.profile import chainages_m, drops_m
+from optprofile_models.hump.stretches import with_grades
 from optprofile_models.hump.vertical_curves import vertical_curves
 from optprofile_models.programme.programme import Box, Programme
-from optprofile_solvers.contract import Answer, Options
-from optprofile_solvers.registry import solver_class
+from optprofile_solvers.contract import Answer, Options, Solver
+from optprofile_solvers.governing import OnGoverningRoutes, has_many_routes
+from optprofile_solvers.registry import abilities, solver_class
 from optprofile_solvers.replay import Replay, replay
 
 # An interior-point answer stops just short of its bounds, and a case file should not say 6.9999998.
@@ -37,7 +39,7 @@ class Solved:
     answer: Answer
     vector: Floats
     replay: Replay
-    moved_profile: bool
+    lacks_working_plans: bool
 
     @property
     def good(self) -> bool:
@@ -67,7 +69,12 @@ class Solving:
         one_start: bool = False,
     ) -> None:
         self.programme = programme
-        self.solver = solver_class(solver)(programme, Options(ipopt, _warn, one_start))
+        chosen, options = solver_class(solver), Options(ipopt, _warn, one_start)
+        self.solver: Solver = (
+            OnGoverningRoutes(programme, options, chosen)
+            if has_many_routes(programme) and abilities(solver).finds_optimum
+            else chosen(programme, options)
+        )
         self._choice, self._answers = (solver, ipopt), list[Answer]()
         self._last_worked: tuple[Solved, Solved] | None = None
 
@@ -89,7 +96,10 @@ class Solving:
         for bound in (box.lower, box.upper):
             vector = np.where(np.abs(answer.design - bound) < _ON_BOUND, bound, vector)
         return Solved(
-            answer, vector, replay(self.programme, vector), self.programme.moves_profile(box)
+            answer,
+            vector,
+            replay(self.programme, vector),
+            self.programme.moves_profile(box) and not answer.has_working_plans,
         )
 
     def _worked(self, solved: Solved) -> Solved:
@@ -97,7 +107,7 @@ class Solving:
 
         An optimum has that only where the park power is set.
         """
-        if not (solved.moved_profile and solved.replay.feasible):
+        if not (solved.lacks_working_plans and solved.replay.feasible):
             return solved
         if self._last_worked is None or self._last_worked[0] is not solved:
             shape, vector = self.programme.shape, solved.vector
@@ -110,17 +120,11 @@ class Solving:
         programme, found = self.programme, self._worked(solved).replay
         case = programme.case
         if not np.array_equal(solved.vector[programme.shape], programme.given[programme.shape]):
-            grades = solved.vector[programme.grades].tolist()
-            lengths_m = np.round(programme.lengths_m(solved.vector), 9).tolist()
-            case = case.replace(
-                crest_level_m=_crest_level_m(case, found.height_m),
-                profile=[
-                    element.to_data() | {"grade_permille": grade, "length_m": length_m}
-                    for element, grade, length_m in zip(
-                        case.profile, grades, lengths_m, strict=True
-                    )
-                ],
-            )
+            profile = with_grades(case, solved.vector[programme.grades].tolist())
+            if programme.free_lengths:
+                lengths_m = np.round(programme.lengths_m(solved.vector), 9).tolist()
+                profile = [e.replace(length_m=m) for e, m in zip(profile, lengths_m, strict=True)]
+            case = case.replace(crest_level_m=_crest_level_m(case, found.height_m), profile=profile)
         braking_m: dict[str, dict[str, tuple[float, ...]]] = {}
         for plan in found.plans:
             if plan.out_of_service is None:

@@ -32,7 +32,8 @@ class Answer:
     `converged` says that the solver met its own test of a local optimum, or of a locally least
     violation. `evaluations` counts evaluations of all the constraints. `history` holds
     (evaluations so far, park power in m, worst miss) as the solver saw them. `prices` are the
-    metres of park power saved for a unit by which a constraint is eased.
+    metres of park power saved for a unit by which a constraint is eased. `routes` names those
+    that were enough to solve on, and `has_working_plans` says that no braking is left to settle.
     """
 
     design: Floats
@@ -40,6 +41,8 @@ class Answer:
     evaluations: int
     history: tuple[tuple[int, float, float], ...] = ()
     prices: Mapping[Label, float] = field(default_factory=dict)
+    routes: tuple[str, ...] | None = None
+    has_working_plans: bool = False
 
 
 class Solver(Protocol):

@@ -18,11 +18,19 @@ from optprofile_models.hump.fields import Count, Name, Number, Section, entry, t
 from optprofile_models.hump.laws import DEFAULT_LAW, LAWS
 from optprofile_models.hump.limits import Limits, Skates
 from optprofile_models.hump.plan import Retarder, Route
-from optprofile_models.hump.profile import Element, VerticalCurveRadii, chainages_m, drops_m
+from optprofile_models.hump.profile import (
+    Element,
+    FixedStretch,
+    Level,
+    VerticalCurveRadii,
+    chainages_m,
+    drops_m,
+)
 from optprofile_models.hump.provenance import Provenance
 from optprofile_models.hump.retarders import SKATE, RetarderSpec, RetarderType, resolve_type
 from optprofile_models.hump.rule_set import DEFAULT_RULES, RULE_SET_NAMES, RuleSet, bundled_rules
-from optprofile_models.hump.rules import grade_bound_faults
+from optprofile_models.hump.rules import grade_bound_faults, held_faults
+from optprofile_models.hump.stretches import offset_faults
 from optprofile_models.hump.traffic import Traffic
 from optprofile_models.hump.tree.branches import MAX_TRACKS, Plan
 from optprofile_models.hump.tree.clearances import lay_out
@@ -61,6 +69,10 @@ class Case(Section):
     crest_level_m: Number | None = entry("the level of the crest", None, ge=-500, le=9000)
     tracks: Count | None = entry("the number of sorting tracks", None, ge=1, le=MAX_TRACKS)
     profile: tuple[Element, ...] = entry("the elements from the crest", min_length=1)
+    levels: tuple[Level, ...] = entry("levels that a design must keep", (), max_length=200)
+    fixed_stretches: tuple[FixedStretch, ...] = entry(
+        "what regrading leaves alone", (), max_length=200
+    )
     weather: Weathers = entry("the favourable and the adverse weather")
     runners: Runners = table("the design runners", Runners)
     limits: Limits = table("the limits of the design", Limits)
@@ -150,7 +162,11 @@ class Case(Section):
         faults = list(consistency_faults(resolved))
         if case.plan and not case.routes:
             faults += case._follow(case.plan)
-        if faults := faults or list(grade_bound_faults(case)):
+        if faults := faults or [
+            *grade_bound_faults(case),
+            *held_faults(case),
+            *offset_faults(case),
+        ]:
             raise CaseError(faults)
         return case
 

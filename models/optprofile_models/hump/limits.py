@@ -14,6 +14,9 @@ class Limits(Section):
     concave: Flag = default_limit("concave")
     max_crest_break_permille: Number = default_limit("max_crest_break_permille", gt=0, le=200)
     height_tolerance_m: Number = entry("how far the drop may be from the height", 0.0, ge=0, le=1)
+    max_level_difference_m: Number = entry(
+        "how far the levels of neighbouring bundles may differ", 0.2, source=ASSUMED, ge=0, le=5
+    )
     max_shift_m: Number = default_limit("max_shift_m", ge=0, le=100)
     min_element_length_m: Number = default_limit("min_element_length_m", ge=1, le=200)
     descent_power: Number = default_limit("descent_power", ge=0, le=10)

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 from itertools import accumulate
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
 
 from optprofile_models.compiled import formula
 from optprofile_models.hump.fields import ASSUMED, MAX_CHAINAGE_M, Name, Number, Section, entry
@@ -13,6 +15,9 @@ Kind = Literal[
     "speed", "first_brake", "intermediate", "second_brake", "switch_zone", "park_brake", "yard"
 ]
 DESCENT_KINDS: tuple[Kind, ...] = ("speed", "first_brake", "intermediate", "second_brake")
+
+
+_Offset = Annotated[Number, Field(ge=-MAX_GRADE_PERMILLE, le=MAX_GRADE_PERMILLE)]
 
 
 def _grade(about: str, default: Any = ...) -> Any:
@@ -28,6 +33,24 @@ class Element(Section):
     grade_permille: Number = _grade("its grade in ‰, positive when falling")
     min_grade_permille: Number | None = _grade("its own least grade in ‰", None)
     max_grade_permille: Number | None = _grade("its own greatest grade in ‰", None)
+    bundle_offsets_permille: tuple[_Offset, ...] | None = entry(
+        "what each bundle adds to its grade in ‰, from left to right", None, max_length=200
+    )
+
+
+class Level(Section):
+    """A place where the profile's depth is held."""
+
+    at_m: Number = entry("its chainage", gt=0, le=MAX_CHAINAGE_M)
+    drop_m: Number = entry("its depth below the crest, without vertical curves", ge=-20, le=50)
+
+
+class FixedStretch(Section):
+    """Track that regrading may neither lift nor lower, such as a bridge."""
+
+    start_m: Number = entry("the chainage of its start", ge=-MAX_CHAINAGE_M, le=MAX_CHAINAGE_M)
+    end_m: Number = entry("the chainage of its end", ge=-MAX_CHAINAGE_M, le=MAX_CHAINAGE_M)
+    name: Name | None = entry("what stands there", None)
 
 
 class VerticalCurveRadii(Section):

@@ -109,20 +109,38 @@ def grade_bound_faults(case: Case) -> Iterator[Fault]:
             )
 
 
+def held_faults(case: Case) -> Iterator[Fault]:
+    end_m = chainages_m(case.profile)[-1]
+    for number, level in enumerate(case.levels, start=1):
+        if level.at_m > end_m + 1e-6:
+            problem = f"lies beyond the profile, which ends at {end_m:g} m"
+            yield Fault(f"levels[{number}].at_m", problem, f"{level.at_m:g}")
+    for number, stretch in enumerate(case.fixed_stretches, start=1):
+        if stretch.end_m < stretch.start_m:
+            problem = f"lies before the stretch's start, at {stretch.start_m:g} m"
+            yield Fault(f"fixed_stretches[{number}].end_m", problem, f"{stretch.end_m:g}")
+
+
 def break_windows_m(case: Case) -> list[tuple[float, float]]:
     """The least and greatest chainage of each element's end when lengths are free.
 
     Only breaks between two descent elements move. A brake element keeps as much of its
-    retarders as it covers as given.
+    retarders as it covers as given. No break moves ahead of a held level.
     """
     ends_m = chainages_m(case.profile)[1:]
     retarders = [r for route in case.routes for r in case.retarders_on(route)]
+    held_m = max((level.at_m for level in case.levels), default=0.0)
     windows = [(end_m, end_m) for end_m in ends_m]
     for index, (before, after) in enumerate(zip(case.profile, case.profile[1:], strict=False)):
         if before.kind not in DESCENT_KINDS or after.kind not in DESCENT_KINDS:
             break
         end_m = ends_m[index]
-        low_m, high_m = max(end_m - case.limits.max_shift_m, 0), end_m + case.limits.max_shift_m
+        if end_m <= held_m + 1e-6:
+            continue
+        low_m, high_m = (
+            max(end_m - case.limits.max_shift_m, held_m),
+            end_m + case.limits.max_shift_m,
+        )
         if before.kind != after.kind:
             for retarder in retarders:
                 if before.kind == f"{retarder.position}_brake":

@@ -112,11 +112,11 @@ def all_cells(evaluator: Evaluator) -> tuple[Cell, Floats]:
 
 def _top_speeds_mps(programme: Programme, at_m: Floats) -> Floats:
     """The resistance is fitted over all speeds that the bounds allow."""
-    steepest = np.maximum(programme.box.upper, programme.given)[programme.grades]
-    drops_m = np.cumsum(drop_m([np.maximum(steepest, 0)], [programme.lengths_m(programme.given)]))
-    drop_at_m = np.interp(
-        at_m, np.append(0, programme.given[programme.ends]), np.append(0, drops_m)
-    )
+    chain = list(programme.stretches.chains[0])
+    steepest = np.maximum(programme.box.upper, programme.given)[programme.grades][chain]
+    ends_m = np.append(0.0, programme.given[programme.ends][chain])
+    drops_m = np.cumsum(drop_m([np.maximum(steepest, 0)], [np.diff(ends_m)]))
+    drop_at_m = np.interp(at_m, ends_m, np.append(0, drops_m))
     top_mps: Floats = np.sqrt(programme.case.humping_speed_mps**2 + 2 * GRAVITY_MPS2 * drop_at_m)
     return top_mps + 1.0
 

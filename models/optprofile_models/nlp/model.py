@@ -145,6 +145,8 @@ class HumpModel:
             return
         ends_m = self._design[programme.ends]
         lengths_m = [end - start for start, end in zip([0.0, *ends_m], ends_m, strict=False)]
+        if not programme.free_lengths:
+            lengths_m = programme.lengths_m(programme.given).tolist()
         whole_m = drop_m(self._design[programme.grades], lengths_m)
         if self.elastic:
             model.height_miss = Var(["low", "high"], within=NonNegativeReals, initialize=0.0)

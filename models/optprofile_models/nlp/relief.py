@@ -1,11 +1,14 @@
 """What the profile and the retarders give to each cell of the Pyomo model, and take from it."""
 
+from itertools import product
+
 import numpy as np
 
 from optprofile_models.compiled import Floats
 from optprofile_models.hump.profile import tangent_m
 from optprofile_models.nlp.mesh import Cell, cell_resistance_npkn
 from optprofile_models.programme.evaluator import Evaluator
+from optprofile_models.rolling.car import Axles
 from optprofile_models.rolling.grades import rounded_beyond_m, rounding_of
 from optprofile_models.rolling.resistance import Scalar, acceleration_mps2, travel_time_s
 from optprofile_models.rolling.tables import Car
@@ -48,18 +51,23 @@ class Relief:
         self._spread_m2: Floats = np.zeros(len(cells.run))
         # For each cell that a break can move over: its element, and the half-length of its curve.
         self._moving: dict[int, list[tuple[int, float]]] = {}
-        for first, after in {*runs[["first_axle", "after_axle"]].tolist()}:
-            own = np.flatnonzero(runs["first_axle"] == first)
-            self._add_grades(own, ends_m, rolls.axles_m[first:after], rolls.shares[first:after])
+        chain_of = programme.stretches.chain_of_route
+        chains = np.array([chain_of[run.layout.route.name] for run in programme.runs])[cells.run]
+        builds = {*runs[["first_axle", "after_axle"]].tolist()}
+        for (first, after), chain in product(builds, set(chains.tolist())):
+            own = np.flatnonzero((runs["first_axle"] == first) & (chains == chain))
+            axles = Axles(rolls.axles_m[first:after], rolls.shares[first:after])
+            self._add_grades(own, list(programme.stretches.chains[chain]), ends_m, axles)
         self.weights[np.abs(self.weights) < _NO_LENGTH_M] = 0.0
 
-    def _add_grades(self, own: Scalar, ends_m: Floats, axles_m: Floats, shares: Floats) -> None:
+    def _add_grades(self, own: Scalar, chain: list[int], ends_m: Floats, axles: Axles) -> None:
+        axles_m, shares = axles.places_m, axles.shares
         programme, box = self._programme, self._programme.box
         # An even spread over this half-length squared is like that of the axles.
         spread_m2 = 3 * shares @ axles_m**2
         self._spread_m2[own] = spread_m2
-        tangents_m = tangent_m(self._rounding.radius_m, np.diff(programme.given[programme.grades]))
-        breaks_m = programme.given[programme.ends][:-1, None]
+        tangents_m = tangent_m(self._rounding.radius_m, np.diff(programme.given[chain]))
+        breaks_m = programme.given[programme.ends][chain][:-1, None]
         beyond_m = ends_m[:, own, None, None] + axles_m - breaks_m
         past_m = rounded_beyond_m(beyond_m, np.maximum(tangents_m, _NO_LENGTH_M)[:, None]) @ shares
         changed_m = past_m[1] - past_m[0]
@@ -71,7 +79,7 @@ class Relief:
             for cell in own[~is_past & (ends_m[1, own] > box.lower[end] - reach_m)].tolist():
                 self._moving.setdefault(cell, []).append((k + 1, float(reach_m)))
         on_or_after_m = np.column_stack([self.length_m[own], changed_m, np.zeros(len(own))])
-        self.weights[own, programme.grades] = -np.diff(on_or_after_m)
+        self.weights[np.ix_(own, chain)] = -np.diff(on_or_after_m)
 
     def supplied_mm(self, design: Floats) -> Floats:
         found_mm: Floats = self.weights @ design

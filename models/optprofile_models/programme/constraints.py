@@ -21,10 +21,11 @@ class Label:
 
     `kind` is interval, entry_speed, capacity, no_stall, descent_power, park_power, height,
     grade_min, grade_max, grade_step, concave, crest_break, curve_clearance,
-    element_length or level.
+    element_length, level or level_difference.
     `subject` is switch, retarder, fouling_point, park, skate or element, and `number` counts it
     from 1. In an interval, `runner` leads. `out_of_service` is the number of the second-position
     retarder that is out. With an `other_route`, the bad runner rolls onto that one.
+    `bundle` counts from 1, from the left, and is the first of those that a rule is about.
     """
 
     kind: str
@@ -38,6 +39,7 @@ class Label:
     weather: str | None = None
     out_of_service: int | None = None
     other_route: str | None = None
+    bundle: int | None = None
 
 
 HEIGHT = Label("height", "m")
@@ -67,6 +69,7 @@ class Interval:
     """
 
     label: Label
+    scenario: int
     leader: Station
     follower: Station
     head_start_s: float

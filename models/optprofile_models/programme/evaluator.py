@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, TypeVar
 
 import numpy as np
@@ -72,6 +73,7 @@ class Evaluator:
     def __init__(self, programme: Programme, more: Iterable[Station] = ()) -> None:
         self.programme, self.evaluations = programme, 0
         self._rounding = rounding_of(programme.case, on_axles=programme.case.on_axles)
+        self._chains = np.array(programme.stretches.chains)
         by_run = [set(stations_m) for stations_m in programme.stations_m]
         for run, at_m in more:
             by_run[run].add(at_m)
@@ -142,7 +144,11 @@ class Evaluator:
         programme = self.programme
         if programme.surveyed:
             return self._surveyed[0]
-        return profile_shape(design[programme.grades], design[programme.ends], self._rounding)
+        grades, ends_m = design[programme.grades], design[programme.ends]
+        if len(self._chains) == 1:
+            return profile_shape(grades, ends_m, self._rounding)
+        each = [profile_shape(grades[own], ends_m[own], self._rounding) for own in self._chains]
+        return each[0]._replace(breaks=np.concatenate([shape.breaks for shape in each]))
 
     @cached_property
     def _surveyed(self) -> tuple[Shape, dict[str, tuple[int, int]]]:
@@ -158,7 +164,7 @@ class Evaluator:
             spans[id(shape)] = (start, start + len(shape.breaks))
             tables.append(shape.breaks.copy())
             # The tracks share one approach.
-            tables[-1][0].change_permille += shape.first_permille - first_permille
+            tables[-1]["change_permille"][0] += shape.first_permille - first_permille
         joined = Shape(float(first_permille), np.concatenate(tables))
         return joined, {name: spans[id(shape)] for name, shape in shapes.items()}
 
@@ -187,12 +193,14 @@ class Evaluator:
         axle_spans = _spans(each.shares for each in axles)
         car_keys = [(run.runner, s.weather) for run, s in zip(runs, scenarios, strict=True)]
         car_rows = {key: row for row, key in enumerate(dict.fromkeys(car_keys))}
-        break_spans = self._surveyed[1] if programme.surveyed else {}
+        of_chain, chains = _spans(self._chains), programme.stretches.chain_of_route
+        break_spans = {name: of_chain[chain] for name, chain in chains.items()}
+        break_spans |= self._surveyed[1] if programme.surveyed else {}
         table = [
             (
                 *cell_spans[way],
                 *stations,
-                *break_spans.get(way[0], (0, len(case.profile))),
+                *break_spans[way[0]],
                 *axle_spans[way[1]],
                 car_rows[car],
                 RUNNERS.index(run.runner),
@@ -251,8 +259,11 @@ class Evaluator:
 
     def _break_variables(self) -> Table:
         programme = self.programme
-        elements = range(0 if programme.surveyed else programme.grades.stop)
-        rows = [(k, k - 1, programme.ends.start + k - 1 if k else OPEN) for k in elements]
+        rows = [
+            (own, before, programme.ends.start + before if before != OPEN else OPEN)
+            for chain in (() if programme.surveyed else programme.stretches.chains)
+            for before, own in pairwise((OPEN, *chain))
+        ]
         return np.array(rows, BREAK_VARIABLES)
 
 

@@ -33,27 +33,38 @@ class Margins:
         self._rule_limits = np.array([programme.rules[k].room for k in self._live])
         self._height = programme.height if programme.height_is_live(box) else None
 
-        runs = [interval.leader.run for interval in programme.intervals]
-        runs += [cap.station.run for cap in programme.caps]
+        runs = [cap.station.run for cap in programme.caps]
         self.labels: list[Label] = [i.label for i in programme.intervals]
         self.labels += [cap.label for cap in programme.caps]
+        # The rows of the bad runners at their design points.
+        ends = len(self.labels) + np.cumsum(cells) - 1
+        self.bad_runner_ends = ends[[floor.label.runner == "bad" for floor in programme.floors]]
         for floor, count in zip(programme.floors, cells, strict=True):
             runs += [floor.station.run] * count
             self.labels += [floor.label] * count
         self.labels += [programme.rules[k].label for k in self._live]
         self.labels += [self._height.label] * 2 if self._height else []
-        scenario_of = np.array([run.scenario for run in programme.runs])
-        self.scenarios = np.append(scenario_of[runs], [SHARED] * (len(self.labels) - len(runs)))
-        self.scenarios = self.scenarios.astype(np.int64)
+        rolled = [interval.scenario for interval in programme.intervals]
+        rolled += [programme.runs[run].scenario for run in runs]
+        self.scenarios = np.array(rolled + [SHARED] * (len(self.labels) - len(rolled)))
         self._leeway = np.where(self.scenarios == SHARED, 1e-6, aim)
         self.need_scenarios = programme.plan_goals.of_needs
         self.weights = np.array([miss_weight(label) for label in self.labels])
         self.is_cost = np.zeros(len(self.labels), bool)
-        for row, k in enumerate(self._live, start=len(runs)):
+        for row, k in enumerate(self._live, start=len(rolled)):
             rule = programme.rules[k]
             self.weights[row], self.is_cost[row] = rule_weight(rule), rule.cost is not None
         self.miss_weights = np.where(self.is_cost, 0.0, self.weights)
         self._costs = self.weights - self.miss_weights
+
+    @staticmethod
+    def of(evaluator: Evaluator, box: Box) -> "Margins":
+        """Kept with the evaluator, since only the box's free shape makes a difference."""
+        kept: dict[bytes, Margins] = vars(evaluator).setdefault("margins", {})
+        key = box.free[evaluator.programme.shape].tobytes()
+        if key not in kept:
+            kept[key] = Margins(evaluator, box)
+        return kept[key]
 
     def objective_m(self, design: Floats, margins: Floats, needs_m: Floats) -> float:
         programme = self.evaluator.programme
@@ -68,7 +79,11 @@ class Margins:
 
     def misses_m(self, margins: Floats) -> float:
         """The weighted sum of the real misses. Falling short of the aim inside a limit is none."""
-        return float(self.miss_weights @ np.maximum(-margins - self._leeway, 0.0))
+        return float(self.missed_m(margins).sum())
+
+    def missed_m(self, margins: Floats) -> Floats:
+        found_m: Floats = self.miss_weights * np.maximum(-margins - self._leeway, 0.0)
+        return found_m
 
     def __call__(self, design: Floats, probes: Probes | None = None) -> tuple[Floats, Floats]:
         """The margins and the park needs: a row for the design, then one for each probe."""

@@ -1,13 +1,44 @@
 """The rules that concern the profile alone. All are linear in its grades and its breaks."""
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import pairwise
+from dataclasses import replace
+from itertools import pairwise, product
 
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.layout import RouteLayout
-from optprofile_models.hump.profile import DESCENT_KINDS, chainages_m, tangent_m
+from optprofile_models.hump.profile import DESCENT_KINDS, chainages_m, drop_m, tangent_m
+from optprofile_models.hump.stretches import Stretches
 from optprofile_models.hump.vertical_curves import drawn_approach_permille
 from optprofile_models.programme.constraints import Label, LinearRule
+
+# Half the room that a held level has, so that a solver has an inside to work in.
+_HELD_WITHIN_M = 2e-5
+
+
+def profile_rules(
+    case: Case, stretches: Stretches, layouts: Sequence[RouteLayout], free_lengths: bool
+) -> list[LinearRule]:
+    """The variables are each stretch's grade, then each stretch's end."""
+    rules: list[LinearRule] = []
+    for number, chain in enumerate(stretches.chains):
+        own = [*_grade_rules(case), *_level_rules(case)]
+        own += _length_rules(case) if free_lengths else ()
+        if case.limits.curve_clearance:
+            on_chain = [e for e in layouts if stretches.chain_of_route[e.route.name] == number]
+            own += _clearance_rules(case, on_chain, free_lengths)
+        rules += (
+            [_on_chain(rule, chain, stretches) for rule in own]
+            if len(stretches.chains) > 1
+            else own
+        )
+    return [*dict.fromkeys(rules), *_level_differences(case, stretches)]
+
+
+def _on_chain(rule: LinearRule, chain: tuple[int, ...], stretches: Stretches) -> LinearRule:
+    """A rule of the elements, for one bundle's stretches."""
+    terms = tuple((chain[element], weight) for element, weight in rule.terms)
+    bundle = max(stretches.each[index].first_bundle or 0 for index, _ in terms) or None
+    return replace(rule, label=replace(rule.label, bundle=bundle), terms=terms)
 
 
 def element_labels(case: Case) -> Callable[[str, str, int], Label]:
@@ -16,14 +47,31 @@ def element_labels(case: Case) -> Callable[[str, str, int], Label]:
     return lambda kind, unit, index: Label(kind, unit, starts_m[index], "element", number=index + 1)
 
 
-def profile_rules(
-    case: Case, layouts: Sequence[RouteLayout], free_lengths: bool
-) -> list[LinearRule]:
-    """The variables are each element's grade, then each element's end."""
-    rules = [*_grade_rules(case), *(_length_rules(case) if free_lengths else ())]
-    if case.limits.curve_clearance:
-        rules += _clearance_rules(case, layouts, free_lengths)
-    return rules
+def _drop_terms(case: Case, at_m: float) -> list[tuple[int, float]]:
+    spans_m = enumerate(pairwise(chainages_m(case.profile)))
+    return [(k, drop_m([1.0], [min(b, at_m) - a])) for k, (a, b) in spans_m if a < at_m]
+
+
+def _level_rules(case: Case) -> Iterator[LinearRule]:
+    for number, level in enumerate(case.levels, start=1):
+        label, terms = Label("level", "m", level.at_m, number=number), _drop_terms(case, level.at_m)
+        yield LinearRule(label, tuple(terms), level.drop_m + _HELD_WITHIN_M)
+        turned = tuple((k, -weight) for k, weight in terms)
+        yield LinearRule(label, turned, _HELD_WITHIN_M - level.drop_m, is_least=True)
+
+
+def _level_differences(case: Case, stretches: Stretches) -> Iterator[LinearRule]:
+    """Between neighbouring bundles. The difference is greatest where an element of theirs ends."""
+    ends_m = chainages_m(case.profile)[1:]
+    for bundle, (left, right) in enumerate(pairwise(stretches.chains), start=1):
+        own = [k for k in range(len(left)) if left[k] != right[k]]
+        for element, sign in product(own, (1.0, -1.0)):
+            drops = [(k, sign * w) for k, w in _drop_terms(case, ends_m[element]) if k in own]
+            yield LinearRule(
+                Label("level_difference", "m", ends_m[element], number=element + 1, bundle=bundle),
+                (*((left[k], w) for k, w in drops), *((right[k], -w) for k, w in drops)),
+                case.limits.max_level_difference_m,
+            )
 
 
 def _steeper(index: int, sign: float = 1.0) -> tuple[tuple[int, float], ...]:

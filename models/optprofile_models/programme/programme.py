@@ -1,7 +1,8 @@
 """The whole programme of a case: variables, bounds and constraints.
 
-A design is one vector: the grade of each element, the chainage of each element's end, then the
-energy height that each braking variable takes.
+A design is one vector: the grade of each stretch, the chainage of each stretch's end, then the
+energy height that each braking variable takes. Unless bundles have their own grades, the stretches
+are the elements.
 """
 
 from collections.abc import Collection, Mapping
@@ -12,14 +13,17 @@ from typing import Any
 import numpy as np
 
 from optprofile_models.compiled import Floats, Ints
+from optprofile_models.errors import InputError
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.layout import route_layouts
+from optprofile_models.hump.profile import chainages_m, drop_m
 from optprofile_models.hump.rules import break_windows_m, grade_bounds
+from optprofile_models.hump.stretches import stretches
 from optprofile_models.programme.constraints import HEIGHT, Height, Label, LinearRule, Station
 from optprofile_models.programme.profile_rules import element_labels, profile_rules
 from optprofile_models.programme.rolling_rules import RollingRules
 from optprofile_models.programme.runs import scenarios_of
-from optprofile_models.rolling.grades import Shape, profile_arrays
+from optprofile_models.rolling.grades import Shape
 
 # Every solver aims this far inside the intervals and speeds (s, m/s), so that the replay of its
 # answer keeps them outright. It is less with the profile fixed, so that an optimum checks.
@@ -107,14 +111,20 @@ class Programme:
         demands: Demands = NO_DEMANDS,
     ) -> None:
         self.case, self.free_lengths, self.eased = case, free_lengths, eased
-        self.surveyed, self.demands = surveyed, demands
-        elements = len(case.profile)
+        self.surveyed, self.routes, self.demands = surveyed, routes, demands
+        self.stretches = stretches(case)
+        if free_lengths and len(self.stretches.chains) > 1:
+            raise InputError("Grade breaks cannot move where bundles have their own grades.")
+        of_stretch = [each.element for each in self.stretches.each]
+        self._before = np.array([(-1, *self.stretches.chains[0])[k] for k in of_stretch])
+        self._shares = np.array([each.share_of_tracks for each in self.stretches.each])
+        elements = len(of_stretch)
         self.grades, self.ends = slice(0, elements), slice(elements, 2 * elements)
         self.shape, self.braking = slice(0, 2 * elements), slice(2 * elements, None)
 
         self.layouts = route_layouts(case)
         rolled = [each for name, each in self.layouts.items() if routes is None or name in routes]
-        self.rolling = rolling = RollingRules(case, first_variable=2 * elements)
+        self.rolling = rolling = RollingRules(case, self.layouts, first_variable=2 * elements)
         for scenario in scenarios_of(case, rolled):
             rolling.add_scenario(scenario)
         if demands.park_limits_m is not None:
@@ -123,26 +133,32 @@ class Programme:
         self.braking_weight = _BRAKING_WEIGHT / len(self.scenarios)
         self.intervals, self.caps, self.floors = rolling.intervals, rolling.caps, rolling.floors
         self.rules = [
-            *profile_rules(case, list(self.layouts.values()), free_lengths),
+            *profile_rules(case, self.stretches, list(self.layouts.values()), free_lengths),
             *demands.rules,
         ]
+
+        ends_m = chainages_m(case.profile)[1:]
+        self.given = np.zeros(2 * elements + len(rolling.braking))
+        self.given[self.grades] = [each.grade_permille for each in self.stretches.each]
+        self.given[self.ends] = [ends_m[k] for k in of_stretch]
         height_m = case.required_height_m
+        if case.height_m is None and len(self.stretches.chains) > 1:
+            height_m = drop_m(self.given[self.grades], self.lengths_m(self.given))
         self.height = (
             None if height_m is None else Height(HEIGHT, height_m, case.limits.height_tolerance_m)
         )
 
-        grades_permille, ends_m = profile_arrays(case)
-        self.given = np.concatenate([grades_permille, ends_m, np.zeros(len(rolling.braking))])
         windows_m = break_windows_m(case) if free_lengths else [(end, end) for end in ends_m]
-        bounds = [(b.low_permille, b.high_permille) for b in grade_bounds(case)]
-        bounds += windows_m + [(0.0, variable.power_m) for variable in rolling.braking]
+        grades = [(b.low_permille, b.high_permille) for b in grade_bounds(case)]
+        bounds = [grades[k] for k in of_stretch] + [windows_m[k] for k in of_stretch]
+        bounds += [(0.0, variable.power_m) for variable in rolling.braking]
         self.box = Box(*np.array(bounds, dtype=float).T.copy())
         if eased:
             self._ease(eased)
 
     def changed(self, **changes: Any) -> "Programme":
         """The programme with some of its arguments changed."""
-        kept = ("case", "free_lengths", "eased", "surveyed", "demands")
+        kept = ("case", "free_lengths", "eased", "surveyed", "routes", "demands")
         return Programme(**{name: getattr(self, name) for name in kept} | changes)
 
     @property
@@ -152,9 +168,19 @@ class Programme:
 
     @cached_property
     def park_goal(self) -> Goals:
-        """The park power: the greatest need in the weathers that size the park."""
-        sizing = [self.scenarios[need.scenario].sets_park_power for need in self.needs]
-        return Goals(np.where(sizing, 0, NO_GOAL), np.array([self.demands.park_weight]))
+        """The park power: the greatest need in the weathers that size the park.
+
+        Where bundles have their own grades, it is the mean of each track's greatest need.
+        """
+        scenarios = [self.scenarios[need.scenario] for need in self.needs]
+        by_track = len(self.stretches.chains) > 1
+        names = [each.layout.route.name if by_track else "" for each in scenarios]
+        goal_of = {name: k for k, name in enumerate(dict.fromkeys(names))}
+        sizing = [each.sets_park_power for each in scenarios]
+        return Goals(
+            np.where(sizing, [goal_of[name] for name in names], NO_GOAL),
+            np.full(len(goal_of), self.demands.park_weight / len(goal_of)),
+        )
 
     @cached_property
     def plan_goals(self) -> Goals:
@@ -176,7 +202,10 @@ class Programme:
         return per_m
 
     def lengths_m(self, design: Floats) -> Floats:
-        return np.diff(design[..., self.ends], prepend=0.0)
+        """Of each stretch, as a mean over all tracks. With the grades they give the height."""
+        ends_m = design[..., self.ends]
+        lengths_m: Floats = ends_m - ends_m[..., self._before] * (self._before >= 0)
+        return lengths_m * self._shares
 
     def aim_inside(self, box: Box) -> float:
         return _AIM_INSIDE if self.moves_profile(box) else _AIM_INSIDE_WHEN_FIXED
@@ -193,11 +222,13 @@ class Programme:
     def bound_labels(self) -> dict[Label, tuple[int, int]]:
         """The bounds that are constraints: each with its variable, and -1 (lower) or 1 (upper)."""
         labels, element_label = {}, element_labels(self.case)
-        for index, element in enumerate(self.case.profile):
+        for index, stretch in enumerate(self.stretches.each):
+            element = self.case.profile[stretch.element]
             own_bounds = (element.min_grade_permille, element.max_grade_permille) != (None, None)
             if index == 0 or own_bounds or element.kind not in ("park_brake", "yard"):
-                labels[element_label("grade_min", "‰", index)] = (index, -1)
-                labels[element_label("grade_max", "‰", index)] = (index, 1)
+                for kind, side in (("grade_min", -1), ("grade_max", 1)):
+                    label = element_label(kind, "‰", stretch.element)
+                    labels[replace(label, bundle=stretch.first_bundle)] = (index, side)
         for index, variable in enumerate(self.rolling.braking, start=self.braking.start):
             labels[variable.label] = (index, 1)
         return labels

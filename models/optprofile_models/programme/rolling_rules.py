@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from optprofile_models.hump.case import Case, RunnerName
-from optprofile_models.hump.layout import EntryLimit, SeparatingElement, retarder_place
+from optprofile_models.hump.layout import EntryLimit, RouteLayout, SeparatingElement, retarder_place
 from optprofile_models.hump.plan import Retarder
 from optprofile_models.hump.skate_zone import longest_walk_s, skate_zone
 from optprofile_models.programme.constraints import (
@@ -18,6 +18,7 @@ from optprofile_models.programme.constraints import (
     park_need_m,
     station,
 )
+from optprofile_models.programme.partings import Parting, partings
 from optprofile_models.programme.runs import OPEN, Run, Scenario
 from optprofile_models.rolling.car import runner_gravity_mps2, runner_reach_m
 from optprofile_models.rolling.resistance import energy_height_m
@@ -47,6 +48,7 @@ class RollingRules:
     """Collects what `add_scenario` defines. Braking variables count from `first_variable`."""
 
     case: Case
+    layouts: Mapping[str, RouteLayout]
     first_variable: int
     scenarios: list[Scenario] = field(default_factory=list)
     runs: list[Run] = field(default_factory=list)
@@ -64,6 +66,8 @@ class RollingRules:
     def __post_init__(self) -> None:
         self._cars = {name: self.case.runner(name) for name in RUNNERS}
         self.reach_m = {name: runner_reach_m(self.case, self._cars[name]) for name in RUNNERS}
+        self._partings = partings(self.case, self._cars["bad"].length_m)
+        self._turning_off: dict[tuple[Any, ...], int] = {}
         self.sizing_runners = RUNNERS if self.case.robust.park_for_both_runners else RUNNERS[:1]
 
     def add_scenario(self, scenario: Scenario) -> None:
@@ -76,6 +80,8 @@ class RollingRules:
         for element in layout.separating:
             if not scenario.is_out(element.place):
                 self.intervals += self._intervals(runs, element)
+        for parting in self._partings.get(layout.route.name, ()):
+            self.intervals += self._intervals_between(runs, parting)
         # A skate behind park retarders is reached by other runs, which those retarders slow.
         limits = [limit for limit in layout.entry_limits if limit.index <= layout.park[0].first]
         self.caps += [self._cap(name, runs[name], limit) for name in RUNNERS for limit in limits]
@@ -184,12 +190,41 @@ class RollingRules:
                 element.needed_s,
             )
 
+    def _intervals_between(
+        self, runs: dict[str, RunnerRuns], parting: Parting
+    ) -> Iterator[Interval]:
+        """The good runner on this track and the bad one on another, at their fouling point."""
+        off = self._bad_runner_turning_off(self.runs[runs["bad"].planned], parting)
+        both = {"good": runs["good"], "bad": RunnerRuns(off, off, off)}
+        at_m = {"good": parting.fouling_m, "bad": parting.other_fouling_m}
+        where = {"subject": "fouling_point", "at_m": at_m["good"], "other_route": parting.other}
+        for leader, follower in ORDERS:
+            yield self._interval(
+                self._label("interval", "s", runner=leader, **where),
+                station(both[leader].slow, at_m[leader] + self._cars[leader].length_m / 2),
+                station(both[follower].fast, at_m[follower] - self._cars[follower].length_m / 2),
+                self.case.limits.interval_reserve_s,
+            )
+
+    def _bad_runner_turning_off(self, staying: Run, parting: Parting) -> int:
+        """Ahead of the turnout it is braked as if it stayed, and behind it not at all."""
+        layout = self.layouts[parting.other]
+        shared = sum(retarder.start_m < parting.turnout_m for retarder in layout.retarders)
+        braking = staying.braking[:shared] + (OPEN,) * (len(layout.retarders) - shared)
+        key = (parting.other, self.scenarios[-1].weather, braking)
+        if key not in self._turning_off:
+            self._turning_off[key] = len(self.runs)
+            self.runs.append(Run(staying.scenario, layout, "bad", braking))
+        return self._turning_off[key]
+
     def _interval(
         self, label: Label, leader: Station, follower: Station, needed_s: float, **clearing: float
     ) -> Interval:
         apart_m = (self._cars["good"].length_m + self._cars["bad"].length_m) / 2
         crest_interval_s = apart_m / self.case.humping_speed_mps
-        return Interval(label, leader, follower, crest_interval_s, needed_s, **clearing)
+        return Interval(
+            label, len(self.scenarios) - 1, leader, follower, crest_interval_s, needed_s, **clearing
+        )
 
     def _cap(self, runner: RunnerName, runs: RunnerRuns, limit: EntryLimit) -> Cap:
         label = self._label("entry_speed", "m/s", runner=runner, **vars(limit.place))

@@ -11,6 +11,7 @@ import numpy as np
 from optprofile_models.compiled import Floats, formula, kernel
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.profile import chainages_m, tangent_m
+from optprofile_models.hump.stretches import route_grades_permille
 from optprofile_models.hump.vertical_curves import approach_permille
 from optprofile_models.rolling.cells import SAME_M, in_order
 from optprofile_models.rolling.resistance import Scalar
@@ -39,14 +40,19 @@ def rounding_of(case: Case, *, on_axles: bool) -> Rounding:
     return Rounding(float(approach_permille(case)), radii.crest_radius_m, radii.radius_m)
 
 
-def profile_arrays(case: Case) -> tuple[Floats, Floats]:
-    """Each element's grade, and the chainage of its end."""
-    grades_permille = np.array([element.grade_permille for element in case.profile])
-    return grades_permille, np.array(chainages_m(case.profile)[1:])
+def profile_arrays(case: Case, route: str | None = None) -> tuple[Floats, Floats]:
+    """Each element's grade, and the chainage of its end.
+
+    Where bundles have their own grades, these are the route's, and without one, their mean.
+    """
+    grades = (
+        route_grades_permille(case, route) if route else [e.grade_permille for e in case.profile]
+    )
+    return np.array(grades), np.array(chainages_m(case.profile)[1:])
 
 
-def case_shape(case: Case, *, on_axles: bool) -> Shape:
-    return profile_shape(*profile_arrays(case), rounding_of(case, on_axles=on_axles))
+def case_shape(case: Case, route: str | None = None, *, on_axles: bool) -> Shape:
+    return profile_shape(*profile_arrays(case, route), rounding_of(case, on_axles=on_axles))
 
 
 @kernel

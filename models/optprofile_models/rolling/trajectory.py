@@ -72,7 +72,7 @@ def case_run(
     axles: Axles = cut_axles(cars) if on_axles else POINT
     return lay_run(
         route_plan(case, route),
-        shape or case_shape(case, on_axles=on_axles),
+        shape or case_shape(case, route.name, on_axles=on_axles),
         axles.places_m,
         axles.shares,
         cut_constants(case, cars, weather),

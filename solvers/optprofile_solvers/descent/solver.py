@@ -43,7 +43,7 @@ class CoordinateDescent:
         return _description()
 
     def solve(self, box: Box, start: Floats | None = None) -> Answer:
-        before, margins = self._evaluator.evaluations, Margins(self._evaluator, box)
+        before, margins = self._evaluator.evaluations, Margins.of(self._evaluator, box)
 
         def search(part: Box, design: Floats) -> _Search:
             return _Search(Coordinates(margins, part), design).run()

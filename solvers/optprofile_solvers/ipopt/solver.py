@@ -58,7 +58,7 @@ class IpoptSolver:
 
     def _solve(self, box: Box, start: Floats | None) -> Answer:
         self._history = []
-        margins = Margins(self._evaluator, box)
+        margins = Margins.of(self._evaluator, box)
         failed: list[tuple[Box, Floats]] = []
 
         def search(part: Box, design: Floats) -> _Found:

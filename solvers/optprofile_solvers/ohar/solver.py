@@ -6,6 +6,7 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from optprofile_models.compiled import Floats
+from optprofile_models.errors import InputError
 from optprofile_models.hump.profile import drop_m
 from optprofile_models.programme.evaluator import Evaluator
 from optprofile_models.programme.margins import Margins
@@ -28,6 +29,8 @@ class OharSolver:
     def __init__(self, programme: Programme, options: Options) -> None:
         self._programme, self._evaluator, self._warn = programme, Evaluator(programme), options.warn
         self._departures: list[str] = []
+        if len(programme.stretches.chains) > 1:
+            raise InputError("Ohar's procedure knows one profile only, not one for each bundle.")
 
     @property
     def description(self) -> str:

@@ -1,13 +1,18 @@
 """What a case's tree says of the whole hump. A case with `routes` has none of it."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-from optprofile_models.hump.case import Case
 from optprofile_models.hump.plan import Brake
 from optprofile_models.hump.retarders import RetarderType
 from optprofile_models.hump.tree.clearances import lay_out
 from optprofile_models.hump.tree.geometry import LaidBranch, Station
+
+if TYPE_CHECKING:
+    from optprofile_models.hump.case import Case
 
 
 @dataclass(frozen=True)
