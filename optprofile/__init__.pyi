@@ -11,6 +11,7 @@ from .design.fitting import fit as fit
 from .design.heights import height as height
 from .design.new_case import new as new
 from .design.optimizing import optimize as optimize
+from .design.planning import plan as plan
 from .design.pyomo_model import build_model as build_model
 from .design.pyomo_model import doctor as doctor
 from .design.result import Result as Result

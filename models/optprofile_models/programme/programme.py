@@ -204,8 +204,9 @@ class Programme:
     def lengths_m(self, design: Floats) -> Floats:
         """Of each stretch, as a mean over all tracks. With the grades they give the height."""
         ends_m = design[..., self.ends]
-        lengths_m: Floats = ends_m - ends_m[..., self._before] * (self._before >= 0)
-        return lengths_m * self._shares
+        starts_m = ends_m[..., self._before] * (self._before >= 0)
+        lengths_m: Floats = (ends_m - starts_m) * self._shares
+        return lengths_m
 
     def aim_inside(self, box: Box) -> float:
         return _AIM_INSIDE if self.moves_profile(box) else _AIM_INSIDE_WHEN_FIXED

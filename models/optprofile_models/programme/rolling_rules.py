@@ -5,7 +5,13 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from optprofile_models.hump.case import Case, RunnerName
-from optprofile_models.hump.layout import EntryLimit, RouteLayout, SeparatingElement, retarder_place
+from optprofile_models.hump.layout import (
+    EntryLimit,
+    Place,
+    RouteLayout,
+    SeparatingElement,
+    retarder_place,
+)
 from optprofile_models.hump.plan import Retarder
 from optprofile_models.hump.skate_zone import longest_walk_s, skate_zone
 from optprofile_models.programme.constraints import (
@@ -197,10 +203,12 @@ class RollingRules:
         off = self._bad_runner_turning_off(self.runs[runs["bad"].planned], parting)
         both = {"good": runs["good"], "bad": RunnerRuns(off, off, off)}
         at_m = {"good": parting.fouling_m, "bad": parting.other_fouling_m}
-        where = {"subject": "fouling_point", "at_m": at_m["good"], "other_route": parting.other}
+        place = Place("fouling_point", parting.fouling_m)
         for leader, follower in ORDERS:
             yield self._interval(
-                self._label("interval", "s", runner=leader, **where),
+                self._label(
+                    "interval", "s", runner=leader, other_route=parting.other, **vars(place)
+                ),
                 station(both[leader].slow, at_m[leader] + self._cars[leader].length_m / 2),
                 station(both[follower].fast, at_m[follower] - self._cars[follower].length_m / 2),
                 self.case.limits.interval_reserve_s,

@@ -1,5 +1,6 @@
 """`profile.dxf`: the profile line over its bands, as railway drawings show it."""
 
+from collections.abc import Callable
 from io import StringIO
 from math import ceil, floor
 
@@ -30,23 +31,25 @@ _CURVE_POINTS = 13
 # A3 to A0, as (long, short) sides.
 _PAPERS_MM = ((420, 297), (594, 420), (841, 594), (1189, 841))
 _PAPER_EDGE_MM = 5
+MoreBands = Callable[[Bands], None] | None
 
 
-def profile_dxf(result: Result) -> bytes:
+def profile_dxf(result: Result, more_bands: MoreBands = None, labels: int = 0) -> bytes:
+    """`more_bands` go under the profile's own, and hold up to `labels` figures each."""
     result = on_one_datum(result)
     designs = [result, *([result.baseline] if result.baseline else [])]
     levels = [level_m for design in designs for _at_m, level_m in break_levels_m(design.case)]
     datum_m = _LEVEL_STEP_M * (floor(min(levels) / _LEVEL_STEP_M) - 1)
     breaks_m = sorted({round(at_m, 6) for d in designs for at_m, _z in break_levels_m(d.case)})
     document = _new_document()
-    pen = Pen(document.modelspace(), _scale(result, len(breaks_m)), datum_m)
+    pen = Pen(document.modelspace(), _scale(result, max(len(breaks_m), labels // 2)), datum_m)
 
     top_mm = _level_scale(pen, max(levels))
     _profile_lines(pen, result)
     _crest_and_curves(pen, result, top_mm)
     _retarders(pen, result.case)
     bands = Bands(pen, result.profile[-1].end_m)
-    _fill_bands(bands, result, breaks_m)
+    _fill_bands(bands, result, breaks_m, more_bands)
     right_mm = max(bands.right_mm, pen.right_mm)
     _set_views(document, pen, *draw_surround(pen, result, top_mm, bands.bottom_mm, right_mm))
     stream = StringIO()
@@ -124,7 +127,7 @@ def _on_paper(pen: Pen, design: Design) -> list[Point]:
     return [(pen.x(at_m), pen.y(level_m)) for at_m, level_m in break_levels_m(design.case)]
 
 
-def _fill_bands(bands: Bands, result: Result, breaks_m: list[float]) -> None:
+def _fill_bands(bands: Bands, result: Result, breaks_m: list[float], more_bands: MoreBands) -> None:
     bands.elements(result)
     bands.grades(_("Design grade, ‰; length, m"), "GRADES-DESIGN", result)
     bands.figures(_("Design level, m"), "LEVELS-DESIGN", break_levels_m(result.case), 3)
@@ -135,6 +138,8 @@ def _fill_bands(bands: Bands, result: Result, breaks_m: list[float]) -> None:
         lifts = [(s, float(levels_m(result.case, s) - levels_m(given.case, s))) for s in breaks_m]
         bands.figures(_("Design less given level, m"), "LEVELS-DESIGN", lifts, 3)
     bands.figures(_("Chainage, m"), "CHAINAGES", [(at_m, at_m) for at_m in breaks_m], 2)
+    if more_bands:
+        more_bands(bands)
     bands.pickets()
     for route in result.case.routes:
         draw_plan(bands, result.case, route)
