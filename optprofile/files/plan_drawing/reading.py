@@ -1,7 +1,9 @@
 """A drawing as the data of a case's plan."""
 
+import gc
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from math import degrees
 from pathlib import Path
@@ -54,6 +56,19 @@ class DrawnPlan:
     notes: list[str]
 
 
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """The collector would go through a large drawing's entities again and again as they load."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_without_collecting()
 def read_plan(
     path: Path, settings: DrawingSettings, own_types: Mapping[str, RetarderSpec]
 ) -> DrawnPlan:
