@@ -12,7 +12,6 @@ from optprofile_models.errors import InputError
 from optprofile_models.hump.case import MAX_HEIGHT_M, MAX_HUMPING_SPEED_MPS, Case
 from optprofile_models.hump.fields import MAX_CHAINAGE_M
 from optprofile_models.hump.layout import route_layouts
-from optprofile_models.hump.profile import chainages_m, drops_m
 from optprofile_models.hump.traffic import MAX_CARS_PER_CUT, Traffic
 from optprofile_models.operation.longest_cut import (
     COUPLING_MPS,
@@ -21,6 +20,7 @@ from optprofile_models.operation.longest_cut import (
     longest_rolled_cut,
     unbraked_speed_mps,
 )
+from optprofile_models.rolling.grades import case_shape, shape_drops_m
 
 _MAX_POWER_M = 100.0
 # 41.76 m holds three cars of 13.92 m, whatever the last binary digit says.
@@ -157,7 +157,8 @@ def _of_case(case: Case, free_length_m: float | None) -> CutLength:
     powers_m = [round(kutsenko_power_m(layout), 9) for layout in layouts]
     # Of routes that are equally short, the weakest.
     length_m, power_m, nearest = min(zip(ends_m, powers_m, range(len(ends_m)), strict=True))
-    drop_m = round(float(np.interp(length_m, chainages_m(case.profile), drops_m(case.profile))), 9)
+    shape = case_shape(case, case.routes[nearest].name, on_axles=False)
+    drop_m = round(float(shape_drops_m(shape, np.array([length_m]))[0]), 9)
     speed_mps, car_length_m = case.humping_speed_mps, case.runners.good.length_m
     found = _by_formula(length_m, power_m, drop_m, speed_mps, free_length_m, car_length_m)
 

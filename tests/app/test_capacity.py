@@ -5,6 +5,7 @@ import pytest
 from optprofile.design.checking import check
 from optprofile.files.case_file import load_case
 from optprofile.operation.capacity import capacity
+from optprofile.operation.trials import Trials
 from tree_cases import tree_case
 
 QUICK = "coordinate-descent"
@@ -74,6 +75,6 @@ def test_a_broken_grade_rule_is_named_and_does_not_hide_the_speed():
 
 @pytest.mark.parametrize("case", [SMALL.replace(rolling="axles"), tree_case(rolling="axles")])
 def test_real_cars_and_every_track_of_a_plan_are_judged_as_by_a_check(case):
-    speed_mps = capacity(case, QUICK).max_humping_speed_mps
+    speed_mps = Trials(QUICK, None).speed_limit(case).max_humping_speed_mps
     assert passes(case, speed_mps)
     assert not passes(case, speed_mps + 0.01)

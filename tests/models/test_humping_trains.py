@@ -7,9 +7,11 @@ from scipy import stats
 from optprofile.files.case_file import load_case
 from optprofile_models.errors import CaseError
 from optprofile_models.hump.layout import route_layout
+from optprofile_models.hump.stretches import bundle_cases
 from optprofile_models.hump.traffic import Traffic
 from optprofile_models.operation import humping
 from optprofile_models.operation.destinations import parting_switches, track_count
+from optprofile_models.operation.filming import film_train
 from optprofile_models.operation.tally import Counts, Estimates, products
 from optprofile_models.operation.trains import ListedCut, draw_trains
 from optprofile_models.operation.yard import build_yard
@@ -92,6 +94,23 @@ def test_an_unbraked_long_cut_rolls_as_roll_cut_says():
     run = roll_cut(case, case.route(), cars, "adverse", 315.75 + 2.5 * 13.92)
     assert record["coupling_mps"] == pytest.approx(run.speed_mps[0], abs=1e-4)
     assert record["entered_fast"] == 1
+
+
+def test_a_film_shows_each_cut_as_roll_cut_rolls_it_with_that_braking():
+    """The second cut stalls. It passes the crest half of both lengths after the first."""
+    cuts = [ListedCut(2, 1, *GOOD), ListedCut(1, 9, 22, 14)]
+    trains = draw_trains(CASE.traffic, 32, 1, 1, np.random.default_rng(0), cuts)
+    outcomes, films = film_train(CASE, build_yard(CASE, ["adverse"]), trains)
+    assert (outcomes["stalled"].tolist(), films[1].speed_mps[-1]) == ([False, True], 0)
+    for cut, film, crest_s in zip(cuts, films, (13.92 / 1.7, 2.5 * 13.92 / 1.7), strict=True):
+        car = CASE.runners.good.replace(
+            mass_t=cut.car_mass_t, basic_resistance_npkn=cut.resistance_npkn
+        )
+        at_m = film.at_m[:-1]
+        run = roll_cut(CASE, CASE.route(), [car] * cut.cars, "adverse", at_m, film.braking_m)
+        assert film.speed_mps[:-1] == pytest.approx(run.speed_mps, abs=0.002)
+        assert film.time_s[:-1] == pytest.approx(crest_s + run.time_s, abs=0.02)
+        assert np.diff(film.at_m).max() < 4
 
 
 def test_exact_control_couples_at_its_aim():
@@ -195,6 +214,20 @@ def test_a_pair_is_judged_on_its_two_tracks_up_to_the_fouling_point_between_them
     cuts = [ListedCut(1, tracks[0], *BAD), ListedCut(1, tracks[1], *GOOD)]
     by_hand_s = 13.92 / case.humping_speed_mps + follower - leader - 1
     assert hump(case, cuts, "adverse")["margin_s"][1] == pytest.approx(by_hand_s, abs=0.005)
+
+
+def test_a_cut_rolls_on_the_grades_of_its_own_bundle():
+    """A case of one bundle, with that bundle's profile as its only one, is the reference."""
+    case = tree_case(traffic=EXACT)
+    profile = list(case.profile)
+    zone = max(k for k, element in enumerate(profile) if element.kind == "switch_zone")
+    profile[zone] = profile[zone].replace(bundle_offsets_permille=[1, 0, 0, -1])
+    case = case.replace(profile=profile)
+    found_m = [hump(case, [ListedCut(1, track, *GOOD)])["park_m"][0] for track in (1, 8)]
+    for own, park_m, track in zip(bundle_cases(case)[::3], found_m, (1, 8), strict=True):
+        alone = case.replace(profile=own.profile, height_m=None)
+        assert park_m == pytest.approx(hump(alone, [ListedCut(1, track, *GOOD)])["park_m"][0])
+    assert abs(found_m[0] - found_m[1]) > 0.02
 
 
 def test_random_trains_follow_the_traffic():

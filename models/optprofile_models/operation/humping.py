@@ -44,13 +44,15 @@ from optprofile_models.operation.throughput import KMH_PER_MPS
 from optprofile_models.operation.trains import Trains
 from optprofile_models.operation.yard import NO_WORKER, Working, Yard, build_working, traffic_car
 from optprofile_models.rolling.car import coupled_axles, coupled_constants, vehicles
+from optprofile_models.rolling.grades import Shape
 from optprofile_models.rolling.integrator import Run, roll_on, set_braking
 from optprofile_models.rolling.tables import Record, Table, car_in, fields
 from optprofile_models.rolling.trajectory import lay_run
 
 MAX_COUPLING_MPS = 5 / KMH_PER_MPS
 # What became of a cut. The first four concern the pair that it forms with its leader: the parting
-# switch (-1 without one), and the least interval less what is needed there.
+# switch (-1 without one), and the least interval less what is needed there. It passes the crest at
+# `crest_s` of its train's clock, and stops at `stop_m`, if at all, `stop_s` after that.
 OUTCOME = fields(
     parting=int,
     margin_s=float,
@@ -63,6 +65,9 @@ OUTCOME = fields(
     park_full=bool,
     entered_fast=bool,
     skate_missed=bool,
+    crest_s=float,
+    stop_m=float,
+    stop_s=float,
 )
 # When a skate worker is free, and the track on which he then stands.
 _WORKER = fields(free_s=float, track=int)
@@ -77,21 +82,35 @@ class _Duty(NamedTuple):
     control_m: float
 
 
-def hump_trains(case: Case, yard: Yard, trains: Trains) -> Table:
-    """The outcome of each cut."""
+class Film(NamedTuple):
+    """By cut: rows of its trace, evenly picked, and what each retarder took from it."""
+
+    traces: Table
+    braking_m: Floats
+
+
+def hump_trains(case: Case, yard: Yard, trains: Trains, film: Film | None = None) -> Table:
+    """The outcome of each cut. A `film` is filled on the way."""
+    film = film or Film(np.empty((0, 0), TRACE), np.empty((0, 0)))
     cars = np.repeat(vehicles([traffic_car(case)]), len(trains.mass_t))
     cars["mass_t"], cars["basic_npkn"] = trains.mass_t, trains.resistance_npkn
     outcomes = np.zeros(len(trains.track), OUTCOME)
     outcomes["parting"], outcomes["margin_s"] = -1, nan
     crews = np.zeros((len(trains.weather), len(yard.worker_of_track)), _WORKER)
     crews["free_s"] = -inf
-    _hump(yard, build_working(case), trains, cars, crews, outcomes)
+    _hump(yard, build_working(case), trains, cars, crews, outcomes, film)
     return outcomes
 
 
 @kernel
 def _hump(
-    yard: Yard, working: Working, trains: Trains, cars: Table, crews: Table, outcomes: Table
+    yard: Yard,
+    working: Working,
+    trains: Trains,
+    cars: Table,
+    crews: Table,
+    outcomes: Table,
+    film: Film,
 ) -> None:
     speed_mps, train = working.humping_speed_mps, -1
     leader = expected = nobody = Passage(np.empty(0, TRACE), yard.elements[:0], 0.0, 0.0, 0.0)
@@ -115,9 +134,10 @@ def _hump(
         skate_m, drag = yard.skate_from_m[way, len(coupled) - 1], yard.drags[len(coupled) - 1]
         control_m = control_marks_m(positions, entries, base_m, skate_m)
         end_m = route.clear_m + length_m / 2 + trains.run_share[index] * working.max_run_m
-        marks_m = run_marks_m(control_m, elements, length_m, end_m)
+        marks_m = run_marks_m(control_m, elements, length_m, end_m, film.traces.shape[1] // 2)
         plan = yard.plan[route.plan : after.plan]
-        run = lay_run(plan, yard.shape, axles_m, shares, car, drag, speed_mps, marks_m)
+        shape = Shape(yard.approach_permille, yard.breaks[way])
+        run = lay_run(plan, shape, axles_m, shares, car, drag, speed_mps, marks_m)
         crest_s = leader.crest_s + (leader.length_m + length_m) / 2 / speed_mps
         own = Passage(blank_trace(run.cells), elements, length_m, base_m, crest_s)
 
@@ -141,11 +161,11 @@ def _hump(
         worker = yard.worker_of_track[track]
         duty = _Duty(crews[train, max(worker, 0)], worker != NO_WORKER, track, route.control_m)
         errors = trains.exit_errors[index]
-        stop_m, is_planned = _work(
-            run, own, forecast, task, working, errors, duty, planned, outcome
-        )
+        is_planned = _work(run, own, forecast, task, working, errors, duty, planned, outcome)
 
-        _note_end(outcome, own, entries, stop_m, route.clear_m)
+        _note_end(outcome, own, entries, route.clear_m)
+        if len(film.traces):
+            _keep(own.trace, task.braking_m, film.traces[index], film.braking_m[index])
         if outcome.parting >= 0:
             outcome.margin_s, outcome.at_retarder = least_margin(leader, own, outcome.parting)
         if index > trains.first_cut[train]:
@@ -165,10 +185,10 @@ def _work(
     duty: _Duty,
     planned: Passage,
     outcome: Record,
-) -> tuple[float, bool]:
+) -> bool:
     """Roll a cut from position to position, and on to the standing cars.
 
-    Returns where it stops, and whether it got far enough for `planned` to be filled.
+    Returns whether it got far enough for `planned` to be filled.
     """
     positions, half_m = task.positions, own.wheelbase_m / 2
     last, descent, end = len(positions) - 1, last_on_descent(positions), len(forecast.trace) - 1
@@ -212,7 +232,8 @@ def _work(
     if skated and duty.is_staffed:
         left_s = passing(own.trace, positions[last].end_m + half_m)[1]
         duty.worker.free_s = own.crest_s + min(left_s, stop_s)
-    return stop_m, is_planned
+    outcome.crest_s, outcome.stop_m, outcome.stop_s = own.crest_s, stop_m, stop_s
+    return is_planned
 
 
 @in_place
@@ -226,11 +247,19 @@ def _walks(duty: _Duty, needed_s: float, working: Working) -> bool:
 
 
 @in_place
-def _note_end(outcome: Record, cut: Passage, entries: Table, stop_m: float, clear_m: float) -> None:
-    end = cut.trace[len(cut.trace) - 1]
+def _note_end(outcome: Record, cut: Passage, entries: Table, clear_m: float) -> None:
+    end, stop_m = cut.trace[len(cut.trace) - 1], outcome.stop_m
     outcome.coupling_mps, outcome.stalled = end.speed_mps, stop_m < clear_m + cut.wheelbase_m / 2
     if stop_m < inf and not outcome.stalled:
         outcome.gap_m = end.start_m - stop_m
     for k in range(len(entries)):
         if passing(cut.trace, entries[k].start_m - cut.wheelbase_m / 2)[0] > entries[k].limit_mps:
             outcome.entered_fast = True
+
+
+@in_place
+def _keep(trace: Table, braking_m: Floats, kept: Table, kept_m: Floats) -> None:
+    for k in range(len(kept)):
+        kept[k] = trace[k * (len(trace) - 1) // (len(kept) - 1)]
+    for k in range(len(braking_m)):
+        kept_m[k] = braking_m[k]

@@ -50,13 +50,16 @@ def longest_rolled_cut(case: Case, most_cars: int) -> tuple[int, str | None]:
     Every cut of good runners up to this one can leave the park position at coupling speed. The
     weather is the favourable one, and every retarder brakes as hard as it can.
     """
-    shape, speed_mps = case_shape(case, on_axles=True), case.humping_speed_mps
-    ways = [(one, route_plan(case, one.route)) for one in route_layouts(case).values()]
+    speed_mps = case.humping_speed_mps
+    ways = [
+        (layout, route_plan(case, layout.route), case_shape(case, name, on_axles=True))
+        for name, layout in route_layouts(case).items()
+    ]
     for count in range(1, most_cars + 1):
         cars = [case.runners.good] * count
         axles, car = cut_axles(cars), cut_constants(case, cars, "favourable")
         drag, tail_m = cut_drag(case, cars), -axles.places_m[-1]
-        for layout, plan in ways:
+        for layout, plan, shape in ways:
             marks_m = np.array([tail_m, layout.park[-1].end_m + tail_m])
             run = lay_run(plan, shape, *axles, car, drag, speed_mps, marks_m)
             set_braking(run, np.array([r.type.power_m for r in layout.retarders]))

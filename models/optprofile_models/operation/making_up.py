@@ -35,9 +35,14 @@ def control_marks_m(
 
 
 @formula
-def run_marks_m(control_m: Floats, elements: Table, length_m: float, end_m: float) -> Floats:
-    """Intervals are exact at nodes. Axles put those at switches and retarders; a body does not."""
-    marks_m, count = np.empty(len(control_m) + 2 * len(elements) + 1), len(control_m)
+def run_marks_m(
+    control_m: Floats, elements: Table, length_m: float, end_m: float, even: int
+) -> Floats:
+    """Intervals are exact at nodes. Axles put those at switches and retarders; a body does not.
+
+    `even` more marks are spread over the whole run.
+    """
+    marks_m, count = np.empty(len(control_m) + 2 * len(elements) + even + 1), len(control_m)
     for k in range(count):
         marks_m[k] = control_m[k]
     for k in range(len(elements)):
@@ -45,8 +50,9 @@ def run_marks_m(control_m: Floats, elements: Table, length_m: float, end_m: floa
             marks_m[count] = elements[k].end_m - length_m / 2
             marks_m[count + 1] = elements[k].end_m + length_m / 2
             count += 2
-    marks_m[count] = end_m
-    return marks_m[: count + 1]
+    for k in range(even + 1):
+        marks_m[count + k] = end_m - (end_m + length_m) * k / (even + 1)
+    return marks_m[: count + even + 1]
 
 
 @in_place

@@ -15,8 +15,8 @@ from optprofile_models.hump.traffic import MAX_CARS_PER_CUT
 from optprofile_models.operation.destinations import blocks, destinations
 from optprofile_models.rolling.car import cut_drags, tonne_constants
 from optprofile_models.rolling.cells import route_plan
-from optprofile_models.rolling.grades import Shape, case_shape
-from optprofile_models.rolling.tables import Table, fields
+from optprofile_models.rolling.grades import case_shape
+from optprofile_models.rolling.tables import BREAK, Table, fields
 from optprofile_models.rolling.trajectory import roll_cut
 
 # A `SeparatingElement`. It matters to a pair that parts at a switch between the two partings.
@@ -75,7 +75,9 @@ class Yard(NamedTuple):
     elements: Table
     positions: Table
     entries: Table
-    shape: Shape
+    # The `Shape` of each route: the grade of the approach, and a row of breaks.
+    approach_permille: float
+    breaks: Table
     # By weather and element: when a bad runner reaches it, after its front passed the crest.
     bad_runner_s: Floats
     # By route and cars in the cut, less one: the first axle's chainage when a skate may act.
@@ -131,12 +133,14 @@ def build_yard(case: Case, weathers: Sequence[str]) -> Yard:
         for layout in layouts
     ]
     routes["control_m"][:-1] = zones_m[:, 0]
+    shapes = [case_shape(case, layout.route.name, on_axles=True) for layout in layouts]
     tracks, workers = len(route_of_track), case.skates.workers
     return Yard(
         routes=routes,
         # Without a `dtype`, joining tables would turn their rows from records into plain ones.
         **{name: np.concatenate(parts, dtype=parts[0].dtype) for name, parts in tables.items()},
-        shape=case_shape(case, on_axles=True),
+        approach_permille=shapes[0].first_permille,
+        breaks=np.stack([shape.breaks for shape in shapes], dtype=BREAK),
         bad_runner_s=np.array(
             [
                 np.concatenate([_bad_runner_s(case, one, name) for one in layouts])
