@@ -6,6 +6,7 @@ from typing import Literal
 
 from optprofile.base.results import NOT_IN_JSON
 from optprofile_models.hump.case import Case
+from optprofile_models.hump.stretches import has_bundle_profiles
 from optprofile_models.hump.vertical_curves import VerticalCurve
 from optprofile_solvers.replay import BrakingPlan, Constraint
 
@@ -143,12 +144,54 @@ class RealCars:
         return tuple(constraint for constraint in self.constraints if constraint.missed)
 
 
+@dataclass(frozen=True)
+class ParkTrack:
+    """The greatest need of any working plan, and its retarders. A track of skates has none."""
+
+    name: str
+    bundle: int
+    park_power_m: float
+    park_retarders: int
+
+
+@dataclass(frozen=True)
+class Park:
+    """The park retarders that the whole hump needs, and its tracks from left to right."""
+
+    retarders: int
+    tracks: tuple[ParkTrack, ...] = field(repr=False)
+
+
+@dataclass(frozen=True)
+class BundleProfile:
+    """What is built on these tracks, from the crest. Bundles count from 1, from the left."""
+
+    number: int
+    tracks: tuple[str, ...]
+    profile: tuple[ProfileElement, ...]
+    vertical_curves: tuple[VerticalCurve, ...] = field(repr=False)
+
+
+@dataclass(frozen=True)
+class BundleGain:
+    """The optimum with one shared profile, beside which the bundles' own grades were tried.
+
+    Its `shared_park_retarders` are None if it is infeasible. `solver` made the further solves.
+    """
+
+    shared_park_retarders: int | None
+    solver: str
+
+
 @dataclass(frozen=True, kw_only=True)
 class Result(Design):
     """A design with the way it was found. `baseline` is the profile as given; a check has none.
 
     `history` holds (evaluations, park power in m, worst miss) as the solver saw them. No grades
     can keep all of `conflicting_rules`, whatever the cars do. `rolling` is that of the case.
+
+    A case with a plan has `park`. Where bundles have their own grades, `bundles` holds what is to
+    be built, and `profile_is_mean`: `profile` and `vertical_curves` then lie on no real track.
     """
 
     status: Status
@@ -164,11 +207,18 @@ class Result(Design):
     explanation: Explanation | None = field(default=None, repr=False)
     rolling: str = "point"
     real_cars: RealCars | None = None
+    park: Park | None = None
+    bundles: tuple[BundleProfile, ...] = field(default=(), repr=False)
+    profile_is_mean: bool = field(init=False, repr=False)
+    bundle_gain: BundleGain | None = None
     conflicting_rules: tuple[Constraint, ...] = field(default=(), repr=False)
     history: tuple[tuple[int, float, float], ...] = field(
         default=(), repr=False, metadata=NOT_IN_JSON
     )
     given_case: Case = field(repr=False, metadata=NOT_IN_JSON)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "profile_is_mean", has_bundle_profiles(self.case))
 
     @property
     def ok(self) -> bool:
