@@ -209,7 +209,7 @@ class Result(Design):
     real_cars: RealCars | None = None
     park: Park | None = None
     bundles: tuple[BundleProfile, ...] = field(default=(), repr=False)
-    profile_is_mean: bool = field(init=False, repr=False)
+    profile_is_mean: bool = field(default=False, repr=False)
     bundle_gain: BundleGain | None = None
     conflicting_rules: tuple[Constraint, ...] = field(default=(), repr=False)
     history: tuple[tuple[int, float, float], ...] = field(
