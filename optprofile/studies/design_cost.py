@@ -3,8 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from optprofile.design.planning import park_needs_m
 from optprofile.design.result import Design
-from optprofile.studies.park_sizing import is_feasible_but_for_park, park_needs_m, passes_check
+from optprofile.studies.park_sizing import (
+    greatest_need_m,
+    is_feasible_but_for_park,
+    passes_check,
+    sizing_needs_m,
+)
 from optprofile_models.costs.earthwork import Earthwork, earthwork
 from optprofile_models.costs.inventory import (
     Equipment,
@@ -49,7 +55,8 @@ class DesignCost:
 
     Unless `feasible`, the profile misses a constraint and these are not the costs of a design. Too
     little park power is no such miss: it is `park_shortfall_m`, and is charged as damage.
-    `passes_check` needs both. The `park_` figures are the greatest of those in `routes`.
+    `passes_check` needs both. The `park_` figures are the greatest of those in `routes`,
+    in any weather. With `from_plan` the positions are counted on the plan, not estimated.
     """
 
     name: str
@@ -68,6 +75,7 @@ class DesignCost:
     running: RunningCost
     reduced_annual_cost: float
     quantities: SimilarityQuantities
+    from_plan: bool = False
 
 
 def require_prices(case: Case) -> None:
@@ -104,7 +112,7 @@ def cost_design(
         passes_check=passes_check(design),
         currency=prices.currency,
         illustrative=prices.illustrative,
-        park_power_m=design.park_power_m,
+        park_power_m=greatest_need_m(design),
         park_retarders=max(route.retarders for route in routes),
         park_shortfall_m=max(route.shortfall_m for route in routes),
         routes=routes,
@@ -114,12 +122,13 @@ def cost_design(
         running=running,
         reduced_annual_cost=reduced,
         quantities=quantities(prices, case.traffic, equipment, earth.volume_m3, speed_mps, reduced),
+        from_plan=case.plan is not None,
     )
 
 
 def _park_sizing(design: Design, at_park: Mapping[str, int] | None) -> tuple[RouteParkSizing, ...]:
     case, needs_m = design.case, park_needs_m(design)
-    tracks, needed = route_tracks(case), needed_at_park(case, needs_m)
+    tracks, needed = route_tracks(case), needed_at_park(case, sizing_needs_m(design))
     return tuple(
         RouteParkSizing(
             route=name,

@@ -10,7 +10,7 @@ from optprofile.design.solving import checked
 from optprofile.files.case_file import case_source
 from optprofile.studies.design_cost import DesignCost, cost_design, require_prices
 from optprofile_models.costs.items import TRAFFIC_KEYS, payback_years
-from optprofile_models.costs.needs import costing_faults
+from optprofile_models.costs.needs import POSITION_KEYS, costing_faults
 from optprofile_models.costs.similarity import SimilarityScale, scales
 from optprofile_models.errors import CaseError, Fault, InputError
 from optprofile_models.hump.case import Case
@@ -19,7 +19,16 @@ from optprofile_models.hump.fields import Section
 from optprofile_models.hump.retarders import type_key
 
 # What a hump is judged under, as against what it is built of.
-_CONDITIONS = ("weather", "runners", "robust", "rolling", "rule_set", "limits", "coefficients")
+_CONDITIONS = (
+    "weather",
+    "runners",
+    "robust",
+    "rolling",
+    "rule_set",
+    "resistance_law",
+    "limits",
+    "coefficients",
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -135,15 +144,17 @@ def _on_equal_terms(first: Case, second: Case) -> tuple[Case, Case, tuple[str, .
     Silence in one file is no difference between two humps.
     """
     prices, own = ((case.economics or Economics()).to_data() for case in (first, second))
+    # A plan has its own positions to count.
+    shared = {k: v for k, v in prices.items() if not (second.plan and k in POSITION_KEYS.values())}
     traffic = {k: v for k, v in first.traffic.to_data().items() if k in TRAFFIC_KEYS}
     own_traffic = second.traffic.to_data()
-    lent = [f"economics.{key}" for key in prices if key not in own] if own else ["economics"]
+    lent = [f"economics.{key}" for key in shared if key not in own] if own else ["economics"]
     lent += [f"traffic.{key}" for key in traffic if key not in own_traffic]
     lent += ["tracks"] if second.tracks is None else []
     own_types = {type_key(name) for name in own.get("retarders", {})}
     types = {k: v for k, v in prices.get("retarders", {}).items() if type_key(k) not in own_types}
     second = second.replace(
-        economics=prices | own | {"retarders": types | own.get("retarders", {})},
+        economics=shared | own | {"retarders": types | own.get("retarders", {})},
         traffic=traffic | own_traffic,
         tracks=second.tracks or first.tracks,
     )

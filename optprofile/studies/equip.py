@@ -24,6 +24,7 @@ from optprofile.studies.equip_variants import (
     screened_pairing,
     whole_variant,
 )
+from optprofile.studies.placing import workers_for
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.layout import retarders_for, route_layouts
 from optprofile_models.hump.plan import Position
@@ -86,7 +87,7 @@ def equip(
         solver: The solver of every variant.
         types: The retarder types to try beside the case's own; by default the whole catalogue.
         ipopt: Which Ipopt to run, as in `optimize`.
-        workers: Where the variants are solved; by default on all cores.
+        workers: Where the variants are solved; by default on all cores, unless the study is short.
 
     Returns:
         The variants, best first, and the best one as a case.
@@ -116,7 +117,8 @@ def equip(
         task: Callable[..., EquipmentVariant], ways: Sequence[_Choices], title: str, is_last: bool
     ) -> _Outcomes:
         arguments = {_name(choices): (case, choices, solver, ipopt) for choices in ways}
-        found = run_variants(task, arguments, title, workers, is_last=is_last)
+        where = workers_for(case, len(ways), workers)
+        found = run_variants(task, arguments, title, where, is_last=is_last)
         return {choices: found[_name(choices)] for choices in ways}
 
     options = [
@@ -257,14 +259,15 @@ def _finalists(
     for retarder in parks:
         each_m, kept, surely = case.retarder_type(retarder).power_m, list[int](), inf
         for variant in ranked:
-            need_m = variant.park_power_m or 0.0
-            count = max(1, retarders_for(need_m - SHORTER_PARK_SAVES_M, each_m))
+            hoped = [
+                max(1, retarders_for(m - SHORTER_PARK_SAVES_M, each_m)) for m in variant.needs_m
+            ]
             # Those kept may all hope in vain for a shorter position, and hide one that needs none.
-            plain = max(1, retarders_for(need_m, each_m))
-            if sum(earlier <= count for earlier in kept) < _KEPT_FOR_EACH_PARK or plain < surely:
-                kept.append(count)
+            plain = sum(max(1, retarders_for(need_m, each_m)) for need_m in variant.needs_m)
+            if sum(other <= sum(hoped) for other in kept) < _KEPT_FOR_EACH_PARK or plain < surely:
+                kept.append(sum(hoped))
                 surely = min(surely, plain)
-                yield (*variant.choices, RetarderChoice("park", retarder, count))
+                yield (*variant.choices, RetarderChoice("park", retarder, max(hoped)))
 
 
 def _with_alternatives(

@@ -1,7 +1,7 @@
 """The retarders that may be tried at each position of a case."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from operator import ge
 
 from optprofile_models.errors import InputError, suggest
@@ -31,21 +31,16 @@ class RetarderChoice:
 
 def equipped(case: Case, choices: Sequence[RetarderChoice]) -> Case | None:
     """The case with these positions changed, or None if one of them does not fit."""
-    changed: Case | None = case
+    alike: dict[tuple[Position, str, int], list[str | None]] = {}
     for choice in choices:
-        changed = changed and _with(changed, choice)
+        alike.setdefault((choice.position, choice.retarder, choice.count), []).append(choice.route)
+    changed: Case | None = case
+    for what, routes in alike.items():
+        only = None if None in routes else {name for name in routes if name}
+        changed = changed and reequipped(changed, *what, only)
     if changed is None or _second_positions(changed) == _second_positions(case):
         return changed
     return _with_usual_second_limit(changed)
-
-
-def _with(case: Case, choice: RetarderChoice) -> Case | None:
-    if choice.route is None:
-        return reequipped(case, choice.position, choice.retarder, choice.count)
-    alone = _with(case.replace(routes=[case.route(choice.route)]), replace(choice, route=None))
-    return alone and case.replace(
-        routes=[alone.route() if r.name == choice.route else r for r in case.routes]
-    )
 
 
 def _second_positions(case: Case) -> list[tuple[str, int]]:

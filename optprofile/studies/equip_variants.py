@@ -1,22 +1,25 @@
 """One way to equip a hump, solved for its best profile."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from optprofile.base.results import NOT_IN_JSON
+from optprofile.design.planning import park_needs_m
 from optprofile.design.result import Design
 from optprofile.design.solving import Solving
 from optprofile.studies.design_cost import cost_design
 from optprofile.studies.equip_choices import RetarderChoice, equipped, types_for
-from optprofile.studies.park_sizing import park_needs_m, passes_check
+from optprofile.studies.park_sizing import greatest_need_m, passes_check
 from optprofile_models.costs.inventory import Equipment, hump_equipment, needed_at_park
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.equipment import lies_over_a_break
 from optprofile_models.hump.layout import route_layouts
-from optprofile_models.programme.programme import Programme
+from optprofile_models.hump.stretches import stretches, with_grades
+from optprofile_models.programme.programme import NO_DEMANDS, Demands, Programme
+from optprofile_solvers.registry import abilities
 
 _MOST_AT_PARK = 20
-_SIZING_ROUNDS = 3
+_SIZING_ROUNDS = 6
 # The need is measured at the park position's end, so a shorter one may need this much less.
 SHORTER_PARK_SAVES_M = 0.04
 
@@ -27,6 +30,7 @@ class EquipmentVariant:
 
     `over_a_break` says that a descent position reaches past a grade break, which must move.
     `alternatives` are other types, each of which makes the same hump at its position.
+    `greatest_need_m` is the park power needed in any weather.
     """
 
     feasible: bool
@@ -40,13 +44,17 @@ class EquipmentVariant:
     choices: tuple[RetarderChoice, ...] = field(default=(), repr=False, metadata=NOT_IN_JSON)
     crest_level_m: float | None = None
     alternatives: tuple[RetarderChoice, ...] = ()
+    greatest_need_m: float | None = None
+    # Of each park position that is sized on its own, and of each stretch of the profile.
+    needs_m: tuple[float, ...] = field(default=(), repr=False, metadata=NOT_IN_JSON)
+    stretch_permille: tuple[float, ...] = field(default=(), repr=False, metadata=NOT_IN_JSON)
 
 
 def screened_pairing(
     case: Case, choices: tuple[RetarderChoice, ...], solver: str, ipopt: str | None
 ) -> EquipmentVariant:
     """The park position is left out of the count and the cost, so that the descent alone ranks."""
-    design = _optimum(equipped(case, choices), solver, ipopt, one_start=True)
+    design = _optimum(equipped(case, choices), solver, ipopt, is_screening=True)
     if design is None:
         return EquipmentVariant(feasible=False)
     return _variant(case, design, choices, dict.fromkeys(park_needs_m(design), 0))
@@ -56,33 +64,67 @@ def whole_variant(
     case: Case, choices: tuple[RetarderChoice, ...], solver: str, ipopt: str | None
 ) -> EquipmentVariant:
     """The park position's length changes its need a little, so the count is settled by solving."""
-    design = _optimum(equipped(case, choices), solver, ipopt, one_start=False)
+
+    def solved(choices: Sequence[RetarderChoice]) -> Design | None:
+        design = _optimum(equipped(case, choices), solver, ipopt)
+        return design and _within_the_park(design, solver, ipopt)
+
+    design = solved(choices)
     if design and types_for(case, "park", None):
         descent = tuple(choice for choice in choices if choice.position != "park")
-        needs_m = {name: m - SHORTER_PARK_SAVES_M for name, m in park_needs_m(design).items()}
-        counts = {name: max(n, 1) for name, n in needed_at_park(design.case, needs_m).items()}
         layouts = route_layouts(design.case)
         types = {name: layout.park[0].retarders[0].type.name for name, layout in layouts.items()}
+        counts = _hoped_for(design, solver)
         for _round in range(_SIZING_ROUNDS):
             if max(counts.values()) > _MOST_AT_PARK:
                 return EquipmentVariant(feasible=False)
             choices = (*descent, *_at_park(types, counts))
             if design is None or counts != _installed(design.case):
-                design = _optimum(equipped(case, choices), solver, ipopt, one_start=False)
+                design = solved(choices)
             if design and passes_check(design):
                 break
             needed = needed_at_park(design.case, park_needs_m(design)) if design else None
-            counts = {k: max(n, needed[k]) if needed else n + 1 for k, n in counts.items()}
+            # One at a time, since each count has its own best profile.
+            counts = {k: n + (needed is None or needed[k] > n) for k, n in counts.items()}
     if design is None or not passes_check(design):
         return EquipmentVariant(feasible=False)
     return _variant(case, design, choices, _installed(design.case))
 
 
+def _hoped_for(design: Design, solver: str) -> dict[str, int]:
+    """The fewest park retarders that may do, with a shorter position and another profile."""
+    needs_m = _objective_needs_m(design) if _can_limit(solver) else park_needs_m(design)
+    hoped_m = {name: need_m - SHORTER_PARK_SAVES_M for name, need_m in needs_m.items()}
+    return {name: max(n, 1) for name, n in needed_at_park(design.case, hoped_m).items()}
+
+
+def _objective_needs_m(design: Design) -> dict[str, float]:
+    """By route, in the weathers that the objective counts."""
+    needs_m = dict.fromkeys(park_needs_m(design), 0.0)
+    for plan in (plan for plan in design.plans if plan.sets_park_power):
+        needs_m[plan.route] = max(needs_m[plan.route], plan.park_power_m)
+    return needs_m
+
+
+def _can_limit(solver: str) -> bool:
+    return abilities(solver).finds_optimum
+
+
+def _within_the_park(design: Design, solver: str, ipopt: str | None) -> Design:
+    """Where only adverse weather needs more than is installed, another profile may do without."""
+    layouts = route_layouts(design.case)
+    holds = (layouts[name].park_holds(m) for name, m in _objective_needs_m(design).items())
+    if passes_check(design) or not (_can_limit(solver) and all(holds)):
+        return design
+    limits_m = {name: layout.park_power_m for name, layout in layouts.items()}
+    limited = _optimum(design.case, solver, ipopt, Demands(park_limits_m=limits_m))
+    return limited if limited and passes_check(limited) else design
+
+
 def as_case(case: Case, variant: EquipmentVariant) -> Case:
     changed = equipped(case, variant.choices)
     assert changed is not None
-    grades = zip(changed.profile, variant.grades_permille, strict=True)
-    profile = [element.replace(grade_permille=grade) for element, grade in grades]
+    profile = with_grades(changed, variant.stretch_permille)
     return changed.replace(profile=profile, crest_level_m=variant.crest_level_m)
 
 
@@ -97,12 +139,20 @@ def _at_park(types: dict[str, str], counts: dict[str, int]) -> Sequence[Retarder
 
 
 def _optimum(
-    case: Case | None, solver: str, ipopt: str | None, *, one_start: bool
+    case: Case | None,
+    solver: str,
+    ipopt: str | None,
+    demands: Demands = NO_DEMANDS,
+    *,
+    is_screening: bool = False,
 ) -> Design | None:
     if case is None:
         return None
-    solving = Solving(Programme(case), solver, ipopt, one_start=one_start)
+    solving = Solving(Programme(case, demands=demands), solver, ipopt, one_start=is_screening)
     solved = solving.solve()
+    if is_screening and not case.plan:
+        # Only the greatest need is read, and working plans do not lower it.
+        solved = replace(solved, lacks_working_plans=False)
     return solving.design(solved) if solved.replay.feasible else None
 
 
@@ -123,4 +173,7 @@ def _variant(
         over_a_break=lies_over_a_break(design.case),
         choices=choices,
         crest_level_m=design.case.crest_level_m,
+        greatest_need_m=greatest_need_m(design),
+        needs_m=tuple(_objective_needs_m(design).values()) if case.plan else (design.park_power_m,),
+        stretch_permille=tuple(each.grade_permille for each in stretches(design.case).each),
     )

@@ -14,7 +14,7 @@ from optprofile.design.optimizing import optimize
 from optprofile.design.result import ProfileElement, Status
 from optprofile.files.examples import example_text
 from optprofile.studies.economics import cost_optimisation
-from optprofile.studies.park_sizing import park_needs_m, passes_check
+from optprofile.studies.park_sizing import passes_check, retarders_to_pass, sizing_needs_m
 from optprofile_models.costs.inventory import needed_at_park
 from optprofile_models.costs.needs import costing_faults
 from optprofile_models.errors import InputError
@@ -42,6 +42,7 @@ class SolverRun:
 
     A solver that could not run has the status "error", the cause in `error`, and no figures.
     `feasible` leaves out the installed park power, and `passes_check` does not.
+    `park_retarders` serves every weather, so it may be more than `park_power_m` takes.
     `saving_per_year` needs a result that passes, and a complete `[economics]` section.
     """
 
@@ -99,7 +100,7 @@ def run_solver(case: Case, name: str, ipopt: str | None) -> SolverRun:
     given = result.baseline
     assert given is not None
     is_priced = result.feasible and not any(costing_faults(case))
-    before, after = (needed_at_park(case, park_needs_m(design)) for design in (given, result))
+    before, after = (needed_at_park(case, sizing_needs_m(design)) for design in (given, result))
     return SolverRun(
         name=name,
         status=result.status,
@@ -107,10 +108,10 @@ def run_solver(case: Case, name: str, ipopt: str | None) -> SolverRun:
         feasible=result.feasible,
         passes_check=passes_check(result),
         park_power_m=result.park_power_m,
-        park_retarders=result.park_retarders,
+        park_retarders=retarders_to_pass(result),
         height_m=result.height_m,
         baseline=SolverBaseline(
-            given.feasible, given.park_power_m, given.park_retarders, passes_check(given)
+            given.feasible, given.park_power_m, retarders_to_pass(given), passes_check(given)
         ),
         profile=result.profile,
         worst_margin=result.worst_margin,

@@ -1,22 +1,31 @@
 """The least park power against humping speed and against height."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from optprofile.base import events
 from optprofile.base.language import _
 from optprofile.base.running import Workers, run_variants
 from optprofile.design.checking import check
 from optprofile.design.optimizing import status_of
 from optprofile.design.result import Design
-from optprofile.design.solving import Solving, checked
-from optprofile.studies.park_sizing import is_feasible_but_for_park, passes_check
-from optprofile_models.errors import InputError
+from optprofile.design.solving import Solved, Solving, checked
+from optprofile.studies.park_sizing import (
+    greatest_need_m,
+    is_feasible_but_for_park,
+    passes_check,
+    retarders_to_pass,
+)
+from optprofile.studies.placing import workers_for
+from optprofile.studies.sweeping import Sweep
+from optprofile_models.errors import InputError, OptprofileError
 from optprofile_models.hump.case import MAX_HEIGHT_M, MAX_HUMPING_SPEED_MPS, Case
-from optprofile_models.programme.programme import Programme
 
 MAX_POINTS = 200
+# Within a row each point starts from the one before. Rows run side by side.
+_LONGEST_ROW = 10
 # By default: this many steps of 0.1 either way from the speed and the height as given.
 _STEP, _SPEED_STEPS, _HEIGHT_STEPS = 0.1, 6, 8
 
@@ -26,7 +35,8 @@ class TradeoffPoint:
     """One humping speed and height. `status` is that of `optimize` or `check`, or "error".
 
     A point has figures when its profile is feasible. It `passes_check` only if the park positions,
-    as they are installed, also hold its need.
+    as they are installed, also hold its need. `greatest_need_m` is that of any weather, and
+    `park_retarders` serves it.
     """
 
     humping_speed_mps: float
@@ -37,6 +47,7 @@ class TradeoffPoint:
     grades_permille: tuple[float, ...] | None = None
     error: str | None = None
     passes_check: bool = False
+    greatest_need_m: float | None = None
 
 
 @dataclass(frozen=True)
@@ -73,7 +84,7 @@ def tradeoff(
         speeds_mps: The humping speeds in m/s; by default, steps of 0.1 around the case's own.
         heights_m: The heights in metres; by default, steps of 0.1 around the case's own.
         ipopt: Which Ipopt to run, as in `optimize`.
-        workers: Where the points are solved; by default on all cores.
+        workers: Where the points are solved; by default on all cores, unless the study is short.
 
     Returns:
         The least park power at each speed and height, and the profile as given.
@@ -99,32 +110,37 @@ def tradeoff(
     as_built = check(case.replace(height_m=None), solver, ipopt=ipopt)
     verdict = check(case, solver, ipopt=ipopt) if isinstance(case.height_m, float) else as_built
     given = _point(as_built, verdict.status, verdict.ok)
+    middle_m = case.required_height_m or given.height_m or 0.0
     if heights_m is None:
-        middle_m = case.required_height_m or given.height_m or 0.0
         heights_m = _around(round(middle_m, 9), _HEIGHT_STEPS, _STEP, MAX_HEIGHT_M)
     by_height = {
         f"{value:.10g} m": case.replace(height_m=float(value)) for value in sorted(heights_m)
     }
-    variants = {name: (each, solver, ipopt) for name, each in (by_speed | by_height).items()}
-    outcomes = run_variants(_tradeoff_point, variants, _("Optimising variants"), workers)
-
-    def points(cases: dict[str, Case]) -> tuple[TradeoffPoint, ...]:
-        return tuple(
-            outcomes[name].value
-            or TradeoffPoint(
-                each.humping_speed_mps, each.required_height_m, "error", error=outcomes[name].error
-            )
-            for name, each in cases.items()
-        )
-
+    rows = [
+        *_rows(by_speed, "humping_speed_mps", speed_mps),
+        *_rows(by_height, "height_m", middle_m),
+    ]
+    variants = {" to ".join(dict.fromkeys((names[0], names[-1]))): names for names in rows}
+    cases = by_speed | by_height
+    outcomes = run_variants(
+        _row_of_points,
+        {key: ({n: cases[n] for n in names}, solver, ipopt) for key, names in variants.items()},
+        _("Optimising variants"),
+        workers_for(case, 2 * len(cases), workers),
+    )
+    found = {
+        name: (outcomes[key].value or {}).get(name) or _failed(cases[name], outcomes[key].error)
+        for key, names in variants.items()
+        for name in names
+    }
     return Tradeoff(
         case.name,
         case.provenance.reconstruction,
         as_built.solver,
         case.park_retarder_m,
         given,
-        points(by_speed),
-        points(by_height),
+        tuple(found[name] for name in by_speed),
+        tuple(found[name] for name in by_height),
     )
 
 
@@ -133,9 +149,32 @@ def _around(given: float, steps: int, least: float, greatest: float) -> list[flo
     return [given, *(v for v in grid if least - 1e-9 <= v <= greatest and abs(v - given) > 1e-6)]
 
 
-def _tradeoff_point(case: Case, solver: str, ipopt: str | None) -> TradeoffPoint:
-    solving = Solving(Programme(case), solver, ipopt)
-    solved = solving.solve()
+def _rows(cases: dict[str, Case], key: str, given: float) -> Iterator[list[str]]:
+    """The names of sorted cases, in short rows that lead away from the value as given."""
+    below = [name for name, case in cases.items() if getattr(case, key) < given - 1e-6]
+    for side in (below[::-1], list(cases)[len(below) :]):
+        yield from (side[k : k + _LONGEST_ROW] for k in range(0, len(side), _LONGEST_ROW))
+
+
+def _row_of_points(
+    cases: dict[str, Case], solver: str, ipopt: str | None
+) -> dict[str, TradeoffPoint]:
+    sweep, points = Sweep(solver, ipopt), {}
+    for name, case in cases.items():
+        try:
+            points[name] = _tradeoff_point(case, *sweep.solve(case))
+        except OptprofileError as error:
+            points[name] = _failed(case, str(error))
+            events.warn(_("{name} failed: {cause}").format(name=name, cause=error))
+            events.note_failure(name)
+    return points
+
+
+def _failed(case: Case, error: str | None) -> TradeoffPoint:
+    return TradeoffPoint(case.humping_speed_mps, case.required_height_m, "error", error=error)
+
+
+def _tradeoff_point(case: Case, solving: Solving, solved: Solved) -> TradeoffPoint:
     design = solving.design(solved)
     point = _point(design, status_of(solved), passes_check(design))
     return replace(point, height_m=case.required_height_m or point.height_m)
@@ -150,7 +189,8 @@ def _point(design: Design, status: str, passes: bool) -> TradeoffPoint:
         case.required_height_m or design.height_m,
         status,
         design.park_power_m,
-        design.park_retarders,
+        retarders_to_pass(design),
         tuple(element.grade_permille for element in design.profile),
         passes_check=passes,
+        greatest_need_m=greatest_need_m(design),
     )

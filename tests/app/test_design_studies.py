@@ -74,17 +74,14 @@ def test_the_second_position_s_grade_limit_follows_its_equipment(
 def test_the_best_variant_is_the_best_of_an_exhaustive_search():
     case = load_case("small-12").replace(tracks=12)
     ranking = equip(case, types=["KZ-5", "RNZ-2M"], workers=HERE)
-    counts = []
+    # As in equip, the descent must be able to stop a car.
+    case, counts = case.replace(limits=case.limits.replace(descent_power=1)), []
     for first in [RetarderChoice("first", name, n) for name in ("main", "KZ-5") for n in (1, 2)]:
         for park in [
             RetarderChoice("park", name, n) for name in ("park", "RNZ-2M") for n in (1, 2, 3)
         ]:
             variant = equipped(case, [first, park])
-            if (
-                variant
-                and (best := optimize(variant, DESCENT)).ok
-                and best.park_retarders <= park.count
-            ):
+            if variant and (best := optimize(variant, DESCENT)).ok and check(best.case, DESCENT).ok:
                 # One switch lies ahead of the first position, so the hump has two of them.
                 counts.append(2 * first.count + 12 * park.count)
     assert [v.retarders for v in ranking.variants] == sorted(v.retarders for v in ranking.variants)
@@ -141,7 +138,7 @@ def test_every_recommended_descent_can_stop_a_car(factor):
         hump = as_case(case, variant)
         descent = [r for r in hump.retarders_on(hump.route()) if r.on_descent]
         # The good runner is rolled unbraked, apart from the programme.
-        runner, weather = hump.runners.good, hump.weather.favourable
+        runner, weather = hump.runners.good, "favourable"
         run = roll_runner(hump, hump.route(), runner, weather, [descent[-1].end_m])
         energy_m = energy_height_m(run.speed_mps[0], runner_gravity_mps2(hump, runner))
         assert sum(r.type.power_m for r in descent) >= ranking.descent_power * energy_m - 0.005

@@ -1,8 +1,8 @@
-"""The retarders of a whole hump, from the few routes that a case describes."""
+"""The retarders of a whole hump: those of its plan, or an estimate from its few routes."""
 
-from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from typing import NamedTuple, get_args
 
 from optprofile_models.errors import CaseError, Fault
 from optprofile_models.hump.case import Case
@@ -10,6 +10,7 @@ from optprofile_models.hump.economics import Economics
 from optprofile_models.hump.layout import BrakePosition, RouteLayout, route_layouts
 from optprofile_models.hump.plan import Position
 from optprofile_models.hump.retarders import SKATE, RetarderType
+from optprofile_models.hump.tree.throat import hump_positions
 
 TRACKS_MISSING = Fault("tracks", "is missing. Give the number of sorting tracks.")
 
@@ -18,7 +19,7 @@ TRACKS_MISSING = Fault("tracks", "is missing. Give the number of sorting tracks.
 class Equipment:
     """`on_route` retarders of one type at each of `places` such positions: `count` in all.
 
-    `share_of_cuts` of all cuts pass such a position. It is below 1 where park positions differ.
+    `share_of_cuts` of all cuts pass such a position. It is below 1 where such positions differ.
     """
 
     position: Position
@@ -30,25 +31,47 @@ class Equipment:
     share_of_cuts: float = 1.0
 
 
+class _Standing(NamedTuple):
+    """`places` positions that are alike, on the way to `tracks` sorting tracks."""
+
+    position: Position
+    type: RetarderType
+    on_route: int
+    places: int
+    tracks: int
+
+
 def hump_equipment(case: Case, at_park: Mapping[str, int] | None = None) -> tuple[Equipment, ...]:
     """Every retarder of the hump. `at_park` replaces each route's count of park retarders."""
-    tracks = route_tracks(case)
-    all_tracks = sum(tracks.values())
+    all_tracks = sum(route_tracks(case).values())
+    alike: dict[tuple[Position, RetarderType, int], list[_Standing]] = {}
+    for each in _standing(case, at_park or {}, all_tracks):
+        alike.setdefault(each[:3], []).append(each)
+    rows = (
+        Equipment(position, kind.name, kind.power_m, count, places, count * places, share)
+        for (position, kind, count), group in alike.items()
+        for places in [sum(each.places for each in group)]
+        for share in [sum(each.tracks for each in group) / all_tracks]
+    )
+    return tuple(sorted(rows, key=lambda row: get_args(Position).index(row.position)))
 
-    def row(position: Position, kind: RetarderType, each: int, places: int) -> Equipment:
-        share = places / all_tracks if position == "park" else 1.0
-        return Equipment(position, kind.name, kind.power_m, each, places, each * places, share)
 
-    rows = [
-        row(each.position, _type(each), len(each.retarders), _places(case, each, all_tracks))
-        for each in _costed_descent(case)
-    ]
-    parks = Counter[tuple[RetarderType, int]]()
+def _standing(case: Case, at_park: Mapping[str, int], all_tracks: int) -> Iterator[_Standing]:
+    for real in hump_positions(case):
+        position, count = real.brake.position, real.brake.count
+        if position == "park" and real.type.name != SKATE:
+            count = max(at_park.get(name, count) for name in real.routes)
+        yield _Standing(position, real.type, count, 1, len(real.routes))
+    for each in () if case.plan else _costed_descent(case):
+        places = _places(case, each, all_tracks)
+        yield _Standing(each.position, _type(each), len(each.retarders), places, all_tracks)
+    tracks = route_tracks(case) if case.tracks else {}
     for name, layout in route_layouts(case).items():
-        for each in _costed_park(case, layout):
-            count = at_park[name] if at_park and not each.is_skate else len(each.retarders)
-            parks[_type(each), count] += tracks[name]
-    return (*rows, *(row("park", *park, places) for park, places in parks.items()))
+        is_counted = case.plan and layout.route.has_park_position
+        for each in () if is_counted else _costed_park(case, layout):
+            own = len(each.retarders)
+            count = own if each.is_skate else at_park.get(name, own)
+            yield _Standing("park", _type(each), count, tracks.get(name, 1), tracks.get(name, 1))
 
 
 def route_tracks(case: Case) -> dict[str, int]:
@@ -63,21 +86,24 @@ def route_tracks(case: Case) -> dict[str, int]:
 def needed_at_park(case: Case, needs_m: Mapping[str, float]) -> dict[str, int]:
     """The park retarders that each route needs.
 
-    A case's routes are only samples of its tracks, so routes with the same type get the count of
-    the neediest. A park position with skates stays as it is.
+    With a plan each position is sized for its own tracks. A case's `routes` are only samples, so
+    those with the same type get the count of the neediest. A position with skates stays as it is.
     """
     layouts = route_layouts(case)
     sized = {name: _type(each.park[0]) for name, each in layouts.items() if not each.skates}
     counts = {name: len(layout.park[0].retarders) for name, layout in layouts.items()}
-    for name, kind in sized.items():
-        alike = (other for other in sized if sized[other] == kind)
-        counts[name] = max(layouts[other].park_retarders_for(needs_m[other]) for other in alike)
+    groups = [[name for name in sized if sized[name] == kind] for kind in set(sized.values())]
+    if case.plan:
+        parks = (each for each in hump_positions(case) if each.brake.position == "park")
+        groups = [list(each.routes) for each in parks if sized.keys() >= set(each.routes)]
+    for names in groups:
+        most = max(layouts[name].park_retarders_for(needs_m[name]) for name in names)
+        counts |= dict.fromkeys(names, most)
     return counts
 
 
 def costed_types(case: Case) -> list[str]:
-    parks = (each for layout in route_layouts(case).values() for each in _costed_park(case, layout))
-    return list(dict.fromkeys(_type(each).name for each in (*_costed_descent(case), *parks)))
+    return list(dict.fromkeys(each.type.name for each in _standing(case, {}, case.tracks or 1)))
 
 
 def _type(position: BrakePosition) -> RetarderType:

@@ -9,9 +9,11 @@ from optprofile_models.hump.economics import Economics, RetarderCosts
 from optprofile_models.hump.field_faults import shown
 from optprofile_models.hump.fields import Section
 from optprofile_models.hump.profile import chainages_m
+from optprofile_models.hump.tree.throat import hump_positions
 from optprofile_models.operation.throughput import daily_capacity
 
-_OPTIONAL = ("first_positions", "second_positions", "mass_t")
+POSITION_KEYS = {"first": "first_positions", "second": "second_positions"}
+_OPTIONAL = (*POSITION_KEYS.values(), "mass_t")
 _SLACK_M = 1e-3
 
 
@@ -23,6 +25,11 @@ def costing_faults(case: Case) -> Iterator[Fault]:
     yield from _missing("economics", prices)
     for name in costed_types(case):
         yield from _missing(f"economics.retarders.{name}", prices.costs_of(name))
+    for position, key in POSITION_KEYS.items() if case.plan else ():
+        real = sum(each.brake.position == position for each in hump_positions(case))
+        if (stated := getattr(prices, key)) not in (None, real):
+            problem = f"disagrees with the plan, which has {real}; leave it out"
+            yield Fault(f"economics.{key}", problem, str(stated))
     end_m, ground = chainages_m(case.profile)[-1], prices.ground
     if ground and (ground[0].at_m > _SLACK_M or ground[-1].at_m < end_m - _SLACK_M):
         yield Fault(

@@ -1,5 +1,7 @@
 """Putting other retarders at a brake position, where the plan has room for them."""
 
+from collections.abc import Collection
+
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.plan import Brake, Position, Route
 from optprofile_models.hump.profile import chainages_m
@@ -15,18 +17,22 @@ def main_brake(route: Route, position: Position) -> Brake | None:
 
 
 def reequipped(
-    case: Case, position: Position, retarder: str | None, count: int | None
+    case: Case,
+    position: Position,
+    retarder: str | None,
+    count: int | None,
+    only: Collection[str] | None = None,
 ) -> Case | None:
-    """The case with this position changed on every route, or None if a route has no room.
+    """The case with this position changed on all routes, or `only` some; None if one has no room.
 
     Without a `retarder` each route keeps its type, and without a `count` it gains one. The position
     keeps its start, and moves towards the crest only as far as it must to fit.
     """
     if case.plan:
-        return _reequipped_tree(case, position, retarder, count)
+        return _reequipped_tree(case, position, retarder, count, only)
     routes = []
     for route in case.routes:
-        if old := main_brake(route, position):
+        if (only is None or route.name in only) and (old := main_brake(route, position)):
             new = _fitted(case, old, retarder, count, [_room_m(case, route, old)])
             if new is None:
                 return None
@@ -36,7 +42,11 @@ def reequipped(
 
 
 def _reequipped_tree(
-    case: Case, position: Position, retarder: str | None, count: int | None
+    case: Case,
+    position: Position,
+    retarder: str | None,
+    count: int | None,
+    only: Collection[str] | None,
 ) -> Case | None:
     """A position must suit every route through it. Design points follow, within the profile."""
     assert case.plan
@@ -44,7 +54,8 @@ def _reequipped_tree(
     changed = {branch.name: branch for branch in case.plan.branches}
     for each in hump_positions(case):
         old, on = each.brake, laid[each.branch]
-        if old != main_brake(routes[each.routes[0]], position):
+        is_chosen = only is None or any(name in only for name in each.routes)
+        if not is_chosen or old != main_brake(routes[each.routes[0]], position):
             continue
         rooms_m = [_room_m(case, routes[name], old) for name in each.routes]
         new = _fitted(case, old, retarder, count, [*rooms_m, (on.start_m, on.end_m)])

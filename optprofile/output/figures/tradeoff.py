@@ -47,10 +47,13 @@ def _panel(axes: Axes, study: Tradeoff, points: Sequence[TradeoffPoint], key: st
     along = [getattr(point, key) for point in points]
     powers_m = [nan if p.park_power_m is None else p.park_power_m for p in points]
     axes.plot(along, powers_m, "o-", color=BLUE, markersize=3.5, label=_("optimised"))
+    needs_m = [nan if p.greatest_need_m is None else p.greatest_need_m for p in points]
+    if any(need_m > power_m + 1e-3 for need_m, power_m in zip(needs_m, powers_m, strict=True)):
+        axes.plot(along, needs_m, ".--", color=BLUE, label=_("the most in any weather"))
     if along:
         # The steps stand where the line between two solved points crosses a whole retarder.
         fine = np.union1d(along, np.linspace(along[0], along[-1], 600))
-        whole = np.ceil(np.interp(fine, along, powers_m) / study.park_retarder_m - 1e-5)
+        whole = np.ceil(np.interp(fine, along, needs_m) / study.park_retarder_m - 1e-5)
         axes.plot(fine, whole * study.park_retarder_m, color=ORANGE, label=_("in whole retarders"))
     if lacking := [
         at for at, point in zip(along, points, strict=True) if point.park_power_m is None

@@ -208,6 +208,8 @@ def _quantity_table(variants: Variants) -> Table:
         note = _(
             "Positions in the hump × retarders in each. Earthwork is from the existing profile."
         )
+    if not all(cost.from_plan for cost in costs):
+        note += " " + _("Without a plan of the whole throat, the positions are estimated.")
     return Table(_("What is costed"), [Column(""), *_titles(variants, 3)], rows, note)
 
 
@@ -228,7 +230,8 @@ def _route_table(variants: Variants) -> Iterator[Table]:
     columns += [Column(_("Park power needed, m"), 3), Column(_("Retarders installed"), 0)]
     columns += [Column(_("Retarders costed"), 0), Column(_("Shortfall, m"), 3)]
     note = _("Each route is assumed to stand for an equal share of the sorting tracks.")
-    yield Table(_("Park positions by route"), columns, rows, note)
+    is_counted = all(cost.from_plan for _title, cost in variants)
+    yield Table(_("Park positions by route"), columns, rows, "" if is_counted else note)
 
 
 def _equipment(cost: DesignCost, position: str) -> str | None:

@@ -1,5 +1,6 @@
 """The ranking of equipment."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 from optprofile.base import words
@@ -61,19 +62,21 @@ def _shown(ranking: EquipmentRanking) -> Iterator[tuple[int, EquipmentVariant]]:
 
 
 def _installed(variant: EquipmentVariant, position: str) -> str:
-    """Where park positions differ, each kind comes with its number of tracks."""
+    """Where positions differ, each kind comes with its number."""
     text = " + ".join(
         f"{row.on_route} × {row.retarder}" + (f" (× {row.places})" if row.share_of_cuts < 1 else "")
         for row in variant.equipment
         if row.position == position
     )
-    others = [choice.retarder for choice in variant.alternatives if choice.position == position]
+    others = dict.fromkeys(c.retarder for c in variant.alternatives if c.position == position)
     return f"{text} ({', '.join(others)})" if others else text
 
 
 def _ranking_table(ranking: EquipmentRanking) -> Table:
-    places = {row.position: row.places for row in ranking.variants[0].equipment}
-    places |= {"park": ranking.tracks} if "park" in places else {}
+    places = Counter[str]()
+    for row in ranking.variants[0].equipment:
+        # Skates behind park retarders belong to the same position.
+        places[row.position] = min(places[row.position] + row.places, ranking.tracks)
     columns = [
         Column(_("No."), 0),
         *(
@@ -100,7 +103,7 @@ def _ranking_table(ranking: EquipmentRanking) -> Table:
             _("needs a longer brake element"): variant.over_a_break,
         }
         remark = ", ".join(text for text, applies in remarks.items() if applies)
-        figures = [variant.park_power_m, variant.height_m, variant.retarders]
+        figures = [variant.greatest_need_m, variant.height_m, variant.retarders]
         rows.append([rank, *installed, *figures, *cost, remark])
     note = _(
         "Each variant has its own optimised profile. Shown: the best ten, the best with each park "

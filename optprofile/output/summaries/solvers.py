@@ -145,6 +145,7 @@ def _runs_note(runs: Sequence[SolverRun]) -> str:
             "An evaluation is an iteration of Ipopt, or one design rolled by another solver."
         )
     ]
+    sentences.append(_("The retarders are counted for the weather that needs most."))
     if not all(run.finds_optimum for run in runs):
         sentences.append(
             _(

@@ -9,6 +9,7 @@ from optprofile.output.summaries.heading import case_heading
 from optprofile.output.summaries.solver_note import solver_note
 from optprofile.studies.tradeoff import Tradeoff, TradeoffPoint
 from optprofile_models.hump.case import Case
+from optprofile_models.programme.constraints import TOLERANCE
 
 _REMARKS = {
     "infeasible": N_("no feasible profile found"),
@@ -24,12 +25,19 @@ def tradeoff_summary(case: Case, study: Tradeoff) -> Iterator[Block]:
     else:
         sentence = _("The profile as given needs {power} m of park power, {retarders}.")
         power, retarders = number(given.park_power_m, 3), retarders_a_track(given.park_retarders)
-        yield Text(sentence.format(power=power, retarders=retarders))
+        other = _other_weather(given)
+        yield Text(sentence.format(power=power, retarders=retarders) + (other and f" ({other})"))
         if not given.passes_check:
             yield Text(_("It fails the check. Run `optprofile check` for the cause."), "warning")
     yield solver_note(study.solver)
     yield _table(_("Least park power against humping speed"), study.by_speed, case)
     yield _table(_("Least park power against height"), study.by_height, case, study.given.height_m)
+
+
+def _other_weather(point: TradeoffPoint) -> str:
+    if (need_m := point.greatest_need_m or 0.0) <= (point.park_power_m or 0.0) + TOLERANCE["m"]:
+        return ""
+    return _("{power} m in adverse weather").format(power=number(need_m, 3))
 
 
 def _table(
@@ -38,6 +46,7 @@ def _table(
     rows: list[list[Value]] = []
     for point in points:
         remarks = [point.error or (_(_REMARKS[point.status]) if point.status in _REMARKS else "")]
+        remarks.append(_other_weather(point))
         if point.park_power_m is not None and not point.passes_check:
             remarks.append(_("needs more park power than is installed"))
         if given_height_m is None:

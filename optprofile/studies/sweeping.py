@@ -1,0 +1,50 @@
+"""Solving a row of cases that differ a little, each from the answers of the one before."""
+
+from optprofile.design.solving import Solved, Solving
+from optprofile_models.compiled import Floats
+from optprofile_models.hump.case import Case
+from optprofile_models.programme.programme import Programme
+from optprofile_models.programme.starts import heads
+from optprofile_solvers.registry import abilities
+
+
+class Sweep:
+    """The cases must differ in nothing but humping speed and height."""
+
+    def __init__(self, solver: str, ipopt: str | None) -> None:
+        self._solver, self._ipopt = solver, ipopt
+        self._solving: Solving | None = None
+        self._of_head: dict[int, Floats] = {}
+        self._least_violating: Floats | None = None
+
+    def solve(self, case: Case) -> tuple[Solving, Solved]:
+        programme = Programme(case)
+        if abilities(self._solver).finds_optimum:
+            self._solving = solving = (
+                self._solving.also(programme, one_start=True)
+                if self._solving
+                else Solving(programme, self._solver, self._ipopt, one_start=True)
+            )
+            if solved := self._from_the_neighbour(solving):
+                return solving, solved
+        solving = Solving(programme, self._solver, self._ipopt)
+        solved = solving.solve()
+        self._least_violating = None if solved.replay.feasible else solved.vector
+        return solving, solved
+
+    def _from_the_neighbour(self, solving: Solving) -> Solved | None:
+        """None where only the solver's whole search can tell."""
+        if self._least_violating is not None:
+            # The whole search has failed next door, so one more from its end shows any change.
+            solved = solving.solve(start=self._least_violating)
+            if not solved.replay.feasible:
+                self._least_violating = solved.vector
+                return solved
+            self._least_violating = None
+        programme, found = solving.programme, list[Solved]()
+        for head, (box, start) in enumerate(heads(programme, programme.box, None)):
+            solved = solving.solve(box, self._of_head.pop(head, start))
+            if solved.good:
+                self._of_head[head] = solved.vector
+                found.append(solved)
+        return min(found, key=lambda solved: solved.power_m, default=None)
