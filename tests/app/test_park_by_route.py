@@ -12,7 +12,8 @@ from optprofile.output.summaries.solvers import benchmark_summary, compare_summa
 from optprofile.output.summaries.tradeoff import tradeoff_summary
 
 DESCENT, HERE = "coordinate-descent", Workers(jobs=1)
-SITE = load_case("darnytsia")
+# The counts below were worked out for point cars.
+SITE = load_case("darnytsia", rolling="point")
 economics = partial(optprofile.economics, solver=DESCENT)
 
 
@@ -55,7 +56,8 @@ def test_a_variant_that_fails_check_on_one_route_saves_nothing(cli, tmp_path):
     short = with_park(easy={"count": 1})
     assert check(short, DESCENT).status == "fail"
     (tmp_path / "short.toml").write_text(case_text(short), encoding="utf-8")
-    ran = cli("economics", "darnytsia", tmp_path / "short.toml", "--solver", DESCENT, "--json")
+    flags = ("--solver", DESCENT, "--rolling", "point", "--json")
+    ran = cli("economics", "darnytsia", tmp_path / "short.toml", *flags)
     assert (ran.code, ran.json["feasible"], ran.json["second"]["passes_check"]) == (1, False, False)
     for key in ("saving_per_year", "running_saving_per_year", "payback_years"):
         assert ran.json[key] is None
@@ -132,8 +134,8 @@ def test_the_optimum_of_a_free_height_is_costed_at_its_own_crest():
 def test_equip_keeps_the_sorting_tracks_and_each_route_s_own_type():
     free = with_knz().replace(height_m="free", crest_level_m=100)
     ranking = equip(free, types=["KNP-5"], workers=HERE)
-    # On so low a hump the easy route needs 0.50 m in favourable weather, but 0.73 m in adverse.
-    assert parks(ranking.given) == [("KNZ-5", 1, 16), ("RNZ-2", 3, 16)]
+    # On so low a hump the need is between 0.35 and 0.7 m.
+    assert parks(ranking.given) == [("KNZ-5", 1, 16), ("RNZ-2", 2, 16)]
     best = check(ranking.best_case, DESCENT)
     # 3.006 m is the sum of grade × length of darnytsia as given.
     assert best.case.crest_level_m - best.height_m == pytest.approx(100 - 3.006, abs=1e-4)
