@@ -3,6 +3,8 @@
 from functools import cache
 
 from optprofile import check, load_case, optimize
+from optprofile.design.checking import with_real_cars
+from tree_cases import tree_case
 
 HOSTILE = (
     '=1+1 <script>alert("x")</script> & $\\frac{a$ %%d \\U+0041 \\P ^J _x000D_ \x1b[31m\n'
@@ -91,7 +93,18 @@ def _reconstructed():
     return optimize(_changed("large-32", provenance=provenance, **changes))
 
 
+def _bundles():
+    profile = [
+        each.replace(bundle_offsets_permille=[0.4, -0.4, 0, 0.2])
+        if each.kind == "switch_zone"
+        else each
+        for each in tree_case().profile
+    ]
+    return check(tree_case().replace(profile=profile))
+
+
 MAKERS = {
+    "bundles": _bundles,
     "large-32": lambda: optimize(load_case("large-32")),
     "two-routes": lambda: optimize(load_case("two-routes")),
     "small-12": lambda: optimize(load_case("small-12")),
@@ -103,6 +116,9 @@ MAKERS = {
     "robust": _robust,
     "skate": _skate,
     "reconstructed": _reconstructed,
+    "axles": lambda: optimize(_changed("large-32", rolling="axles", rules="customary-1520")),
+    "real-cars-fail": lambda: with_real_cars(optimize(_changed("darnytsia", rolling="point"))),
+    "tree": lambda: check(tree_case(rolling="axles")),
 }
 
 

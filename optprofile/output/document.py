@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, Self
 
 from optprofile.base.language import number
 
@@ -19,6 +19,28 @@ _UNPRINTABLE = re.compile(
 def printable(text: str) -> str:
     """One line of text that can steer no terminal and break no file."""
     return _UNPRINTABLE.sub(lambda found: " " if found[0].isspace() else "\ufffd", text)
+
+
+class Formula(float):
+    """A number that a workbook works out again from other cells of its table.
+
+    Each `{}` of `pattern` is one of `cells`, a row and a column counted from 0. Only this type
+    becomes a formula, so no text can.
+    """
+
+    pattern: str
+    cells: tuple[tuple[int, int], ...]
+
+    def __new__(cls, value: float, pattern: str = "", *cells: tuple[int, int]) -> Self:
+        made = super().__new__(cls, value)
+        made.pattern, made.cells = pattern, cells
+        return made
+
+
+def column_sum(rows: Sequence[Sequence[Value]], column: int) -> Formula:
+    """Of the numbers in a table's first rows."""
+    total = sum(value for row in rows if isinstance(value := row[column], int | float))
+    return Formula(total, "SUM({}:{})", (0, column), (len(rows) - 1, column))
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,11 @@ import pytest
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
+from optprofile import check, load_case
 from optprofile.base import words
 from optprofile.base.language import speaking
-from optprofile.output.figures.plan_runs import deciding_routes, plan_run, sizing_plan
+from optprofile.design.governing import deciding_routes, sizing_plan
+from optprofile.output.figures.plan_runs import plan_run
 from optprofile.output.figures.profile_figure import profile_png
 from optprofile.output.lettering import fitted, spread, text_width, wrapped
 from output_cases import solved
@@ -62,6 +64,20 @@ def test_the_energy_line_ends_at_the_park_power():
     assert run.energy_level_m[-1] - level_m - kept_m == pytest.approx(result.park_power_m, abs=1e-4)
 
 
+def test_a_real_car_is_drawn_from_its_release_on_the_rounded_crest():
+    result = check(load_case("large-32").replace(rolling="axles"))
+    run = plan_run(result.case, sizing_plan(result), "good")
+    # A separate implementation lets the good runner go at -8.6 m.
+    assert run.at_m[0] == pytest.approx(-8.6, abs=0.05)
+    # A free car can only lose energy. On the unrounded profile the line would rise to the crest.
+    assert np.diff(run.energy_level_m).max() < 1e-6
+
+
+def test_the_figure_says_that_real_cars_fail(labels):
+    _size, drawn = labels("real-cars-fail", "en")
+    assert any("With real cars it FAILS" in text for text, _box in drawn)
+
+
 def test_a_stall_ends_where_the_replay_says():
     result = solved("stalling")
     stall = next(miss for miss in result.misses if miss.kind == "no_stall" and miss.runner == "bad")
@@ -79,7 +95,14 @@ def test_the_figure_shows_the_route_that_sets_the_power():
 @pytest.mark.filterwarnings("error:Glyph")
 @pytest.mark.parametrize(
     ("name", "lang"),
-    [("large-32", "en"), ("stalling", "uk"), ("hostile", "uk"), ("robust", "uk"), ("skate", "uk")],
+    [
+        ("large-32", "en"),
+        ("stalling", "uk"),
+        ("hostile", "uk"),
+        ("robust", "uk"),
+        ("skate", "uk"),
+        ("tree", "uk"),
+    ],
 )
 def test_labels_are_whole_and_apart(labels, name, lang):
     (width_in, height_in), drawn = labels(name, lang)

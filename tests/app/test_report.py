@@ -8,14 +8,17 @@ from zipfile import ZipFile
 
 import pytest
 from openpyxl import load_workbook
+from python_calamine import CalamineWorkbook
 
 from optprofile import check, load_case
 from optprofile.base import words
 from optprofile.base.language import speaking
-from optprofile.output.document import Table, printable
-from optprofile.output.report.chapters import chapters
+from optprofile.design.checking import with_real_cars
+from optprofile.output.document import Column, Table, printable
+from optprofile.output.drawing.profile_drawing import profile_dxf
+from optprofile.output.report.chapters import Chapter, chapters
 from optprofile.output.report.page import report_html
-from optprofile.output.report.workbook import result_xlsx
+from optprofile.output.report.workbook import chapters_xlsx, result_xlsx
 from output_cases import solved
 
 
@@ -105,18 +108,18 @@ def test_each_value_of_a_reconstruction_shows_its_status():
 def test_the_page_starts_with_the_verdict():
     page = report_html(solved("large-32"), b"").decode()
     titles = re.findall(r"<h2>\d+\. (.*?)</h2>", page)
-    assert titles[:3] == ["Verdict", "Figures", "Profile"]
+    assert titles[:3] == ["Verdict", "Figures", "Checklist"]
     assert titles[-2:] == ["Inputs", "Assumed values"]
     assert all(link.startswith(("#", "data:")) for link in re.findall('(?:src|href)="(.*?)"', page))
 
 
 def test_the_ukrainian_report_has_no_english_left():
-    result = solved("reconstructed")
+    result = with_real_cars(solved("reconstructed"))
     with speaking("uk"):
         page = report_html(result, b"").decode()
     text = html.unescape(re.sub(r"<style>.*?</style>|<[^>]*>", " ", page, flags=re.DOTALL))
     text = re.sub(r"[a-z_]+[._\[][\w.\[\]]+", " ", text)  # keys of the case file
-    own = set(re.findall("[A-Za-z]+", f"{result.case.to_data()} {result.solver} optprofile"))
+    own = set(re.findall("[A-Za-z]+", f"{result.case.to_data()} {result.solver} optprofile ohar"))
     assert set(re.findall("[A-Za-z]{3,}", text)) - own == set()
     for term in ("гірк", "бігун", "уповільнювач", "гальмова позиція", "стрілочна зона"):
         assert term in text
@@ -129,17 +132,61 @@ def test_the_workbook_holds_numbers_as_numbers():
     rows = [row for row in book["Profile"].iter_rows(values_only=True) if row[0] in range(1, 9)]
     assert [row[5] for row in rows] == [element.grade_permille for element in result.profile]
     texts = [c.value for sheet in book for c in cells(sheet) if isinstance(c.value, str)]
-    assert [text for text in texts if re.fullmatch(r"[-\d.,+ ]+", text)] == []
+    assert [text for text in texts if re.fullmatch(r"[-\d.,+ ]+", text)] == ["5.1"]  # a clause
 
 
 def test_names_stay_text_in_the_workbook():
     book = workbook("hostile")
     assert book["Verdict"]["A1"].value.startswith("=1+1 <script>")
-    assert {cell.data_type for sheet in book for cell in cells(sheet)} == {"s", "n"}
+    formulas = [cell.value for sheet in book for cell in cells(sheet) if cell.data_type == "f"]
+    assert all(re.fullmatch(r"=[A-Z\d.,:()*/^+-]+", formula) for formula in formulas)
     with ZipFile(BytesIO(result_xlsx(solved("hostile")))) as archive:
         xml = "".join(archive.read(name).decode() for name in archive.namelist())
-    assert "<f>" not in xml
     assert " _x000D_" not in xml
+
+
+@pytest.mark.parametrize("name", ["=A1", "{=A1}", "<r><t>a</t> & </r>", "http://a.b", "_x000D_"])
+def test_no_name_is_read_as_a_code_of_the_workbook(name):
+    part = Chapter("One", [Table(name, [Column(name)], [[name]])])
+    book = CalamineWorkbook.from_filelike(
+        BytesIO(chapters_xlsx(solved("check").case, name, [part]))
+    )
+    rows = book.get_sheet_by_name("One").to_python()
+    assert [row[0].strip() for row in rows[2:]] == [name] * 3
+
+
+def test_real_cars_follow_the_verdict_with_their_misses():
+    result = solved("real-cars-fail")
+    assert (result.ok, result.real_cars.feasible) == (True, False)
+    texts = [cell.value for cell in cells(workbook("real-cars-fail")["Verdict"])]
+    after_verdict = texts[1 + next(k for k, t in enumerate(texts) if t.startswith("Optimal"))]
+    assert after_verdict.startswith("With real cars on their axles, this profile FAILS")
+    margins = [row[4] for row in table(result, "Constraints that real cars miss").rows]
+    assert sorted(margins) == sorted(miss.margin for miss in result.real_cars.misses)
+    assert b"With real cars it FAILS the check" in profile_dxf(result)
+
+
+def test_the_inputs_of_real_cars_are_listed_with_their_sources():
+    result = solved("axles")
+    rows = {row[1]: row[2:] for row in table(result, "Values and their sources").rows}
+    assert rows["rolling"] == ["real cars on their axles", "the case"]
+    assert rows["rule set"][0] == "customary-1520"
+    # Ohar gives this value too, but the customary set does not rest on him.
+    assert rows["greatest difference of neighbouring grades, ‰"] == [25, "assumed"]
+    values = assumed(result)
+    assert (values["approach_grade_permille"], values["rules.switch_blades_m"]) == (8, 5)
+    assert rows["spacing of a bogie's axles, m"] == [1.85, "assumed"]
+    assert assumed(solved("check"))["approach_grade_permille"] == 0
+
+
+def test_the_inputs_show_the_resistance_that_the_law_gives():
+    result = check(load_case("small-12").replace(resistance_law="germany"))
+    rows = table(result, "Values and their sources").rows
+    # Pachl's figures for the good and the bad runner, in mild weather and in frost.
+    assert [row[2:] for row in rows if row[1].startswith("basic resistance")] == [
+        [npkn, "Pachl, third-hand"] for npkn in (1.8, 3.7, 4.2, 6.5)
+    ]
+    assert "runners.bad.basic_resistance_npkn" not in assumed(result)
 
 
 def test_names_stay_text_in_the_page():

@@ -109,5 +109,5 @@ def test_the_page_prints_on_a4(browser, tmp_path):
     page.write_bytes(report("large-32", "uk"))
     browser(page, f"--print-to-pdf={printed}")
     sizes = re.findall(rb"/MediaBox \[0 0 ([\d.]+) ([\d.]+)\]", printed.read_bytes())
-    assert 5 <= len(sizes) <= 12
+    assert 5 <= len(sizes) <= 15
     assert {(round(float(width)), round(float(height))) for width, height in sizes} == {A4_PT}

@@ -10,6 +10,7 @@ from optprofile.output.drawing.pen import EM, EXAGGERATION, PITCH, TEXT_MM, Pen,
 from optprofile.output.lettering import wrapped
 from optprofile.output.report.chapters import program_name
 from optprofile.output.summaries import design as summary
+from optprofile.output.summaries.real_cars import rolling_line
 
 _MARGIN_MM = 5.0
 _BLOCK_WIDTH_MM, _BLOCK_HEIGHT_MM, _SIGNATURES_MM, _ROW_MM = 150.0, 32.0, 70.0, 8.0
@@ -39,6 +40,7 @@ def _heading(pen: Pen, result: Result, base_mm: float, width_mm: float) -> float
     rows = [(result.case.name, _HEADING_MM)]
     rows += [(notice, 2.8)] if (notice := words.reconstruction_notice(result.case)) else []
     rows.append((summary.outcome(result).text, 2.8))
+    rows += [(cars.text, 2.8)] if (cars := rolling_line(result)) else []
     lines = [
         (line, size_mm)
         for text, size_mm in rows

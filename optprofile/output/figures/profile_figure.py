@@ -13,9 +13,15 @@ from matplotlib.patches import Patch
 
 from optprofile.base import words
 from optprofile.base.language import _, number
+from optprofile.design.bundles import on_route
+from optprofile.design.governing import (
+    deciding_plans,
+    deciding_routes,
+    on_governing_routes,
+    sizing_plan,
+)
 from optprofile.design.result import Design, Result
-from optprofile.output.figures import plan_runs
-from optprofile.output.figures.plan_runs import PlanRun, is_under, plan_run
+from optprofile.output.figures.plan_runs import PlanRun, is_under, plan_run, runner_levels_m
 from optprofile.output.figures.profile_bands import (
     SKATES,
     SMALL_PT,
@@ -25,9 +31,11 @@ from optprofile.output.figures.profile_bands import (
 )
 from optprofile.output.figures.style import BLUE, GREY, ORANGE, RED, VERMILION, render_png
 from optprofile.output.lettering import drawable, fitted, wrapped
-from optprofile.output.levels import break_levels_m, levels_m, on_one_datum
+from optprofile.output.levels import break_levels_m, on_one_datum
 from optprofile.output.summaries.design import outcome, titled_designs
-from optprofile_models.rolling.car import runner_gravity_mps2
+from optprofile.output.summaries.real_cars import rolling_line
+from optprofile_models.hump.vertical_curves import approach_permille
+from optprofile_models.rolling.car import runner_gravity_mps2, runner_reach_m
 from optprofile_models.rolling.resistance import energy_height_m
 from optprofile_solvers.replay import BrakingPlan, Constraint
 
@@ -55,27 +63,29 @@ _ABOVE: dict[str, Any] = {
 
 def profile_png(result: Result, route: str | None = None) -> bytes:
     """One route in full, by default the one that decides the result, and the range of the rest."""
-    sheet = _Sheet(on_one_datum(result), route or plan_runs.deciding_routes(result)[0])
+    sheet = _Sheet(on_one_datum(result), route or deciding_routes(result)[0])
     return render_png(sheet.draw, _WIDTH_IN, _HEIGHT_IN)
 
 
 class _Sheet:
     def __init__(self, result: Result, route: str) -> None:
         self.result, self.case, self.route = result, result.case, result.case.route(route)
-        self.sizing = plan_runs.sizing_plan(result, route)
-        own = [plan for plan in plan_runs.deciding_plans(result) if plan.route == route]
+        self.governing = on_governing_routes(result)
+        self.sizing = sizing_plan(result, route)
+        own = [plan for plan in deciding_plans(result) if plan.route == route]
         usual = {plan.weather: plan for plan in own if plan.out_of_service is None}
         wanted = [usual["favourable"], usual["adverse"], own[0], self.sizing]
         self.plans = list(dict.fromkeys(wanted))
         self.runs = [plan_run(self.case, plan, name) for name in _COLOURS for plan in self.plans]
+        self.start_m = min(0.0, *(run.at_m[0] for run in self.runs))
 
     @cached_property
     def other_runs(self) -> list[PlanRun]:
-        others = [plan for plan in self.result.plans if plan not in self.plans]
+        others = [plan for plan in self.governing.plans if plan not in self.plans]
         return [plan_run(self.case, plan, name) for name in _COLOURS for plan in others]
 
     def draw(self, figure: Figure) -> None:
-        designs = titled_designs(self.result)
+        designs = [(t, on_route(each, self.route.name)) for t, each in titled_designs(self.result)]
         heights = [9, 0.8 * len(designs), 2.1, 5.0, 4.2, 4.0]
         grid = figure.add_gridspec(2, height_ratios=[self._head_height(), 100])
         head, body = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
@@ -83,13 +93,13 @@ class _Sheet:
         panels = body.subplots(len(heights), sharex=True, height_ratios=heights)
         profile, grades, plan, speeds, times, margins = panels
         length_m = self.result.profile[-1].end_m
-        profile.set_xlim(-0.01 * length_m, 1.01 * length_m)
+        profile.set_xlim(self.start_m - 0.01 * length_m, 1.01 * length_m)
         self._profile(profile, designs)
         draw_grades(grades, designs)
         draw_plan(plan, self.case, self.route)
         self._speeds(speeds)
         self._curves(times, "time_s")
-        times.set(ylabel=_("Time, s"), ylim=(0, None))
+        times.set(ylabel=_("Time, s"), ylim=(None if self.case.on_axles else 0, None))
         self._margins(margins)
         for axes in (profile, speeds, times, margins):
             for span_m in brake_spans_m(self.case, self.route).values():
@@ -104,6 +114,9 @@ class _Sheet:
         verdict = outcome(self.result)
         colour = "black" if self.result.ok else RED
         lines = [(line, colour) for line in wrapped(verdict.text, _TEXT_WIDTH_PT, 8)]
+        if cars := rolling_line(self.result):
+            colour = RED if cars.tone == "bad" else "black"
+            lines += [(line, colour) for line in wrapped(cars.text, _TEXT_WIDTH_PT, 8)]
         notice = words.reconstruction_notice(self.case)
         return lines + ([(notice, RED)] if notice else [])
 
@@ -128,11 +141,15 @@ class _Sheet:
         self._curves(axes, "energy_level_m")
         for title, design in designs:
             own = {"color": "black", "linewidth": 2.0, "marker": "o", "markersize": 2.5}
-            style = own if design is self.result else _AS_GIVEN
+            style = own if design is designs[-1][1] else _AS_GIVEN
             label = _("profile ({which})").format(which=title)
             axes.plot(*np.transpose(break_levels_m(design.case)), label=label, **style)
+        if self.start_m < 0:
+            crest_m = self.case.crest_level_m or 0.0
+            foot_m = crest_m + 0.001 * approach_permille(self.case) * self.start_m
+            axes.plot([self.start_m, 0], [foot_m, crest_m], color="black", linewidth=2.0)
         if baseline := self.result.baseline:
-            run = plan_run(baseline.case, plan_runs.sizing_plan(baseline, self.route.name), "good")
+            run = plan_run(baseline.case, sizing_plan(baseline, self.route.name), "good")
             label = _("energy line as given, good runner")
             axes.plot(run.at_m, run.energy_level_m, label=label, **_GIVEN_ENERGY)
         if self.sizing.good_runner_at_park_mps:
@@ -142,10 +159,12 @@ class _Sheet:
     def _park_power(self, axes: Axes) -> None:
         """The energy that the park position must take, as a dimension at its end."""
         case, power_m = self.case, self.sizing.park_power_m
-        at_m = case.retarders_on(self.route)[-1].end_m
-        gravity_mps2 = runner_gravity_mps2(case, case.runners.good)
+        runner = "bad" if power_m > self.sizing.good_runner_park_power_m else "good"
+        car = case.runner(runner)
+        at_m = case.retarders_on(self.route)[-1].end_m + runner_reach_m(case, car)
+        gravity_mps2 = runner_gravity_mps2(case, car)
         kept_m = energy_height_m(case.limits.park_exit_speed_mps, gravity_mps2)
-        foot_m = float(levels_m(case, at_m)) + kept_m
+        foot_m = float(runner_levels_m(case, self.route, runner, at_m)[0]) + kept_m
         label = _("park power needed, {power} m").format(power=number(power_m, 3))
         style: dict[str, Any] = {"linewidth": 1.2, "marker": "_", "markersize": 7, "zorder": 5}
         axes.plot([at_m] * 2, [foot_m, foot_m + power_m], color="#007a58", label=label, **style)
@@ -161,11 +180,13 @@ class _Sheet:
         for run in self.runs:
             values = getattr(run, quantity)
             axes.plot(run.at_m, values, **self._line_style(run))
+            if self.case.on_axles:
+                axes.plot(run.at_m[0], values[0], "d", color=_COLOURS[run.runner], markersize=3.5)
             if run.stops:
                 axes.plot(run.at_m[-1], values[-1], "X", color=RED, clip_on=False, zorder=6)
         for runner in _COLOURS if self.other_runs else ():
             runs = [run for run in (*self.runs, *self.other_runs) if run.runner == runner]
-            at_m = np.linspace(0, max(run.at_m[-1] for run in runs), 400)
+            at_m = np.linspace(max(r.at_m[0] for r in runs), max(run.at_m[-1] for run in runs), 400)
             rows = [np.interp(at_m, r.at_m, getattr(r, quantity), right=np.nan) for r in runs]
             low, high = np.nanmin(rows, axis=0), np.nanmax(rows, axis=0)
             axes.fill_between(at_m, low, high, color=_COLOURS[runner], alpha=0.13, linewidth=0)
@@ -175,14 +196,17 @@ class _Sheet:
         for run in self.runs:
             if park_m := [use.start_m for use in run.plan.retarders if use.position == "park"]:
                 slowed = plan_run(self.case, run.plan, run.runner, to_skate=True)
-                inside = slowed.at_m >= park_m[0]
+                inside = slowed.at_m >= park_m[0] - self._reach_m(run.runner)
                 axes.plot(slowed.at_m[inside], slowed.speed_mps[inside], **self._line_style(run))
         limited = {c.at_m for c in self._drawn("entry_speed")}
         for retarder in self.case.retarders_on(self.route):
             if round(retarder.start_m, 6) in limited:
-                limit_mps = retarder.type.max_entry_mps
-                axes.plot(retarder.start_m, limit_mps, color="black", marker=7, markersize=5)
+                at_m = retarder.start_m - self._reach_m("good")
+                axes.plot(at_m, retarder.type.max_entry_mps, color="black", marker=7, markersize=5)
         axes.set(ylabel=_("Speed, m/s"), ylim=(0, 1.05 * axes.get_ylim()[1]))
+
+    def _reach_m(self, runner: str) -> float:
+        return runner_reach_m(self.case, self.case.runner(runner))
 
     def _drawn(self, kind: str) -> list[Constraint]:
         found = (c for c in self.result.constraints if c.kind == kind)
@@ -192,7 +216,7 @@ class _Sheet:
         axes.set_ylabel(_("Interval margin, s"))
         axes.axhline(0, color="black", linewidth=0.8)
         drawn = self._drawn("interval")
-        intervals = [c for c in self.result.constraints if c.kind == "interval"]
+        intervals = [c for c in self.governing.constraints if c.kind == "interval"]
         _dots(axes, list(set(intervals) - set(drawn)), marker=".", color="#b5b5b5", markersize=3)
         for leader, marker in _MARKERS.items():
             for plan, fill in zip(self.plans, _FILLS, strict=False):
@@ -214,7 +238,11 @@ class _Sheet:
         for plan, dashes, fill in zip(self.plans, _DASHES, _FILLS, strict=False):
             key.append(_mark("o", "black", _conditions(plan), linestyle=dashes, fillstyle=fill))
         if self.other_runs:
-            key.append(Patch(color="#d5dde3", label=_("other routes and conditions")))
+            every = len(self.governing.plans) == len(self.result.plans)
+            label = _("other routes and conditions") if every else _("other governing tracks")
+            key.append(Patch(color="#d5dde3", label=label))
+        if self.case.on_axles:
+            key.append(_mark("d", "black", _("leaves the train"), markersize=3.5))
         key.append(_mark(7, "black", _("greatest entry speed")))
         if any(run.stops for run in self.runs):
             key.append(_mark("X", RED, _("the car stops")))

@@ -3,32 +3,18 @@
 from collections.abc import Iterator
 
 from optprofile.base import words
-from optprofile.base.language import N_, _
+from optprofile.base.language import _, number
+from optprofile.design.governing import governing_routes
 from optprofile.design.result import Result
 from optprofile.output.document import Block, Column, Table, Text, Value
-from optprofile.output.report.input_values import DEFAULT, bound_values, input_values
+from optprofile.output.report.input_values import bound_values, input_values
+from optprofile.output.report.sources import is_assumed, source_name
 from optprofile_models.hump.cars import DRAG_ANGLES_DEG
 from optprofile_models.hump.case import Case
-from optprofile_models.hump.fields import ASSUMED
+from optprofile_models.hump.laws import LAWS
 from optprofile_models.hump.plan import Route
-from optprofile_models.hump.retarders import GIVEN
 from optprofile_models.hump.rules import grade_bounds
-
-_SOURCES = {
-    GIVEN: N_("the case"),
-    DEFAULT: N_("default"),
-    ASSUMED: N_("assumed"),
-    "published": N_("published"),
-    "inferred": N_("inferred"),
-    "Ohar": N_("Ohar"),
-    "Kutsenko": N_("Kutsenko"),
-    "Hrevtsov": N_("Hrevtsov"),
-    "UrGUPS": N_("UrGUPS"),
-}
-
-
-def _source_name(source: str) -> str:
-    return _(_SOURCES[source]) if source in _SOURCES else source
+from optprofile_models.hump.stretches import has_bundle_profiles
 
 
 def _value_columns(last: str) -> list[Column]:
@@ -37,12 +23,12 @@ def _value_columns(last: str) -> list[Column]:
 
 def input_blocks(result: Result) -> list[Block]:
     case = result.given_case
-    rows = [[v.group, v.quantity, v.value, _source_name(v.source)] for v in input_values(result)]
+    rows = [[v.group, v.quantity, v.value, source_name(v.source)] for v in input_values(result)]
     return [
         Table(_("Values and their sources"), _value_columns(_("Source")), rows, grouped=1),
         _given_profile_table(case),
         _weather_table(case),
-        _plan_table(case),
+        _plan_table(case, governing_routes(result)),
         _body_table(case),
     ]
 
@@ -60,19 +46,24 @@ def _given_profile_table(case: Case) -> Table:
     ]
     rows: list[list[Value]] = [
         [
-            number,
+            index,
             words.kind_name(element.kind),
             element.length_m,
             element.grade_permille,
             bounds.low_permille,
-            _source_name(bounds.low.source),
+            source_name(bounds.low.source),
             bounds.high_permille,
-            _source_name(bounds.high.source),
+            source_name(bounds.high.source),
         ]
-        for number, (element, bounds) in enumerate(
+        for index, (element, bounds) in enumerate(
             zip(case.profile, grade_bounds(case), strict=True), start=1
         )
     ]
+    if has_bundle_profiles(case):
+        columns.append(Column(_("Each bundle adds, ‰")))
+        for row, element in zip(rows, case.profile, strict=True):
+            offsets = element.bundle_offsets_permille or ()
+            row.append("; ".join(number(each, 2, trim=True) for each in offsets) or None)
     return Table(_("The profile as given, and its grade bounds"), columns, rows)
 
 
@@ -92,7 +83,7 @@ def _weather_table(case: Case) -> Table:
     return Table(_("Weather"), columns, rows, note)
 
 
-def _plan_table(case: Case) -> Table:
+def _plan_table(case: Case, shown: list[str]) -> Table:
     columns = [
         Column(_("Route")),
         Column(_("Element")),
@@ -102,16 +93,17 @@ def _plan_table(case: Case) -> Table:
     ]
     rows = [
         [route.name, *feature]
-        for route in case.routes
+        for route in map(case.route, shown)
         for feature in sorted(_features(case, route), key=lambda feature: feature[1])
     ]
-    return Table(_("Track plan"), columns, rows, grouped=1)
+    note = _("The governing tracks alone.") if len(shown) < len(case.routes) else None
+    return Table(_("Track plan"), columns, rows, note, grouped=1)
 
 
 def _features(case: Case, route: Route) -> Iterator[tuple[str, float, float | None, float | None]]:
     for name, turns in ((_("switch"), route.switches), (_("curve"), route.curves)):
-        for number, turn in enumerate(sorted(turns, key=lambda turn: turn.start_m), start=1):
-            yield f"{name} {number}", turn.start_m, turn.length_m, turn.turn_deg
+        for index, turn in enumerate(sorted(turns, key=lambda turn: turn.start_m), start=1):
+            yield f"{name} {index}", turn.start_m, turn.length_m, turn.turn_deg
     for brake in route.brakes:
         kind = case.retarder_type(brake.retarder)
         # The name as typed shows when another type's values stand in for it.
@@ -132,7 +124,10 @@ def _body_table(case: Case) -> Table:
         body_name = case.runner(name).body
         body = case.body(body_name)
         source = _("the case") if body_name in case.bodies else _("teaching text")
-        rows.append([words.runner_name(name), body.area_m2, *body.cx_leading, source])
+        cx_row = body.cx_leading
+        if (law := LAWS[case.resistance_law]).head_wind_only:
+            cx_row, source = (1.0,) * len(cx_row), f"{source}; Cx: {source_name(law.source)}"
+        rows.append([words.runner_name(name), body.area_m2, *cx_row, source])
     return Table(_("Air drag"), [*columns, Column(_("Source"))], rows)
 
 
@@ -142,7 +137,7 @@ def assumed_blocks(result: Result) -> Iterator[Block]:
         _("The result claims no compliance with a design norm. Check each value for your hump.")
     )
     values = (*input_values(result), *bound_values(case))
-    if rows := [[v.group, v.quantity, v.value, v.key] for v in values if v.source == ASSUMED]:
+    if rows := [[v.group, v.quantity, v.value, v.key] for v in values if is_assumed(v.source)]:
         note = _("These defaults have no published source. Each key overrides one in the case.")
         columns = _value_columns(_("Key in the case"))
         yield Table(_("Assumed defaults"), columns, rows, note, grouped=1)
@@ -154,5 +149,5 @@ def assumed_blocks(result: Result) -> Iterator[Block]:
         yield Table(
             _("How well the case's own values are known"),
             [Column(_("Quantity")), Column(_("Status")), Column(_("Note"))],
-            [[origin.field, _source_name(origin.status), origin.note] for origin in origins],
+            [[origin.field, source_name(origin.status), origin.note] for origin in origins],
         )

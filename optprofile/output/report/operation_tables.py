@@ -1,18 +1,19 @@
 """The report's tables of braking, retarders, intervals and other constraints."""
 
 from collections.abc import Iterator, Sequence
-from itertools import groupby
 
 from optprofile.base import words
 from optprofile.base.language import _
+from optprofile.design.governing import pair_intervals, park_uses
 from optprofile.design.result import Design
-from optprofile.output.document import Column, Table, Text, Tone, Value
-from optprofile.output.summaries.design import park_columns, park_figures
-from optprofile_models.hump.layout import retarders_for
-from optprofile_models.hump.plan import Retarder
+from optprofile.output.document import Column, Table, Tone, Value
+from optprofile.output.summaries.design_tables import park_columns, park_figures
+from optprofile_models.hump.layout import BrakePosition, retarders_for
 from optprofile_models.programme.constraints import TOLERANCE, Label
 from optprofile_models.programme.programme import Programme
 from optprofile_solvers.replay import BrakingPlan, Constraint
+
+_MOST_PAIRS = 10
 
 
 def _when_columns() -> list[Column]:
@@ -55,7 +56,7 @@ def retarder_braking_table(design: Design) -> Table:
     ]
     note = _(
         "The energy height that each retarder takes from the good runner, and that runner's "
-        "speeds. Adverse weather has the least braking that meets the constraints."
+        "speeds. Each plan leaves the least to the park position."
     )
     return Table(_("Braking by each retarder"), columns, rows, note, grouped=2)
 
@@ -67,7 +68,7 @@ def park_table(design: Design) -> Table:
     return Table(_("Arrival at the park position"), columns, rows, note)
 
 
-def retarders_needed(design: Design) -> Iterator[Table | Text]:
+def retarders_needed(design: Design) -> Table:
     columns = [
         Column(_("Route")),
         Column(_("Position")),
@@ -80,39 +81,35 @@ def retarders_needed(design: Design) -> Iterator[Table | Text]:
     ]
     rows: list[list[Value]] = []
     tones: list[Tone] = []
-    for route in design.case.routes:
-        plans = [plan for plan in design.plans if plan.route == route.name]
-        for position, group in groupby(design.case.retarders_on(route), lambda r: r.position):
-            retarders = list(group)
-            installed_m = sum(retarder.type.power_m for retarder in retarders)
-            needed_m, needed, used = _need(retarders, plans)
-            types = " + ".join(dict.fromkeys(words.retarder_name(r.type.name) for r in retarders))
-            where = [route.name, words.position_name(position), types]
-            rows.append([*where, installed_m, needed_m, len(retarders), needed, used])
-            tones.append("bad" if needed_m > installed_m + TOLERANCE["m"] else "plain")
+    for route, use in park_uses(design).items():
+        plans, park = [plan for plan in design.plans if plan.route == route], use.layout.park
+        for each in use.layout.descent:
+            needed_m, needed, used = _need(each, plans)
+            figures = [each.power_m, needed_m, len(each.retarders), needed, used]
+            rows.append([route, words.position_name(each.position), _types([each]), *figures])
+            tones.append("plain")
+        figures = [use.test.limit, use.test.value, use.installed, use.retarders]
+        rows.append([route, words.position_name("park"), _types(park), *figures, None])
+        tones.append("bad" if use.test.missed else "plain")
     note = _(
         "Needed is the greatest braking over all conditions, in whole retarders of the position's "
         "first type, plus one where a retarder is out of service. Entry speeds and intervals can "
         "make the plan use more, so check the case again before you remove a retarder."
     )
-    yield Table(_("Retarders needed at each position"), columns, rows, note, tones)
-    if tracks := design.case.tracks:
-        total = _("Park retarders needed on all tracks: {tracks} × {each} = {total}.")
-        each = design.park_retarders
-        yield Text(total.format(tracks=tracks, each=each, total=tracks * each))
+    return Table(_("Retarders needed at each position"), columns, rows, note, tones)
 
 
-def _need(
-    retarders: Sequence[Retarder], plans: Sequence[BrakingPlan]
-) -> tuple[float, int, int | None]:
-    """One position's greatest braking, the retarders that hold it, and how many the plans use."""
-    position, each_m = retarders[0].position, retarders[0].type.power_m
-    if position == "park":
-        power_m = max(plan.park_power_m for plan in plans if plan.sets_park_power)
-        return power_m, retarders_for(power_m, each_m), None
+def _types(positions: Sequence[BrakePosition]) -> str:
+    return " + ".join(words.retarder_name(each.retarders[0].type.name) for each in positions)
+
+
+def _need(brake: BrakePosition, plans: Sequence[BrakingPlan]) -> tuple[float, int, int]:
+    """A descent position's greatest braking, the retarders that hold it, and how many are used."""
+    position, each_m = brake.position, brake.each_m
+    numbers = {retarder.number for retarder in brake.retarders}
     greatest_m, needed, used = 0.0, 0, set[int]()
     for plan in plans:
-        uses = [use for use in plan.retarders if use.position == position]
+        uses = [use for use in plan.retarders if use.position == position and use.number in numbers]
         power_m = max(sum(u.braking_m for u in uses), sum(u.bad_runner_braking_m for u in uses))
         # Braking within the replay's tolerance is the solver's noise, and needs no retarder.
         count = retarders_for(power_m - TOLERANCE["m"], each_m)
@@ -143,7 +140,8 @@ def interval_table(design: Design) -> Table:
         columns.append(Column(_("{order}: margin, s").format(order=order), 2))
     rows: list[list[Value]] = []
     tones: list[Tone] = []
-    intervals = Programme(design.case).intervals
+    programme = Programme(design.case, routes={plan.route for plan in design.plans})
+    intervals = [each for each in programme.intervals if not each.label.other_route]
     for first, second in zip(intervals[::2], intervals[1::2], strict=True):
         labels = sorted((first.label, second.label), key=lambda label: label.runner != "good")
         pair = [judged.get(one) for one in labels]
@@ -159,8 +157,20 @@ def interval_table(design: Design) -> Table:
     return Table(_("Intervals"), [*columns, Column(_("State"))], rows, note, tones, grouped=2)
 
 
+def pair_table(design: Design) -> Iterator[Table]:
+    if pairs := pair_intervals(design):
+        title = _("Intervals between two tracks")
+        note = _("Each pair of tracks is shown by its tightest interval, the tightest pairs first.")
+        yield constraint_table(title, pairs[:_MOST_PAIRS], name_route=True, note=note)
+
+
 def constraint_table(
-    title: str, constraints: Sequence[Constraint], *, name_route: bool, toned: bool = True
+    title: str,
+    constraints: Sequence[Constraint],
+    *,
+    name_route: bool,
+    toned: bool = True,
+    note: str | None = None,
 ) -> Table:
     columns = [
         Column(_("Constraint")),
@@ -182,4 +192,4 @@ def constraint_table(
         ]
         for c, (state, _tone) in zip(constraints, states, strict=True)
     ]
-    return Table(title, columns, rows, None, [tone for _name, tone in states] if toned else ())
+    return Table(title, columns, rows, note, [tone for _name, tone in states] if toned else ())

@@ -10,9 +10,10 @@ from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
 from optprofile.base import words
 from optprofile.base.language import _, language
+from optprofile.design.governing import deciding_routes, on_governing_routes, park_uses
 from optprofile.design.result import Result
 from optprofile.output.document import Column, Table, Tone, Value, printable
-from optprofile.output.figures.plan_runs import deciding_routes
+from optprofile.output.figures.plan_figure import plan_png
 from optprofile.output.figures.profile_figure import profile_png
 from optprofile.output.report.chapters import Chapter, chapters, document_title, program_name
 from optprofile_models.hump.case import Case
@@ -25,10 +26,14 @@ _KEPT_TOGETHER = 16
 
 def report_html(result: Result, figure_png: bytes) -> bytes:
     """`figure_png` is `profile_png(result)`, which is drawn once for its file and for the page."""
-    routes = deciding_routes(result)[:_MOST_FIGURES]
+    routes = deciding_routes(on_governing_routes(result))[:_MOST_FIGURES]
     pictures = [figure_png, *(profile_png(result, route) for route in routes[1:])]
     caption = _("Profile, speeds, times and interval margins, route {route}")
     figures = [(caption.format(route=r), png) for r, png in zip(routes, pictures, strict=True)]
+    if result.case.plan:
+        needs_m = {name: use.test.value for name, use in park_uses(result).items()}
+        caption = _("The plan, with the park power that each track needs")
+        figures.append((caption, plan_png(result.case, needs_m)))
     return page_html(result.case, document_title(result), chapters(result), figures)
 
 

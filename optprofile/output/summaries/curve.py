@@ -4,15 +4,30 @@ from collections.abc import Iterator
 
 from optprofile.base import words
 from optprofile.base.language import _, number
+from optprofile.design.bundles import bundle_designs
 from optprofile.design.result import Design
 from optprofile.output.document import Column, Table, Value
-from optprofile_models.hump.vertical_curves import Overlap
+from optprofile.output.summaries.plan_rules import track_names
+from optprofile_models.hump.vertical_curves import Overlap, VerticalCurve, drawn_approach_permille
+
+
+def _curves(design: Design) -> dict[VerticalCurve, list[int]]:
+    """Each curve with the bundles that have it, counted from 1, or none if all do."""
+    every, found = bundle_designs(design), dict[VerticalCurve, list[int]]()
+    for bundle, each in enumerate(every, start=1):
+        for curve in each.vertical_curves:
+            found.setdefault(curve, []).append(bundle)
+    ordered = sorted(found, key=lambda curve: curve.number)
+    return {curve: found[curve] if len(found[curve]) < len(every) else [] for curve in ordered}
 
 
 def curve_table(design: Design, *, brief: bool = False) -> Table:
     """`brief` leaves out the chainages of the ends, so that it fits a terminal."""
+    curves = _curves(design)
+    by_bundle = any(curves.values())
     columns = [
         Column(_("No."), 0),
+        *([Column(_("Bundle"))] if by_bundle else []),
         Column(_("Break at, m"), 2),
         Column(_("Shape")),
         Column(_("Change of grade, ‰"), 2),
@@ -26,6 +41,7 @@ def curve_table(design: Design, *, brief: bool = False) -> Table:
     rows: list[list[Value]] = [
         [
             curve.number,
+            *([", ".join(map(str, bundles)) or None] if by_bundle else []),
             curve.at_m,
             _("convex") if curve.shape == "crest" else _("concave"),
             abs(curve.grade_after_permille - curve.grade_before_permille),
@@ -36,15 +52,17 @@ def curve_table(design: Design, *, brief: bool = False) -> Table:
             curve.level_m,
             curve.end_level_m,
         ]
-        for curve in design.vertical_curves
+        for curve, bundles in curves.items()
     ]
     note = _(
-        "A curve has the number of the element that follows its break. Its levels are on the "
-        "curve. Rolling is computed on the unrounded profile."
+        "A curve has the number of the element that follows its break. Its levels are on the curve."
     )
+    if not design.case.on_axles:
+        note += " " + _("A point rolls on the unrounded profile.")
     if design.case.approach_grade_permille is None:
-        note += " " + _("The case gives no approach grade, so the approach is taken as level.")
-    overlapping = [bool(curve.overlaps) for curve in design.vertical_curves]
+        taken = _("The case gives no approach grade, so {grade}‰ is assumed.")
+        note += " " + taken.format(grade=number(drawn_approach_permille(design.case), 1, trim=True))
+    overlapping = [bool(curve.overlaps) for curve in curves]
     return Table(
         _("Vertical curves"),
         columns,
@@ -56,7 +74,8 @@ def curve_table(design: Design, *, brief: bool = False) -> Table:
 
 def overlap_sentences(design: Design) -> Iterator[str]:
     """Two curves that overlap each other are told once."""
-    for curve in design.vertical_curves:
+    for curve, bundles in _curves(design).items():
+        where = ", " + _("bundle {number}").format(number=", ".join(map(str, bundles)))
         for overlap in curve.overlaps:
             if overlap.subject == "retarder" or overlap.number > curve.number:
                 yield _sentence(design, overlap).format(
@@ -65,8 +84,8 @@ def overlap_sentences(design: Design) -> Iterator[str]:
                     number=overlap.number,
                     position=words.position_name(overlap.position) if overlap.position else "",
                     length=number(overlap.length_m, 3, trim=True),
-                    routes=", ".join(overlap.routes),
-                )
+                    routes=track_names(overlap.routes),
+                ) + (where if bundles else "")
 
 
 def _sentence(design: Design, overlap: Overlap) -> str:

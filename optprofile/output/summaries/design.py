@@ -1,23 +1,34 @@
 """The summary of an optimisation or a check. The report and the workbook reuse its parts."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 from optprofile.base import words
 from optprofile.base.language import _, ngettext, number
-from optprofile.design.checking import installed_park_power
+from optprofile.design.governing import gravest_first, on_governing_routes, park_uses
 from optprofile.design.result import Design, Result
 from optprofile.design.rolling import roll
-from optprofile.output.document import Block, Bullets, Column, Table, Text, Value
+from optprofile.output.document import Block, Bullets, Text
 from optprofile.output.summaries.curve import curve_table, overlap_sentences
+from optprofile.output.summaries.design_tables import (
+    braking_table,
+    bundle_table,
+    profile_table,
+    shortest_park,
+)
+from optprofile.output.summaries.design_tables import headline_table as headline_table
+from optprofile.output.summaries.design_tables import titled_designs as titled_designs
 from optprofile.output.summaries.explanation import explanation_blocks
 from optprofile.output.summaries.heading import case_heading
+from optprofile.output.summaries.plan_rules import track_names
+from optprofile.output.summaries.real_cars import rolling_name
 from optprofile.output.summaries.search import search_blocks
 from optprofile.output.summaries.solver_note import solver_note
+from optprofile.output.summaries.tracks import track_sentences
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.layout import route_layouts
 from optprofile_models.programme.constraints import TOLERANCE
 from optprofile_solvers.registry import abilities
-from optprofile_solvers.replay import BrakingPlan, Constraint
+from optprofile_solvers.replay import Constraint
 
 _LISTED = 12
 # The fastest humps work at about this speed, so more is probably km/h.
@@ -25,16 +36,18 @@ _FASTEST_USUAL_MPS = 2.5
 
 
 def summary(result: Result) -> list[Block]:
+    governing = on_governing_routes(result)
     return [
         *case_heading(result.case),
         *verdict(result),
         *miss_list(result, _LISTED),
         headline_table(result),
         profile_table(result),
+        *bundle_table(result),
         *([] if result.baseline else [curve_table(result, brief=True)]),
         *overlap_list(result, _LISTED),
-        braking_table(result),
-        *binding_list(result, _LISTED),
+        braking_table(governing),
+        *binding_list(governing, _LISTED),
         *explanation_blocks(result),
     ]
 
@@ -103,16 +116,15 @@ def outcome(result: Result) -> Text:
     text = sentence.format(**figures)
     most = max(result.plans, key=lambda plan: plan.park_power_m)
     if result.ok and most.park_power_m > result.park_power_m + TOLERANCE["m"]:
-        layouts = route_layouts(result.case)
-        count = max(layouts[p.route].park_retarders_for(p.park_power_m) for p in result.plans)
+        count = max(use.retarders for use in park_uses(result).values())
         text += " " + _("But in {conditions} it needs {needed} m, {retarders}.").format(
             conditions=words.conditions(most.weather, most.out_of_service),
             needed=number(most.park_power_m, 3),
             retarders=_park_equipment(result.case, count),
         )
-        if count > result.park_retarders and not _shortest_park(result).missed:
+        if count > result.park_retarders and not shortest_park(result).missed:
             return Text(text, "warning")
-    if result.ok and _shortest_park(result).missed:
+    if result.ok and shortest_park(result).missed:
         return Text(text + " " + _("The plan has fewer park retarders than that."), "warning")
     return Text(text, "good" if result.ok else "bad")
 
@@ -135,7 +147,7 @@ def real_cars_outcome(result: Result) -> Iterator[Text]:
         "With real cars on their axles, this profile FAILS the check. It misses {count} "
         "constraints, among them: {worst}.",
         len(real.misses),
-    ).format(count=len(real.misses), worst=miss_words(result, _gravest_first(real.misses)[0]))
+    ).format(count=len(real.misses), worst=miss_words(result, gravest_first(real.misses)[0]))
     advice = _("The other figures are for a point. Design with --rolling axles.")
     yield Text(f"{sentence} {advice}", "bad")
 
@@ -152,21 +164,18 @@ def _with_limit(design: Design, constraint: Constraint) -> str:
     return f"{_described(design, constraint)} ({words.amount(constraint.limit, constraint.unit)})"
 
 
-def _gravest_first(misses: Iterable[Constraint]) -> list[Constraint]:
-    return sorted(misses, key=lambda miss: (miss.kind != "no_stall", miss.margin))
-
-
-def _shortest_park(design: Design) -> Constraint:
-    return min(installed_park_power(design), key=lambda c: (not c.missed, c.margin))
-
-
 def verdict(result: Result) -> Iterator[Block]:
     """The outcome, what to beware of, and who computed it."""
     yield outcome(result)
     yield from real_cars_outcome(result)
     yield from _conflict_list(result)
     yield from search_blocks(result)
+    yield from track_sentences(result)
     yield from (Text(caution, "warning") for caution in _cautions(result))
+    basis = _("Rolling: {rolling}. Rule set: {rules}.")
+    yield Text(
+        basis.format(rolling=rolling_name(result.case), rules=result.case.rule_set.name), "note"
+    )
     yield solver_note(result.solver)
 
 
@@ -180,7 +189,7 @@ def _cautions(result: Result) -> Iterator[str]:
             "It misses {count} constraints, among them: {worst}.",
             len(baseline.misses),
         ).format(count=len(baseline.misses), worst=miss_words(baseline, baseline.worst_margin))
-    short = _shortest_park(result)
+    short = shortest_park(result)
     if baseline and result.feasible and short.missed:
         yield _(
             "Route {route} has only {installed} m of park power installed, and needs {needed} m. "
@@ -191,7 +200,7 @@ def _cautions(result: Result) -> Iterator[str]:
             "No park position is given for {routes}. Skates are assumed, with the thrower at "
             "least {past} m behind the fouling point."
         ).format(
-            routes=", ".join(bare) if len(bare) < len(case.routes) else _("any route"),
+            routes=track_names(bare) if len(bare) < len(case.routes) else _("any route"),
             past=number(case.rule_set.skate_thrower_past_fouling_m.value, 1, trim=True),
         )
     if _adverse_rolls_better(result):
@@ -230,7 +239,7 @@ def miss_words(design: Design, miss: Constraint) -> str:
 def _listed(items: list[str], most: int | None) -> list[str]:
     if most is None or len(items) <= most + 1:
         return items
-    more = _("and {count} more, all of which are in the JSON and the report")
+    more = _("and {count} more, all of which are in the JSON")
     return [*items[:most], more.format(count=len(items) - most)]
 
 
@@ -241,7 +250,7 @@ def overlap_list(design: Design, most: int | None = None) -> Iterator[Bullets]:
 
 
 def miss_list(design: Design, most: int | None = None) -> Iterator[Bullets]:
-    if misses := _gravest_first(design.misses):
+    if misses := gravest_first(design.misses):
         items = [miss_words(design, miss) for miss in misses]
         yield Bullets(_("Missed constraints"), _listed(items, most), "bad")
 
@@ -263,106 +272,3 @@ def binding_list(result: Result, most: int | None = None) -> Iterator[Bullets]:
     if binding := binding_constraints(result):
         items = [_with_limit(result, constraint) for constraint in binding]
         yield Bullets(_("Binding constraints"), _listed(items, most))
-
-
-def titled_designs(result: Result) -> list[tuple[str, Design]]:
-    if result.baseline is None:
-        return [(_("as given"), result)]
-    found = _("optimised") if result.feasible else _("least violating")
-    return [(_("as given"), result.baseline), (found, result)]
-
-
-def headline_table(result: Result) -> Table:
-    titles, designs = zip(*titled_designs(result), strict=True)
-    # An optimisation sizes the park position, so what is installed is no constraint on it.
-    meets = (
-        _("Meets intervals, speeds and rules") if result.baseline else _("Meets every constraint")
-    )
-    rows: list[list[Value]] = [
-        [_("Park power needed, m"), *(design.park_power_m for design in designs)],
-        [_("Park retarders a track"), *(design.park_retarders for design in designs)],
-        [_("Park power installed, m"), *(_shortest_park(design).limit for design in designs)],
-        [_("Height, m"), *(design.height_m for design in designs)],
-        [meets, *(_("yes") if d.feasible else _("no") for d in designs)],
-    ]
-    return Table(_("Result"), [Column(""), *(Column(title, 3) for title in titles)], rows)
-
-
-def profile_table(result: Result) -> Table:
-    designs = titled_designs(result)
-    given = designs[0][1].profile
-    moved = any(a.length_m != b.length_m for a, b in zip(given, result.profile, strict=True))
-    columns = [Column(_("No."), 0), Column(_("Element"))]
-    cells: list[list[Value]] = [
-        list(range(1, len(given) + 1)),
-        [element.name or words.kind_name(element.kind) for element in given],
-    ]
-    for title, design in designs if moved else [("", result)]:
-        heading = _("Length {which}, m").format(which=title) if moved else _("Length, m")
-        columns.append(Column(heading, 2, trim=True))
-        cells.append([element.length_m for element in design.profile])
-    ends = _("Ends at ({which}), m").format(which=designs[-1][0]) if moved else _("Ends at, m")
-    columns.append(Column(ends, 2, trim=True))
-    cells.append([element.end_m for element in result.profile])
-    for title, design in designs:
-        columns.append(Column(_("Grade {which}, ‰").format(which=title), 2))
-        cells.append([element.grade_permille for element in design.profile])
-    crests_m = [design.case.crest_level_m or 0.0 for _title, design in designs]
-    for (title, design), crest_m in zip(designs, crests_m, strict=True):
-        columns.append(Column(_("Level {which}, m").format(which=title), 3))
-        cells.append([crest_m - element.drop_m for element in design.profile])
-    note = _("Levels are at each element's end, with the crest at {level} m.")
-    rows = list(zip(*cells, strict=True))
-    if crests_m[0] != crests_m[-1]:
-        note += " " + _("As given, it is at {given} m; the sorting tracks stay where they are.")
-    note = note.format(level=number(crests_m[-1], 3), given=number(crests_m[0], 3))
-    return Table(_("Profile"), columns, rows, note)
-
-
-def park_columns() -> list[Column]:
-    return [
-        Column(_("Good runner needs, m"), 3),
-        Column(_("Bad runner needs, m"), 3),
-        Column(_("Good runner at the park, m/s"), 2),
-        Column(_("Bad runner at the park, m/s"), 2),
-    ]
-
-
-def park_figures(plan: BrakingPlan) -> list[Value]:
-    speeds_mps = [plan.good_runner_at_park_mps, plan.bad_runner_at_park_mps]
-    needs_m = [plan.good_runner_park_power_m, plan.bad_runner_park_power_m]
-    return [*(m if mps else None for m, mps in zip(needs_m, speeds_mps, strict=True)), *speeds_mps]
-
-
-def braking_table(design: Design) -> Table:
-    """One row for each route and weather, with each retarder's braking from the crest down."""
-    positions = [
-        position
-        for position in ("first", "second", "park")
-        if any(use.position == position for plan in design.plans for use in plan.retarders)
-    ]
-    bad_is_braked = any(use.bad_runner_braking_m for plan in design.plans for use in plan.retarders)
-    rows: list[list[Value]] = []
-    for plan in design.plans:
-        for runner in ("good", "bad") if bad_is_braked else ("good",):
-            braking = [
-                " + ".join(
-                    number(use.braking_m if runner == "good" else use.bad_runner_braking_m, 3)
-                    for use in plan.retarders
-                    if use.position == position
-                )
-                or None
-                for position in positions
-            ]
-            when = words.conditions(plan.weather, plan.out_of_service)
-            when += f", {words.runner_name(runner)}" if bad_is_braked else ""
-            rows.append([plan.route, when, *braking, *park_figures(plan)])
-    columns = [
-        Column(_("Route")),
-        Column(_("Conditions")),
-        *(Column(f"{words.capitalised(words.position_name(p))}, {_('m')}") for p in positions),
-        *park_columns(),
-    ]
-    note = _("The energy height that each retarder takes, from the crest down.")
-    note += " " + _("A runner's need is the park power that would slow it to the exit speed.")
-    return Table(_("Braking plan"), columns, rows, note)

@@ -1,0 +1,26 @@
+"""A design whose bundles have their own grades, as one design for each bundle."""
+
+from dataclasses import replace
+
+from optprofile.design.result import Design
+from optprofile.design.solving import profile_elements
+from optprofile_models.hump.stretches import bundle_cases, has_bundle_profiles
+from optprofile_models.hump.vertical_curves import vertical_curves
+
+
+def bundle_designs(design: Design) -> list[Design]:
+    """From left to right, or the design itself. The plans and totals stay the whole hump's."""
+    if not has_bundle_profiles(design.case):
+        return [design]
+    return [
+        replace(
+            design, case=case, profile=profile_elements(case), vertical_curves=vertical_curves(case)
+        )
+        for case in bundle_cases(design.case)
+    ]
+
+
+def on_route(design: Design, route: str) -> Design:
+    """The design with the profile that this route runs on."""
+    every = bundle_designs(design)
+    return next(each for each in every if any(own.name == route for own in each.case.routes))

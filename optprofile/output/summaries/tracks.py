@@ -1,0 +1,84 @@
+"""A hump of many tracks: which are shown, the pair that governs, and the park retarders on all."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from optprofile.base import words
+from optprofile.base.language import _
+from optprofile.design.governing import governing_routes, pair_intervals, park_uses
+from optprofile.design.result import Design
+from optprofile.output.document import Column, Table, Text, Tone, Value, column_sum
+from optprofile.output.summaries.plan_rules import track_names
+
+
+def track_sentences(design: Design) -> Iterator[Text]:
+    shown, count = governing_routes(design), len(design.case.routes)
+    if len(shown) < count:
+        sentence = _("All {count} tracks were checked. The governing ones are detailed: {names}.")
+        yield Text(sentence.format(count=count, names=", ".join(shown)))
+    if pairs := pair_intervals(design):
+        sentence = _(
+            "Two runners were also checked on the two tracks into which they part. The pair that "
+            "governs is: {what}. Its interval is {value}, and {limit} is needed."
+        ).format(
+            what=words.describe(pairs[0]),
+            value=words.amount(pairs[0].value, "s"),
+            limit=words.amount(pairs[0].limit, "s"),
+        )
+        yield Text(sentence, "bad" if pairs[0].missed else "plain")
+    if design.case.plan and design.feasible:
+        yield from park_total(design)
+
+
+def park_total(design: Design) -> Iterator[Text]:
+    """A tree knows every track. Otherwise each is taken to need as much as the worst route."""
+    uses = [use for use in park_uses(design).values() if not use.by_skates]
+    if uses and design.case.plan:
+        sentence = _("Park retarders on all tracks: {needed} needed, {installed} installed.")
+        needed, installed = sum(u.retarders for u in uses), sum(u.installed for u in uses)
+        text = sentence.format(needed=needed, installed=installed)
+        if short := [use.layout.route.name for use in uses if use.test.missed]:
+            text += " " + _("Too few on: {names}.").format(names=track_names(short))
+        yield Text(text, "warning" if short else "plain")
+    elif uses and (tracks := design.case.tracks):
+        total = _("Park retarders needed on all tracks: {tracks} × {each} = {total}.")
+        each = max(use.retarders for use in uses)
+        yield Text(total.format(tracks=tracks, each=each, total=tracks * each))
+
+
+def track_table(design: Design) -> Table:
+    misses = Counter(name for miss in design.misses for name in (miss.route, miss.other_route))
+    shown, uses = governing_routes(design), park_uses(design)
+    rows: list[list[Value]] = [
+        [
+            name,
+            words.retarder_name(use.layout.park[0].retarders[0].type.name),
+            use.good_runner_m,
+            use.bad_runner_m,
+            use.test.limit,
+            *((None, None) if use.by_skates else (use.retarders, use.installed)),
+            misses[name],
+            _("yes") if name in shown else "",
+        ]
+        for name, use in uses.items()
+    ]
+    tones: list[Tone] = [
+        "bad" if misses[name] else "warning" if use.test.missed else "plain"
+        for name, use in uses.items()
+    ]
+    rows.append([_("total"), "", *[None] * 3, column_sum(rows, 5), column_sum(rows, 6), None, ""])
+    columns = [
+        Column(_("Track")),
+        Column(_("Type")),
+        Column(_("Good runner needs, m"), 3),
+        Column(_("Bad runner needs, m"), 3),
+        Column(_("Power installed, m"), 3),
+        Column(_("Retarders needed"), 0),
+        Column(_("Retarders installed"), 0),
+        Column(_("Missed constraints"), 0),
+        Column(_("Detailed")),
+    ]
+    note = _("Each need is the greatest over all conditions.")
+    if not design.case.robust.park_for_both_runners:
+        note += " " + _("The retarders are counted for the good runner alone.")
+    return Table(_("Park retarders, track by track"), columns, rows, note, [*tones, "plain"])
