@@ -16,7 +16,7 @@ FLAGS = (
     "--disable-component-update",
     "--disable-sync",
 )
-# The first check on a computer compiles.
+# The first check on a computer compiles, and the computer may be busy.
 PATIENCE_MS = 180_000
 
 
@@ -53,7 +53,7 @@ def served(drafts, *arguments):
 def opened(browser, address, size=(1366, 768)):
     """A new page, whose `faults` collects its script errors and its requests to anywhere else."""
     page = browser.new_page(viewport={"width": size[0], "height": size[1]})
-    page.set_default_timeout(30_000)
+    page.set_default_timeout(PATIENCE_MS)
     page.faults, own = [], (address.split("?")[0], "blob:", "data:")
     page.on("pageerror", lambda error: page.faults.append(str(error)))
     page.on("console", lambda said: said.type == "error" and page.faults.append(said.text))
@@ -64,7 +64,7 @@ def opened(browser, address, size=(1366, 768)):
 
 def settled(page):
     """Wait until the verdict is that of the last edit, and return its status."""
-    verdict = page.wait_for_selector(".verdict[data-status]:not(.waiting)", timeout=PATIENCE_MS)
+    verdict = page.wait_for_selector(".verdict[data-status]:not(.waiting)")
     return verdict.get_attribute("data-status")
 
 

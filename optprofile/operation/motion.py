@@ -1,6 +1,6 @@
 """Where each car is at each moment, for playing a design back."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +9,9 @@ from optprofile.design.result import Design
 from optprofile_models.compiled import Floats
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.layout import retarder_share_m, route_layout
+from optprofile_models.hump.plan import Route
 from optprofile_models.hump.profile import chainages_m
+from optprofile_models.hump.tree.throat import forks
 from optprofile_models.rolling.trajectory import roll_runner
 from optprofile_solvers.replay import BrakingPlan, Constraint
 
@@ -17,6 +19,7 @@ _STEP_M = 2.0
 _BRAKES_M = 1e-3
 # A bad runner before and behind a good one shows the intervals of both orders.
 _ORDER = ("bad", "good", "bad")
+Span = tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -34,7 +37,7 @@ class Motion:
     time_s: Floats
     at_m: Floats
     speed_mps: Floats
-    braked_m: tuple[tuple[float, float], ...]
+    braked_m: tuple[Span, ...]
 
 
 @dataclass(frozen=True)
@@ -51,22 +54,28 @@ def tightest_interval(design: Design) -> Constraint | None:
     return min(intervals, key=lambda c: c.margin, default=None)
 
 
-def runner_motions(case: Case, plan: BrakingPlan) -> list[Motion]:
-    """The design runners, one behind the other, braked by the plan."""
-    route, end_m = case.route(plan.route), chainages_m(case.profile)[-1]
-    retarders = case.retarders_on(route)
+def runner_motions(case: Case, plan: BrakingPlan, other_route: str | None = None) -> list[Motion]:
+    """The design runners, one behind the other, braked by the plan.
+
+    With `other_route`, the bad ones turn off to that track, and are not braked behind the turnout.
+    """
+    end_m = chainages_m(case.profile)[-1]
     asked_m = np.union1d(np.arange(0.0, end_m, _STEP_M), [end_m])
     motions, behind_m = [], -case.runner(_ORDER[0]).length_m / 2
     for name in _ORDER:
         car, braking_m = case.runner(name), list(_braking_m(case, plan, name))
+        route = case.route(plan.route)
+        if other_route and name == "bad":
+            turnout_m = _parting_m(case, plan.route, other_route)[0]
+            route = case.route(other_route)
+            braking_m = braking_m[: sum(r.start_m < turnout_m for r in case.retarders_on(route))]
         run = roll_runner(case, route, car, plan.weather, asked_m, braking_m)
         points = np.array([run.time_s, run.at_m, run.speed_mps])
         if run.stopped_at_m is not None:
             points = np.column_stack([points, [run.stopped_at_s or 0.0, run.stopped_at_m, 0.0]])
         points[0] += (behind_m + car.length_m / 2) / case.humping_speed_mps
         behind_m += car.length_m
-        acting = zip(retarders, braking_m, strict=False)
-        braked_m = tuple((r.start_m, r.end_m) for r, taken_m in acting if taken_m > _BRAKES_M)
+        braked_m = _braked_m(case, route, braking_m)
         time_s, at_m, speed_mps = points
         motions.append(
             Motion(
@@ -82,6 +91,20 @@ def runner_motions(case: Case, plan: BrakingPlan) -> list[Motion]:
             )
         )
     return motions
+
+
+def _braked_m(case: Case, route: Route, braking_m: Iterable[float]) -> tuple[Span, ...]:
+    acting = zip(case.retarders_on(route), braking_m, strict=False)
+    return tuple((r.start_m, r.end_m) for r, taken_m in acting if taken_m > _BRAKES_M)
+
+
+def _parting_m(case: Case, route: str, other: str) -> tuple[float, float]:
+    """The turnout at which two tracks part, and its fouling point on the other track."""
+    return next(
+        (fork.centre.at_m, fork.right_fouling_m if route in fork.left else fork.left_fouling_m)
+        for fork in reversed(forks(case))
+        if {route, other} <= {*fork.left, *fork.right}
+    )
 
 
 def _braking_m(case: Case, plan: BrakingPlan, runner: str) -> Iterator[float]:
@@ -105,4 +128,7 @@ def moment_of(case: Case, interval: Constraint, motions: list[Motion]) -> Moment
     for element in route_layout(case, case.route(interval.route)).separating:
         if (element.place.subject, element.place.at_m) == (interval.subject, at_m):
             clear_m = element.occupied_m(leader.length_m, leader.wheelbase_m)[1]
+    if interval.other_route:
+        _turnout_m, other_m = _parting_m(case, interval.route or "", interval.other_route)
+        clear_m = (other_m if leader.runner == "bad" else at_m) + leader.length_m / 2
     return Moment(float(np.interp(clear_m, leader.at_m, leader.time_s)), at_m, interval.margin)

@@ -18,6 +18,7 @@ from optprofile_models.errors import InputError
 from optprofile_models.hump.case import Case
 
 Data = dict[str, Any]
+_ID = "[0-9a-f]{32}"
 _UNDO_STEPS = 200
 _SEARCHED = 200
 
@@ -46,6 +47,14 @@ class Variant(BaseModel):
         return Case.from_data(self.data)
 
 
+class Levelling(BaseModel):
+    """An uploaded file's name, and the id under which the store keeps its content."""
+
+    name: str
+    id: str = Field(pattern=f"^{_ID}$")
+    crest_at_m: float = 0.0
+
+
 class Draft(BaseModel):
     """`data` is a valid case, and `template` the TOML whose comments it is saved with.
 
@@ -66,7 +75,7 @@ class Draft(BaseModel):
     locked_grades: set[int] = set()
     locked_levels: set[int] = set()
     variants: list[Variant] = []
-    levelling: tuple[str, str] | None = None
+    levelling: Levelling | None = None
 
     def copy_apart(self) -> "Draft":
         return Draft.model_validate(self.model_dump(exclude={"id"}))
@@ -97,11 +106,11 @@ class DraftStore:
         self._folder = folder
 
     def keep(self, draft: Draft) -> None:
-        self._write(f"{draft.id}.json", draft.model_dump_json())
+        self._write(f"{draft.id}.json", draft.model_dump_json().encode())
 
     def read(self, draft_id: str) -> Draft | None:
         # The id comes from the page's address, so it must never be taken for a path.
-        if re.fullmatch("[0-9a-f]{32}", draft_id):
+        if re.fullmatch(_ID, draft_id):
             with suppress(OSError, ValueError):
                 return Draft.model_validate_json((self._folder / f"{draft_id}.json").read_bytes())
         return None
@@ -115,20 +124,31 @@ class DraftStore:
         by_time = {draft.edited_s: draft for draft in drafts}
         return (by_time[edited_s] for edited_s in sorted(by_time, reverse=True))
 
+    def keep_levelling(self, name: str, content: bytes) -> Levelling:
+        levelling = Levelling(name=name, id=uuid4().hex)
+        self._write(f"{levelling.id}.levelling", content)
+        return levelling
+
+    def content(self, levelling: Levelling) -> bytes:
+        try:
+            return (self._folder / f"{levelling.id}.levelling").read_bytes()
+        except OSError:
+            raise InputError(_("Drop the levelling on the page first.")) from None
+
     def language(self) -> str | None:
         with suppress(OSError, ValueError):
             return (self._folder / "language").read_text("ascii")
         return None
 
     def keep_language(self, code: str) -> None:
-        self._write("language", code)
+        self._write("language", code.encode())
 
-    def _write(self, name: str, text: str) -> None:
+    def _write(self, name: str, content: bytes) -> None:
         """One rename, so that a server killed at any moment leaves the old file or the new."""
         staged = self._folder / f".{uuid4().hex}.part"
         try:
             self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-            staged.write_text(text, "utf-8")
+            staged.write_bytes(content)
             staged.replace(self._folder / name)
         except OSError as error:
             problem = _("Your edits cannot be kept in {folder}: {cause}. Save the case now.")

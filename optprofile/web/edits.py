@@ -1,7 +1,7 @@
 """Changes of a profile by hand. Elements and their ends count from 0. Each gives a checked case."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 from optprofile.base import words
 from optprofile.base.language import _
@@ -11,6 +11,7 @@ from optprofile_models.errors import InputError
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.profile import MAX_GRADE_PERMILLE, Element, chainages_m, drops_m
 from optprofile_models.hump.rules import grade_bounds
+from optprofile_models.hump.stretches import has_bundle_profiles, route_grades_permille
 
 COLUMNS = ("length", "grade", "level")
 _SHORTEST_M = 1.0
@@ -23,6 +24,26 @@ def typed_number(text: str) -> float | None:
     """A number as people type it, with a decimal point or a decimal comma."""
     plain = re.sub(r"\s", "", text).replace(",", ".").replace("−", "-")
     return float(plain) if len(plain) < 40 and _NUMBER.fullmatch(plain) else None
+
+
+def seen_from(case: Case, route: str) -> Case:
+    """The case with the profile that this route has, where bundles have their own grades."""
+    if not has_bundle_profiles(case) or all(route != other.name for other in case.routes):
+        return case
+    grades = zip(case.profile, route_grades_permille(case, route), strict=True)
+    profile = (e.replace(grade_permille=i, bundle_offsets_permille=None) for e, i in grades)
+    return case.model_copy(update={"profile": tuple(profile)})
+
+
+def on_route(case: Case, route: str, edit: Callable[[Case], Case]) -> Case:
+    """An edit of the profile that this route has. Every bundle's grades change by as much."""
+    if (seen := seen_from(case, route)) is case:
+        return edit(case)
+    rows = _rows(case)
+    for row, old, new in zip(rows, seen.profile, edit(seen).profile, strict=True):
+        grade_permille = row["grade_permille"] + new.grade_permille - old.grade_permille
+        row |= {"length_m": new.length_m, "grade_permille": round(grade_permille, _DECIMALS)}
+    return case.replace(profile=rows)
 
 
 def _rows(case: Case) -> list[Data]:
@@ -144,6 +165,9 @@ def joined(case: Case, index: int) -> Case:
 def locked(case: Case, grades: Collection[int], levels: Collection[int]) -> Case:
     """The case that the optimiser gets. The draft keeps its own bounds, which judge the result."""
     rows, bounds = _rows(case), grade_bounds(case)
+    apart = {k for k, element in enumerate(case.profile) if element.bundle_offsets_permille}
+    if apart & set(grades) or any(k >= min(apart, default=len(rows)) for k in levels):
+        raise InputError(_("A grade or a level that differs between bundles cannot be locked."))
     for index in grades:
         grade = rows[index]["grade_permille"]
         if not bounds[index].low_permille - 1e-3 <= grade <= bounds[index].high_permille + 1e-3:
@@ -154,13 +178,15 @@ def locked(case: Case, grades: Collection[int], levels: Collection[int]) -> Case
     held = [{"at_m": ends[k][0], "drop_m": round(ends[k][1], 9)} for k in sorted(levels)]
     own = case.to_data().get("levels", [])
     held = [level for level in held if all(level["at_m"] != other["at_m"] for other in own)]
-    return case.replace(profile=rows, **({"levels": [*own, *held]} if held else {}))
+    return case.replace(profile=rows, levels=[*own, *held] or None)
 
 
 def with_shape_of(case: Case, found: Case) -> Case:
     """The case with the optimiser's lengths, grades and crest, but without its locks."""
     rows = [
-        row | {"length_m": element.length_m, "grade_permille": element.grade_permille}
-        for row, element in zip(_rows(case), found.profile, strict=True)
+        new.replace(
+            min_grade_permille=own.min_grade_permille, max_grade_permille=own.max_grade_permille
+        )
+        for own, new in zip(case.profile, found.profile, strict=True)
     ]
     return case.replace(profile=rows, crest_level_m=found.crest_level_m)

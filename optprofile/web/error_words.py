@@ -5,6 +5,7 @@ where a value is filled in. A message is matched against these, and so is each v
 A number gets the language's decimal sign, unless the translation asks for it as written: {0!s}.
 """
 
+import logging
 import re
 from collections.abc import Iterator
 from functools import cache, lru_cache
@@ -15,7 +16,8 @@ from typing import NamedTuple
 
 from babel.messages.pofile import read_po
 
-from optprofile.base.language import language
+from optprofile.base.language import _, language
+from optprofile_models.errors import OptprofileError
 
 _HOLE = re.compile(r"{(\d+)(!s)?}")
 _NUMBER = re.compile(r"[-+]?\d+\.\d+")
@@ -49,6 +51,14 @@ def _patterns(code: str) -> list[_Pattern]:
         for english, own in templates(code).items()
         if (fixed := re.split(r"{\d+}", english))
     ]
+
+
+def error_text(error: Exception) -> str:
+    if isinstance(error, OptprofileError):
+        return translated(str(error))
+    logging.getLogger(__name__).exception(error)
+    inside = _("Something went wrong inside optprofile ({cause}). Your work is kept.")
+    return inside.format(cause=f"{type(error).__name__}: {error}")
 
 
 def translated(text: str) -> str:

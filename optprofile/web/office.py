@@ -1,14 +1,17 @@
 """What the server holds between page loads: a desk for each tab's work."""
 
 import asyncio
+from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from time import time
 from typing import Any
 
-from optprofile.base.language import LANGUAGES
+from optprofile.base import events
+from optprofile.base.language import LANGUAGES, _
 from optprofile.design.result import RealCars, Result
 from optprofile.web.drafts import Draft, DraftStore
+from optprofile.web.error_words import error_text, translated
 from optprofile.web.opening import Launch
 from optprofile.web.tasks import Study
 from optprofile_models.errors import InputError
@@ -35,6 +38,8 @@ class Desk:
     case: Case
     notes: list[str] = field(default_factory=list)
     is_resumed: bool = False
+    screen: str = "profile"
+    study: str = "compare"
     route: str | None = None
     real_cars: tuple[Case, RealCars | None] | None = None
     proposal: Result | None = None
@@ -42,6 +47,51 @@ class Desk:
     studies: dict[str, Study] = field(default_factory=dict)
     job: Job | None = None
     tab: Any = None
+
+    def start(
+        self, title: str, work: Callable[[], Awaitable[None]], *, ends_on_edit: bool = False
+    ) -> None:
+        """Run one long job at a time. It outlives a reload, so it leaves what it finds here."""
+        if self.job:
+            raise InputError(_("Wait for the running calculation, or cancel it."))
+
+        async def working() -> None:
+            with events.listening(_Listener(self)):
+                try:
+                    await work()
+                except Exception as error:
+                    self.tell(error_text(error), "bad")
+
+        def end(_task: object) -> None:
+            self.job = None
+            if self.tab:
+                self.tab.show_job()
+                self.tab.changed()
+
+        self.job = Job(title, asyncio.create_task(working()), ends_on_edit)
+        self.job.task.add_done_callback(end)
+        if self.tab:
+            self.tab.show_job()
+
+    def tell(self, text: str, tone: str) -> None:
+        if self.tab:
+            self.tab.say(text, tone)
+        else:
+            self.notes.append(text)
+
+
+class _Listener(events.Listener):
+    def __init__(self, desk: Desk) -> None:
+        self._desk = desk
+
+    def progress(self, task: str, done: int = 0, total: int | None = None) -> None:
+        if job := self._desk.job:
+            job.title, job.share = task, done / total if total else None
+            if self._desk.tab:
+                self._desk.tab.show_job()
+
+    def warn(self, message: str) -> None:
+        self._desk.tell(translated(message), "warning")
 
 
 class Office:

@@ -1,13 +1,15 @@
 """Where a draft comes from: the command's case, an example, a sketch, or an uploaded file."""
 
 import hashlib
+import os
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path, PureWindowsPath
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import optprofile
 from optprofile.base import events
@@ -28,10 +30,10 @@ MAX_UPLOAD_BYTES = MAX_DRAWING_MB << 20
 _CURRENT = "current.toml"
 
 
-class MarkedError(InputError):
-    """A refused drawing, with a picture in which its faults are marked."""
+class RefusedFileError(InputError):
+    """A refused drawing has a picture in which its faults are marked."""
 
-    def __init__(self, message: str, png: bytes | None) -> None:
+    def __init__(self, message: str, png: bytes | None = None) -> None:
         super().__init__(message)
         self.png = png
 
@@ -46,19 +48,23 @@ class Notes(events.Listener):
 
 @dataclass(frozen=True)
 class Launch:
-    """The case on the command line. `paths` are its file and those that it names."""
+    """The case on the command line. `file` is None for an example, and `paths` are all inputs."""
 
     origin: str
+    file: Path | None
     paths: tuple[Path, ...]
+    overrides: Mapping[str, Any]
 
     @classmethod
-    def of(cls, case: str) -> "Launch":
+    def of(cls, case: str, overrides: Mapping[str, Any]) -> "Launch":
+        given = {key: value for key, value in overrides.items() if value is not None}
         with events.listening(Notes()):
-            paths = case_source(optprofile.load_case(case)).paths
-        return cls(str(paths[0]) if paths else case, paths)
+            paths = case_source(optprofile.load_case(case, **given)).paths
+        file = Path(case).resolve() if os.path.isfile(case) else None
+        return cls(str(file or case), file, paths, given)
 
     def digest(self) -> str:
-        digest = hashlib.sha256()
+        digest = hashlib.sha256(repr(self.overrides).encode())
         for path in self.paths:
             with suppress(OSError):
                 digest.update(path.read_bytes())
@@ -67,14 +73,15 @@ class Launch:
     def read(self) -> tuple[Draft, list[str]]:
         digest, notes = self.digest(), Notes()
         with events.listening(notes):
-            draft = draft_of(optprofile.load_case(self.origin))
-        draft.origin, draft.digest, draft.saved = self.origin, digest, draft.data
+            draft = draft_of(optprofile.load_case(self.origin, **self.overrides))
+        draft.origin, draft.digest = self.origin, digest
+        draft.saved = None if self.overrides else draft.data
         return draft, notes.heard
 
     def save(self, case: Case, draft: Draft) -> None:
-        path = self.paths[0].resolve()
-        as_workbook = path.suffix.lower() == ".xlsx"
-        write_files(path.parent, {path.name: case_bytes(case, draft.template, as_workbook)})
+        assert self.file
+        content = case_bytes(case, draft.template, self.file.suffix.lower() == ".xlsx")
+        write_files(self.file.parent, {self.file.name: content})
         draft.digest, draft.saved = self.digest(), draft.data
 
 
@@ -139,15 +146,19 @@ class Upload:
             try:
                 with events.listening(notes):
                     yield path
-            except DrawingError as error:
-                from optprofile.output.figures.plan_faults import faults_png
-
-                error.sheet.file = renamed(error.sheet.file)
-                raise MarkedError(renamed(str(error)), faults_png(error)) from None
             except InputError as error:
-                raise InputError(renamed(str(error))) from error
+                raise RefusedFileError(renamed(str(error)), _picture(error, renamed)) from None
         for note in notes.heard:
             events.warn(renamed(note))
+
+
+def _picture(error: InputError, renamed: Callable[[str], str]) -> bytes | None:
+    if isinstance(error, DrawingError):
+        from optprofile.output.figures.plan_faults import faults_png
+
+        error.sheet.file = renamed(error.sheet.file)
+        return faults_png(error)
+    return error.png if isinstance(error, RefusedFileError) else None
 
 
 def uploaded_case(upload: Upload) -> Draft:
@@ -155,14 +166,13 @@ def uploaded_case(upload: Upload) -> Draft:
         return draft_of(load_alone(path))
 
 
-def with_file(case: Case, upload: Upload, key: str) -> Case:
-    """The case with its `profile` or its `plan` taken from a file."""
-    with upload.on_disk() as path:
-        current = path.with_name(_CURRENT)
+def with_files(case: Case, **files: Upload) -> Case:
+    """The case with its `profile`, its `plan` or both taken from files."""
+    with ExitStack() as stack:
+        paths = {key: stack.enter_context(upload.on_disk()) for key, upload in files.items()}
+        current = next(iter(paths.values())).with_name(_CURRENT)
         current.write_bytes(case_bytes(case, ""))
-        if key == "plan":
-            return load_alone(current, plan=path)
-        return load_alone(current, profile=path)
+        return load_alone(current, **paths)
 
 
 def file_stem(case: Case) -> str:

@@ -108,7 +108,7 @@ def _workbench(tab: Tab) -> None:
         text("optprofile", "brand")
         name = text("", "hump-name")
         titles = {key: title for key, (title, _build) in screens.items()}
-        tabs = chooser(titles, "profile", "shrink")
+        tabs = chooser(titles, desk.screen, "shrink")
         ui.space()
         undo = icon_button("undo", _("Undo (Ctrl+Z)"), tab.act(lambda: tab.step(back=True)))
         redo = icon_button("redo", _("Redo (Ctrl+Y)"), tab.act(lambda: tab.step(back=False)))
@@ -127,13 +127,18 @@ def _workbench(tab: Tab) -> None:
         name.text = desk.case.name
         tab.call("title", desk.case.name)
         undo.enabled, redo.enabled = bool(desk.draft.undo), bool(desk.draft.redo)
+        tabs.value = desk.screen
         for key, room in rooms.items():
-            room.visible = key == tabs.value
-        if refresher := refreshers[str(tabs.value)]:
+            room.visible = key == desk.screen
+        if refresher := refreshers[desk.screen]:
             refresher()
 
-    tabs.on_value_change(tab.act(refresh))
-    ui.on("show_profile", tab.act(lambda: tabs.set_value("profile")))
+    def turn() -> None:
+        if desk.screen != tabs.value:
+            desk.screen = str(tabs.value)
+            refresh()
+
+    tabs.on_value_change(tab.act(turn))
     tab.watchers.append(refresh)
     tab.changed()
     tab.show_job()

@@ -13,6 +13,7 @@ from optprofile.output.document import Block, Bullets, Text
 from optprofile.output.figures.plan_runs import deciding_plans, plan_run
 from optprofile.output.levels import break_levels_m
 from optprofile.output.summaries.design import binding_list, miss_words, verdict
+from optprofile.web.edits import seen_from
 from optprofile_models.compiled import Floats
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.rules import grade_bounds
@@ -28,8 +29,9 @@ def rounded(values: Floats, decimals: int = 3) -> list[Any]:
 
 def scene(result: Result, route: str | None) -> Json:
     """One route in full: the chosen one, or else that which decides the result."""
-    case, plans = result.case, deciding_plans(result)
-    route = route if any(plan.route == route for plan in plans) else plans[0].route
+    plans = deciding_plans(result)
+    route = next((plan for plan in plans if plan.route == route), plans[0]).route
+    case = seen_from(result.case, route)
     own = [plan for plan in plans if plan.route == route]
     usual = {plan.weather: plan for plan in own if plan.out_of_service is None}
     drawn = [usual["favourable"], usual["adverse"]]
@@ -39,15 +41,15 @@ def scene(result: Result, route: str | None) -> Json:
         "verdict": _verdict(result),
         "route": route,
         "breaks": break_levels_m(case),
-        "elements": list(_elements(result)),
+        "elements": list(_elements(result, case)),
         "conditions": [words.conditions(plan.weather, plan.out_of_service) for plan in drawn],
         "runs": list(_runs(case, drawn)),
         "retarders": [(r.start_m, r.end_m) for r in retarders],
-        "limits": _entry_limits(result, own[0].route),
-        "margins": list(_margins(result, own[0].route)),
+        "limits": _entry_limits(result, route),
+        "margins": list(_margins(result, route)),
         "misses": list(_misses(result)),
         "failing": list({miss.route: None for miss in result.misses if miss.route}),
-        "binding": _binding(result, own[0].route),
+        "binding": _binding(result, route),
     }
 
 
@@ -110,10 +112,10 @@ def _figures(design: Design) -> Json:
     }
 
 
-def _elements(result: Result) -> Iterator[Json]:
+def _elements(result: Result, case: Case) -> Iterator[Json]:
     missed = {c.number for c in result.misses if c.subject == "element"}
     for k, (element, bounds) in enumerate(
-        zip(result.profile, grade_bounds(result.case), strict=True), 1
+        zip(case.profile, grade_bounds(result.case), strict=True), 1
     ):
         yield {
             "name": element.name or words.kind_name(element.kind),

@@ -6,7 +6,9 @@ import os
 import secrets
 import socket
 import webbrowser
+from collections.abc import Mapping
 from threading import Thread
+from typing import Any
 
 from optprofile.base.language import _, set_language
 from optprofile.web import jobs
@@ -27,11 +29,23 @@ _ICON = (
 )
 
 
-def serve(case: str | None, *, port: int, open_browser: bool, lang: str | None) -> None:
+def serve(
+    case: str | None,
+    overrides: Mapping[str, Any],
+    *,
+    port: int,
+    open_browser: bool,
+    lang: str | None,
+) -> None:
     """Run until Ctrl-C. `case` is the only file that the workbench can replace."""
     if lang is not None:
         set_language(lang)
-    office = Office(DraftStore(drafts_folder()), Launch.of(case) if case else None, lang)
+    if case is None and any(overrides.values()):
+        raise InputError(
+            _("These options change a case, so name one. Or drop the file on the page.")
+        )
+    launch = None if case is None else Launch.of(case, overrides)
+    office = Office(DraftStore(drafts_folder()), launch, lang)
     with _listening(port) as listener:
         try:
             asyncio.run(_run(office, listener, open_browser))

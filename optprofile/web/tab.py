@@ -2,10 +2,10 @@
 
 import asyncio
 import inspect
-import logging
-from collections.abc import Awaitable, Callable, Coroutine, Iterator
+from collections.abc import Awaitable, Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from nicegui import Client, background_tasks, json, ui
@@ -16,26 +16,18 @@ from optprofile.design.result import Result
 from optprofile.output.document import printable
 from optprofile.output.levels import break_levels_m, on_one_datum
 from optprofile.web import tasks
-from optprofile.web.drafts import Draft, changes
-from optprofile.web.error_words import translated
-from optprofile.web.office import Desk, Job, Office
-from optprofile.web.opening import MarkedError
+from optprofile.web.drafts import changes
+from optprofile.web.edits import seen_from
+from optprofile.web.error_words import error_text, translated
+from optprofile.web.office import Desk, Office
+from optprofile.web.opening import RefusedFileError
 from optprofile.web.parts import png_address
 from optprofile.web.plan_scene import plan_scene
 from optprofile.web.scene import Json, scene
-from optprofile_models.errors import OptprofileError
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.profile import drops_m
 
 _LINES_SHOWN = 20
-
-
-def error_text(error: Exception) -> str:
-    if isinstance(error, OptprofileError):
-        return translated(str(error))
-    logging.getLogger(__name__).exception(error)
-    inside = _("Something went wrong inside optprofile ({cause}). Your work is kept.")
-    return inside.format(cause=f"{type(error).__name__}: {error}")
 
 
 class Voice(events.Listener):
@@ -43,6 +35,7 @@ class Voice(events.Listener):
 
     def __init__(self, office: Office, client: Client, lang: str) -> None:
         self.office, self.client, self.lang = office, client, lang
+        self._loop = asyncio.get_running_loop()
 
     def act(self, handler: Callable[..., Any]) -> Callable[..., Awaitable[None]]:
         """The handler of an event, speaking this page's language, with its errors shown."""
@@ -64,11 +57,12 @@ class Voice(events.Listener):
             try:
                 yield
             except Exception as error:
-                png = error.png if isinstance(error, MarkedError) else None
+                png = error.png if isinstance(error, RefusedFileError) else None
                 self.say(error_text(error), "bad", png)
 
     def warn(self, message: str) -> None:
-        self.say(message, "warning")
+        # A check warns from its own thread.
+        self._loop.call_soon_threadsafe(self.say, translated(message), "warning")
 
     def say(self, text: str, tone: str = "good", png: bytes | None = None) -> None:
         lines = [printable(line) for line in text.split("\n")]
@@ -79,30 +73,10 @@ class Voice(events.Listener):
         """A function of static/store.js."""
         self.client.run_javascript(f"workbench.{name}(...{json.dumps(arguments)})")
 
-    def go(self, draft: Draft, notes: list[str]) -> None:
+    def go(self, desk: Desk) -> None:
         """Turn to other work. This draft stays in the recent work."""
-        self.office.open(draft, notes)
         with self.client:
-            ui.navigate.to(f"/?draft={draft.id}&lang={self.lang}")
-
-
-class _DeskListener(events.Listener):
-    """A job outlives a reload, and then reports to the new page."""
-
-    def __init__(self, desk: Desk) -> None:
-        self._desk = desk
-
-    def progress(self, task: str, done: int = 0, total: int | None = None) -> None:
-        if job := self._desk.job:
-            job.title, job.share = task, done / total if total else None
-            if self._desk.tab:
-                self._desk.tab.show_job()
-
-    def warn(self, message: str) -> None:
-        if self._desk.tab:
-            self._desk.tab.warn(translated(message))
-        else:
-            self._desk.notes.append(message)
+            ui.navigate.to(f"/?draft={desk.draft.id}&lang={self.lang}")
 
 
 class Tab(Voice):
@@ -187,12 +161,14 @@ class Tab(Voice):
         others = [(v.name, v.case) for v in draft.variants if v.is_shown]
         if result.baseline:
             others.insert(0, (_("as given"), result.baseline.case))
-        view: Json = scene(result, desk.route) | {
+        view = scene(result, desk.route)
+        seen = partial(seen_from, route=view["route"])
+        view |= {
             # A film belongs to one case, and stops when another is shown.
             "subject": id(proposal or case),
-            "isRouteChosen": any(route.name == desk.route for route in case.routes),
-            "others": [(name, _beside(other, result.case)) for name, other in others],
-            "before": [e.grade_permille for e in case.profile] if proposal else None,
+            "isRouteChosen": view["route"] == desk.route,
+            "others": [(name, _beside(seen(other), seen(result.case))) for name, other in others],
+            "before": [e.grade_permille for e in seen(case).profile] if proposal else None,
             "lockedGrades": sorted(draft.locked_grades),
             "lockedLevels": sorted(draft.locked_levels),
         }
@@ -200,32 +176,6 @@ class Tab(Voice):
         if plan != self._plan_shown:
             view["plan"], self._plan_shown = plan_scene(case), plan
         return view
-
-    def start(
-        self, title: str, work: Coroutine[Any, Any, None], *, ends_on_edit: bool = False
-    ) -> None:
-        """Run one long job at a time. `work` leaves what it finds on the desk."""
-        desk = self.desk
-        if desk.job:
-            work.close()
-            self.warn(_("Wait for the running calculation, or cancel it."))
-            return
-
-        async def working() -> None:
-            listener = _DeskListener(desk)
-            try:
-                with events.listening(listener):
-                    await work
-            except Exception as error:
-                (desk.tab or self).say(error_text(error), "bad")
-            finally:
-                desk.job = None
-                if desk.tab:
-                    desk.tab.show_job()
-                    desk.tab.changed()
-
-        desk.job = Job(title, background_tasks.create(working()), ends_on_edit)
-        self.show_job()
 
     def show_job(self) -> None:
         job = self.desk.job

@@ -12,6 +12,7 @@ from optprofile.base.language import LANGUAGES, language, speaking
 from optprofile.design.result import RealCars, Result
 from optprofile.files.case_file import Source, with_source
 from optprofile.output.document import Block
+from optprofile.web.opening import Upload
 from optprofile_models.hump.case import Case
 
 # It needs no model to be built, so it can follow the mouse.
@@ -27,6 +28,7 @@ class Study:
     blocks: dict[str, list[Block]]
     png: bytes | None = None
     offer: Case | None = None
+    report: bytes | None = None
 
 
 def checked(case: Case) -> Result:
@@ -92,3 +94,15 @@ def equip(case: Case) -> Study:
 
     found = optprofile.equip(case)
     return Study(case, _in_each_language(lambda: equip_summary(case, found)), offer=found.best_case)
+
+
+def survey(case: Case, levelling: Upload, crest_at_m: float) -> Study:
+    from optprofile.operation.surveying import survey
+    from optprofile.output.summaries.survey import survey_summary
+    from optprofile.output.survey_files import SURVEY_FILES, survey_makers
+
+    with levelling.on_disk() as path:
+        found = survey(case, path, crest_at_m=crest_at_m)
+    make = dict(zip(SURVEY_FILES[1:], survey_makers(found), strict=True))
+    blocks = _in_each_language(lambda: survey_summary(found))
+    return Study(case, blocks, make["survey.png"](), found.case, make["report.html"]())

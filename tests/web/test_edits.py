@@ -3,11 +3,13 @@
 import pytest
 
 import optprofile
+from optprofile.base.events import listening
 from optprofile.files.case_text import toml_text
 from optprofile.output.levels import break_levels_m
 from optprofile.web import edits, opening
 from optprofile.web.drafts import Draft, DraftStore
 from optprofile.web.opening import Upload
+from tree_cases import tree_case
 
 # 26 m at 42‰, 24 m at 18‰, 28 m at 10‰, 96 m at 1.5‰, 16 m at 1.5‰, 50 m at 0.6‰.
 CASE = optprofile.load_case("small-12")
@@ -81,6 +83,22 @@ def test_the_optimiser_keeps_a_locked_grade_and_the_case_keeps_its_bounds():
     assert taken.profile[1].min_grade_permille is None
 
 
+def test_the_optimiser_keeps_a_locked_level():
+    free = optprofile.optimize(CASE, "coordinate-descent")
+    found = optprofile.optimize(edits.locked(CASE, (), {1}), "coordinate-descent")
+    assert found.profile[1].drop_m == pytest.approx(1.524, abs=1e-3)
+    assert abs(free.profile[1].drop_m - 1.524) > 0.05
+    assert edits.with_shape_of(CASE, found.case).levels == ()
+
+
+def test_an_edit_on_one_bundle_changes_all_alike():
+    rows = tree_case().to_data()["profile"]
+    rows[5]["bundle_offsets_permille"] = [0.3, 0.1, -0.1, -0.3]
+    case = tree_case(profile=rows)
+    typed = edits.on_route(case, "1", lambda seen: edits.filled(seen, 5, "grade", [["2"]]))
+    assert [grades(edits.seen_from(typed, route))[5] for route in "1358"] == [2, 1.8, 1.6, 1.4]
+
+
 def test_a_lock_cannot_excuse_a_forbidden_grade():
     with pytest.raises(optprofile.InputError, match="outside its allowed range"):
         edits.locked(edits.filled(CASE, 0, "grade", [["80"]]), {0}, ())
@@ -126,3 +144,14 @@ def test_a_workbook_is_told_from_a_table(tmp_path):
     book = Upload("a.xlsx", opening.case_bytes(CASE, "", as_workbook=True))
     assert (book.kind, opening.uploaded_case(book).data) == ("case", CASE.to_data())
     assert Upload("a.csv", b"Length, m;Grade\n1;2").kind == "table"
+
+
+def test_an_example_with_a_table_has_no_file_to_replace(tmp_path):
+    table = tmp_path / "profile.csv"
+    table.write_text(
+        "Length, m;Grade\n"
+        + "\n".join(f"{m};{i}" for m, i in zip(lengths(CASE), grades(CASE), strict=True))
+    )
+    with listening(opening.Notes()):
+        launch = opening.Launch.of("small-12", {"profile": table})
+    assert (launch.file, launch.paths) == (None, (table,))

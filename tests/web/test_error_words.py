@@ -30,7 +30,7 @@ def refusal(name, content):
         with pytest.raises(optprofile.InputError) as refused:  # noqa: PT012
             if upload.kind == "case":
                 opening.uploaded_case(upload)
-            opening.with_file(CASE, upload, "profile")
+            opening.with_files(CASE, profile=upload)
         return translated(str(refused.value))
 
 

@@ -7,9 +7,10 @@ import pytest
 from playwright.sync_api import expect
 
 import optprofile
-from workbench_driver import grab, served, settled
+from tree_cases import THROAT
+from workbench_driver import PATIENCE_MS, grab, served, settled
 
-expect.set_options(timeout=60_000)
+expect.set_options(timeout=PATIENCE_MS)
 NAME = "<img src=x onerror=alert(1)> {{ 6 * 7 }} `${a}`"
 
 
@@ -93,6 +94,32 @@ def test_open_drag_undo_optimise_play_download_reload(server, visit):
     assert column(page, "grade") == optimal
     page.keyboard.press("Control+z")
     assert column(page, "grade") == given
+
+
+def test_a_levelling_a_dropped_plan_and_a_clicked_track(visit, tmp_path):
+    with served(tmp_path, "large-32") as server:
+        page = visit(server.address)
+        settled(page)
+        page.set_input_files("input[type=file]", THROAT.parent / "levelling.csv")
+        page.click("text=The hump is judged as it was measured.")
+        page.click(".job >> text=Cancel")
+        expect(page.locator(".job")).to_be_hidden()
+        expect(page.locator(".studies-screen table")).to_have_count(0)
+        press(page, "Run the study")
+        press(page, "Work on the fitted profile")
+        expect(page.locator("[name=grade-1]")).not_to_have_value("50.00")
+        # The grades from which the sample was made.
+        assert column(page, "grade")[:6] == pytest.approx([43, 29, 15, 9.5, 8.2, 2.9], abs=0.5)
+
+        page.set_input_files(
+            "input[type=file]", [THROAT / f"throat-8.{k}" for k in ("dxf", "toml")]
+        )
+        expect(page.locator(".hump-name")).to_have_text("Eight tracks")
+        settled(page)
+        frame = page.locator(".plan path.track").first.bounding_box()
+        page.mouse.click(frame["x"] + 0.6 * frame["width"], frame["y"] + frame["height"] - 3)
+        expect(page.locator("[name=route]")).to_have_value("8")
+        page.close()
 
 
 def test_keys_typing_pasting_forms_and_saving(visit, case_file, tmp_path):

@@ -7,6 +7,7 @@ import optprofile
 from optprofile.operation.motion import moment_of, runner_motions
 from optprofile.output.figures.plan_runs import is_under
 from optprofile_models.hump.layout import route_layout
+from tree_cases import tree_case
 
 
 @pytest.mark.parametrize("rolling", ["point", "axles"])
@@ -34,3 +35,17 @@ def test_the_park_position_slows_the_good_runner_to_its_exit_speed():
     # A braked car meets less air than the open run that gave its need, and so keeps a little more.
     exit_mps = np.interp(park.end_m + 1, good.at_m, good.speed_mps)
     assert exit_mps == pytest.approx(case.limits.park_exit_speed_mps, abs=0.2)
+
+
+def test_runners_that_part_for_two_tracks_have_the_interval_of_the_check():
+    case = tree_case()
+    result = optprofile.check(case, "coordinate-descent")
+    between = [c for c in result.constraints if c.other_route and c.runner == "bad"]
+    assert between
+    for interval in between[:6]:
+        plan = next(plan for plan in result.plans if is_under(interval, plan))
+        motions = bad, good, _ = runner_motions(case, plan, interval.other_route)
+        assert (bad.route, good.route) == (interval.other_route, interval.route)
+        arrives_s = np.interp(interval.at_m - good.length_m / 2, good.at_m, good.time_s)
+        cleared_s = moment_of(case, interval, motions).time_s
+        assert arrives_s - cleared_s == pytest.approx(interval.value, abs=0.02)

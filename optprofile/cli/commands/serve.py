@@ -4,6 +4,8 @@ from typing import Annotated
 
 import typer
 
+from optprofile.cli.overrides import AS_GIVEN, Overrides
+
 
 def command(
     case: Annotated[
@@ -16,6 +18,7 @@ def command(
     browser: Annotated[
         bool, typer.Option(" /--no-browser", help="Only print the address.", show_default=False)
     ] = True,
+    overrides: Overrides = AS_GIVEN,
     lang: Annotated[
         str | None,
         typer.Option("--lang", metavar="en|uk", help="Else as last time, or as the browser asks."),
@@ -24,4 +27,4 @@ def command(
     """Open the workbench in the browser: drag the profile, see the verdict, watch the cars."""
     from optprofile.web.server import serve
 
-    serve(case, port=port, open_browser=browser, lang=lang)
+    serve(case, vars(overrides), port=port, open_browser=browser, lang=lang)

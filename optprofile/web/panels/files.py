@@ -22,7 +22,7 @@ _RESULTS = {
 
 def build(tab: Tab) -> None:
     desk, draft, launch = tab.desk, tab.desk.draft, tab.office.launch
-    own = launch if launch and launch.paths and launch.origin == draft.origin else None
+    own = launch if launch and launch.file and launch.origin == draft.origin else None
 
     def download_case(suffix: str) -> None:
         content = case_bytes(desk.case, draft.template, as_workbook=suffix == ".xlsx")
@@ -52,11 +52,11 @@ def build(tab: Tab) -> None:
 
         async def work() -> None:
             made = await jobs.run(tasks.result_files, case, optimum, draft.template)
-            with (desk.tab or tab).client:
-                ui.download.content(made[name], f"{file_stem(case)}-{name}")
-            warn_of_typed()
+            if desk.tab:
+                desk.tab.client.download(made[name], f"{file_stem(case)}-{name}")
+                warn_of_typed()
 
-        tab.start(_("Writing the files"), work())
+        desk.start(_("Writing the files"), work)
 
     with ui.dialog() as question, ui.card():
         text(_("The file has changed since you opened it. Replace it all the same?"))

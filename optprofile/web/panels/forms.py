@@ -37,6 +37,7 @@ _TITLES = {
     _TOP: N_("Hump"),
     "profile": N_("Elements"),
     "levels": N_("Held levels"),
+    "fixed_stretches": N_("Fixed stretches"),
     "weather": N_("Weather"),
     "runners": N_("Design runners"),
     "limits": N_("Limits"),

@@ -24,10 +24,9 @@ def controls(tab: Tab) -> None:
 
         async def work() -> None:
             desk.proposal = await jobs.run(tasks.optimised, case, *choices)
-            if desk.tab:
-                desk.tab.call("showProfile")
+            desk.screen = "profile"
 
-        tab.start(_("Optimising the profile"), work(), ends_on_edit=True)
+        desk.start(_("Optimising the profile"), work, ends_on_edit=True)
 
     def accept() -> None:
         if found := desk.proposal:

@@ -44,7 +44,7 @@ def _runner_film(result: Result, route: str, conditions: str, to_tightest: bool)
         plan = next(plan for plan in result.plans if is_under(interval, plan))
     elif to_tightest:
         raise InputError(_("The runners stop too early to have an interval."))
-    motions, moment = runner_motions(case, plan), None
+    motions, moment = runner_motions(case, plan, interval.other_route if interval else None), None
     if interval:
         found = moment_of(case, interval, motions)
         said = _("{what}: a margin of {margin}").format(

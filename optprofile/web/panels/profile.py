@@ -1,6 +1,5 @@
 """What the sheet and the table of grades ask for."""
 
-from collections.abc import Callable
 from contextlib import suppress
 
 from nicegui import ui
@@ -8,28 +7,33 @@ from nicegui.events import GenericEventArguments
 
 from optprofile.base.language import _
 from optprofile.web import edits
-from optprofile.web.opening import Upload, with_file
+from optprofile.web.opening import Upload, with_files
 from optprofile.web.scene import Json
 from optprofile.web.tab import Tab
 from optprofile_models.errors import InputError
 from optprofile_models.hump.case import Case
 
-_EDITS: dict[str, Callable[[Case, Json], Case]] = {
-    "move": lambda case, a: edits.moved(case, a["index"], a["at"], a["level"], carry=a["carry"]),
-    "nudge": lambda case, a: edits.nudged(case, a["index"], a["along"], a["up"], carry=a["carry"]),
-    "split": lambda case, a: edits.split(case, a["at"]),
-    "join": lambda case, a: edits.joined(case, a["index"]),
-    "axles": lambda case, _a: case.replace(rolling="axles"),
-    "type": lambda case, a: edits.filled(case, a["index"], a["column"], [[a["text"]]]),
-    "paste": lambda case, a: _pasted(case, a["index"], a["column"], a["text"]),
-}
 
+def _edited(case: Case, what: str, a: Json) -> Case:
+    """`a` holds what the page has asked for."""
+    cells = [line.split("\t") for line in a.get("text", "").rstrip("\r\n").splitlines()] or [[""]]
+    if len(cells) > 1 and not edits.is_block_of_numbers(cells):
+        return with_files(case, profile=Upload(_("Pasted cells") + ".tsv", a["text"].encode()))
+    if what == "split":
+        return edits.split(case, a["at"])
+    if what == "join":
+        return edits.joined(case, a["index"])
+    if what == "axles":
+        return case.replace(rolling="axles")
 
-def _pasted(case: Case, index: int, column: str, text: str) -> Case:
-    cells = [line.split("\t") for line in text.rstrip("\r\n").splitlines()] or [[""]]
-    if len(cells) == 1 or edits.is_block_of_numbers(cells):
-        return edits.filled(case, index, column, cells)
-    return with_file(case, Upload(_("Pasted cells") + ".tsv", text.encode()), "profile")
+    def edit(seen: Case) -> Case:
+        if what == "fill":
+            return edits.filled(seen, a["index"], a["column"], cells)
+        if what == "nudge":
+            return edits.nudged(seen, a["index"], a["along"], a["up"], carry=a["carry"])
+        return edits.moved(seen, a["index"], a["at"], a["level"], carry=a["carry"])
+
+    return edits.on_route(case, a["shown"], edit)
 
 
 def listen(tab: Tab) -> None:
@@ -48,11 +52,11 @@ def listen(tab: Tab) -> None:
         if what == "drag":
             # The break waits at its last valid place. Letting go beyond it tells why.
             with suppress(InputError):
-                tab.dragged = _EDITS["move"](desk.case, asked)
+                tab.dragged = _edited(desk.case, "move", asked)
             return
         tab.dragged = None
-        if what in _EDITS:
-            tab.edit(_EDITS[what](desk.case, asked))
+        if what in ("move", "nudge", "fill", "split", "join", "axles"):
+            tab.edit(_edited(desk.case, what, asked))
         elif what in ("undo", "redo"):
             tab.step(back=what == "undo")
         elif what == "route":

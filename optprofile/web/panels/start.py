@@ -2,10 +2,10 @@
 
 import asyncio
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import datetime
 from functools import partial
 from itertools import islice
-from time import time
 
 from nicegui import ui
 from nicegui.events import MultiUploadEventArguments
@@ -17,7 +17,9 @@ from optprofile.files.examples import example_title
 from optprofile.web import opening
 from optprofile.web.drafts import Draft
 from optprofile.web.edits import typed_number
+from optprofile.web.office import Desk
 from optprofile.web.opening import MAX_UPLOAD_BYTES, Notes, Upload
+from optprofile.web.panels import studies
 from optprofile.web.parts import box, button, icon_button, text
 from optprofile.web.tab import Tab, Voice
 from optprofile_models.errors import InputError
@@ -25,6 +27,8 @@ from optprofile_models.hump.case import Case
 
 _RECENT = 6
 _MOST_FILES = 3
+# Files by what they give: the plan, the profile or a levelling.
+Parts = dict[str, Upload]
 
 
 def open_button(tab: Tab) -> None:
@@ -50,7 +54,7 @@ class StartPanel:
 
     def __init__(self, voice: Voice) -> None:
         self._voice = voice
-        self._waiting: list[Upload] = []
+        self._waiting: Parts = {}
         self.dialog: ui.dialog | None = None
 
     def build(self) -> None:
@@ -70,6 +74,16 @@ class StartPanel:
             on_rejected=lambda: self._voice.say(too_large, "bad"),
         ).classes("uploader")
         self._voice.call("uploadWith", self._uploader.id)
+        # Both may be a table of chainages and levels, so the file cannot tell.
+        with ui.dialog() as self._asking, ui.card():
+            self._question = text("", "heading")
+            for key, title, remark in (
+                ("profile", _("A profile"), _("It replaces the grades and lengths of the case.")),
+                ("levelling", _("A levelling"), _("The hump is judged as it was measured.")),
+            ):
+                with box("entry", "button").on("click", partial(self._asking.submit, key)):
+                    text(title)
+                    text(remark, "note")
 
     def build_choices(self) -> None:
         act = self._voice.act
@@ -100,9 +114,10 @@ class StartPanel:
                 text(_("Recent work"), "caption")
                 if launch := office.launch:
                     with box("entry", "button").on(
-                        "click", self._voice.act(lambda: self._voice.go(*launch.read()))
+                        "click",
+                        self._voice.act(lambda: self._voice.go(office.open(*launch.read()))),
                     ):
-                        text(launch.paths[0].name if launch.paths else launch.origin)
+                        text(launch.file.name if launch.file else launch.origin)
                         text(_("as it was saved"), "note")
                 for draft in recent:
                     when = datetime.fromtimestamp(draft.edited_s).strftime("%d.%m.%Y %H:%M")
@@ -132,33 +147,58 @@ class StartPanel:
         self._uploader.reset()
         uploads = [Upload(file.name, await file.read()) for file in event.files]
         kinds = await asyncio.to_thread(lambda: [upload.kind for upload in uploads])
-        parts = [u for kind in ("plan", "table") for u in uploads if u.kind == kind]
+        parts = {upload.kind: upload for upload in uploads if upload.kind == "plan"}
+        for table in (upload for upload in uploads if upload.kind == "table"):
+            self._question.text = _("What is in {file}?").format(file=table.name)
+            if not (key := await self._asking):
+                return
+            parts[key] = table
         if "case" in kinds:
-            self._waiting += parts
+            self._waiting |= parts
             await self._begin(partial(opening.uploaded_case, uploads[kinds.index("case")]))
         elif isinstance(tab := self._voice, Tab):
-            tab.edit(await self._with_parts(tab.desk.case, parts))
+            case = tab.desk.case
+            found = await _with_parts(case, parts)
+            if tab.desk.case is not case:
+                raise InputError(_("The case changed while the file was read. Drop it again."))
+            tab.edit(found)
+            self._take_levelling(tab.desk, parts)
+            tab.keep()
             if self.dialog:
                 self.dialog.close()
         else:
-            self._waiting = parts
+            self._waiting |= parts
             waits = _("{file} is only a part of a case. Now choose the hump that it belongs to.")
-            self._voice.warn(waits.format(file=parts[0].name))
+            self._voice.warn(waits.format(file=uploads[0].name))
 
-    async def _with_parts(self, case: Case, parts: list[Upload]) -> Case:
-        for part in parts:
-            key = "plan" if part.kind == "plan" else "profile"
-            notes = Notes()
-            with events.listening(notes):
-                case = await asyncio.to_thread(opening.with_file, case, part, key)
-            for note in notes.heard:
-                events.warn(note)
-        return case
+    def _take_levelling(self, desk: Desk, parts: Parts) -> None:
+        if file := parts.get("levelling"):
+            desk.draft.levelling = self._voice.office.store.keep_levelling(file.name, file.content)
+            desk.screen, desk.study = "studies", "survey"
+            for key in studies.ON_LEVELLING:
+                desk.studies.pop(key, None)
+            studies.run(self._voice.office, desk, "survey")
 
     async def _begin(self, make: Callable[[], Draft]) -> None:
-        notes, parts, self._waiting = Notes(), self._waiting, []
+        office, notes, parts, self._waiting = self._voice.office, Notes(), self._waiting, {}
         with events.listening(notes):
             draft = await asyncio.to_thread(make)
-            draft.edit((await self._with_parts(Case.from_data(draft.data), parts)).to_data())
-        draft.edited_s = time()
-        self._voice.go(draft, notes.heard)
+            draft.edit((await _with_parts(Case.from_data(draft.data), parts)).to_data())
+        desk = office.open(draft, notes.heard)
+        self._take_levelling(desk, parts)
+        with suppress(InputError):  # Opening has told of it.
+            office.keep(desk)
+        self._voice.go(desk)
+
+
+async def _with_parts(case: Case, parts: Parts) -> Case:
+    """A plan and a profile are read together, since each may fit only the other."""
+    files = {key: parts[key] for key in ("plan", "profile") if key in parts}
+    if not files:
+        return case
+    notes = Notes()
+    with events.listening(notes):
+        case = await asyncio.to_thread(opening.with_files, case, **files)
+    if notes.heard:
+        events.warn("\n".join(notes.heard))
+    return case

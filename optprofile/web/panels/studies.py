@@ -2,68 +2,138 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any, NamedTuple
+
+from nicegui import ui
 
 from optprofile.base.language import N_, _
 from optprofile.output.document import Heading
 from optprofile.web import jobs, tasks
+from optprofile.web.edits import typed_number
+from optprofile.web.office import Desk, Office
+from optprofile.web.opening import Upload, file_stem
 from optprofile.web.parts import box, button, chooser, png_address, show_blocks, text
+from optprofile.web.schema import as_typed
 from optprofile.web.tab import Tab
+from optprofile_models.errors import InputError
 
-_STUDIES = {
-    "compare": (
+
+class _Kind(NamedTuple):
+    title: str
+    about: str
+    task: Callable[..., tasks.Study]
+    offer: str = ""
+
+
+_KINDS = {
+    "compare": _Kind(
         N_("Compare solvers"),
         N_("Optimise with every solver, and set the results side by side."),
         tasks.compare,
     ),
-    "tradeoff": (
+    "tradeoff": _Kind(
         N_("Trade-off"),
         N_("Show the least park power against humping speed and against height."),
         tasks.tradeoff,
     ),
-    "equip": (
+    "equip": _Kind(
         N_("Equipment"),
         N_("Rank the retarder types and counts that fit, each with its own best profile."),
         tasks.equip,
+        N_("Work on the best case"),
+    ),
+    "survey": _Kind(
+        N_("The hump as it lies"),
+        N_("Fit the profile to a levelling, and judge the hump as it lies."),
+        tasks.survey,
+        N_("Work on the fitted profile"),
     ),
 }
+ON_LEVELLING = ("survey",)
+
+
+def run(office: Office, desk: Desk, key: str) -> None:
+    arguments: list[Any] = [desk.case]
+    if key in ON_LEVELLING:
+        if (levelling := desk.draft.levelling) is None:
+            raise InputError(_("Drop the levelling on the page first."))
+        arguments += [Upload(levelling.name, office.store.content(levelling)), levelling.crest_at_m]
+
+    async def work() -> None:
+        desk.studies[key] = await jobs.run(_KINDS[key].task, *arguments)
+
+    desk.start(_(_KINDS[key].title), work)
 
 
 def build(tab: Tab) -> Callable[[], None]:
     desk = tab.desk
     with box("menu", "nav"):
-        tabs = chooser({key: _(study[0]) for key, study in _STUDIES.items()}, "compare")
+        tabs = chooser({key: _(kind.title) for key, kind in _KINDS.items()}, desk.study)
     paper = box("paper")
-
-    def run(key: str) -> None:
-        title, _about, task = _STUDIES[key]
-
-        async def work() -> None:
-            desk.studies[key] = await jobs.run(task, desk.case)
-
-        tab.start(_(title), work())
-
-    def take(study: tasks.Study) -> None:
-        if study.offer:
-            tab.edit(study.offer)
-            tab.call("showProfile")
+    shown: tuple[object, ...] = ()
 
     def refresh() -> None:
-        key = str(tabs.value)
-        title, about, _task = _STUDIES[key]
-        with paper.clear():
-            text(_(title), "heading")
-            text(_(about))
-            study = desk.studies.get(key)
-            with box("line"):
-                button(_("Run the study"), tab.act(partial(run, key)), "play_arrow", main=True)
-                if study and study.offer and study.case == desk.case:
-                    button(_("Work on the best case"), tab.act(partial(take, study)), "check")
-            if study:
-                if study.case != desk.case:
-                    text(_("The case has changed since this study. Run it again."), "said warning")
-                show_blocks(b for b in study.blocks[tab.lang] if b != Heading(study.case.name))
-                if study.png:
-                    box("figure", "img").props["src"] = png_address(study.png)
+        nonlocal shown
+        key = tabs.value = desk.study
+        state = (key, id(desk.studies.get(key)), id(desk.case), id(desk.draft.levelling))
+        if state != shown:
+            shown = state
+            with paper.clear():
+                _show(tab, key)
 
-    tabs.on_value_change(tab.act(refresh))
+    def turn() -> None:
+        desk.study = str(tabs.value)
+        refresh()
+
+    tabs.on_value_change(tab.act(turn))
     return refresh
+
+
+def _show(tab: Tab, key: str) -> None:
+    desk, kind, study = tab.desk, _KINDS[key], tab.desk.studies.get(key)
+
+    def take() -> None:
+        if study and study.offer:
+            desk.screen = "profile"
+            tab.edit(study.offer)
+            tab.changed()
+
+    text(_(kind.title), "heading")
+    text(_(kind.about))
+    if key in ON_LEVELLING:
+        _levelling_line(tab)
+    with box("line"):
+        start = tab.act(partial(run, tab.office, desk, key))
+        button(_("Run the study"), start, "play_arrow", main=True)
+        if study and study.offer and study.case == desk.case:
+            button(_(kind.offer), tab.act(take), "check")
+        if study and study.report:
+            name = f"{file_stem(study.case)}-{key}.html"
+            button(_("Report (HTML)"), partial(ui.download.content, study.report, name), "download")
+    if study:
+        if study.case != desk.case:
+            text(_("The case has changed since this study. Run it again."), "said warning")
+        show_blocks(b for b in study.blocks[tab.lang] if b != Heading(study.case.name))
+        if study.png:
+            box("figure", "img").props["src"] = png_address(study.png)
+
+
+def _levelling_line(tab: Tab) -> None:
+    levelling = tab.desk.draft.levelling
+
+    def set_crest(typed: str) -> None:
+        if (at_m := typed_number(typed or "0")) is None:
+            raise InputError(_("“{text}” is not a number.").format(text=typed[:60]))
+        if levelling:
+            levelling.crest_at_m = at_m
+            tab.keep()
+
+    with box("line"):
+        title = levelling.name if levelling else _("Choose the levelling")
+        button(title, None, "upload_file").on("click", js_handler="() => workbench.pick()")
+        if levelling:
+            crest = ui.input(
+                _("The crest's chainage in it, m"), value=as_typed(levelling.crest_at_m)
+            )
+            crest.props("dense outlined").style("width: 260px")
+            crest.on("change", tab.act(lambda: set_crest(crest.value or "")))

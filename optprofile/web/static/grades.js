@@ -6,7 +6,7 @@ const Cell = {
   data: () => ({ typed: null }),
   methods: {
     send() {
-      if (this.typed !== null) ask("type", { index: this.index, column: this.column, text: this.typed });
+      if (this.typed !== null) ask("fill", { index: this.index, column: this.column, text: this.typed });
       this.typed = null;
     },
     paste(event) {
@@ -14,7 +14,7 @@ const Cell = {
       if (this.isReadOnly || !/[\t\n]/.test(text)) return;
       event.preventDefault();
       this.typed = null;
-      ask("paste", { index: this.index, column: this.column, text });
+      ask("fill", { index: this.index, column: this.column, text });
     },
     go(rows) {
       this.send();

@@ -117,7 +117,7 @@ export const Sheet = {
       event.currentTarget.setPointerCapture(event.pointerId);
       this.frozen = Vue.markRaw(this.ranges);
       const [start, next] = this.view.breaks.slice(index + 1);
-      this.grip = { index, from: this.point(event), start, nextLevel: next?.[1], isAlong: false, place: null };
+      this.grip = { index, from: this.point(event), start, route: this.view.route, nextLevel: next?.[1], isAlong: false, place: null };
       store.cursorAt = null;
     },
     move(event) {
@@ -143,7 +143,7 @@ export const Sheet = {
       const falls = (k) => view.elements[k]?.low >= 0;
       if (!carry && falls(grip.index + 1)) level = Math.max(level, grip.nextLevel);
       if (falls(grip.index)) level = Math.min(level, view.breaks[grip.index][1]);
-      store.held = grip.place = { index: grip.index, at, level, carry };
+      store.held = grip.place = { index: grip.index, at, level, carry, shown: grip.route };
       ask("drag", grip.place);
     },
     release(isKept) {

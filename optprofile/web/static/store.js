@@ -36,7 +36,7 @@ export function ask(what, details = {}) {
   nextDrag = null;
   store.isWaiting = true;
   if (!["route", "lock"].includes(what)) stopFilm();
-  emitEvent("ask", { what, number: ++asked, ...details });
+  emitEvent("ask", { what, number: ++asked, shown: store.view.route, ...details });
 }
 
 export function askForFilm(details) {
@@ -102,7 +102,6 @@ export const workbench = (globalThis.workbench = {
     store.messages = [...kept, message];
     if (tone === "good") setTimeout(() => dismiss(message), GOOD_NEWS_MS);
   },
-  showProfile: () => emitEvent("show_profile"),
   uploadWith: (id) => (uploaderId = id),
   pick: () => getElement(uploaderId).$refs.qRef.pickFiles(),
   upload: (files) => getElement(uploaderId).$refs.qRef.addFiles(files),
