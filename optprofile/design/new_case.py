@@ -1,48 +1,26 @@
 """A new case from the number of tracks, tried before it is handed over."""
 
-from collections.abc import Callable
-from contextlib import suppress
+import os
 from dataclasses import dataclass, field, replace
-from functools import partial
 from math import ceil
-from typing import NamedTuple
 
 from optprofile.base import events
 from optprofile.base.language import _, speaking
 from optprofile.base.results import NOT_IN_JSON
 from optprofile.design.checking import check
 from optprofile.design.result import Result
-from optprofile.design.sketch_text import sketch_text
-from optprofile.files.case_file import Source, with_source
+from optprofile.design.sketch_text import height_shortfall, sketch_text
+from optprofile.files.case_file import Source, as_path, with_source
+from optprofile.files.rule_file import names_a_file, no_such_set, read_rules
 from optprofile_models.errors import InputError
 from optprofile_models.hump.case import Case
-from optprofile_models.hump.profile import drops_m
 from optprofile_models.hump.retarders import CATALOGUE, SKATE
+from optprofile_models.hump.rule_set import CUSTOMARY_RULES, RULE_SET_NAMES, RuleSet
 from optprofile_models.sketch import climate, hump
-from optprofile_models.sketch.conventional import conventional_profile
+from optprofile_models.sketch.throat import Equipment
+from optprofile_models.sketch.whole_hump import Order, Sketch, sketch_hump
 
-_MAX_RETARDERS = 20
-Sketch = Callable[..., Case]
-
-
-class _Remedy(NamedTuple):
-    """A change to the usual sketch. `more_retarders` go to each position of the descent."""
-
-    more_retarders: int = 0
-    height_change_m: float = 0.0
-    brake_bad_runner: bool = False
-
-
-# Tried in turn where the usual sketch fails the check.
-_REMEDIES = (
-    _Remedy(height_change_m=-0.2),
-    _Remedy(height_change_m=0.2),
-    _Remedy(more_retarders=1),
-    _Remedy(height_change_m=-0.4),
-    _Remedy(brake_bad_runner=True),
-    _Remedy(more_retarders=1, brake_bad_runner=True),
-    _Remedy(more_retarders=1, height_change_m=-0.6),
-)
+_HEIGHT_CHANGE_M = 0.2
 
 
 @dataclass(frozen=True)
@@ -67,53 +45,92 @@ def new(
     wind_mps: float | None = None,
     humping_speed_mps: float | None = None,
     name: str | None = None,
+    rules: str | os.PathLike[str] = CUSTOMARY_RULES,
+    rolling: str = "axles",
     lang: str = "en",
 ) -> NewCase:
-    """A commented, complete case for 4 to 64 tracks. Its plan is a starting sketch.
+    """Sketch a complete, commented case to start from. Every dimension of its plan is assumed.
 
-    Temperatures and wind that are given replace the city's. `lang` is that of the comments.
+    Args:
+        tracks: The number of sorting tracks, 4 to 64.
+        hump_type: 1 has the first brake position ahead of the first switch, and 2 behind it.
+        descent_retarder: A catalogue type; by default the usual one for the hump's size.
+        park_retarder: A catalogue type or "skate"; by default one that takes the cars' speed.
+        city: "Kharkiv", "Kyiv" or "Donetsk", for its climate.
+        winter_c: The temperature of the adverse weather in °C, in place of the city's.
+        summer_c: The temperature of the favourable weather in °C, in place of the city's.
+        wind_mps: The wind of both weathers in m/s, in place of the city's.
+        humping_speed_mps: In m/s; by default the usual one for the hump's size.
+        name: The hump's name.
+        rules: A bundled rule set, or a rule file.
+        rolling: "axles" for real cars, or "point".
+        lang: The language of the comments, "en" or "uk".
+
+    Returns:
+        The case, the text of its file, and whether it passes the check.
+
+    Example:
+        >>> import optprofile
+        >>> sketch = optprofile.new(12, city="Kyiv")
+        >>> sketch.passes_check, len(sketch.case.routes)
+        (True, 12)
     """
     usual = hump.hump_class(tracks)
+    hump.check_hump_type(hump_type)
     city = None if city is None else climate.city_name(city)
     descent = hump.known_type(descent_retarder or usual.descent_retarder)
     park = hump.known_type(park_retarder or hump.DEFAULT_PARK_RETARDER)
-    if humping_speed_mps is None and SKATE in (descent.name, park.name):
-        humping_speed_mps = hump.SKATE_HUMPING_SPEED_MPS
+    if humping_speed_mps is None:
+        has_skates = SKATE in (descent.name, park.name)
+        humping_speed_mps = hump.SKATE_HUMPING_SPEED_MPS if has_skates else usual.humping_speed_mps
     # Other retarders than the usual ones come in the number that gives about the usual power.
     share = CATALOGUE[usual.descent_retarder].power_m / descent.power_m
     first, second = (ceil(count * share - 0.4) or min(count, 1) for count in usual.counts[:2])
     with speaking(lang):
-        sketch = partial(
-            hump.sketch_case,
+        order = Order(
+            name or _("Sketch of a hump, tracks: {tracks}").format(tracks=tracks),
             tracks,
-            hump_type=hump_type,
-            first_retarder=descent.name,
-            park_retarder=park.name,
-            weather=climate.design_weathers(_climate(city, winter_c, summer_c, wind_mps)),
-            humping_speed_mps=humping_speed_mps,
-            name=name or _("Sketch of a hump, tracks: {tracks}").format(tracks=tracks),
+            hump_type,
+            humping_speed_mps,
+            climate.design_weathers(_climate(city, winter_c, summer_c, wind_mps)),
+            rolling,
+            _rule_set(rules),
+            Equipment(descent, first),
+            Equipment(descent, second) if second else None,
+            Equipment(park, 1),
+            () if park_retarder else tuple(CATALOGUE[each] for each in hump.SPARE_PARK_RETARDERS),
         )
-        result = _first_that_passes(sketch, first, second)
-        result = replace(result, given_case=_as_a_sketch(result.given_case))
-        text = sketch_text(result, city)
+        sketch, result = _first_that_passes(order)
+        sketch = replace(sketch, case=_as_a_sketch(sketch.case))
+        text = sketch_text(sketch, result, city)
+        if shortfall := height_shortfall(sketch):
+            events.warn(shortfall)
         if not result.ok:
             events.warn(
                 _("With these options the sketch's profile fails the check; the file says why.")
             )
-    case = with_source(result.given_case, Source(text))
-    return NewCase(case.name, result.ok, text, case)
+    return NewCase(order.name, result.ok, text, with_source(sketch.case, Source(text)))
+
+
+def _rule_set(rules: str | os.PathLike[str]) -> str | RuleSet:
+    if rules in RULE_SET_NAMES:
+        return str(rules)
+    if not names_a_file(rules, path := as_path(rules, "rule set")):
+        raise no_such_set(str(rules))
+    found, notes = read_rules(path)
+    for note in notes:
+        events.warn(note)
+    return found
 
 
 def _as_a_sketch(case: Case) -> Case:
-    """What is invented must reach the report, and the routes are named in the user's language."""
+    """What is invented must reach the report."""
     notes = {
-        "routes": _("a sketched plan: every dimension is invented"),
+        "plan": _("a sketched plan: every dimension is invented"),
         "weather": _("as sketched: climate means are milder than design values"),
     }
     values = [{"field": key, "status": "assumed", "note": note} for key, note in notes.items()]
-    names = {"hard": _("hard"), "easy": _("easy")}
-    routes = [route.replace(name=names[route.name]) for route in case.routes]
-    return case.replace(routes=routes, provenance={"values": values})
+    return case.replace(provenance={"values": values})
 
 
 def _climate(
@@ -130,30 +147,32 @@ def _climate(
     return found
 
 
-def _first_that_passes(sketch: Sketch, first: int, second: int) -> Result:
-    """The check of the usual sketch, unless that fails and a remedy helps."""
-    usual = _checked(sketch, first, second, _Remedy())
-    for remedy in () if usual.ok else _REMEDIES:
-        # The grade rules may not allow the changed height.
-        with suppress(InputError):
-            if (result := _checked(sketch, first, second, remedy)).ok:
-                return result
+def _first_that_passes(order: Order) -> tuple[Sketch, Result]:
+    """The usual sketch with its check, unless that fails and a remedy helps."""
+    usual = _checked(order)
+    for remedy in _remedies(*usual):
+        if (tried := _checked(remedy))[1].ok:
+            return tried
     return usual
 
 
-def _checked(sketch: Sketch, first: int, second: int, remedy: _Remedy) -> Result:
-    """The check of a sketch that has been given as many park retarders as it needs."""
-    more, park = remedy.more_retarders, 1
+def _remedies(sketch: Sketch, result: Result) -> list[Order]:
+    """Only what bears on the missed constraints is tried, since a check takes time."""
+    order, missed = sketch.order, {miss.kind for miss in result.misses}
+    lower = [replace(order, height_change_m=-k * _HEIGHT_CHANGE_M) for k in (1, 2)]
+    higher = [replace(order, height_change_m=k * _HEIGHT_CHANGE_M) for k in (1, 2)]
+    stronger = order.with_more_on_descent()
+    if missed & {"entry_speed", "descent_power", "park_power"}:
+        return [stronger, *lower]
+    return [*higher, stronger] if missed & {"interval", "no_stall"} else []
+
+
+def _checked(order: Order) -> tuple[Sketch, Result]:
+    """A sketch that has been given as many park retarders as its check asks for."""
     while True:
-        case = sketch(counts=(first + more, second + more if second else 0, park))
-        profile = case.profile
-        if remedy.height_change_m:
-            profile = conventional_profile(case, drops_m(profile)[-1] + remedy.height_change_m)
-        # A designer writes grades to a tenth.
-        rounded = [e.replace(grade_permille=round(e.grade_permille, 1)) for e in profile]
-        robust = {"brake_bad_runner": True} if remedy.brake_bad_runner else None
-        result = check(case.replace(profile=rounded, robust=robust))
-        is_in_vain = any(remedy) and any(miss.kind != "park_power" for miss in result.misses)
-        if is_in_vain or not park < result.park_retarders <= _MAX_RETARDERS:
-            return result
-        park = result.park_retarders
+        sketch = sketch_hump(order)
+        # The braking that this solver finds is replayed like any other's, and it starts at once.
+        result, park = check(sketch.case, "coordinate-descent"), sketch.order.park.number
+        order = sketch.order.with_park(result.park_retarders)
+        if order.park.number <= park or any(miss.kind != "park_power" for miss in result.misses):
+            return sketch, result

@@ -4,13 +4,14 @@ from collections.abc import Iterator
 from textwrap import wrap
 
 from optprofile.base import words
-from optprofile.base.language import _
+from optprofile.base.language import _, number
 from optprofile.design.result import Result
-from optprofile.files.case_text import case_text, inline_text
+from optprofile.files.case_text import inline_text, toml_text
 from optprofile_models.hump.case import Case
-from optprofile_models.hump.limits import Limits
 from optprofile_models.hump.retarders import RETARDER_KEYS
 from optprofile_models.hump.rules import hump_type
+from optprofile_models.sketch.customary_height import drop_at_m
+from optprofile_models.sketch.whole_hump import Sketch
 
 _WIDTH = 98
 _MISSES_SHOWN = 4
@@ -22,24 +23,48 @@ _LIMITS_SHOWN = (
 )
 
 
-def sketch_text(checked: Result, city: str | None) -> str:
-    case = checked.given_case
+def sketch_text(sketch: Sketch, checked: Result, city: str | None) -> str:
+    case = sketch.case
     # Each comment stands above the first line that starts so.
-    above = _comments(checked, city)
+    above = _comments(sketch, checked, city)
+    first_track = f'[[plan.branches]]\nname = "{case.routes[0].name}"'
+    tracks = _comment(_("The sorting tracks, from left to right as you look downhill."))
+    # The plan is long, so it comes last.
+    data = case.to_data()
+    plan = toml_text({"plan": data.pop("plan")})
+    plan = plan.replace(first_track, "\n".join([*tracks, first_track]))
     lines = []
-    for line in case_text(case).split("\n"):
+    for line in "\n".join([toml_text(data), *_options(case), "", plan]).split("\n"):
         if start := next((start for start in above if line.startswith(start)), None):
             lines += above.pop(start)
         lines.append(line)
-    return "\n".join([*lines, *_options(case), ""])
+    return "\n".join(lines)
+
+
+def height_shortfall(sketch: Sketch) -> str | None:
+    """Why the sketch is lower than the customary height, if it is."""
+    case = sketch.case
+    height_m = min(drop_at_m(case, route.design_point_m) for route in case.routes)
+    if height_m >= sketch.customary_height_m:
+        return None
+    if sketch.lowered:
+        why = _("On a higher hump the bad runner would enter a brake position too fast.")
+    elif sketch.order.height_change_m < 0:
+        why = _("At that height the sketch fails the check.")
+    else:
+        why = _("The grade rules allow no more on elements of these lengths.")
+    told = _("The sketch is {height} m high, which is below the customary height of {customary} m.")
+    heights = {"height": number(height_m, 2), "customary": number(sketch.customary_height_m, 2)}
+    return f"{told.format(**heights)} {why}"
 
 
 def _comment(*paragraphs: str) -> list[str]:
     return [f"# {line}" for paragraph in paragraphs for line in wrap(paragraph, _WIDTH)]
 
 
-def _comments(checked: Result, city: str | None) -> dict[str, list[str]]:
-    case = checked.given_case
+def _comments(sketch: Sketch, checked: Result, city: str | None) -> dict[str, list[str]]:
+    case = sketch.case
+    shortfall = height_shortfall(sketch)
     about = _(
         "A starting sketch, not a design: the plan is invented and the weather assumed. Put in "
         "your own before you rely on a result."
@@ -65,17 +90,19 @@ def _comments(checked: Result, city: str | None) -> dict[str, list[str]]:
         "format": _comment(about, types[hump_type(case)]),
         "profile": [
             "",
-            *_comment(height),
+            *_comment(*([shortfall] if shortfall else []), height),
             '# height_m = "free"',
             "",
             *_comment(profile, *_misses(checked)),
         ],
         "[weather": _comment(weather, *([means.format(city=city)] if city else [])),
-        "[[routes]]": _comment(
+        "rolling": _comment(_('"axles" rolls real cars over the rounded crest, and "point" points.')),
+        "rules": _comment(_("`optprofile rules` gives a set of design rules to edit.")),
+        "[[plan.branches]]": _comment(
             _(
-                "The hard route leads to an outer track, and the easy one to a track beside the "
-                "axis. Chainages are in metres from the crest. The bad runner must reach the "
-                "design point."
+                "The plan. A branch runs from the crest or a turnout's centre to the next "
+                "turnout's centre, and has the name of the tracks that it leads to. A turn to the "
+                "left is positive. `optprofile plan` draws it, and --plan FILE.dxf takes your own."
             )
         ),
         "[robust]": _comment(
@@ -84,8 +111,7 @@ def _comments(checked: Result, city: str | None) -> dict[str, list[str]]:
         "[provenance]": _comment(
             _("Reports list these. Remove a row once its values are your own.")
         ),
-        "switches": _comment(_("Insulated sections. A turn to the left is positive.")),
-        "brakes": _comment(_("The retarders of a position lie end to end from start_m.")),
+        "brakes": _comment(_("The retarders of a position lie end to end from start_m, which counts from the crest.")),
     }
 
 
@@ -102,9 +128,7 @@ def _options(case: Case) -> Iterator[str]:
         _("Defaults follow. To change one, remove the # of its line and its table.")
     )
     yield "# [limits]"
-    yield from (
-        f"# {key} = {inline_text(Limits.model_fields[key].default)}" for key in _LIMITS_SHOWN
-    )
+    yield from (f"# {key} = {inline_text(getattr(case.limits, key))}" for key in _LIMITS_SHOWN)
     for name in dict.fromkeys(brake.retarder for brake in case.routes[0].brakes):
         yield from ("", f"# [retarders.{name}]")
         known = case.retarder_type(name)

@@ -1,1 +1,1 @@
-"""A first sketch of a hump: its ladder, its height and the conventional profile."""
+"""A first sketch of a hump: its throat, its height and the conventional profile."""

@@ -48,6 +48,12 @@ def conventional_heights_m(case: Case) -> tuple[float, float]:
     return least_m, greatest_m
 
 
+def possible_heights_m(case: Case) -> tuple[float, float]:
+    """The least and the greatest drop of `conventional_profile`."""
+    (least_m, _), *_, (greatest_m, _) = _stages(case)
+    return least_m, greatest_m
+
+
 def _stages(case: Case) -> list[tuple[float, Floats]]:
     """Drops and grades: the lowest profile, the flattest and steepest usual ones, the highest."""
     kinds = np.array([element.kind for element in case.profile])

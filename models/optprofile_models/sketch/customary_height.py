@@ -2,9 +2,12 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.customary_values import CustomaryValues
 from optprofile_models.hump.plan import Route
+from optprofile_models.hump.profile import chainages_m, drops_m
 from optprofile_models.rolling.car import runner_gravity_mps2
 from optprofile_models.rolling.losses import loss_marks_m, losses_m
 from optprofile_models.rolling.resistance import energy_height_m
@@ -41,6 +44,11 @@ def basic_resistance_npkn(case: Case, values: CustomaryValues) -> float:
 def humping_energy_m(case: Case) -> float:
     gravity_mps2 = runner_gravity_mps2(case, case.runners.bad)
     return float(energy_height_m(case.humping_speed_mps, gravity_mps2))
+
+
+def drop_at_m(case: Case, at_m: float) -> float:
+    """The height is counted down to a design point, wherever the profile ends."""
+    return round(float(np.interp(at_m, chainages_m(case.profile), drops_m(case.profile))), 9)
 
 
 def route_losses(case: Case, route: Route, values: CustomaryValues) -> Losses:

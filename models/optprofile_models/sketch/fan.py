@@ -8,6 +8,7 @@ one found in this way. Every dimension is assumed.
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import accumulate, pairwise
 from math import ceil, radians, sqrt
 
@@ -115,6 +116,7 @@ def _offsets_m(sizes: list[int]) -> list[float]:
     return [from_left_m[-1] / 2 - each_m for each_m in from_left_m]
 
 
+@lru_cache(maxsize=8)
 def lay_fan(tracks: int, head: Head) -> Fan:
     sizes = bundle_sizes(tracks)
     root, offsets_m = _group(0, sizes, True), _offsets_m(sizes)

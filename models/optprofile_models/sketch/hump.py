@@ -1,4 +1,4 @@
-"""A whole case sketched from the number of tracks."""
+"""What is usual for a hump's size, and a two-route case for studies of many humps."""
 
 from math import ceil
 from typing import NamedTuple
@@ -10,14 +10,15 @@ from optprofile_models.hump.weather import Weathers
 from optprofile_models.rolling.trajectory import roll_runner
 from optprofile_models.sketch.climate import DEFAULT_CLIMATE, design_weathers
 from optprofile_models.sketch.conventional import conventional_heights_m, conventional_profile
-from optprofile_models.sketch.ladder import Equipment, ladder
+from optprofile_models.sketch.ladder import ladder
+from optprofile_models.sketch.throat import Equipment
 
 MIN_TRACKS, MAX_TRACKS = 4, 64
 # Assumed, as customary. The grades of the descent are replaced by the conventional ones.
-_GRADES_PERMILLE = {"speed": 40.0, "switch_zone": 1.5, "park_brake": 1.5, "yard": 0.6}
-_HEIGHT_STEP_M = 0.05
+GRADES_PERMILLE = {"speed": 40.0, "switch_zone": 1.5, "park_brake": 1.5, "yard": 0.6}
+HEIGHT_STEP_M = 0.05
 # The sketch's height brings the bad runner to the design point at least this fast (assumed).
-_ARRIVAL_MPS = 1.4
+ARRIVAL_MPS = 1.4
 
 
 class HumpClass(NamedTuple):
@@ -36,6 +37,8 @@ _CLASSES = (
     HumpClass(MAX_TRACKS, 1.7, "KZ-5", (2, 3, 3)),
 )
 DEFAULT_PARK_RETARDER = "RNZ-2"
+# These take faster cars.
+SPARE_PARK_RETARDERS = ("RZ-5", "KZPU-5")
 SKATE_HUMPING_SPEED_MPS = 0.8
 
 
@@ -43,6 +46,11 @@ def hump_class(tracks: int) -> HumpClass:
     if type(tracks) is not int or not MIN_TRACKS <= tracks <= MAX_TRACKS:
         raise InputError(f"A sketch has {MIN_TRACKS} to {MAX_TRACKS} tracks, not {tracks!r}.")
     return next(usual for usual in _CLASSES if tracks <= usual.most_tracks)
+
+
+def check_hump_type(hump_type: int) -> None:
+    if hump_type not in (1, 2):
+        raise InputError(f"A hump is of type 1 or 2, not {hump_type!r}.")
 
 
 def sketch_case(
@@ -66,8 +74,7 @@ def sketch_case(
     at 1.4 m/s in adverse weather, or until the profile is at its steepest.
     """
     usual = hump_class(tracks)
-    if hump_type not in (1, 2):
-        raise InputError(f"A hump is of type 1 or 2, not {hump_type!r}.")
+    check_hump_type(hump_type)
     first, second, park = counts or usual.counts
     descent = first_retarder or usual.descent_retarder
     plan = ladder(
@@ -85,7 +92,7 @@ def sketch_case(
             "humping_speed_mps": speed_mps,
             "tracks": tracks,
             "profile": [
-                {"kind": kind, "length_m": length, "grade_permille": _GRADES_PERMILLE.get(kind, 7)}
+                {"kind": kind, "length_m": length, "grade_permille": GRADES_PERMILLE.get(kind, 7)}
                 for kind, length in plan.elements
             ],
             "weather": (weather or design_weathers(DEFAULT_CLIMATE)).to_data(),
@@ -106,13 +113,13 @@ def known_type(name: str) -> RetarderType:
 
 def _high_enough(case: Case) -> Case:
     least_m, greatest_m = conventional_heights_m(case)
-    steps = range(ceil(least_m / _HEIGHT_STEP_M), ceil(greatest_m / _HEIGHT_STEP_M))
-    for height_m in (least_m, *(step * _HEIGHT_STEP_M for step in steps)):
+    steps = range(ceil(least_m / HEIGHT_STEP_M), ceil(greatest_m / HEIGHT_STEP_M))
+    for height_m in (least_m, *(step * HEIGHT_STEP_M for step in steps)):
         case = case.replace(profile=conventional_profile(case, height_m))
         runs = (
             roll_runner(case, route, case.runners.bad, "adverse", route.design_point_m)
             for route in case.routes
         )
-        if all(run.stopped_at_m is None and run.speed_mps[0] >= _ARRIVAL_MPS for run in runs):
+        if all(run.stopped_at_m is None and run.speed_mps[0] >= ARRIVAL_MPS for run in runs):
             break
     return case

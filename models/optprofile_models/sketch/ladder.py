@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from optprofile_models.hump.plan import Position
 from optprofile_models.hump.profile import Kind
-from optprofile_models.hump.retarders import RetarderType
+from optprofile_models.sketch.throat import Equipment
 
 SWITCH_DEG, SWITCH_LENGTH_M = 4.73, 11.4
 SWITCH_PITCH_M = 24.0
@@ -23,13 +23,6 @@ _FIRST_ELEMENT_M, _FIRST_SWITCH_M = 28.0, 24.0
 _CLEAR_M, _CLEAR_IN_PARK_M = 3.2, 1.0
 _SWITCH_TO_FOULING_M, _FOULING_TO_PARK_M, _PARK_TO_DESIGN_POINT_M = 36.0, 12.0, 50.0
 Data = dict[str, Any]
-
-
-class Equipment(NamedTuple):
-    """The retarders of one brake position."""
-
-    type: RetarderType
-    number: int
 
 
 class Ladder(NamedTuple):
@@ -59,15 +52,8 @@ class _Layout:
 
     def position(self, position: Position, kind: Kind, equipment: Equipment) -> None:
         clear_m = _CLEAR_IN_PARK_M if position == "park" else _CLEAR_M
-        self.brakes.append(
-            {
-                "position": position,
-                "start_m": self.at_m + clear_m,
-                "retarder": equipment.type.name,
-                "count": equipment.number,
-            }
-        )
-        self.element(kind, equipment.number * equipment.type.length_m + 2 * clear_m)
+        self.brakes.append(equipment.brake(position, self.at_m + clear_m))
+        self.element(kind, equipment.length_m + 2 * clear_m)
 
 
 def ladder(

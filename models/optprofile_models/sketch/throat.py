@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from optprofile_models.hump.plan import SECTION_FROM_M
 from optprofile_models.hump.profile import Kind, VerticalCurveRadii, tangent_m
-from optprofile_models.hump.retarders import RetarderType
+from optprofile_models.hump.retarders import SKATE, RetarderType
 from optprofile_models.hump.rule_set import RuleSet
 from optprofile_models.sketch.fan import TO_POSITION_M, TURNOUT, Fan, Group, Head, lay_fan
 from optprofile_models.sketch.strands import Strand
@@ -76,8 +76,8 @@ def throat(
         ends_m.append(("intermediate", fan.second_start_m))
         ends_m.append(("second_brake", fan.second_start_m + head.second_length_m))
     # A thrower may have to stand further from the fouling point than its skates' own zone is long.
-    past_fouling_m = max(rules.skate_thrower_past_fouling_m.value - park.length_m, 0.0)
-    zone_end_m = ceil(max(fan.parallel_m, fan.parted_m + past_fouling_m * (park.type.name == "skate")))
+    thrower_m = rules.skate_thrower_past_fouling_m.value if park.type.name == SKATE else 0.0
+    zone_end_m = ceil(max(fan.parallel_m, fan.parted_m + max(thrower_m - park.length_m, 0.0)))
     brakes["park"] = park.brake("park", zone_end_m + _CLEAR_IN_PARK_M)
     park_end_m = zone_end_m + ceil(park.length_m + 2 * _CLEAR_IN_PARK_M)
     end_m = park_end_m + max(ceil(rules.design_point_past_park_m.value), 1)

@@ -22,7 +22,7 @@ def command(
         str | None, typer.Option(metavar="TYPE", help="Else KZ-3, or KZ-5 from 30 tracks.")
     ] = None,
     park_retarder: Annotated[
-        str | None, typer.Option(metavar="TYPE", help="Else RNZ-2. May be skate.")
+        str | None, typer.Option(metavar="TYPE", help="Else RNZ-2, if it takes the cars' speed. May be skate.")
     ] = None,
     city: Annotated[
         str | None, typer.Option(metavar="NAME", help="The climate of Kharkiv, Kyiv or Donetsk.")
@@ -40,6 +40,12 @@ def command(
         float | None, typer.Option(metavar="V", help="Else 1.2, 1.4 or 1.7, by the hump's size.")
     ] = None,
     name: Annotated[str | None, typer.Option(metavar="TEXT", help="The hump's name.")] = None,
+    rules: Annotated[
+        str, typer.Option(metavar="NAME|FILE", help="Design by this set of rules.")
+    ] = "customary-1520",
+    rolling: Annotated[
+        str, typer.Option(metavar="point|axles", help="Roll points, or real cars.")
+    ] = "axles",
     out: CaseOut = None,
     overwrite: Overwrite = False,
     as_json: AsJson = False,
@@ -62,6 +68,8 @@ def command(
             wind_mps=wind_mps,
             humping_speed_mps=humping_speed_mps,
             name=name,
+            rules=rules,
+            rolling=rolling,
             lang=lang,
         )
     hand_over(sketch.case, sketch, out, overwrite, as_json)
