@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from optprofile.design.solving import checked
+from optprofile.design.one_profile import with_one_profile
 from optprofile_models.compiled import Floats
 from optprofile_models.errors import InputError
 from optprofile_models.hump.case import Case
@@ -39,7 +39,7 @@ class Curve:
 
 @dataclass(frozen=True)
 class Fit:
-    """In every formula `x = 2 s / length_m - 1`, where s is the chainage from the crest."""
+    """A profile as formulas. In each `x = 2 s / length_m - 1`, with s the chainage."""
 
     name: str
     reconstruction: bool
@@ -59,8 +59,22 @@ class Fit:
 
 
 def fit(case: Case, degree: int = 9, *, rational_degree: int = 2) -> Fit:
-    """Fit the levels of the profile as given. `best` has the least greatest error."""
-    case = checked(case)
+    """Fit formulas to the levels of the profile as given.
+
+    Args:
+        case: The hump. All its tracks must share one profile.
+        degree: The degree of the polynomial.
+        rational_degree: The degree of both parts of the rational function.
+
+    Returns:
+        Three formulas with their errors in metres. `best` has the least greatest error.
+
+    Example:
+        >>> import optprofile
+        >>> optprofile.fit(optprofile.load_case("large-32")).polynomial.max_error_m < 0.1
+        True
+    """
+    case = with_one_profile(case)
     _check_degree("The polynomial's degree", degree, MAX_DEGREE)
     _check_degree("The rational function's degree", rational_degree, MAX_RATIONAL_DEGREE)
     length_m = chainages_m(case.profile)[-1]

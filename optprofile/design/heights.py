@@ -2,15 +2,13 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from optprofile.base import events
 from optprofile.base.language import _
-from optprofile.design.solving import checked
+from optprofile.design.one_profile import with_one_profile
 from optprofile_models.hump.case import Case
-from optprofile_models.hump.customary_values import CustomaryValues
 from optprofile_models.hump.plan import Route
-from optprofile_models.hump.profile import chainages_m, drops_m
+from optprofile_models.hump.profile import drops_m
+from optprofile_models.hump.stretches import with_grades
 from optprofile_models.rolling.trajectory import roll_runner
 from optprofile_models.sketch import customary_height as customary
 from optprofile_models.sketch.least_height import lowest_grades_permille
@@ -60,11 +58,24 @@ def height(
     resistance_npkn: float | None = None,
     loss_factor: float | None = None,
 ) -> Heights:
-    """The customary height with its losses on each route, and the least height found by rolling.
+    """Find how high the hump should be: by the customary formula, and at the least by rolling.
 
-    The keywords replace those of the case's `[customary_height]`.
+    Args:
+        case: The hump. All its tracks must share one profile.
+        mean_speed_mps: The formula's mean speed in m/s, in place of the case's.
+        resistance_npkn: The formula's basic resistance in N/kN, in place of the case's.
+        loss_factor: The formula's margin on the losses, in place of the case's.
+
+    Returns:
+        Both heights in metres, and the losses and drops on every route.
+
+    Example:
+        >>> import optprofile
+        >>> found = optprofile.height(optprofile.load_case("large-32"))
+        >>> found.least_height_m < found.customary_height_m
+        True
     """
-    case = checked(case)
+    case = with_one_profile(case)
     given = {
         "mean_speed_mps": mean_speed_mps,
         "resistance_npkn": resistance_npkn,
@@ -72,18 +83,21 @@ def height(
     }
     values = case.customary_height.replace(**{k: v for k, v in given.items() if v is not None})
     events.progress(_("Looking for the least height"))
-    grades = lowest_grades_permille(case)
-    lowest = None if grades is None else _with_grades(case, grades)
-    routes = tuple(_route_height(case, lowest, route, values) for route in case.routes)
-    hardest = max(routes, key=lambda route: route.customary_height_m)
+    losses = {route.name: customary.route_losses(case, route, values) for route in case.routes}
+    # Mirrored tracks tie, and the first of them is named.
+    needs_m = {name: round(each.customary_height_m, 6) for name, each in losses.items()}
+    hardest = max(needs_m, key=needs_m.__getitem__)
+    grades = lowest_grades_permille(case, hardest)
+    lowest = None if grades is None else case.replace(profile=with_grades(case, grades))
+    routes = tuple(_route_height(case, lowest, r, losses[r.name]) for r in case.routes)
     return Heights(
         name=case.name,
         reconstruction=case.provenance.reconstruction,
-        customary_height_m=hardest.customary_height_m,
+        customary_height_m=losses[hardest].customary_height_m,
         least_height_m=round(drops_m(lowest.profile)[-1], 9) if lowest else None,
         given_height_m=round(drops_m(case.profile)[-1], 9),
-        hardest_route=hardest.route,
-        easiest_route=min(routes, key=lambda route: route.customary_height_m).route,
+        hardest_route=hardest,
+        easiest_route=min(needs_m, key=needs_m.__getitem__),
         routes=routes,
         least_grades_permille=None if grades is None else tuple(grades),
         mean_speed_mps=customary.mean_speed_mps(case, values),
@@ -93,27 +107,17 @@ def height(
     )
 
 
-def _with_grades(case: Case, grades: list[float]) -> Case:
-    pairs = zip(case.profile, grades, strict=True)
-    return case.replace(profile=[element.replace(grade_permille=i) for element, i in pairs])
-
-
 def _route_height(
-    case: Case, lowest: Case | None, route: Route, values: CustomaryValues
+    case: Case, lowest: Case | None, route: Route, losses: customary.Losses
 ) -> RouteHeight:
     arrival_mps = None
     if lowest:
         run = roll_runner(lowest, route, case.runners.bad, "adverse", route.design_point_m)
         arrival_mps = float(run.speed_mps[0])
     return RouteHeight(
-        **vars(customary.route_losses(case, route, values)),
+        **vars(losses),
         route=route.name,
-        given_drop_m=_drop_to_design_point_m(case, route),
-        least_drop_m=_drop_to_design_point_m(lowest, route) if lowest else None,
+        given_drop_m=customary.drop_at_m(case, route.design_point_m),
+        least_drop_m=customary.drop_at_m(lowest, route.design_point_m) if lowest else None,
         arrival_mps=arrival_mps,
     )
-
-
-def _drop_to_design_point_m(case: Case, route: Route) -> float:
-    drop_m = np.interp(route.design_point_m, chainages_m(case.profile), drops_m(case.profile))
-    return round(float(drop_m), 9)

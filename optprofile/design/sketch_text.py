@@ -96,7 +96,9 @@ def _comments(sketch: Sketch, checked: Result, city: str | None) -> dict[str, li
             *_comment(profile, *_misses(checked)),
         ],
         "[weather": _comment(weather, *([means.format(city=city)] if city else [])),
-        "rolling": _comment(_('"axles" rolls real cars over the rounded crest, and "point" points.')),
+        "rolling": _comment(
+            _('"axles" rolls real cars over the rounded crest, and "point" points.')
+        ),
         "rules": _comment(_("`optprofile rules` gives a set of design rules to edit.")),
         "[[plan.branches]]": _comment(
             _(
@@ -111,7 +113,11 @@ def _comments(sketch: Sketch, checked: Result, city: str | None) -> dict[str, li
         "[provenance]": _comment(
             _("Reports list these. Remove a row once its values are your own.")
         ),
-        "brakes": _comment(_("The retarders of a position lie end to end from start_m, which counts from the crest.")),
+        "brakes": _comment(
+            _(
+                "The retarders of a position lie end to end from start_m, which counts from the crest."
+            )
+        ),
     }
 
 

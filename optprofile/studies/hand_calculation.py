@@ -11,6 +11,7 @@ from optprofile_models.hump.cars import Runner
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.plan import Route
 from optprofile_models.hump.profile import chainages_m
+from optprofile_models.hump.stretches import bundle_cases
 from optprofile_models.rolling.by_hand import Passage, roll_by_hand
 from optprofile_models.rolling.trajectory import roll_runner
 
@@ -56,7 +57,9 @@ def hand_calculation(
         True
     """
     case = checked(case).replace(rolling=None)
-    run = case, case.route(route), case.runner(runner), weather
+    way = case.route(route)
+    case = next(each for each in bundle_cases(case) if way in each.routes)
+    run = case, way, case.runner(runner), weather
     rolled = tuple(_integrated(*run))
     with_k, without_k = (tuple(roll_by_hand(*run, with_factor=on)) for on in (True, False))
     shared = rolled[: min(len(with_k), len(without_k))]

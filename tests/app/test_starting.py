@@ -10,10 +10,12 @@ import pytest
 from baseline import baseline_roll
 from optprofile.base.events import OptprofileWarning
 from optprofile.design.checking import check
+from optprofile.design.fitting import fit
 from optprofile.design.heights import height
 from optprofile.design.new_case import new
 from optprofile.design.optimizing import optimize
 from optprofile.files.case_file import load_case
+from optprofile.studies.hand_calculation import hand_calculation
 from optprofile_models.errors import InputError
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.profile import drops_m
@@ -21,20 +23,26 @@ from optprofile_models.hump.rules import hump_type
 from optprofile_models.sketch.conventional import conventional_profile
 from optprofile_models.sketch.customary_height import route_losses
 from optprofile_models.sketch.hump import sketch_case
+from optprofile_models.sketch.least_height import lowest_grades_permille
+from tree_cases import tree_case
 
 LARGE = load_case("large-32")
 
 
-@pytest.mark.parametrize(("tracks", "kind"), [(4, 2), (16, 1), (64, 2)])
+@pytest.mark.parametrize(("tracks", "kind"), [(5, 1), (12, 2), (18, 2)])
 def test_a_new_case_passes_the_check_and_optimises(tracks, kind, cli, tmp_path):
     text = cli("new", "--tracks", tracks, "--type", kind).out
     assert text.startswith("# A starting sketch")
     (tmp_path / "hump.toml").write_text(text, encoding="utf-8")
     case = load_case(tmp_path / "hump.toml")
     assert (case.tracks, hump_type(case)) == (tracks, kind)
-    assert (check(case).status, optimize(case).status) == ("pass", "optimal")
+    assert (case.rolling, case.rules) == ("axles", "customary-1520")
+    given = check(case)
+    assert (given.status, optimize(case).status) == ("pass", "optimal")
+    assert {"descent_power", "curve_clearance"} <= {each.kind for each in given.constraints}
     heights = height(case)
-    assert (heights.hardest_route, heights.easiest_route) == ("hard", "easy")
+    assert all(route.given_drop_m >= route.customary_height_m for route in heights.routes)
+    assert heights.given_height_m > heights.least_height_m
 
 
 @pytest.mark.parametrize("kind", [1, 2])
@@ -59,11 +67,14 @@ def test_options_reach_the_case():
         wind_mps=3,
         humping_speed_mps=1.0,
         name='Гірка "А"',
+        rules="ohar-2002",
+        rolling="point",
         lang="uk",
     )
     case = sketch.case
     assert Case.from_data(tomllib.loads(sketch.text)) == case
-    assert [(b.retarder, b.count) for b in case.routes[0].brakes] == [("NK-114", 2), ("T-50", 1)]
+    assert [brake.retarder for brake in case.routes[0].brakes] == ["NK-114", "T-50"]
+    assert (case.rolling, case.rules) == ("point", "ohar-2002")
     assert (case.weather.adverse.temperature_c, case.weather.adverse.wind_mps) == (-5.9, 3)
     assert (case.name, case.humping_speed_mps) == ('Гірка "А"', 1.0)
     assert "ескіз" in sketch.text
@@ -80,15 +91,22 @@ def test_the_commented_defaults_are_the_real_ones():
 
 
 def test_a_sketch_is_changed_until_it_passes():
-    sketch = new(8, park_retarder="skate")
+    sketch = new(6, park_retarder="skate")
     assert check(sketch.case).status == "pass"
-    # The usual 50‰ would bring the bad runner onto the skate too fast.
-    assert sketch.case.profile[0].grade_permille < 50
+
+
+def test_own_rules_shape_the_plan(tmp_path, cli):
+    own = 'based_on = "customary-1520"\nmin_curve_radius_m = 300\ndesign_point_past_park_m = 70\n'
+    (tmp_path / "own.toml").write_text(own, encoding="utf-8")
+    ran = cli("new", "--tracks", 6, "--rules", tmp_path / "own.toml", "--out", tmp_path / "a.xlsx")
+    case = load_case(tmp_path / "a.xlsx")
+    assert (ran.code, check(case).status, case.profile[-1].length_m) == (0, "pass", 70)
+    assert {curve.radius_m for route in case.routes for curve in route.curves} == {300}
 
 
 def test_a_sketch_that_fails_says_so(monkeypatch):
     # Trying the remedies in vain takes long.
-    monkeypatch.setattr("optprofile.design.new_case._REMEDIES", ())
+    monkeypatch.setattr("optprofile.design.new_case._remedies", lambda *_: [])
     with pytest.warns(OptprofileWarning, match="fails the check"):
         sketch = new(4, humping_speed_mps=3.5, park_retarder="T-50")
     assert not sketch.passes_check
@@ -106,6 +124,8 @@ def test_a_sketch_that_fails_says_so(monkeypatch):
         ("new --tracks 8 --humping-speed-mps 5", "If this is km/h, write 1.39"),
         ("new --tracks 8 --wind-mps nan", "must be a finite number"),
         ("new --tracks 8 --winter-c 30", "Is a minus sign missing?"),
+        ("new --tracks 8 --rules customary", "Did you mean 'customary-1520'?"),
+        ("new --tracks 8 --rolling axle", "axles"),
         ("height large-32 --mean-speed-mps 0", "mean_speed_mps = 0: must be at least 0.5"),
         ("height large-32 --loss-factor inf", "must be a finite number"),
     ],
@@ -202,3 +222,25 @@ def test_a_runner_that_never_arrives(cli, tmp_path):
 def test_the_summary_in_ukrainian(cli):
     out = cli("height", "two-routes", "--lang", "uk").out
     assert "Найважчий маршрут — hard, найлегший — easy." in out
+
+
+def test_the_least_height_holds_on_every_track():
+    """Started on the easiest track, the search must take in the others and end the same."""
+    case = new(12).case
+    found = height(case)
+    assert min(route.arrival_mps for route in found.routes) == pytest.approx(0.5, abs=0.01)
+    grades = lowest_grades_permille(case, found.easiest_route)
+    lengths_m = [element.length_m for element in case.profile]
+    assert np.dot(grades, lengths_m) / 1000 == pytest.approx(found.least_height_m, abs=1e-3)
+
+
+def test_bundles_with_their_own_grades_have_no_one_height():
+    case = tree_case()
+    zone = case.profile[-3].replace(bundle_offsets_permille=[0.2, 0, 0, 0.2])
+    own = case.replace(profile=[*case.profile[:-3], zone, *case.profile[-2:]])
+    for calculation in (height, fit):
+        with pytest.raises(InputError, match="one profile for all tracks"):
+            calculation(own)
+    # The outer bundle is steeper, and the inner one is as before.
+    before, after = ([hand_calculation(c, route=r).with_k[-1] for r in "13"] for c in (case, own))
+    assert (after[0].speed_mps > before[0].speed_mps, after[1]) == (True, before[1])

@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
-from itertools import accumulate, pairwise
+from itertools import accumulate, pairwise, starmap
 from math import ceil, radians, sqrt
 
 import numpy as np
@@ -83,8 +83,8 @@ class Fan:
     def parted_m(self) -> float:
         """A chainage that lies past every fouling point."""
         pairs = pairwise(self.lines[track] for track in self.tracks)
-        gaps = (gaps_m(*pair) for pair in pairs)
-        return max(float(at_m[apart_m < LEAST_SPACING_M - _SLACK_M].max()) for at_m, apart_m in gaps)
+        near_m = LEAST_SPACING_M - _SLACK_M
+        return max(float(at_m[apart_m < near_m].max()) for at_m, apart_m in starmap(gaps_m, pairs))
 
 
 def bundle_sizes(tracks: int) -> list[int]:

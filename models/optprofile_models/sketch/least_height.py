@@ -8,20 +8,39 @@ from optprofile_models.hump.case import Case
 from optprofile_models.programme.constraints import TOLERANCE, Label
 from optprofile_models.programme.evaluator import Evaluator, probes_of
 from optprofile_models.programme.margins import SHARED, Margins
-from optprofile_models.programme.programme import Programme
+from optprofile_models.programme.programme import Box, Programme
 
 _DECIMALS = 6
 
 
-def lowest_grades_permille(case: Case) -> list[float] | None:
+def lowest_grades_permille(case: Case, hardest: str) -> list[float] | None:
     """The grades of least whole drop, or None where none were found.
 
     They keep the grade rules, and on them the unbraked bad runner keeps the least speed to every
-    design point in adverse weather. No other constraint is asked.
+    design point in adverse weather. No other constraint is asked. The search starts on the route
+    `hardest` alone, and takes in any other on which the runner then falls short.
     """
-    programme = Programme(case.replace(height_m="free", robust=None, skates=None))
+    whole = Programme(case.replace(height_m="free", robust=None, skates=None))
+    on_all, routes = _unbraked(whole)[1], {hardest}
+    asked = np.flatnonzero([*map(_is_asked, on_all.labels)])
+    while (grades := _lowest_on(whole.changed(routes=frozenset(routes)))) is not None:
+        design = whole.given.copy()
+        design[whole.grades] = grades
+        spare_mps = on_all(design)[0][0, asked]
+        worst = str(on_all.labels[asked[spare_mps.argmin()]].route)
+        if worst in routes or spare_mps.min() >= 0:
+            break
+        routes.add(worst)
+    return grades
+
+
+def _unbraked(programme: Programme) -> tuple[Box, Margins]:
     box = programme.box.fixing(programme.braking, 0.0)
-    margins = Margins(Evaluator(programme), box)
+    return box, Margins(Evaluator(programme), box)
+
+
+def _lowest_on(programme: Programme) -> list[float] | None:
+    box, margins = _unbraked(programme)
     rows = np.flatnonzero((margins.scenarios == SHARED) | [*map(_is_asked, margins.labels)])
     free = np.flatnonzero(box.free)
     # The search moves each element's drop in metres, so that all its variables weigh alike.

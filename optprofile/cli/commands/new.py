@@ -22,7 +22,8 @@ def command(
         str | None, typer.Option(metavar="TYPE", help="Else KZ-3, or KZ-5 from 30 tracks.")
     ] = None,
     park_retarder: Annotated[
-        str | None, typer.Option(metavar="TYPE", help="Else RNZ-2, if it takes the cars' speed. May be skate.")
+        str | None,
+        typer.Option(metavar="TYPE", help="Else RNZ-2, if it takes the cars' speed. May be skate."),
     ] = None,
     city: Annotated[
         str | None, typer.Option(metavar="NAME", help="The climate of Kharkiv, Kyiv or Donetsk.")

@@ -3,24 +3,41 @@
 from collections.abc import Iterator
 
 from optprofile.base.language import _, number
-from optprofile.design.heights import Heights
+from optprofile.design.heights import Heights, RouteHeight
 from optprofile.output.document import Block, Column, Table, Text
 from optprofile.output.summaries.heading import case_heading
 from optprofile_models.hump.case import Case
 from optprofile_models.programme.constraints import TOLERANCE
 from optprofile_models.programme.rolling_rules import LEAST_MOVING_MPS
 
+_SHOWN_M = 0.001
+
 
 def height_summary(case: Case, heights: Heights) -> Iterator[Block]:
     yield from case_heading(case)
     customary = _("Customary height: {height} m.")
     yield Text(customary.format(height=number(heights.customary_height_m, 3)), "good")
+    hardest = next(route for route in heights.routes if route.route == heights.hardest_route)
+    if (short_m := hardest.customary_height_m - hardest.given_drop_m) >= _SHOWN_M:
+        short = _("The profile as given is {short} m lower than that.")
+        yield Text(short.format(short=number(short_m, 3)))
     yield from _by_rolling(case, heights)
     if len(heights.routes) > 1:
         routes = _("The hardest route is {hardest}, and the easiest is {easiest}.")
         yield Text(routes.format(hardest=heights.hardest_route, easiest=heights.easiest_route))
-    yield _losses(heights)
-    yield _drops(case, heights)
+    shown = _governing(heights) if case.plan else heights.routes
+    if len(shown) < len(heights.routes):
+        yield Text(_("The tables show the tracks that govern. --json has every track."))
+    yield _losses(heights, shown)
+    yield _drops(case, heights, shown)
+
+
+def _governing(heights: Heights) -> tuple[RouteHeight, ...]:
+    """The hardest, the easiest, and the one on which the bad runner arrives slowest."""
+    names = {heights.hardest_route, heights.easiest_route}
+    if heights.least_height_m is not None:
+        names.add(min(heights.routes, key=lambda r: round(r.arrival_mps or 0.0, 6)).route)
+    return tuple(route for route in heights.routes if route.route in names)
 
 
 def _by_rolling(case: Case, heights: Heights) -> Iterator[Block]:
@@ -45,7 +62,7 @@ def _by_rolling(case: Case, heights: Heights) -> Iterator[Block]:
         yield Text(_("On that profile the bad runner arrives with speed to spare."))
 
 
-def _losses(heights: Heights) -> Table:
+def _losses(heights: Heights, shown: tuple[RouteHeight, ...]) -> Table:
     note = _(
         "Height = {factor} × (basic + air + switches and curves) + snow − {energy} m for the "
         "humping speed. The car has the bad runner's mass and body and a basic resistance of "
@@ -69,7 +86,7 @@ def _losses(heights: Heights) -> Table:
                 *(r.route, r.length_m, r.switches, r.turn_deg),
                 *(r.basic_loss_m, r.air_loss_m, r.turn_loss_m, r.snow_loss_m),
             )
-            for r in heights.routes
+            for r in shown
         ],
         note.format(
             factor=number(heights.loss_factor, 3, trim=True),
@@ -80,7 +97,7 @@ def _losses(heights: Heights) -> Table:
     )
 
 
-def _drops(case: Case, heights: Heights) -> Table:
+def _drops(case: Case, heights: Heights, shown: tuple[RouteHeight, ...]) -> Table:
     note = _(
         "The least height by rolling is the whole drop of the lowest profile with these lengths, "
         "within the grade rules, on which the unbraked bad runner keeps {speed} m/s to every "
@@ -101,7 +118,7 @@ def _drops(case: Case, heights: Heights) -> Table:
         ],
         [
             (r.route, r.customary_height_m, r.given_drop_m, r.least_drop_m, r.arrival_mps)
-            for r in heights.routes
+            for r in shown
         ],
         note,
     )
