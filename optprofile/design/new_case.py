@@ -17,8 +17,8 @@ from optprofile_models.hump.case import Case
 from optprofile_models.hump.retarders import CATALOGUE, SKATE
 from optprofile_models.hump.rule_set import CUSTOMARY_RULES, RULE_SET_NAMES, RuleSet
 from optprofile_models.sketch import climate, hump
+from optprofile_models.sketch.sizing import Order, Sketch, sketch_hump
 from optprofile_models.sketch.throat import Equipment
-from optprofile_models.sketch.whole_hump import Order, Sketch, sketch_hump
 
 _HEIGHT_CHANGE_M = 0.2
 

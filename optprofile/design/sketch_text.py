@@ -11,7 +11,7 @@ from optprofile_models.hump.case import Case
 from optprofile_models.hump.retarders import RETARDER_KEYS
 from optprofile_models.hump.rules import hump_type
 from optprofile_models.sketch.customary_height import drop_at_m
-from optprofile_models.sketch.whole_hump import Sketch
+from optprofile_models.sketch.sizing import Sketch
 
 _WIDTH = 98
 _MISSES_SHOWN = 4
@@ -114,9 +114,7 @@ def _comments(sketch: Sketch, checked: Result, city: str | None) -> dict[str, li
             _("Reports list these. Remove a row once its values are your own.")
         ),
         "brakes": _comment(
-            _(
-                "The retarders of a position lie end to end from start_m, which counts from the crest."
-            )
+            _("The retarders of a position lie end to end from start_m, counted from the crest.")
         ),
     }
 

@@ -41,9 +41,10 @@ class Equipment(NamedTuple):
 
 
 class Throat(NamedTuple):
-    """The plan as in a case file, and each element's kind and length."""
+    """The plan as in a case file, and each element's kind and length, and every track's park position."""
 
     plan: Data
+    park: Data
     elements: list[tuple[Kind, float]]
 
 
@@ -85,6 +86,7 @@ def throat(
     starts_m = [0.0, *(at_m for _, at_m in ends_m)]
     return Throat(
         {"branches": list(_branches(fan, hump_type, brakes, end_m))},
+        brakes["park"],
         [(kind, at_m - start_m) for (kind, at_m), start_m in zip(ends_m, starts_m, strict=False)],
     )
 

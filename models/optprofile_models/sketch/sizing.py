@@ -1,8 +1,10 @@
 """A whole case on a sketched throat, with its height and its retarders sized by free rolling."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from math import ceil, floor
+
+import numpy as np
 
 from optprofile_models.hump.case import FORMAT, Case
 from optprofile_models.hump.layout import retarders_for, route_layout
@@ -78,16 +80,13 @@ def sketch_hump(order: Order) -> Sketch:
 
     It is as high as the customary formula asks, and higher if the bad runner needs that to arrive.
     """
+    routes: dict[object, list[Route]] = {}
     while True:
-        whole = _laid(order)
-        needs_m = {
-            route.name: route_losses(whole, route, whole.customary_height).customary_height_m
-            for route in whole.routes
-        }
-        by_need = sorted(whole.routes, key=lambda route: needs_m[route.name])
-        tried = {r.name: r for r in (*by_need[:_TRIED_TRACKS], *by_need[-_TRIED_TRACKS:])}
-        customary_m = max(needs_m.values())
-        case = _high_enough(whole.replace(routes=[*tried.values()]), customary_m, order)
+        # The park position does not change the way to it, so the same tracks are tried again.
+        if (descent := (order.first, order.second)) not in routes:
+            routes[descent] = _extreme_routes(_laid(order))
+        case = _laid(order, routes[descent])
+        case = _high_enough(case, max(_customary_heights_m(case)), order)
         lowered = None
         if not order.brake_bad_runner and _too_fast_at(case):
             if order.spare_parks and _too_fast_at(case) == {"park"}:
@@ -99,16 +98,28 @@ def sketch_hump(order: Order) -> Sketch:
         case = lowered or case
         if (sized := _sized(order, case)) == order:
             robust = {"brake_bad_runner": True} if order.brake_bad_runner else None
-            whole = whole.replace(profile=case.profile, robust=robust)
-            return Sketch(order, whole, customary_m, lowered is not None)
+            whole = _laid(order).replace(profile=case.profile, robust=robust)
+            return Sketch(order, whole, max(_customary_heights_m(whole)), lowered is not None)
         order = sized
 
 
-def _laid(order: Order) -> Case:
+def _customary_heights_m(case: Case) -> list[float]:
+    return [route_losses(case, r, case.customary_height).customary_height_m for r in case.routes]
+
+
+def _extreme_routes(case: Case) -> list[Route]:
+    by_need = np.argsort(_customary_heights_m(case), kind="stable").tolist()
+    return [case.routes[k] for k in sorted({*by_need[:_TRIED_TRACKS], *by_need[-_TRIED_TRACKS:]})]
+
+
+def _laid(order: Order, routes: Sequence[Route] = ()) -> Case:
+    """With the whole plan, or with these routes only, which get the order's park position."""
     rules = bundled_rules(order.rules) if isinstance(order.rules, str) else order.rules
-    plan, elements = throat(
+    plan, park, elements = throat(
         order.tracks, order.hump_type, rules, order.first, order.second, order.park
     )
+    end_m = sum(length_m for _, length_m in elements)
+    with_park = [r.replace(brakes=[*r.brakes[:-1], park], design_point_m=end_m) for r in routes]
     return Case.from_data(
         {
             "format": FORMAT,
@@ -122,8 +133,8 @@ def _laid(order: Order) -> Case:
                 for kind, length in elements
             ],
             "weather": order.weather.to_data(),
-            "plan": plan,
         }
+        | ({"routes": with_park} if routes else {"plan": plan})
     )
 
 
