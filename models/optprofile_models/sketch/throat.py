@@ -41,7 +41,7 @@ class Equipment(NamedTuple):
 
 
 class Throat(NamedTuple):
-    """The plan as in a case file, and each element's kind and length, and every track's park position."""
+    """The plan and the park position as in a case file, and each element's kind and length."""
 
     plan: Data
     park: Data
