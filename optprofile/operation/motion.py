@@ -7,11 +7,14 @@ import numpy as np
 
 from optprofile.design.result import Design
 from optprofile_models.compiled import Floats
+from optprofile_models.errors import InputError
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.layout import retarder_share_m, route_layout
 from optprofile_models.hump.plan import Route
 from optprofile_models.hump.profile import chainages_m
 from optprofile_models.hump.tree.throat import forks
+from optprofile_models.operation.destinations import track_count
+from optprofile_models.operation.trains import draw_trains
 from optprofile_models.rolling.trajectory import roll_runner
 from optprofile_solvers.replay import BrakingPlan, Constraint
 
@@ -42,7 +45,7 @@ class Motion:
 
 @dataclass(frozen=True)
 class Moment:
-    """The leader has just cleared the separating element at `at_m`."""
+    """When and where an interval is to be seen."""
 
     time_s: float
     at_m: float
@@ -122,7 +125,7 @@ def _braking_m(case: Case, plan: BrakingPlan, runner: str) -> Iterator[float]:
 
 
 def moment_of(case: Case, interval: Constraint, motions: list[Motion]) -> Moment:
-    """When the runners of `runner_motions` come to an interval of their plan."""
+    """When the leader among `runner_motions` has just cleared an interval's element."""
     leader, at_m = motions[_ORDER.index(interval.runner or "bad")], interval.at_m or 0.0
     clear_m = at_m
     for element in route_layout(case, case.route(interval.route)).separating:
@@ -132,3 +135,40 @@ def moment_of(case: Case, interval: Constraint, motions: list[Motion]) -> Moment
         _turnout_m, other_m = _parting_m(case, interval.route or "", interval.other_route)
         clear_m = (other_m if leader.runner == "bad" else at_m) + leader.length_m / 2
     return Moment(float(np.interp(clear_m, leader.at_m, leader.time_s)), at_m, interval.margin)
+
+
+@dataclass(frozen=True)
+class TrainRun:
+    """`tightest` is when the follower of the pair with the least margin comes to their switch.
+
+    `follower` counts the cuts from 1. The margin is -inf where its leader has stopped in the way.
+    """
+
+    cuts: list[Motion]
+    tightest: Moment | None
+    follower: int
+
+
+def train_run(case: Case, weather: str, seed: int) -> TrainRun:
+    """One random train of the case's traffic, braked by the simulator's controller."""
+    from optprofile_models.operation.filming import film_train
+    from optprofile_models.operation.yard import build_yard, traffic_car
+
+    if (tracks := track_count(case)) < 2:
+        raise InputError("tracks = 1: trains cannot be sorted into fewer than 2 tracks.")
+    trains = draw_trains(case.traffic, tracks, 1, 1, np.random.default_rng(seed))
+    outcomes, filmed = film_train(case, build_yard(case, (weather,)), trains)
+    car, cuts = traffic_car(case), []
+    for cut, cars in zip(filmed, np.diff(trains.first_car).tolist(), strict=True):
+        route, length_m = case.routes[cut.route], cars * car.length_m
+        base_m = length_m - car.length_m + car.wheelbase_m
+        run = (cut.time_s, cut.at_m, cut.speed_mps, _braked_m(case, route, cut.braking_m))
+        cuts.append(Motion(route.name, None, cars, length_m, base_m, *run))
+    margins_s = np.nan_to_num(outcomes["margin_s"], nan=np.inf, posinf=np.inf, neginf=-np.inf)
+    k = int(np.argmin(margins_s))
+    if margins_s[k] == np.inf:
+        return TrainRun(cuts, None, 0)
+    follower, switches = cuts[k], route_layout(case, case.route(cuts[k].route)).switches
+    at_m = switches[min(outcomes["parting"][k], len(switches) - 1)].start_m if switches else 0.0
+    time_s = np.interp(at_m - follower.wheelbase_m / 2, follower.at_m, follower.time_s)
+    return TrainRun(cuts, Moment(float(time_s), at_m, float(margins_s[k])), k + 1)

@@ -37,6 +37,7 @@ def page_words() -> dict[str, str]:
         "power": _("Park power"),
         "retarders": _("Retarders a track"),
         "height": _("Height"),
+        "inAll": _("({count} in all)"),
         "realCars": _("With real cars"),
         "useAxles": _("Design with real cars"),
         "notSized": _("No braking meets the constraints, so this figure is no measure."),

@@ -76,6 +76,7 @@ def _verdict(result: Result) -> Json:
             *((remark.text, remark.tone) for remark in remarks),
         ],
         "isSized": is_sized,
+        "allRetarders": result.park and result.park.retarders,
         "isPoint": not result.case.on_axles,
         "realCars": real
         and {

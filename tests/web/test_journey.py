@@ -85,6 +85,8 @@ def test_open_drag_undo_optimise_play_download_reload(server, visit):
     press(page, "Pause")
     press(page, "Tightest interval")
     expect(page.locator(".callout.moment")).to_contain_text("a margin of 0 s")
+    page.select_option("[name=cast]", "train")
+    page.wait_for_selector(".cars .cut-1")
 
     report = download(page, "Report (HTML)").read_text("utf-8")
     assert f"Optimal: the profile needs {best.park_power_m:.3f} m" in report

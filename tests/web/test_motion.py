@@ -1,10 +1,12 @@
 """What is played must be what was judged. The expected values are the replay's own."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 
 import optprofile
-from optprofile.operation.motion import moment_of, runner_motions
+from optprofile.operation.motion import moment_of, runner_motions, train_run
 from optprofile.output.figures.plan_runs import is_under
 from optprofile_models.hump.layout import route_layout
 from tree_cases import tree_case
@@ -49,3 +51,21 @@ def test_runners_that_part_for_two_tracks_have_the_interval_of_the_check():
         arrives_s = np.interp(interval.at_m - good.length_m / 2, good.at_m, good.time_s)
         cleared_s = moment_of(case, interval, motions).time_s
         assert arrives_s - cleared_s == pytest.approx(interval.value, abs=0.02)
+
+
+def test_a_played_train_is_that_of_the_simulator():
+    case = tree_case()
+    run = train_run(case, "favourable", seed=3)
+    assert sum(cut.cars for cut in run.cuts) == case.traffic.cars_per_train
+    assert len({cut.route for cut in run.cuts}) > 4
+    # Until they leave the train, the cuts are pushed end to end.
+    for ahead, behind in pairwise(run.cuts):
+        apart_s = (ahead.length_m + behind.length_m) / 2 / case.humping_speed_mps
+        crest_s = [c.time_s[0] - c.at_m[0] / case.humping_speed_mps for c in (ahead, behind)]
+        assert crest_s[1] - crest_s[0] == pytest.approx(apart_s, abs=0.05)
+    follower = run.cuts[run.follower - 1]
+    front_m = (
+        np.interp(run.tightest.time_s, follower.time_s, follower.at_m) + follower.wheelbase_m / 2
+    )
+    assert front_m == pytest.approx(run.tightest.at_m)
+    assert run.cuts[run.follower - 2].route != follower.route

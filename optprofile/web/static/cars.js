@@ -3,6 +3,7 @@ import { between, columns, path, stretch } from "./scales.js";
 import { fixed, store } from "./store.js";
 
 const CAR_PX = 5;
+const STANDS_S = 10;
 
 export const Cars = {
   props: ["x", "level", "plan", "speed"],
@@ -17,8 +18,9 @@ export const Cars = {
         const early = cut.time[0] - store.time;
         const at = early > 0 ? cut.at[0] - early * film.pushing : between(cut.time, cut.at, store.time);
         const [from, to] = [at - cut.length / 2, at + cut.length / 2];
-        // A runner leaves the sheet at the profile's end, and a cut stays in its track.
-        const isGone = cut.runner && store.time > cut.time.at(-1) && cut.speed.at(-1) > 0;
+        // A cut that has stopped is shown for a while, since the next one for its track knows nothing of it.
+        const late = store.time - cut.time.at(-1);
+        const isGone = cut.runner ? late > 0 && cut.speed.at(-1) > 0 : late > STANDS_S;
         if (to < x.from || isGone) return [];
         const track = this.tracks.get(cut.route);
         const isRolling = store.time < cut.time.at(-1);
@@ -33,7 +35,7 @@ export const Cars = {
           at,
           speed,
           isShown: isRolling || cut.runner,
-          label: early > 0 ? "" : `${fixed(speed, 1)} ${store.words.mps}`,
+          label: at < 0 ? "" : cut.runner ? `${fixed(speed, 1)} ${store.words.mps}` : cut.number,
           labelY: above(between(...this.ground, from)) - 9,
           profile: cars.map(onProfile).join(""),
           plan: cars.map((ends) => onPlan(...ends)).join(""),

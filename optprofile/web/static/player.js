@@ -47,9 +47,9 @@ export const Player = {
   template: `
     <div class="player">
       <template v-if="store.view">
-        <q-btn round unelevated dense color="primary" :icon="store.isPlaying ? 'pause' : 'play_arrow'"
+        <q-btn round unelevated dense color="primary" :loading="store.awaitsFilm" :icon="store.isPlaying ? 'pause' : 'play_arrow'"
           :aria-label="store.isPlaying ? w.pause : w.play" :title="store.isPlaying ? w.pause : w.play" @click="toggle" />
-        <q-btn round flat dense icon="stop" :disable="!store.film" :aria-label="w.stop" :title="w.stop" @click="stopFilm" />
+        <q-btn round flat dense icon="stop" :disable="!store.film && !store.awaitsFilm" :aria-label="w.stop" :title="w.stop" @click="stopFilm" />
         <select name="cast" :value="cast" @change="change({ cast: $event.target.value })">
           <option value="runners">{{ w.runners }}</option><option value="train">{{ w.train }}</option>
         </select>

@@ -16,6 +16,7 @@ export const store = Vue.shallowReactive({
   // The break under the mouse, which is drawn there before the server answers.
   held: null,
   film: null,
+  awaitsFilm: false,
   time: 0,
   isPlaying: false,
 });
@@ -40,13 +41,13 @@ export function ask(what, details = {}) {
 }
 
 export function askForFilm(details) {
+  store.awaitsFilm = true;
   emitEvent("film", { route: store.view.route, number: ++filmsAsked, ...details });
 }
 
 export function stopFilm() {
   filmsAsked++;
-  store.film = null;
-  store.isPlaying = false;
+  Object.assign(store, { film: null, isPlaying: false, awaitsFilm: false });
 }
 
 export function fixed(value, decimals, trim = false) {
@@ -92,7 +93,9 @@ export const workbench = (globalThis.workbench = {
   },
   job: (job) => (store.job = job),
   film(film, number) {
-    if (!film || number !== filmsAsked) return;
+    if (number !== filmsAsked) return;
+    store.awaitsFilm = false;
+    if (!film) return;
     film.end = Math.max(...film.cuts.map((cut) => cut.time.at(-1)));
     Object.assign(store, { film, time: film.moment?.time ?? 0, isPlaying: !film.moment });
   },

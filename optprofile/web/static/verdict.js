@@ -1,5 +1,5 @@
 // The verdict, which is always in view, and the list of what is missed or binding.
-import { ask, store } from "./store.js";
+import { ask, fill, store } from "./store.js";
 
 export function showMiss(index) {
   store.chosenMiss = index;
@@ -21,6 +21,7 @@ const Tile = {
 
 export const Verdict = {
   components: { Tile },
+  methods: { fill },
   computed: { store: () => store, w: () => store.words, v: () => store.view?.verdict },
   template: `
     <div v-if="store.error" class="verdict bad"><div class="sentence">{{ store.error }}</div></div>
@@ -29,7 +30,8 @@ export const Verdict = {
     </div>
     <div v-else class="verdict" :class="[v.tone, { waiting: store.isWaiting }]" :data-status="v.status" role="status">
       <div class="word">{{ v.word }}</div>
-      <Tile name="power" :unit="w.m" /><Tile name="retarders" /><Tile name="height" :unit="w.m" />
+      <Tile name="power" :unit="w.m" /><Tile name="retarders" :unit="v.allRetarders === null ? '' : fill(w.inAll, { count: v.allRetarders })" />
+      <Tile name="height" :unit="w.m" />
       <div v-if="v.isPoint" class="tile real-cars" :class="{ missed: v.realCars?.passes === false }">
         <b><span>{{ v.realCars?.text ?? "…" }}</span> <small v-if="v.realCars?.passes">{{ w.m }}</small></b>{{ w.realCars }}
       </div>
