@@ -72,6 +72,9 @@ class Economics(Section):
     ground: tuple[GroundPoint, ...] = entry(
         "the ground line; by default the profile as given", (), max_length=MAX_GROUND_POINTS
     )
+    levelling: tuple[GroundPoint, ...] = entry(
+        "the rail before regrading, as `regrade` writes it", (), max_length=MAX_GROUND_POINTS
+    )
     formation_width_m: Number = entry(
         "the mean width of the formation", 20.0, source=ASSUMED, gt=0, le=1000
     )
@@ -116,7 +119,7 @@ class Economics(Section):
                 raise ValueError(f"{first!r} and {name!r} are the same type; keep one")
         return costs
 
-    @field_validator("ground")
+    @field_validator("ground", "levelling")
     @classmethod
     def _in_order(cls, points: tuple[GroundPoint, ...]) -> tuple[GroundPoint, ...]:
         for before, after in pairwise(points):

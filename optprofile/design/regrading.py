@@ -1,0 +1,196 @@
+"""The searches of a regrading: least earthwork, least park power, and the smallest limits."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from math import ceil, floor
+
+import numpy as np
+
+from optprofile.design.checking import check, check_shape
+from optprofile.design.result import Result
+from optprofile.design.solving import Solved, Solving
+from optprofile_models.compiled import Floats
+from optprofile_models.costs.earthwork import lifts_m
+from optprofile_models.hump.layout import route_layouts
+from optprofile_models.programme.constraints import Label
+from optprofile_models.regrading.posing import (
+    AIM_INSIDE_M,
+    LEAST_EARTHWORK,
+    LEAST_EXCESS,
+    Aim,
+    Posing,
+)
+from optprofile_models.regrading.site import STILL_M, Band, Site, WorkLimits
+from optprofile_solvers.replay import Constraint, judged
+
+NO_LIMITS = WorkLimits()
+_MOST_ROUNDS, _MOST_INFEASIBLE_ROUNDS = 14, 3
+# The approach that the cars rolled from is that of the answer, to this many ‰.
+_SAME_APPROACH = 2e-3
+# A check chooses the braking anew, and its test of park power has no tolerance.
+_PARK_RESERVE_M = 1e-4
+
+
+@dataclass(frozen=True)
+class Found:
+    """`settled` says that the true levels and approach are those that the solver was given."""
+
+    grades_permille: Floats
+    solved: Solved
+    settled: bool
+    fits_park: bool
+
+    @property
+    def feasible(self) -> bool:
+        return self.solved.replay.feasible and self.fits_park
+
+    @property
+    def good(self) -> bool:
+        return self.feasible and self.settled and self.solved.answer.converged
+
+
+class Regrader:
+    """One site and one solver."""
+
+    def __init__(self, site: Site, solver: str, ipopt: str | None) -> None:
+        self.site, self._solver, self._ipopt = site, solver, ipopt
+        self.evaluations = 0
+        layouts = route_layouts(site.case).items()
+        self.installed_m = {name: each.park_power_m - _PARK_RESERVE_M for name, each in layouts}
+
+    def on(self, site: Site) -> "Regrader":
+        return Regrader(site, self._solver, self._ipopt)
+
+    def today(self) -> Result:
+        """Real cars over the surveyed shape."""
+        case = self.site.case
+        return check_shape(
+            case, [self.site.fit.shape] * len(case.routes), self._solver, self._ipopt
+        )
+
+    def checked(self, found: Found, limits: WorkLimits = NO_LIMITS) -> Result:
+        """The `check` of the regraded case, with its levels judged at every point."""
+        site, grades = self.site, found.grades_permille
+        result = check(site.regraded(grades), self._solver, ipopt=self._ipopt)
+        bands = [site.within(limits), *site.holds]
+        levels = (worst for band in bands for worst in _worst_levels(site, grades, band))
+        result = replace(result, constraints=(*result.constraints, *levels))
+        return replace(result, feasible=not result.misses)
+
+    def untouched(self, today: Result) -> Result | None:
+        """The check of the hump as it lies, if that needs no work.
+
+        A fitted grade may pass a rule's limit by noise alone, so the nearest profile that keeps
+        the rules stands for the fitted one, if no levelling could tell them apart.
+        """
+        site = self.site
+        if any(miss.unit != "‰" for miss in today.misses):
+            return None
+        if today.feasible and (fitted := check(site.case, self._solver, ipopt=self._ipopt)).ok:
+            return fitted
+        plain = self.on(site.without_waves())
+        at_m, fitted_m = plain.site.points[:2]
+        nearest = plain.checked(plain.solve(LEAST_EARTHWORK, self.installed_m))
+        apart_m = np.abs(lifts_m(nearest.case, at_m, fitted_m)).max()
+        noise_m = max(2 * site.fit.settlement.noise_m, STILL_M)
+        return nearest if nearest.feasible and apart_m <= noise_m else None
+
+    def solve(
+        self,
+        aim: Aim,
+        park_limits_m: Mapping[str, float] | None,
+        limits: WorkLimits = NO_LIMITS,
+        near: Found | None = None,
+    ) -> Found:
+        """Linearise, solve, and repeat. With `near`, only the neighbourhood of that is searched."""
+        site, posing = self.site, Posing(self.site, aim, limits, park_limits_m)
+        grades = near.grades_permille if near else site.grades_permille
+        start, tried = near.solved.vector if near else None, list[tuple[float, float]]()
+        approach = site.approach_permille(grades)
+        for done in range(1, _MOST_ROUNDS + 1):
+            programme = posing.programme(grades, approach)
+            solving = Solving(programme, self._solver, self._ipopt, one_start=start is not None)
+            solved = solving.solve(start=start)
+            self.evaluations += solving.evaluations
+            start, grades = solved.vector, solved.vector[programme.grades]
+            gap = site.approach_permille(grades) - approach
+            settled = abs(gap) < _SAME_APPROACH and posing.error_m(grades) < AIM_INSIDE_M
+            found = Found(grades, solved, settled, _fits(solved, park_limits_m))
+            if settled or (not found.feasible and done >= _MOST_INFEASIBLE_ROUNDS):
+                break
+            tried.append((approach, gap))
+            approach = _next_approach(tried)
+        return found
+
+    def least_earthwork(self, limits: WorkLimits) -> tuple[Found, WorkLimits | None]:
+        """The answer, and if it had to pass the limits, the smallest ones that work."""
+        free = self.solve(LEAST_EARTHWORK, self.installed_m)
+        if not free.feasible or self._keeps(free, limits):
+            return free, None
+        nearest = self.solve(LEAST_EXCESS, self.installed_m, limits, free)
+        smallest = None
+        if not self._keeps(nearest, limits):
+            smallest, nearest = self._smallest_limits(limits, nearest if nearest.feasible else free)
+        best = self.solve(LEAST_EARTHWORK, self.installed_m, smallest or limits, nearest)
+        if not self._keeps(best, smallest or limits):
+            best = replace(nearest, settled=False)
+        return best, smallest
+
+    def _keeps(self, found: Found, limits: WorkLimits) -> bool:
+        needed = self.site.limits_needed(found.grades_permille)
+        return found.feasible and all(np.less_equal(needed, limits))
+
+    def _smallest_limits(self, given: WorkLimits, found: Found) -> tuple[WorkLimits, Found]:
+        """The least that both limits must allow; then each alone comes down as far as it can."""
+        limits, found = self._lowered(given, NO_LIMITS, found)
+        if limits.lift_m > given.lift_m and limits.lower_m > given.lower_m:
+            limits, found = self._lowered(limits._replace(lower_m=given.lower_m), limits, found)
+            limits, found = self._lowered(limits._replace(lift_m=given.lift_m), limits, found)
+        return limits, found
+
+    def _lowered(
+        self, least: WorkLimits, most: WorkLimits, found: Found
+    ) -> tuple[WorkLimits, Found]:
+        """Search, in whole millimetres, for the least depth that the limits must allow."""
+
+        def limits_at(depth_mm: Floats | int) -> WorkLimits:
+            return WorkLimits(*np.clip(np.divide(depth_mm, 1000), least, most).tolist())
+
+        def needed_mm(each: Found) -> Floats:
+            needed_m = np.array(self.site.limits_needed(each.grades_permille))
+            return np.where(needed_m > least, np.ceil(1000 * needed_m), 0.0)
+
+        fails, works = floor(1000 * min(least)), int(needed_mm(found).max())
+        trial = works - 1 if most != NO_LIMITS else (fails + works + 1) // 2
+        while works - fails > 1:
+            tried = self.solve(LEAST_EXCESS, self.installed_m, limits_at(trial), found)
+            reached = int(needed_mm(tried).max())
+            if self._keeps(tried, most) and reached < works:
+                found, works = tried, reached
+            fails = trial if works > trial else fails
+            # A profile that fails a depth misses it narrowly, so the answer is near its own.
+            trial = ceil((fails + 2 * works) / 3) if fails == trial else (fails + works) // 2
+            trial = min(max(trial, fails + 1), works - 1)
+        return limits_at(needed_mm(found)), found
+
+
+def _fits(solved: Solved, park_limits_m: Mapping[str, float] | None) -> bool:
+    plans = solved.replay.plans if park_limits_m else ()
+    return all(p.park_power_m <= (park_limits_m or {})[p.route] + _PARK_RESERVE_M for p in plans)
+
+
+def _next_approach(tried: list[tuple[float, float]]) -> float:
+    """A secant step, kept between half and four times the plain one."""
+    approach, gap = tried[-1]
+    if len(tried) < 2 or gap == tried[-2][1]:
+        return approach + gap
+    return approach + gap * min(max((approach - tried[-2][0]) / (tried[-2][1] - gap), 0.5), 4.0)
+
+
+def _worst_levels(site: Site, grades_permille: Floats, band: Band) -> Iterator[Constraint]:
+    levels_m = site.levels_m(grades_permille, band.at_m)
+    for sign, limits_m in ((1, band.high_m), (-1, band.low_m)):
+        if np.isfinite(limits_m).any():
+            k = np.argmax(sign * (levels_m - limits_m))
+            label = Label("level", "m", float(band.at_m[k]))
+            yield judged(label, levels_m[k], limits_m[k], at_most=sign > 0)
