@@ -12,14 +12,16 @@ from optprofile.design.result import Design, Result
 from optprofile.output.document import Block, Bullets, Text
 from optprofile.output.figures.plan_runs import deciding_plans, plan_run
 from optprofile.output.levels import break_levels_m
-from optprofile.output.summaries.design import binding_list, miss_words, verdict
+from optprofile.output.summaries.design import binding_list, miss_words, outcome, verdict
 from optprofile.web.edits import seen_from
 from optprofile_models.compiled import Floats
 from optprofile_models.hump.case import Case
+from optprofile_models.hump.profile import drop_m
 from optprofile_models.hump.rules import grade_bounds
 from optprofile_solvers.replay import BrakingPlan, Constraint
 
 Json = dict[str, Any]
+_APPROACH_M = 200.0
 
 
 def rounded(values: Floats, decimals: int = 3) -> list[Any]:
@@ -27,8 +29,11 @@ def rounded(values: Floats, decimals: int = 3) -> list[Any]:
     return found
 
 
-def scene(result: Result, route: str | None) -> Json:
-    """One route in full: the chosen one, or else that which decides the result."""
+def scene(result: Result, route: str | None, *, in_haste: bool = False) -> Json:
+    """One route in full: the chosen one, or else that which decides the result.
+
+    `in_haste` leaves out the remarks on the verdict, which take longer than all the rest.
+    """
     plans = deciding_plans(result)
     route = next((plan for plan in plans if plan.route == route), plans[0]).route
     case = seen_from(result.case, route)
@@ -37,9 +42,11 @@ def scene(result: Result, route: str | None) -> Json:
     drawn = [usual["favourable"], usual["adverse"]]
     drawn += [] if own[0] in drawn else own[:1]
     retarders = case.retarders_on(case.route(route))
+    rise_m = drop_m([case.approach_grade_permille or 0.0], [_APPROACH_M])
     return {
-        "verdict": _verdict(result),
+        "verdict": _verdict(result, in_haste),
         "route": route,
+        "approach": (-_APPROACH_M, (case.crest_level_m or 0.0) - rise_m),
         "breaks": break_levels_m(case),
         "elements": list(_elements(result, case)),
         "conditions": [words.conditions(plan.weather, plan.out_of_service) for plan in drawn],
@@ -53,8 +60,8 @@ def scene(result: Result, route: str | None) -> Json:
     }
 
 
-def _verdict(result: Result) -> Json:
-    said, *remarks = _sentences(verdict(result))
+def _verdict(result: Result, in_haste: bool) -> Json:
+    said, *remarks = _sentences([outcome(result)] if in_haste else verdict(result))
     real = result.real_cars
     names = {
         "pass": _("Pass"),

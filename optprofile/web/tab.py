@@ -161,7 +161,7 @@ class Tab(Voice):
         others = [(v.name, v.case) for v in draft.variants if v.is_shown]
         if result.baseline:
             others.insert(0, (_("as given"), result.baseline.case))
-        view = scene(result, desk.route)
+        view = scene(result, desk.route, in_haste=case is self.dragged)
         seen = partial(seen_from, route=view["route"])
         view |= {
             # A film belongs to one case, and stops when another is shown.

@@ -10,7 +10,7 @@ export const Cars = {
   computed: {
     film: () => store.film,
     tracks: () => new Map(store.plan.map((track) => [track.name, track])),
-    ground: () => columns(store.view.breaks),
+    ground: () => columns([store.view.approach, ...store.view.breaks]),
     cuts() {
       const { x, film } = this;
       const above = (level) => this.level(level) - CAR_PX - 1;

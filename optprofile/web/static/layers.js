@@ -40,7 +40,7 @@ export const Band = {
         const [from, to] = [k, k + 1].map((end) => store.view.breaks[end][0]);
         const [left, right] = [Math.max(from, this.x.from), Math.min(to, this.x.to)].map(this.x);
         const [grade, length] = [fixed(element.grade, 1, true), fixed(element.length, 1, true)];
-        const fitting = [`${grade}‰ / ${length}`, `${grade}‰`, grade].find((text) => 6.4 * text.length < right - left);
+        const fitting = [`${grade}‰ / ${length} ${store.words.m}`, `${grade}‰`, grade].find((text) => 7.2 * text.length < right - left);
         return { left, right, text: fitting, missed: element.missed };
       }).filter((cell) => cell.right > cell.left);
     },

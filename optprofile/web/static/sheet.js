@@ -9,6 +9,7 @@ const [LEFT, RIGHT, TITLE, BAND, FOOT] = [54, 16, 24, 20, 24];
 const SHARES = { level: 0.46, plan: 0.23, speed: 0.18, margin: 0.13 };
 // A hand that drags up or down wavers sideways, and should not change the lengths.
 const DEAD_PX = 8;
+const PIN_LIFTS_PX = [28, 48, -28, 68, -48, 88, -68];
 const KEYS = { ArrowUp: [0, 0.01], ArrowDown: [0, -0.01], ArrowLeft: [-1, 0], ArrowRight: [1, 0] };
 
 const padded = ([low, high], share, least) => {
@@ -72,17 +73,18 @@ export const Sheet = {
       return this.view.breaks.map((point, k) => (held && k === held.index + 1 ? [held.at, held.level] : point));
     },
     line() {
-      return path(...columns(this.breaks), this.x, this.level);
+      return path(...columns([this.view.approach, ...this.breaks]), this.x, this.level);
     },
     pins() {
       const ground = columns(this.breaks);
       const taken = [];
       return this.view.misses.slice(0, 9).map((miss) => {
         const [x, foot] = [this.x(miss.at), this.level(between(...ground, miss.at))];
-        const lift = 1 + taken.filter((other) => Math.abs(other - x) < 18).length;
-        taken.push(x);
-        const below = foot - 26 * lift < this.rows.level.top;
-        return { ...miss, x, foot, y: foot + (below ? 1 : -1) * (8 + 20 * lift) };
+        const { top, bottom } = this.rows.level;
+        const isFree = (y) => top < y && y < bottom && taken.every((pin) => Math.hypot(pin.x - x, pin.y - y) > 19);
+        const y = PIN_LIFTS_PX.map((lift) => foot - lift).find(isFree) ?? foot - PIN_LIFTS_PX[0];
+        taken.push({ x, y });
+        return { ...miss, x, foot, y };
       });
     },
     // A falling profile leaves the upper right corner free for words.
@@ -209,7 +211,7 @@ export const Sheet = {
             <text :x="x(x.from) - 6" :y="rows.margin.bottom + 15" text-anchor="end">{{ w.m }}<title>{{ w.chainage }}</title></text>
           </g>
           <g clip-path="url(#clip-level)">
-            <path class="earth" :d="line + 'V' + rows.level.bottom + 'H' + x(0) + 'z'" />
+            <path class="earth" :d="line + 'V' + rows.level.bottom + 'H' + x(view.approach[0]) + 'z'" />
             <path v-for="([name, points], k) in view.others" class="other" :class="'other-' + (view.before ? k : k + 1) % 4" :d="path(...columns(points), x, level)" />
             <Runs :x="x" :y="level" quantity="energy" />
             <path class="ground" :d="line" />
@@ -226,8 +228,8 @@ export const Sheet = {
             <g v-if="callout" class="leader" :class="{ moment: callout.isMoment }">
               <path :d="'M' + callout.anchor + ' ' + (rows.level.top + 16) + 'H' + callout.x + 'V' + rows.margin.bottom" />
             </g>
+            <line v-for="pin in pins" class="stem" :x1="pin.x" :x2="pin.x" :y1="pin.foot" :y2="pin.y" />
             <g v-for="(pin, k) in pins" class="pin" @click.stop="showMiss(k)">
-              <line :x1="pin.x" :x2="pin.x" :y1="pin.foot" :y2="pin.y" />
               <circle :cx="pin.x" :cy="pin.y" r="9" />
               <text :x="pin.x" :y="pin.y + 4" text-anchor="middle">{{ k + 1 }}</text>
               <title>{{ pin.text }}</title>

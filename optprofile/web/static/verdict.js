@@ -52,7 +52,7 @@ export const Findings = {
         <span class="pin">{{ k + 1 }}</span>
         <span>{{ miss.text }}. <span class="note">{{ miss.more }}</span></span>
       </button>
-      <div v-for="[text, tone] in remarks('bad', 'warning', 'plain')" class="said" :class="tone">{{ text }}</div>
+      <div v-for="[text, tone] in remarks('bad', 'warning')" class="said" :class="tone">{{ text }}</div>
       <q-btn v-if="view.verdict.realCars?.passes === false" outline dense no-caps color="primary" class="said q-px-sm"
         :label="w.useAxles" @click="ask('axles')" />
     </div>`,
@@ -67,6 +67,6 @@ export const Binding = {
         <div class="caption">{{ w.binding }}</div>
         <ul class="bullets"><li v-for="item in view.binding">{{ item }}</li></ul>
       </template>
-      <div v-for="[text, tone] in remarks('good', 'note')" class="said" :class="tone">{{ text }}</div>
+      <div v-for="[text, tone] in remarks('good', 'plain', 'note')" class="said" :class="tone">{{ text }}</div>
     </div>`,
 };
