@@ -9,10 +9,13 @@ import numpy as np
 from optprofile.base import events
 from optprofile.base.language import _
 from optprofile.design import explaining, rounding
+from optprofile.design.bundle_search import BundleSearch, Trial, park_retarders, with_own_grades
 from optprofile.design.checking import result_of, with_real_cars
-from optprofile.design.result import Design, Result, Rounding, Separation, Status
+from optprofile.design.result import BundleGain, Design, Result, Rounding, Separation, Status
 from optprofile.design.solving import Solved, Solving, checked
+from optprofile_models.errors import InputError
 from optprofile_models.hump.case import Case
+from optprofile_models.hump.stretches import centred, has_bundle_profiles, with_shared_profile
 from optprofile_models.programme.programme import Programme
 from optprofile_solvers.registry import abilities
 from optprofile_solvers.replay import Constraint
@@ -30,7 +33,7 @@ class _Found:
 
 @dataclass(frozen=True)
 class _Finished:
-    """`optimum` is None when a limit on unseparated cuts has moved the design off it."""
+    """`optimum` is None when bundles or a limit on unseparated cuts have moved the design."""
 
     design: Design
     status: Status
@@ -49,6 +52,7 @@ def optimize(
     max_unseparated: float | None = None,
     explain: bool | None = False,
     real_cars: bool = False,
+    bundles: bool = False,
 ) -> Result:
     """Find the profile that needs the least park power, or else the least-violating one.
 
@@ -63,6 +67,9 @@ def optimize(
         explain: Add what each binding constraint costs, and what would change the outcome.
             None does so unless that is slow.
         real_cars: Where the case rolls points, also check the answer with cars on their axles.
+        bundles: Let each bundle of the plan have its own grades, and seek the fewest park
+            retarders on the whole hump. A case with `bundle_offsets_permille` asks for this itself,
+            on the elements that have them. Unless that saves a retarder, one profile is kept.
 
     Returns:
         The design, with `status` "optimal", "infeasible" or "failed", and the profile as given as
@@ -76,20 +83,38 @@ def optimize(
     """
     started_s = perf_counter()
     _check_options(round_permille, max_unseparated)
+    hump, own = centred(checked(case)), None
+    if bundles or has_bundle_profiles(hump):
+        _check_with_bundles(solver, free_lengths, max_unseparated)
+        own = Programme(with_own_grades(hump) if bundles else hump)
     events.progress(_("Checking the profile as given"))
-    solving = Solving(Programme(checked(case)), solver, ipopt)
+    solving = Solving(Programme(hump), solver, ipopt)
     given = solving.solve(solving.programme.box_as_given)
+    baseline = solving.design(given)
     events.progress(_("Optimising the profile"))
-    fixed = _Found(solving, solving.solve(start=given.vector))
+    if has_bundle_profiles(hump):
+        solving = solving.also(Programme(with_shared_profile(hump)))
+        fixed = _Found(solving, solving.solve())
+    else:
+        fixed = _Found(solving, solving.solve(start=given.vector))
     finish = partial(_finished, round_permille=round_permille, max_unseparated=max_unseparated)
     best = as_given = finish(fixed)
     if free_lengths and (moved := _with_free_lengths(fixed)):
         best = min(
             as_given, finish(moved), key=lambda f: (f.status != "optimal", f.design.park_power_m)
         )
+    gain, searched = None, 0
+    if own:
+        search = BundleSearch(own)
+        shared = park_retarders(best.design) if best.status != "infeasible" else None
+        best = _by_bundle(search, fixed, shared, round_permille) or best
+        gain = BundleGain(shared, search.solving.solver.description)
+        searched = search.solving.evaluations
     result = replace(
         result_of(best.design, best.status, case, solving, fixed.solved, started_s),
-        baseline=solving.design(given),
+        evaluations=solving.evaluations + searched,
+        bundle_gain=gain,
+        baseline=baseline,
         fixed_lengths_park_power_m=(
             as_given.design.park_power_m if free_lengths and as_given.status == "optimal" else None
         ),
@@ -100,6 +125,8 @@ def optimize(
         result = replace(result, conflicting_rules=_conflicts(solving.programme, result))
     if real_cars:
         result = with_real_cars(result, ipopt)
+    if explain and result.profile_is_mean:
+        events.warn(_("Only one shared profile can be explained, not a profile for each bundle."))
     # Prices belong to an optimum: Ohar's procedure and a profile chosen by simulation have none.
     if explain is False or not abilities(solver).finds_optimum or best.optimum is None:
         return result
@@ -133,6 +160,42 @@ def _finished(
     unmet = (rounded and not rounded.found) or (separation and not separation.met)
     status = "infeasible" if unmet else status_of(chosen)
     return _Finished(design, status, rounded, separation, found if chosen is optimum else None)
+
+
+def _by_bundle(
+    search: BundleSearch, shared: _Found, to_beat: int | None, round_permille: float | None
+) -> _Finished | None:
+    """None unless the bundles' own grades need fewer retarders, since one profile is simpler."""
+
+    def gains(trial: Trial) -> bool:
+        return trial.design.feasible and (to_beat is None or trial.retarders < to_beat)
+
+    exact = search.best(shared.solving.programme, shared.solved.vector)
+    if not gains(exact):
+        return None
+    chosen = exact if round_permille is None else search.on_step(exact, round_permille)
+    if chosen is None:
+        events.warn(_("No rounded grades were found for the bundles. Try a finer step."))
+    if chosen is None or not gains(chosen := chosen.as_checked(shared.solving)):
+        return None
+    design, before, rounded = chosen.design, exact.design, None
+    if round_permille is not None:
+        cost_m = design.park_power_m - before.park_power_m
+        rise_m = round(design.height_m - before.height_m, 9)
+        unrounded = before.park_power_m, before.park_retarders
+        rounded = Rounding(round_permille, True, *unrounded, cost_m, rise_m)
+    return _Finished(design, status_of(chosen.solved), rounded, None, None)
+
+
+def _check_with_bundles(solver: str, free_lengths: bool, max_unseparated: float | None) -> None:
+    for option, is_asked in {
+        "--solver ohar": not abilities(solver).finds_optimum,
+        "--free-lengths": free_lengths,
+        "--max-unseparated": max_unseparated is not None,
+    }.items():
+        if is_asked:
+            problem = _("{option} works with one shared profile, not with one for each bundle.")
+            raise InputError(problem.format(option=option))
 
 
 def _conflicts(programme: Programme, design: Design) -> tuple[Constraint, ...]:

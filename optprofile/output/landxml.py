@@ -12,7 +12,8 @@ from optprofile.base import words
 from optprofile.base.language import _, language
 from optprofile.design.result import Design, Result
 from optprofile.output.document import printable
-from optprofile.output.levels import break_levels_m, on_one_datum
+from optprofile.output.levels import break_levels_m, on_one_datum, paired_lines
+from optprofile.output.summaries.bundles import bundle_title
 from optprofile.output.summaries.design import outcome, titled_designs
 from optprofile_models.hump.vertical_curves import VerticalCurve
 
@@ -29,9 +30,12 @@ _UNITS = {
 
 
 def profile_xml(result: Result) -> bytes:
-    """A case has no map coordinates, so the alignment runs due east from the origin."""
+    """A case has no map coordinates, so an alignment runs due east from the origin.
+
+    Bundles with their own grades have an alignment each.
+    """
     result = on_one_datum(result)
-    name, length = _cad_name(result.case.name), _decimal(result.profile[-1].end_m)
+    name = _cad_name(result.case.name)
     about = " ".join(filter(None, (words.reconstruction_notice(result.case), outcome(result).text)))
     now = datetime.now()
     root = Element("LandXML", xmlns=NAMESPACE, version="1.2", language=language())
@@ -40,20 +44,27 @@ def profile_xml(result: Result) -> bytes:
     _add(root, "Project", name=name, desc=f"{result.case.name}. {about}")
     _add(root, "Application", name="optprofile", version=version("optprofile"))
     alignments = _add(root, "Alignments", name=name)
-    alignment = _add(alignments, "Alignment", name=name, desc=about, length=length, staStart="0")
-    line = _add(_add(alignment, "CoordGeom"), "Line", length=length)
-    _add(line, "Start").text, _add(line, "End").text = "0 0", f"0 {length}"
-
-    profile = _add(alignment, "Profile", name=name, staStart="0")
-    *given, (title, _design) = titled_designs(result)
-    for given_title, design in given:
-        surface = _add(profile, "ProfSurf", name=_cad_name(given_title), state="existing")
-        _add(surface, "PntList2D").text = " ".join(
-            _point(*point) for point in break_levels_m(design.case)
-        )
-    _add_breaks(_add(profile, "ProfAlign", name=_cad_name(title), desc=about), result)
+    titles = [_cad_name(title) for title, _design in titled_designs(result)]
+    for bundle, design, given in paired_lines(result):
+        own = f"{name} - {_cad_name(bundle_title(result.case, bundle))}" if bundle else name
+        profile = _add_alignment(alignments, own, about, design)
+        if given:
+            surface = _add(profile, "ProfSurf", name=titles[0], state="existing")
+            _add(surface, "PntList2D").text = " ".join(
+                _point(*point) for point in break_levels_m(given.case)
+            )
+        _add_breaks(_add(profile, "ProfAlign", name=titles[-1], desc=about), design)
     indent(root)
     return bytes(tostring(root, encoding="UTF-8", xml_declaration=True)) + b"\n"
+
+
+def _add_alignment(parent: Element, name: str, about: str, design: Design) -> Element:
+    """Returns its profile, still empty."""
+    length = _decimal(design.profile[-1].end_m)
+    alignment = _add(parent, "Alignment", name=name, desc=about, length=length, staStart="0")
+    line = _add(_add(alignment, "CoordGeom"), "Line", length=length)
+    _add(line, "Start").text, _add(line, "End").text = "0 0", f"0 {length}"
+    return _add(alignment, "Profile", name=name, staStart="0")
 
 
 def _cad_name(name: str) -> str:

@@ -1,10 +1,12 @@
 """A profile's levels as every output shows them: from `crest_level_m`, or else from 0."""
 
-from dataclasses import replace
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from optprofile.design.result import Result
+from optprofile.design.bundles import bundle_designs
+from optprofile.design.result import Design, Result
 from optprofile_models.compiled import Floats
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.profile import chainages_m, drops_m
@@ -20,6 +22,27 @@ def on_one_datum(result: Result) -> Result:
         return result
     placed = given.case.replace(crest_level_m=round(given.height_m - result.height_m, 5))
     return replace(result, baseline=replace(given, case=placed))
+
+
+@dataclass(frozen=True)
+class Line:
+    """A profile that lies on real track: that of one `bundle`, counted from 1, or of all."""
+
+    bundle: int | None
+    design: Design
+
+
+def lines_of(design: Design | None) -> list[Line]:
+    every = bundle_designs(design) if design else []
+    return [Line(k if len(every) > 1 else None, each) for k, each in enumerate(every, start=1)]
+
+
+def paired_lines(result: Result) -> Iterator[tuple[int | None, Design, Design | None]]:
+    """The design with the profile as given, for each bundle if either differs by bundle."""
+    designed, given = lines_of(result), lines_of(result.baseline)
+    for k, line in enumerate(given if len(given) > len(designed) else designed):
+        before = given[k % len(given)].design if given else None
+        yield line.bundle, designed[k % len(designed)].design, before
 
 
 def break_levels_m(case: Case) -> list[tuple[float, float]]:

@@ -100,6 +100,20 @@ def with_grades(case: Case, grades_permille: Sequence[float]) -> list[Element]:
     return elements
 
 
+def centred(case: Case) -> Case:
+    """The same hump, written so that each element's own grade is the mean over all tracks."""
+    if not has_bundle_profiles(case):
+        return case
+    grades_permille = [each.grade_permille for each in stretches(case).each]
+    return case.replace(profile=with_grades(case, grades_permille))
+
+
+def with_shared_profile(case: Case) -> Case:
+    """All tracks on the mean profile, which has the same height."""
+    profile = centred(case).profile
+    return case.replace(profile=[e.replace(bundle_offsets_permille=None) for e in profile])
+
+
 def bundle_cases(case: Case) -> list[Case]:
     """Each bundle from left to right as a case with one profile, or else the case itself."""
     if not has_bundle_profiles(case):

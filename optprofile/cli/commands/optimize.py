@@ -24,6 +24,12 @@ def command(
     free_lengths: Annotated[
         bool, typer.Option("--free-lengths", help="Let the breaks ahead of the switch zone move.")
     ] = False,
+    bundles: Annotated[
+        bool,
+        typer.Option(
+            "--bundles", help="Give each bundle its own grades, for the fewest park retarders."
+        ),
+    ] = False,
     max_unseparated: Annotated[
         float | None,
         typer.Option(
@@ -59,5 +65,6 @@ def command(
         max_unseparated=max_unseparated,
         explain=explain,
         real_cars=True,
+        bundles=bundles,
     )
     run_design_job(job, case, overrides, out, as_json)

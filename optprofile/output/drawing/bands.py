@@ -22,6 +22,7 @@ LEFT_MM, TITLES_END_MM, OVERHANG_MM = -63.0, -14.0, 5.0
 UPRIGHT_PITCH_MM = PITCH * TEXT_MM
 _LEADER_MM = 3.5
 _GRADE_BAND_MM = 11.0
+_HEADING_MM, _HEADING_TEXT_MM = 6.5, 2.8
 _PICKET_M = 100
 
 
@@ -32,6 +33,14 @@ class Bands:
         self.pen, self.length_m, self.bottom_mm = pen, length_m, 0.0
         self.right_mm = pen.x(length_m) + OVERHANG_MM
         pen.line("GRID", (LEFT_MM, 0), (self.right_mm, 0))
+
+    def heading(self, text: str) -> None:
+        """A strip that says whose the next bands are."""
+        top, self.bottom_mm = self.bottom_mm, self.bottom_mm - _HEADING_MM
+        self.pen.box("GRID", LEFT_MM, self.bottom_mm, self.right_mm, top)
+        (line,) = _lines(text, self.right_mm - LEFT_MM - 3, 0, _HEADING_TEXT_MM)
+        at = (LEFT_MM + 1.5, top - _HEADING_MM / 2)
+        self.pen.text("GRID", line, at, "MIDDLE_LEFT", _HEADING_TEXT_MM)
 
     def add(self, title: str, height_mm: float) -> tuple[float, float]:
         """Rule and title a band. Returns its top and bottom."""
