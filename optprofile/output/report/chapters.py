@@ -43,7 +43,6 @@ def program_name() -> str:
 def chapters(result: Result) -> list[Chapter]:
     """The verdict comes first."""
     checks, governing = checklist(result), on_governing_routes(result)
-    intervals = [operation_tables.interval_table(governing), *operation_tables.pair_table(result)]
     every = [
         Chapter(_("Verdict"), list(_verdict(result, checks))),
         Chapter(_("Checklist"), list(checklist_blocks(result, checks))),
@@ -58,7 +57,7 @@ def chapters(result: Result) -> list[Chapter]:
             ],
         ),
         Chapter(_("Retarders"), list(_retarders(result, governing))),
-        Chapter(_("Intervals"), intervals),
+        Chapter(_("Intervals"), [operation_tables.interval_table(governing)]),
         Chapter(_("Constraints"), list(_constraints(result, governing))),
         Chapter(_("What would change the result"), explanation_blocks(result)),
         Chapter(_("Economics"), _economics(result)),
@@ -106,6 +105,7 @@ def _constraints(result: Result, governing: Result) -> Iterator[Block]:
     yield from _miss_table(result, _("Missed constraints"), result.misses, _MOST_MISSES)
     if result.real_cars and len(misses := result.real_cars.misses) > _MISSES_IN_VERDICT:
         yield from _miss_table(result, _("Constraints that real cars miss"), misses, _MOST_MISSES)
+    yield from operation_tables.pair_table(result)
     if binding := summary.binding_constraints(governing):
         title = _("Binding constraints")
         yield operation_tables.constraint_table(title, binding, name_route=name_route, toned=False)

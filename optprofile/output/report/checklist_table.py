@@ -58,8 +58,8 @@ _GROUPS = (
     N_("Grades"),
     N_("Shape of the profile"),
     N_("Rolling"),
-    N_("Plan: reported, and not counted in the verdict"),
-    N_("Equipment and the case's other limits"),
+    N_("Plan (not in the verdict)"),
+    N_("Other limits"),
 )
 _SHAPE = (
     *("max_grade_step_permille", "max_crest_break_permille", "concave", "min_element_length_m"),
@@ -134,6 +134,8 @@ def _verdict(check: RuleCheck) -> tuple[str, Tone]:
         return _(name), tone
     if check.verdict == "missed":
         return _("missed, but replaced by the case"), "warning"
+    if check.verdict == "unchecked":
+        return _("replaced by the case, and not checked"), "warning"
     return _("replaced by the case"), "note"
 
 

@@ -258,7 +258,7 @@ def _shown(key: str, value: Value) -> Value:
 
 def _hump_values(case: Case, axles: bool) -> Iterator[InputValue]:
     group, height_m = _("Hump"), case.required_height_m
-    yield from _of(group, "", case, _HUMP)
+    yield from _of(group, "", case, _HUMP, {"tracks": GIVEN})
     for index, level in enumerate(case.levels, start=1):
         name = _("depth below the crest at {at} m, m").format(at=number(level.at_m, 2, trim=True))
         yield InputValue(group, name, level.drop_m, f"levels[{index}].drop_m", GIVEN)

@@ -160,8 +160,10 @@ def interval_table(design: Design) -> Table:
 def pair_table(design: Design) -> Iterator[Table]:
     if pairs := pair_intervals(design):
         title = _("Intervals between two tracks")
-        note = _("Each pair of tracks is shown by its tightest interval, the tightest pairs first.")
-        yield constraint_table(title, pairs[:_MOST_PAIRS], name_route=True, note=note)
+        shown = pairs[:_MOST_PAIRS]
+        note = _("The tightest {shown} of {count} pairs of tracks, each by its tightest interval.")
+        note = note.format(shown=len(shown), count=len(pairs))
+        yield constraint_table(title, shown, name_route=True, note=note)
 
 
 def constraint_table(

@@ -60,7 +60,7 @@ def curve_table(design: Design, *, brief: bool = False) -> Table:
     if not design.case.on_axles:
         note += " " + _("A point rolls on the unrounded profile.")
     if design.case.approach_grade_permille is None:
-        taken = _("The case gives no approach grade, so {grade}‰ is assumed.")
+        taken = _("The case gives no approach grade, so the crest's curve assumes {grade}‰.")
         note += " " + taken.format(grade=number(drawn_approach_permille(design.case), 1, trim=True))
     overlapping = [bool(curve.overlaps) for curve in curves]
     return Table(

@@ -25,6 +25,8 @@ def track_sentences(design: Design) -> Iterator[Text]:
             value=words.amount(pairs[0].value, "s"),
             limit=words.amount(pairs[0].limit, "s"),
         )
+        if not pairs[0].missed and (tied := sum(each.binding for each in pairs[1:])):
+            sentence += " " + _("Other pairs at their limit: {count}.").format(count=tied)
         yield Text(sentence, "bad" if pairs[0].missed else "plain")
     if design.case.plan and design.feasible:
         yield from park_total(design)
