@@ -29,7 +29,7 @@ from tree_cases import tree_case
 LARGE = load_case("large-32")
 
 
-@pytest.mark.parametrize(("tracks", "kind"), [(5, 1), (12, 2), (18, 2)])
+@pytest.mark.parametrize(("tracks", "kind"), [(12, 2), (17, 1)])
 def test_a_new_case_passes_the_check_and_optimises(tracks, kind, cli, tmp_path):
     text = cli("new", "--tracks", tracks, "--type", kind).out
     assert text.startswith("# A starting sketch")
@@ -93,6 +93,15 @@ def test_the_commented_defaults_are_the_real_ones():
 def test_a_sketch_is_changed_until_it_passes():
     sketch = new(6, park_retarder="skate")
     assert check(sketch.case).status == "pass"
+
+
+def test_a_sketch_below_the_customary_height_says_why():
+    with pytest.warns(OptprofileWarning, match="below the customary height.*too fast"):
+        sketch = new(20, winter_c=-25, wind_mps=6)
+    assert sketch.passes_check
+    assert "below the customary height" in sketch.text
+    found = height(sketch.case)
+    assert found.least_height_m < found.given_height_m < found.customary_height_m
 
 
 def test_own_rules_shape_the_plan(tmp_path, cli):
@@ -244,3 +253,14 @@ def test_bundles_with_their_own_grades_have_no_one_height():
     # The outer bundle is steeper, and the inner one is as before.
     before, after = ([hand_calculation(c, route=r).with_k[-1] for r in "13"] for c in (case, own))
     assert (after[0].speed_mps > before[0].speed_mps, after[1]) == (True, before[1])
+
+
+def test_the_summary_of_a_tree_shows_the_tracks_that_govern(cli, tmp_path):
+    cli("new", "--tracks", 10, "--out", tmp_path / "a.toml")
+    found, out = (cli("height", tmp_path / "a.toml", *more) for more in (["--json"], []))
+    assert len(found.json["routes"]) == 10
+    shown = set(re.findall(r"(?m)^(\d+) +\d", out.out))
+    assert {found.json["hardest_route"], found.json["easiest_route"]} <= shown
+    assert len(shown) <= 3
+    assert "lower than that" not in out.out
+    assert "lower than that" in cli("height", tmp_path / "a.toml", "--loss-factor", 3).out

@@ -40,9 +40,11 @@ def test_the_throat_can_be_built(tracks, hump_type):
     for each in laid.branches.values():
         if each.branch.turnout:
             assert not any(each.end_m - 12.2 < at_m < each.end_m for at_m in breaks_m)
+        assert all(piece.length_m >= 10 for piece in each.branch.pieces if not piece.turn_deg)
+        assert not any(a.turn_deg and b.turn_deg for a, b in pairwise(each.branch.pieces))
         for start, piece in each.pieces():
             if piece.turn_deg:
-                assert piece.radius_m >= 200
+                assert (piece.radius_m, abs(piece.turn_deg) >= 1) == (200, True)
                 # No curve lies in a turnout, whose frog ends 10.6 m behind its centre.
                 assert each.start_m + 10.6 < start.at_m < each.end_m - piece.length_m - 12.1
         for brake in each.branch.brakes:

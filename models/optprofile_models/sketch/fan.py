@@ -31,7 +31,7 @@ _FROG_M, _PITCH_M, TO_POSITION_M, _PARTED_M = 11.0, 26.0, 23.0, 24.0
 _BESIDE_ELEMENT_M = 1.0
 # A smaller turn is left to the branches behind.
 _LEAST_CURVE_DEG = 2.5
-_MOST_DELAY_STEP_M = 12
+_MOST_DELAY_STEP_M, _LATER_M = 12, 4.0
 _LENGTH_STEP_M, _LONGEST_M = 6.0, 2000.0
 _SLACK_M = 0.1
 # How fast the two branches of a turnout part.
@@ -181,7 +181,7 @@ class _Laying:
             if group.parts:
                 line = self._stem(group, self.delays_m[fork])
             else:
-                line = self._free(start, _FROG_M).swung_onto(self._middle_m(group), self.end_m)
+                line = self._track(group)
             if line is None:
                 return False
             self.fan.lines[group] = line
@@ -193,6 +193,13 @@ class _Laying:
 
     def _middle_m(self, group: Group) -> float:
         return (self.offsets_m[group.tracks[0]] + self.offsets_m[group.tracks[-1]]) / 2
+
+    def _track(self, track: Group) -> Strand | None:
+        """A track that all but lies on its line has no room for two curves, or not so soon."""
+        y_m, start = self._middle_m(track), self.starts[track]
+        first, later = (self._free(start, _FROG_M).straight(m) for m in (0.0, _LATER_M))
+        found = first.swung_onto(y_m, self.end_m) or first.onto(y_m, self.end_m)
+        return found or later.swung_onto(y_m, self.end_m)
 
     def _stem(self, group: Group, delay_m: float) -> Strand | None:
         """To the group's own turnout, or to where its second position may follow."""

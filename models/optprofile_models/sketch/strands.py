@@ -14,8 +14,8 @@ from optprofile_models.compiled import Floats
 from optprofile_models.hump.tree.geometry import Station
 
 _STEEPEST_DEG = 75.0
-# A flatter approach to a track would end in a curve too short to lay.
-_FLATTEST_DEG = 1.5
+# No curve is too short to lay, and two curves have a straight between them.
+_LEAST_TURN_DEG, _LEAST_STRAIGHT_M = 1.0, 10.0
 _STEP_M = 1.0
 
 
@@ -68,27 +68,27 @@ class Strand:
         """How far the curve that ends parallel to the axis still moves a line sideways."""
         return copysign(self.radius_m * (1 - cos(heading)), heading)
 
-    def onto(self, y_m: float, by_m: float) -> "Strand | None":
+    def onto(self, y_m: float, by_m: float, least_m: float = 0.0) -> "Strand | None":
         """Straight on, and then one curve that ends parallel on `y_m`, no later than `by_m`."""
-        heading = radians(self.end.heading_deg)
-        if abs(heading) < 1e-5:
+        if abs(self.end.heading_deg) < _LEAST_TURN_DEG:
             return None
+        heading = radians(self.end.heading_deg)
         length_m = (y_m - self.end.y_m - self._back_m(heading)) / sin(heading)
         ended = self.straight(length_m).curve(-self.end.heading_deg)
-        return ended if length_m >= 0 and ended.end.at_m <= by_m + 0.01 else None
+        return ended if length_m >= least_m and ended.end.at_m <= by_m else None
 
     def swung_onto(self, y_m: float, by_m: float) -> "Strand | None":
-        """`onto` behind a first curve, which is the least that will do."""
+        """`onto` behind a first curve, on the flattest heading that will do."""
         if (aim_deg := self.aim_deg(y_m, by_m)) is None:
             return None
-        for size_deg in (max(abs(aim_deg), _FLATTEST_DEG), abs(aim_deg)):
-            # The curve gets a round angle. A little steeper ends a little sooner.
-            side = copysign(1.0, aim_deg)
-            turn_deg = side * ceil(10 * (size_deg - side * self.end.heading_deg)) / 10
-            for each_deg in (turn_deg, aim_deg - self.end.heading_deg + side * 0.001):
-                if ended := self.curve(each_deg).onto(y_m, by_m):
-                    return ended
-        return None
+        # The curve gets a round angle. A little steeper ends a little sooner.
+        side = copysign(1.0, aim_deg)
+        steeper_deg = max(abs(aim_deg), _LEAST_TURN_DEG) - side * self.end.heading_deg
+        steeper_deg = ceil(10 * steeper_deg) / 10
+        if -_LEAST_TURN_DEG < steeper_deg <= 0:
+            return self.onto(y_m, by_m)
+        turn_deg = side * copysign(max(abs(steeper_deg), _LEAST_TURN_DEG), steeper_deg)
+        return self.curve(turn_deg).onto(y_m, by_m, _LEAST_STRAIGHT_M)
 
     @cached_property
     def samples(self) -> tuple[Floats, Floats, Floats, Floats]:
