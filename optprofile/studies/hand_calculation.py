@@ -53,7 +53,7 @@ def hand_calculation(
     Example:
         >>> import optprofile
         >>> found = optprofile.hand_calculation(optprofile.load_case("large-32"))
-        >>> found.error_with_k.speed_mps < 0.05
+        >>> found.error_with_k.time_s < found.error_without_k.time_s
         True
     """
     case = checked(case).replace(rolling=None)

@@ -177,11 +177,8 @@ class _Laying:
 
     def _part(self, fork: Group) -> bool:
         for side, group in zip((1, -1), fork.parts, strict=True):
-            start = self.starts[group] = self.fan.lines[fork].kink(side * frog_deg(TURNOUT) / 2)
-            if group.parts:
-                line = self._stem(group, self.delays_m[fork])
-            else:
-                line = self._track(group)
+            self.starts[group] = self.fan.lines[fork].kink(side * frog_deg(TURNOUT) / 2)
+            line = self._stem(group, self.delays_m[fork]) if group.parts else self._track(group)
             if line is None:
                 return False
             self.fan.lines[group] = line

@@ -16,8 +16,8 @@ from optprofile_models.hump.rule_set import RuleSet
 from optprofile_models.sketch.fan import TO_POSITION_M, TURNOUT, Fan, Group, Head, lay_fan
 from optprofile_models.sketch.strands import Strand
 
-# The first element of type 1, and the first turnout's centre in type 2.
-_FIRST_ELEMENT_M, _FIRST_TURNOUT_M = 30, 33
+# Where the speed elements end in type 1, and the first turnout's centre in type 2.
+_SPEED_ENDS_M, _FIRST_TURNOUT_M = (28, 43), 33
 _USUAL_RADIUS_M = 200.0
 _GREATEST_BREAK_PERMILLE = 50.0
 # The grades beside the park position differ little.
@@ -59,7 +59,7 @@ def throat(
     """Type 1 has the first position ahead of the first turnout, and type 2 behind it."""
     step_permille = min(rules.max_grade_step_permille.value, _GREATEST_BREAK_PERMILLE)
     clear_m = ceil(2 * tangent_m(VerticalCurveRadii().radius_m, step_permille)) / 2
-    ends_m: list[tuple[Kind, float]] = [("speed", _FIRST_ELEMENT_M)]
+    ends_m: list[tuple[Kind, float]] = [("speed", at_m) for at_m in _SPEED_ENDS_M]
     if hump_type == 2:
         ends_m = [("speed", _FIRST_TURNOUT_M + m) for m in (ceil(clear_m), TO_POSITION_M)]
     brakes = {"first": first.brake("first", ends_m[-1][1] + clear_m)}
