@@ -10,6 +10,7 @@ from optprofile.design.governing import governing_routes
 from optprofile.output.document import Table
 from optprofile.output.report.chapters import chapters
 from optprofile.output.report.page import report_html
+from optprofile.output.summaries.bundles import level_sentence
 from optprofile.output.summaries.design import summary
 from optprofile_solvers.replay import judged
 from output_cases import solved
@@ -86,3 +87,4 @@ def test_each_bundle_is_shown_and_judged_by_its_own_grades():
     found = {each.key: each.found for each in checklist(result)}
     assert found["switch_zone_min_permille"] == pytest.approx(min(own))
     assert found["switch_zone_max_permille"] == pytest.approx(max(own))
+    assert any(getattr(block, "text", "") == level_sentence(result) for block in summary(result))

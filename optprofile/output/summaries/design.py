@@ -8,6 +8,7 @@ from optprofile.design.governing import gravest_first, on_governing_routes, park
 from optprofile.design.result import Design, Result
 from optprofile.design.rolling import roll
 from optprofile.output.document import Block, Bullets, Text
+from optprofile.output.summaries.bundles import bundle_sentences
 from optprofile.output.summaries.curve import curve_table, overlap_sentences
 from optprofile.output.summaries.design_tables import (
     braking_table,
@@ -170,6 +171,7 @@ def verdict(result: Result) -> Iterator[Block]:
     yield from real_cars_outcome(result)
     yield from _conflict_list(result)
     yield from search_blocks(result)
+    yield from bundle_sentences(result)
     yield from track_sentences(result)
     yield from (Text(caution, "warning") for caution in _cautions(result))
     basis = _("Rolling: {rolling}. Rule set: {rules}.")
