@@ -53,8 +53,8 @@ def regrade(
         levelling: A table of chainages and levels, as for `survey`.
         solver: "ipopt", "coordinate-descent" or "slsqp".
         park_retarders: The park retarders on each track; by default those installed.
-        max_lift_m: The greatest lift at any levelled point, in metres.
-        max_lower_m: The greatest lowering at any levelled point, in metres.
+        max_lift_m: The greatest lift at any levelled point or break, in metres.
+        max_lower_m: The greatest lowering at any levelled point or break, in metres.
         crest_at_m: The crest's chainage in the table, in metres.
         track: Which track of the table to regrade; by default that of the first route.
         curve: Also find what each cubic metre buys. That takes most of the time.
@@ -80,7 +80,7 @@ def regrade(
         ('optimal', True, 'pass')
     """
     started_s = perf_counter()
-    limits = WorkLimits(_limit_m(max_lift_m, "lift"), _limit_m(max_lower_m, "lowering"))
+    limits = WorkLimits(_limit_m(max_lift_m, "max_lift_m"), _limit_m(max_lower_m, "max_lower_m"))
     if not abilities(solver).finds_optimum:
         raise InputError("Ohar's procedure cannot regrade. Use ipopt or coordinate-descent.")
     if has_bundle_profiles(_equipped(case, park_retarders)):
@@ -153,7 +153,7 @@ def _limit_m(value: float | None, what: str) -> float:
     if value is None:
         return inf
     if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) < inf:
-        raise InputError(f"The greatest {what} must be 0 or more metres, not {value!r}.")
+        raise InputError(f"The limit {what} must be 0 or more metres, not {value!r}.")
     return float(value)
 
 

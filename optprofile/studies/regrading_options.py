@@ -39,6 +39,8 @@ class Work:
     design: Result
     lifts_m: Floats
     earthwork: Earthwork
+    greatest_lift_m: float = 0.0
+    greatest_lowering_m: float = 0.0
 
     def option(self, today: Result | None = None) -> RegradingOption:
         """With the hump as it is `today`, a design is costed too."""
@@ -48,8 +50,8 @@ class Work:
             park_power_m=max(needs_m.values()),
             park_retarders=max(layouts[name].park_retarders_for(m) for name, m in needs_m.items()),
             feasible=is_feasible_but_for_park(self.design),
-            greatest_lift_m=round(float(self.lifts_m.max(initial=0.0)), 4) + 0.0,
-            greatest_lowering_m=round(-float(self.lifts_m.min(initial=0.0)), 4) + 0.0,
+            greatest_lift_m=self.greatest_lift_m,
+            greatest_lowering_m=self.greatest_lowering_m,
             costs=_costs(today, self.design) if today else None,
         )
 
@@ -69,7 +71,9 @@ def work_of(site: Site, design: Result) -> Work:
     if case.economics:
         design = replace(design, case=case.replace(economics=prices))
     volume = earthwork(case, case, prices.replace(ground=None))
-    return Work(design, lifts_m(case, at_m, level_m), volume)
+    all_m = lifts_m(case, *site.limited[:2])
+    greatest_m = (round(float((side * all_m).max(initial=0.0)), 4) + 0.0 for side in (1, -1))
+    return Work(design, lifts_m(case, at_m, level_m), volume, *greatest_m)
 
 
 def _costs(today: Result, design: Result) -> RegradingCosts | None:

@@ -19,7 +19,7 @@ SAMPLE = Path(__file__).parents[1] / "data" / "levelling.csv"
 CASE, DESCENT = load_case("large-32"), "coordinate-descent"
 BREAKS_M = [0, 30, 52, 83, 119, 163, 295, 317]
 LENGTHS_M = np.diff([*BREAKS_M, 367])
-AT_M = np.append(np.arange(-30, 366, 5.0), 367)
+AT_M = np.union1d(np.arange(-30, 366, 5.0), [163, 367])
 # The rules allow the switch zone 2.5‰ and the second position 7 to 11.8‰. Cars have room to spare.
 SETTLED = [43, 29, 15, 9.5, 8.2, 3.2, 1.5, 0.6]
 BOUNDS = [(33.3, 50), (7, 50), (7, 25), (0, 25), (7, 11.8), (0, 2.5), (1.5, 1.5), (0.6, 0.6)]
@@ -94,13 +94,14 @@ def test_the_earthwork_is_that_of_a_linear_programme(tmp_path, solver, fixed_m):
 
 @pytest.mark.parametrize("solver", ["ipopt", DESCENT])
 def test_the_smallest_limits_work_and_none_smaller(tmp_path, solver):
-    table = levelled(tmp_path, SETTLED)
+    # The lowering is deepest at the break at 163 m, which this levelling has not.
+    table = levelled(tmp_path, SETTLED, AT_M[AT_M != 163])
     found = regrade(CASE, table, solver, max_lift_m=0.2, max_lower_m=0.01, curve=False)
     smallest = found.smallest_limits
     assert (found.status, found.feasible, smallest.max_lift_m) == ("infeasible", False, 0.2)
     assert [miss.kind for miss in found.misses] == ["level"]
     least_m = -least_by_simplex(max_lift_m=0.2, least="lowering").min()
-    assert smallest.max_lower_m == pytest.approx(least_m, abs=0.003)
+    assert smallest.max_lower_m == pytest.approx(least_m, abs=0.002)
     for less_m, status in ((0, "optimal"), (0.002, "infeasible")):
         limit_m = smallest.max_lower_m - less_m
         assert regrade(CASE, table, DESCENT, max_lower_m=limit_m, curve=False).status == status
@@ -200,6 +201,19 @@ def test_the_sample_and_its_files(cli, tmp_path):
     assert " ".join(f"{mm:+d}" if mm else "0" for mm in lifts_mm) in drawn
 
 
+def test_one_track_of_several_is_regraded(tmp_path):
+    levels_m = [true_levels_m(AT_M, [-8, *grades], BREAKS_M) for grades in (SOUND, SETTLED)]
+    table = write_levelling(tmp_path / "two.csv", AT_M, *levels_m, tracks=("hard", "easy"))
+    route = CASE.routes[0]
+    case = CASE.replace(routes=[route, route.replace(name="easy")])
+    first = regrade(case, table, DESCENT, curve=False)
+    assert (first.track, first.earthwork_m3) == ("hard", 0)
+    assert any("--track: easy" in caution for caution in first.cautions)
+    second = regrade(case, table, DESCENT, track="easy", curve=False)
+    assert [route.name for route in second.case.routes] == ["easy"]
+    assert second.earthwork_m3 == pytest.approx(volume_m3(AT_M, least_by_simplex()), rel=0.02)
+
+
 def test_too_few_retarders_end_with_the_cause(cli):
     ran = cli(
         "regrade", "large-32", SAMPLE, "--solver", DESCENT, "--park-retarders", 1, "--no-curve"
@@ -213,8 +227,8 @@ def test_too_few_retarders_end_with_the_cause(cli):
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        ({"max_lift_m": -0.1}, "greatest lift"),
-        ({"max_lower_m": float("nan")}, "greatest lowering"),
+        ({"max_lift_m": -0.1}, "limit max_lift_m"),
+        ({"max_lower_m": float("nan")}, "limit max_lower_m"),
         ({"park_retarders": 0}, "whole number"),
         ({"park_retarders": 15}, "no room"),
         ({"solver": "ohar"}, "cannot regrade"),

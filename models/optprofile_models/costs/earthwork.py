@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optprofile_models.compiled import Floats
+from optprofile_models.errors import CaseError, Fault
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.economics import Economics
 from optprofile_models.hump.profile import chainages_m, drops_m
@@ -36,6 +37,9 @@ def earthwork(case: Case, existing: Case, prices: Economics) -> Earthwork:
     """
     if not prices.levelling:
         return _from_ground(case, existing, prices)
+    if case.crest_level_m is None:
+        problem = "needs crest_level_m in every case that is costed with it"
+        raise CaseError([Fault("economics.levelling", problem)])
     at_m, level_m = np.array([(p.at_m, p.level_m) for p in prices.levelling]).T
     fill_m3, cut_m3 = _fill_and_cut_m3(at_m, lifts_m(case, at_m, level_m), prices)
     built = _from_ground(existing, existing, prices)
@@ -44,7 +48,7 @@ def earthwork(case: Case, existing: Case, prices: Economics) -> Earthwork:
         fill_m3=built.fill_m3 + fill_m3,
         cut_m3=built.cut_m3 + cut_m3,
         volume_m3=built.volume_m3 + fill_m3 + cut_m3,
-        crest_level_m=case.crest_level_m or 0.0,
+        crest_level_m=case.crest_level_m,
     )
 
 

@@ -203,9 +203,19 @@ class Site:
         both_m = np.array([self._old_levels_m(at_m), self.fit.element_levels_m(at_m)])
         return Band(at_m, both_m.min(axis=0) - STILL_M, both_m.max(axis=0) + STILL_M)
 
+    @cached_property
+    def limited(self) -> Points:
+        """Where the work is limited: at the points, and at the breaks, where it is often deepest."""
+        breaks_m = np.setdiff1d(chainages_m(self.case.profile)[:-1], self.points.at_m)
+        old_m = self._old_levels_m(breaks_m)
+        at_breaks = Points(breaks_m, old_m, old_m, np.zeros(len(breaks_m), bool))
+        both = Points(*map(np.concatenate, zip(self.points, at_breaks, strict=True)))
+        worked = is_worked(self.case, both.at_m)
+        return Points(*(column[worked] for column in both))
+
     def within(self, limits: WorkLimits) -> Band:
         """A reading's noise is no work, so a limit of 0 still lets the rail stay."""
-        at_m, level_m, smoothed_m = (column[self.worked] for column in self.points[:3])
+        at_m, level_m, smoothed_m = self.limited[:3]
         return Band(
             at_m,
             np.minimum(level_m - limits.lower_m, smoothed_m - STILL_M),
@@ -215,7 +225,7 @@ class Site:
     def limits_needed(self, grades_permille: Floats) -> WorkLimits:
         still = self.within(WorkLimits(0.0, 0.0))
         new_m = self.levels_m(grades_permille, still.at_m)
-        lifts_m = new_m - self.points.level_m[self.worked]
+        lifts_m = new_m - self.limited.level_m
         return WorkLimits(
             float(lifts_m[new_m > still.high_m].max(initial=0.0)),
             float((-lifts_m[new_m < still.low_m]).max(initial=0.0)),

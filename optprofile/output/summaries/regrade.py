@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from optprofile.base import words
 from optprofile.base.language import _, number
+from optprofile.design.governing import gravest_first
 from optprofile.output.document import Block, Bullets, Column, Table, Text, Tone, Value
 from optprofile.output.summaries.design import miss_list, miss_words, retarders_a_track
 from optprofile.output.summaries.economics import money_unit
@@ -65,9 +66,11 @@ def verdict(result: Regrading) -> Iterator[Block]:
         more = "; …" if len(result.blunders_m) > 3 * _LISTED else ""
         yield Text(note.format(list=places + more), "warning")
     yield solver_note(result.solver)
-    if result.needs_work and result.baseline and (misses := result.baseline.misses):
+    if result.baseline and (misses := gravest_first(result.baseline.misses)):
         items = [miss_words(result.baseline, miss) for miss in misses[:_LISTED]]
         title = _("What the hump misses today ({count})").format(count=len(misses))
+        if not result.needs_work and all(miss.unit == "‰" for miss in misses):
+            title = _("These misses are within the noise of the levelling")
         yield Bullets(title, items)
     yield from miss_list(result, _LISTED)
     yield _work_table(result)
