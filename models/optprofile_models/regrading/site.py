@@ -204,18 +204,20 @@ class Site:
         return Band(at_m, both_m.min(axis=0) - STILL_M, both_m.max(axis=0) + STILL_M)
 
     @cached_property
-    def limited(self) -> Points:
-        """Where the work is limited: at the points, and at the breaks, where it is often deepest."""
+    def limited(self) -> tuple[Floats, Floats, Floats]:
+        """The chainages at which work is limited, with their surveyed and smoothed levels.
+
+        The work is often deepest at a break, which may lie between two points.
+        """
         breaks_m = np.setdiff1d(chainages_m(self.case.profile)[:-1], self.points.at_m)
         old_m = self._old_levels_m(breaks_m)
-        at_breaks = Points(breaks_m, old_m, old_m, np.zeros(len(breaks_m), bool))
-        both = Points(*map(np.concatenate, zip(self.points, at_breaks, strict=True)))
-        worked = is_worked(self.case, both.at_m)
-        return Points(*(column[worked] for column in both))
+        columns = np.hstack([self.points[:3], [breaks_m, old_m, old_m]])
+        at_m, level_m, smoothed_m = columns[:, is_worked(self.case, columns[0])]
+        return at_m, level_m, smoothed_m
 
     def within(self, limits: WorkLimits) -> Band:
         """A reading's noise is no work, so a limit of 0 still lets the rail stay."""
-        at_m, level_m, smoothed_m = self.limited[:3]
+        at_m, level_m, smoothed_m = self.limited
         return Band(
             at_m,
             np.minimum(level_m - limits.lower_m, smoothed_m - STILL_M),
@@ -225,7 +227,7 @@ class Site:
     def limits_needed(self, grades_permille: Floats) -> WorkLimits:
         still = self.within(WorkLimits(0.0, 0.0))
         new_m = self.levels_m(grades_permille, still.at_m)
-        lifts_m = new_m - self.limited.level_m
+        lifts_m = new_m - self.limited[1]
         return WorkLimits(
             float(lifts_m[new_m > still.high_m].max(initial=0.0)),
             float((-lifts_m[new_m < still.low_m]).max(initial=0.0)),
