@@ -10,7 +10,7 @@ from optprofile.base.words import solver_name
 from optprofile.design.result import Design, ProfileElement
 from optprofile_models.compiled import Floats
 from optprofile_models.errors import InputError
-from optprofile_models.hump.case import Case
+from optprofile_models.hump.case import Case, validated
 from optprofile_models.hump.profile import chainages_m, drops_m
 from optprofile_models.hump.stretches import with_grades
 from optprofile_models.hump.vertical_curves import vertical_curves
@@ -26,10 +26,9 @@ _LEVEL_DECIMALS = 5
 
 
 def checked(case: Case) -> Case:
-    """The same case, after the checks that pydantic's `model_copy` would skip."""
     if not isinstance(case, Case):
         raise InputError(f"A Case is needed, not {type(case).__name__}. Use optprofile.load_case.")
-    return Case.from_data(case.to_data())
+    return validated(case)
 
 
 @dataclass(frozen=True)

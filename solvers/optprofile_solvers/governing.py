@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from optprofile_models.compiled import Floats
-from optprofile_models.programme.evaluator import Evaluator
 from optprofile_models.programme.margins import SHARED, Margins
 from optprofile_models.programme.programme import NO_GOAL, Box, Programme
 from optprofile_solvers.contract import Answer, Options, Solver
@@ -90,7 +89,7 @@ class OnGoverningRoutes:
     def _by_route(self, box: Box, design: Floats) -> tuple[Floats, Floats, Floats]:
         """Each route's need, its weighted misses, and its margin against a stall."""
         programme = self._programme
-        margins = Margins.of(Evaluator.of(programme), box.fixing(programme.shape, 0.0))
+        margins = Margins.of(self._on_all.evaluator, box.fixing(programme.shape, 0.0))
         rows, needs_m = (part[0] for part in margins(design))
         found = np.zeros((3, len(self._names)))
         sizing, rolled = programme.park_goal.of_needs != NO_GOAL, margins.scenarios != SHARED

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, fields, replace
+from functools import cache
+from itertools import compress
 from math import sqrt
 
 import numpy as np
@@ -14,6 +16,7 @@ from optprofile_models.programme.constraints import (
     Label,
     Station,
     park_need_m,
+    rule_sum,
 )
 from optprofile_models.programme.evaluator import Evaluator, Values
 from optprofile_models.programme.programme import Programme
@@ -41,18 +44,25 @@ class Constraint(Label):
         return Label(*(getattr(self, each.name) for each in fields(Label)))
 
     def __post_init__(self) -> None:
-        order = {"good": "good_then_bad", "bad": "bad_then_good"}
-        who = order[self.runner] if self.kind == "interval" and self.runner else self.runner
-        subject = None if self.subject == "element" else self.subject
-        tolerance = TOLERANCE[self.unit]
-        object.__setattr__(self, "name", ".".join(filter(None, (self.kind, subject, who))))
-        object.__setattr__(self, "binding", abs(self.margin) <= tolerance)
-        object.__setattr__(self, "missed", self.margin < -tolerance)
+        tolerance, own = TOLERANCE[self.unit], vars(self)
+        own["name"] = _name(self.kind, self.subject, self.runner)
+        own["binding"], own["missed"] = abs(self.margin) <= tolerance, self.margin < -tolerance
+
+
+@cache
+def _name(kind: str, subject: str | None, runner: str | None) -> str:
+    order = {"good": "good_then_bad", "bad": "bad_then_good"}
+    who = order[runner] if kind == "interval" and runner else runner
+    return ".".join(filter(None, (kind, None if subject == "element" else subject, who)))
 
 
 def judged(label: Label, value: float, limit: float, *, at_most: bool) -> Constraint:
     margin = round(float(limit - value if at_most else value - limit), _DECIMALS) + 0.0
-    return Constraint(**vars(label), value=float(value), limit=float(limit), margin=margin)
+    # A whole throat has thousands, and a frozen class's own __init__ is five times slower.
+    found = object.__new__(Constraint)
+    vars(found).update(vars(label), value=float(value), limit=float(limit), margin=margin)
+    found.__post_init__()
+    return found
 
 
 @dataclass(frozen=True)
@@ -113,16 +123,16 @@ def replay(programme: Programme, design: Floats) -> Replay:
     A constraint that a stopped runner never reaches has no value and is left out; the stop is
     itself a miss.
     """
-    evaluator, scenarios = Evaluator.of(programme), programme.scenarios
+    evaluator, scenarios = Evaluator(programme), programme.scenarios
     values = evaluator.evaluate(design)
     plans = tuple(_plan(evaluator, design, values, index) for index in range(len(scenarios)))
     sizing = [(p, s.layout) for p, s in zip(plans, scenarios, strict=True) if p.sets_park_power]
     return Replay(
         park_power_m=max(plan.park_power_m for plan, _ in sizing),
         park_retarders=max(layout.park_retarders_for(plan.park_power_m) for plan, layout in sizing),
-        height_m=round(float(values.height_m[0]), 9),
+        height_m=round(float(programme.height_m(design)), 9),
         plans=plans,
-        constraints=(*_rolling_constraints(evaluator, values), *_rules(evaluator, design, values)),
+        constraints=(*_rolling_constraints(evaluator, values), *_rules(programme, design)),
     )
 
 
@@ -150,20 +160,22 @@ def park_constraints(
 
 
 def _speed_mps(evaluator: Evaluator, values: Values, station: Station) -> float | None:
-    return float(values.readings.speeds_mps[0, evaluator.row(station)]) or None
+    return float(values.readings.speeds_mps[0, evaluator.course.row(station)]) or None
 
 
 def _rolling_constraints(evaluator: Evaluator, values: Values) -> Iterator[Constraint]:
     programme = evaluator.programme
-    for interval, value_s in zip(programme.intervals, values.intervals_s[0], strict=True):
-        if all(_speed_mps(evaluator, values, s) for s in (interval.leader, interval.follower)):
-            yield judged(interval.label, value_s, interval.needed_s, at_most=False)
-    for cap, value in zip(programme.caps, values.caps[0], strict=True):
+    moving, read = values.readings.speeds_mps[0] > 0, evaluator.course.rolls.intervals
+    reached = (moving[read["leader"]] & moving[read["follower"]]).tolist()
+    pairs = zip(programme.intervals, values.intervals_s[0].tolist(), strict=True)
+    for interval, value_s in compress(pairs, reached):
+        yield judged(interval.label, value_s, interval.needed_s, at_most=False)
+    for cap, value in zip(programme.caps, values.caps[0].tolist(), strict=True):
         # The park position has one test of its own.
         if value > 0 and cap.label.kind != "park_power":
             yield judged(cap.label, value, cap.limit, at_most=True)
     for floor in programme.floors:
-        rows = evaluator.rows_up_to(floor.station)
+        rows = evaluator.course.rows_up_to(floor.station)
         # Clipping makes the first stop the least, not the stand-in's deepest deficit.
         squares = np.maximum(values.readings.least_squares[0, rows], 0.0)
         slowest = int(np.argmin(squares))
@@ -171,27 +183,30 @@ def _rolling_constraints(evaluator: Evaluator, values: Values) -> Iterator[Const
         yield judged(label, sqrt(squares[slowest]), floor.limit_mps, at_most=False)
 
 
-def _rules(evaluator: Evaluator, design: Floats, values: Values) -> Iterator[Constraint]:
-    programme = evaluator.programme
+def _rules(programme: Programme, design: Floats) -> Iterator[Constraint]:
+    variables = design.tolist()
     if height := programme.height:
-        drop_m = float(values.height_m[0])
+        drop_m = float(programme.height_m(design))
         too_high = drop_m > height.height_m
         limit_m = height.height_m + (height.tolerance_m if too_high else -height.tolerance_m)
         yield judged(height.label, drop_m, limit_m, at_most=too_high)
     # A grade step is two rules under one label. The nearer one speaks for both.
     nearest: dict[Label, Constraint] = {}
-    for rule, value in zip(programme.rules, values.rule_sums[0], strict=True):
+    for rule in programme.rules:
         if rule.cost is not None:
             continue
         sign = -1.0 if rule.is_least else 1.0
         found = judged(
-            rule.label, sign * (value + rule.constant), sign * rule.limit, at_most=sign > 0
+            rule.label,
+            sign * (rule_sum(rule, variables) + rule.constant),
+            sign * rule.limit,
+            at_most=sign > 0,
         )
         nearest[rule.label] = min(nearest.get(rule.label, found), found, key=lambda c: c.margin)
     yield from nearest.values()
     for label, (variable, side) in programme.bound_labels.items():
         limit = (programme.box.upper if side > 0 else programme.box.lower)[variable]
-        yield judged(label, design[variable], limit, at_most=side > 0)
+        yield judged(label, variables[variable], limit, at_most=side > 0)
 
 
 def _plan(evaluator: Evaluator, design: Floats, values: Values, index: int) -> BrakingPlan:

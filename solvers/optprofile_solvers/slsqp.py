@@ -93,8 +93,9 @@ class _Search:
         figures = margins.park_power_m(needs_m), margins.worst_miss(rows)
         self.history.append((margins.evaluator.evaluations, *figures))
         misses_m = margins.misses_m(rows)
-        merit_m = margins.objective_m(design, rows, needs_m) + misses_m
-        return _Found(design, rows, margins.goals.powers_m(needs_m), misses_m, merit_m)
+        powers_m = margins.goals.powers_m(needs_m)
+        merit_m = margins.objective_m(design, rows, powers_m) + misses_m
+        return _Found(design, rows, powers_m, misses_m, merit_m)
 
     def run(self) -> "_Search":
         for restart in range(_MAX_RESTARTS):

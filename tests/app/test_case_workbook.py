@@ -94,7 +94,7 @@ def test_edits_reach_the_toml_and_comments_stay(edited, tmp_path):
     path = edited(
         {
             "profile!D2": "44,5",
-            "profile!G3": "за зйомкою",
+            "profile!H3": "за зйомкою",
             "limits!B2": 1.2,
             "routes.brakes!E2": "1",
             "comments!A2": "Reworded",

@@ -4,6 +4,7 @@ import json
 from functools import lru_cache
 from math import isfinite
 from typing import Any, Literal, Self, TypeVar
+from weakref import WeakValueDictionary
 
 from pydantic import ValidationError, field_validator, model_validator
 from pydantic.functional_validators import ModelWrapValidatorHandler
@@ -42,6 +43,7 @@ MAX_HUMPING_SPEED_MPS = 4.0
 MAX_HEIGHT_M = 20.0
 RunnerName = Literal["good", "bad"]
 _T = TypeVar("_T")
+_VALIDATED: WeakValueDictionary[int, Any] = WeakValueDictionary()
 
 
 class Case(Section):
@@ -168,6 +170,7 @@ class Case(Section):
             *offset_faults(case),
         ]:
             raise CaseError(faults)
+        _VALIDATED[id(case)] = case
         return case
 
     def _follow(self, plan: Plan) -> tuple[Fault, ...]:
@@ -290,6 +293,11 @@ class Case(Section):
             at_m = skate_thrower_m(route.fouling_point_m, past_m, placed[-1].end_m, skate.length_m)
             placed.append(Retarder("park", 1, at_m - skate.length_m, skate))
         return tuple(placed)
+
+
+def validated(case: Case) -> Case:
+    """The same case, after the checks that pydantic's `model_copy` would skip."""
+    return case if _VALIDATED.get(id(case)) is case else Case.from_data(case.to_data())
 
 
 @lru_cache(maxsize=32)

@@ -3,7 +3,7 @@
 The programme, the simulator, the exit-speed region and the costs all read this one description.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import groupby
 from math import ceil
@@ -14,6 +14,7 @@ import numpy as np
 from optprofile_models.compiled import formula
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.plan import MAX_FEATURES, Position, Retarder, Route, Turn
+from optprofile_models.memory import once_for_each
 
 # A need this little above some power is floating point, not a reason for another retarder.
 _POWER_SLACK_M = 1e-6
@@ -178,7 +179,8 @@ def route_layout(case: Case, route: Route) -> RouteLayout:
     )
 
 
-def route_layouts(case: Case) -> dict[str, RouteLayout]:
+@once_for_each
+def route_layouts(case: Case) -> Mapping[str, RouteLayout]:
     """By route name."""
     return {route.name: route_layout(case, route) for route in case.routes}
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Literal
 
 from optprofile_models.hump.fields import ASSUMED, Number, Section, entry
@@ -93,6 +94,7 @@ CATALOGUE_NAMES = tuple(n for known in CATALOGUE.values() for n in (known.name, 
 _LOOKALIKES = str.maketrans("АВЕКМНОРСТХ", "ABEKMHOPCTX")
 
 
+@lru_cache(maxsize=1024)
 def _folded(name: str) -> str:
     return re.sub(r"[\s_\-‐‑–—]", "", name).upper().translate(_LOOKALIKES)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -12,6 +12,7 @@ from optprofile_models.hump.plan import Brake
 from optprofile_models.hump.profile import DESCENT_KINDS, chainages_m
 from optprofile_models.hump.retarders import GIVEN, type_key
 from optprofile_models.hump.rule_set import Rule
+from optprofile_models.memory import once_for_each
 
 if TYPE_CHECKING:
     from optprofile_models.hump.case import Case
@@ -45,7 +46,8 @@ def hump_type(case: Case) -> int:
     return 1 if ahead else 2
 
 
-def grade_bounds(case: Case) -> list[GradeBounds]:
+@once_for_each
+def grade_bounds(case: Case) -> Sequence[GradeBounds]:
     """Each element's bounds: its own where it sets them, else the rule set's for its kind."""
     bounds = []
     for index, element in enumerate(case.profile):

@@ -53,6 +53,10 @@ def cell_resistance_npkn(cell: Cell, both_mps: Scalar) -> Scalar:
 
 def meshed_evaluator(programme: Programme) -> Evaluator:
     """An evaluator with a station at each end of each of the model's cells."""
+    return Evaluator(programme, _mesh)
+
+
+def _mesh(programme: Programme) -> list[Station]:
     box, ends = programme.box, programme.ends
     wanted_m = [*_CREST_CUTS_M[programme.case.rolling]]
     for low_m, high_m in zip(box.lower[ends].tolist(), box.upper[ends].tolist(), strict=True):
@@ -63,7 +67,7 @@ def meshed_evaluator(programme: Programme) -> Evaluator:
         braked = (r for r, k in zip(run.layout.retarders, run.braking, strict=True) if k >= 0)
         edges_m = [at_m for r in braked for at_m in (r.start_m, r.end_m)]
         more += [station(index, at_m) for at_m in _cuts_m(own_m, wanted_m + edges_m)]
-    return Evaluator(programme, more)
+    return more
 
 
 def _cuts_m(stations_m: set[float], wanted_m: list[float]) -> Iterator[float]:
@@ -82,28 +86,28 @@ def _parted(start_m: float, end_m: float, longest_m: float) -> list[float]:
 
 def all_cells(evaluator: Evaluator) -> tuple[Cell, Floats]:
     """The cells of every run as arrays, and the share of each retarder's braking in each cell."""
-    programme, runs = evaluator.programme, evaluator.rolls.runs
+    programme, runs = evaluator.programme, evaluator.course.rolls.runs
     run = np.repeat(np.arange(len(runs)), runs["after_station"] - runs["first_station"])
-    at_m = np.concatenate(evaluator.stations_m)
+    at_m = np.concatenate(evaluator.course.stations_m)
     asked = [s for i in programme.intervals for s in (i.leader, i.follower)]
     asked += [cap.station for cap in programme.caps]
     is_node = at_m != 0.0
-    is_node[evaluator.rows(asked)] = True
+    is_node[evaluator.course.rows(asked)] = True
     rows = np.flatnonzero(is_node)
     is_first = np.diff(run[rows], prepend=-1) != 0
     start_rows = np.where(is_first, NO_ROW, np.roll(rows, 1))
     entry_rows, errors_mps = start_rows.copy(), np.zeros(len(rows))
     for index, each in enumerate(programme.runs):
         for exit_m in each.exits_m:
-            after = start_rows == evaluator.row(Station(index, exit_m))
-            entry_rows[after] = evaluator.row(Station(each.reference or 0, exit_m))
+            after = start_rows == evaluator.course.row(Station(index, exit_m))
+            entry_rows[after] = evaluator.course.row(Station(each.reference or 0, exit_m))
             errors_mps[after] = each.exit_error_mps
 
     top_mps = _top_speeds_mps(programme, at_m[rows])
-    crests = evaluator.rows([Station(index, 0.0) for index in range(len(runs))])
+    crests = evaluator.course.rows([Station(index, 0.0) for index in range(len(runs))])
     from_rows = np.where(is_first, crests[run[rows]], start_rows)
     sampled_npkn, braked = _sampled(
-        evaluator.rolls, run[rows], from_rows, rows, np.outer(top_mps, _SAMPLES)
+        evaluator.course.rolls, run[rows], from_rows, rows, np.outer(top_mps, _SAMPLES)
     )
     fitted = _FIT @ sampled_npkn.T / (2 * top_mps) ** np.arange(_DEGREE + 1)[:, None]
     ends_m = (at_m[from_rows], at_m[rows])
@@ -113,7 +117,7 @@ def all_cells(evaluator: Evaluator) -> tuple[Cell, Floats]:
 def _top_speeds_mps(programme: Programme, at_m: Floats) -> Floats:
     """The resistance is fitted over all speeds that the bounds allow."""
     chain = list(programme.stretches.chains[0])
-    steepest = np.maximum(programme.box.upper, programme.given)[programme.grades][chain]
+    steepest = programme.box.upper[programme.grades][chain]
     ends_m = np.append(0.0, programme.given[programme.ends][chain])
     drops_m = np.cumsum(drop_m([np.maximum(steepest, 0)], [np.diff(ends_m)]))
     drop_at_m = np.interp(at_m, ends_m, np.append(0, drops_m))

@@ -162,7 +162,7 @@ class HumpModel:
         """Each floor with the cells whose speeds it holds up."""
         rows = self.motion.cells.row
         for index, floor in enumerate(self._programme.floors):
-            span = self.evaluator.rows_up_to(floor.station)
+            span = self.evaluator.course.rows_up_to(floor.station)
             first, after = np.searchsorted(rows, (span.start, span.stop))
             yield from ((index, cell) for cell in range(first, after))
 

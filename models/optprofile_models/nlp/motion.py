@@ -55,7 +55,9 @@ class Motion:
             model.push = Var(model.speed_mps.index_set(), within=NonNegativeReals, initialize=0.0)
             self.pushes = list(model.push.values())
 
-        timed = evaluator.rows([s for i in programme.intervals for s in (i.leader, i.follower)])
+        timed = evaluator.course.rows(
+            [s for i in programme.intervals for s in (i.leader, i.follower)]
+        )
         self._timed = np.flatnonzero(np.isin(cells.row, timed))
         model.time_s = Var([keys[k] for k in self._timed])
         model.timing_defect_s = Param(model.time_s.index_set(), mutable=True, initialize=0.0)
@@ -64,10 +66,10 @@ class Motion:
         self._add_equations(keys, design)
 
     def speed_mps(self, station: Station) -> Scalar:
-        return self._speed_in_row(self._evaluator.row(station))
+        return self._speed_in_row(self._evaluator.course.row(station))
 
     def time_s(self, station: Station) -> Scalar:
-        return self._times[self._evaluator.row(station)]
+        return self._times[self._evaluator.course.row(station)]
 
     def _speed_in_row(self, row: int) -> Scalar:
         # The crest has no variable: every run leaves the train at the humping speed.

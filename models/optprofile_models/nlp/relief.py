@@ -21,14 +21,14 @@ _NO_LENGTH_M = 1e-4
 class Relief:
     """The energy supplied to a cell, in millimetres: the mean drop under the axles less braking.
 
-    Vertical curves keep their lengths as given, so all but moving breaks is linear: `weights` has
-    a row for each cell. Over a rounded crest a car gains what a point does from a sharp one a few
-    metres further on, at `crest_m`. Only its time differs, by `crest_time_s`.
+    Vertical curves have the lengths of middling grades, so all but moving breaks is linear:
+    `weights` has a row for each cell. Over a rounded crest a car gains what a point does from a
+    sharp one a few metres further on, at `crest_m`. Only its time differs, by `crest_time_s`.
     """
 
     def __init__(self, evaluator: Evaluator, cells: Cell, braked: Floats) -> None:
         self._programme = programme = evaluator.programme
-        self._cells, rolls, case = cells, evaluator.rolls, programme.case
+        self._cells, rolls, case = cells, evaluator.course.rolls, programme.case
         runs, self._rounding = rolls.runs[cells.run], rounding_of(case, on_axles=case.on_axles)
         self.gravity_mps2: Scalar = Car(*rolls.cars[runs["car"]].T).gravity_mps2
         firsts = np.flatnonzero((cells.end_m > 0) & (cells.start_m <= 0))
@@ -66,7 +66,7 @@ class Relief:
         # An even spread over this half-length squared is like that of the axles.
         spread_m2 = 3 * shares @ axles_m**2
         self._spread_m2[own] = spread_m2
-        tangents_m = tangent_m(self._rounding.radius_m, np.diff(programme.given[chain]))
+        tangents_m = tangent_m(self._rounding.radius_m, np.diff((box.lower + box.upper)[chain]) / 2)
         breaks_m = programme.given[programme.ends][chain][:-1, None]
         beyond_m = ends_m[:, own, None, None] + axles_m - breaks_m
         past_m = rounded_beyond_m(beyond_m, np.maximum(tangents_m, _NO_LENGTH_M)[:, None]) @ shares

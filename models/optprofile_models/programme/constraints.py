@@ -1,9 +1,12 @@
-"""The kinds of constraint. Each margin is written once, for arrays and Pyomo expressions alike."""
+"""The kinds of constraint. Each margin is written once, for kernels and Pyomo alike."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
+from optprofile_models.compiled import Floats, in_place
 from optprofile_models.rolling.resistance import Scalar, energy_height_m, travel_time_s
 
 # A replay that misses a constraint by more than this is not feasible.
@@ -78,6 +81,7 @@ class Interval:
     clear_mps: float = 1.0
 
 
+@in_place
 def interval_s(
     interval: Interval, leader_s: Scalar, leader_mps: Scalar, follower_s: Scalar
 ) -> Scalar:
@@ -96,6 +100,7 @@ class Cap:
     per_square: float = 0.0
 
 
+@in_place
 def cap_value(cap: Cap, speed_mps: Scalar) -> Scalar:
     return (cap.per_mps + cap.per_square * speed_mps) * speed_mps
 
@@ -119,6 +124,7 @@ class ParkNeed:
     exit_mps: float
 
 
+@in_place
 def park_need_m(need: ParkNeed, speed_mps: Scalar) -> Scalar:
     arriving_m = energy_height_m(speed_mps, need.gravity_mps2)
     return arriving_m - energy_height_m(need.exit_mps, need.gravity_mps2)
@@ -145,8 +151,13 @@ class LinearRule:
         return self.limit - self.constant
 
 
-def rule_weight(rule: LinearRule) -> float:
-    return miss_weight(rule.label) if rule.cost is None else rule.cost
+def rule_weights(rules: Sequence[LinearRule], variables: int) -> Floats:
+    """A column for each rule, so that a design's shape times this gives their sums."""
+    weights = np.zeros((variables, len(rules)))
+    for column, rule in enumerate(rules):
+        for variable, weight in rule.terms:
+            weights[variable, column] += weight
+    return weights
 
 
 def rule_sum(rule: LinearRule, design: Sequence[Scalar] | Scalar) -> Scalar:

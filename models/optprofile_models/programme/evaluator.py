@@ -1,59 +1,25 @@
 """Rolls every run of a programme for a design, and reads the constraints' values."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields
-from functools import cached_property
-from itertools import pairwise
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from optprofile_models.compiled import Floats, Ints
-from optprofile_models.hump.profile import MAX_GRADE_PERMILLE, drop_m, tangent_m
-from optprofile_models.programme.constraints import (
-    Cap,
-    Interval,
-    ParkNeed,
-    Station,
-    cap_value,
-    interval_s,
-    park_need_m,
-    rule_sum,
-)
+from optprofile_models.programme.constraints import Station
+from optprofile_models.programme.course import Course
 from optprofile_models.programme.programme import Programme
-from optprofile_models.programme.rolling_rules import RUNNERS
-from optprofile_models.programme.rolls import (
-    BREAK_VARIABLES,
-    NO_ROW,
-    RUN,
-    STATION,
-    Readings,
-    Rolls,
-    roll_all,
-)
-from optprofile_models.programme.runs import OPEN
+from optprofile_models.programme.rolls import Readings, roll_all
 from optprofile_models.programme.slopes import NO_COLUMN, Probes
-from optprofile_models.rolling.car import cut_constants, drag_area_curve, runner_axles
-from optprofile_models.rolling.cells import mean_cells, nodes_at, route_plan
-from optprofile_models.rolling.grades import Shape, profile_shape, rounding_of
-from optprofile_models.rolling.tables import Table
-
-# The slopes take the acceleration as even within a cell, so cells are no longer than this.
-_LONGEST_CELL_M = 20.0
-_ON_THE_CREST_M = np.arange(-12.0, 16.0, 2.0)
-_C = TypeVar("_C", Interval, Cap, ParkNeed)
 
 
-@dataclass(frozen=True)
-class Values:
+class Values(NamedTuple):
     """What the constraints read, in the programme's order: for the design, then for each probe."""
 
     readings: Readings
     intervals_s: Floats
     caps: Floats
     park_needs_m: Floats
-    rule_sums: Floats
-    height_m: Floats
 
 
 def probes_of(variables: Ints, columns: Ints, steps: Floats, all_variables: int) -> Probes:
@@ -67,217 +33,41 @@ def probes_of(variables: Ints, columns: Ints, steps: Floats, all_variables: int)
     return probes
 
 
+def _shown(programme: Programme) -> Iterable[Station]:
+    return programme.rolling.shown_stations()
+
+
 class Evaluator:
-    """The integrator over a programme. `more` are stations beside those of its constraints."""
+    """The integrator over a programme.
 
-    def __init__(self, programme: Programme, more: Iterable[Station] = ()) -> None:
+    `more` gives stations beside those of its constraints; by default, what a braking plan shows.
+    """
+
+    def __init__(
+        self, programme: Programme, more: Callable[[Programme], Iterable[Station]] = _shown
+    ) -> None:
         self.programme, self.evaluations = programme, 0
-        self._rounding = rounding_of(programme.case, on_axles=programme.case.on_axles)
-        self._chains = np.array(programme.stretches.chains)
-        by_run = [set(stations_m) for stations_m in programme.stations_m]
-        for run, at_m in more:
-            by_run[run].add(at_m)
-        self.stations_m = [sorted(stations_m) for stations_m in by_run]
-        in_order = (Station(run, s) for run, each in enumerate(self.stations_m) for s in each)
-        self._rows = {station: row for row, station in enumerate(in_order)}
-        self.rolls = self._laid_out()
-
-        self._leaders = self.rows([interval.leader for interval in programme.intervals])
-        self._followers = self.rows([interval.follower for interval in programme.intervals])
-        self._capped = self.rows([cap.station for cap in programme.caps])
-        self._park_ends = self.rows([need.station for need in programme.needs])
-        self._intervals, self._caps = _stacked(programme.intervals), _stacked(programme.caps)
-        self._needs = _stacked(programme.needs)
-        # A rule is linear, so its values on the unit vectors are its coefficients.
-        units = np.eye(programme.shape.stop)
-        self._rules = np.reshape([rule_sum(r, units) for r in programme.rules], (-1, len(units)))
+        shared = {} if programme.surveyed else programme.rolling.courses
+        key = f"{more.__name__}, {programme.free_lengths}"
+        self.course: Course = shared.get(key) or Course(programme, more(programme))
+        shared[key] = self.course
+        rolls = self.course.rolls
+        counts = [len(each) for each in (rolls.stations, rolls.intervals, rolls.caps, rolls.needs)]
+        ends = np.cumsum(counts).tolist()
+        # Where these stand among the readings' `values`.
+        self.intervals, self.caps, self.needs = map(slice, ends, ends[1:])
+        self.margins: dict[bytes, Any] = {}
         nothing = np.empty(0, np.int64)
         self._no_probes = probes_of(nothing, nothing, np.empty(0), len(programme.given))
 
-    @staticmethod
-    def of(programme: Programme) -> "Evaluator":
-        """The one that searches and replays share. It also reads what a braking plan shows."""
-        if "evaluator" not in vars(programme):
-            vars(programme)["evaluator"] = Evaluator(programme, programme.rolling.shown_stations())
-        found: Evaluator = vars(programme)["evaluator"]
-        return found
-
-    def row(self, station: Station) -> int:
-        """Where a station stands in the readings."""
-        return self._rows[station]
-
-    def rows(self, stations: Sequence[Station]) -> Ints:
-        return np.array([self._rows[station] for station in stations], dtype=np.int64)
-
-    def rows_up_to(self, station: Station) -> slice:
-        """The rows of a run from its first station to this one."""
-        first = Station(station.run, self.stations_m[station.run][0])
-        return slice(self._rows[first], self._rows[station] + 1)
-
-    def evaluate(self, design: Floats, probes: Probes | None = None) -> Values:
+    def read(self, design: Floats, probes: Probes | None = None) -> Readings:
         """Roll a design. The values of its probes follow from the derivatives of that one roll."""
         self.evaluations += 1
-        programme, probes = self.programme, probes or self._no_probes
-        found = roll_all(self.rolls, design, self._shapes(design), probes)
-        speeds, times = found.speeds_mps, found.times_s
-        # The last row takes what no column moves.
-        shapes = np.tile(design[programme.shape], (probes.size + 2, 1))
-        if probes.size:
-            columns = probes.columns[programme.shape]
-            shapes[1:][columns, np.arange(len(columns))] += probes.steps[programme.shape]
-        shapes = shapes[:-1]
+        course = self.course
+        return roll_all(course.rolls, design, course.shapes(design), probes or self._no_probes)
+
+    def evaluate(self, design: Floats) -> Values:
+        found = self.read(design)
         return Values(
-            found,
-            interval_s(
-                self._intervals,
-                times[:, self._leaders],
-                speeds[:, self._leaders],
-                times[:, self._followers],
-            ),
-            cap_value(self._caps, speeds[:, self._capped]),
-            park_need_m(self._needs, speeds[:, self._park_ends]),
-            shapes @ self._rules.T,
-            drop_m([shapes[:, programme.grades]], [programme.lengths_m(shapes)]).sum(axis=1),
+            found, *(found.values[:, own] for own in (self.intervals, self.caps, self.needs))
         )
-
-    def _shapes(self, design: Floats) -> Shape:
-        programme = self.programme
-        if programme.surveyed:
-            return self._surveyed[0]
-        grades, ends_m = design[programme.grades], design[programme.ends]
-        if len(self._chains) == 1:
-            return profile_shape(grades, ends_m, self._rounding)
-        each = [profile_shape(grades[own], ends_m[own], self._rounding) for own in self._chains]
-        return each[0]._replace(breaks=np.concatenate([shape.breaks for shape in each]))
-
-    @cached_property
-    def _surveyed(self) -> tuple[Shape, dict[str, tuple[int, int]]]:
-        """All surveyed shapes in one table, and each route's rows of it."""
-        tables, spans, shapes = (
-            list[Table](),
-            dict[int, tuple[int, int]](),
-            self.programme.surveyed or {},
-        )
-        first_permille = next(iter(shapes.values())).first_permille
-        for shape in {id(each): each for each in shapes.values()}.values():
-            start = sum(map(len, tables))
-            spans[id(shape)] = (start, start + len(shape.breaks))
-            tables.append(shape.breaks.copy())
-            # The tracks share one approach.
-            tables[-1]["change_permille"][0] += shape.first_permille - first_permille
-        joined = Shape(float(first_permille), np.concatenate(tables))
-        return joined, {name: spans[id(shape)] for name, shape in shapes.items()}
-
-    def _laid_out(self) -> Rolls:
-        programme, case, runs = self.programme, self.programme.case, self.programme.runs
-        scenarios = [programme.scenarios[run.scenario] for run in runs]
-        # Runners of one build share their cells.
-        builds = {(car.axles, car.wheelbase_m): car for car in map(case.runner, RUNNERS)}
-        axles = [runner_axles(case, car) for car in builds.values()][: None if case.on_axles else 1]
-        build_of = {"good": 0, "bad": len(axles) - 1}
-        ways = [(run.layout.route.name, build_of[run.runner]) for run in runs]
-        marks_m: dict[tuple[str, int], set[float]] = {way: set() for way in ways}
-        for way, stations_m in zip(ways, self.stations_m, strict=True):
-            marks_m[way].update(stations_m)
-        plans = {name: route_plan(case, programme.layouts[name].route) for name, _ in marks_m}
-        cells = {
-            (name, build): mean_cells(
-                plans[name],
-                axles[build].places_m,
-                axles[build].shares,
-                self._marked(own_m, axles[build].places_m),
-            )
-            for (name, build), own_m in marks_m.items()
-        }
-        cell_spans = dict(zip(cells, _spans(cells.values()), strict=True))
-        axle_spans = _spans(each.shares for each in axles)
-        car_keys = [(run.runner, s.weather) for run, s in zip(runs, scenarios, strict=True)]
-        car_rows = {key: row for row, key in enumerate(dict.fromkeys(car_keys))}
-        of_chain, chains = _spans(self._chains), programme.stretches.chain_of_route
-        break_spans = {name: of_chain[chain] for name, chain in chains.items()}
-        break_spans |= self._surveyed[1] if programme.surveyed else {}
-        table = [
-            (
-                *cell_spans[way],
-                *stations,
-                *break_spans[way[0]],
-                *axle_spans[way[1]],
-                car_rows[car],
-                RUNNERS.index(run.runner),
-                run.exit_error_mps,
-            )
-            for run, way, car, stations in zip(
-                runs, ways, car_keys, _spans(self.stations_m), strict=True
-            )
-        ]
-        braking = np.full((len(runs), max(len(run.braking) for run in runs)), OPEN)
-        for index, run in enumerate(runs):
-            braking[index, : len(run.braking)] = run.braking
-        return Rolls(
-            np.array(table, RUN),
-            np.concatenate(list(cells.values())),
-            self._station_table([cells[way] for way in ways]),
-            self._break_variables(),
-            braking,
-            np.concatenate([each.places_m for each in axles]),
-            np.concatenate([each.shares for each in axles]),
-            np.array(
-                [cut_constants(case, [case.runner(name)], weather) for name, weather in car_rows]
-            ),
-            np.array([drag_area_curve(case, case.runner(name)) for name in RUNNERS]),
-            case.humping_speed_mps,
-        )
-
-    def _marked(self, stations_m: set[float], axles_m: Floats) -> Floats:
-        """The stations, a start that lies ahead of any crest's curve, and cuts for the slopes."""
-        programme, end_m = self.programme, max(stations_m)
-        start_m = -tangent_m(self._rounding.crest_radius_m, 2 * MAX_GRADE_PERMILLE) - axles_m[0]
-        cuts_m = np.concatenate(
-            [
-                [start_m - 1.0],
-                np.arange(0.0, end_m, _LONGEST_CELL_M),
-                np.subtract.outer(programme.given[programme.ends], axles_m[[0, -1]]).ravel(),
-                _ON_THE_CREST_M if programme.case.on_axles else [],
-            ]
-        )
-        return np.unique(np.append(cuts_m[cuts_m < end_m], list(stations_m)))
-
-    def _station_table(self, cells: Sequence[Table]) -> Table:
-        table = np.empty(len(self._rows), STATION)
-        table["node"] = np.concatenate(
-            [
-                nodes_at(own, np.array(at_m))
-                for own, at_m in zip(cells, self.stations_m, strict=True)
-            ]
-        )
-        table["planned_row"] = NO_ROW
-        for index, run in enumerate(self.programme.runs):
-            for at_m in run.exits_m:
-                planned = self._rows[Station(run.reference or 0, at_m)]
-                table["planned_row"][self._rows[Station(index, at_m)]] = planned
-        return table
-
-    def _break_variables(self) -> Table:
-        programme = self.programme
-        rows = [
-            (own, before, programme.ends.start + before if before != OPEN else OPEN)
-            for chain in (() if programme.surveyed else programme.stretches.chains)
-            for before, own in pairwise((OPEN, *chain))
-        ]
-        return np.array(rows, BREAK_VARIABLES)
-
-
-def _spans(parts: Iterable[Any]) -> list[tuple[int, int]]:
-    """Where each part starts and ends when they stand one after another."""
-    ends = np.cumsum([len(part) for part in parts]).tolist()
-    return list(zip([0, *ends], ends, strict=False))
-
-
-def _stacked(constraints: Sequence[_C]) -> _C:
-    """One constraint whose numbers are arrays, so that one call of its formula serves them all."""
-    first = constraints[0]
-    values: dict[str, Any] = {}
-    for name in (field.name for field in fields(first)):
-        is_number = isinstance(getattr(first, name), int | float)
-        values[name] = np.array([getattr(c, name) for c in constraints]) if is_number else None
-    return type(first)(**values)

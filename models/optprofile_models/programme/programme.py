@@ -5,7 +5,7 @@ energy height that each braking variable takes. Unless bundles have their own gr
 are the elements.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Hashable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -19,7 +19,8 @@ from optprofile_models.hump.layout import route_layouts
 from optprofile_models.hump.profile import chainages_m, drop_m
 from optprofile_models.hump.rules import break_windows_m, grade_bounds
 from optprofile_models.hump.stretches import stretches
-from optprofile_models.programme.constraints import HEIGHT, Height, Label, LinearRule, Station
+from optprofile_models.memory import Recent, once_for_each
+from optprofile_models.programme.constraints import HEIGHT, Height, Label, LinearRule
 from optprofile_models.programme.profile_rules import element_labels, profile_rules
 from optprofile_models.programme.rolling_rules import RollingRules
 from optprofile_models.programme.runs import scenarios_of
@@ -73,9 +74,6 @@ class Goals:
         np.maximum.at(powers_m, self.of_needs, needs_m)
         return powers_m[:NO_GOAL]
 
-    def total_m(self, needs_m: Floats) -> float:
-        return float(self.weights @ self.powers_m(needs_m))
-
 
 @dataclass(frozen=True)
 class Demands:
@@ -91,6 +89,16 @@ class Demands:
 
 
 NO_DEMANDS = Demands()
+
+
+PREPARED = Recent[RollingRules](most=12)
+
+
+@once_for_each
+def _hump_but_for_grades(case: Case) -> Hashable:
+    apart = {"name", "profile", "height_m", "crest_level_m", "levels", "economics", "provenance"}
+    elements = tuple((e.length_m, bool(e.bundle_offsets_permille)) for e in case.profile)
+    return case.model_dump_json(exclude=apart, exclude_unset=True, warnings=False), elements
 
 
 class Programme:
@@ -122,13 +130,10 @@ class Programme:
         self.grades, self.ends = slice(0, elements), slice(elements, 2 * elements)
         self.shape, self.braking = slice(0, 2 * elements), slice(2 * elements, None)
 
-        self.layouts = route_layouts(case)
-        rolled = [each for name, each in self.layouts.items() if routes is None or name in routes]
-        self.rolling = rolling = RollingRules(case, self.layouts, first_variable=2 * elements)
-        for scenario in scenarios_of(case, rolled):
-            rolling.add_scenario(scenario)
-        if demands.park_limits_m is not None:
-            rolling.limit_park_needs(demands.park_limits_m)
+        limits_m = tuple((demands.park_limits_m or {}).items())
+        self.rolling_key = (_hump_but_for_grades(case), routes and frozenset(routes), limits_m)
+        self.rolling = rolling = PREPARED.get(self.rolling_key, self._rolling_rules)
+        self.layouts = rolling.layouts
         self.scenarios, self.runs, self.needs = rolling.scenarios, rolling.runs, rolling.needs
         self.braking_weight = _BRAKING_WEIGHT / len(self.scenarios)
         self.intervals, self.caps, self.floors = rolling.intervals, rolling.caps, rolling.floors
@@ -143,7 +148,7 @@ class Programme:
         self.given[self.ends] = [ends_m[k] for k in of_stretch]
         height_m = case.required_height_m
         if case.height_m is None and len(self.stretches.chains) > 1:
-            height_m = drop_m(self.given[self.grades], self.lengths_m(self.given))
+            height_m = float(self.height_m(self.given))
         self.height = (
             None if height_m is None else Height(HEIGHT, height_m, case.limits.height_tolerance_m)
         )
@@ -156,10 +161,34 @@ class Programme:
         if eased:
             self._ease(eased)
 
+    def _rolling_rules(self) -> RollingRules:
+        layouts, routes = route_layouts(self.case), self.routes
+        rolling = RollingRules(self.case, layouts, first_variable=self.braking.start)
+        rolled = [each for name, each in layouts.items() if routes is None or name in routes]
+        for scenario in scenarios_of(self.case, rolled):
+            rolling.add_scenario(scenario)
+        if self.demands.park_limits_m is not None:
+            rolling.limit_park_needs(self.demands.park_limits_m)
+        return rolling
+
     def changed(self, **changes: Any) -> "Programme":
         """The programme with some of its arguments changed."""
         kept = ("case", "free_lengths", "eased", "surveyed", "routes", "demands")
         return Programme(**{name: getattr(self, name) for name in kept} | changes)
+
+    @property
+    def key(self) -> Hashable:
+        """The same for programmes that differ in nothing but their grades as given."""
+        bounds = self.box.lower.tobytes(), self.box.upper.tobytes(), tuple(self.bound_labels)
+        eased = tuple((self.eased or {}).items())
+        return (
+            self.rolling_key,
+            bounds,
+            eased,
+            tuple(self.rules),
+            self.height,
+            self.demands.park_weight,
+        )
 
     @property
     def box_as_given(self) -> Box:
@@ -208,6 +237,10 @@ class Programme:
         lengths_m: Floats = (ends_m - starts_m) * self._shares
         return lengths_m
 
+    def height_m(self, design: Floats) -> Any:
+        """The whole drop of a design, or of each of several."""
+        return drop_m([design[..., self.grades]], [self.lengths_m(design)]).sum(axis=-1)
+
     def aim_inside(self, box: Box) -> float:
         return _AIM_INSIDE if self.moves_profile(box) else _AIM_INSIDE_WHEN_FIXED
 
@@ -229,25 +262,16 @@ class Programme:
             if index == 0 or own_bounds or element.kind not in ("park_brake", "yard"):
                 for kind, side in (("grade_min", -1), ("grade_max", 1)):
                     label = element_label(kind, "‰", stretch.element)
-                    labels[replace(label, bundle=stretch.first_bundle)] = (index, side)
+                    labels[
+                        replace(label, bundle=stretch.first_bundle) if stretch.bundles else label
+                    ] = (index, side)
         for index, variable in enumerate(self.rolling.braking, start=self.braking.start):
             labels[variable.label] = (index, 1)
         return labels
 
-    @cached_property
+    @property
     def stations_m(self) -> list[set[float]]:
-        """For each run, the chainages at which something is asked of it."""
-        stations: list[Station] = [s for i in self.intervals for s in (i.leader, i.follower)]
-        stations += [c.station for c in self.caps] + [f.station for f in self.floors]
-        stations += [need.station for need in self.needs]
-        by_run: list[set[float]] = [{0.0} for _ in self.runs]
-        for run, at_m in stations:
-            by_run[run].add(at_m)
-        for index, car in enumerate(self.runs):
-            if car.reference is not None:
-                by_run[index].update(car.exits_m)
-                by_run[car.reference].update(car.exits_m)
-        return by_run
+        return self.rolling.stations_m
 
     def _ease(self, eased: Mapping[Label, float]) -> None:
         def by(label: Label) -> float:

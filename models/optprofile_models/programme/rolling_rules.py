@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from optprofile_models.hump.case import Case, RunnerName
@@ -67,6 +68,8 @@ class RollingRules:
     # For each scenario and runner: with the park position open, and as it reaches a skate.
     open_runs: list[dict[str, RunnerRuns]] = field(default_factory=list)
     skate_runs: list[dict[str, RunnerRuns]] = field(default_factory=list)
+    # What has been laid out for these runs, by name.
+    courses: dict[str, Any] = field(default_factory=dict)
     _first_interval: int = 0
 
     def __post_init__(self) -> None:
@@ -110,6 +113,21 @@ class RollingRules:
             runner_gravity_mps2(self.case, self._cars[runner]),
             self.case.limits.park_exit_speed_mps,
         )
+
+    @cached_property
+    def stations_m(self) -> list[set[float]]:
+        """For each run, the chainages at which something is asked of it."""
+        stations: list[Station] = [s for i in self.intervals for s in (i.leader, i.follower)]
+        stations += [c.station for c in self.caps] + [f.station for f in self.floors]
+        stations += [need.station for need in self.needs]
+        by_run: list[set[float]] = [{0.0} for _ in self.runs]
+        for run, at_m in stations:
+            by_run[run].add(at_m)
+        for index, car in enumerate(self.runs):
+            if car.reference is not None:
+                by_run[index].update(car.exits_m)
+                by_run[car.reference].update(car.exits_m)
+        return by_run
 
     def at_park(self, scenario: int, runner: RunnerName) -> Station:
         start_m = self.scenarios[scenario].layout.park[0].start_m

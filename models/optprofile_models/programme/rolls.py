@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optprofile_models.compiled import Floats, Ints, formula, kernel
+from optprofile_models.compiled import Floats, Ints, in_place, kernel
+from optprofile_models.programme.constraints import cap_value, interval_s, park_need_m
 from optprofile_models.programme.runs import OPEN
 from optprofile_models.programme.slopes import (
     Carried,
@@ -43,6 +44,11 @@ RUN = fields(
 STATION = fields(node=int, planned_row=int)
 BREAK_VARIABLES = fields(grade=int, grade_before=int, place=int)
 
+# The constraints, with the rows of their stations and the numbers that their formulas read.
+INTERVAL = fields(leader=int, follower=int, head_start_s=float, clearing_m=float, clear_mps=float)
+CAP = fields(station=int, per_mps=float, per_square=float)
+NEED = fields(station=int, gravity_mps2=float, exit_mps=float)
+
 
 class Rolls(NamedTuple):
     """All that stays the same from one design to the next."""
@@ -57,29 +63,34 @@ class Rolls(NamedTuple):
     cars: Floats
     drags: Floats
     humping_speed_mps: float
+    intervals: Table
+    caps: Table
+    needs: Table
 
 
 class Readings(NamedTuple):
     """A column for each station; a row for the design, then one for each probe.
 
-    The least v² is that since the station before. Its place, and where each run leaves the train,
-    are the design's alone.
+    The least v² is that since the station before. Its place is the design's alone. `values` has
+    the least v² again, then a column for each interval, each cap and each need.
     """
 
     speeds_mps: Floats
     times_s: Floats
     least_squares: Floats
     least_at_m: Floats
-    released_m: Floats
+    values: Floats
 
 
 @kernel
 def roll_all(rolls: Rolls, design: Floats, shapes: Shape, probes: Probes) -> Readings:
     """`shapes` holds the breaks of all profiles, one profile after another."""
     size = (1 + probes.size, len(rolls.stations))
-    found = Readings(
-        np.empty(size), np.empty(size), np.empty(size), np.empty(size[1]), np.empty(len(rolls.runs))
+    values = np.empty(
+        (size[0], size[1] + len(rolls.intervals) + len(rolls.caps) + len(rolls.needs))
     )
+    found = Readings(np.empty(size), np.empty(size), np.empty(size), np.empty(size[1]), values)
+    slopes = np.empty((6, probes.size))
     braking_m = np.empty(rolls.braking_variables.shape[1])
     grades, laid = mean_grades(shapes, rolls.axles_m[:0], rolls.shares[:0]), (-1, -1)
     for index in range(len(rolls.runs)):
@@ -106,24 +117,42 @@ def roll_all(rolls: Rolls, design: Floats, shapes: Shape, probes: Probes) -> Rea
         for k in range(len(variables)):
             braking_m[k] = 0.0 if variables[k] == OPEN else design[variables[k]]
         set_braking(run, braking_m)
-        found.released_m[index] = run.released_m
-        _read_run(rolls, index, run, relief, probes, found)
+        _read_run(rolls, index, run, relief, probes, slopes, found)
+    _read_constraints(rolls, found)
     return found
 
 
-@formula
+@in_place
+def _read_constraints(rolls: Rolls, found: Readings) -> None:
+    for row in range(len(found.values)):
+        speeds, times, values = found.speeds_mps[row], found.times_s[row], found.values[row]
+        for k in range(len(speeds)):
+            values[k] = found.least_squares[row, k]
+        k = len(speeds)
+        for each in rolls.intervals:
+            leader, follower = each.leader, each.follower
+            values[k], k = interval_s(each, times[leader], speeds[leader], times[follower]), k + 1
+        for cap in rolls.caps:
+            values[k], k = cap_value(cap, speeds[cap.station]), k + 1
+        for need in rolls.needs:
+            values[k], k = park_need_m(need, speeds[need.station]), k + 1
+
+
+@in_place
 def _read_run(
-    rolls: Rolls, index: int, run: Run, relief: Relief, probes: Probes, found: Readings
+    rolls: Rolls,
+    index: int,
+    run: Run,
+    relief: Relief,
+    probes: Probes,
+    slopes: Floats,
+    found: Readings,
 ) -> None:
-    own, variables, slopes = (
-        rolls.runs[index],
-        rolls.braking_variables[index],
-        np.zeros((6, probes.size)),
-    )
-    carried, least_slopes = (
-        Carried(slopes[0], slopes[1], slopes[2], slopes[3], slopes[4]),
-        slopes[5],
-    )
+    own, variables, least_slopes = rolls.runs[index], rolls.braking_variables[index], slopes[5]
+    carried = Carried(slopes[0], slopes[1], slopes[2], slopes[3], slopes[4])
+    for column in range(probes.size):
+        carried.square[column] = carried.time_s[column] = 0.0
+        carried.held_npkn[column] = least_slopes[column] = 0.0
     if probes.size:
         drop_slopes_mm(relief, probes, run.released_m, carried.drop_mm)
     # A literal 0 would have the integrator compiled a second time, for that very value.

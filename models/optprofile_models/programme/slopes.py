@@ -6,7 +6,7 @@ resistance then slowly wears down, and shortens the time.
 
 from typing import NamedTuple
 
-from optprofile_models.compiled import Floats, Ints, formula
+from optprofile_models.compiled import Floats, Ints, in_place
 from optprofile_models.rolling.integrator import CRAWL_MPS, Run
 from optprofile_models.rolling.resistance import acceleration_mps2, resistance_npkn, wind_at
 from optprofile_models.rolling.tables import Table
@@ -46,13 +46,13 @@ class Carried(NamedTuple):
     scratch: Floats
 
 
-@formula
+@in_place
 def _add(found: Floats, probes: Probes, variable: int, per_unit: float) -> None:
     if probes.columns[variable] != NO_COLUMN:
         found[probes.columns[variable]] += per_unit * probes.steps[variable]
 
 
-@formula
+@in_place
 def drop_slopes_mm(relief: Relief, probes: Probes, at_m: float, found_mm: Floats) -> None:
     """How the mean drop under the axles changes, with the car's middle at a chainage."""
     for column in range(len(found_mm)):
@@ -74,7 +74,7 @@ def drop_slopes_mm(relief: Relief, probes: Probes, at_m: float, found_mm: Floats
         _add(found_mm, probes, relief.variables[k].place, -each.change_permille * share_beyond)
 
 
-@formula
+@in_place
 def carry_over_cell(
     run: Run,
     node: int,
@@ -120,7 +120,7 @@ def carry_over_cell(
         square[column], drop_mm[column] = at_end, end_drop_mm[column]
 
 
-@formula
+@in_place
 def _npkn_per_square(run: Run, node: int, speed_mps: float) -> float:
     cell, slow_mps = run.cells[node], max(speed_mps - _SPEED_STEP_MPS / 2, _SPEED_STEP_MPS)
     wind = wind_at(run.car, cell, (cell.start_m + run.cells[node + 1].start_m) / 2)

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from optprofile_models.compiled import Floats
-from optprofile_models.hump.profile import drop_m
 from optprofile_models.programme.programme import Box, Programme
 
 
@@ -38,10 +37,10 @@ def _head(programme: Programme, box: Box, design: Floats, *, fast: bool) -> Floa
     """The height is spent as early as the bounds allow, or as late."""
     design, grades = box.clip(design), programme.grades
     lengths_m, height = programme.lengths_m(design), programme.height
-    height_m = height.height_m if height else drop_m(design[grades], lengths_m)
+    height_m = height.height_m if height else programme.height_m(design)
     design[grades] = box.lower[grades]
     for element in np.flatnonzero(box.free[grades])[:: 1 if fast else -1]:
-        lacking_m = height_m - drop_m([design[grades]], [lengths_m]).sum()
+        lacking_m = height_m - programme.height_m(design)
         design[element] += 1000.0 * lacking_m / lengths_m[element]
         design = box.clip(design)
     return design

@@ -16,7 +16,9 @@ class Point(NamedTuple):
     """A design as rolled. `powers_m` are its goals, and `misses_m` has the full weights."""
 
     design: Floats
+    margins: Floats
     rows: Floats
+    rolled_slopes: Floats
     needs_m: Floats
     powers_m: Floats
     objective_m: float
@@ -65,7 +67,8 @@ class Coordinates:
         bounded = self._variables[0]
         row_blocks = np.concatenate([margins.scenarios, need_blocks, goal_blocks, bounded, bounded])
         self._order = np.argsort(row_blocks % blocks, kind="stable")
-        self.starts = np.searchsorted((row_blocks % blocks)[self._order], np.arange(blocks + 1))
+        self._row_blocks = (row_blocks % blocks)[self._order]
+        self.starts = np.searchsorted(self._row_blocks, np.arange(blocks + 1))
         count = len(margins.scenarios)
         self._rolled = np.append(np.arange(count), count + self._needs)
         own_columns = [self._powers[1][goal_of], self._powers[1], *[self._variables[1]] * 2]
@@ -81,14 +84,16 @@ class Coordinates:
         return np.append(soft, np.full(len(self._order) - len(soft), _HARD))[self._order]
 
     def measure(self, design: Floats) -> Point:
-        margins, needs_m = (part[0] for part in self.margins(design))
+        margins, needs_m, slopes = self.margins.with_slopes(design, self._probes)
         powers_m = self.margins.goals.powers_m(needs_m)
         return Point(
             design,
+            margins,
             self._rows(design, margins, needs_m, powers_m),
+            slopes,
             needs_m,
             powers_m,
-            self.margins.objective_m(design, margins, needs_m),
+            self.margins.objective_m(design, margins, powers_m),
             float(self._misses @ np.minimum(margins, 0.0)),
         )
 
@@ -98,19 +103,14 @@ class Coordinates:
         covered_m = powers_m[self._goal_of] - needs_m[self._needs]
         return np.concatenate([margins, covered_m, powers_m, above, below])[self._order]
 
-    def margins_at(self, point: Point) -> Floats:
-        rows = np.empty_like(point.rows)
-        rows[self._order] = point.rows
-        return rows[: len(self.margins.weights)]
-
     def rows_after(self, point: Point, move: Floats, trial: Point) -> Floats:
         """A trial's rows with the powers that the move gave, not those that it needs."""
         powers_m = point.powers_m + move[self._powers]
-        return self._rows(trial.design, self.margins_at(trial), trial.needs_m, powers_m)
+        return self._rows(trial.design, trial.margins, trial.needs_m, powers_m)
 
-    def slopes(self, design: Floats) -> Floats:
-        slopes, rolled = self._fixed_slopes.copy(), self.margins.slopes(design, self._probes)
-        slopes[: len(self._rolled), : self._probes.size] += rolled[self._rolled]
+    def slopes(self, point: Point) -> Floats:
+        slopes = self._fixed_slopes.copy()
+        slopes[: len(self._rolled), : self._probes.size] += point.rolled_slopes[self._rolled]
         return slopes[self._order]
 
     def moved(self, design: Floats, move: Floats) -> Floats:
@@ -119,8 +119,7 @@ class Coordinates:
         return self.box.clip(result)
 
     def predicted(self, rows: Floats, slopes: Floats, move: Floats) -> Floats:
-        each_row = np.repeat(move, np.diff(self.starts), axis=0)
-        predicted: Floats = rows + np.einsum("ij,ij->i", slopes, each_row)
+        predicted: Floats = rows + np.einsum("ij,ij->i", slopes, move[self._row_blocks])
         return predicted
 
 

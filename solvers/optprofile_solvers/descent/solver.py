@@ -35,7 +35,7 @@ class CoordinateDescent:
     """Runs the descent from each start and keeps the best."""
 
     def __init__(self, programme: Programme, options: Options) -> None:
-        self._programme, self._evaluator = programme, Evaluator.of(programme)
+        self._programme, self.evaluator = programme, Evaluator(programme)
         self._one_start = options.one_start
 
     @property
@@ -43,14 +43,15 @@ class CoordinateDescent:
         return _description()
 
     def solve(self, box: Box, start: Floats | None = None) -> Answer:
-        before, margins = self._evaluator.evaluations, Margins.of(self._evaluator, box)
+        before, margins = self.evaluator.evaluations, Margins.of(self.evaluator, box)
 
         def search(part: Box, design: Floats) -> _Search:
             return _Search(Coordinates(margins, part), design).run()
 
         best = best_ending(search, self._programme, box, start, one_start=self._one_start)
-        history = tuple((count - before, power_m, miss) for count, power_m, miss in best.history)
-        return Answer(best.design, best.converged, self._evaluator.evaluations - before, history)
+        return Answer(
+            best.design, best.converged, self.evaluator.evaluations - before, best.history(before)
+        )
 
 
 class _Search:
@@ -62,7 +63,7 @@ class _Search:
         self._prices = np.zeros(len(self.point.rows))
         # Rows that may never be missed, such as bounds, are always watched.
         self._watched = np.isinf(coordinates.weights(1.0))
-        self.history: list[tuple[int, float, float]] = []
+        self._kept: list[tuple[int, Floats, Floats]] = []
         self.converged = False
 
     @property
@@ -84,11 +85,11 @@ class _Search:
                 break
         return self
 
-    def _record(self) -> None:
-        margins, point = self._coordinates.margins, self.point
-        worst_miss = margins.worst_miss(self._coordinates.margins_at(point))
-        self.history.append(
-            (margins.evaluator.evaluations, margins.park_power_m(point.needs_m), worst_miss)
+    def history(self, since: int) -> tuple[tuple[int, float, float], ...]:
+        margins = self._coordinates.margins
+        return tuple(
+            (count - since, margins.park_power_m(needs_m), margins.worst_miss(rows))
+            for count, needs_m, rows in self._kept
         )
 
     def _minimise(self, share: float) -> bool:
@@ -97,8 +98,10 @@ class _Search:
         for _ in range(_MAX_ROUNDS):
             point = self.point
             if slopes is None:
-                slopes = coordinates.slopes(point.design)
-                self._record()
+                slopes = coordinates.slopes(point)
+                self._kept.append(
+                    (coordinates.margins.evaluator.evaluations, point.needs_m, point.margins)
+                )
             trial, promised_m = self._try(slopes, weights, damping, share)
             gained_m = point.merit_m(share) - trial.merit_m(share)
             if gained_m > 0:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pyomo.common.gc_manager import PauseGC
 
 from optprofile_models.compiled import Floats
+from optprofile_models.memory import Recent
 from optprofile_models.nlp.mesh import meshed_evaluator
 from optprofile_models.nlp.model import HumpModel
 from optprofile_models.programme.constraints import Label
@@ -18,6 +19,9 @@ from optprofile_solvers.local_searches import best_ending
 _MAX_REFINEMENTS = 8
 # In s and m/s: the model agrees with the integrator well enough if nothing is missed, or exactly.
 _AGREES, _AGREES_EXACTLY = 2e-3, 2e-5
+
+# Writing a model and differentiating it takes longer than solving it.
+OPENED = Recent[tuple[HumpModel, Session]](most=4)
 
 
 @dataclass(frozen=True)
@@ -76,9 +80,15 @@ class IpoptSolver:
         return Answer(best.design, best.converged, len(history), history, best.prices)
 
     def _open(self, elastic: bool) -> tuple[HumpModel, Session]:
-        if elastic not in self._opened:
+        def opened() -> tuple[HumpModel, Session]:
             hump = HumpModel(self._evaluator, elastic=elastic)
-            self._opened[elastic] = hump, self._backend.open(hump.model)
+            return hump, self._backend.open(hump.model)
+
+        if elastic not in self._opened:
+            key = (self._programme.key, elastic, self._backend.description)
+            self._opened[elastic] = (
+                opened() if self._programme.surveyed else OPENED.get(key, opened)
+            )
         return self._opened[elastic]
 
     def _refined(self, start: Floats, box: Box, margins: Margins, *, elastic: bool) -> _Found:
@@ -115,7 +125,7 @@ class IpoptSolver:
         return _Found(
             design,
             prices is not None,
-            margins.objective_m(design, rows[0], needs_m[0]),
+            margins.objective_m(design, rows[0], margins.goals.powers_m(needs_m[0])),
             margins.misses_m(rows[0]),
             prices or {},
         )
