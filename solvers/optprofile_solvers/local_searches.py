@@ -1,6 +1,7 @@
 """The order in which a solver with a local search tries its starts."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
+from math import inf
 from typing import Protocol, TypeVar
 
 from optprofile_models.compiled import Floats
@@ -10,6 +11,8 @@ from optprofile_models.programme.starts import heads, other_starts
 # In metres of park power. A later start must be really better, or noise would choose among flat
 # optima.
 _NO_GAIN_M = 1e-5
+# A search that has nearly settled this far above another's end will not get below it.
+HOPELESS_M = 0.012
 
 
 class Ending(Protocol):
@@ -29,27 +32,29 @@ _E = TypeVar("_E", bound=Ending)
 
 
 def best_ending(
-    search: Callable[[Box, Floats], _E],
+    search: Callable[[Box, Floats, float], _E],
     programme: Programme,
     box: Box,
     start: Floats | None,
     *,
     one_start: bool,
 ) -> _E:
-    """Search both heads, and where that finds nothing feasible, the whole box from other starts."""
+    """Search both heads, and where that finds nothing feasible, the whole box from other starts.
+
+    `search` also gets the merit to beat, and may give up once it plainly cannot.
+    """
     if one_start:
-        return search(box, box.clip(programme.given if start is None else start))
-    best = _best(search(*head) for head in heads(programme, box, start))
-    for design in other_starts(programme, box):
+        return search(box, box.clip(programme.given if start is None else start), inf)
+    first, *later = heads(programme, box, start)
+    best = search(*first, inf)
+    for head in later:
+        best = _better(best, search(*head, best.merit_m if best.is_good else inf))
+    for design in () if best.is_good else other_starts(programme, box):
+        best = _better(best, search(box, design, inf))
         if best.is_good:
             break
-        best = _best([best, search(box, design)])
     return best
 
 
-def _best(endings: Iterable[_E]) -> _E:
-    best, *others = endings
-    for other in others:
-        if other.merit_m < best.merit_m - _NO_GAIN_M:
-            best = other
-    return best
+def _better(kept: _E, other: _E) -> _E:
+    return other if other.merit_m < kept.merit_m - _NO_GAIN_M else kept

@@ -53,7 +53,7 @@ class SlsqpSolver:
         self._evaluator.evaluations = 0
         margins = Margins(self._evaluator, box)
 
-        def search(part: Box, design: Floats) -> _Search:
+        def search(part: Box, design: Floats, _to_beat_m: float) -> _Search:
             return _Search(margins, part, design).run()
 
         best = best_ending(search, self._programme, box, start, one_start=self._one_start)

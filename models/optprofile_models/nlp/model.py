@@ -42,7 +42,8 @@ class HumpModel:
         model.grade_permille = Var(elements)
         model.element_end_m = Var(moving)
         model.braking_m = Var([_braking_key(v.label) for v in programme.rolling.braking])
-        model.aim_inside = Param(mutable=True, initialize=0.0)
+        self._aim = 0.0
+        self._aimed: list[tuple[Any, float]] = []
         given_ends_m = programme.given[programme.ends].tolist()
         self._design: list[Scalar] = [
             *model.grade_permille.values(),
@@ -105,8 +106,15 @@ class HumpModel:
         self.model.add_component(name, constraints)
         self._labelled += [(labels[k], constraint) for k, constraint in constraints.items()]
 
+    def _aimed_at(self, name: str, lows: list[float]) -> list[Scalar]:
+        """Lower limits that `set_box` raises by the aim inside them."""
+        limits = Param(range(len(lows)), mutable=True, initialize=dict(enumerate(lows)))
+        self.model.add_component(name, limits)
+        self._aimed += zip(limits.values(), lows, strict=True)
+        return list(limits.values())
+
     def _add_constraints(self) -> None:
-        programme, model, motion = self._programme, self.model, self.motion
+        programme, motion = self._programme, self.motion
         intervals, caps, rules = programme.intervals, programme.caps, programme.rules
         self._add(
             "interval",
@@ -120,13 +128,13 @@ class HumpModel:
                 )
                 for i in intervals
             ],
-            [i.needed_s + model.aim_inside for i in intervals],
+            self._aimed_at("interval_needed_s", [i.needed_s for i in intervals]),
         )
         self._add(
             "entry_speed",
             [cap.label for cap in caps],
             [-cap_value(cap, motion.speed_mps(cap.station)) for cap in caps],
-            [model.aim_inside - cap.limit for cap in caps],
+            self._aimed_at("entry_speed_limit", [-cap.limit for cap in caps]),
         )
         self._add(
             "profile_rule",
@@ -191,8 +199,9 @@ class HumpModel:
         programme, model = self._programme, self.model
         for index, variable in self._variables.items():
             variable.bounds = (float(box.lower[index]), float(box.upper[index]))
-        aim = programme.aim_inside(box)
-        model.aim_inside.set_value(aim)
+        self._aim = programme.aim_inside(box)
+        for limit, low in self._aimed:
+            limit.set_value(low + self._aim)
         live = programme.live_rules(box)
         switches = [(rule, live[k]) for k, rule in model.profile_rule.items()]
         switches += [(model.height, programme.height_is_live(box))] if programme.height else []
@@ -203,7 +212,7 @@ class HumpModel:
 
     def _set_floors(self) -> None:
         floors, speeds = self._programme.floors, self.motion.speed_variables
-        above_mps = (self.model.aim_inside.value + self._dips_mps).tolist()
+        above_mps = (self._aim + self._dips_mps).tolist()
         for row, (k, cell) in enumerate(self._floor_cells):
             if self.elastic:
                 self.model.least_speed_mps[row].set_value(floors[k].limit_mps + above_mps[cell])

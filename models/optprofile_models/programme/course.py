@@ -125,6 +125,7 @@ class Course:
                 car_rows[car],
                 RUNNERS.index(run.runner),
                 run.exit_error_mps,
+                run.reference is not None or max(run.braking) != OPEN,
             )
             for run, way, car, stations in zip(
                 runs, ways, car_keys, _spans(self.stations_m), strict=True

@@ -12,6 +12,8 @@ from optprofile_models.programme.programme import Programme
 from optprofile_models.programme.rolls import Readings, roll_all
 from optprofile_models.programme.slopes import NO_COLUMN, Probes
 
+_NOTHING = Readings(*(np.empty((0, 0)) for _ in range(3)), np.empty(0), np.empty((0, 0)))
+
 
 class Values(NamedTuple):
     """What the constraints read, in the programme's order: for the design, then for each probe."""
@@ -56,6 +58,7 @@ class Evaluator:
         ends = np.cumsum(counts).tolist()
         # Where these stand among the readings' `values`.
         self.intervals, self.caps, self.needs = map(slice, ends, ends[1:])
+        self._profile, self._last = b"", _NOTHING
         self.margins: dict[bytes, Any] = {}
         nothing = np.empty(0, np.int64)
         self._no_probes = probes_of(nothing, nothing, np.empty(0), len(programme.given))
@@ -63,8 +66,13 @@ class Evaluator:
     def read(self, design: Floats, probes: Probes | None = None) -> Readings:
         """Roll a design. The values of its probes follow from the derivatives of that one roll."""
         self.evaluations += 1
-        course = self.course
-        return roll_all(course.rolls, design, course.shapes(design), probes or self._no_probes)
+        probes, shape = probes or self._no_probes, self.programme.shape
+        profile = design[shape].tobytes()
+        if profile != self._profile:
+            self._profile, self._shapes, self._last = profile, self.course.shapes(design), _NOTHING
+        earlier = _NOTHING if probes.steps[shape].any() else self._last
+        self._last = roll_all(self.course.rolls, design, self._shapes, probes, earlier)
+        return self._last
 
     def evaluate(self, design: Floats) -> Values:
         found = self.read(design)

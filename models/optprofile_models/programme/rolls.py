@@ -39,6 +39,7 @@ RUN = fields(
     car=int,
     drag=int,
     exit_error_mps=float,
+    is_braked=bool,
 )
 # At an exit from a brake position, a run goes on from the speed of `planned_row` and its error.
 STATION = fields(node=int, planned_row=int)
@@ -83,8 +84,13 @@ class Readings(NamedTuple):
 
 
 @kernel
-def roll_all(rolls: Rolls, design: Floats, shapes: Shape, probes: Probes) -> Readings:
-    """`shapes` holds the breaks of all profiles, one profile after another."""
+def roll_all(
+    rolls: Rolls, design: Floats, shapes: Shape, probes: Probes, earlier: Readings
+) -> Readings:
+    """`shapes` holds the breaks of all profiles, one profile after another.
+
+    Unless `earlier` is empty, it is of the same profile, and unbraked runs are taken from it.
+    """
     size = (1 + probes.size, len(rolls.stations))
     values = np.empty(
         (size[0], size[1] + len(rolls.intervals) + len(rolls.caps) + len(rolls.needs))
@@ -95,6 +101,9 @@ def roll_all(rolls: Rolls, design: Floats, shapes: Shape, probes: Probes) -> Rea
     grades, laid = mean_grades(shapes, rolls.axles_m[:0], rolls.shares[:0]), (-1, -1)
     for index in range(len(rolls.runs)):
         row, variables = rolls.runs[index], rolls.braking_variables[index]
+        if len(earlier.least_at_m) and not row.is_braked:
+            _copy(earlier, found, row.first_station, row.after_station)
+            continue
         axles, breaks = (
             slice(row.first_axle, row.after_axle),
             slice(row.first_break, row.after_break),
@@ -120,6 +129,16 @@ def roll_all(rolls: Rolls, design: Floats, shapes: Shape, probes: Probes) -> Rea
         _read_run(rolls, index, run, relief, probes, slopes, found)
     _read_constraints(rolls, found)
     return found
+
+
+@in_place
+def _copy(earlier: Readings, found: Readings, first: int, after: int) -> None:
+    for k in range(first, after):
+        found.least_at_m[k] = earlier.least_at_m[k]
+        for row in range(len(found.values)):
+            found.speeds_mps[row, k] = earlier.speeds_mps[0, k]
+            found.times_s[row, k] = earlier.times_s[0, k]
+            found.least_squares[row, k] = earlier.least_squares[0, k]
 
 
 @in_place

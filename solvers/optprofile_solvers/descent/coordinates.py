@@ -1,5 +1,6 @@
 """The free variables of a programme as coordinates in metres, and their slopes."""
 
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -76,6 +77,12 @@ class Coordinates:
         self._fixed_slopes = np.zeros((len(row_blocks), self.size))
         self._fixed_slopes[count + np.arange(len(signs)), np.concatenate(own_columns)] = signs
         self._misses = -margins.miss_weights
+
+    def within(self, box: Box) -> "Coordinates":
+        """For a part of the box in which the same variables are free."""
+        part = copy(self)
+        part.box = box
+        return part
 
     def weights(self, share: float) -> Floats:
         """The cost of missing each row, with the constraints at a share of their full weight."""

@@ -12,7 +12,7 @@ from optprofile_models.programme.programme import Box, Programme
 from optprofile_solvers.contract import Answer, Options
 from optprofile_solvers.descent.coordinates import Coordinates, Point
 from optprofile_solvers.descent.sweeps import descend
-from optprofile_solvers.local_searches import best_ending
+from optprofile_solvers.local_searches import HOPELESS_M, best_ending
 
 # Light weights let the search cut corners; they rise only while something is still missed.
 _WEIGHT_SHARES = (0.01, 0.1, 1.0)
@@ -20,9 +20,11 @@ _MAX_ROUNDS = 300
 _CORRECTIONS = 3
 # In s and m/s: a margin that the sweeps must watch.
 _NEAR = 0.15
-_LEAST_DAMPING, _MOST_DAMPING = 1e-5, 1e8
+_FIRST_DAMPING, _LEAST_DAMPING, _MOST_DAMPING = 1.0, 2e-6, 1e8
+# Under this damping, moves are no longer held back, and what is left to gain shows in one promise.
+_SLIGHT_DAMPING = 0.02
 # In metres of park power: a gain not worth another round, and weighted misses that are none.
-_NO_GAIN_M = 2e-8
+_NO_GAIN_M = 5e-7
 _NO_MISS_M = 2e-3
 
 
@@ -45,8 +47,10 @@ class CoordinateDescent:
     def solve(self, box: Box, start: Floats | None = None) -> Answer:
         before, margins = self.evaluator.evaluations, Margins.of(self.evaluator, box)
 
-        def search(part: Box, design: Floats) -> _Search:
-            return _Search(Coordinates(margins, part), design).run()
+        coordinates = Coordinates(margins, box)
+
+        def search(part: Box, design: Floats, to_beat_m: float) -> _Search:
+            return _Search(coordinates.within(part), design, to_beat_m).run()
 
         best = best_ending(search, self._programme, box, start, one_start=self._one_start)
         return Answer(
@@ -57,8 +61,8 @@ class CoordinateDescent:
 class _Search:
     """One local search."""
 
-    def __init__(self, coordinates: Coordinates, design: Floats) -> None:
-        self._coordinates = coordinates
+    def __init__(self, coordinates: Coordinates, design: Floats, to_beat_m: float) -> None:
+        self._coordinates, self._to_beat_m = coordinates, to_beat_m
         self.point = coordinates.measure(design)
         self._prices = np.zeros(len(self.point.rows))
         # Rows that may never be missed, such as bounds, are always watched.
@@ -94,7 +98,7 @@ class _Search:
 
     def _minimise(self, share: float) -> bool:
         coordinates = self._coordinates
-        weights, damping, slopes = coordinates.weights(share), 1.0, None
+        weights, damping, slopes = coordinates.weights(share), _FIRST_DAMPING, None
         for _ in range(_MAX_ROUNDS):
             point = self.point
             if slopes is None:
@@ -102,15 +106,20 @@ class _Search:
                 self._kept.append(
                     (coordinates.margins.evaluator.evaluations, point.needs_m, point.margins)
                 )
-            trial, promised_m = self._try(slopes, weights, damping, share)
+            negligible_m = _NO_GAIN_M * max(1.0, 4 * share * point.misses_m)
+            least_m = negligible_m if damping <= _LEAST_DAMPING else -np.inf
+            trial, promised_m = self._try(slopes, weights, damping, share, least_m)
             gained_m = point.merit_m(share) - trial.merit_m(share)
             if gained_m > 0:
                 self.point, slopes = trial, None
-            negligible_m = _NO_GAIN_M * max(1.0, 100 * share * point.misses_m)
             if promised_m < negligible_m and (damping <= _LEAST_DAMPING or gained_m <= 0):
                 return True
+            lagging_m = self.point.objective_m - self._to_beat_m
+            if damping < _SLIGHT_DAMPING / 10 and lagging_m > HOPELESS_M + 3 * promised_m:
+                return True
             if gained_m > 0.6 * promised_m:
-                damping = max(damping / 8, _LEAST_DAMPING)
+                easing = 60 if damping < _SLIGHT_DAMPING or gained_m > 0.97 * promised_m else 5
+                damping = max(damping / easing, _LEAST_DAMPING)
             elif gained_m < 0.2 * promised_m:
                 damping *= 4
             if damping > _MOST_DAMPING:
@@ -145,19 +154,24 @@ class _Search:
                 return move, predicted
 
     def _try(
-        self, slopes: Floats, weights: Floats, damping: float, share: float
+        self, slopes: Floats, weights: Floats, damping: float, share: float, least_m: float
     ) -> tuple[Point, float]:
-        """Sweep and roll. Returns the best trial, and the gain that the slopes promised."""
+        """Sweep and roll. Returns the best trial, and the gain that the slopes promised.
+
+        A promise under `least_m` is not worth a roll.
+        """
         coordinates, point = self._coordinates, self.point
         rows, best, promised_m = point.rows, None, 0.0
         for _ in range(1 + _CORRECTIONS):
             move, predicted = self._sweep(slopes, rows, weights, damping)
-            trial = coordinates.measure(coordinates.moved(point.design, move))
             if best is None:
                 soft = np.isfinite(weights)
                 eased = np.minimum(predicted[soft], 0.0) - np.minimum(point.rows[soft], 0.0)
                 promised_m = float(weights[soft] @ eased - (coordinates.costs * move).sum())
-            elif trial.merit_m(share) >= best.merit_m(share):
+                if promised_m < least_m and point.misses_m <= _NO_MISS_M:
+                    return point, promised_m
+            trial = coordinates.measure(coordinates.moved(point.design, move))
+            if best and trial.merit_m(share) >= best.merit_m(share):
                 break
             best = trial
             if point.merit_m(share) - best.merit_m(share) > 0.6 * promised_m:

@@ -11,7 +11,7 @@ profile and no coordinates. `slopes` has the columns of a row's own block, then 
 
 import numpy as np
 
-from optprofile_models.compiled import Floats, Ints, formula, kernel
+from optprofile_models.compiled import Floats, Ints, formula, in_place, inlined, kernel
 
 _STIFFNESS_GROWTH = 30.0
 _MAX_SWEEPS = 60
@@ -19,13 +19,13 @@ _MAX_UPDATES = 12
 _SETTLED = 1e-9
 
 
-@formula
+@inlined
 def _force(price: float, stiffness: float, margin: float, weight: float) -> float:
     """How hard a row pushes back. The cap makes a miss cost its weight, no more."""
     return min(max(price - stiffness * margin, 0.0), weight)
 
 
-@kernel
+@in_place
 def _line_search(
     rates: Floats,
     margins: Floats,
@@ -61,13 +61,13 @@ def _line_search(
     return step
 
 
-@kernel
+@in_place
 def _rotate(curvature: Floats, axes: Floats, count: int, damping: float) -> None:
     """Gram-Schmidt: make the first `count` axes conjugate, and all later ones conjugate to them."""
     size = len(axes)
-    axes[:] = 0.0
     for k in range(size):
-        axes[k, k] = 1.0
+        for column in range(size):
+            axes[k, column] = k == column
     for k in range(count):
         pivot = max(curvature[k, k], damping)
         for later in range(k + 1, size):
@@ -79,18 +79,21 @@ def _rotate(curvature: Floats, axes: Floats, count: int, damping: float) -> None
                     curvature[later, column] -= share * curvature[k, column]
 
 
-@kernel
+@formula
 def _spans(slopes: Floats) -> Ints:
     """Where each row's slopes begin and end. Most rows are bounds or steps, with one or two."""
-    spans = np.zeros((len(slopes), 2), dtype=np.int64)
+    spans = np.empty((len(slopes), 2), np.int64)
     for row in range(len(slopes)):
-        columns = np.flatnonzero(slopes[row])
-        if len(columns):
-            spans[row, 0], spans[row, 1] = columns[0], columns[-1] + 1
+        first, after = 0, slopes.shape[1]
+        while after and slopes[row, after - 1] == 0.0:
+            after -= 1
+        while first < after and slopes[row, first] == 0.0:
+            first += 1
+        spans[row, 0], spans[row, 1] = first, after
     return spans
 
 
-@kernel
+@in_place
 def _rates(slopes: Floats, spans: Ints, axis: Floats, rates: Floats) -> None:
     for row in range(len(slopes)):
         total = 0.0
@@ -99,7 +102,7 @@ def _rates(slopes: Floats, spans: Ints, axis: Floats, rates: Floats) -> None:
         rates[row] = total
 
 
-@kernel
+@in_place
 def _search_all(
     slopes: Floats,
     spans: Ints,
@@ -131,7 +134,7 @@ def _search_all(
                 move[block, column] += step * axis[block, column]
 
 
-@kernel
+@formula
 def _sweep(
     slopes: Floats,
     spans: Ints,
@@ -150,11 +153,13 @@ def _sweep(
     shared = size - own
     before, rates = move.copy(), np.empty(len(margins))
     axes, curvature = np.empty((blocks, size, size)), np.empty((size, size))
-    shared_curvature = damping * np.eye(shared)
+    shared_curvature = np.zeros((shared, shared))
+    for k in range(shared):
+        shared_curvature[k, k] = damping
     for block in range(blocks):
-        curvature[:] = 0.0
-        for k in range(own):
-            curvature[k, k] = damping
+        for a in range(size):
+            for b in range(size):
+                curvature[a, b] = damping if a == b < own else 0.0
         rows = slice(starts[block], starts[block + 1])
         for row in range(starts[block], starts[block + 1]):
             if 0.0 < _force(prices[row], stiffness, margins[row], weights[row]) < weights[row]:
@@ -227,7 +232,7 @@ def descend(
 
     `prices` are the rows' multipliers, updated in place.
     """
-    margins, move = start_margins.copy(), np.zeros_like(costs)
+    margins, move = start_margins.copy(), np.zeros(costs.shape)
     spans, stiffness = _spans(slopes), 100.0 * damping
     for _ in range(_MAX_UPDATES):
         for _ in range(_MAX_SWEEPS):

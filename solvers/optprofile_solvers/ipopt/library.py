@@ -9,7 +9,7 @@ from typing import Any
 import casadi
 import numpy as np
 from pyomo.common.collections import ComponentMap
-from pyomo.core import ConcreteModel, value
+from pyomo.core import ConcreteModel, is_constant
 
 from optprofile_models.compiled import Floats
 from optprofile_models.errors import SolverError
@@ -65,7 +65,12 @@ class LibrarySession:
             self._variables, self._constraints = write_nl(model, path)
             builder.import_nl(str(path))
         # Taking a constraint apart is slow in Pyomo, so it is done once.
-        self._side_expressions = [c.to_bounded_expression()[::2] for c in self._constraints]
+        sides = [side for c in self._constraints for side in c.to_bounded_expression()[::2]]
+        self._fixed_sides = np.array([side if is_constant(side) else None for side in sides], float)
+        moving = [
+            (k, side) for k, side in enumerate(sides) if side is not None and not is_constant(side)
+        ]
+        self._moving_sides = [k for k, _ in moving], [side for _, side in moving]
         # The writer moves each body's constant into the bounds.
         low, high = self._sides()
         with np.errstate(invalid="ignore"):
@@ -75,10 +80,11 @@ class LibrarySession:
         self._last: Any = None
 
     def _sides(self) -> tuple[Floats, Floats]:
-        sides = zip(self._constraints, self._side_expressions, strict=True)
-        return _filled(
-            [(value(lo), value(hi)) if c.active else (None, None) for c, (lo, hi) in sides]
-        )
+        sides, (places, moving) = self._fixed_sides.copy(), self._moving_sides
+        sides[places] = [side() for side in moving]
+        sides = sides.reshape(-1, 2)
+        sides[[not constraint.active for constraint in self._constraints]] = np.nan
+        return _filled(sides)
 
     def solve(self, *, warm: bool = False) -> Outcome:
         low, high = self._sides()
@@ -127,6 +133,6 @@ def _solver(problem: Any, ipopt_options: dict[str, Any], more: dict[str, Any]) -
         raise SolverError(f"The Ipopt library in casadi could not be loaded: {error}") from error
 
 
-def _filled(bounds: list[tuple[float | None, float | None]]) -> tuple[Floats, Floats]:
+def _filled(bounds: Any) -> tuple[Floats, Floats]:
     low, high = np.array(bounds, dtype=float).T
     return np.where(np.isnan(low), -np.inf, low), np.where(np.isnan(high), np.inf, high)

@@ -1,6 +1,7 @@
 """Solves the Pyomo model with Ipopt, and refines it until the integrator agrees."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from math import inf
 
 from pyomo.common.gc_manager import PauseGC
 
@@ -14,7 +15,7 @@ from optprofile_models.programme.programme import Box, Programme
 from optprofile_solvers.contract import Answer, Options
 from optprofile_solvers.ipopt.backend import Outcome, Session
 from optprofile_solvers.ipopt.locate import choose_backend
-from optprofile_solvers.local_searches import best_ending
+from optprofile_solvers.local_searches import HOPELESS_M, best_ending
 
 _MAX_REFINEMENTS = 8
 # In s and m/s: the model agrees with the integrator well enough if nothing is missed, or exactly.
@@ -30,7 +31,8 @@ class _Found:
     converged: bool
     objective_m: float
     misses_m: float
-    prices: dict[Label, float] = field(default_factory=dict)
+    # The model and the run that gave the design.
+    solved: tuple[HumpModel, Outcome] | None = None
 
     @property
     def merit_m(self) -> float:
@@ -65,19 +67,23 @@ class IpoptSolver:
         margins = Margins.of(self._evaluator, box)
         failed: list[tuple[Box, Floats]] = []
 
-        def search(part: Box, design: Floats) -> _Found:
-            found = self._refined(design, part, margins, elastic=False)
+        def search(part: Box, design: Floats, to_beat_m: float) -> _Found:
+            found = self._refined(design, part, margins, to_beat_m, elastic=False)
             failed.extend([] if found.is_good else [(part, design)])
             return found
 
         best = best_ending(search, self._programme, box, start, one_start=self._one_start)
         for part, design in [] if best.is_good else failed:
-            found = self._refined(design, part, margins, elastic=True)
+            found = self._refined(design, part, margins, inf, elastic=True)
             best = min(found, best, key=lambda each: each.merit_m)
             if best.is_good:
                 break
         history = tuple(self._history)
-        return Answer(best.design, best.converged, len(history), history, best.prices)
+        prices: dict[Label, float] = {}
+        if best.solved and self._programme.moves_profile(box):
+            hump, outcome = best.solved
+            prices = hump.prices(outcome.duals, outcome.bound_duals)
+        return Answer(best.design, best.converged, len(history), history, prices)
 
     def _open(self, elastic: bool) -> tuple[HumpModel, Session]:
         def opened() -> tuple[HumpModel, Session]:
@@ -91,7 +97,9 @@ class IpoptSolver:
             )
         return self._opened[elastic]
 
-    def _refined(self, start: Floats, box: Box, margins: Margins, *, elastic: bool) -> _Found:
+    def _refined(
+        self, start: Floats, box: Box, margins: Margins, to_beat_m: float, *, elastic: bool
+    ) -> _Found:
         """Solve, calibrate the model on the integrator's run of the answer, and solve again."""
         hump, session = self._open(elastic)
         hump.set_box(box)
@@ -104,8 +112,9 @@ class IpoptSolver:
             if not outcome.solved:
                 return _Found(found.design, False, found.objective_m, found.misses_m)
             design = box.clip(hump.design())
-            prices = hump.prices(outcome.duals, outcome.bound_duals)
-            found = self._judged(design, margins, prices)
+            found = self._judged(design, margins, (hump, outcome))
+            if found.objective_m > to_beat_m + HOPELESS_M:
+                break
             readings = self._evaluator.evaluate(design).readings
             if hump.departure(readings) < (_AGREES_EXACTLY if found.misses_m else _AGREES):
                 break
@@ -119,13 +128,13 @@ class IpoptSolver:
         return outcome
 
     def _judged(
-        self, design: Floats, margins: Margins, prices: dict[Label, float] | None
+        self, design: Floats, margins: Margins, solved: tuple[HumpModel, Outcome] | None
     ) -> _Found:
         rows, needs_m = margins(design)
         return _Found(
             design,
-            prices is not None,
+            solved is not None,
             margins.objective_m(design, rows[0], margins.goals.powers_m(needs_m[0])),
             margins.misses_m(rows[0]),
-            prices or {},
+            solved,
         )
