@@ -103,6 +103,8 @@ class _Search:
             point = self.point
             if slopes is None:
                 slopes = coordinates.slopes(point)
+                if not self._kept:
+                    self._scales = 1 / np.maximum(np.abs(slopes).max(axis=1), 1.0)
                 self._kept.append(
                     (coordinates.margins.evaluator.evaluations, point.needs_m, point.margins)
                 )
@@ -137,14 +139,14 @@ class _Search:
         while True:
             self._watched |= predicted < _NEAR
             watched = np.flatnonzero(self._watched)
-            prices = self._prices[watched]
+            prices, scales = self._prices[watched], self._scales[watched]
             move = descend(
-                slopes[watched],
+                slopes[watched] * scales[:, None],
                 np.searchsorted(watched, coordinates.starts),
                 coordinates.costs,
                 damping,
-                weights[watched],
-                rows[watched],
+                weights[watched] / scales,
+                rows[watched] * scales,
                 prices,
                 coordinates.own,
             )

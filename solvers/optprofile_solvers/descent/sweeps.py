@@ -13,10 +13,11 @@ import numpy as np
 
 from optprofile_models.compiled import Floats, Ints, formula, in_place, inlined, kernel
 
-_STIFFNESS_GROWTH = 30.0
-_MAX_SWEEPS = 60
+# As multiples of the damping.
+_FIRST_STIFFNESS, _STIFFNESS_GROWTH, _MOST_STIFFNESS = 1e3, 100.0, 1e9
+_MAX_SWEEPS = 100
 _MAX_UPDATES = 12
-_SETTLED = 1e-9
+_SETTLED = 1e-8
 
 
 @inlined
@@ -71,12 +72,17 @@ def _rotate(curvature: Floats, axes: Floats, count: int, damping: float) -> None
     for k in range(count):
         pivot = max(curvature[k, k], damping)
         for later in range(k + 1, size):
-            share = curvature[later, k] / pivot
+            share = curvature[k, later] / pivot
             if share != 0.0:
-                for column in range(k + 1):
-                    axes[later, column] -= share * axes[k, column]
-                for column in range(k + 1, size):
-                    curvature[later, column] -= share * curvature[k, column]
+                _take(axes[later, : k + 1], axes[k, : k + 1], share)
+                # The curvature is symmetric, so only its upper half is kept up.
+                _take(curvature[later, later:], curvature[k, later:], share)
+
+
+@inlined
+def _take(row: Floats, other: Floats, share: float) -> None:
+    for column in range(len(row)):
+        row[column] -= share * other[column]
 
 
 @formula
@@ -158,17 +164,17 @@ def _sweep(
         shared_curvature[k, k] = damping
     for block in range(blocks):
         for a in range(size):
-            for b in range(size):
+            for b in range(a, size):
                 curvature[a, b] = damping if a == b < own else 0.0
         rows = slice(starts[block], starts[block + 1])
         for row in range(starts[block], starts[block + 1]):
             if 0.0 < _force(prices[row], stiffness, margins[row], weights[row]) < weights[row]:
                 for a in range(spans[row, 0], spans[row, 1]):
-                    for b in range(spans[row, 0], spans[row, 1]):
-                        curvature[a, b] += stiffness * slopes[row, a] * slopes[row, b]
+                    own_row, share = slopes[row, a : spans[row, 1]], -stiffness * slopes[row, a]
+                    _take(curvature[a, a : spans[row, 1]], own_row, share)
         _rotate(curvature, axes[block], own, damping)
         for a in range(shared):
-            for b in range(shared):
+            for b in range(a, shared):
                 shared_curvature[a, b] += curvature[own + a, own + b]
         for axis in axes[block, :own]:
             slope, bend = 0.0, 0.0
@@ -191,7 +197,7 @@ def _sweep(
                     whole[block, column] = shared_axes[k, column - own]
                 elif k < shared:
                     whole[block, column] = 0.0
-                    for j in range(k + 1):
+                    for j in range(k + 1 if block < blocks - 1 else 0):
                         whole[block, column] += shared_axes[k, j] * axes[block, own + j, column]
                 else:
                     whole[block, column] = move[block, column] - before[block, column]
@@ -217,6 +223,19 @@ def _sweep(
     return moved
 
 
+@in_place
+def _rows_changed(
+    states: Floats, prices: Floats, stiffness: float, margins: Floats, weights: Floats
+) -> bool:
+    """Note which rows are slack, bind or are missed, and tell whether that differs from before."""
+    changed = False
+    for row in range(len(states)):
+        force = _force(prices[row], stiffness, margins[row], weights[row])
+        state = (force > 0.0) + (force >= weights[row])
+        changed, states[row] = changed or state != states[row], state
+    return changed
+
+
 @kernel
 def descend(
     slopes: Floats,
@@ -233,8 +252,10 @@ def descend(
     `prices` are the rows' multipliers, updated in place.
     """
     margins, move = start_margins.copy(), np.zeros(costs.shape)
-    spans, stiffness = _spans(slopes), 100.0 * damping
+    spans, stiffness = _spans(slopes), _FIRST_STIFFNESS * damping
+    states = np.empty(len(margins))
     for _ in range(_MAX_UPDATES):
+        _rows_changed(states, prices, stiffness, margins, weights)
         for _ in range(_MAX_SWEEPS):
             moved = _sweep(
                 slopes,
@@ -249,7 +270,8 @@ def descend(
                 move,
                 own,
             )
-            if moved < _SETTLED:
+            # The axes were conjugate all the way, so the sweep ended at the least.
+            if not _rows_changed(states, prices, stiffness, margins, weights) or moved < _SETTLED:
                 break
         unsettled = 0.0
         for row in range(len(margins)):
@@ -258,5 +280,5 @@ def descend(
             prices[row] = force
         if unsettled < _SETTLED:
             break
-        stiffness = min(stiffness * _STIFFNESS_GROWTH, 1e9 * damping)
+        stiffness = min(stiffness * _STIFFNESS_GROWTH, _MOST_STIFFNESS * damping)
     return move
