@@ -9,7 +9,8 @@ from collections.abc import Callable, Hashable
 from functools import wraps
 from typing import Any, Generic, TypeVar
 
-_A, _T = TypeVar("_A"), TypeVar("_T")
+_A = TypeVar("_A")
+_T = TypeVar("_T")
 
 
 def once_for_each(function: Callable[[_A], _T]) -> Callable[[_A], _T]:

@@ -13,6 +13,7 @@ def heads(programme: Programme, box: Box, first: Floats | None) -> list[tuple[Bo
 
     A gentle and a fast head are often separate optima, millimetres apart, and a local search can
     slide from one's start into the other. So each has half of the first grade's range to itself.
+    A high hump has a third, whose gentle first element is followed by a steep one.
     """
     if not box.free[0] or np.count_nonzero(box.free[programme.grades]) < 2:
         return [(box, box.clip(programme.given if first is None else first))]
@@ -22,6 +23,7 @@ def heads(programme: Programme, box: Box, first: Floats | None) -> list[tuple[Bo
     return [
         (gentle, _head(programme, gentle, braked, fast=False)),
         (fast, _head(programme, fast, braked, fast=True)),
+        (gentle, _head(programme, gentle, braked, fast=True)),
     ]
 
 
