@@ -19,11 +19,13 @@ from .design.rolling import roll as roll
 from .files.case_file import load_case as load_case
 from .files.examples import example_names as example_names
 from .files.examples import example_text as example_text
+from .operation.calibration import calibrate as calibrate
 from .operation.capacity import capacity as capacity
 from .operation.long_cuts import cut_length as cut_length
 from .operation.region import region as region
 from .operation.simulation import simulate as simulate
 from .operation.skates import skates as skates
+from .operation.surveying import survey as survey
 from .output.converting import convert as convert
 from .output.result_files import save as save
 from .output.rule_sets import rules as rules
@@ -32,4 +34,5 @@ from .studies.comparing import compare as compare
 from .studies.economics import economics as economics
 from .studies.equip import equip as equip
 from .studies.hand_calculation import hand_calculation as hand_calculation
+from .studies.regrading import regrade as regrade
 from .studies.tradeoff import tradeoff as tradeoff

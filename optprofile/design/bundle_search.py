@@ -6,7 +6,7 @@ from itertools import pairwise
 from optprofile.base import events
 from optprofile.base.language import _
 from optprofile.design.result import Design
-from optprofile.design.rounding import _HEIGHT_LEEWAYS_M, _passing_its_check
+from optprofile.design.rounding import HEIGHT_LEEWAYS_M, passing_its_check
 from optprofile.design.solving import Solved, Solving
 from optprofile.design.whole_hump import park_of
 from optprofile_models.compiled import Floats
@@ -121,11 +121,11 @@ class BundleSearch:
         """The free grades on a step, with the leeway in height that any rounding has."""
         events.progress(_("Rounding the grades"))
         found, own_m = list[Trial](), self._programme.case.limits.height_tolerance_m
-        for leeway_m in _HEIGHT_LEEWAYS_M:
+        for leeway_m in HEIGHT_LEEWAYS_M:
             loose = self._programme.changed(eased={HEIGHT: max(0.0, leeway_m - own_m)})
             solving = self.solving.also(loose, one_start=True)
             if trial := _on_step(solving, best.solved.vector, step_permille):
-                found.append(replace(trial, design=_passing_its_check(trial.design)))
+                found.append(replace(trial, design=passing_its_check(trial.design)))
                 if trial.retarders <= best.retarders:
                     break
         return min(found, key=lambda trial: trial.rank, default=None)

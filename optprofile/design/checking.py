@@ -8,6 +8,7 @@ from optprofile.base import events
 from optprofile.base.language import _
 from optprofile.design.result import Design, RealCars, Result, Status
 from optprofile.design.solving import Solved, Solving, checked
+from optprofile.design.whole_hump import bundle_profiles, park_of
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.layout import route_layouts
 from optprofile_models.programme.programme import Programme
@@ -91,5 +92,7 @@ def result_of(
         time_s=perf_counter() - started_s,
         history=solved.answer.history,
         rolling=given.rolling,
+        park=park_of(design),
+        bundles=bundle_profiles(design),
         given_case=given,
     )

@@ -17,7 +17,7 @@ from optprofile_models.programme.programme import Box
 
 # The search would spend all leeway on a lower hump, so it first gets little. The second figure is
 # just inside the 5 mm that a rounded profile may be off its height.
-_HEIGHT_LEEWAYS_M = (0.0012, 0.00499)
+HEIGHT_LEEWAYS_M = (0.0012, 0.00499)
 _CHEAP_M = 0.003
 _FINEST_PERMILLE, _COARSEST_PERMILLE = 0.001, 5.0
 # Each grade is tried at this many steps, the nearest first.
@@ -46,12 +46,12 @@ def rounded(
     """
     programme, case = solving.programme, solving.programme.case
     unrounded, found = solving.design(best), list[Design]()
-    for leeway_m in _HEIGHT_LEEWAYS_M:
+    for leeway_m in HEIGHT_LEEWAYS_M:
         eased = {HEIGHT: max(0.0, leeway_m - case.limits.height_tolerance_m)}
         loose = programme.changed(eased=eased)
         searching = solving.also(loose, one_start=True)
         if solved := _on_step(searching, best, step_permille, stay_near):
-            found.append(_passing_its_check(searching.design(solved)))
+            found.append(passing_its_check(searching.design(solved)))
         if programme.height is None or (solved and solved.power_m < best.power_m + _CHEAP_M):
             break
     design = min(found, key=lambda each: each.park_power_m, default=unrounded)
@@ -65,7 +65,7 @@ def rounded(
     )
 
 
-def _passing_its_check(design: Design) -> Design:
+def passing_its_check(design: Design) -> Design:
     """A case that states its height must also allow what rounding has made of it."""
     case = design.case
     if not isinstance(case.height_m, float):

@@ -12,7 +12,7 @@ from optprofile_models.compiled import Floats
 from optprofile_models.errors import InputError
 from optprofile_models.hump.case import Case, validated
 from optprofile_models.hump.profile import chainages_m, drops_m
-from optprofile_models.hump.stretches import with_grades
+from optprofile_models.hump.stretches import centred, with_grades
 from optprofile_models.hump.vertical_curves import vertical_curves
 from optprofile_models.programme.programme import Box, Programme
 from optprofile_solvers.contract import Answer, Options, Solver
@@ -28,7 +28,7 @@ _LEVEL_DECIMALS = 5
 def checked(case: Case) -> Case:
     if not isinstance(case, Case):
         raise InputError(f"A Case is needed, not {type(case).__name__}. Use optprofile.load_case.")
-    return validated(case)
+    return centred(validated(case))
 
 
 @dataclass(frozen=True)

@@ -67,7 +67,10 @@ def _rounding(result: Result, rounding: Rounding) -> list[Text]:
         height=_signed_mm(rounding.height_change_m),
     )
     if result.park_retarders > rounding.unrounded_park_retarders:
-        return [Text(text), Text(_("Rounding costs a park retarder on every track."), "warning")]
+        return [
+            Text(text),
+            Text(_("Rounding costs a park retarder on the track that needs most."), "warning"),
+        ]
     return [Text(text)]
 
 
