@@ -95,7 +95,7 @@ def propose(
 
 def _measured(programme: Programme, vector: Floats, free: Ints) -> tuple[Floats, csr_array]:
     """The margins, then the needs with their sign turned, and their slopes by each of `free`."""
-    margins = Margins.of(Evaluator.of(programme), programme.box)
+    margins = Margins.of(Evaluator(programme), programme.box)
 
     def rows_at(design: Floats) -> Floats:
         own, needs_m = margins(design)

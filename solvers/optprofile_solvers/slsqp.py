@@ -153,7 +153,7 @@ class _Problem:
 
     def least_braking(self) -> _Found:
         """The power may not rise, and no missed row may get worse."""
-        costs = np.append(np.ones(self._power), 0 * self._start.powers_m)
+        costs: Floats = np.append(np.ones(self._power), 0 * self._start.powers_m)
         return self._solve(costs, self._start.powers_m, np.minimum(self._start.rows, 0.0))
 
     def _solve(self, costs: Floats, most_power_m: Floats | float, floors: Floats) -> _Found:

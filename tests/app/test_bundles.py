@@ -141,7 +141,7 @@ def test_slopes_probed_together_are_those_of_one_variable_at_a_time():
     vector = Solving(programme, DESCENT).solve(programme.box_as_given).vector
     free = np.flatnonzero(programme.box.free)
     rows, slopes = _measured(programme, vector, free)
-    margins = Margins.of(Evaluator.of(programme), programme.box)
+    margins = Margins.of(Evaluator(programme), programme.box)
     for column in range(0, len(free), 7):
         moved = vector.copy()
         step = -1e-5 if vector[free[column]] + 1e-3 > programme.box.upper[free[column]] else 1e-5

@@ -5,6 +5,7 @@ yard, are taken to hang on a symmetric ladder that halves them at every switch, 
 stands for a block of them.
 """
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -31,7 +32,7 @@ def destinations(case: Case) -> Destinations:
     return Destinations(layouts, blocks(track_count(case), len(layouts)), parting_switches(case))
 
 
-def parting_layouts(case: Case) -> dict[str, RouteLayout]:
+def parting_layouts(case: Case) -> Mapping[str, RouteLayout]:
     """`route_layouts`. With a plan, each turnout has its own fouling point.
 
     That element starts where a follower on the other branch would foul this route, and ends where

@@ -12,7 +12,8 @@ from optprofile_models.programme.programme import Programme
 from optprofile_models.programme.rolls import Readings, roll_all
 from optprofile_models.programme.slopes import NO_COLUMN, Probes
 
-_NOTHING = Readings(*(np.empty((0, 0)) for _ in range(3)), np.empty(0), np.empty((0, 0)))
+_NO_ROWS = np.empty((0, 0))
+_NOTHING = Readings(_NO_ROWS, _NO_ROWS, _NO_ROWS, np.empty(0), _NO_ROWS)
 
 
 class Values(NamedTuple):

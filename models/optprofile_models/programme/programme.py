@@ -5,7 +5,7 @@ energy height that each braking variable takes. Unless bundles have their own gr
 are the elements.
 """
 
-from collections.abc import Collection, Hashable, Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -115,7 +115,7 @@ class Programme:
         free_lengths: bool = False,
         eased: Mapping[Label, float] | None = None,
         surveyed: Mapping[str, Shape] | None = None,
-        routes: Collection[str] | None = None,
+        routes: frozenset[str] | None = None,
         demands: Demands = NO_DEMANDS,
     ) -> None:
         self.case, self.free_lengths, self.eased = case, free_lengths, eased
@@ -131,7 +131,7 @@ class Programme:
         self.shape, self.braking = slice(0, 2 * elements), slice(2 * elements, None)
 
         limits_m = tuple((demands.park_limits_m or {}).items())
-        self.rolling_key = (_hump_but_for_grades(case), routes and frozenset(routes), limits_m)
+        self.rolling_key = (_hump_but_for_grades(case), routes, limits_m)
         self.rolling = rolling = PREPARED.get(self.rolling_key, self._rolling_rules)
         self.layouts = rolling.layouts
         self.scenarios, self.runs, self.needs = rolling.scenarios, rolling.runs, rolling.needs
