@@ -102,6 +102,7 @@ def test_the_figure_shows_the_route_that_sets_the_power():
         ("robust", "uk"),
         ("skate", "uk"),
         ("tree", "uk"),
+        ("bundles", "uk"),
     ],
 )
 def test_labels_are_whole_and_apart(labels, name, lang):

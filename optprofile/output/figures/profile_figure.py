@@ -21,6 +21,7 @@ from optprofile.design.governing import (
     sizing_plan,
 )
 from optprofile.design.result import Design, Result
+from optprofile.output.figures.bundle_profiles import draw_bundles, grade_rows
 from optprofile.output.figures.plan_runs import PlanRun, is_under, plan_run, runner_levels_m
 from optprofile.output.figures.profile_bands import (
     SKATES,
@@ -86,7 +87,8 @@ class _Sheet:
 
     def draw(self, figure: Figure) -> None:
         designs = [(t, on_route(each, self.route.name)) for t, each in titled_designs(self.result)]
-        heights = [9, 0.8 * len(designs), 2.1, 5.0, 4.2, 4.0]
+        rows = grade_rows(self.result, designs)
+        heights = [9, 0.8 * len(rows), 2.1, 5.0, 4.2, 4.0]
         grid = figure.add_gridspec(2, height_ratios=[self._head_height(), 100])
         head, body = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
         self._heading(head)
@@ -95,7 +97,7 @@ class _Sheet:
         length_m = self.result.profile[-1].end_m
         profile.set_xlim(self.start_m - 0.01 * length_m, 1.01 * length_m)
         self._profile(profile, designs)
-        draw_grades(grades, designs)
+        draw_grades(grades, rows)
         draw_plan(plan, self.case, self.route)
         self._speeds(speeds)
         self._curves(times, "time_s")
@@ -136,7 +138,7 @@ class _Sheet:
     def _profile(self, axes: Axes, designs: Sequence[tuple[str, Design]]) -> None:
         title = _("Profile and energy lines, route {route}")
         title = fitted(title.format(route=drawable(self.route.name)), 400, 9.5)
-        axes.set_title(title, pad=11 * len(designs) + 5)
+        axes.set_title(title, pad=11 * (len(designs) + self.result.profile_is_mean) + 5)
         axes.set_ylabel(_("Level, m"))
         self._curves(axes, "energy_level_m")
         for title, design in designs:
@@ -144,6 +146,7 @@ class _Sheet:
             style = own if design is designs[-1][1] else _AS_GIVEN
             label = _("profile ({which})").format(which=title)
             axes.plot(*np.transpose(break_levels_m(design.case)), label=label, **style)
+        draw_bundles(axes, self.result)
         if self.start_m < 0:
             crest_m = self.case.crest_level_m or 0.0
             foot_m = crest_m + 0.001 * approach_permille(self.case) * self.start_m

@@ -8,7 +8,7 @@ from optprofile.design.bundles import bundle_designs
 from optprofile.design.checking import installed_park_power
 from optprofile.design.result import Design, Result
 from optprofile.output.document import Column, Table, Value
-from optprofile_models.hump.stretches import has_bundle_profiles
+from optprofile.output.summaries.bundles import bundle_title
 from optprofile_solvers.replay import BrakingPlan, Constraint
 
 
@@ -79,9 +79,8 @@ def profile_table(result: Result) -> Table:
     if crests_m[0] != crests_m[-1]:
         note += " " + _("As given, it is at {given} m; the sorting tracks stay where they are.")
     note = note.format(level=number(crests_m[-1], 3), given=number(crests_m[0], 3))
-    if has_bundle_profiles(result.case):
-        note += " " + _("These are means over all tracks. Each bundle has its own grades.")
-    return Table(_("Profile"), columns, rows, note)
+    mean = _("Mean profile of all tracks, not for building")
+    return Table(mean if result.profile_is_mean else _("Profile"), columns, rows, note)
 
 
 def bundle_table(design: Design) -> Iterator[Table]:
@@ -91,9 +90,7 @@ def bundle_table(design: Design) -> Iterator[Table]:
         return
     rows: list[list[Value]] = [
         [
-            _("Bundle {number}, tracks {first} to {last}").format(
-                number=bundle, first=each.case.routes[0].name, last=each.case.routes[-1].name
-            ),
+            bundle_title(design.case, bundle),
             index + 1,
             element.name or words.kind_name(element.kind),
             element.end_m,
