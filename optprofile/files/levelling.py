@@ -14,6 +14,7 @@ from optprofile.files.measurements import (
     TRACK_WORDS,
     Measurements,
     is_chainage,
+    is_measure,
     length_unit_m,
     measurements_on,
     names_the_track,
@@ -24,7 +25,7 @@ from optprofile.files.measurements import (
 from optprofile.files.profile_table.columns import LEVELS, role_of
 from optprofile.files.profile_table.rows import is_blank
 from optprofile.files.profile_table.units import LENGTH_UNITS, UNIT_WORDS, measure
-from optprofile.files.tables.cells import Row, cell_number, cell_text
+from optprofile.files.tables.cells import Row, Unreadable, cell_number, cell_text
 from optprofile.files.tables.grid import read_sheets
 from optprofile.files.tables.headings import mentions, phrases, without
 from optprofile.files.tables.sheet import Sheet
@@ -164,7 +165,7 @@ def _points(
         for row, at_m in zip(own, places_m(table, own, along, plus), strict=True):
             if isinstance(at_m, ValueError):
                 # Without a level too, it is a remark or a signature.
-                if cell_number(row.cell(level)) is not None:
+                if is_measure(row.cell(level)) or isinstance(row.cell(level), Unreadable):
                     faults.append(table.fault(row, along, at_m))
             elif is_blank(row.cell(level)):
                 unlevelled.append(row.number)

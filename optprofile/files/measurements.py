@@ -17,7 +17,7 @@ from optprofile_models.errors import InputError
 
 TRACK_WORDS = phrases("track*, route*, колі*, маршрут*, путь, пути, gleis*")
 _UNITS = phrases("m/s, м/с, km/h, км/год, км/ч, °c, °, deg, mm, cm, km, m, t, s, т, с, in, в, у")
-_ROWS_SEARCHED, _MOST_HEADING_ROWS = 100, 3
+_ROWS_SEARCHED, _MOST_ROWS_AHEAD = 100, 12
 _FAULTS_SHOWN = 20
 
 
@@ -68,8 +68,8 @@ def measurements_on(
     for index, row in enumerate(sheet.rows[:_ROWS_SEARCHED]):
         top = _with_units(row.cells) if may_shift else row.cells
         along = [k for k, cell in enumerate(top) if leads(cell_text(cell))]
-        below = sheet.rows[index + 1 : index + 1 + _MOST_HEADING_ROWS]
-        filled = [n for n, r in enumerate(below) if any(_is_place(r.cell(k)) for k in along)]
+        below = sheet.rows[index + 1 : index + 1 + _MOST_ROWS_AHEAD]
+        filled = [n for n, r in enumerate(below) if any(is_measure(r.cell(k)) for k in along)]
         if not filled or sum(cell != "" for cell in top) < 2:
             continue
         between = below[: filled[0]]
@@ -86,9 +86,11 @@ def measurements_on(
 
 def _is_subheading(row: Row) -> bool:
     """Units, or names under a merged heading. A lone first cell is a subtitle."""
-    return row.cells[0] == "" or (
-        sum(cell != "" for cell in row.cells) > 1 and not any(map(_is_place, row.cells))
-    )
+    numbers = [cell_number(cell) for cell in row.cells]
+    if row.cells[0] == "":
+        # Tracks have whole numbers, and a level has not.
+        return all(number is None or number.is_integer() for number in numbers)
+    return sum(cell != "" for cell in row.cells) > 1 and not any(map(is_measure, row.cells))
 
 
 def _with_units(cells: Sequence[Cell]) -> tuple[Cell, ...]:
@@ -114,7 +116,7 @@ def _joined(top: Sequence[Cell], head: Sequence[Row]) -> list[str]:
     return headings
 
 
-def _is_place(cell: Cell) -> bool:
+def is_measure(cell: Cell) -> bool:
     return is_station(cell) or isinstance(_metres(cell, None), float)
 
 

@@ -68,6 +68,7 @@ def read_runs(path: Path, case: Case, weather: str | None = None) -> list[Measur
 class _Reader:
     def __init__(self, table: Measurements, case: Case, weather: Weather | None) -> None:
         self._table, self._case, self._weather = table, case, weather
+        self._routes = [route.name for route in case.routes]
         self._faults = list(table.shifted_rows())
         roles = [role_of(heading) for heading in table.headings]
         self._column = {role: roles.index(role) for role in roles if role not in READINGS}
@@ -163,6 +164,8 @@ class _Reader:
             filled = [row for row in rows if role in OF_A_CAR and not is_blank(row.cell(column))]
             values = [(row, self._value(row, column, role)) for row in filled]
             for row, value in values:
+                if role == "track":
+                    value = route_named(value, self._routes) or value
                 if role == "braked":
                     facts[role] = facts.get(role) or value
                 elif value is not None and facts.setdefault(role, value) != value:
@@ -172,13 +175,13 @@ class _Reader:
         return facts
 
     def _route(self, facts: dict[str, Any]) -> Route:
-        names = [route.name for route in self._case.routes]
+        names = self._routes
         if "track" not in facts and len(names) == 1:
             return self._case.route()
-        if (name := route_named(track := facts.get("track", ""), names)) is None:
+        if (track := facts.get("track", "")) not in names:
             # Another track has other switches and curves, which would falsify their coefficients.
             raise InputError(f"the case has no route {track[:40]!r}. {suggest(track, names)}")
-        return self._case.route(name)
+        return self._case.route(track)
 
     def _runner(self, facts: dict[str, Any]) -> Runner:
         """What the table does not say of a car is as for the good runner."""

@@ -118,6 +118,8 @@ def test_chainages_of_the_yard_need_the_crest(tmp_path):
         ("s;Level", lambda s, h: f"{s};{300 - h}", "must hold the crest and fall from it"),
         ("s;Level, m", lambda s, h: f"{s};{1000 * h}", "Is their unit right"),
         ("s,Level", lambda s, h: f"{s:g},{h}".replace(".", ","), "more cells than headings"),
+        ("s;Level", lambda s, h: f"{f'({-s})' if s < 0 else s};{h}", r"row 2, 's': '\(20.0\)'"),
+        ("s;Level", lambda s, h: f"{'' if s == -20 else s};{h}", "row 2, 's': the cell is empty"),
         ("Day;Rain", "{};{}".format, "no levelling was found"),
     ],
 )
