@@ -43,7 +43,10 @@ def deciding_tracks(found: Survey) -> list[SurveyedTrack]:
 
 
 def verdict(found: Survey) -> Iterator[Block]:
-    yield design.outcome(deciding_tracks(found)[0].check)
+    worst = deciding_tracks(found)[0]
+    outcome = design.outcome(worst.check)
+    is_of_one = len(found.tracks) > 1 and not found.ok
+    yield Text(f"{outcome.text} ({track_title(worst)})", outcome.tone) if is_of_one else outcome
     if any(track.doubtful or track.cautions for track in found.tracks):
         yield Text(_("The levelling leaves some doubt: read the warnings below."), "warning")
     yield Text(_("Real cars were rolled over the surveyed track, smoothed only for noise."), "note")
