@@ -16,6 +16,7 @@ from optprofile.files.levelling import read_levelling
 from optprofile_models.errors import InputError
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.plan import Route
+from optprofile_models.hump.stretches import has_bundle_profiles, route_grades_permille
 from optprofile_models.survey.levelling import Levelling, LevellingFit, fit_levelling
 
 _MOST_PAIRS = 64
@@ -54,8 +55,9 @@ def levelled_tracks(
     for done, (track, routes) in enumerate(zip(read, _routes_of(case, read), strict=True)):
         events.progress(_("Fitting the levelling"), done, len(read))
         try:
-            fit = fit_levelling(case, track)
-            fitted = _fitted_case(case, fit)
+            design = _design_of(case, routes[0])
+            fit = fit_levelling(design, track)
+            fitted = _fitted_case(design, fit)
         except InputError as error:
             where = f"{path}, {track.track!r}" if track.track else path
             raise InputError(f"{where}: {error}") from None
@@ -76,6 +78,16 @@ def _routes_of(case: Case, tracks: Sequence[Levelling]) -> list[tuple[Route, ...
             )
         return [(by_name[name],) if name in by_name else spare or case.routes for name in names]
     return [(by_name[name], *(() if k else spare)) for k, name in enumerate(names)]
+
+
+def _design_of(case: Case, route: Route) -> Case:
+    """Where bundles have their own grades, a track is compared with those of its bundle."""
+    if not has_bundle_profiles(case):
+        return case
+    grades = zip(case.profile, route_grades_permille(case, route.name), strict=True)
+    return case.replace(
+        profile=[e.replace(grade_permille=i, bundle_offsets_permille=None) for e, i in grades]
+    )
 
 
 def _fitted_case(case: Case, fit: LevellingFit) -> Case:

@@ -108,6 +108,9 @@ def _judged(design: Case, track: LevelledTrack, solver: str, ipopt: str | None) 
 
 def _doubt(fit: LevellingFit, miss: Constraint) -> float:
     """A design often stands on a rule's limit, where noise alone would fail every other one."""
+    if miss.kind == "level":
+        # The depth is the difference of two levels.
+        return 3 * fit.settlement.noise_m
     if miss.unit != "‰" or miss.number is None:
         return 0.0
     uncertainty = fit.noise_share * np.nan_to_num(fit.uncertainty[fit.elements.grades], posinf=0.0)
@@ -123,6 +126,7 @@ def _elements(
     design: Case, fit: LevellingFit, check: Result, doubtful: Sequence[Constraint]
 ) -> Iterator[SurveyedElement]:
     of_grades = fit.uncertainty[fit.elements.grades[1:]].tolist()
+    designed_permille = fit.elements.design[fit.elements.grades[1:]].tolist()
     of_ends_m = [*fit.uncertainty[fit.elements.breaks[1:]].tolist(), np.inf]
     for k, element in enumerate(profile_elements(check.case)):
         own = [c for c in check.constraints if c.unit == "‰" and c.number == k + 1]
@@ -135,9 +139,9 @@ def _elements(
             **vars(element),
             uncertainty_permille=_known(of_grades[k]),
             end_uncertainty_m=_known(of_ends_m[k]),
-            design_grade_permille=designed.grade_permille,
+            design_grade_permille=designed_permille[k],
             design_length_m=designed.length_m,
-            differs=abs(element.grade_permille - designed.grade_permille) > of_grades[k],
+            differs=abs(element.grade_permille - designed_permille[k]) > of_grades[k],
             min_grade_permille=designed.min_grade_permille if is_free else limits.get("grade_min"),
             max_grade_permille=designed.max_grade_permille if is_free else limits.get("grade_max"),
             rules="met" if not missed else "doubtful" if all(missed) else "missed",

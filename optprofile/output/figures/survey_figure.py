@@ -21,7 +21,7 @@ def survey_png(found: Survey, track: SurveyedTrack) -> bytes:
     fit = track.fit
     at_m = np.linspace(min(fit.at_m[0], 0.0), max(fit.at_m[-1], fit.elements.end_m), _LINE_POINTS)
     # The sorting tracks settle least, so a design with no level of its own is placed on them.
-    design_m = -shape_drops_m(case_shape(found.given_case, on_axles=True), at_m)
+    design_m = -shape_drops_m(case_shape(found.given_case, track.routes[0], on_axles=True), at_m)
     crest_m = found.given_case.crest_level_m
     is_placed = crest_m is not None and abs(crest_m - track.crest_level_m) < 1.0
     design_m += crest_m if crest_m and is_placed else fit.element_levels_m(at_m)[-1] - design_m[-1]
