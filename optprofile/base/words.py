@@ -59,6 +59,7 @@ _SOLVER_PHRASES = (
     N_("the library in"),
     N_("the executable"),
     N_("on the governing tracks, with coordinate descent to brake the others"),
+    N_("on the governing tracks"),
     N_("the best that Ohar's procedure finds, which need not be the optimum"),
     N_("Ohar's procedure does not cover all of this case"),
     N_("the height stays as given"),

@@ -10,7 +10,6 @@ from optprofile_models.compiled import Floats
 from optprofile_models.hump.case import MAX_HEIGHT_M, Case
 from optprofile_models.hump.equipment import main_brake, reequipped
 from optprofile_models.hump.plan import Position
-from optprofile_models.programme.programme import Programme
 
 Goal = Callable[[Solved], bool]
 # Speeds and heights are searched in hundredths, of a m/s and of a metre.
@@ -52,14 +51,23 @@ class Changes:
             yield self._one_way("brake_bad_runner", 0, self._case.replace(robust=robust))
 
     def _try(self, value: float, case: Case) -> _Trial:
-        solving = self._solving.also(Programme(case), one_start=True)
+        solving = self._solving.also(self._solving.programme.changed(case=case), one_start=True)
         start = self._start if len(self._start) == len(solving.programme.given) else None
         return _Trial(value, solving, solving.solve(start=start))
+
+    def _on_all_routes(self, trial: _Trial) -> _Trial:
+        part = trial.solving.programme
+        solving = trial.solving.also(part.changed(routes=None), one_start=True)
+        start = solving.programme.given.copy()
+        start[solving.programme.variables_on(part.routes or ())] = trial.solved.vector
+        return _Trial(trial.value, solving, solving.solve(start=start))
 
     def _works(self, trial: _Trial) -> bool:
         return trial.solved.proved and self._goal(trial.solved)
 
     def _change(self, what: str, given: float, trial: _Trial | None) -> Change:
+        if trial and trial.solving.programme.routes and self._works(trial):
+            trial = self._on_all_routes(trial)
         if trial is None or not self._works(trial):
             return Change(what, given, "does_not_help")
         design = trial.solving.design(trial.solved)

@@ -10,13 +10,13 @@ from optprofile_models.programme.programme import NO_GOAL, Box, Programme
 from optprofile_solvers.contract import Answer, Options, Solver
 from optprofile_solvers.descent.solver import CoordinateDescent
 
-_FEW_ROUTES = 4
+FEW_ROUTES = 4
 # In metres of park power: a need that is no greater than the optimum's.
 _SAME_M = 1e-4
 
 
 def has_many_routes(programme: Programme) -> bool:
-    return programme.routes is None and len(programme.layouts) > _FEW_ROUTES
+    return programme.routes is None and len(programme.layouts) > FEW_ROUTES
 
 
 class OnGoverningRoutes:
@@ -79,8 +79,7 @@ class OnGoverningRoutes:
 
     def _solved_on(self, routes: set[str], box: Box, design: Floats) -> Answer:
         """The other routes keep their braking."""
-        programme, own = self._programme, np.ones(len(design), bool)
-        own[programme.braking] = [v.label.route in routes for v in programme.rolling.braking]
+        own = self._programme.variables_on(routes)
         answer = self._part(routes)[1].solve(Box(box.lower[own], box.upper[own]), design[own])
         design = design.copy()
         design[own] = answer.design

@@ -5,7 +5,7 @@ energy height that each braking variable takes. Unless bundles have their own gr
 are the elements.
 """
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Collection, Hashable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -175,6 +175,12 @@ class Programme:
         """The programme with some of its arguments changed."""
         kept = ("case", "free_lengths", "eased", "surveyed", "routes", "demands")
         return Programme(**{name: getattr(self, name) for name in kept} | changes)
+
+    def variables_on(self, routes: Collection[str]) -> "np.typing.NDArray[np.bool_]":
+        """Which variables the programme of these routes alone has."""
+        own = np.ones(len(self.given), bool)
+        own[self.braking] = [variable.label.route in routes for variable in self.rolling.braking]
+        return own
 
     @property
     def key(self) -> Hashable:

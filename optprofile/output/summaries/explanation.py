@@ -6,6 +6,7 @@ from optprofile.base import words
 from optprofile.base.language import N_, _, number
 from optprofile.design.result import Change, Explanation, Price, Result
 from optprofile.output.document import Block, Bullets, Column, Table, Text
+from optprofile_solvers.governing import FEW_ROUTES
 
 _EASINGS = {
     "interval": N_("{by} less reserve"),
@@ -81,6 +82,8 @@ def _price_table(result: Result, found: Explanation) -> Iterator[Table]:
     if all(price.by_multiplier_m is None for price in prices):
         columns, rows = columns[:-1], [row[:-1] for row in rows]
         note = _("Only Ipopt gives multipliers, so these are from solving again alone.")
+    if len(result.case.routes) > FEW_ROUTES:
+        note += " " + _("Each constraint is eased on all tracks alike.")
     yield Table(_("What the binding constraints cost in park power"), columns, rows, note)
 
 
