@@ -1,6 +1,6 @@
 """Whether a profile as given works at a humping speed, and the greatest speed at which it does."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from math import ceil, floor
 from typing import NamedTuple
@@ -83,7 +83,7 @@ class Trials:
         solver: str,
         ipopt: str | None,
         surveyed: Mapping[str, Shape] | None = None,
-        routes: Collection[str] | None = None,
+        routes: frozenset[str] | None = None,
     ) -> None:
         self._choice, self._surveyed, self._routes = (solver, ipopt), surveyed, routes
         self._done: dict[str, Trial] = {}
@@ -123,7 +123,7 @@ class Trials:
         """
         step, stride = round(case.humping_speed_mps * _STEPS_PER_MPS), _FIRST_STRIDE
         if self._choice[0] != _SCOUT or len(case.routes) > _FEW_ROUTES:
-            scout = Trials(_SCOUT, None, self._surveyed, [self._tightest_route(case)])
+            scout = Trials(_SCOUT, None, self._surveyed, frozenset([self._tightest_route(case)]))
             step, stride = scout._search(case, failing_mps, step, stride).step, 1
         return _limit(case, self._search(case, failing_mps, step, stride))
 
