@@ -20,7 +20,7 @@ def test_the_bundles():
 
 
 @pytest.mark.parametrize(
-    ("tracks", "hump_type"), [(4, 2), (7, 1), (9, 2), (16, 2), (17, 1), (32, 2), (43, 2), (64, 1)]
+    ("tracks", "hump_type"), [(4, 2), (7, 1), (9, 2), (16, 2), (17, 2), (32, 2), (43, 2), (64, 1)]
 )
 def test_the_throat_can_be_built(tracks, hump_type):
     descent, park = Equipment(CATALOGUE["KZ-5"], 2), Equipment(CATALOGUE["RNZ-2"], 3)

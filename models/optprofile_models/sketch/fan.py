@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
-from itertools import accumulate, pairwise, starmap
+from itertools import accumulate, pairwise
 from math import ceil, radians, sqrt
 
 import numpy as np
@@ -24,6 +24,8 @@ TRACK_SPACING_M, BUNDLE_SPACING_M = 5.3, 6.5
 MOST_IN_BUNDLE = 8
 # Tracks that have parted by this much come no nearer again.
 LEAST_SPACING_M = 4.5
+# Between two bundles where the element of their second positions starts. They still part there.
+_BESIDE_RETARDER_M = 4.1
 # From a turnout's centre: to the end of its frog, to the next centre, to an element whose
 # retarders have room side by side, and to a curve that leaves two tracks at their spacing.
 _FROG_M, _PITCH_M, TO_POSITION_M, _PARTED_M = 11.0, 26.0, 23.0, 24.0
@@ -83,8 +85,7 @@ class Fan:
     def parted_m(self) -> float:
         """A chainage that lies past every fouling point."""
         pairs = pairwise(self.lines[track] for track in self.tracks)
-        near_m = LEAST_SPACING_M - _SLACK_M
-        return max(float(at_m[apart_m < near_m].max()) for at_m, apart_m in starmap(gaps_m, pairs))
+        return max(_parted_m(*pair, LEAST_SPACING_M - _SLACK_M) for pair in pairs)
 
 
 def bundle_sizes(tracks: int) -> list[int]:
@@ -168,8 +169,9 @@ class _Laying:
     def _make_room_for_second(self, bundles: list[Group]) -> None:
         """All second positions have one chainage, since they share an element of the profile."""
         fan = self.fan
-        ready_m = [self.starts[bundle].end.at_m + TO_POSITION_M for bundle in bundles]
-        ready_m += [fan.lines[bundle].end.at_m + _BESIDE_ELEMENT_M for bundle in bundles]
+        ready_m = [fan.lines[bundle].end.at_m + _BESIDE_ELEMENT_M for bundle in bundles]
+        run_on = [fan.lines[bundle].up_to(self.end_m) for bundle in bundles]
+        ready_m += [_parted_m(*pair, _BESIDE_RETARDER_M) for pair in pairwise(run_on)]
         fan.second_start_m = ceil(max(ready_m))
         end_m = fan.second_start_m + self.head.second_length_m
         for bundle in bundles:
@@ -232,6 +234,12 @@ def _turns_to_twin(line: Strand, start: Strand) -> bool:
     headings = [each.heading_deg for each in line.stations[len(start.stations) - 2 :]]
     kink_deg, curve_deg, *_ = (b - a for a, b in pairwise(headings) if b != a)
     return kink_deg * curve_deg < 0
+
+
+def _parted_m(left: Strand, right: Strand, spacing_m: float) -> float:
+    """The last chainage at which two neighbours are nearer than this."""
+    at_m, apart_m = gaps_m(left, right)
+    return float(at_m[apart_m < spacing_m].max())
 
 
 def _closing_m(left: Strand, right: Strand) -> float:
