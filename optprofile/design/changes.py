@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from math import ceil, floor
 
-from optprofile.design.result import Change
+from optprofile.design.result import DesignChange
 from optprofile.design.solving import Solved, Solving
 from optprofile_models.compiled import Floats
 from optprofile_models.hump.case import MAX_HEIGHT_M, Case
@@ -34,7 +34,7 @@ class Changes:
         self._solving, self._start, self._goal = solving, start, goal
         self._case = solving.programme.case
 
-    def all(self, *, may_need_speed: bool) -> Iterator[Change]:
+    def all(self, *, may_need_speed: bool) -> Iterator[DesignChange]:
         yield self._speed(may_need_speed)
         if (height_m := self._case.required_height_m) is not None:
             yield self._height(height_m)
@@ -45,7 +45,7 @@ class Changes:
                 changed = reequipped(self._case, position, None, None)
                 yield self._one_way(f"{position}_retarders", count, changed)
 
-    def braking_the_bad_runner(self) -> Iterator[Change]:
+    def braking_the_bad_runner(self) -> Iterator[DesignChange]:
         if not self._case.robust.bad_runner_is_braked:
             robust = self._case.robust.replace(brake_bad_runner=True)
             yield self._one_way("brake_bad_runner", 0, self._case.replace(robust=robust))
@@ -65,21 +65,21 @@ class Changes:
     def _works(self, trial: _Trial) -> bool:
         return trial.solved.proved and self._goal(trial.solved)
 
-    def _change(self, what: str, given: float, trial: _Trial | None) -> Change:
+    def _change(self, what: str, given: float, trial: _Trial | None) -> DesignChange:
         if trial and trial.solving.programme.routes and self._works(trial):
             trial = self._on_all_routes(trial)
         if trial is None or not self._works(trial):
-            return Change(what, given, "does_not_help")
+            return DesignChange(what, given, "does_not_help")
         design = trial.solving.design(trial.solved)
         figures = (design.park_power_m, design.park_retarders)
-        return Change(what, given, "works", trial.value, *figures, design.case)
+        return DesignChange(what, given, "works", trial.value, *figures, design.case)
 
-    def _one_way(self, what: str, given: int, changed: Case | None) -> Change:
+    def _one_way(self, what: str, given: int, changed: Case | None) -> DesignChange:
         if changed is None:
-            return Change(what, given, "no_room")
+            return DesignChange(what, given, "no_room")
         return self._change(what, given, self._try(given + 1, changed))
 
-    def _speed(self, may_need_speed: bool) -> Change:
+    def _speed(self, may_need_speed: bool) -> DesignChange:
         given_mps = self._case.humping_speed_mps
         slowest_mps = max(_SLOWEST_MPS, self._case.limits.min_speed_mps + 1 / _PER_UNIT)
         ways = [_values(given_mps, min(slowest_mps, given_mps))]
@@ -87,7 +87,7 @@ class Changes:
         trials = (self._nearest("humping_speed_mps", values, _SHARES) for values in ways)
         return self._change("humping_speed_mps", given_mps, next(filter(None, trials), None))
 
-    def _height(self, given_m: float) -> Change:
+    def _height(self, given_m: float) -> DesignChange:
         """With the height free, the solver shows the way to go and how far is of any use."""
         free = self._try(given_m, self._case.replace(height_m="free"))
         trial = None

@@ -7,7 +7,7 @@ from functools import partial
 from optprofile.base import events
 from optprofile.base.language import _
 from optprofile.design.changes import Changes
-from optprofile.design.result import Design, Explanation, Price
+from optprofile.design.result import ConstraintEffect, Design, Explanation
 from optprofile.design.solving import Solved, Solving
 from optprofile_models.programme.constraints import Label
 from optprofile_models.programme.programme import Programme
@@ -73,7 +73,7 @@ def _identity(label: Label, on_any_track: bool) -> Label:
     return replace(bare, at_m=None) if bare.kind == "no_stall" or not bare.route else bare
 
 
-def _prices(solving: Solving, design: Design, solved: Solved) -> Iterator[Price]:
+def _prices(solving: Solving, design: Design, solved: Solved) -> Iterator[ConstraintEffect]:
     """In a whole throat a constraint is eased on all tracks, or the next one would take over."""
     programme = solving.programme
     identity = partial(_identity, on_any_track=programme.routes is not None)
@@ -91,7 +91,7 @@ def _prices(solving: Solving, design: Design, solved: Solved) -> Iterator[Price]
     shown = at_optimum.values() if programme.routes else design.constraints
     binding = [c for c in shown if c.binding and identity(c) in labels_of]
     prices = [
-        Price(c, _eased_by(c), 0.0 if multipliers else None, 0.0)
+        ConstraintEffect(c, _eased_by(c), 0.0 if multipliers else None, 0.0)
         for c in binding
         if identity(c) not in at_optimum
     ]
@@ -113,7 +113,7 @@ def _prices(solving: Solving, design: Design, solved: Solved) -> Iterator[Price]
                 by_solving_m = max(0.0, before.power_m - after.power_m)
             if constraint.kind == "height" and after.replay.height_m < before.replay.height_m:
                 eased_by = -eased_by
-        prices.append(Price(constraint, eased_by, by_multiplier_m, by_solving_m))
+        prices.append(ConstraintEffect(constraint, eased_by, by_multiplier_m, by_solving_m))
     yield from sorted(prices, key=lambda price: -(price.by_multiplier_m or price.by_solving_m or 0))
 
 

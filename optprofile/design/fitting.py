@@ -25,7 +25,7 @@ _FITTED_POINTS, _TESTED_POINTS = 1000, 50_001
 
 
 @dataclass(frozen=True)
-class Curve:
+class FittedCurve:
     """A level in metres as `formula` of x. `coefficients` follow the order of `names`."""
 
     kind: CurveKind
@@ -46,15 +46,15 @@ class Fit:
     length_m: float
     crest_level_m: float
     best: CurveKind
-    polynomial: Curve
-    exponential: Curve
-    rational: Curve
+    polynomial: FittedCurve
+    exponential: FittedCurve
+    rational: FittedCurve
 
     @property
-    def curves(self) -> tuple[Curve, Curve, Curve]:
+    def curves(self) -> tuple[FittedCurve, FittedCurve, FittedCurve]:
         return self.polynomial, self.exponential, self.rational
 
-    def level_m(self, curve: Curve, at_m: ArrayLike) -> Floats:
+    def level_m(self, curve: FittedCurve, at_m: ArrayLike) -> Floats:
         return curve_level_m(curve.kind, curve.coefficients, _x(at_m, self.length_m))
 
 
@@ -105,7 +105,7 @@ def _x(at_m: ArrayLike, length_m: float) -> Floats:
     return np.asarray(np.multiply(at_m, 2 / length_m) - 1)
 
 
-def _curve(case: Case, kind: CurveKind, fitted: Floats) -> Curve:
+def _curve(case: Case, kind: CurveKind, fitted: Floats) -> FittedCurve:
     coefficients = tuple(round(value, DECIMALS) + 0.0 for value in fitted.tolist())
     breaks_m = chainages_m(case.profile)
     # The greatest error is mostly at a grade break, which no even grid would hit.
@@ -115,7 +115,7 @@ def _curve(case: Case, kind: CurveKind, fitted: Floats) -> Curve:
     worst = int(np.argmax(errors_m))
     rms_m = float(np.sqrt(np.mean(errors_m[:_TESTED_POINTS] ** 2)))
     formula, names = _formula(kind, len(coefficients))
-    return Curve(
+    return FittedCurve(
         kind, formula, names, coefficients, float(errors_m[worst]), float(at_m[worst]), rms_m
     )
 

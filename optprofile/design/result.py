@@ -86,7 +86,7 @@ class Separation:
 
 
 @dataclass(frozen=True)
-class Price:
+class ConstraintEffect:
     """The park power saved by easing one binding constraint by `eased_by`, in its `unit`.
 
     `by_multiplier_m` is Ipopt's estimate, and `by_solving_m` is from solving the eased problem.
@@ -100,7 +100,7 @@ class Price:
 
 
 @dataclass(frozen=True)
-class Change:
+class DesignChange:
     """The smallest change of one thing that reaches a goal, with the solve that proves it.
 
     `what` is humping_speed_mps, height_m, first_retarders, second_retarders or brake_bad_runner.
@@ -124,10 +124,10 @@ class Explanation:
     """
 
     solver: str
-    prices: tuple[Price, ...] = ()
+    prices: tuple[ConstraintEffect, ...] = ()
     next_retarder_power_m: float | None = None
-    next_retarder: tuple[Change, ...] = ()
-    remedies: tuple[Change, ...] = ()
+    next_retarder: tuple[DesignChange, ...] = ()
+    remedies: tuple[DesignChange, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -155,7 +155,7 @@ class ParkTrack:
 
 
 @dataclass(frozen=True)
-class Park:
+class ParkNeeds:
     """The park retarders that the whole hump needs, and its tracks from left to right."""
 
     retarders: int
@@ -207,7 +207,7 @@ class Result(Design):
     explanation: Explanation | None = field(default=None, repr=False)
     rolling: str = "point"
     real_cars: RealCars | None = None
-    park: Park | None = None
+    park: ParkNeeds | None = None
     bundles: tuple[BundleProfile, ...] = field(default=(), repr=False)
     profile_is_mean: bool = field(default=False, repr=False)
     bundle_gain: BundleGain | None = None

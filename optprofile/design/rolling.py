@@ -12,7 +12,9 @@ from optprofile_models.rolling.trajectory import roll_cut
 
 
 @dataclass(frozen=True)
-class Point:
+class RollPoint:
+    """The speed at the chainage `at_m`, and the time since the crest."""
+
     at_m: float
     speed_mps: float
     time_s: float
@@ -31,7 +33,7 @@ class Roll:
     reconstruction: bool
     cars: int | None
     released_at_m: float
-    points: tuple[Point, ...]
+    points: tuple[RollPoint, ...]
     stopped_at_m: float | None
     stopped_at_s: float | None
 
@@ -88,7 +90,7 @@ def roll(
         case.provenance.reconstruction,
         cars,
         run.released_at_m,
-        tuple(Point(*row) for row in rows[:reached]),
+        tuple(RollPoint(*row) for row in rows[:reached]),
         run.stopped_at_m,
         run.stopped_at_s,
     )

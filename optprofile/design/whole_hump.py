@@ -1,6 +1,6 @@
 """What a result says of a whole plan: each track's park retarders, and each bundle's profile."""
 
-from optprofile.design.result import BundleProfile, Design, Park, ParkTrack
+from optprofile.design.result import BundleProfile, Design, ParkNeeds, ParkTrack
 from optprofile.design.solving import profile_elements
 from optprofile_models.hump.layout import route_layouts
 from optprofile_models.hump.stretches import bundle_cases, has_bundle_profiles
@@ -9,7 +9,7 @@ from optprofile_models.hump.vertical_curves import vertical_curves
 from optprofile_solvers.replay import park_constraints
 
 
-def park_of(design: Design) -> Park | None:
+def park_of(design: Design) -> ParkNeeds | None:
     """As `check` demands it. Only a plan knows every track."""
     if design.case.plan is None:
         return None
@@ -25,7 +25,7 @@ def park_of(design: Design) -> Park | None:
         )
         for name, layout in layouts.items()
     )
-    return Park(sum(track.park_retarders for track in tracks), tracks)
+    return ParkNeeds(sum(track.park_retarders for track in tracks), tracks)
 
 
 def bundle_profiles(design: Design) -> tuple[BundleProfile, ...]:

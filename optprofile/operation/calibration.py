@@ -32,7 +32,7 @@ _DECIMALS = 4
 
 
 @dataclass(frozen=True)
-class Coefficient:
+class CalibratedCoefficient:
     """`low` to `high` is the 95% interval of `estimate`. All are None where the runs are silent.
 
     `calibrated` is what the calibrated case has: `given`, unless it is `determined`.
@@ -62,7 +62,7 @@ class CalibratedCar:
 
 
 @dataclass(frozen=True)
-class Residual:
+class ReadingResidual:
     """A reading less the model. `kind` is speed_mps or time_s, and gives the unit.
 
     `held_out` is with coefficients fitted without this car, and `as_given` with the case's.
@@ -76,7 +76,7 @@ class Residual:
 
 
 @dataclass(frozen=True)
-class Scatter:
+class ReadingScatter:
     """Standard deviations of one kind of reading. Two are None where no reading is spare."""
 
     readings: int
@@ -87,7 +87,7 @@ class Scatter:
 
 
 @dataclass(frozen=True)
-class LeftOut:
+class LeftOutCar:
     """`reason` is too_few_readings or misfit. A misfit has its worst reading less the model."""
 
     car: str
@@ -104,11 +104,11 @@ class Calibration:
     name: str
     reconstruction: bool
     rolling: str
-    coefficients: Mapping[str, Coefficient]
-    scatter: Mapping[str, Scatter]
+    coefficients: Mapping[str, CalibratedCoefficient]
+    scatter: Mapping[str, ReadingScatter]
     cars: tuple[CalibratedCar, ...] = field(repr=False)
-    left_out: tuple[LeftOut, ...]
-    residuals: tuple[Residual, ...] = field(repr=False)
+    left_out: tuple[LeftOutCar, ...]
+    residuals: tuple[ReadingResidual, ...] = field(repr=False)
     case: Case = field(repr=False, metadata=NOT_IN_JSON)
 
 
@@ -171,7 +171,7 @@ def calibrate(case: Case, runs: PathLike, *, weather: str | None = None) -> Cali
 
 def _telling_cars(
     case: Case, measured: Sequence[MeasuredCar]
-) -> tuple[list[MeasuredCar], list[LeftOut]]:
+) -> tuple[list[MeasuredCar], list[LeftOutCar]]:
     pairs = [(car, telling(case, car)) for car in measured]
     cars = [kept for _car, kept in pairs if len(kept.at_m)]
     if lost := sum(len(car.at_m) - len(kept.at_m) for car, kept in pairs if len(kept.at_m)):
@@ -181,7 +181,7 @@ def _telling_cars(
         )
         events.warn(note.format(count=lost))
     return cars, [
-        LeftOut(car.name, "too_few_readings") for car, kept in pairs if not len(kept.at_m)
+        LeftOutCar(car.name, "too_few_readings") for car, kept in pairs if not len(kept.at_m)
     ]
 
 
@@ -191,7 +191,7 @@ def _tidy(value: float) -> float:
 
 def _coefficients(
     keys: Sequence[str], given: Floats, found: Estimate
-) -> Iterator[tuple[str, Coefficient]]:
+) -> Iterator[tuple[str, CalibratedCoefficient]]:
     for k, key in enumerate(keys):
         best, width = found.best[k], found.half_widths[k]
         interval = [_tidy(best + side * width) if isfinite(width) else None for side in (0, -1, 1)]
@@ -205,7 +205,7 @@ def _coefficients(
         alike = (BASIC if j == k else keys[j] for j in np.flatnonzero(found.alike[k]).tolist())
         yield (
             key,
-            Coefficient(
+            CalibratedCoefficient(
                 float(given[k]),
                 interval[0],
                 interval[1],
@@ -217,7 +217,7 @@ def _coefficients(
         )
 
 
-def _calibrated(case: Case, coefficients: Mapping[str, Coefficient], cars: int) -> Case:
+def _calibrated(case: Case, coefficients: Mapping[str, CalibratedCoefficient], cars: int) -> Case:
     fitted = {key: each.calibrated for key, each in coefficients.items() if each.determined}
     if not fitted:
         return case
@@ -241,24 +241,24 @@ def _off_by(car: MeasuredCar, found: Estimate, fit: Linear) -> Floats:
     return np.asarray(-fit.misfits * found.noise[car.is_time.astype(int)])
 
 
-def _misfits(cars: Sequence[MeasuredCar], found: Estimate) -> Iterator[LeftOut]:
+def _misfits(cars: Sequence[MeasuredCar], found: Estimate) -> Iterator[LeftOutCar]:
     for k in np.flatnonzero(~found.good).tolist():
         car, fit = cars[k], found.fits[k]
         worst = (fit.misfits**2 / np.maximum(fit.spare, 0.01)).argmax()
         kind, off_by = _KINDS[int(car.is_time[worst])], _off_by(car, found, fit)[worst]
-        yield LeftOut(car.name, "misfit", float(car.at_m[worst]), kind, _tidy(off_by))
+        yield LeftOutCar(car.name, "misfit", float(car.at_m[worst]), kind, _tidy(off_by))
 
 
-def _residuals(car: MeasuredCar, found: Estimate, *fits: Linear) -> Iterator[Residual]:
+def _residuals(car: MeasuredCar, found: Estimate, *fits: Linear) -> Iterator[ReadingResidual]:
     held_out, as_given = (_off_by(car, found, fit) for fit in fits)
     for k, at_m in enumerate(car.at_m.tolist()):
         kind = _KINDS[int(car.is_time[k])]
-        yield Residual(car.name, at_m, kind, _tidy(held_out[k]), _tidy(as_given[k]))
+        yield ReadingResidual(car.name, at_m, kind, _tidy(held_out[k]), _tidy(as_given[k]))
 
 
 def _scatter(
     cars: Sequence[MeasuredCar], found: Estimate, *trials: Mapping[int, Linear]
-) -> Iterator[tuple[str, Scatter]]:
+) -> Iterator[tuple[str, ReadingScatter]]:
     def deviation(fits: Mapping[int, Linear], kind: int) -> float | None:
         """Over the spare readings only, since a car's own unknowns take up the others."""
         own = [(fit, cars[k].is_time == kind) for k, fit in fits.items()]
@@ -271,4 +271,7 @@ def _scatter(
             int((cars[k].is_time == kind).sum()) for k in np.flatnonzero(found.good).tolist()
         ):
             noise, assumed = _tidy(found.noise[kind]), bool(found.noise_is_assumed[kind])
-            yield name, Scatter(count, noise, assumed, *(deviation(fits, kind) for fits in trials))
+            yield (
+                name,
+                ReadingScatter(count, noise, assumed, *(deviation(fits, kind) for fits in trials)),
+            )

@@ -11,15 +11,15 @@ from optprofile_models.hump.plan import Route
 from optprofile_models.hump.traffic import MAX_CAR_MASS_T, MIN_CAR_MASS_T
 from optprofile_models.operation.cut_group import (
     GroupCar,
-    Limit,
     Neighbour,
+    RegionLimit,
     Rolled,
     Rule,
     group_walk_s,
     is_parting,
 )
 from optprofile_models.operation.destinations import parting_layouts, route_across
-from optprofile_models.operation.exit_region import Boundary, Plane
+from optprofile_models.operation.exit_region import Plane, RegionBoundary
 from optprofile_models.operation.yard import fleet_car
 
 # Hrevtsov's example: medium, heavy and medium cars, which part at the third and fifth switches.
@@ -28,7 +28,7 @@ MASSES_T, _SWITCHES = (50.0, 85.0, 50.0), (3, 5)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Cut:
+class BrakedCut:
     """A car and its braking, retarder by retarder from the crest down.
 
     Unless `within_limits`, no braking keeps the car's own limits, and this is the nearest.
@@ -44,11 +44,11 @@ class Cut:
 
 
 @dataclass(frozen=True, kw_only=True)
-class BestCut(Cut):
+class BestCut(BrakedCut):
     """`least_margin_s` is the tightest interval where the pairs part, less the time it needs."""
 
     least_margin_s: float
-    limited_by: Limit
+    limited_by: RegionLimit
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,12 +67,12 @@ class Region:
     skates: bool
     walk_s: float | None
     middle_mass_t: float
-    ahead: Cut
-    behind: Cut
+    ahead: BrakedCut
+    behind: BrakedCut
     empty: bool
     best: BestCut | None
-    conflict: tuple[Limit, ...]
-    boundaries: tuple[Boundary, ...] = field(repr=False)
+    conflict: tuple[RegionLimit, ...]
+    boundaries: tuple[RegionBoundary, ...] = field(repr=False)
 
 
 def region(
@@ -185,8 +185,8 @@ def _runners(case: Case, masses_t: Sequence[float]) -> list[Runner]:
     ]
 
 
-def _cut(runner: Runner, car: GroupCar, run: Rolled, within_limits: bool) -> Cut:
-    return Cut(
+def _cut(runner: Runner, car: GroupCar, run: Rolled, within_limits: bool) -> BrakedCut:
+    return BrakedCut(
         route=car.route,
         mass_t=runner.mass_t,
         resistance_npkn=runner.basic_resistance_npkn,

@@ -17,7 +17,7 @@ from optprofile.base.running import Workers
 from optprofile.design.humping import humped
 from optprofile.design.solving import checked
 from optprofile.files.tables.train_list import check_cuts, read_train
-from optprofile.operation.simulation_result import Measures, Parting, Simulation
+from optprofile.operation.simulation_result import Simulation, SimulationMeasures, SwitchPairs
 from optprofile_models.errors import InputError
 from optprofile_models.hump.case import Case
 from optprofile_models.operation.destinations import track_count
@@ -147,7 +147,7 @@ def _result(order: Order, summed: Part) -> Simulation:
         differences[f"{name}_ci"] = estimates.difference_interval(
             own, theirs, of_shares=name.endswith("_share")
         )
-    return replace(first, against=other[0], difference=Measures(**differences))
+    return replace(first, against=other[0], difference=SimulationMeasures(**differences))
 
 
 def _simulation(order: Order, summed: Part, estimates: Estimates, hump: int) -> Simulation:
@@ -174,7 +174,7 @@ def _simulation(order: Order, summed: Part, estimates: Estimates, hump: int) -> 
         tracks=track_count(case),
         humping_speed_mps=case.humping_speed_mps,
         weathers=order.weathers,
-        partings=tuple(Parting(n, *row) for n, row in enumerate(by_switch, 1) if row[0]),
+        partings=tuple(SwitchPairs(n, *row) for n, row in enumerate(by_switch, 1) if row[0]),
         histograms=immutabledict({k: tuple(spread[k]) for k in ("margins", "couplings", "park")}),
         case=case,
     )

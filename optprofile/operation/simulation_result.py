@@ -11,7 +11,7 @@ Interval = tuple[float, float] | None
 
 
 @dataclass(frozen=True, kw_only=True)
-class Measures:
+class SimulationMeasures:
     """Shares run from 0 to 1. `docs/simulation.md` defines each measure."""
 
     unseparated_share: float
@@ -41,7 +41,7 @@ class Measures:
 
 
 @dataclass(frozen=True)
-class Parting:
+class SwitchPairs:
     """The pairs that part at a switch. `at_retarder` of the unseparated were nearest in one."""
 
     switch: int
@@ -51,7 +51,7 @@ class Parting:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Simulation(Measures):
+class Simulation(SimulationMeasures):
     """Whole trains over one hump. Every figure rests on `trains`, without the `failed_trains`.
 
     `against` is the other hump on the same trains, and `difference` this one less the other.
@@ -68,8 +68,8 @@ class Simulation(Measures):
     tracks: int
     humping_speed_mps: float
     weathers: tuple[str, ...]
-    partings: tuple[Parting, ...] = field(repr=False)
+    partings: tuple[SwitchPairs, ...] = field(repr=False)
     against: "Simulation | None" = field(default=None, repr=False)
-    difference: Measures | None = field(default=None, repr=False)
+    difference: SimulationMeasures | None = field(default=None, repr=False)
     histograms: Mapping[str, tuple[int, ...]] = field(repr=False, metadata=NOT_IN_JSON)
     case: Case = field(repr=False, metadata=NOT_IN_JSON)

@@ -46,7 +46,7 @@ class BusyTime:
 
 
 @dataclass(frozen=True)
-class ChartPoint:
+class BusyTimePoint:
     """The busy time without a walk: with skates alone (formula 1), and behind a retarder."""
 
     cars: int
@@ -58,7 +58,7 @@ class ChartPoint:
 
 
 @dataclass(frozen=True)
-class Norm:
+class StaffNorm:
     """The staff by the norm's table (None beyond it), and by its formula for the mean cut."""
 
     table_workers: tuple[int, int] | None
@@ -84,14 +84,14 @@ class SkateStudy:
     workers_given: bool
     walk_s: float
     speed_limit: SpeedLimit
-    norm: Norm
+    norm: StaffNorm
     busy_times: tuple[BusyTime, ...] = field(repr=False)
     separation: tuple[Constraint, ...] = field(repr=False)
     misses: tuple[Constraint, ...] = field(repr=False)
     rule_misses: tuple[Constraint, ...] = field(repr=False)
     unbraked_s: float
     chart_retarder_gap_m: float
-    chart: tuple[ChartPoint, ...] = field(repr=False)
+    chart: tuple[BusyTimePoint, ...] = field(repr=False)
 
 
 def skates(
@@ -209,7 +209,7 @@ def _cut_m(case: Case, cars: float) -> tuple[float, float]:
     return cars * car.length_m, (cars - 1) * car.length_m + car.wheelbase_m
 
 
-def _chart(case: Case, skate: Retarder, gap_m: float) -> Iterator[ChartPoint]:
+def _chart(case: Case, skate: Retarder, gap_m: float) -> Iterator[BusyTimePoint]:
     limit_mps = skate.type.max_entry_mps
     slower = (v for v in _CHART_SPEEDS_MPS if case.skates.exit_speed_mps < v < limit_mps)
     for speed_mps in (*slower, limit_mps):
@@ -220,10 +220,12 @@ def _chart(case: Case, skate: Retarder, gap_m: float) -> Iterator[ChartPoint]:
                 for end_m in (-inf, -gap_m)
             )
             alone, behind = (steady_task(zone, case.skates, speed_mps) for zone in zones)
-            yield ChartPoint(cars, length_m, speed_mps, alone.busy_s, behind.busy_s, behind.formula)
+            yield BusyTimePoint(
+                cars, length_m, speed_mps, alone.busy_s, behind.busy_s, behind.formula
+            )
 
 
-def _norm(case: Case, retarders: Sequence[Retarder], tracks: int) -> Norm:
+def _norm(case: Case, retarders: Sequence[Retarder], tracks: int) -> StaffNorm:
     """The norm names no braking time or walk: these are the shortest that the mean cut allows."""
     length_m, base_m = _cut_m(case, case.traffic.mean_cars_per_cut)
     zone = skate_zone(retarders, case.skates, base_m)
@@ -231,4 +233,4 @@ def _norm(case: Case, retarders: Sequence[Retarder], tracks: int) -> Norm:
     each = norm_tracks_per_worker(
         length_m, case.humping_speed_mps, braking_s, walk_s(case.skates, 1)
     )
-    return Norm(norm_workers(tracks), each, min(ceil(tracks / each), tracks))
+    return StaffNorm(norm_workers(tracks), each, min(ceil(tracks / each), tracks))

@@ -12,7 +12,7 @@ from optprofile_models.hump.case import Case
 from optprofile_models.hump.plan import Route
 from optprofile_models.hump.profile import chainages_m
 from optprofile_models.hump.stretches import bundle_cases
-from optprofile_models.rolling.by_hand import Passage, roll_by_hand
+from optprofile_models.rolling.by_hand import ElementPassage, roll_by_hand
 from optprofile_models.rolling.trajectory import roll_runner
 
 _SAMPLES = 200
@@ -29,11 +29,11 @@ class HandCalculation:
     name: str
     reconstruction: bool
     ends_m: tuple[float, ...]
-    rolled: tuple[Passage, ...]
-    with_k: tuple[Passage, ...]
-    without_k: tuple[Passage, ...]
-    error_with_k: Passage | None
-    error_without_k: Passage | None
+    rolled: tuple[ElementPassage, ...]
+    with_k: tuple[ElementPassage, ...]
+    without_k: tuple[ElementPassage, ...]
+    error_with_k: ElementPassage | None
+    error_without_k: ElementPassage | None
 
 
 def hand_calculation(
@@ -75,15 +75,17 @@ def hand_calculation(
     )
 
 
-def _integrated(case: Case, route: Route, runner: Runner, weather: str) -> Iterator[Passage]:
+def _integrated(case: Case, route: Route, runner: Runner, weather: str) -> Iterator[ElementPassage]:
     for start_m, end_m in pairwise(chainages_m(case.profile)):
         run = roll_runner(case, route, runner, weather, np.linspace(start_m, end_m, _SAMPLES))
         if run.stopped_at_m is not None:
             return
         mean_mps = np.trapezoid(run.speed_mps, run.at_m) / (end_m - start_m)
-        yield Passage(float(mean_mps), float(run.speed_mps[-1]), float(run.time_s[-1]))
+        yield ElementPassage(float(mean_mps), float(run.speed_mps[-1]), float(run.time_s[-1]))
 
 
-def _greatest_error(rolled: Sequence[Passage], by_hand: Sequence[Passage]) -> Passage | None:
+def _greatest_error(
+    rolled: Sequence[ElementPassage], by_hand: Sequence[ElementPassage]
+) -> ElementPassage | None:
     errors = [np.subtract(astuple(a), astuple(b)) for a, b in zip(rolled, by_hand, strict=False)]
-    return Passage(*np.abs(errors).max(axis=0).tolist()) if errors else None
+    return ElementPassage(*np.abs(errors).max(axis=0).tolist()) if errors else None

@@ -5,7 +5,7 @@ from math import atan, cos, sin, sqrt, tan
 import pytest
 
 from optprofile import load_case
-from optprofile_models.hump.vertical_curves import Overlap, vertical_curves
+from optprofile_models.hump.vertical_curves import CurveOverlap, vertical_curves
 
 
 @pytest.fixture(scope="module")
@@ -46,10 +46,10 @@ def test_levels_lie_on_the_circle_to_half_a_millimetre(case):
 def test_overlaps_are_found_with_their_lengths(case):
     # At 1,500 m, curve 2 spans 12.75 to 47.25, and curve 3 spans 41.5 to 62.5.
     curves = by_number(case.replace(vertical_curves={"radius_m": 1500}))
-    assert curves[2].overlaps == (Overlap("curve", 3, 5.75),)
+    assert curves[2].overlaps == (CurveOverlap("curve", 3, 5.75),)
     assert curves[3].overlaps == (
-        Overlap("curve", 2, 5.75),
-        Overlap("retarder", 1, 8.5, "first", ("hard",)),
+        CurveOverlap("curve", 2, 5.75),
+        CurveOverlap("retarder", 1, 8.5, "first", ("hard",)),
     )
 
 

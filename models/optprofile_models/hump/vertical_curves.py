@@ -15,7 +15,7 @@ APPROACH_GRADE_PERMILLE = 8.0
 
 
 @dataclass(frozen=True)
-class Overlap:
+class CurveOverlap:
     """What a curve runs into, over `length_m`.
 
     For a `curve`, `number` is that curve's. For a `retarder`, it counts within the `position`,
@@ -50,7 +50,7 @@ class VerticalCurve:
     break_level_m: float
     level_m: float
     end_level_m: float
-    overlaps: tuple[Overlap, ...] = ()
+    overlaps: tuple[CurveOverlap, ...] = ()
 
     def level_at_m(self, at_m: float) -> float:
         """Between its ends. At a hump's grades the circle and this parabola are the same."""
@@ -133,13 +133,13 @@ def _retarder_routes(case: Case) -> _RetarderRoutes:
 
 def _overlaps(
     curve: VerticalCurve, curves: Sequence[VerticalCurve], retarders: _RetarderRoutes
-) -> Iterator[Overlap]:
+) -> Iterator[CurveOverlap]:
     def shared_m(start_m: float, end_m: float) -> float:
         return _tidy(min(curve.end_m, end_m) - max(curve.start_m, start_m))
 
     for other in curves:
         if other is not curve and (length_m := shared_m(other.start_m, other.end_m)) >= _LEAST_M:
-            yield Overlap("curve", other.number, length_m)
+            yield CurveOverlap("curve", other.number, length_m)
     for (start_m, end_m, position, number), routes in sorted(retarders.items()):
         if (length_m := shared_m(start_m, end_m)) >= _LEAST_M:
-            yield Overlap("retarder", number, length_m, position, tuple(routes))
+            yield CurveOverlap("retarder", number, length_m, position, tuple(routes))

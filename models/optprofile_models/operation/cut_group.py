@@ -38,7 +38,7 @@ LimitKind = Literal[
 
 
 @dataclass(frozen=True)
-class Limit:
+class RegionLimit:
     """What bounds the exit speeds. `ahead` and `behind` are intervals to those neighbours.
 
     `subject` is switch, retarder, fouling_point, park or skate, as in a constraint. For an interval
@@ -52,7 +52,7 @@ class Limit:
     at_m: float | None = None
 
 
-def is_parting(limit: Limit) -> bool:
+def is_parting(limit: RegionLimit) -> bool:
     """Whether this is an interval where a pair parts: at its switch, fouling point or skates."""
     return limit.kind in ("ahead", "behind") and limit.subject not in ("retarder", "track")
 
@@ -73,7 +73,7 @@ class Rolled(NamedTuple):
 class Rule(NamedTuple):
     """A margin that must not be negative. Braking only helps it, or only harms it."""
 
-    limit: Limit
+    limit: RegionLimit
     braking_helps: bool
     margin: Callable[[Rolled], float]
 
@@ -107,13 +107,13 @@ def group_walk_s(case: Case) -> float | None:
     return longest_walk_s(case.skates, tracks, workers) if workers < tracks else None
 
 
-def _limit(kind: LimitKind, place: Place | None) -> Limit:
+def _limit(kind: LimitKind, place: Place | None) -> RegionLimit:
     """Without a place, it is on the open track."""
     if place is None:
-        return Limit(kind, "track")
+        return RegionLimit(kind, "track")
     if place.subject != "retarder":
-        return Limit(kind, place.subject, None, place.number, place.at_m)
-    return Limit(kind, place.subject, place.position, place.number, place.at_m)
+        return RegionLimit(kind, place.subject, None, place.number, place.at_m)
+    return RegionLimit(kind, place.subject, place.position, place.number, place.at_m)
 
 
 def _share_of(position: BrakePosition, layout: RouteLayout) -> int:
@@ -209,7 +209,7 @@ class GroupCar:
 
     def _park_rule(self) -> Rule:
         held_mps = self._held_mps(self._layout.park_power_m)
-        return Rule(Limit("park_power"), True, lambda run: held_mps - run.open_mps)
+        return Rule(RegionLimit("park_power"), True, lambda run: held_mps - run.open_mps)
 
     def _slowness_rules(self) -> list[Rule]:
         """In v², which keeps its slope through a stop."""
@@ -224,8 +224,8 @@ class GroupCar:
             on_the_way = run.states["least_square"][second : self._clear + 1].min() - least
             return float(min(on_the_way, run.states["speed_mps"][self._clear] ** 2 - at_end))
 
-        park = Limit("clearing", "skate" if self._layout.skates else "park")
-        return [Rule(Limit("no_stall"), False, moving), Rule(park, False, clearing)]
+        park = RegionLimit("clearing", "skate" if self._layout.skates else "park")
+        return [Rule(RegionLimit("no_stall"), False, moving), Rule(park, False, clearing)]
 
     def interval_rules(self, ahead: "Neighbour", behind: "Neighbour") -> list[Rule]:
         def after(place: Place | None, spare_s: _Spare) -> Rule:

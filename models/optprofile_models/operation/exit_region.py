@@ -13,7 +13,14 @@ from math import dist
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from optprofile_models.operation.cut_group import GroupCar, Limit, Rolled, Rule, is_parting, root
+from optprofile_models.operation.cut_group import (
+    GroupCar,
+    RegionLimit,
+    Rolled,
+    Rule,
+    is_parting,
+    root,
+)
 
 Point = tuple[float, float]
 Span = tuple[float, float]
@@ -27,10 +34,10 @@ _AMPLE = 1e6
 
 
 @dataclass(frozen=True)
-class Boundary:
+class RegionBoundary:
     """An edge as (first, second) exit speeds. The edges of one `part` follow each other round."""
 
-    limit: Limit
+    limit: RegionLimit
     part: int
     points_mps: tuple[Point, ...]
 
@@ -69,14 +76,14 @@ class Plane:
             return plane.roll(first_mps, plane._end_share(first_mps, fast)), not hopeless
         return plane._nearest(), False
 
-    def boundaries(self, span: Span, part: int) -> Iterator[Boundary]:
+    def boundaries(self, span: Span, part: int) -> Iterator[RegionBoundary]:
         low_mps, high_mps = span
         edges = [*self._edges(span, True), self._side(high_mps, 1)]
         edges += [(limit, points[::-1]) for limit, points in self._edges(span, False)][::-1]
         edges.append(self._side(low_mps, -1))
         for limit, points in edges:
             if dist(points[0], points[-1]) > _SHORTEST_EDGE_MPS:
-                yield Boundary(limit, part, tuple(points))
+                yield RegionBoundary(limit, part, tuple(points))
 
     def best(self, spans: Sequence[Span]) -> Rolled:
         """The permissible run whose least interval where the pairs part has the most to spare."""
@@ -95,7 +102,7 @@ class Plane:
         tried = {x: value for span in spans for x, value in _scanned(spare_s, *span).items()}
         return run_at(max(tried, key=tried.__getitem__))
 
-    def conflict(self) -> list[Limit]:
+    def conflict(self) -> list[RegionLimit]:
         """For an empty region: the limits that no braking keeps, or else a set that cannot hold
         together and from which none can be left out."""
         if hopeless := self._hopeless():
@@ -119,7 +126,7 @@ class Plane:
         first_mps = self._peak()[0]
         return self.roll(first_mps, self._balance(first_mps))
 
-    def _pressed_positions(self) -> Iterator[Limit]:
+    def _pressed_positions(self) -> Iterator[RegionLimit]:
         """The positions whose power, or whose being open, keeps the rules from doing better."""
         first_mps, merit = self._peak()
         shares = np.array([self._first_share(first_mps), self._balance(first_mps)])
@@ -127,7 +134,9 @@ class Plane:
             if min(shares[axis], 1 - shares[axis]) < _OUTSIDE:
                 inward = shares + np.eye(2)[axis] * (0.5 - shares[axis]) * 0.01
                 if _least(self._rules, self._car.roll(*inward)) < merit - 1e-7:
-                    yield Limit("open" if shares[axis] < 0.5 else "full_power", position=position)
+                    yield RegionLimit(
+                        "open" if shares[axis] < 0.5 else "full_power", position=position
+                    )
 
     def _first_exit_mps(self, share: float) -> float:
         return self._car.exit_mps(self._car.roll(share, 0.0), "first")
@@ -167,19 +176,19 @@ class Plane:
             return root(lambda p: _least(self._helped, self.roll(first_mps, p)), 0.0, middle)
         return root(lambda p: -_least(self._harmed, self.roll(first_mps, p)), middle, 1.0)
 
-    def _end(self, first_mps: float, fast: bool) -> tuple[Limit, Point]:
+    def _end(self, first_mps: float, fast: bool) -> tuple[RegionLimit, Point]:
         share = self._end_share(first_mps, fast)
         point = (first_mps, self._car.exit_mps(self.roll(first_mps, share), "second"))
         if share == (0.0 if fast else 1.0):
-            return Limit("open" if fast else "full_power", position="second"), point
+            return RegionLimit("open" if fast else "full_power", position="second"), point
         beyond = self.roll(first_mps, share + (-_OUTSIDE if fast else _OUTSIDE))
         return _worst(self._helped if fast else self._harmed, beyond), point
 
-    def _edges(self, span: Span, fast: bool) -> Iterator[tuple[Limit, list[Point]]]:
+    def _edges(self, span: Span, fast: bool) -> Iterator[tuple[RegionLimit, list[Point]]]:
         """The upper or the lower edges, from left to right."""
 
         @cache
-        def limit_at(first_mps: float) -> Limit:
+        def limit_at(first_mps: float) -> RegionLimit:
             return self._end(first_mps, fast)[0]
 
         def corners(left: float, right: float) -> list[float]:
@@ -198,11 +207,11 @@ class Plane:
             ]
             yield limit_at((left + right) / 2), points
 
-    def _side(self, first_mps: float, outward: int) -> tuple[Limit, list[Point]]:
+    def _side(self, first_mps: float, outward: int) -> tuple[RegionLimit, list[Point]]:
         """The right (1) or left (-1) edge. It has no length where the region ends in a corner."""
         points = [self._end(first_mps, fast)[1] for fast in (True, False)][::outward]
         if first_mps == (self._fastest_mps if outward > 0 else self._slowest_mps):
-            return Limit("open" if outward > 0 else "full_power", position="first"), points
+            return RegionLimit("open" if outward > 0 else "full_power", position="first"), points
         share = (self._end_share(first_mps, True) + self._end_share(first_mps, False)) / 2
         return _worst(self._rules, self.roll(first_mps + outward * 1e-4, share)), points
 
@@ -211,7 +220,7 @@ def _least(rules: Sequence[Rule], run: Rolled) -> float:
     return min((rule.margin(run) for rule in rules), default=_AMPLE)
 
 
-def _worst(rules: Sequence[Rule], run: Rolled) -> Limit:
+def _worst(rules: Sequence[Rule], run: Rolled) -> RegionLimit:
     return min(rules, key=lambda rule: rule.margin(run)).limit
 
 

@@ -14,7 +14,7 @@ from optprofile_models.rolling.trajectory import case_run
 
 
 @dataclass(frozen=True)
-class Passage:
+class ElementPassage:
     """A car over one element: its speed averaged over the length, and speed and time at the end."""
 
     mean_speed_mps: float
@@ -29,7 +29,7 @@ def mean_speed_factor(entry_mps: float) -> float:
 
 def roll_by_hand(
     case: Case, route: Route, runner: Runner, weather: str, *, with_factor: bool = True
-) -> Iterator[Passage]:
+) -> Iterator[ElementPassage]:
     """A free run, element by element, until the car stops. Without the factor, K is 1.
 
     The mean speed is K times the speed that grade and basic resistance alone give half-way.
@@ -50,4 +50,4 @@ def roll_by_hand(
             return
         time_s += travel_time_s(element.length_m, speed_mps, sqrt(at_end))
         speed_mps = sqrt(at_end)
-        yield Passage(mean_mps, speed_mps, time_s)
+        yield ElementPassage(mean_mps, speed_mps, time_s)

@@ -6,7 +6,7 @@ import typer
 
 from optprofile.cli.options import AsJson, Ipopt, Lang, Out, Scheduler
 from optprofile.cli.overrides import AS_GIVEN, Overrides
-from optprofile.cli.solver_choice import SolverNames, exit_unless_all_ran
+from optprofile.cli.solver_choice import SolverNames
 from optprofile_models.errors import InputError
 
 
@@ -47,5 +47,4 @@ def command(
         folder = StudyFolder(out, ("benchmark.json", "benchmark.png"), loaded)
         result = benchmark(loaded, solvers or None, ipopt=ipopt, workers=workers)
         written = folder.write(result, figure)
-    finish(result, benchmark_summary(result), as_json, written, result.ok or not result.all_ran)
-    exit_unless_all_ran(result.all_ran)
+    finish(result, benchmark_summary(result), as_json, written, result.ok)

@@ -2,7 +2,7 @@
 
 from optprofile.cli.options import AsJson, CaseName, Ipopt, Lang, Out
 from optprofile.cli.overrides import AS_GIVEN, Overrides
-from optprofile.cli.solver_choice import SolverNames, exit_unless_all_ran
+from optprofile.cli.solver_choice import SolverNames
 
 
 def command(
@@ -30,5 +30,4 @@ def command(
         folder = StudyFolder(out, ("compare.json", "compare.png"), [loaded])
         result = compare(loaded, solvers or None, ipopt=ipopt)
         written = folder.write(result, figure)
-    finish(result, compare_summary(result), as_json, written, result.ok or not result.all_ran)
-    exit_unless_all_ran(result.all_ran)
+    finish(result, compare_summary(result), as_json, written, result.ok)

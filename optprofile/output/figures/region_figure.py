@@ -12,7 +12,7 @@ from optprofile.output.figures.style import COLOURS, RED, render_png, short_name
 from optprofile.output.figures.titles import case_title
 from optprofile.output.summaries.region import group_words, limit_name, route_words
 from optprofile_models.hump.case import Case
-from optprofile_models.operation.exit_region import Boundary
+from optprofile_models.operation.exit_region import RegionBoundary
 
 _LABEL_OFFSET_PT = 12
 
@@ -57,7 +57,7 @@ def _draw_region(axes: Axes, found: Region) -> None:
         _number_edge(axes, edge, n, colour)
 
 
-def _number_edge(axes: Axes, edge: Boundary, n: int, colour: str) -> None:
+def _number_edge(axes: Axes, edge: RegionBoundary, n: int, colour: str) -> None:
     """The edges run clockwise, so the outside is on their left."""
     points = np.array(edge.points_mps)
     middle = (points[(len(points) - 1) // 2] + points[len(points) // 2]) / 2

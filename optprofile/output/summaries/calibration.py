@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from optprofile.base import words
 from optprofile.base.language import N_, _, number
-from optprofile.operation.calibration import BASIC, Calibration, LeftOut
+from optprofile.operation.calibration import BASIC, Calibration, LeftOutCar
 from optprofile.output.document import Block, Bullets, Column, Table, Text, Tone, Value
 from optprofile.output.summaries.heading import case_heading
 
@@ -80,7 +80,7 @@ def _confusions(found: Calibration) -> Iterator[str]:
         yield _("The calibrated values and the cars' resistances rest on the values that are kept.")
 
 
-def _left_out_words(each: LeftOut) -> str:
+def _left_out_words(each: LeftOutCar) -> str:
     if each.kind is None or each.at_m is None or each.off_by is None:
         return _("{car}: it needs two speeds or three times.").format(car=each.car)
     return _(

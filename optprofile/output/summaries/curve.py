@@ -8,7 +8,11 @@ from optprofile.design.bundles import bundle_designs
 from optprofile.design.result import Design
 from optprofile.output.document import Column, Table, Value
 from optprofile.output.summaries.plan_rules import track_names
-from optprofile_models.hump.vertical_curves import Overlap, VerticalCurve, drawn_approach_permille
+from optprofile_models.hump.vertical_curves import (
+    CurveOverlap,
+    VerticalCurve,
+    drawn_approach_permille,
+)
 
 
 def _curves(design: Design) -> dict[VerticalCurve, list[int]]:
@@ -88,7 +92,7 @@ def overlap_sentences(design: Design) -> Iterator[str]:
                 ) + (where if bundles else "")
 
 
-def _sentence(design: Design, overlap: Overlap) -> str:
+def _sentence(design: Design, overlap: CurveOverlap) -> str:
     if overlap.subject == "curve":
         return _("curve {curve} at {at} m overlaps curve {number} by {length} m")
     sentence = _(

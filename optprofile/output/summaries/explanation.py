@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from optprofile.base import words
 from optprofile.base.language import N_, _, number
-from optprofile.design.result import Change, Explanation, Price, Result
+from optprofile.design.result import ConstraintEffect, DesignChange, Explanation, Result
 from optprofile.output.document import Block, Bullets, Column, Table, Text
 from optprofile_solvers.governing import FEW_ROUTES
 
@@ -87,14 +87,14 @@ def _price_table(result: Result, found: Explanation) -> Iterator[Table]:
     yield Table(_("What the binding constraints cost in park power"), columns, rows, note)
 
 
-def _easing_words(price: Price) -> str:
+def _easing_words(price: ConstraintEffect) -> str:
     wording = _EASINGS.get(price.constraint.kind, N_("{by} more"))
     if price.constraint.kind == "height":
         wording = N_("{by} lower") if price.eased_by < 0 else N_("{by} higher")
     return _(wording).format(by=words.amount(abs(price.eased_by), price.constraint.unit))
 
 
-def _change_words(change: Change) -> str:
+def _change_words(change: DesignChange) -> str:
     if change.value is None or change.park_power_m is None:
         no_room = change.outcome == "no_room"
         verdict = (

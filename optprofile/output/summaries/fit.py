@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from optprofile.base import words
 from optprofile.base.language import _, number
-from optprofile.design.fitting import DECIMALS, Curve, Fit
+from optprofile.design.fitting import DECIMALS, Fit, FittedCurve
 from optprofile.output.document import Block, Column, Table, Text, Value
 from optprofile.output.summaries.heading import case_heading
 from optprofile_models.hump.case import Case
@@ -12,7 +12,7 @@ from optprofile_models.hump.case import Case
 MM_PER_M = 1000
 
 
-def curve_name(curve: Curve) -> str:
+def curve_name(curve: FittedCurve) -> str:
     count = len(curve.coefficients)
     return {
         "polynomial": _("polynomial of degree {degree}").format(degree=count - 1),
@@ -22,7 +22,7 @@ def curve_name(curve: Curve) -> str:
 
 
 def fit_summary(case: Case, fit: Fit) -> list[Block]:
-    best: Curve = getattr(fit, fit.best)
+    best: FittedCurve = getattr(fit, fit.best)
     verdict = _("Closest to the levels: the {curve}, within {error} mm.").format(
         curve=curve_name(best), error=number(MM_PER_M * best.max_error_m, 1)
     )

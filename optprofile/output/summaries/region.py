@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 from optprofile.base import words
 from optprofile.base.language import N_, _, number
-from optprofile.operation.region import Cut, Region
+from optprofile.operation.region import BrakedCut, Region
 from optprofile.output.document import Block, Bullets, Column, Table, Text, Value
 from optprofile.output.summaries.heading import case_heading
 from optprofile_models.hump.case import Case
-from optprofile_models.operation.cut_group import Limit
+from optprofile_models.operation.cut_group import RegionLimit
 from optprofile_models.programme.constraints import Label
 
 _LIMITS = {
@@ -28,7 +28,7 @@ _WITHOUT_PLACE = {
 }
 
 
-def limit_name(limit: Limit) -> str:
+def limit_name(limit: RegionLimit) -> str:
     if name := _WITHOUT_PLACE.get((limit.kind, limit.subject or "")):
         return _(name)
     label = Label("", "", limit.at_m, limit.subject, limit.position, limit.number)
@@ -110,7 +110,7 @@ def _boundary_table(found: Region) -> Table:
 
 
 def _cut_table(found: Region) -> Table:
-    cuts: list[tuple[str, Cut | None]] = [
+    cuts: list[tuple[str, BrakedCut | None]] = [
         (_("ahead, as fast as it may roll"), found.ahead),
         (_("middle, at the best point"), found.best),
         (_("behind, as slow as it may roll"), found.behind),

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from optprofile.base import words
 from optprofile.base.language import N_, _, number
-from optprofile.operation.simulation_result import Measures, Simulation
+from optprofile.operation.simulation_result import Simulation, SimulationMeasures
 from optprofile.output.document import Block, Column, Table, Text, Value
 from optprofile.output.summaries.heading import case_heading
 from optprofile_models.hump.case import Case
@@ -76,7 +76,7 @@ def _has_skates(case: Case) -> bool:
     return any(park_skate(case.retarders_on(route)) for route in case.routes)
 
 
-def _cells(measures: Measures, line: _Line) -> tuple[str, Value]:
+def _cells(measures: SimulationMeasures, line: _Line) -> tuple[str, Value]:
     scale = 100 if line.key.endswith("_share") else 1
     value = number(scale * getattr(measures, line.key), line.decimals)
     interval = getattr(measures, f"{line.key}_ci")
