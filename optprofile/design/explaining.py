@@ -37,7 +37,7 @@ def explain(main: Solving, solved: Solved) -> Explanation:
     events.progress(_("Explaining the answer"))
     design, routes = main.design(solved), solved.answer.routes
     case = design.case.replace(height_m=main.programme.case.required_height_m or "free")
-    programme = Programme(case, routes=frozenset(routes) if routes else None)
+    programme = Programme(case, routes=routes)
     if len(case.profile) <= _FEW_ELEMENTS:
         solving = Solving(programme, "coordinate-descent", one_start=True)
     else:

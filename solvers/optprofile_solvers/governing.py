@@ -72,8 +72,8 @@ class OnGoverningRoutes:
         return self._on_all.solve(box.fixing(shape, design[shape]), design)
 
     def _part(self, routes: set[str]) -> tuple[Programme, Solver]:
-        if self._last is None or self._last[0].routes != routes:
-            part = self._programme.changed(routes=frozenset(routes))
+        if self._last is None or self._last[0].routes != frozenset(routes):
+            part = self._programme.changed(routes=routes)
             self._last = part, self._chosen(part, self._options)
         return self._last
 

@@ -146,7 +146,9 @@ class _Problem:
     def least_power(self) -> _Found:
         margins = self._margins
         braking = self._programme.braking_weight * (self._free >= self._programme.braking.start)
-        costs = np.concatenate([braking, margins.goals.weights, margins.weights[self._soft]])
+        costs: Floats = np.concatenate(
+            [braking, margins.goals.weights, margins.weights[self._soft]]
+        )
         # SLSQP's first steps are as long as the costs are large.
         costs /= MISS_WEIGHT["s"] if margins.miss_weights[self._soft].any() else 1.0
         return self._solve(costs, np.inf, np.zeros(len(self._start.rows)))

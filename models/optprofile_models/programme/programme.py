@@ -115,11 +115,12 @@ class Programme:
         free_lengths: bool = False,
         eased: Mapping[Label, float] | None = None,
         surveyed: Mapping[str, Shape] | None = None,
-        routes: frozenset[str] | None = None,
+        routes: Collection[str] | None = None,
         demands: Demands = NO_DEMANDS,
     ) -> None:
         self.case, self.free_lengths, self.eased = case, free_lengths, eased
-        self.surveyed, self.routes, self.demands = surveyed, routes, demands
+        self.surveyed, self.demands = surveyed, demands
+        self.routes = None if routes is None else frozenset(routes)
         self.stretches = stretches(case)
         if free_lengths and len(self.stretches.chains) > 1:
             raise InputError("Grade breaks cannot move where bundles have their own grades.")
@@ -131,7 +132,7 @@ class Programme:
         self.shape, self.braking = slice(0, 2 * elements), slice(2 * elements, None)
 
         limits_m = tuple((demands.park_limits_m or {}).items())
-        self.rolling_key = (_hump_but_for_grades(case), routes, limits_m)
+        self.rolling_key = (_hump_but_for_grades(case), self.routes, limits_m)
         self.rolling = rolling = PREPARED.get(self.rolling_key, self._rolling_rules)
         self.layouts = rolling.layouts
         self.scenarios, self.runs, self.needs = rolling.scenarios, rolling.runs, rolling.needs
