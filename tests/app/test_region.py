@@ -17,7 +17,7 @@ LARGE = load_case("large-32")
 STEP_MPS, HALF_BASE_M, LENGTH_M = 0.01, 5.25, 13.92
 TWICE_G = 19.62 / (1 + 0.42 * 4 / 85)
 CASES = {
-    "skates": (ALONE.replace(humping_speed_mps=1.4), "adverse"),
+    "skates": (ALONE.replace(humping_speed_mps=1.4, rolling="point"), "adverse"),
     "skates behind retarders": (behind_retarders(309.5), "adverse"),
     "mechanised": (LARGE, "favourable"),
     "mechanised, adverse": (LARGE, "adverse"),
@@ -176,7 +176,9 @@ def test_no_point_near_the_best_or_across_the_region_has_a_greater_least_interva
 def test_the_cut_ahead_is_as_fast_as_the_skate_allows():
     group = Group(ALONE.replace(retarders={"skate": {"power_m": 1.7}}), "favourable")
     assert group.found.ahead.braking_m[:2] == (0, 0)
-    assert group.roll(50, group.found.ahead.braking_m, 261)[0][0] == pytest.approx(4.5, abs=1e-4)
+    assert group.roll(50, group.found.ahead.braking_m, 261 - group.reach_m)[0][0] == pytest.approx(
+        4.5, abs=1e-4
+    )
 
 
 def test_with_a_plan_the_neighbours_take_their_own_tracks():
