@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import optprofile
-import write_case_keys
+import write_reference
 from optprofile.cli.commands import COMMANDS
 
 ROOT = Path(__file__).parents[2]
@@ -18,8 +18,9 @@ def read(name):
     return (ROOT / name).read_text(encoding="utf-8")
 
 
-def test_the_page_of_keys_is_up_to_date():
-    assert read("docs/case-keys.md") == write_case_keys.page(), "run docs/write_case_keys.py"
+@pytest.mark.parametrize("name", write_reference.PAGES)
+def test_the_reference_is_up_to_date(name):
+    assert read(f"docs/{name}") == write_reference.PAGES[name](), "run docs/write_reference.py"
 
 
 def test_the_whole_case_in_the_manual_passes_its_check():
@@ -47,9 +48,26 @@ def test_every_call_that_the_manual_names_is_public():
 def test_every_command_is_in_the_manual_and_has_its_call():
     for name in (name for names in COMMANDS.values() for name in names):
         assert f"`{name}" in read("docs/commands.md")
-        assert name == "examples" or name.replace("-", "_") in optprofile.__all__
+        assert name in ("examples", "serve") or name.replace("-", "_") in optprofile.__all__
 
 
 def test_ci_runs_the_test_command_of_the_readme():
     command = next(line for line in read("README.md").splitlines() if "bin/pytest" in line)
     assert command in read(".ci/run")
+
+
+def test_the_readme_leads_to_every_page():
+    translated = [page for page in PAGES if page.name.endswith(".uk.md")]
+    for page in set(PAGES[1:]) - set(translated):
+        assert f"(docs/{page.name})" in read("README.md")
+
+
+def test_the_manual_names_every_component_of_the_pyomo_model():
+    import pyomo.environ as pyo
+
+    model = optprofile.build_model(optprofile.load_case("small-12"))
+    kinds = (pyo.Var, pyo.Constraint, pyo.Objective)
+    told = read("docs/commands.md").partition("| Component |")[2].partition("\n\n")[0]
+    names = {component.name for component in model.component_objects(kinds) if len(component)}
+    assert names == set(re.findall(r"`(\w+)`", told))
+    assert not any(row.active for row in model.plan_need.values())

@@ -1,14 +1,15 @@
-"""Writes case-keys.md from the fields of a case and the catalogues. A test keeps it current."""
+"""The page of keys, from the fields of a case and the catalogues."""
 
-from pathlib import Path
 from typing import get_args
 
+from generators.markdown import page, table, value_text
 from optprofile_models.hump.cars import BODY_ROWS, DRAG_ANGLES_DEG, BadRunner
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.fields import Section, source_of
+from optprofile_models.hump.limits import Limits
 from optprofile_models.hump.retarders import CATALOGUE, RETARDER_KEYS
+from optprofile_models.hump.rule_set import RuleSet
 
-PAGE = Path(__file__).with_name("case-keys.md")
 SIGNS = {"ge": "≥", "gt": ">", "le": "≤", "lt": "<"}
 
 
@@ -28,34 +29,23 @@ def places(section, path, found):
     return found
 
 
-def table(titles, rows):
-    lines = [titles, ["---"] * len(titles), *rows]
-    return "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)
-
-
 def key_row(section, key, field):
-    default = field.default
-    if field.is_required():
-        shown = "required"
-    elif isinstance(default, bool | str):
-        shown = f"`{str(default).lower()}`"
-    else:
-        shown = f"{default:g}" if isinstance(default, int | float) else ""
+    shown = "required" if field.is_required() else value_text(field.default)
+    meaning, source = field.description, source_of(section, key) or ""
+    if section is Limits and key in RuleSet.model_fields:
+        meaning, source = RuleSet.model_fields[key].description, ""
+        shown = "[the rule set's](rule-sets.md)"
     limits = [
         f"{sign} {getattr(limit, name):g}"
         for limit in field.metadata
         for name, sign in SIGNS.items()
         if hasattr(limit, name)
     ]
-    return f"`{key}`", field.description, shown, source_of(section, key) or "", ", ".join(limits)
+    return f"`{key}`", meaning, shown, source, ", ".join(limits)
 
 
-def page():
-    parts = [
-        "# Every key of a case",
-        "[The case file](case-file.md) explains how they fit together. "
-        "`python docs/write_case_keys.py` writes this page.",
-    ]
+def text():
+    parts = []
     for section, paths in places(Case, "", {}).items():
         fields = section.model_fields
         parts.append("## " + ", ".join(f"`{path}`" if path else "Top level" for path in paths))
@@ -91,8 +81,5 @@ def page():
         "values of Cx, the second is that of each following car in a cut.",
         table(("Body", "Area, m²", *(f"{angle:g}°" for angle in DRAG_ANGLES_DEG)), bodies),
     ]
-    return "\n\n".join(parts) + "\n"
-
-
-if __name__ == "__main__":
-    PAGE.write_text(page(), encoding="utf-8")
+    lead = "[The case file](case-file.md) explains how they fit together."
+    return page("Every key of a case", lead, parts)
