@@ -69,6 +69,7 @@ class Survey:
     """The figures are those of the worst track, and `blunders_m` are those of all.
 
     `profile` and `case` are of the first track. `speed_limit` is that of `limiting_track`.
+    `misses_between_tracks` are what a plan misses only when all its tracks are judged together.
     """
 
     status: Literal["pass", "fail"]
@@ -83,6 +84,7 @@ class Survey:
     blunders_m: tuple[float, ...]
     limiting_track: str
     speed_limit: SpeedLimit = field(repr=False)
+    misses_between_tracks: tuple[Constraint, ...] = field(repr=False)
     tracks: tuple[SurveyedTrack, ...] = field(repr=False)
     case: Case = field(repr=False, metadata=NOT_IN_JSON)
     given_case: Case = field(repr=False, metadata=NOT_IN_JSON)

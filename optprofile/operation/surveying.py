@@ -6,6 +6,8 @@ from math import hypot, isfinite
 
 import numpy as np
 
+from optprofile.base import events
+from optprofile.base.language import _
 from optprofile.base.out_folder import PathLike
 from optprofile.design.checking import check_shape
 from optprofile.design.levelled import LevelledTrack, cautions, levelled_tracks
@@ -14,6 +16,7 @@ from optprofile.design.solving import profile_elements
 from optprofile.operation.survey_result import Blunder, Survey, SurveyedElement, SurveyedTrack
 from optprofile.operation.trials import SpeedLimit, Trials
 from optprofile_models.hump.case import Case
+from optprofile_models.rolling.grades import Shape
 from optprofile_models.survey.defects import sags, standstills
 from optprofile_models.survey.levelling import LevellingFit
 from optprofile_solvers.replay import Constraint
@@ -59,24 +62,48 @@ def survey(
     """
     levelled = levelled_tracks(case, levelling, crest_at_m)
     tracks = tuple(_judged(case, track, solver, ipopt) for track in levelled)
-    limiting, limit = _speed_limit(levelled, solver, ipopt)
+    checks, between = [track.check for track in tracks], tuple[Constraint, ...]()
+    if shapes := _throat_shapes(levelled):
+        whole = levelled[0].case
+        checks.append(check_shape(whole, [shapes[r.name] for r in whole.routes], solver, ipopt))
+        known = {miss.label for track in tracks for miss in track.check.misses}
+        between = tuple(m for m in checks[-1].misses if m.route and m.label not in known)
+        limit = Trials(solver, ipopt, shapes).speed_limit(whole)
+        route = limit.limited_by.route if limit.limited_by else None
+        limiting = next((track for track in tracks if route in track.routes), tracks[0]).track
+    else:
+        limiting, limit = _speed_limit(levelled, solver, ipopt)
     return Survey(
-        status="pass" if all(track.check.ok for track in tracks) else "fail",
+        status="pass" if all(track.check.ok for track in tracks) and not between else "fail",
         name=case.name,
         reconstruction=case.provenance.reconstruction,
         solver=tracks[0].check.solver,
-        park_power_m=max(track.check.park_power_m for track in tracks),
-        park_retarders=max(track.check.park_retarders for track in tracks),
+        park_power_m=max(check.park_power_m for check in checks),
+        park_retarders=max(check.park_retarders for check in checks),
         max_humping_speed_mps=limit.max_humping_speed_mps,
         crest_at_m=float(crest_at_m),
         profile=tracks[0].profile,
         blunders_m=tuple(sorted({each.at_m for track in tracks for each in track.blunders})),
         limiting_track=limiting,
         speed_limit=limit,
+        misses_between_tracks=between,
         tracks=tracks,
         case=tracks[0].case,
         given_case=case,
     )
+
+
+def _throat_shapes(tracks: Sequence[LevelledTrack]) -> dict[str, Shape]:
+    """By route, where a plan has intervals between several tracks, which none shows alone."""
+    if tracks[0].case.plan is None or len(tracks) == 1:
+        return {}
+    shapes = {route.name: track.fit.shape for track in tracks for route in track.routes}
+    if len(shapes) == sum(len(track.routes) for track in tracks):
+        return shapes
+    events.warn(
+        _("Intervals between the levelled tracks are not judged. Name the tracks as the routes.")
+    )
+    return {}
 
 
 def _judged(design: Case, track: LevelledTrack, solver: str, ipopt: str | None) -> SurveyedTrack:

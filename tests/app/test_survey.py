@@ -10,6 +10,7 @@ from made_levellings import sag_m, true_levels_m, write_levelling
 from optprofile import check, load_case
 from optprofile.operation.capacity import capacity
 from optprofile.operation.surveying import survey
+from tree_cases import tree_case
 
 SAMPLE = Path(__file__).parents[1] / "data" / "levelling.csv"
 # The sample was made with these grades and 3 mm of noise, and its level at 205 m is 0.3 m too high.
@@ -103,3 +104,18 @@ def test_the_levelling_is_never_overwritten(cli, tmp_path):
     (path := tmp_path / "survey.json").write_bytes(SAMPLE.read_bytes())
     ran = cli("survey", "large-32", path, "--out", tmp_path)
     assert (ran.code, path.read_bytes()) == (2, SAMPLE.read_bytes())
+
+
+def test_tracks_of_a_plan_are_judged_together(tmp_path):
+    """Two exact levellings of one profile must give what `check` gives for the whole throat."""
+    case = tree_case(rolling="axles")
+    ends_m = np.cumsum([0, *(element.length_m for element in case.profile)])
+    at_m = np.arange(-20, ends_m[-1], 5)
+    level_m = true_levels_m(at_m, [-8, *(e.grade_permille for e in case.profile)], ends_m[:-1])
+    names = [case.routes[0].name, case.routes[-1].name]
+    path = write_levelling(tmp_path / "throat.csv", at_m, level_m, level_m, tracks=names)
+    found, truth = survey(case, path), check(case)
+    assert found.park_power_m == pytest.approx(truth.park_power_m, abs=0.003)
+    most_mps = capacity(case).max_humping_speed_mps
+    assert found.max_humping_speed_mps == pytest.approx(most_mps, abs=0.011)
+    assert {plan.route for plan in found.speed_limit.plans} == {r.name for r in case.routes}

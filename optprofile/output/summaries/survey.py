@@ -1,6 +1,7 @@
 """An existing hump in words and tables. The report reuses the parts."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from optprofile.base import words
 from optprofile.base.language import _, ngettext, number
@@ -42,11 +43,24 @@ def deciding_tracks(found: Survey) -> list[SurveyedTrack]:
     return sorted(found.tracks, key=lambda track: (track.check.ok, -track.check.park_power_m))
 
 
-def verdict(found: Survey) -> Iterator[Block]:
+def _outcome(found: Survey) -> Text:
     worst = deciding_tracks(found)[0]
-    outcome = design.outcome(worst.check)
-    is_of_one = len(found.tracks) > 1 and not found.ok
-    yield Text(f"{outcome.text} ({track_title(worst)})", outcome.tone) if is_of_one else outcome
+    if not worst.check.ok:
+        outcome = design.outcome(worst.check)
+        named = f" ({track_title(worst)})" if len(found.tracks) > 1 else ""
+        return Text(outcome.text + named, outcome.tone)
+    if not found.ok:
+        return Text(_("Fail: each track works alone, but the tracks do not work together."), "bad")
+    power_m, retarders = found.park_power_m, found.park_retarders
+    return design.outcome(replace(worst.check, park_power_m=power_m, park_retarders=retarders))
+
+
+def verdict(found: Survey) -> Iterator[Block]:
+    yield _outcome(found)
+    if found.misses_between_tracks:
+        whole = replace(found.tracks[0].check, case=found.case)
+        items = [design.miss_words(whole, miss) for miss in found.misses_between_tracks]
+        yield Bullets(_("Missed when all tracks are judged together"), items, "bad")
     if any(track.doubtful or track.cautions for track in found.tracks):
         yield Text(_("The levelling leaves some doubt: read the warnings below."), "warning")
     yield Text(_("Real cars were rolled over the surveyed track, smoothed only for noise."), "note")
