@@ -114,8 +114,9 @@ def test_tracks_of_a_plan_are_judged_together(tmp_path):
     level_m = true_levels_m(at_m, [-8, *(e.grade_permille for e in case.profile)], ends_m[:-1])
     names = [case.routes[0].name, case.routes[-1].name]
     path = write_levelling(tmp_path / "throat.csv", at_m, level_m, level_m, tracks=names)
-    found, truth = survey(case, path), check(case)
+    solver = "coordinate-descent"
+    found, truth = survey(case, path, solver), check(case, solver)
     assert found.park_power_m == pytest.approx(truth.park_power_m, abs=0.003)
-    most_mps = capacity(case).max_humping_speed_mps
+    most_mps = capacity(case, solver).max_humping_speed_mps
     assert found.max_humping_speed_mps == pytest.approx(most_mps, abs=0.011)
     assert {plan.route for plan in found.speed_limit.plans} == {r.name for r in case.routes}
