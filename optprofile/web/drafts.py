@@ -48,11 +48,11 @@ class Variant(BaseModel):
 
 
 class Levelling(BaseModel):
-    """An uploaded file's name, and the id under which the store keeps its content."""
+    """An uploaded file's name, its id in the store, and the arguments of its studies."""
 
     name: str
     id: str = Field(pattern=f"^{_ID}$")
-    crest_at_m: float = 0.0
+    choices: dict[str, int | float | str] = {}
 
 
 class Draft(BaseModel):

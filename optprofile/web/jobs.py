@@ -5,6 +5,7 @@ import logging
 import multiprocessing
 import os
 import signal
+import traceback
 from collections.abc import Callable
 from contextlib import suppress
 from queue import SimpleQueue
@@ -125,4 +126,6 @@ def _work(orders: Any, answers: Any) -> None:
                 answers.send(("failed", error))
             except Exception as error:
                 # Another library's error may not survive the way between processes.
-                answers.send(("failed", RuntimeError(f"{type(error).__name__}: {error}")))
+                plain = RuntimeError(f"{type(error).__name__}: {error}")
+                plain.add_note(traceback.format_exc())
+                answers.send(("failed", plain))

@@ -73,6 +73,13 @@ class Desk:
         if self.tab:
             self.tab.show_job()
 
+    def drop_proposal(self) -> Result | None:
+        """Take it off the desk, and stop the work on its explanation."""
+        found, self.proposal = self.proposal, None
+        if found and self.job and self.job.ends_on_edit:
+            self.job.task.cancel()
+        return found
+
     def tell(self, text: str, tone: str) -> None:
         if self.tab:
             self.tab.say(text, tone)

@@ -21,7 +21,6 @@ def page_words() -> dict[str, str]:
         "before": _("As given, ‰"),
         "speed": _("Speed, m/s"),
         "margin": _("Interval margin, s"),
-        "chainage": _("Chainage from the crest, m"),
         "plan": _("Plan"),
         "route": _("Route"),
         "energyLines": _("energy lines:"),

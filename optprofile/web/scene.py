@@ -139,14 +139,22 @@ def _runs(case: Case, plans: Sequence[BrakingPlan]) -> Iterator[Json]:
     for runner in ("good", "bad"):
         for k, plan in enumerate(plans):
             run = plan_run(case, plan, runner)
+            kept = _bends(run.at_m, run.speed_mps)
             yield {
                 "runner": runner,
                 "condition": k,
-                "at": rounded(run.at_m, 2),
-                "energy": rounded(run.energy_level_m),
-                "speed": rounded(run.speed_mps),
+                "at": rounded(run.at_m[kept], 2),
+                "energy": rounded(run.energy_level_m[kept]),
+                "speed": rounded(run.speed_mps[kept]),
                 "stops": run.stops,
             }
+
+
+def _bends(at_m: Floats, speed_mps: Floats) -> Any:
+    """Every fourth point, and those that a line between these would miss by a visible amount."""
+    kept = np.arange(len(at_m)) % 4 == 0
+    kept[-1] = True
+    return kept | (abs(np.interp(at_m, at_m[kept], speed_mps[kept]) - speed_mps) > 0.003)
 
 
 def _entry_limits(result: Result, route: str) -> list[tuple[float | None, float]]:

@@ -4,30 +4,25 @@ import asyncio
 import inspect
 from collections.abc import Awaitable, Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
-from functools import partial
 from typing import Any
 
 from nicegui import Client, background_tasks, json, ui
 
 from optprofile.base import events
 from optprofile.base.language import _, speaking
-from optprofile.design.result import Result
 from optprofile.output.document import printable
-from optprofile.output.levels import break_levels_m, on_one_datum
-from optprofile.web import tasks
 from optprofile.web.drafts import changes
-from optprofile.web.edits import seen_from
 from optprofile.web.error_words import error_text, translated
 from optprofile.web.office import Desk, Office
 from optprofile.web.opening import RefusedFileError
 from optprofile.web.parts import png_address
-from optprofile.web.plan_scene import plan_scene
-from optprofile.web.scene import Json, scene
+from optprofile.web.scene import Json
+from optprofile.web.viewing import Viewer
 from optprofile_models.hump.case import Case
-from optprofile_models.hump.profile import drops_m
 
 _LINES_SHOWN = 20
+# A mouse that rests this long gets the check of every route.
+_PAUSE_S = 0.35
 
 
 class Voice(events.Listener):
@@ -88,9 +83,8 @@ class Tab(Voice):
         self.watchers: list[Callable[[], None]] = []
         self.dragged: Case | None = None
         self.heard = 0
-        self._checked: Result | None = None
-        self._plan_shown: tuple[object, ...] = ()
-        self._is_stale = self._is_drawing = False
+        self.viewer = Viewer(desk)
+        self._stale, self._is_drawing = asyncio.Event(), False
 
     def edit(self, case: Case) -> None:
         data = case.to_data()
@@ -99,8 +93,7 @@ class Tab(Voice):
             self._turn_to(case)
 
     def step(self, *, back: bool) -> None:
-        if self.desk.proposal:
-            self.desk.proposal = None
+        if self.desk.drop_proposal():
             self.changed()
         else:
             self.desk.draft.step(back=back)
@@ -108,9 +101,10 @@ class Tab(Voice):
 
     def _turn_to(self, case: Case) -> None:
         desk = self.desk
-        desk.case, desk.proposal = case, None
+        desk.case = case
+        desk.drop_proposal()
         self.call("wait")
-        if desk.job and desk.job.ends_on_edit:
+        if desk.job and desk.job.ends_on_edit and not desk.job.task.cancelling():
             desk.job.task.cancel()
             self.warn(_("The optimisation was cancelled, because the case has changed."))
         self.keep()
@@ -129,63 +123,33 @@ class Tab(Voice):
 
     def redraw(self) -> None:
         """One loop draws the newest state, so answers come in order and none piles up."""
-        self._is_stale = True
+        self._stale.set()
         if not self._is_drawing:
             self._is_drawing = True
             background_tasks.create(self._draw())
 
     async def _draw(self) -> None:
         try:
-            while self._is_stale:
-                self._is_stale, heard = False, self.heard
-                with speaking(self.lang), events.listening(self):
+            while self._stale.is_set():
+                if (await self._show(is_moving=self.dragged is not None)).get("isPartial"):
                     try:
-                        view = await asyncio.to_thread(self._view, self.dragged or self.desk.case)
-                    except Exception as error:
-                        view = {"error": error_text(error)}
-                self.call("show", view | {"heard": heard, "isLast": not self._is_stale})
+                        await asyncio.wait_for(self._stale.wait(), _PAUSE_S)
+                    except TimeoutError:
+                        await self._show(is_moving=False)
         finally:
             self._is_drawing = False
 
-    def result_of(self, case: Case) -> Result:
-        checked = self._checked
-        if checked is None or checked.given_case != case:
-            checked = self._checked = tasks.checked(case)
-        return checked
-
-    def _view(self, case: Case) -> Json:
-        desk, draft, proposal = self.desk, self.desk.draft, self.desk.proposal
-        result = on_one_datum(proposal) if proposal else self.result_of(case)
-        if not proposal and desk.real_cars and desk.real_cars[0] is case:
-            result = replace(result, real_cars=desk.real_cars[1])
-        others = [(v.name, v.case) for v in draft.variants if v.is_shown]
-        if result.baseline:
-            others.insert(0, (_("as given"), result.baseline.case))
-        view = scene(result, desk.route, in_haste=case is self.dragged)
-        seen = partial(seen_from, route=view["route"])
-        view |= {
-            # A film belongs to one case, and stops when another is shown.
-            "subject": id(proposal or case),
-            "isRouteChosen": view["route"] == desk.route,
-            "others": [(name, _beside(seen(other), seen(result.case))) for name, other in others],
-            "before": [e.grade_permille for e in seen(case).profile] if proposal else None,
-            "lockedGrades": sorted(draft.locked_grades),
-            "lockedLevels": sorted(draft.locked_levels),
-        }
-        plan = (case.routes, case.retarders, round(view["breaks"][-1][0], 3), case.rules)
-        if plan != self._plan_shown:
-            view["plan"], self._plan_shown = plan_scene(case), plan
+    async def _show(self, *, is_moving: bool) -> Json:
+        self._stale.clear()
+        case, heard = self.dragged or self.desk.case, self.heard
+        with speaking(self.lang), events.listening(self):
+            try:
+                view = await asyncio.to_thread(self.viewer.view, case, is_moving=is_moving)
+            except Exception as error:
+                view = {"error": error_text(error)}
+        self.call("show", view | {"heard": heard, "isLast": not self._stale.is_set()})
         return view
 
     def show_job(self) -> None:
         job = self.desk.job
         self.call("job", job and {"title": job.title, "share": job.share})
-
-
-def _beside(other: Case, case: Case) -> list[tuple[float, float]]:
-    """Another profile's levels. Unless both have a datum, their sorting tracks coincide."""
-    points = break_levels_m(other)
-    if other.crest_level_m is not None and case.crest_level_m is not None:
-        return points
-    up_m = (case.crest_level_m or 0.0) - drops_m(case.profile)[-1] - points[-1][1]
-    return [(at_m, level_m + up_m) for at_m, level_m in points]

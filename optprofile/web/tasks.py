@@ -1,18 +1,20 @@
 """What the page has a worker do. Each is a call of the public API."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from io import BytesIO
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 from zipfile import ZIP_DEFLATED, ZipFile
 
 import optprofile
+from optprofile.base import events
 from optprofile.base.language import LANGUAGES, language, speaking
-from optprofile.design.result import RealCars, Result
+from optprofile.design.result import Explanation, RealCars, Result
 from optprofile.files.case_file import Source, with_source
 from optprofile.output.document import Block
-from optprofile.web.opening import Upload
+from optprofile.web.opening import Notes, Upload
 from optprofile_models.hump.case import Case
 
 # It needs no model to be built, so it can follow the mouse.
@@ -28,7 +30,7 @@ class Study:
     blocks: dict[str, list[Block]]
     png: bytes | None = None
     offer: Case | None = None
-    report: bytes | None = None
+    files: dict[str, bytes] = field(default_factory=dict)
 
 
 def checked(case: Case) -> Result:
@@ -39,15 +41,15 @@ def real_cars(case: Case) -> RealCars | None:
     return optprofile.check(case, QUICK_SOLVER, real_cars=True).real_cars
 
 
-def optimised(case: Case, solver: str, free_lengths: bool, round_permille: float | None) -> Result:
-    return optprofile.optimize(
-        case,
-        solver,
-        free_lengths=free_lengths,
-        round_permille=round_permille,
-        explain=None,
-        real_cars=True,
-    )
+def optimised(case: Case, choices: dict[str, Any]) -> Result:
+    return optprofile.optimize(case, real_cars=True, **choices)
+
+
+def explained(case: Case, choices: dict[str, Any]) -> Explanation | None:
+    """The same optimisation again. On a large hump, explaining it takes far longer."""
+    # Its warnings were heard the first time.
+    with events.listening(Notes()):
+        return optprofile.optimize(case, explain=True, **choices).explanation
 
 
 def result_files(case: Case, optimum: Result | None, template: str) -> dict[str, bytes]:
@@ -96,13 +98,26 @@ def equip(case: Case) -> Study:
     return Study(case, _in_each_language(lambda: equip_summary(case, found)), offer=found.best_case)
 
 
-def survey(case: Case, levelling: Upload, crest_at_m: float) -> Study:
-    from optprofile.operation.surveying import survey
+def survey(case: Case, levelling: Upload, choices: dict[str, Any]) -> Study:
     from optprofile.output.summaries.survey import survey_summary
     from optprofile.output.survey_files import SURVEY_FILES, survey_makers
 
     with levelling.on_disk() as path:
-        found = survey(case, path, crest_at_m=crest_at_m)
+        found = optprofile.survey(case, path, crest_at_m=choices.get("crest_at_m", 0.0))
     make = dict(zip(SURVEY_FILES[1:], survey_makers(found), strict=True))
     blocks = _in_each_language(lambda: survey_summary(found))
-    return Study(case, blocks, make["survey.png"](), found.case, make["report.html"]())
+    files = {"report.html": make["report.html"]()}
+    return Study(case, blocks, make["survey.png"](), found.case, files)
+
+
+def regrade(case: Case, levelling: Upload, choices: dict[str, Any]) -> Study:
+    from optprofile.output.regrade_files import REGRADE_FILES, regrade_makers
+    from optprofile.output.summaries.regrade import regrade_summary
+
+    with levelling.on_disk() as path:
+        found = optprofile.regrade(case, path, **choices)
+    make = dict(zip(REGRADE_FILES[1:], regrade_makers(found), strict=True))
+    blocks = _in_each_language(lambda: regrade_summary(found))
+    files = {name: make[name]() for name in ("report.html", "profile.dxf", "result.xlsx")}
+    offer = found.case if found.ok else None
+    return Study(case, blocks, make["regrade.png"](), offer, files)

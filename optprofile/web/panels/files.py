@@ -11,7 +11,7 @@ from optprofile.web.opening import case_bytes, file_stem
 from optprofile.web.parts import box, button, text
 from optprofile.web.tab import Tab
 
-_RESULTS = {
+FILE_TITLES = {
     "report.html": N_("Report (HTML)"),
     "profile.dxf": N_("Drawing (DXF)"),
     "result.xlsx": N_("Workbook (xlsx)"),
@@ -69,7 +69,7 @@ def build(tab: Tab) -> None:
         tab.watchers.append(lambda: _mark(saver, is_unsaved=draft.saved != draft.data))
     ui.on("save", tab.act(save))
     with button(_("Download"), None, "download"), ui.menu():
-        for name, title in _RESULTS.items():
+        for name, title in FILE_TITLES.items():
             ui.menu_item(_(title), tab.act(partial(download, name)))
         ui.separator()
         ui.menu_item(_("Case (TOML)"), tab.act(partial(download_case, ".toml")))

@@ -1,7 +1,10 @@
 """The button that optimises, and the answer to its proposal."""
 
+from dataclasses import replace
+
 from nicegui import ui
 
+from optprofile.base import events
 from optprofile.base.language import _, number
 from optprofile.design.result import Result
 from optprofile.output.document import Bullets
@@ -20,28 +23,38 @@ def controls(tab: Tab) -> None:
 
     def optimise() -> None:
         case = edits.locked(desk.case, desk.draft.locked_grades, desk.draft.locked_levels)
-        choices = (solver.value, bool(free.value), step.value or None)
+        choices = {
+            "solver": solver.value,
+            "free_lengths": bool(free.value),
+            "round_permille": step.value or None,
+            "bundles": bool(apart.value and case.plan),
+        }
 
         async def work() -> None:
-            desk.proposal = await jobs.run(tasks.optimised, case, *choices)
+            found = desk.proposal = await jobs.run(tasks.optimised, case, choices)
             desk.screen = "profile"
+            events.progress(_("Explaining the answer"))
+            if desk.tab:
+                desk.tab.changed()
+            desk.proposal = replace(
+                found, explanation=await jobs.run(tasks.explained, case, choices)
+            )
 
         desk.start(_("Optimising the profile"), work, ends_on_edit=True)
 
     def accept() -> None:
-        if found := desk.proposal:
+        if found := desk.drop_proposal():
             case = edits.with_shape_of(desk.case, found.case)
-            desk.proposal, desk.accepted = None, (case, found)
+            desk.accepted = (case, found)
             tab.edit(case)
             tab.changed()
 
     def put_aside() -> None:
-        if found := desk.proposal:
-            desk.proposal = None
+        if found := desk.drop_proposal():
             keep_variant(tab, edits.with_shape_of(desk.case, found.case))
 
     def discard() -> None:
-        desk.proposal = None
+        desk.drop_proposal()
         tab.changed()
 
     with box("actions") as asking:
@@ -51,6 +64,7 @@ def controls(tab: Tab) -> None:
             steps = {0: _("no")} | {s: f"{number(s, 1, trim=True)}‰" for s in _STEPS_PERMILLE}
             step = ui.select(steps, value=0, label=_("Round the grades"))
             free = ui.checkbox(_("Move the grade breaks too"))
+            apart = ui.checkbox(_("Give each bundle its own grades"))
     with box("actions") as answering:
         button(_("Accept"), tab.act(accept), "check", main=True)
         button(_("Keep as a variant"), tab.act(put_aside))
@@ -58,6 +72,7 @@ def controls(tab: Tab) -> None:
 
     def refresh() -> None:
         asking.visible, answering.visible = not desk.proposal, bool(desk.proposal)
+        apart.visible = desk.case.plan is not None
 
     tab.watchers.append(refresh)
 

@@ -9,11 +9,11 @@ from nicegui import ui
 from optprofile.base.language import N_, _
 from optprofile.output.document import Heading
 from optprofile.web import jobs, tasks
-from optprofile.web.edits import typed_number
 from optprofile.web.office import Desk, Office
 from optprofile.web.opening import Upload, file_stem
+from optprofile.web.panels.files import FILE_TITLES
 from optprofile.web.parts import box, button, chooser, png_address, show_blocks, text
-from optprofile.web.schema import as_typed
+from optprofile.web.schema import Shape, as_typed, from_typed
 from optprofile.web.tab import Tab
 from optprofile_models.errors import InputError
 
@@ -48,8 +48,25 @@ _KINDS = {
         tasks.survey,
         N_("Work on the fitted profile"),
     ),
+    "regrade": _Kind(
+        N_("Regrading"),
+        N_("Find the least earthwork with which the levelled hump meets every constraint."),
+        tasks.regrade,
+        N_("Work on the regraded profile"),
+    ),
 }
-ON_LEVELLING = ("survey",)
+_CREST = {"crest_at_m": N_("The crest's chainage in it, m")}
+# The studies that need a levelling, with their arguments.
+ON_LEVELLING = {
+    "survey": _CREST,
+    "regrade": _CREST
+    | {
+        "park_retarders": N_("Park retarders a track"),
+        "max_lift_m": N_("Greatest lift, m"),
+        "max_lower_m": N_("Greatest lowering, m"),
+        "track": N_("Track"),
+    },
+}
 
 
 def run(office: Office, desk: Desk, key: str) -> None:
@@ -57,7 +74,7 @@ def run(office: Office, desk: Desk, key: str) -> None:
     if key in ON_LEVELLING:
         if (levelling := desk.draft.levelling) is None:
             raise InputError(_("Drop the levelling on the page first."))
-        arguments += [Upload(levelling.name, office.store.content(levelling)), levelling.crest_at_m]
+        arguments += [Upload(levelling.name, office.store.content(levelling)), levelling.choices]
 
     async def work() -> None:
         desk.studies[key] = await jobs.run(_KINDS[key].task, *arguments)
@@ -101,15 +118,15 @@ def _show(tab: Tab, key: str) -> None:
     text(_(kind.title), "heading")
     text(_(kind.about))
     if key in ON_LEVELLING:
-        _levelling_line(tab)
+        _levelling_line(tab, key)
     with box("line"):
         start = tab.act(partial(run, tab.office, desk, key))
         button(_("Run the study"), start, "play_arrow", main=True)
         if study and study.offer and study.case == desk.case:
             button(_(kind.offer), tab.act(take), "check")
-        if study and study.report:
-            name = f"{file_stem(study.case)}-{key}.html"
-            button(_("Report (HTML)"), partial(ui.download.content, study.report, name), "download")
+        for name, content in study.files.items() if study else ():
+            save = partial(ui.download.content, content, f"{file_stem(desk.case)}-{key}-{name}")
+            button(_(FILE_TITLES[name]), tab.act(save), "download")
     if study:
         if study.case != desk.case:
             text(_("The case has changed since this study. Run it again."), "said warning")
@@ -118,22 +135,24 @@ def _show(tab: Tab, key: str) -> None:
             box("figure", "img").props["src"] = png_address(study.png)
 
 
-def _levelling_line(tab: Tab) -> None:
+def _levelling_line(tab: Tab, study: str) -> None:
     levelling = tab.desk.draft.levelling
+    choices = levelling.choices if levelling else {}
 
-    def set_crest(typed: str) -> None:
-        if (at_m := typed_number(typed or "0")) is None:
-            raise InputError(_("“{text}” is not a number.").format(text=typed[:60]))
-        if levelling:
-            levelling.crest_at_m = at_m
-            tab.keep()
+    def choose(key: str, field: ui.input) -> None:
+        value = from_typed(field.value or "", Shape("text" if key == "track" else "number"))
+        if key != "track" and isinstance(value, str):
+            field.value = as_typed(choices.get(key))
+            raise InputError(_("“{text}” is not a number.").format(text=value[:60]))
+        choices.pop(key, None)
+        choices.update({} if value is None else {key: value})
+        tab.keep()
 
-    with box("line"):
+    with box("line choices"):
         title = levelling.name if levelling else _("Choose the levelling")
         button(title, None, "upload_file").on("click", js_handler="() => workbench.pick()")
-        if levelling:
-            crest = ui.input(
-                _("The crest's chainage in it, m"), value=as_typed(levelling.crest_at_m)
+        for key, label in ON_LEVELLING[study].items() if levelling else ():
+            field = ui.input(_(label), value=as_typed(choices.get(key)))
+            field.props("dense outlined stack-label").on(
+                "change", tab.act(partial(choose, key, field))
             )
-            crest.props("dense outlined").style("width: 260px")
-            crest.on("change", tab.act(lambda: set_crest(crest.value or "")))

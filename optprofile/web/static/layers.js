@@ -57,7 +57,6 @@ export const Band = {
 export const Plan = {
   props: ["x", "y", "route", "failing"],
   computed: {
-    w: shared.w,
     tracks() {
       return store.plan.map((track) => ({ ...track, line: path(track.at, track.left, this.x, this.y) }));
     },
@@ -90,10 +89,10 @@ export const Plan = {
       <path class="retarder" :d="retarders" />
       <g v-if="own">
         <path class="track own" :d="own.line" />
-        <path class="switch" :d="spans(own, own.switches).join('')"><title>{{ w.switch }}</title></path>
-        <path class="retarder own" :d="spans(own, own.retarders, 0.4).join('')"><title>{{ w.retarder }}</title></path>
-        <circle class="post" r="3.5" :transform="place(own.fouling)"><title>{{ w.foulingPoint }}</title></circle>
-        <path class="post" d="M0 0l-4-8h8z" :transform="place(own.design)"><title>{{ w.designPoint }}</title></path>
+        <path class="switch" :d="spans(own, own.switches).join('')" />
+        <path class="retarder own" :d="spans(own, own.retarders, 0.4).join('')" />
+        <circle class="post" r="3.5" :transform="place(own.fouling)" />
+        <path class="post" d="M0 0l-4-8h8z" :transform="place(own.design)" />
       </g>
     </g>`,
 };

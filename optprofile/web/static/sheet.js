@@ -194,8 +194,8 @@ export const Sheet = {
   template: `
     <div class="sheet" :class="{ 'over-track': overTrack !== null }">
       <template v-if="view && width">
-        <svg :width="width" :height="height" @pointermove="move" @pointerleave="store.cursorAt = overTrack = null"
-          @pointerdown="startPan" @pointerup="release(true)" @pointercancel="release(false)" @click="click" @wheel.prevent="wheel">
+        <!-- What a drag leaves alone is a layer of its own, which is then not painted again. -->
+        <svg class="backdrop" :width="width" :height="height">
           <clipPath v-for="(row, name) in { ...rows, all: { top: 0, bottom: height } }" :id="'clip-' + name">
             <rect :x="x(x.from)" :width="x(x.to) - x(x.from)" :y="row.top - 3" :height="row.bottom - row.top + 6" />
           </clipPath>
@@ -208,8 +208,12 @@ export const Sheet = {
           <Axis :x="x" :y="level" /><Axis :x="x" :y="speed" /><Axis :x="x" :y="margin" />
           <g class="axis">
             <text v-for="tick in ticks(x, 70)" :x="x(tick)" :y="rows.margin.bottom + 15" text-anchor="middle">{{ fixed(tick, 1, true) }}</text>
-            <text :x="x(x.from) - 6" :y="rows.margin.bottom + 15" text-anchor="end">{{ w.m }}<title>{{ w.chainage }}</title></text>
+            <text :x="x(x.from) - 6" :y="rows.margin.bottom + 15" text-anchor="end">{{ w.m }}</text>
           </g>
+          <g clip-path="url(#clip-plan)"><Plan :x="x" :y="plan" :route="view.route" :failing="JSON.stringify(view.failing)" /></g>
+        </svg>
+        <svg :width="width" :height="height" @pointermove="move" @pointerleave="store.cursorAt = overTrack = null"
+          @pointerdown="startPan" @pointerup="release(true)" @pointercancel="release(false)" @click="click" @wheel.prevent="wheel">
           <g clip-path="url(#clip-level)">
             <path class="earth" :d="line + 'V' + rows.level.bottom + 'H' + x(view.approach[0]) + 'z'" />
             <path v-for="([name, points], k) in view.others" class="other" :class="'other-' + (view.before ? k : k + 1) % 4" :d="path(...columns(points), x, level)" />
@@ -218,7 +222,6 @@ export const Sheet = {
             <path class="ground-grip" :d="line" @dblclick="split" />
           </g>
           <Band :x="x" :top="rows.level.bottom" :bottom="rows.level.bottom + ${BAND}" />
-          <g clip-path="url(#clip-plan)"><Plan :x="x" :y="plan" :route="view.route" :failing="JSON.stringify(view.failing)" /></g>
           <g clip-path="url(#clip-speed)">
             <Runs :x="x" :y="speed" quantity="speed" />
             <path v-for="[at, limit] in view.limits" class="limit" d="M0 0l-4-7h8z" :transform="'translate(' + x(at) + ' ' + speed(limit) + ')'" />
