@@ -56,11 +56,14 @@ def test_open_drag_undo_optimise_play_download_reload(server, visit):
     assert settled(page) == "pass"
     assert float(power(page)) == pytest.approx(optprofile.check(case).park_power_m, abs=1e-3)
 
+    old_view = page.evaluate("workbench.store.view")
     x, y = grab(page, 2)
     page.mouse.move(x + 3, y - 25, steps=8)
     assert settled(page) == "fail"  # The button is still down.
     expect(page.locator(".callout")).to_contain_text("missed by")
     page.mouse.up()
+    settled(page)
+    page.evaluate("view => workbench.show(view)", old_view)  # A stale answer.
     dragged = column(page, "grade")
     assert dragged[1] < 7 < 25 < dragged[2]
     assert column(page, "length") == [element.length_m for element in case.profile]

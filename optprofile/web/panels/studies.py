@@ -55,13 +55,13 @@ _KINDS = {
         N_("Work on the regraded profile"),
     ),
 }
-_CREST = {"crest_at_m": N_("The crest's chainage in it, m")}
+_CREST = {"crest_at_m": N_("The crest is at, m")}
 # The studies that need a levelling, with their arguments.
 ON_LEVELLING = {
     "survey": _CREST,
     "regrade": _CREST
     | {
-        "park_retarders": N_("Park retarders a track"),
+        "park_retarders": N_("Retarders a track"),
         "max_lift_m": N_("Greatest lift, m"),
         "max_lower_m": N_("Greatest lowering, m"),
         "track": N_("Track"),
