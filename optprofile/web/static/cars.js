@@ -36,7 +36,7 @@ export const Cars = {
           speed,
           isShown: isRolling || cut.runner,
           label: at < 0 ? "" : cut.runner ? `${fixed(speed, 1)} ${store.words.mps}` : cut.number,
-          labelY: above(between(...this.ground, from)) - 9,
+          labelY: above(between(...this.ground, Math.max(from, at - 8))) - 9,
           profile: cars.map(onProfile).join(""),
           plan: cars.map((ends) => onPlan(...ends)).join(""),
           braking: acting.map((span) => onPlan(...span) + stretch(...this.ground, ...span, x, this.level)).join(""),
