@@ -36,7 +36,8 @@ def docstring_parts(thing):
 
 
 def call_parts(name, call):
-    yield f"### {name}"
+    # A function and its result, such as fit and Fit, would otherwise share an anchor.
+    yield f"### {name}" if inspect.isclass(call) else f"### optprofile.{name}"
     returned = inspect.signature(call).return_annotation
     kind = getattr(returned, "__name__", returned)
     link = f" → [{kind}](#{kind.lower()})" if kind in optprofile.__all__ and kind != name else ""

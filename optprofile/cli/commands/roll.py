@@ -21,7 +21,8 @@ def command(
     weather: WeatherName = "favourable",
     route: RouteName = None,
     at: Annotated[
-        str | None, typer.Option(metavar="30,121.5", help="Chainages in metres, parted by commas.")
+        str | None,
+        typer.Option(metavar="30,121.5", help="Chainages in metres, separated by commas."),
     ] = None,
     cars: Annotated[
         int | None,
