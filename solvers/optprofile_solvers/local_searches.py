@@ -4,6 +4,8 @@ from collections.abc import Callable
 from math import inf
 from typing import Protocol, TypeVar
 
+import numpy as np
+
 from optprofile_models.compiled import Floats
 from optprofile_models.programme.programme import Box, Programme
 from optprofile_models.programme.starts import heads, other_starts
@@ -50,7 +52,8 @@ def best_ending(
     for head in later:
         best = _better(best, search(*head, best.merit_m if best.is_good else inf))
     for design in () if best.is_good else other_starts(programme, box):
-        best = _better(best, search(box, design, inf))
+        if not np.array_equal(design, first[1]):
+            best = _better(best, search(box, design, inf))
         if best.is_good:
             break
     return best

@@ -14,6 +14,7 @@ import numpy as np
 from optprofile_models.compiled import formula
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.plan import MAX_FEATURES, Position, Retarder, Route, Turn
+from optprofile_models.hump.tree.throat import forks
 from optprofile_models.memory import once_for_each
 
 # A need this little above some power is floating point, not a reason for another retarder.
@@ -183,6 +184,37 @@ def route_layout(case: Case, route: Route) -> RouteLayout:
 def route_layouts(case: Case) -> Mapping[str, RouteLayout]:
     """By route name."""
     return {route.name: route_layout(case, route) for route in case.routes}
+
+
+@dataclass(frozen=True)
+class Parting:
+    """A turnout of a plan, as one route through it sees it. The nearest of `others` comes first.
+
+    Its `fouling` element starts where a follower on one of the others would foul this route, and
+    ends where a leader on this route is clear. Each chainage is along that cut's own route.
+    """
+
+    turnout_m: float
+    fouling: SeparatingElement
+    others: tuple[str, ...]
+
+
+def partings(case: Case) -> dict[str, list[Parting]]:
+    """By route. A case without a plan has none."""
+    found: dict[str, list[Parting]] = {route.name: [] for route in case.routes}
+    for fork in forks(case):
+        left, right = (fork.left[::-1], fork.left_fouling_m), (fork.right, fork.right_fouling_m)
+        for (routes, own_m), (others, other_m) in ((left, right), (right, left)):
+            place, switch = (
+                Place("fouling_point", round(own_m, 6)),
+                range(fork.index, fork.index + 1),
+            )
+            fouling = SeparatingElement(
+                place, other_m, own_m, case.limits.interval_reserve_s, switch
+            )
+            for name in routes:
+                found[name].append(Parting(fork.centre.at_m, fouling, others))
+    return found
 
 
 def _separating(

@@ -13,7 +13,11 @@ import numpy as np
 
 from optprofile_models.compiled import Ints
 from optprofile_models.hump.case import Case
-from optprofile_models.hump.layout import Place, RouteLayout, SeparatingElement, route_layouts
+from optprofile_models.hump.layout import (
+    RouteLayout,
+    partings,
+    route_layouts,
+)
 from optprofile_models.hump.tree.throat import forks
 
 _MOST_GUESSED_TRACKS = 64
@@ -33,31 +37,14 @@ def destinations(case: Case) -> Destinations:
 
 
 def parting_layouts(case: Case) -> Mapping[str, RouteLayout]:
-    """`route_layouts`. With a plan, each turnout has its own fouling point.
-
-    That element starts where a follower on the other branch would foul this route, and ends where
-    a leader on this route is clear. Each chainage is along that cut's own route.
-    """
-    layouts, reserve_s = route_layouts(case), case.limits.interval_reserve_s
-    if case.plan is None:
-        return layouts
-    elements = {
-        name: [each for each in layout.separating if not each.counts_the_body]
-        for name, layout in layouts.items()
-    }
-    for fork in forks(case):
-        partings, points_m = (
-            range(fork.index, fork.index + 1),
-            (fork.left_fouling_m, fork.right_fouling_m),
-        )
-        for names, (own_m, other_m) in ((fork.left, points_m), (fork.right, points_m[::-1])):
-            place = Place("fouling_point", own_m)
-            for name in names:
-                elements[name].append(SeparatingElement(place, other_m, own_m, reserve_s, partings))
-    return {
-        name: replace(layout, separating=tuple(sorted(elements[name], key=lambda e: e.start_m)))
-        for name, layout in layouts.items()
-    }
+    """`route_layouts`. With a plan, each turnout has its own fouling point."""
+    found = dict(route_layouts(case))
+    for name, own in partings(case).items() if case.plan else ():
+        elements = [each for each in found[name].separating if not each.counts_the_body]
+        elements += [parting.fouling for parting in own]
+        in_order = tuple(sorted(elements, key=lambda element: element.start_m))
+        found[name] = replace(found[name], separating=in_order)
+    return found
 
 
 def route_across(case: Case, route: str, switch: int) -> str:
@@ -65,10 +52,8 @@ def route_across(case: Case, route: str, switch: int) -> str:
 
     Without a plan, the route itself stands for it.
     """
-    for fork in forks(case):
-        if fork.index == switch and route in fork.left + fork.right:
-            return fork.right[0] if route in fork.left else fork.left[-1]
-    return route
+    own = (each for each in partings(case)[route] if switch in each.fouling.partings)
+    return next((parting.others[0] for parting in own), route)
 
 
 def track_count(case: Case) -> int:

@@ -8,13 +8,15 @@ from typing import Any, NamedTuple
 from optprofile_models.hump.case import Case, RunnerName
 from optprofile_models.hump.layout import (
     EntryLimit,
-    Place,
+    Parting,
     RouteLayout,
     SeparatingElement,
+    partings,
     retarder_place,
 )
 from optprofile_models.hump.plan import Retarder
 from optprofile_models.hump.skate_zone import longest_walk_s, skate_zone
+from optprofile_models.hump.tree.throat import branches
 from optprofile_models.programme.constraints import (
     Cap,
     Interval,
@@ -25,7 +27,6 @@ from optprofile_models.programme.constraints import (
     park_need_m,
     station,
 )
-from optprofile_models.programme.partings import Parting, partings
 from optprofile_models.programme.runs import OPEN, Run, Scenario
 from optprofile_models.rolling.car import runner_gravity_mps2, runner_reach_m
 from optprofile_models.rolling.resistance import energy_height_m
@@ -75,7 +76,8 @@ class RollingRules:
     def __post_init__(self) -> None:
         self._cars = {name: self.case.runner(name) for name in RUNNERS}
         self.reach_m = {name: runner_reach_m(self.case, self._cars[name]) for name in RUNNERS}
-        self._partings = partings(self.case, self._cars["bad"].length_m)
+        self._partings = partings(self.case)
+        self._told_apart: dict[tuple[str, ...], list[str]] = {}
         self._turning_off: dict[tuple[Any, ...], int] = {}
         self.sizing_runners = RUNNERS if self.case.robust.park_for_both_runners else RUNNERS[:1]
 
@@ -88,9 +90,10 @@ class RollingRules:
         self.open_runs.append(runs)
         for element in layout.separating:
             if not scenario.is_out(element.place):
-                self.intervals += self._intervals(runs, element)
-        for parting in self._partings.get(layout.route.name, ()):
-            self.intervals += self._intervals_between(runs, parting)
+                self.intervals += [self._separated(runs, element, *order) for order in ORDERS]
+        for parting in self._partings[layout.route.name]:
+            for other in self._different_ways(parting):
+                self.intervals += self._intervals_between(runs, parting, other)
         # A skate behind park retarders is reached by other runs, which those retarders slow.
         limits = [limit for limit in layout.entry_limits if limit.index <= layout.park[0].first]
         self.caps += [self._cap(name, runs[name], limit) for name in RUNNERS for limit in limits]
@@ -199,45 +202,57 @@ class RollingRules:
         self.runs += [replace(missed, exit_error_mps=sign * error_mps) for sign in (1, -1)]
         return RunnerRuns(planned, planned + 1, planned + 2)
 
-    def _intervals(
-        self, runs: dict[str, RunnerRuns], element: SeparatingElement
-    ) -> Iterator[Interval]:
-        occupied_m = {
-            name: element.occupied_m(car.length_m, car.wheelbase_m)
-            for name, car in self._cars.items()
-        }
-        for leader, follower in ORDERS:
-            yield self._interval(
-                self._label("interval", "s", runner=leader, **vars(element.place)),
-                station(runs[leader].slow, occupied_m[leader][1]),
-                station(runs[follower].fast, occupied_m[follower][0]),
-                element.needed_s,
+    def _separated(
+        self,
+        runs: dict[str, RunnerRuns],
+        element: SeparatingElement,
+        leader: RunnerName,
+        follower: RunnerName,
+        other_route: str | None = None,
+    ) -> Interval:
+        first, second = self._cars[leader], self._cars[follower]
+        return self._interval(
+            self._label(
+                "interval", "s", runner=leader, other_route=other_route, **vars(element.place)
+            ),
+            station(runs[leader].slow, element.occupied_m(first.length_m, first.wheelbase_m)[1]),
+            station(
+                runs[follower].fast, element.occupied_m(second.length_m, second.wheelbase_m)[0]
+            ),
+            element.needed_s,
+        )
+
+    def _different_ways(self, parting: Parting) -> list[str]:
+        """Of other routes that are one track until a car is clear, the nearest speaks for all."""
+        if parting.others not in self._told_apart:
+            ways: dict[str, str] = {}
+            laid, clear_m = (
+                branches(self.case),
+                parting.fouling.start_m + self._cars["bad"].length_m,
             )
+            for name in parting.others:
+                # A branch is felt from the insulated section ahead of its turnout.
+                felt = sum(switch.start_m < clear_m for switch in self.layouts[name].switches)
+                ways.setdefault(laid[name].path[felt].name, name)
+            self._told_apart[parting.others] = list(ways.values())
+        return self._told_apart[parting.others]
 
     def _intervals_between(
-        self, runs: dict[str, RunnerRuns], parting: Parting
+        self, runs: dict[str, RunnerRuns], parting: Parting, other: str
     ) -> Iterator[Interval]:
         """The good runner on this track and the bad one on another, at their fouling point."""
-        off = self._bad_runner_turning_off(self.runs[runs["bad"].planned], parting)
-        both = {"good": runs["good"], "bad": RunnerRuns(off, off, off)}
-        at_m = {"good": parting.fouling_m, "bad": parting.other_fouling_m}
-        place = Place("fouling_point", parting.fouling_m)
-        for leader, follower in ORDERS:
-            yield self._interval(
-                self._label(
-                    "interval", "s", runner=leader, other_route=parting.other, **vars(place)
-                ),
-                station(both[leader].slow, at_m[leader] + self._cars[leader].length_m / 2),
-                station(both[follower].fast, at_m[follower] - self._cars[follower].length_m / 2),
-                self.case.limits.interval_reserve_s,
-            )
+        off = self._bad_runner_turning_off(self.runs[runs["bad"].planned], parting, other)
+        both, own = {"good": runs["good"], "bad": RunnerRuns(off, off, off)}, parting.fouling
+        mirrored = replace(own, start_m=own.end_m, end_m=own.start_m)
+        for order, element in zip(ORDERS, (mirrored, own), strict=True):
+            yield self._separated(both, element, *order, other_route=other)
 
-    def _bad_runner_turning_off(self, staying: Run, parting: Parting) -> int:
+    def _bad_runner_turning_off(self, staying: Run, parting: Parting, other: str) -> int:
         """Ahead of the turnout it is braked as if it stayed, and behind it not at all."""
-        layout = self.layouts[parting.other]
+        layout = self.layouts[other]
         shared = sum(retarder.start_m < parting.turnout_m for retarder in layout.retarders)
         braking = staying.braking[:shared] + (OPEN,) * (len(layout.retarders) - shared)
-        key = (parting.other, self.scenarios[-1].weather, braking)
+        key = (other, self.scenarios[-1].weather, braking)
         if key not in self._turning_off:
             self._turning_off[key] = len(self.runs)
             self.runs.append(Run(staying.scenario, layout, "bad", braking))

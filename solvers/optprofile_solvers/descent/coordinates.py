@@ -125,6 +125,11 @@ class Coordinates:
         result[self._free] += move[self._variables] * self._per_m
         return self.box.clip(result)
 
+    def distance_m(self, first: Point, second: Point) -> float:
+        return float(
+            np.abs((first.design - second.design)[self._free] / self._per_m).max(initial=0)
+        )
+
     def predicted(self, rows: Floats, slopes: Floats, move: Floats) -> Floats:
         predicted: Floats = rows + np.einsum("ij,ij->i", slopes, move[self._row_blocks])
         return predicted

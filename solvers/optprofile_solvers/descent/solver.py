@@ -20,9 +20,11 @@ _MAX_ROUNDS = 300
 _CORRECTIONS = 3
 # In s and m/s: a margin that the sweeps must watch.
 _NEAR = 0.15
-_FIRST_DAMPING, _LEAST_DAMPING, _MOST_DAMPING = 1.0, 2e-6, 1e8
+_FIRST_DAMPING, _LEAST_DAMPING, _MOST_DAMPING = 0.5, 2e-6, 1e8
 # Under this damping, moves are no longer held back, and what is left to gain shows in one promise.
-_SLIGHT_DAMPING = 0.02
+_SLIGHT_DAMPING = 0.002
+# After a good move the damping is eased, so that the next may be about this long.
+_SAFE_MOVE_M, _LEAST_EASING, _MOST_EASING = 2.0, 2.0, 500.0
 # In metres of park power: a gain not worth another round, and weighted misses that are none.
 _NO_GAIN_M = 5e-7
 _NO_MISS_M = 2e-3
@@ -117,11 +119,13 @@ class _Search:
             if promised_m < negligible_m and (damping <= _LEAST_DAMPING or gained_m <= 0):
                 return True
             lagging_m = self.point.objective_m - self._to_beat_m
-            if damping < _SLIGHT_DAMPING / 10 and lagging_m > HOPELESS_M + 3 * promised_m:
+            if damping < _SLIGHT_DAMPING and lagging_m > HOPELESS_M + 3 * promised_m:
                 return True
             if gained_m > 0.6 * promised_m:
-                easing = 60 if damping < _SLIGHT_DAMPING or gained_m > 0.97 * promised_m else 5
-                damping = max(damping / easing, _LEAST_DAMPING)
+                easing = _SAFE_MOVE_M / (coordinates.distance_m(point, trial) + 1e-9)
+                damping = max(
+                    damping / min(max(easing, _LEAST_EASING), _MOST_EASING), _LEAST_DAMPING
+                )
             elif gained_m < 0.2 * promised_m:
                 damping *= 4
             if damping > _MOST_DAMPING:
