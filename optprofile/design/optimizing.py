@@ -15,7 +15,7 @@ from optprofile.design.result import BundleGain, Design, Result, Rounding, Separ
 from optprofile.design.solving import Solved, Solving, checked
 from optprofile_models.errors import InputError
 from optprofile_models.hump.case import Case
-from optprofile_models.hump.stretches import centred, has_bundle_profiles, with_shared_profile
+from optprofile_models.hump.stretches import has_bundle_profiles, with_shared_profile
 from optprofile_models.programme.programme import Programme
 from optprofile_solvers.registry import abilities
 from optprofile_solvers.replay import Constraint
@@ -83,7 +83,7 @@ def optimize(
     """
     started_s = perf_counter()
     _check_options(round_permille, max_unseparated)
-    hump, own = centred(checked(case)), None
+    hump, own = checked(case), None
     if bundles or has_bundle_profiles(hump):
         _check_with_bundles(solver, free_lengths, max_unseparated)
         own = Programme(with_own_grades(hump) if bundles else hump)

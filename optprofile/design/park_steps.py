@@ -4,7 +4,10 @@ Energy that one bundle is spared goes to another, so the tracks must be chosen t
 What is chosen here is only a proposal, which a solver and the replay must confirm.
 """
 
+import os
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
@@ -21,6 +24,7 @@ _PROBE_M = 1e-5
 # In retarders, for a metre of change. Of equal counts, the nearest profile is the surest.
 _MOVE_COST = 0.01
 _BRAKING_REACH = 2.0
+_STDOUT = 1
 # A limit on nodes, unlike one on time, gives the same answer on every machine.
 _OPTIONS = {"node_limit": 200, "mip_rel_gap": 1e-3}
 
@@ -72,7 +76,7 @@ def propose(
     same = eye_array(len(free))
     matrix = [[slopes[can_bind], None, counts[can_bind]], [same, same, None], [-same, same, None]]
     zeros = np.zeros(len(free))
-    found = milp(
+    found = _quietly(
         np.concatenate([zeros, _MOVE_COST * unit / per_m[free] * is_grade, counted]),
         integrality=np.concatenate([is_grade & bool(step_permille), zeros, np.ones(len(layouts))]),
         bounds=Bounds(
@@ -82,7 +86,6 @@ def propose(
         constraints=LinearConstraint(
             block_array(matrix), np.concatenate([(slopes @ now - rows)[can_bind], now, -now])
         ),
-        options=_OPTIONS,
     )
     if found.x is None:
         return None
@@ -91,6 +94,19 @@ def propose(
     proposed[free] = np.where(is_grade & bool(step_permille), np.round(moved), moved) * unit
     limits_m = dict(zip(track, (none_m + numbers * each_m).tolist(), strict=True))
     return Proposal(programme.box.clip(proposed.round(9)), limits_m, int(numbers @ counted))
+
+
+def _quietly(costs: Floats, **problem: Any) -> Any:
+    """HiGHS now and then prints a line whatever its options, which would spoil `--json`."""
+    with ExitStack() as stack:
+        # A program without a console has no standard output to guard.
+        with suppress(OSError):
+            kept = os.dup(_STDOUT)
+            stack.callback(os.close, kept)
+            stack.callback(os.dup2, kept, _STDOUT)
+            os.dup2(stack.enter_context(open(os.devnull, "wb")).fileno(), _STDOUT)
+        # scipy takes keys out of the options that it is given.
+        return milp(costs, **problem, options=dict(_OPTIONS))
 
 
 def _measured(programme: Programme, vector: Floats, free: Ints) -> tuple[Floats, csr_array]:
