@@ -9,9 +9,8 @@ from statistics import fmean
 from time import process_time
 
 import optprofile
-from optprofile.design.bundle_search import SEARCH_SOLVER, BundleSearch, park_retarders
+from optprofile.design.bundle_search import SEARCH_SOLVER, BundleSearch
 from optprofile.design.solving import Solving
-from optprofile.design.whole_hump import park_of
 from optprofile_models.programme.programme import Programme
 
 
@@ -22,7 +21,7 @@ def timed(case, **options):
 
 
 def mean_need_m(result):
-    return fmean(track.park_power_m for track in park_of(result).tracks)
+    return fmean(track.park_power_m for track in result.park.tracks)
 
 
 def fewest_on_one_profile(case):
@@ -39,11 +38,11 @@ def main(sizes):
         checked = optprofile.check(own.case)
         print(
             f"{tracks} tracks, park retarders of {case.park_retarder_m:g} m, {own.status}: "
-            f"{park_retarders(shared)} at least power, {fewest_on_one_profile(case)} at fewest on "
-            f"one profile, {park_retarders(own)} by bundle "
-            f"(check: {checked.status}, {park_retarders(checked)}); "
+            f"{shared.park.retarders} at least power, {fewest_on_one_profile(case)} at fewest on "
+            f"one profile, {own.park.retarders} by bundle "
+            f"(check: {checked.status}, {checked.park.retarders}); "
             f"mean need {mean_need_m(shared):.3f} to {mean_need_m(own):.3f} m; "
-            f"{own_s / shared_s:.1f} times as long ({own_s:.0f} s)",
+            f"{own_s / shared_s:.1f} times as long ({own_s:.0f} s of processor time)",
             flush=True,
         )
 

@@ -176,6 +176,9 @@ def _by_bundle(
     chosen = exact if round_permille is None else search.on_step(exact, round_permille)
     if chosen is None:
         events.warn(_("No rounded grades were found for the bundles. Try a finer step."))
+    elif chosen.retarders > exact.retarders:
+        cost = _("Rounding the bundles' grades raises the park retarders from {before} to {after}.")
+        events.warn(cost.format(before=exact.retarders, after=chosen.retarders))
     if chosen is None or not gains(chosen := chosen.as_checked(shared.solving)):
         return None
     design, before, rounded = chosen.design, exact.design, None

@@ -1,6 +1,7 @@
 """Each bundle's profile in the drawing and in LandXML, read back against the case's own numbers."""
 
 from io import StringIO
+from math import ceil
 from xml.etree.ElementTree import fromstring
 
 import ezdxf
@@ -8,7 +9,7 @@ import numpy as np
 import pytest
 
 from bundled_humps import DESCENT, by_bundle, depths_m, lopsided
-from optprofile import check, optimize
+from optprofile import check, convert, optimize
 from optprofile.base.language import speaking
 from optprofile.design.governing import governing_routes
 from optprofile.output.drawing.profile_drawing import profile_dxf
@@ -77,3 +78,20 @@ def test_the_gain_and_the_solver_of_the_search_are_told():
     assert "the limit is 0.2 m" in levels
     with speaking("uk"):
         assert "пучка і 16 зі спільним" in next(bundle_sentences(by_bundle())).text
+
+
+def test_the_command_and_the_check_of_what_it_writes(cli, tmp_path):
+    convert(lopsided(), case := tmp_path / "hump.toml")
+    out = tmp_path / "out"
+    found = cli("optimize", case, "--bundles", "--solver", DESCENT, "--json", "--out", out).json
+    assert found["profile_is_mean"]
+    tracks = found["park"]["tracks"]
+    assert [track["bundle"] for track in tracks] == [1, 1, 2, 2, 3, 3, 4, 4]
+    total = sum(ceil(track["park_power_m"] / 0.35) for track in tracks)
+    assert found["park"]["retarders"] == total < found["bundle_gain"]["shared_park_retarders"]
+    checked = cli("check", out / "case.toml", "--solver", DESCENT, "--json").json
+    assert (checked["park"], checked["bundles"]) == (found["park"], found["bundles"])
+    page = (out / "report.html").read_text("utf-8")
+    assert f"{total} with a profile for each bundle" in page
+    assert "Bundle 4, tracks 7 to 8" in page
+    assert "not for building" in page

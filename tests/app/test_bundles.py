@@ -11,12 +11,11 @@ from optprofile import CaseError, InputError, check, load_case, optimize, roll
 from optprofile.design.bundle_search import with_own_grades
 from optprofile.design.park_steps import _measured
 from optprofile.design.solving import Solving
-from optprofile.design.whole_hump import bundle_profiles, park_of
 from optprofile_models.hump.stretches import bundle_cases
 from optprofile_models.programme.evaluator import Evaluator
 from optprofile_models.programme.margins import Margins
 from optprofile_models.programme.programme import Programme
-from tree_cases import ladder_branches, tree_case
+from tree_cases import EIGHT, eight_branches, ladder_branches, tree_case
 
 
 def needs_m(*designs):
@@ -44,7 +43,7 @@ def test_an_asymmetric_throat_gains():
     """The right half is just over one retarder. Lifted, it sheds energy that the left can take."""
     result, shared = by_bundle(), optimize(lopsided(), DESCENT)
     assert result.status == "optimal"
-    assert park_of(result).retarders == count(result) < count(shared) == 16
+    assert result.park.retarders == count(result) < count(shared) == 16
     assert result.bundle_gain.shared_park_retarders == 16
     heights_m = [depths_m(result.case, bundle)[-1] for bundle in range(4)]
     assert min(heights_m[:2]) > max(heights_m[2:])
@@ -58,7 +57,7 @@ def test_a_bundles_cars_roll_on_its_own_grades():
     # Alone, a bundle is spared the intervals between tracks, and so may brake a little more.
     for track, need_m in needs_m(*alone).items():
         assert -1e-4 < needs_m(result)[track] - need_m < 0.03
-    for k, (bundle, plain) in enumerate(zip(bundle_profiles(result), alone, strict=True)):
+    for k, (bundle, plain) in enumerate(zip(result.bundles, alone, strict=True)):
         for plan in (plan for plan in result.plans if plan.route in bundle.tracks):
             rolled = roll(plain.case, "bad", plan.weather, route=plan.route, at_m=[258])
             assert plan.bad_runner_at_park_mps == pytest.approx(
@@ -102,8 +101,8 @@ def test_the_written_case_checks_to_the_same_figures(tmp_path, suffix):
     checked = check(load_case(tmp_path / f"case.{suffix}"))
     assert checked.status == "pass"
     assert checked.case.profile == result.case.profile
-    assert park_of(checked) == park_of(result)
-    assert park_of(result).retarders == park_of(by_bundle()).retarders
+    assert checked.park == result.park
+    assert result.park.retarders == by_bundle().park.retarders
 
 
 def test_one_profile_stays_where_nothing_is_saved():
@@ -113,6 +112,19 @@ def test_one_profile_stays_where_nothing_is_saved():
     assert result.case == optimize(case, DESCENT).case
     assert result.bundle_gain.shared_park_retarders == count(result) == 8
     assert not result.profile_is_mean
+
+
+def test_bundles_can_be_feasible_where_one_profile_is_not():
+    """Track 1 runs far. Just under its least height on one profile, only its bundle need sink."""
+    branches = eight_branches()
+    branches[7] |= {"design_point_m": 480}
+    branches[7]["pieces"][2]["length_m"] = 300
+    profile = [*EIGHT["profile"][:-1], EIGHT["profile"][-1] | {"length_m": 230}]
+    case = tree_case(branches, profile=profile)
+    low = case.replace(height_m=optprofile.height(case).least_height_m - 0.05)
+    result = optimize(low, DESCENT, bundles=True)
+    assert (result.status, result.bundle_gain.shared_park_retarders) == ("optimal", None)
+    assert depths_m(result.case, 0)[-1] > low.height_m + 0.03
 
 
 def test_a_case_with_offsets_keeps_its_gain_and_its_height():
@@ -130,7 +142,7 @@ def test_every_bundles_grades_are_rounded():
     result = by_bundle(round_permille=step)
     assert (result.status, result.rounding.found) == ("optimal", True)
     assert count(result) < 16
-    steps = np.array([e.grade_permille for b in bundle_profiles(result) for e in b.profile[:6]])
+    steps = np.array([e.grade_permille for b in result.bundles for e in b.profile[:6]])
     assert steps / step == pytest.approx(np.round(steps / step), abs=1e-6)
     assert abs(result.height_m - by_bundle().height_m) < 0.005
     assert check(result.case, DESCENT).status == "pass"
