@@ -68,9 +68,9 @@ def shape_of(annotation: Any, value: Any = None) -> Shape:
 
 
 def unit_of(key: str) -> str:
-    """A key ends in its unit. A price "per_h" is not in hours, so its words tell its unit."""
+    """A key ends in its unit. A rate "per_train_h" is not in hours, so its words tell its unit."""
     for suffix, unit in _UNITS.items():
-        if key.endswith(f"_{suffix}") and not key.endswith(f"_per_{suffix}"):
+        if key.endswith(f"_{suffix}") and "_per_" not in key.removesuffix(suffix).replace("_per_mps_", ""):
             return _(unit)
     return ""
 

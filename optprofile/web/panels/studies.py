@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from functools import partial
+from itertools import takewhile
 from typing import Any, NamedTuple
 
 from nicegui import ui
 
 from optprofile.base.language import N_, _
-from optprofile.output.document import Heading
+from optprofile.output.document import Heading, Table
 from optprofile.web import jobs, tasks
 from optprofile.web.office import Desk, Office
 from optprofile.web.opening import Upload, file_stem
@@ -130,9 +131,13 @@ def _show(tab: Tab, key: str) -> None:
     if study:
         if study.case != desk.case:
             text(_("The case has changed since this study. Run it again."), "said warning")
-        show_blocks(b for b in study.blocks[tab.lang] if b != Heading(study.case.name))
+        blocks = [b for b in study.blocks[tab.lang] if b != Heading(study.case.name)]
+        # The figure stands between the verdict and the tables.
+        verdict = list(takewhile(lambda block: not isinstance(block, Table), blocks))
+        show_blocks(verdict)
         if study.png:
             box("figure", "img").props["src"] = png_address(study.png)
+        show_blocks(blocks[len(verdict) :])
 
 
 def _levelling_line(tab: Tab, study: str) -> None:

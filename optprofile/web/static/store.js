@@ -36,6 +36,7 @@ export function ask(what, details = {}) {
   }
   nextDrag = null;
   store.isWaiting = true;
+  if (store.messages.length) store.messages = store.messages.filter((message) => message.tone !== "bad");
   if (!["route", "lock"].includes(what)) stopFilm();
   emitEvent("ask", { what, number: ++asked, shown: store.view.route, ...details });
 }
