@@ -70,7 +70,9 @@ def shape_of(annotation: Any, value: Any = None) -> Shape:
 def unit_of(key: str) -> str:
     """A key ends in its unit. A rate "per_train_h" is not in hours, so its words tell its unit."""
     for suffix, unit in _UNITS.items():
-        if key.endswith(f"_{suffix}") and "_per_" not in key.removesuffix(suffix).replace("_per_mps_", ""):
+        if key.endswith(f"_{suffix}") and "_per_" not in key.removesuffix(suffix).replace(
+            "_per_mps_", ""
+        ):
             return _(unit)
     return ""
 

@@ -10,6 +10,7 @@ from pydantic.fields import FieldInfo
 
 from optprofile.base import words
 from optprofile.base.language import N_, _
+from optprofile.output.report.sources import source_name
 from optprofile.web.drafts import Data, changed, changes
 from optprofile.web.error_words import translated
 from optprofile.web.parts import box, button, chooser, icon_button, text
@@ -289,6 +290,8 @@ class _Form:
                 {"aria-label": about, "name": field_path(path)}
             )
             default = _("default: {value}").format(value=usual) if usual else ""
-            origin = _("source of the default: {source}").format(source=translated(source or ""))
+            origin = _("source of the default: {source}").format(
+                source=translated(source_name(source or ""))
+            )
             text("; ".join(filter(None, (default, source and origin))), "note")
             self._fault_line(path)
