@@ -7,6 +7,7 @@ from optprofile.base.language import N_, _, number
 from optprofile.design.result import Result
 from optprofile.output.document import Block, Bullets, Column, Heading, Table, Text, Tone, Value
 from optprofile.output.summaries.heading import case_heading
+from optprofile.output.summaries.point_note import point_note
 from optprofile.output.summaries.solver_note import solver_note
 from optprofile.studies.design_cost import DesignCost, cost_design
 from optprofile.studies.economics import CostComparison, cost_optimisation
@@ -63,6 +64,7 @@ def economics_summary(case: Case, other: Case | None, costs: CostComparison) -> 
     return [
         *heading,
         *_comparison_blocks(costs),
+        *point_note(case, other or case),
         solver_note(costs.solver),
         *_assumed_values([case] if other is None else [case, other]),
     ]
