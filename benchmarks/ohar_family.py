@@ -9,6 +9,7 @@ from optprofile_models.sketch.climate import CITIES, design_weathers
 from optprofile_models.sketch.conventional import conventional_profile
 from optprofile_models.sketch.hump import sketch_case
 
+RULES = "ohar-2002"
 WEATHER = design_weathers(CITIES["Kharkiv"])
 # His four types, in pairs of equal length: each weaker one with the stronger that fits its place.
 STRONGER = {"KV-3": "NK-114", "KNP-5": "VZPG-5"}
@@ -21,11 +22,12 @@ class Member(NamedTuple):
     raised_m: float
 
 
-def family():
+def family(rolling):
     """48 sketches and the four sites, each with the conventional profile."""
     members = product((24, 32, 48), (1, 2), (*STRONGER, *STRONGER.values()), (0.0, 0.4))
     sketches = {Member(*member): _sketch(Member(*member)) for member in members}
-    return sketches | {name: load_case(name) for name in SITES}
+    cases = sketches | {name: load_case(name) for name in SITES}
+    return {key: case.replace(rolling=rolling, rules=RULES) for key, case in cases.items()}
 
 
 def _sketch(member):
@@ -64,7 +66,7 @@ def with_fewer(case, position, fewer):
     return case.replace(routes=routes)
 
 
-def small_humps():
+def small_humps(rolling):
     """For each small hump: itself, with three VNU-2 on the descent, and with one more KZ-3.
 
     The three share one plan and one height, and the two additions have about the same power.
@@ -77,6 +79,6 @@ def small_humps():
             second_retarder="VNU-2",
             counts=(count + 1, 3, 4),
             weather=WEATHER,
-        )
+        ).replace(rolling=rolling, rules=RULES)
         with_vnu = with_fewer(roomy, "first", 1)
         yield count, with_fewer(with_vnu, "second", 3), with_vnu, with_fewer(roomy, "second", 3)

@@ -1,11 +1,14 @@
 """Tests each of Ohar's ten findings on a family of humps.
 
-Usage: python benchmarks/ohar_findings.py
+Usage: python benchmarks/ohar_findings.py [axles|point] [NUMBER]...
+
+By default it rolls real cars, and tests all findings. Number 11 is his procedure.
 
 A finding holds if it is true in at least nine cases of ten, and does not hold if in at most one of
 ten. Otherwise, or if its clauses fare differently, it holds in part.
 """
 
+import sys
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
@@ -209,9 +212,10 @@ def stronger_retarders(humps):
     yield f"their power alone: {count(by_power)}; saves, m: {spread(by_power_m)}"
 
 
-def small_hump_equipment(_humps):
+def small_hump_equipment(humps):
     """8. On a small hump VNU-2 on the descent saves nothing; a stronger first position does."""
-    rows = [(number, *(Hump(case).power_m for case in cases)) for number, *cases in small_humps()]
+    small = small_humps(next(iter(humps.values())).case.rolling)
+    rows = [(number, *(Hump(case).power_m for case in cases)) for number, *cases in small]
     rows = np.array([row for row in rows if np.isfinite(row).all()])
     plain, vnu, stronger = (np.array([retarders_for(p, VNU_M) for p in c]) for c in rows.T[1:])
     yield verdict(vnu >= plain, stronger < plain)
@@ -270,18 +274,20 @@ def his_procedure(humps):
     print(f"    the optimum: {count(np.less_equal(gaps_m, SAME_M))}; loss, m: {spread(gaps_m)}")
 
 
-def main():
-    solved = {key: Hump(case) for key, case in family().items()}
+def main(rolling="axles", *numbers):
+    solved = {key: Hump(case) for key, case in family(rolling).items()}
     humps = {key: hump for key, hump in solved.items() if np.isfinite(hump.power_m)}
     heights_m = [hump.case.required_height_m for hump in humps.values()]
     print(f"{len(humps)} of {len(solved)} humps have an optimum. Height, m: {spread(heights_m, 2)}")
     missed = [{c.name for c in h.best.replay.constraints if c.missed} for h in solved.values()]
     print(f"The others miss: {dict(Counter(name for names in missed for name in names))}")
-    for finding in FINDINGS:
+    chosen = set(map(int, numbers)) or set(range(1, len(FINDINGS) + 2))
+    for finding in (each for number, each in enumerate(FINDINGS, 1) if number in chosen):
         found, *lines = finding(humps)
         print(f"{finding.__doc__}\n    {found.upper()}", *lines, sep="\n    ", flush=True)
-    his_procedure(humps)
+    if len(FINDINGS) + 1 in chosen:
+        his_procedure(humps)
 
 
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:])
