@@ -1,7 +1,7 @@
 """The cost of one solved design."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from optprofile.design.planning import park_needs_m
 from optprofile.design.result import Design
@@ -29,7 +29,9 @@ from optprofile_models.costs.needs import costing_faults
 from optprofile_models.costs.similarity import SimilarityQuantities, quantities
 from optprofile_models.errors import CaseError
 from optprofile_models.hump.case import Case
+from optprofile_models.hump.economics import Economics
 from optprofile_models.hump.layout import route_layouts
+from optprofile_models.hump.stretches import bundle_cases
 
 
 @dataclass(frozen=True)
@@ -101,7 +103,7 @@ def cost_design(
     routes = _park_sizing(design, at_park)
     equipment = hump_equipment(case, {route.route: route.retarders for route in routes})
     short_share = sum(r.tracks for r in routes if r.shortfall_m) / sum(r.tracks for r in routes)
-    earth = earthwork(case, existing or getattr(design, "given_case", case), prices)
+    earth = _earthwork(case, existing or getattr(design, "given_case", case), prices)
     capital = capital_cost(prices, equipment, earth.volume_m3)
     running = running_cost(prices, case.traffic, equipment, capital, speed_mps, short_share)
     reduced = reduced_annual_cost(prices, capital, running)
@@ -124,6 +126,23 @@ def cost_design(
         quantities=quantities(prices, case.traffic, equipment, earth.volume_m3, speed_mps, reduced),
         from_plan=case.plan is not None,
     )
+
+
+def _earthwork(case: Case, existing: Case, prices: Economics) -> Earthwork:
+    """Bundles with their own grades share the formation, so one's fill cancels no lowering."""
+    whole, new, old = earthwork(case, existing, prices), bundle_cases(case), bundle_cases(existing)
+    if len(new) == len(old) == 1 or prices.levelling:
+        return whole
+    if len(new) == 1:
+        new, parts = new * len(old), old
+    else:
+        old, parts = old if len(old) == len(new) else [existing] * len(new), new
+    fill_m3 = cut_m3 = 0.0
+    for own, before, part in zip(new, old, parts, strict=True):
+        found = earthwork(own.replace(crest_level_m=whole.crest_level_m), before, prices)
+        share = len(part.routes) / sum(len(each.routes) for each in parts)
+        fill_m3, cut_m3 = fill_m3 + share * found.fill_m3, cut_m3 + share * found.cut_m3
+    return replace(whole, fill_m3=fill_m3, cut_m3=cut_m3, volume_m3=fill_m3 + cut_m3)
 
 
 def _park_sizing(design: Design, at_park: Mapping[str, int] | None) -> tuple[RouteParkSizing, ...]:

@@ -28,6 +28,7 @@ from optprofile.studies.placing import workers_for
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.layout import retarders_for, route_layouts
 from optprofile_models.hump.plan import Position
+from optprofile_models.hump.stretches import has_bundle_profiles
 from optprofile_models.operation.destinations import track_count
 from optprofile_models.programme.programme import Programme
 
@@ -49,6 +50,7 @@ class EquipmentRanking:
     `best_case` is the first variant as a case, ready to check. Every variant was solved with this
     `descent_power`. Of the `pairings` of descent positions that fit the plan, `solved_pairings`
     had to be solved, and `feasible_pairings` of those are feasible.
+    With `profile_is_mean`, grades are the mean of the bundles' own.
     """
 
     name: str
@@ -67,6 +69,7 @@ class EquipmentRanking:
     failures: tuple[str, ...]
     given: EquipmentVariant
     variants: tuple[EquipmentVariant, ...]
+    profile_is_mean: bool = False
     best_case: Case | None = field(repr=False, metadata=NOT_IN_JSON)
 
 
@@ -154,6 +157,7 @@ def equip(
         ),
         given=solved[()].value or EquipmentVariant(feasible=False),
         variants=variants,
+        profile_is_mean=has_bundle_profiles(case),
         best_case=as_case(given_case, variants[0]) if variants else None,
     )
 

@@ -44,6 +44,7 @@ class SolverRun:
     `feasible` leaves out the installed park power, and `passes_check` does not.
     `park_retarders` serves every weather, so it may be more than `park_power_m` takes.
     `saving_per_year` needs a result that passes, and a complete `[economics]` section.
+    With `profile_is_mean`, grades are the mean of the bundles' own.
     """
 
     name: str
@@ -57,6 +58,7 @@ class SolverRun:
     height_m: float | None = None
     baseline: SolverBaseline | None = None
     profile: tuple[ProfileElement, ...] = field(default=(), repr=False)
+    profile_is_mean: bool = field(default=False, repr=False)
     worst_margin: Constraint | None = field(default=None, repr=False)
     evaluations: int | None = None
     time_s: float | None = None
@@ -114,6 +116,7 @@ def run_solver(case: Case, name: str, ipopt: str | None) -> SolverRun:
             given.feasible, given.park_power_m, retarders_to_pass(given), passes_check(given)
         ),
         profile=result.profile,
+        profile_is_mean=result.profile_is_mean,
         worst_margin=result.worst_margin,
         evaluations=result.evaluations,
         time_s=result.time_s,

@@ -7,6 +7,8 @@ from optprofile_models.programme.programme import Programme
 from optprofile_models.programme.starts import heads
 from optprofile_solvers.registry import abilities
 
+_SAME_PERMILLE = 1.0
+
 
 class Sweep:
     """The cases must differ in nothing but humping speed and height."""
@@ -45,6 +47,13 @@ class Sweep:
         for head, (box, start) in enumerate(heads(programme, programme.box, None)):
             solved = solving.solve(box, self._of_head.pop(head, start))
             if solved.good:
-                self._of_head[head] = solved.vector
+                # A search that slid into another head starts afresh, since its own may appear.
+                if not any(_is_same_profile(programme, solved, other) for other in found):
+                    self._of_head[head] = solved.vector
                 found.append(solved)
         return min(found, key=lambda solved: solved.power_m, default=None)
+
+
+def _is_same_profile(programme: Programme, one: Solved, other: Solved) -> bool:
+    apart = (one.vector - other.vector)[programme.grades]
+    return bool(abs(apart).max() < _SAME_PERMILLE)

@@ -22,6 +22,7 @@ from optprofile.studies.placing import workers_for
 from optprofile.studies.sweeping import Sweep
 from optprofile_models.errors import InputError, OptprofileError
 from optprofile_models.hump.case import MAX_HEIGHT_M, MAX_HUMPING_SPEED_MPS, Case
+from optprofile_models.hump.stretches import has_bundle_profiles
 
 MAX_POINTS = 200
 # Within a row each point starts from the one before. Rows run side by side.
@@ -52,7 +53,10 @@ class TradeoffPoint:
 
 @dataclass(frozen=True)
 class Tradeoff:
-    """`by_speed` keeps the case's height, and `by_height` its speed."""
+    """`by_speed` keeps the case's height, and `by_height` its speed.
+
+    With `profile_is_mean`, grades are the mean of the bundles' own.
+    """
 
     name: str
     reconstruction: bool
@@ -61,6 +65,7 @@ class Tradeoff:
     given: TradeoffPoint
     by_speed: tuple[TradeoffPoint, ...]
     by_height: tuple[TradeoffPoint, ...]
+    profile_is_mean: bool = False
 
     @property
     def ok(self) -> bool:
@@ -141,6 +146,7 @@ def tradeoff(
         given,
         tuple(found[name] for name in by_speed),
         tuple(found[name] for name in by_height),
+        has_bundle_profiles(case),
     )
 
 

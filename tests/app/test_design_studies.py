@@ -32,6 +32,14 @@ def test_each_tradeoff_point_is_the_optimum_of_its_case():
     assert (too_high.status, too_high.park_power_m) == ("infeasible", None)
 
 
+def test_a_row_of_points_finds_an_optimum_that_appears_on_the_way():
+    heights_m = [3.5, 3.6, 3.7]
+    study = tradeoff(load_case("large-32"), DESCENT, speeds_mps=[], heights_m=heights_m)
+    # From the first release, which solved each height on its own.
+    powers_m = [point.park_power_m for point in study.by_height]
+    assert powers_m == pytest.approx([0.8483, 0.8968, 0.9624], abs=0.001)
+
+
 def test_the_tradeoff_command_writes_its_files(cli, tmp_path):
     ran = cli(
         "tradeoff", "small-12", "--solver", DESCENT, "--jobs", 1, "--out", tmp_path, "--lang", "uk"

@@ -5,6 +5,7 @@ import pytest
 from optprofile import Workers, check, compare, economics, equip, load_case, tradeoff
 from optprofile.output.summaries.equip import equip_summary
 from optprofile.output.summaries.tradeoff import tradeoff_summary
+from optprofile.studies.design_cost import cost_design
 from optprofile.studies.equip_choices import RetarderChoice, equipped
 from optprofile.studies.park_sizing import retarders_to_pass
 from optprofile_models.costs.inventory import hump_equipment, needed_at_park
@@ -63,6 +64,16 @@ def test_equip_returns_a_plan_that_passes_with_the_retarders_that_it_counts():
     drawn = sum(each.count for branch in best.plan.branches for each in branch.brakes)
     assert ranking.variants[0].retarders == drawn
     assert "Second position (× 4)" in str(list(equip_summary(case, ranking)))
+
+
+def test_one_bundle_s_fill_cancels_no_other_s_lowering():
+    case = tree_case(economics=PRICES | {"side_slope": 0})
+    offsets = {"switch_zone": [0.5, -0.5, -0.5, 0.5]}
+    profile = [e.replace(bundle_offsets_permille=offsets.get(e.kind)) for e in case.profile]
+    earth = cost_design(check(case.replace(profile=profile), DESCENT), case).earthwork
+    # Half of 20 m lies 0.5‰ × 92 m off at the end of the switch zone, and so for 96 m more.
+    by_hand_m3 = 10 * 0.046 * (92 / 2 + 96)
+    assert (earth.fill_m3, earth.cut_m3) == pytest.approx((by_hand_m3, by_hand_m3))
 
 
 def test_counts_serve_the_weather_that_needs_most():

@@ -7,8 +7,8 @@ from optprofile.base.language import N_, _, number
 from optprofile.design.result import Result
 from optprofile.output.document import Block, Bullets, Column, Heading, Table, Text, Tone, Value
 from optprofile.output.summaries.heading import case_heading
-from optprofile.output.summaries.point_note import point_note
 from optprofile.output.summaries.solver_note import solver_note
+from optprofile.output.summaries.study_notes import study_notes
 from optprofile.studies.design_cost import DesignCost, cost_design
 from optprofile.studies.economics import CostComparison, cost_optimisation
 from optprofile.studies.park_sizing import is_feasible_but_for_park
@@ -64,7 +64,7 @@ def economics_summary(case: Case, other: Case | None, costs: CostComparison) -> 
     return [
         *heading,
         *_comparison_blocks(costs),
-        *point_note(case, other or case),
+        *study_notes(case, other or case),
         solver_note(costs.solver),
         *_assumed_values([case] if other is None else [case, other]),
     ]
@@ -203,7 +203,7 @@ def _quantity_table(variants: Variants) -> Table:
     rows += [
         [_("Crest placed at level, m"), *(c.earthwork.crest_level_m for c in costs)],
         [_("Fill, m³"), *(round(c.earthwork.fill_m3) for c in costs)],
-        [_("Cut, m³"), *(round(c.earthwork.cut_m3) for c in costs)],
+        [_("Lowering, m³"), *(round(c.earthwork.cut_m3) for c in costs)],
     ]
     note = _("Positions in the hump × retarders in each. Earthwork is from the ground line.")
     if not any(cost.earthwork.from_ground_line for cost in costs):

@@ -7,8 +7,8 @@ from optprofile.base import words
 from optprofile.base.language import _, number
 from optprofile.output.document import Block, Bullets, Column, Table, Text, Value
 from optprofile.output.summaries.heading import case_heading
-from optprofile.output.summaries.point_note import point_note
 from optprofile.output.summaries.solver_note import solver_note
+from optprofile.output.summaries.study_notes import study_notes
 from optprofile.studies.equip import EquipmentRanking
 from optprofile.studies.equip_variants import EquipmentVariant
 from optprofile_models.hump.case import Case
@@ -43,7 +43,7 @@ def equip_summary(case: Case, ranking: EquipmentRanking) -> Iterator[Block]:
         )
     if not ranking.variants:
         yield Text(_("No equipment was found that makes this hump feasible."), "bad")
-    yield from point_note(case)
+    yield from study_notes(case)
     yield solver_note(ranking.solver)
     if ranking.variants:
         yield _ranking_table(ranking)

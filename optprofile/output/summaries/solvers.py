@@ -7,7 +7,7 @@ from optprofile.base.language import N_, _, number
 from optprofile.output.document import Block, Bullets, Column, Heading, Table, Text, Tone, Value
 from optprofile.output.summaries.economics import money_unit
 from optprofile.output.summaries.heading import case_heading
-from optprofile.output.summaries.point_note import point_note
+from optprofile.output.summaries.study_notes import study_notes
 from optprofile.studies.benchmarking import Benchmark, BenchmarkSite
 from optprofile.studies.comparing import SolverComparison
 from optprofile.studies.solver_runs import SolverBaseline, SolverRun
@@ -28,7 +28,7 @@ def compare_summary(comparison: SolverComparison) -> list[Block]:
     return [
         *case_heading(comparison.case),
         *_verdict(comparison),
-        *point_note(comparison.case),
+        *study_notes(comparison.case),
         Table(_("Solvers"), _run_columns(), rows, _runs_note(runs), [_tone(run) for run in runs]),
         _grade_table(comparison),
         *_tightest(comparison),
@@ -56,7 +56,7 @@ def benchmark_summary(result: Benchmark) -> list[Block]:
         ),
         Table(_("Solvers"), columns, rows, _runs_note(runs), [_tone(run) for run in runs]),
         _saving_table(sites),
-        *point_note(*(site.case for site in sites)),
+        *study_notes(*(site.case for site in sites)),
         _what_ran(runs),
     ]
 

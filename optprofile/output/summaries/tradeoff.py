@@ -6,8 +6,8 @@ from optprofile.base.language import N_, _, number
 from optprofile.output.document import Block, Column, Table, Text, Value
 from optprofile.output.summaries.design import retarders_a_track
 from optprofile.output.summaries.heading import case_heading
-from optprofile.output.summaries.point_note import point_note
 from optprofile.output.summaries.solver_note import solver_note
+from optprofile.output.summaries.study_notes import study_notes
 from optprofile.studies.tradeoff import Tradeoff, TradeoffPoint
 from optprofile_models.hump.case import Case
 from optprofile_models.programme.constraints import TOLERANCE
@@ -30,7 +30,7 @@ def tradeoff_summary(case: Case, study: Tradeoff) -> Iterator[Block]:
         yield Text(sentence.format(power=power, retarders=retarders) + (other and f" ({other})"))
         if not given.passes_check:
             yield Text(_("It fails the check. Run `optprofile check` for the cause."), "warning")
-    yield from point_note(case)
+    yield from study_notes(case)
     yield solver_note(study.solver)
     yield _table(_("Least park power against humping speed"), study.by_speed, case)
     yield _table(_("Least park power against height"), study.by_height, case, study.given.height_m)
