@@ -139,8 +139,14 @@ def real_cars_outcome(result: Result) -> Iterator[Text]:
             "With real cars on their axles, this profile passes the check too. It then needs "
             "{power} m of park power, {retarders}."
         )
+        if not result.feasible:
+            sentence = _(
+                "That verdict is for a point. With real cars on their axles, this profile passes "
+                "the check. It then needs {power} m of park power, {retarders}."
+            )
         retarders = _park_equipment(result.case, real.park_retarders)
-        yield Text(sentence.format(power=number(real.park_power_m, 3), retarders=retarders), "good")
+        text = sentence.format(power=number(real.park_power_m, 3), retarders=retarders)
+        yield Text(text, "good" if result.feasible else "warning")
         return
     sentence = ngettext(
         "With real cars on their axles, this profile FAILS the check. It misses {count} "
