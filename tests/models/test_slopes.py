@@ -1,0 +1,74 @@
+"""The derivatives that a roll carries, against central differences of whole rolls."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pytest
+
+from axle_checks import on_axles
+from optprofile_models.programme.evaluator import Evaluator, probes_of
+from optprofile_models.programme.margins import Margins
+from optprofile_models.programme.programme import Programme
+from tree_cases import tree_case
+
+CASES = {
+    "point": lambda: on_axles("large-32", rolling="point"),
+    "axles": lambda: on_axles("large-32"),
+    "customary": lambda: on_axles("small-12", rules="customary-1520"),
+    "chinese": lambda: on_axles("medium-24", resistance_law="china"),
+    "exit error": lambda: on_axles("large-32", robust={"exit_speed_error_mps": 0.2}),
+    "both braked": lambda: on_axles("large-32", robust={"park_for_both_runners": True}),
+    "tree": lambda: tree_case(rolling="axles"),
+}
+
+
+class Compared(NamedTuple):
+    """By row. An error is a share of the row's greatest slope."""
+
+    errors: np.ndarray
+    is_least_speed: np.ndarray
+    margins: np.ndarray
+    bad_runner_ends: np.ndarray
+
+
+def compared(case, braked_share, free_lengths=False):
+    programme = Programme(case, free_lengths=free_lengths)
+    margins, design = Margins(Evaluator(programme), programme.box), programme.given.copy()
+    design[programme.braking] = braked_share * programme.box.upper[programme.braking]
+    free = np.flatnonzero(programme.box.free)
+    steps = programme.units_per_m()[free]
+    slopes = margins.slopes(design, probes_of(free, np.arange(len(free)), steps, len(design)))
+
+    def rows(variable, by):
+        moved = design.copy()
+        moved[variable] += by
+        found, needs_m = margins(moved)
+        return np.append(found[0], -needs_m[0])
+
+    each = [
+        (rows(k, 1e-4 * s) - rows(k, -1e-4 * s)) / 2e-4 for k, s in zip(free, steps, strict=True)
+    ]
+    found = np.append(margins(design)[0][0], np.ones(len(programme.needs)))
+    kinds = [label.kind for label in margins.labels] + ["need"] * len(programme.needs)
+    differences = np.array(each).T
+    scales = np.maximum(np.abs(differences).max(axis=1), 0.01)
+    errors = np.abs(slopes - differences).max(axis=1) / scales
+    assert scales.max() > 1
+    return Compared(errors, np.array(kinds) == "no_stall", found, margins.bad_runner_ends)
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_slopes_agree_with_differences(name):
+    """They only steer a search, and take the acceleration as even within a cell."""
+    found = compared(CASES[name](), 0.1, free_lengths=name not in ("point", "tree"))
+    assert found.errors[~found.is_least_speed].max() < 0.03
+    assert found.errors[found.bad_runner_ends].max() < 0.05
+
+
+@pytest.mark.parametrize("name", ["point", "axles"])
+def test_slopes_lead_back_from_a_stop(name):
+    """The retarders take 4.2 m of a hump of 3.5 m, so the good runner stops in them."""
+    found = compared(CASES[name](), 0.7)
+    stopped = found.is_least_speed & (found.margins < -0.25)
+    assert stopped.sum() > 10
+    assert found.errors[stopped | ~found.is_least_speed].max() < 0.1

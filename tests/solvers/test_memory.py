@@ -1,0 +1,136 @@
+"""What is kept between solves never changes an answer. The truth is a solve with nothing kept."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from axle_checks import DESCENT, on_axles, with_grades
+from optprofile import Case, check, optimize
+from optprofile_models.hump.limits import Limits
+from optprofile_models.programme.programme import PREPARED
+from optprofile_solvers.ipopt.solver import OPENED
+from tree_cases import eight_branches, tree_case
+
+BASE = on_axles("small-12", approach_grade_permille=8)
+ROUTE, FIRST, *LATER = BASE.route(), *BASE.profile
+DRAG = {"area_m2": 10, "cx_leading": [1.5] * 7}
+ADVERSE = BASE.weather.adverse.replace(snow_npkn=0.6)
+LEVEL = {"levels": [{"at_m": 20, "drop_m": 0.8}]}
+LIMITS = {
+    "park_exit_speed_mps": 1.0,
+    "interval_reserve_s": 1.3,
+    "min_speed_mps": 0.9,
+    "max_grade_step_permille": 18,
+    "concave": True,
+    "max_crest_break_permille": 45,
+    "height_tolerance_m": 0.05,
+    "max_level_difference_m": 0.1,
+    "max_shift_m": 2,
+    "min_element_length_m": 20,
+    "descent_power": 1.2,
+    "curve_clearance": True,
+}
+CHANGES = [
+    {"name": "Another"},
+    {"humping_speed_mps": 1.0},
+    {"height_m": 1.7},
+    {"height_m": "free"},
+    {"approach_grade_permille": 14},
+    {"approach_grade_permille": None},
+    {"rolling": "point"},
+    {"rules": "customary-1520"},
+    {"rules": {"name": "own", "interval_reserve_s": 1.4, "speed_max_permille": 20}},
+    {"resistance_law": "us"},
+    {"crest_level_m": 100},
+    {"tracks": 10},
+    {"profile": [FIRST.replace(grade_permille=FIRST.grade_permille + 2), *LATER]},
+    {"profile": [FIRST.replace(length_m=FIRST.length_m + 1), *LATER]},
+    {"profile": [FIRST.replace(max_grade_permille=38), *LATER]},
+    {"profile": [FIRST, LATER[0].replace(kind="intermediate"), *LATER[1:]]},
+    {"profile": [FIRST, *LATER[:-1], LATER[-1].replace(grade_permille=0.2)]},
+    LEVEL,
+    {"fixed_stretches": [{"start_m": 10, "end_m": 20}]},
+    {"weather": {"favourable": BASE.weather.favourable, "adverse": ADVERSE}},
+    {"runners": {"good": {"wheelbase_m": 9}}},
+    {"runners": {"bad": {"mass_t": 30}}},
+    {"retarders": {k: v.replace(max_entry_mps=5.2) for k, v in BASE.retarders.items()}},
+    {"routes": [ROUTE.replace(fouling_point_m=ROUTE.fouling_point_m - 5)]},
+    {"robust": {"exit_speed_error_mps": 0.1}},
+    {"skates": {"exit_speed_mps": 0.8}},
+    {"vertical_curves": {"crest_radius_m": 500}},
+    {"coefficients": {"air": 20}},
+    {"bodies": {"gondola": DRAG}},
+    *({"limits": {key: value}} for key, value in LIMITS.items()),
+]
+# No solve reads these. A plan gives routes, and has a test of its own.
+UNREAD = {"format", "customary_height", "traffic", "economics", "provenance", "plan"}
+
+
+def figures(result):
+    labels = [c.label for c in result.constraints]
+    return result.status, labels, [result.park_power_m, *(c.value for c in result.constraints)]
+
+
+def afresh(job, *arguments):
+    """A new thread has nothing kept, and leaves this one's as it is."""
+    with ThreadPoolExecutor(1) as pool:
+        return pool.submit(job, *arguments).result()
+
+
+def assert_same(found, expected):
+    found, expected = figures(found), figures(expected)
+    assert found[:2] == expected[:2]
+    assert found[2] == pytest.approx(expected[2], abs=1e-6)
+
+
+def test_every_key_of_a_case_is_tried():
+    assert {key for change in CHANGES for key in change} | UNREAD == set(Case.model_fields)
+    assert set(LIMITS) == set(Limits.model_fields)
+
+
+@pytest.mark.parametrize("change", CHANGES, ids=lambda change: next(iter(change)))
+def test_a_changed_key_is_never_answered_from_memory(change):
+    check(BASE, DESCENT)
+    kept = optimize(BASE.replace(**change), DESCENT)
+    PREPARED.clear()
+    assert_same(kept, optimize(BASE.replace(**change), DESCENT))
+
+
+@pytest.mark.parametrize(
+    "change",
+    [{"height_m": 1.8}, LEVEL, {"profile": [FIRST.replace(max_grade_permille=38), *LATER]}],
+    ids=lambda change: next(iter(change)),
+)
+def test_nor_is_it_from_a_kept_pyomo_model(change):
+    """These leave the runs as they are, so only the model's own key can tell them apart."""
+    optimize(BASE)
+    assert_same(optimize(BASE.replace(**change)), afresh(optimize, BASE.replace(**change)))
+
+
+def test_nor_is_a_changed_plan():
+    branches = eight_branches()
+    check(tree_case(branches), DESCENT)
+    branches[-1]["pieces"][1]["radius_m"] = 250
+    assert_same(check(tree_case(branches), DESCENT), afresh(check, tree_case(branches), DESCENT))
+
+
+def test_a_kept_model_forgets_the_grades_that_it_last_solved():
+    """At one height, two profiles as given share one Pyomo model."""
+    first, second = (with_grades(BASE, *head, height_m=1.75) for head in ((46, 22), (34, 30)))
+    optimize(first)
+    kept = optimize(second)
+    PREPARED.clear()
+    OPENED.clear()
+    fresh = optimize(second)
+    assert_same(kept, fresh)
+    assert kept.baseline.park_power_m == pytest.approx(fresh.baseline.park_power_m, abs=1e-6)
+
+
+@pytest.mark.parametrize("solver", ["ipopt", DESCENT])
+def test_two_threads_do_not_disturb_each_other(solver):
+    cases = [with_grades(BASE, first, height_m=1.75) for first in (36, 40, 44, 48)]
+    with ThreadPoolExecutor(2) as pool:
+        together = list(pool.map(lambda case: check(case, solver), cases))
+    for case, found in zip(cases, together, strict=True):
+        assert_same(found, check(case, solver))
+    assert len({round(each.park_power_m, 4) for each in together}) == len(cases)
