@@ -43,7 +43,7 @@ MAX_HUMPING_SPEED_MPS = 4.0
 MAX_HEIGHT_M = 20.0
 RunnerName = Literal["good", "bad"]
 _T = TypeVar("_T")
-_VALIDATED: WeakValueDictionary[int, Any] = WeakValueDictionary()
+_VALIDATED: WeakValueDictionary[tuple[int, str], Any] = WeakValueDictionary()
 
 
 class Case(Section):
@@ -170,7 +170,7 @@ class Case(Section):
             *offset_faults(case),
         ]:
             raise CaseError(faults)
-        _VALIDATED[id(case)] = case
+        _VALIDATED[_as_it_stands(case)] = case
         return case
 
     def _follow(self, plan: Plan) -> tuple[Fault, ...]:
@@ -295,9 +295,14 @@ class Case(Section):
         return tuple(placed)
 
 
+def _as_it_stands(case: Case) -> tuple[int, str]:
+    """These fields hold dictionaries, which a program can change in place."""
+    return id(case), repr((case.retarders, case.bodies, case.runners, case.rules))
+
+
 def validated(case: Case) -> Case:
     """The same case, after the checks that pydantic's `model_copy` would skip."""
-    return case if _VALIDATED.get(id(case)) is case else Case.from_data(case.to_data())
+    return case if _VALIDATED.get(_as_it_stands(case)) is case else Case.from_data(case.to_data())
 
 
 @lru_cache(maxsize=32)

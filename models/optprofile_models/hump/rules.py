@@ -86,7 +86,8 @@ def _second_brakes(case: Case) -> list[Brake]:
 
 def steepest_second_brake(case: Case) -> Rule[float]:
     """All routes share the profile, so the weakest second position sets the limit."""
-    rules, limits = case.rule_set, list[Rule[float]]()
+    rules = case.rule_set
+    limits: list[Rule[float]] = []
     by_type = {type_key(name): rule for name, rule in rules.second_brake_of_three_by_type.items()}
     for brake in _second_brakes(case):
         own = by_type.get(type_key(brake.retarder))

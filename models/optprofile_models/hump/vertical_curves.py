@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from optprofile_models.hump.case import Case
+from optprofile_models.hump.layout import route_layouts
 from optprofile_models.hump.profile import chainages_m, drops_m, tangent_m
 
 # Less than a millimetre cannot be set out, so it is neither a curve nor an overlap.
@@ -123,11 +124,11 @@ _RetarderRoutes = dict[tuple[float, float, str, int], list[str]]
 def _retarder_routes(case: Case) -> _RetarderRoutes:
     """A skate is laid on the rail by hand, and a curve does it no harm."""
     found: _RetarderRoutes = {}
-    for route in case.routes:
-        for retarder in case.retarders_on(route):
+    for name, layout in route_layouts(case).items():
+        for retarder in layout.retarders:
             if not retarder.is_skate:
                 key = (retarder.start_m, retarder.end_m, retarder.position, retarder.number)
-                found.setdefault(key, []).append(route.name)
+                found.setdefault(key, []).append(name)
     return found
 
 
@@ -135,7 +136,8 @@ def _overlaps(
     curve: VerticalCurve, curves: Sequence[VerticalCurve], retarders: _RetarderRoutes
 ) -> Iterator[CurveOverlap]:
     def shared_m(start_m: float, end_m: float) -> float:
-        return _tidy(min(curve.end_m, end_m) - max(curve.start_m, start_m))
+        is_near = start_m < curve.end_m and curve.start_m < end_m
+        return _tidy(min(curve.end_m, end_m) - max(curve.start_m, start_m)) if is_near else 0.0
 
     for other in curves:
         if other is not curve and (length_m := shared_m(other.start_m, other.end_m)) >= _LEAST_M:

@@ -181,13 +181,21 @@ def _read_run(
         roll_on(run, first_node, last_node, speed_mps)
         least_square, found.least_at_m[row] = inf, 0.0
         for node in range(first_node, last_node):
+            state = run.states[node + 1]
+            is_least = state.least_square <= least_square
+            if is_least:
+                least_square, found.least_at_m[row] = state.least_square, state.least_at_m
+            for column in range(probes.size if is_least else 0):
+                least_slopes[column] = carried.square[column]
             if probes.size:
                 carry_over_cell(run, node, speed_mps, relief, variables, probes, carried)
-            state = run.states[node + 1]
-            if state.least_square <= least_square:
-                least_square, found.least_at_m[row] = state.least_square, state.least_at_m
-                for column in range(probes.size):
-                    least_slopes[column] = carried.square[column]
+            # The least may lie within the cell. Past a stop it is that of the cell's end.
+            start_m, end_m = run.cells[node].start_m, run.cells[node + 1].start_m
+            share = 1.0
+            if state.speed_mps > 0.0 and end_m > start_m:
+                share = (state.least_at_m - start_m) / (end_m - start_m)
+            for column in range(probes.size if is_least else 0):
+                least_slopes[column] += share * (carried.square[column] - least_slopes[column])
             speed_mps = state.speed_mps
         time_s, least_square = run.states[last_node].time_s, min(least_square, speed_mps**2)
         found.speeds_mps[0, row], found.times_s[0, row] = speed_mps, time_s

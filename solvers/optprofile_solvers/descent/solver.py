@@ -11,7 +11,7 @@ from optprofile_models.programme.margins import Margins
 from optprofile_models.programme.programme import Box, Programme
 from optprofile_solvers.contract import Answer, Options
 from optprofile_solvers.descent.coordinates import Coordinates, Point
-from optprofile_solvers.descent.sweeps import descend
+from optprofile_solvers.descent.sweeps import Rows, descend
 from optprofile_solvers.local_searches import HOPELESS_M, best_ending
 
 # Light weights let the search cut corners; they rise only while something is still missed.
@@ -106,6 +106,7 @@ class _Search:
             if slopes is None:
                 slopes = coordinates.slopes(point)
                 if not self._kept:
+                    # Rows of like slopes are alike stiff, which the sweeps need.
                     self._scales = 1 / np.maximum(np.abs(slopes).max(axis=1), 1.0)
                 self._kept.append(
                     (coordinates.margins.evaluator.evaluations, point.needs_m, point.margins)
@@ -144,16 +145,14 @@ class _Search:
             self._watched |= predicted < _NEAR
             watched = np.flatnonzero(self._watched)
             prices, scales = self._prices[watched], self._scales[watched]
-            move = descend(
+            own = Rows(
                 slopes[watched] * scales[:, None],
                 np.searchsorted(watched, coordinates.starts),
-                coordinates.costs,
-                damping,
                 weights[watched] / scales,
                 rows[watched] * scales,
                 prices,
-                coordinates.own,
             )
+            move = descend(own, coordinates.costs, coordinates.own, damping)
             predicted = coordinates.predicted(rows, slopes, move)
             if not (predicted[~self._watched] < 0).any():
                 self._prices[watched] = prices

@@ -9,9 +9,11 @@ Rows and coordinates come in blocks, one for each scenario; the last block has t
 profile and no coordinates. `slopes` has the columns of a row's own block, then the shared ones.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from optprofile_models.compiled import Floats, Ints, formula, in_place, inlined, kernel
+from optprofile_models.compiled import Floats, Ints, in_place, inlined, kernel
 
 # As multiples of the damping.
 _FIRST_STIFFNESS, _STIFFNESS_GROWTH, _MOST_STIFFNESS = 1e3, 100.0, 1e9
@@ -20,35 +22,100 @@ _MAX_UPDATES = 12
 _SETTLED = 1e-8
 
 
+class Rows(NamedTuple):
+    """The watched rows. A block's lie from its `starts` to the next block's.
+
+    `margins` follow the move, and `prices` are the multipliers; both change in place.
+    """
+
+    slopes: Floats
+    starts: Ints
+    weights: Floats
+    margins: Floats
+    prices: Floats
+
+
+class _Search(NamedTuple):
+    """The state of one `descend`. `spans` says where each row's slopes begin and end."""
+
+    costs: Floats
+    own: int
+    damping: float
+    move: Floats
+    spans: Ints
+    rates: Floats
+    states: Floats
+    before: Floats
+    whole: Floats
+    axes: Floats
+    curvatures: Floats
+
+
+def descend(rows: Rows, costs: Floats, own: int, damping: float) -> Floats:
+    """The move that minimises cost, weighted misses and `damping` times half its square.
+
+    Of each block's `costs`, the first `own` are for its own coordinates.
+    """
+    (blocks, size), count = costs.shape, len(rows.margins)
+    search = _Search(
+        costs,
+        own,
+        damping,
+        np.zeros((blocks, size)),
+        np.empty((count, 2), np.int64),
+        rates=np.empty(count),
+        states=np.empty(count),
+        before=np.empty((blocks, size)),
+        whole=np.empty((blocks, size)),
+        axes=np.empty((blocks, size, size)),
+        curvatures=np.empty((2, size, size)),
+    )
+    _descend(rows, search)
+    return search.move
+
+
 @inlined
-def _force(price: float, stiffness: float, margin: float, weight: float) -> float:
+def _unsigned(first: int, after: int) -> range:
+    """Indices that the compiler need not test for wrapping round."""
+    return range(np.uint64(first), np.uint64(after))
+
+
+@inlined
+def _force(rows: Rows, row: int, stiffness: float, margin: float) -> float:
     """How hard a row pushes back. The cap makes a miss cost its weight, no more."""
-    return min(max(price - stiffness * margin, 0.0), weight)
+    force: float = min(max(rows.prices[row] - stiffness * margin, 0.0), rows.weights[row])
+    return force
 
 
 @in_place
 def _line_search(
-    rates: Floats,
-    margins: Floats,
-    prices: Floats,
-    weights: Floats,
-    stiffness: float,
-    slope: float,
-    curvature: float,
+    rows: Rows, search: _Search, stiffness: float, axis: Floats, first: int, after: int
 ) -> float:
-    """The step that minimises the merit along one axis, and `margins` moved by it.
+    """Take the best step along an axis that touches these blocks, and return it.
 
     The merit's derivative is piecewise linear and rising, so Newton's step, kept within a
     bracket, lands on its zero exactly.
     """
+    rates, move, slope, curvature = search.rates, search.move, 0.0, 0.0
+    for block in range(first, after):
+        for row in _unsigned(rows.starts[block], rows.starts[block + 1]):
+            total = 0.0
+            for column in _unsigned(search.spans[row, 0], search.spans[row, 1]):
+                total += rows.slopes[row, column] * axis[block, column]
+            rates[row] = total
+        # Every block repeats the shared coordinates; the last one counts them.
+        for column in range(move.shape[1] if block == len(move) - 1 else search.own):
+            pull = search.costs[block, column] + search.damping * move[block, column]
+            slope += pull * axis[block, column]
+            curvature += search.damping * axis[block, column] * axis[block, column]
     step, low, high = 0.0, -np.inf, np.inf
-    for _ in range(60):
+    for _ in range(60 if curvature > 0.0 else 0):
         derivative, second = slope + curvature * step, curvature
-        for row, rate in enumerate(rates):
-            force = _force(prices[row], stiffness, margins[row] + step * rate, weights[row])
-            derivative -= force * rate
-            if 0.0 < force < weights[row]:
-                second += stiffness * rate * rate
+        for row in _unsigned(rows.starts[first], rows.starts[after]):
+            force = _force(rows, row, stiffness, rows.margins[row] + step * rates[row])
+            derivative -= force * rates[row]
+            if 0.0 < force < rows.weights[row]:
+                second += stiffness * rates[row] * rates[row]
         if derivative > 0.0:
             high = step
         else:
@@ -57,228 +124,124 @@ def _line_search(
         if abs(change) <= 1e-12 * abs(step) or derivative * derivative < 1e-24 * second:
             break
         step = step + change if low < step + change < high else 0.5 * (low + high)
-    for row, rate in enumerate(rates):
-        margins[row] += step * rate
+    for row in _unsigned(rows.starts[first], rows.starts[after]):
+        rows.margins[row] += step * rates[row]
+    for block in range(first, after):
+        for column in range(move.shape[1]):
+            move[block, column] += step * axis[block, column]
     return step
 
 
 @in_place
-def _rotate(curvature: Floats, axes: Floats, count: int, damping: float) -> None:
-    """Gram-Schmidt: make the first `count` axes conjugate, and all later ones conjugate to them."""
+def _take(row: Floats, other: Floats, share: float, first: int, after: int) -> None:
+    for column in _unsigned(first, after):
+        row[column] -= share * other[column]
+
+
+@in_place
+def _rotate(curvature: Floats, axes: Floats, first: int, after: int, damping: float) -> None:
+    """Gram-Schmidt: make these axes conjugate, and all later ones conjugate to them.
+
+    The curvature is symmetric, so only its upper half is kept up.
+    """
     size = len(axes)
     for k in range(size):
         for column in range(size):
             axes[k, column] = k == column
-    for k in range(count):
+    for k in range(first, after):
         pivot = max(curvature[k, k], damping)
         for later in range(k + 1, size):
             share = curvature[k, later] / pivot
             if share != 0.0:
-                _take(axes[later, : k + 1], axes[k, : k + 1], share)
-                # The curvature is symmetric, so only its upper half is kept up.
-                _take(curvature[later, later:], curvature[k, later:], share)
-
-
-@inlined
-def _take(row: Floats, other: Floats, share: float) -> None:
-    for column in range(len(row)):
-        row[column] -= share * other[column]
-
-
-@formula
-def _spans(slopes: Floats) -> Ints:
-    """Where each row's slopes begin and end. Most rows are bounds or steps, with one or two."""
-    spans = np.empty((len(slopes), 2), np.int64)
-    for row in range(len(slopes)):
-        first, after = 0, slopes.shape[1]
-        while after and slopes[row, after - 1] == 0.0:
-            after -= 1
-        while first < after and slopes[row, first] == 0.0:
-            first += 1
-        spans[row, 0], spans[row, 1] = first, after
-    return spans
+                _take(axes[later], axes[k], share, first, k + 1)
+                _take(curvature[later], curvature[k], share, later, size)
 
 
 @in_place
-def _rates(slopes: Floats, spans: Ints, axis: Floats, rates: Floats) -> None:
-    for row in range(len(slopes)):
-        total = 0.0
-        for column in range(spans[row, 0], spans[row, 1]):
-            total += slopes[row, column] * axis[column]
-        rates[row] = total
+def _turn_axes(rows: Rows, search: _Search, stiffness: float, block: int) -> None:
+    """A block's own axes. What they leave of its curvature goes to the shared coordinates."""
+    curvature, shared, own = search.curvatures[0], search.curvatures[1], search.own
+    for a in range(len(curvature)):
+        for b in range(a, len(curvature)):
+            curvature[a, b] = search.damping if a == b < own else 0.0
+            if block == 0:
+                shared[a, b] = search.damping if a == b else 0.0
+    for row in _unsigned(rows.starts[block], rows.starts[block + 1]):
+        if 0.0 < _force(rows, row, stiffness, rows.margins[row]) < rows.weights[row]:
+            slopes, after = rows.slopes[row], search.spans[row, 1]
+            for a in range(search.spans[row, 0], after):
+                _take(curvature[a], slopes, -stiffness * slopes[a], a, after)
+    # A plain 0 would have the callee compiled once more, for that very value.
+    first = 0 * own
+    _rotate(curvature, search.axes[block], first, own, search.damping)
+    for a in range(own, len(curvature)):
+        for b in range(a, len(curvature)):
+            shared[a, b] += curvature[a, b]
 
 
 @in_place
-def _search_all(
-    slopes: Floats,
-    spans: Ints,
-    starts: Ints,
-    costs: Floats,
-    damping: float,
-    stiffness: float,
-    prices: Floats,
-    weights: Floats,
-    margins: Floats,
-    move: Floats,
-    axis: Floats,
-    own: int,
-    rates: Floats,
-) -> None:
-    """One line search along an axis that may touch every block."""
-    slope, curvature = 0.0, 0.0
-    for block in range(len(axis)):
-        rows = slice(starts[block], starts[block + 1])
-        _rates(slopes[rows], spans[rows], axis[block], rates[rows])
-        # Every block repeats the shared coordinates; the last one counts them.
-        for column in range(axis.shape[1] if block == len(axis) - 1 else own):
-            slope += (costs[block, column] + damping * move[block, column]) * axis[block, column]
-            curvature += damping * axis[block, column] ** 2
-    if curvature > 0.0:
-        step = _line_search(rates, margins, prices, weights, stiffness, slope, curvature)
-        for block in range(len(axis)):
-            for column in range(axis.shape[1]):
-                move[block, column] += step * axis[block, column]
-
-
-@formula
-def _sweep(
-    slopes: Floats,
-    spans: Ints,
-    starts: Ints,
-    costs: Floats,
-    damping: float,
-    stiffness: float,
-    prices: Floats,
-    weights: Floats,
-    margins: Floats,
-    move: Floats,
-    own: int,
-) -> float:
-    """Search each braking axis, each shared axis, then the sweep's whole move. Returns its size."""
+def _sweep(rows: Rows, search: _Search, stiffness: float) -> float:
+    """Search each own axis, each shared axis, then the sweep's whole move. Returns its size."""
+    move, whole, axes, own = search.move, search.whole, search.axes, search.own
     blocks, size = move.shape
-    shared = size - own
-    before, rates = move.copy(), np.empty(len(margins))
-    axes, curvature = np.empty((blocks, size, size)), np.empty((size, size))
-    shared_curvature = np.zeros((shared, shared))
-    for k in range(shared):
-        shared_curvature[k, k] = damping
-    for block in range(blocks):
-        for a in range(size):
-            for b in range(a, size):
-                curvature[a, b] = damping if a == b < own else 0.0
-        rows = slice(starts[block], starts[block + 1])
-        for row in range(starts[block], starts[block + 1]):
-            if 0.0 < _force(prices[row], stiffness, margins[row], weights[row]) < weights[row]:
-                for a in range(spans[row, 0], spans[row, 1]):
-                    own_row, share = slopes[row, a : spans[row, 1]], -stiffness * slopes[row, a]
-                    _take(curvature[a, a : spans[row, 1]], own_row, share)
-        _rotate(curvature, axes[block], own, damping)
-        for a in range(shared):
-            for b in range(a, shared):
-                shared_curvature[a, b] += curvature[own + a, own + b]
-        for axis in axes[block, :own]:
-            slope, bend = 0.0, 0.0
-            for k in range(own):
-                slope += (costs[block, k] + damping * move[block, k]) * axis[k]
-                bend += damping * axis[k] ** 2
-            _rates(slopes[rows], spans[rows], axis, rates[rows])
-            step = _line_search(
-                rates[rows], margins[rows], prices[rows], weights[rows], stiffness, slope, bend
-            )
-            for k in range(own):
-                move[block, k] += step * axis[k]
-
-    shared_axes, whole = np.empty((shared, shared)), np.empty((blocks, size))
-    _rotate(shared_curvature, shared_axes, shared, damping)
-    for k in range(shared + 1):
-        for block in range(blocks):
-            for column in range(size):
-                if k < shared and column >= own:
-                    whole[block, column] = shared_axes[k, column - own]
-                elif k < shared:
-                    whole[block, column] = 0.0
-                    for j in range(k + 1 if block < blocks - 1 else 0):
-                        whole[block, column] += shared_axes[k, j] * axes[block, own + j, column]
-                else:
-                    whole[block, column] = move[block, column] - before[block, column]
-        _search_all(
-            slopes,
-            spans,
-            starts,
-            costs,
-            damping,
-            stiffness,
-            prices,
-            weights,
-            margins,
-            move,
-            whole,
-            own,
-            rates,
-        )
-    moved = 0.0
     for block in range(blocks):
         for column in range(size):
-            moved = max(moved, abs(move[block, column] - before[block, column]))
-    return moved
+            search.before[block, column] = move[block, column]
+        _turn_axes(rows, search, stiffness, block)
+        for k in range(own if block < blocks - 1 else 0):
+            for column in range(size):
+                whole[block, column] = axes[block, k, column]
+            _line_search(rows, search, stiffness, whole, block, block + 1)
+    shared_axes, moved = axes[blocks - 1], 0.0
+    _rotate(search.curvatures[1], shared_axes, own, size, search.damping)
+    for k in range(own, size + 1):
+        for block in range(blocks):
+            for column in range(size):
+                if k == size:
+                    whole[block, column] = move[block, column] - search.before[block, column]
+                    moved = max(moved, abs(whole[block, column]))
+                    continue
+                total = shared_axes[k, column]
+                for j in range(own, k + 1 if column < own and block < blocks - 1 else 0):
+                    total += shared_axes[k, j] * axes[block, j, column]
+                whole[block, column] = total
+        step = _line_search(rows, search, stiffness, whole, 0 * own, blocks)
+    return moved * abs(1.0 + step)
 
 
 @in_place
-def _rows_changed(
-    states: Floats, prices: Floats, stiffness: float, margins: Floats, weights: Floats
-) -> bool:
+def _rows_changed(rows: Rows, states: Floats, stiffness: float) -> bool:
     """Note which rows are slack, bind or are missed, and tell whether that differs from before."""
     changed = False
     for row in range(len(states)):
-        force = _force(prices[row], stiffness, margins[row], weights[row])
-        state = (force > 0.0) + (force >= weights[row])
+        force = _force(rows, row, stiffness, rows.margins[row])
+        state = (force > 0.0) + (force >= rows.weights[row])
         changed, states[row] = changed or state != states[row], state
     return changed
 
 
 @kernel
-def descend(
-    slopes: Floats,
-    starts: Ints,
-    costs: Floats,
-    damping: float,
-    weights: Floats,
-    start_margins: Floats,
-    prices: Floats,
-    own: int,
-) -> Floats:
-    """The move that minimises cost, weighted misses and `damping` times half its square.
-
-    `prices` are the rows' multipliers, updated in place.
-    """
-    margins, move = start_margins.copy(), np.zeros(costs.shape)
-    spans, stiffness = _spans(slopes), _FIRST_STIFFNESS * damping
-    states = np.empty(len(margins))
+def _descend(rows: Rows, search: _Search) -> None:
+    for row in range(len(rows.margins)):
+        first, after = 0, rows.slopes.shape[1]
+        while after and rows.slopes[row, after - 1] == 0.0:
+            after -= 1
+        while first < after and rows.slopes[row, first] == 0.0:
+            first += 1
+        search.spans[row, 0], search.spans[row, 1] = first, after
+    stiffness = _FIRST_STIFFNESS * search.damping
     for _ in range(_MAX_UPDATES):
-        _rows_changed(states, prices, stiffness, margins, weights)
+        _rows_changed(rows, search.states, stiffness)
         for _ in range(_MAX_SWEEPS):
-            moved = _sweep(
-                slopes,
-                spans,
-                starts,
-                costs,
-                damping,
-                stiffness,
-                prices,
-                weights,
-                margins,
-                move,
-                own,
-            )
-            # The axes were conjugate all the way, so the sweep ended at the least.
-            if not _rows_changed(states, prices, stiffness, margins, weights) or moved < _SETTLED:
+            moved = _sweep(rows, search, stiffness)
+            # If no row changed, the axes were conjugate all the way, and the sweep was exact.
+            if not _rows_changed(rows, search.states, stiffness) or moved < _SETTLED:
                 break
         unsettled = 0.0
-        for row in range(len(margins)):
-            force = _force(prices[row], stiffness, margins[row], weights[row])
-            unsettled = max(unsettled, abs(force - prices[row]) / stiffness)
-            prices[row] = force
+        for row in range(len(rows.margins)):
+            force = _force(rows, row, stiffness, rows.margins[row])
+            unsettled = max(unsettled, abs(force - rows.prices[row]) / stiffness)
+            rows.prices[row] = force
         if unsettled < _SETTLED:
             break
-        stiffness = min(stiffness * _STIFFNESS_GROWTH, _MOST_STIFFNESS * damping)
-    return move
+        stiffness = min(stiffness * _STIFFNESS_GROWTH, _MOST_STIFFNESS * search.damping)
