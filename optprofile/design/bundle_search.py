@@ -21,9 +21,8 @@ from optprofile_models.programme.programme import Demands, Programme
 
 # It has no model to build, and each of these solves is of another programme.
 SEARCH_SOLVER = "coordinate-descent"
-# How far a stretch's drop may move in one round, in metres. It shrinks where the slopes mislead.
-_REACHES_M = (0.3, 0.1, 0.03)
-_MOST_ROUNDS = 6
+# How far a stretch's drop may move in each round, in metres. Slopes hold better over short moves.
+_REACHES_M = (0.3, 0.1, 0.05, 0.02)
 _ROUNDING_REACH_M, _ROUNDING_TRIES = 0.04, 4
 # In metres of the mean need, for a metre of level between neighbours: they differ only for a gain.
 _DIFFERENCE_COST = 0.01
@@ -104,17 +103,14 @@ class BundleSearch:
     def _pushed(self, best: Trial) -> Trial:
         from optprofile.design.park_steps import propose
 
-        reaches_m = list(_REACHES_M)
-        for done in range(_MOST_ROUNDS):
-            events.progress(_("Seeking tracks that can spare a park retarder"), done, _MOST_ROUNDS)
-            proposal = propose(self._programme, best.solved.vector, reaches_m[0])
+        task = _("Seeking tracks that can spare a park retarder")
+        for done, reach_m in enumerate(_REACHES_M):
+            events.progress(task, done, len(_REACHES_M))
+            proposal = propose(self._programme, best.solved.vector, reach_m)
             if proposal is None or proposal.retarders >= best.retarders:
                 break
             trial = self._solved(proposal.vector, proposal.limits_m)
-            if trial.rank < best.rank:
-                best = trial
-            elif not (reaches_m := reaches_m[1:]):
-                break
+            best = min(best, trial, key=lambda each: each.rank)
         return best
 
     def on_step(self, best: Trial, step_permille: float) -> Trial | None:

@@ -72,7 +72,9 @@ def propose(
     most = np.where(counted, np.inf, [len(layout.park[0].retarders) for layout in layouts])
     np.maximum.at(most, of_need, np.ceil(-rows[needs] / each_m[of_need]))
 
-    can_bind = np.flatnonzero(rows < abs(slopes) @ np.maximum(high - now, now - low))
+    # Braking mostly passes from one retarder to another, so not all of its reach adds up.
+    by_variable = abs(slopes) @ diags_array(np.maximum(high - now, now - low))
+    can_bind = np.flatnonzero(rows < 2 * by_variable.max(axis=1).toarray().ravel())
     same = eye_array(len(free))
     matrix = [[slopes[can_bind], None, counts[can_bind]], [same, same, None], [-same, same, None]]
     zeros = np.zeros(len(free))
