@@ -10,6 +10,7 @@ from optprofile import check, optimize
 from optprofile_models.hump.tree.throat import forks
 from optprofile_models.programme.programme import Programme
 from optprofile_solvers.contract import Options
+from optprofile_solvers.governing import OnGoverningRoutes
 from optprofile_solvers.registry import solver_class
 from optprofile_solvers.replay import replay
 from tree_cases import WITHOUT_PLAN, brake, eight_branches, tree_case
@@ -96,6 +97,14 @@ def test_the_governing_tracks_give_the_optimum_of_all_at_once(solver, changes):
     if "entry_mps" in changes:
         bound = {c.route for c in result.constraints if c.kind == "entry_speed" and c.binding}
         assert bound == {"7", "8"}
+
+
+def test_a_track_that_does_worse_is_added_to_a_poor_first_choice(monkeypatch):
+    case = lopsided(entry_mps=5.9)
+    monkeypatch.setattr(OnGoverningRoutes, "_first_routes", lambda *_: {"1"})
+    result, whole = optimize(case, DESCENT), all_at_once(case, DESCENT)
+    assert result.status == "optimal"
+    assert result.park_power_m == pytest.approx(whole.park_power_m, abs=0.001)
 
 
 def test_the_governing_tracks_find_no_profile_where_all_at_once_find_none():
