@@ -238,7 +238,7 @@ def test_a_fault_of_the_case_names_its_place_in_the_drawing():
         (b"AC1032" + bytes(99), "DWG file.*Save As"),
         (b"", "not a DXF"),
         (b"%PDF-1.4", "not a DXF"),
-        (SAMPLE.read_bytes()[:30000], "cut short"),
+        (SAMPLE.read_bytes()[:30000], "is incomplete"),
         (SAMPLE.read_bytes().replace(b"\n42.0\n", b"\nnan\n"), "damaged"),
         (SAMPLE.read_bytes().replace(b"\n42.0\n", b"\n42,5\n"), "damaged"),
     ],

@@ -1,4 +1,4 @@
-"""The fill and cut between a profile and the ground."""
+"""The fill and lowering between a profile and the ground."""
 
 from dataclasses import dataclass, replace
 
@@ -15,7 +15,7 @@ from optprofile_models.rolling.grades import case_shape, shape_drops_m
 
 @dataclass(frozen=True)
 class Earthwork:
-    """The fill and cut under a profile whose crest lies at `crest_level_m`.
+    """The fill and lowering under a profile whose crest lies at `crest_level_m`.
 
     `tracks_raised_m` is how far that puts the sorting tracks above the existing ones.
     `from_ground_line` is false when the existing profile stood for the ground.

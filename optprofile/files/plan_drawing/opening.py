@@ -33,7 +33,7 @@ def open_drawing(path: Path, sheet: Sheet) -> Drawing:
         raise sheet.refusal(_("this is not a DXF drawing."))
     if b"EOF" not in content[-1000:]:
         # What is left of it might be read as a smaller throat.
-        raise sheet.refusal(_("the file is cut short. Save or copy it again."))
+        raise sheet.refusal(_("the file is incomplete. Save or copy it again."))
     # ezdxf fails in many ways on a damaged file. Its `recover` would guess at numbers.
     try:
         if is_binary:

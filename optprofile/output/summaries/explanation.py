@@ -1,4 +1,4 @@
-"""The prices of constraints, the next retarder, and the remedies for an infeasible case."""
+"""The savings of constraints, the next retarder, and the remedies for an infeasible case."""
 
 from collections.abc import Iterator
 
