@@ -4,10 +4,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
-from optprofile.design.checking import installed_park_power
 from optprofile.design.result import Design
 from optprofile_models.hump.layout import RouteLayout, route_layouts
-from optprofile_solvers.replay import BrakingPlan, Constraint
+from optprofile_solvers.replay import BrakingPlan, Constraint, park_constraints
 
 # A case with this many routes or fewer, and no tree, has chosen its governing tracks itself.
 _ALL_SHOWN = 8
@@ -42,7 +41,7 @@ class ParkUse:
 def park_uses(design: Design) -> dict[str, ParkUse]:
     """By route name."""
     layouts, uses = route_layouts(design.case), {}
-    for test in installed_park_power(design):
+    for test in park_constraints(layouts, design.plans):
         layout = layouts[test.route or ""]
         plans = [plan for plan in design.plans if plan.route == test.route]
         uses[layout.route.name] = ParkUse(
