@@ -107,6 +107,14 @@ def test_nor_is_it_from_a_kept_pyomo_model(change):
     assert_same(optimize(BASE.replace(**change)), afresh(optimize, BASE.replace(**change)))
 
 
+def test_nor_is_a_table_that_was_changed_in_place():
+    """Two retarders of 0.1 m cannot hold the 0.44 m that this hump needs."""
+    case = on_axles("small-12")
+    assert check(case, DESCENT).status == "pass"
+    case.retarders["park"] = case.retarders["park"].replace(power_m=0.1)
+    assert check(case, DESCENT).status == "fail"
+
+
 def test_nor_is_a_changed_plan():
     branches = eight_branches()
     check(tree_case(branches), DESCENT)
