@@ -17,6 +17,7 @@ from optprofile_models.errors import InputError
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.plan import Route
 from optprofile_models.hump.stretches import has_bundle_profiles, route_grades_permille
+from optprofile_models.hump.tree.throat import branches
 from optprofile_models.survey.levelling import Levelling, LevellingFit, fit_levelling
 
 _MOST_PAIRS = 64
@@ -63,7 +64,7 @@ def levelled_tracks(
             raise InputError(f"{where}: {error}") from None
         fitted = with_source(fitted, Source(source.text, (*source.paths, path.absolute())))
         tracks.append(LevelledTrack(fit, routes, fitted, len(track.at_m) - len(fit.at_m)))
-    return sorted(tracks, key=lambda track: case.routes.index(track.routes[0]))
+    return sorted(tracks, key=lambda track: min(map(case.routes.index, track.routes)))
 
 
 def _routes_of(case: Case, tracks: Sequence[Levelling]) -> list[tuple[Route, ...]]:
@@ -77,7 +78,22 @@ def _routes_of(case: Case, tracks: Sequence[Levelling]) -> list[tuple[Route, ...
                 f"sheets as the case's routes: {', '.join(by_name)}."
             )
         return [(by_name[name],) if name in by_name else spare or case.routes for name in names]
-    return [(by_name[name], *(() if k else spare)) for k, name in enumerate(names)]
+    nearest = {route.name: _nearest(case, route.name, names) for route in spare}
+    return [(by_name[name], *(r for r in spare if nearest[r.name] == name)) for name in names]
+
+
+def _nearest(case: Case, route: str, levelled: Sequence[str]) -> str:
+    """The levelled track that shares most of the route's way. Without a plan, the first."""
+    if case.plan is None:
+        return levelled[0]
+    laid, order = branches(case), [each.name for each in case.routes]
+    way = {each.branch.name for each in laid[route].path}
+
+    def nearness(name: str) -> tuple[int, int]:
+        shared = sum(each.branch.name in way for each in laid[name].path)
+        return shared, -abs(order.index(name) - order.index(route))
+
+    return max(levelled, key=nearness)
 
 
 def _design_of(case: Case, route: Route) -> Case:
@@ -118,7 +134,11 @@ def cautions(track: LevelledTrack) -> Iterator[str]:
     """What a reader must know before trusting this track's figures."""
     fit, elements = track.fit, track.fit.elements
     borrowed = [route.name for route in track.routes if route.name != fit.track]
-    if borrowed and len(track.case.routes) > 1:
+    if len(borrowed) == len(track.case.routes) > 2:
+        yield _(
+            "This levelling is taken for every track, though each may have settled differently."
+        )
+    elif borrowed and len(track.case.routes) > 1:
         note = _("These routes have no levelling under their name, and take this one: {list}.")
         yield note.format(list=", ".join(borrowed))
     if track.outside:

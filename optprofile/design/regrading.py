@@ -11,6 +11,7 @@ from optprofile.design.result import Result
 from optprofile.design.solving import Solved, Solving
 from optprofile_models.compiled import Floats
 from optprofile_models.costs.earthwork import lifts_m
+from optprofile_models.hump.case import Case
 from optprofile_models.hump.layout import route_layouts
 from optprofile_models.programme.constraints import Label
 from optprofile_models.regrading.posing import (
@@ -61,9 +62,9 @@ class Regrader:
     def on(self, site: Site) -> "Regrader":
         return Regrader(site, self._solver, self._ipopt)
 
-    def today(self) -> Result:
-        """Real cars over the surveyed shape."""
-        case = self.site.case
+    def today(self, case: Case | None = None) -> Result:
+        """Real cars over the surveyed shape. The rules judge the fitted grades, or the case's."""
+        case = case or self.site.case
         return check_shape(
             case, [self.site.fit.shape] * len(case.routes), self._solver, self._ipopt
         )
@@ -86,14 +87,18 @@ class Regrader:
         site = self.site
         if any(miss.unit != "‰" for miss in today.misses):
             return None
-        if today.feasible and (fitted := check(site.case, self._solver, ipopt=self._ipopt)).ok:
-            return fitted
+        if today.feasible and check(site.case, self._solver, ipopt=self._ipopt).ok:
+            return today
         plain = self.on(site.without_waves())
         at_m, fitted_m = plain.site.points[:2]
         nearest = plain.checked(plain.solve(LEAST_EARTHWORK, self.installed_m))
         apart_m = np.abs(lifts_m(nearest.case, at_m, fitted_m)).max()
         noise_m = max(2 * site.fit.settlement.noise_m, STILL_M)
-        return nearest if nearest.feasible and apart_m <= noise_m else None
+        if not (nearest.feasible and apart_m <= noise_m):
+            return None
+        # With no work the sags stay, so the cars still roll over them.
+        as_it_lies = self.today(nearest.case)
+        return as_it_lies if as_it_lies.feasible else nearest
 
     def solve(
         self,

@@ -39,6 +39,8 @@ from optprofile_models.survey.levelling import APPROACH_M, Levelling
 MAX_POINTS = 100_000
 _NOT_MEASURED = phrases("design*, planned, проект*, проєкт*, червон*, красн*, soll*")
 _PICKETS = phrases("пк, пікет*, пикет*, picket*")
+_RAIL = phrases("rl, tor, rail*, рейк*, рельс*, гр")
+_STAFF_READING = phrases("reading*, відлік*, отсч*")
 _OF_A_LEVEL = (*UNIT_WORDS, *phrases("of, rail, head, top, головки, рейки, рельса, рейок"))
 # The top of a hump lies this near its crest's break, and a levelling must start this near it.
 _NEAR_CREST_M = 12.0
@@ -93,7 +95,7 @@ def _without_headings(sheet: Sheet, where: str) -> Measurements | None:
 
 
 def _level_columns(table: Measurements, case: Case) -> list[int]:
-    """Those that say so or name a track, else heights, else every other column of numbers."""
+    """Those that say so or name a track, else heights or rails, else every column of numbers."""
     routes = [route.name for route in case.routes]
 
     def says_so(heading: str) -> bool:
@@ -103,7 +105,11 @@ def _level_columns(table: Measurements, case: Case) -> list[int]:
     def is_number(heading: str) -> bool:
         return cell_number(heading) is not None
 
-    for wanted in (says_so, lambda heading: role_of(heading) == "height", is_number):
+    def is_rail(heading: str) -> bool:
+        is_reading = mentions(heading, _STAFF_READING)
+        return mentions(heading, _RAIL) and role_of(heading) == "other" and not is_reading
+
+    for wanted in (says_so, lambda heading: role_of(heading) == "height", is_rail, is_number):
         if columns := [
             k
             for k in table.columns(wanted)

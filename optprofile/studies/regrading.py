@@ -17,6 +17,7 @@ from optprofile.design.regrading import Regrader
 from optprofile.design.result import Design, Result, Status
 from optprofile.design.solving import checked
 from optprofile.files.case_file import case_source, with_source
+from optprofile.files.measurements import route_named
 from optprofile.studies import regrading_options as options
 from optprofile.studies.regrading_result import RegradedPoint, Regrading, SmallestLimits
 from optprofile_models.errors import InputError, suggest
@@ -180,9 +181,11 @@ def _equipped(case: Case, count: int | None) -> Case:
 
 def _chosen(tracks: list[LevelledTrack], name: str | None) -> LevelledTrack:
     by_name = {each.fit.track: each for each in tracks}
-    if name is not None and name not in by_name:
+    if name is None:
+        return tracks[0]
+    if (meant := route_named(str(name), list(by_name))) is None:
         raise InputError(f"The levelling has no track {name!r}. {suggest(str(name), by_name)}")
-    return tracks[0] if name is None else by_name[name]
+    return by_name[meant]
 
 
 def _site(designed: Case, track: LevelledTrack) -> Site:

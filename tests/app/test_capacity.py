@@ -1,11 +1,14 @@
 """The greatest humping speed, against `check` on both sides of it."""
 
+from dataclasses import replace
+
 import pytest
 
 from optprofile.design.checking import check
 from optprofile.files.case_file import load_case
 from optprofile.operation.capacity import capacity
 from optprofile.operation.trials import Trials
+from optprofile.output.summaries.capacity import missed_by
 from tree_cases import tree_case
 
 QUICK = "coordinate-descent"
@@ -78,3 +81,9 @@ def test_real_cars_and_every_track_of_a_plan_are_judged_as_by_a_check(case):
     speed_mps = Trials(QUICK, None).speed_limit(case).max_humping_speed_mps
     assert passes(case, speed_mps)
     assert not passes(case, speed_mps + 0.01)
+
+
+def test_a_tiny_miss_is_not_shown_as_none():
+    interval = next(c for c in check(SMALL, QUICK).constraints if c.kind == "interval")
+    assert missed_by(SMALL, replace(interval, margin=-0.0002)).endswith("by less than 0.001 s")
+    assert missed_by(SMALL, replace(interval, margin=-0.25)).endswith("missed by 0.25 s")

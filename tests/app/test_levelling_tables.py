@@ -38,6 +38,8 @@ FORMS = {
     "title and units": ("Нівелювання\n\nПікет;Відмітка\nм;м", "{:g};{}".format, ""),
     "levels first": ("No;H;S", lambda s, h: f"{s / 5 + 5:g};{h};{s}", "'No'"),
     "no headings": ("", "{:g}\t{}".format, "no headings"),
+    "top of rail": ("Distance;Rail reading;Top of rail", lambda s, h: f"{s};1.5;{h}", "reading"),
+    "reduced level": ("Station;RL", "{:g};{}".format, ""),
     "millimetres": ("s, m;z, mm", lambda s, h: f"{s};{1000 * h:.0f}", ""),
     "unnamed millimetres": ("s;z", lambda s, h: f"{s};{1000 * h:.0f}", "millimetres"),
     "pickets": ("ПК;Отметка", lambda s, h: f"{picket(s)};{h}", ""),
@@ -74,6 +76,15 @@ def test_a_column_for_each_track(tmp_path):
     assert (hard.track, easy.track) == ("hard", "easy")
     assert_sample(easy)
     assert "Track easy is levelled from 100 m" in told
+
+
+@pytest.mark.parametrize("heading", ["Колія {}, м", "Track {} (m)", "Track {} in m"])
+def test_the_first_track_in_metres_is_no_grade_of_one_in_m(tmp_path, heading):
+    headings = ";".join(["Відстань, м", heading.format(1), heading.format(2)])
+    (first, second), told = read(tmp_path, headings, lambda s, h: f"{s};{h};{h - 0.1}")
+    assert_sample(first)
+    assert_sample(second, 0.1)
+    assert not told
 
 
 def test_rows_for_each_track(tmp_path):

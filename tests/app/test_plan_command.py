@@ -3,9 +3,12 @@
 import pytest
 
 from optprofile import check, load_case
+from optprofile.base.language import speaking
 from optprofile.design.planning import plan
 from optprofile.files.case_text import case_text
+from optprofile.output.summaries.plan_rules import plan_rules_table
 from optprofile_models.hump.case import Case
+from optprofile_models.hump.plan_rules import plan_checks
 from tree_cases import EIGHT, THROAT, assert_same_routes, eight_branches, tree_case
 
 CASE, SAMPLE = THROAT / "throat-8.toml", THROAT / "throat-8.dxf"
@@ -78,3 +81,10 @@ def test_a_case_with_routes_gets_no_drawing(cli, tmp_path):
     ran = cli("plan", "two-routes", "--out", tmp_path, "--lang", "uk")
     assert (ran.code, "порушено" in ran.out, "Правила плану" in ran.out) == (0, False, True)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["plan.json", "plan.png"]
+
+
+def test_the_sources_of_the_rules_are_in_ukrainian(still_air):
+    with speaking("uk"):
+        note = plan_rules_table(plan_checks(still_air.case.replace(rules="customary-1520"))).note
+    assert "припущення" in note
+    assert "assumed" not in note

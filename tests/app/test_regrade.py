@@ -238,3 +238,14 @@ def test_too_few_retarders_end_with_the_cause(cli):
 def test_bad_arguments_are_named(arguments, cause):
     with pytest.raises(InputError, match=cause):
         regrade(CASE, SAMPLE, **arguments)
+
+
+@pytest.mark.parametrize("switch_zone", [2.0, 2.51])
+def test_with_no_work_the_park_power_stays_that_over_the_sags(tmp_path, switch_zone):
+    grades = [*SOUND[:5], switch_zone, 1.5, 0.6]
+    table = levelled(tmp_path, grades, noise_m=0.003, less_m=sag_m(AT_M, 321, 30, 0.04), seed=3)
+    found = regrade(CASE, table, DESCENT, curve=False)
+    assert not found.needs_work
+    assert found.park_power_m == pytest.approx(found.baseline.park_power_m, abs=1e-4)
+    # The straight elements alone would give another figure.
+    assert found.park_power_m != pytest.approx(check(found.case, DESCENT).park_power_m, abs=1e-3)

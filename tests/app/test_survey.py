@@ -8,8 +8,10 @@ import pytest
 
 from made_levellings import sag_m, true_levels_m, write_levelling
 from optprofile import check, load_case
+from optprofile.design.levelled import levelled_tracks
 from optprofile.operation.capacity import capacity
 from optprofile.operation.surveying import survey
+from optprofile.output.summaries.survey import standstill_block
 from tree_cases import tree_case
 
 SAMPLE = Path(__file__).parents[1] / "data" / "levelling.csv"
@@ -81,7 +83,7 @@ def test_the_worst_track_decides(cli, tmp_path):
     path, easy_m = tmp_path / "two.csv", levels_m(steeper, 1)
     easy_m[100] += 0.05
     write_levelling(path, AT_M + 700, easy_m, levels_m(grades), tracks=("easy", "hard"))
-    found = cli("survey", "two-routes", path, "--crest-at-m", "700", "--json").json
+    found = cli("survey", "two-routes", path, "--crest-at-m", "ПК7+00", "--json").json
     hard, easy = found["tracks"]
     assert (hard["routes"], easy["routes"]) == (["hard"], ["easy"])
     assert (found["blunders_m"], found["limiting_track"]) == ([AT_M[100]], "easy")
@@ -120,3 +122,46 @@ def test_tracks_of_a_plan_are_judged_together(tmp_path):
     most_mps = capacity(case, solver).max_humping_speed_mps
     assert found.max_humping_speed_mps == pytest.approx(most_mps, abs=0.011)
     assert {plan.route for plan in found.speed_limit.plans} == {r.name for r in case.routes}
+
+
+def exact_levels_m(case, at_m, grades=None):
+    ends_m = np.cumsum([0, *(element.length_m for element in case.profile)])
+    grades = grades or [element.grade_permille for element in case.profile]
+    return true_levels_m(at_m, [-8, *grades], ends_m[:-1])
+
+
+def test_a_track_with_no_levelling_takes_that_of_its_nearest_neighbour(tmp_path):
+    """Tracks 1 to 4 part from 5 to 8 at the first switch."""
+    case, at_m = tree_case(), np.arange(-20, 350, 5)
+    level_m = exact_levels_m(case, at_m)
+    path = write_levelling(tmp_path / "two.csv", at_m, level_m, level_m, tracks=["5", "2"])
+    routes = [[route.name for route in track.routes] for track in levelled_tracks(case, path)]
+    assert routes == [["2", "1", "3", "4"], ["5", "6", "7", "8"]]
+
+
+def test_each_bundle_is_compared_with_its_own_grades(tmp_path):
+    """Exact levellings of the two sides must give what `check` gives for their design."""
+    plain, at_m = tree_case(rolling="axles"), np.arange(-20, 350, 5)
+    profile = list(plain.profile)
+    profile[5] = profile[5].replace(bundle_offsets_permille=[0, 0, 0.8, 0.8])
+    case, grades = plain.replace(profile=profile), [e.grade_permille for e in profile]
+    levels = [exact_levels_m(case, at_m, [*grades[:5], i, *grades[6:]]) for i in (1.5, 2.3)]
+    path = write_levelling(tmp_path / "bundles.csv", at_m, *levels, tracks=["1", "8"])
+    found = survey(case, path, "coordinate-descent")
+    zones = [track.profile[5] for track in found.tracks]
+    assert [e.design_grade_permille for e in zones] == pytest.approx([1.5, 2.3])
+    assert [e.grade_permille for e in zones] == pytest.approx([1.5, 2.3], abs=0.02)
+    truth = check(case, "coordinate-descent")
+    assert found.park_power_m == pytest.approx(truth.park_power_m, abs=0.003)
+    # The four tracks of a side have the same stretches, which are listed once.
+    assert len(found.tracks[0].standstills) == 4 * len(standstill_block(found.tracks[0]).rows)
+
+
+@pytest.mark.parametrize(("off_m", "is_met"), [(0.0, True), (0.05, False)])
+def test_a_level_to_keep_is_judged_within_the_noise(tmp_path, off_m, is_met):
+    """The first two elements fall 30 m × 45‰ + 22 m × 27‰ = 1.944 m."""
+    grades = [45, 27, 13, 11, 7.5, 1.5, 1.5, 0.6]
+    case = with_grades(CASE, grades).replace(levels=[{"at_m": 52, "drop_m": 1.944 + off_m}])
+    path = write_levelling(tmp_path / "levels.csv", AT_M, levels_m(grades))
+    found = survey(case, path, "coordinate-descent")
+    assert [miss.kind for miss in found.tracks[0].check.misses] == ([] if is_met else ["level"])

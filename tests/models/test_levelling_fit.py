@@ -58,6 +58,7 @@ def test_a_sag_is_kept_in_the_shape_and_is_no_blunder():
     (sag,) = sags(fit)
     assert fit.good.all()
     assert (sag.at_m, sag.depth_m) == (pytest.approx(230, abs=2), pytest.approx(0.06, abs=0.007))
+    assert (sag.start_m, sag.end_m) == pytest.approx((210, 250), abs=4)
     rolled_m = -shape_drops_m(fit.shape, at_m)
     assert np.ptp(rolled_m - true_m) < 0.014
     # The good runner's 0.5 N/kN against the true mean grade under its four axles.

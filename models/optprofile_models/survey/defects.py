@@ -21,6 +21,7 @@ from optprofile_models.survey.levelling import LevellingFit
 LEAST_SAG_M = 0.02
 # A rim is looked for this far from a sag's bottom.
 _WIDEST_HALF_M = 60.0
+_FADED_SHARE = 0.05
 _LEAST_STRETCH_M = 2.0
 
 
@@ -64,7 +65,11 @@ def sags(fit: LevellingFit) -> Iterator[Sag]:
         ends = [first, min(rims[rims > bottom][0], bottom + window // 2)]
         depth_m = below_m[bottom] - np.interp(bottom, ends, below_m[ends])
         if depth_m >= LEAST_SAG_M:
-            start_m, end_m = at_m[ends].tolist()
+            # On even track the next crown may be far off, so the sag ends where it has faded.
+            span = np.arange(ends[0], ends[1] + 1)
+            under_m = below_m[span] - np.interp(span, ends, below_m[ends])
+            faded = span[under_m <= _FADED_SHARE * depth_m]
+            start_m, end_m = at_m[[faded[faded < bottom][-1], faded[faded > bottom][0]]].tolist()
             yield Sag(start_m, float(at_m[bottom]), end_m, round(float(depth_m), 3))
 
 

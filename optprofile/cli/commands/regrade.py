@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from optprofile.cli.commands.survey import CrestAt, LevellingFile
+from optprofile.cli.levelling_options import CrestAt, LevellingFile, refuse_points
 from optprofile.cli.options import AsJson, CaseName, Ipopt, Lang, Out, SolverName, decimal
 from optprofile.cli.overrides import AS_GIVEN, Overrides
 
@@ -44,10 +44,8 @@ def command(
     from optprofile.output.regrade_files import REGRADE_FILES, regrade_makers
     from optprofile.output.summaries.regrade import regrade_summary
     from optprofile.studies.regrading import regrade
-    from optprofile_models.errors import InputError
 
-    if overrides.rolling == "point":
-        raise InputError("A regrading always rolls real cars. Leave out --rolling.")
+    refuse_points(overrides)
     with working():
         loaded = overrides.load(case)
         folder = StudyFolder(out, REGRADE_FILES, [loaded], levelling)

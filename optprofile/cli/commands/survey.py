@@ -1,22 +1,8 @@
 """`optprofile survey`."""
 
-from pathlib import Path
-from typing import Annotated
-
-import typer
-
-from optprofile.cli.options import AsJson, CaseName, Ipopt, Lang, Out, SolverName, decimal
+from optprofile.cli.levelling_options import CrestAt, LevellingFile, refuse_points
+from optprofile.cli.options import AsJson, CaseName, Ipopt, Lang, Out, SolverName
 from optprofile.cli.overrides import AS_GIVEN, Overrides
-
-LevellingFile = Annotated[
-    Path, typer.Argument(metavar="FILE", help="The levelling: a table of chainages and levels.")
-]
-CrestAt = Annotated[
-    float | None,
-    typer.Option(
-        "--crest-at-m", parser=decimal, metavar="S", help="The crest's chainage, if it is not 0."
-    ),
-]
 
 
 def command(
@@ -36,10 +22,8 @@ def command(
     from optprofile.operation.surveying import survey
     from optprofile.output.summaries.survey import survey_summary
     from optprofile.output.survey_files import SURVEY_FILES, survey_makers
-    from optprofile_models.errors import InputError
 
-    if overrides.rolling == "point":
-        raise InputError("A survey always rolls real cars. Leave out --rolling.")
+    refuse_points(overrides)
     with working():
         loaded = overrides.load(case)
         folder = StudyFolder(out, SURVEY_FILES, [loaded], levelling)

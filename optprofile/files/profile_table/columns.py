@@ -8,7 +8,7 @@ from itertools import takewhile, zip_longest
 from typing import Literal
 
 from optprofile.files.profile_table.pairs import Pair, as_along_and_down, as_range
-from optprofile.files.profile_table.units import ONE_IN, UNIT_WORDS
+from optprofile.files.profile_table.units import ONE_IN, UNIT_WORDS, says_one_in
 from optprofile.files.tables.cells import Cell, Row, cell_number, cell_text
 from optprofile.files.tables.headings import mentions, phrases, without, words
 
@@ -118,7 +118,7 @@ def role_of(heading: str) -> Role:
         return LEVELS[side]
     # "Length of the grade" is a length.
     is_extent = (is_along or mentions(heading, _CHAINAGE)) and not mentions(heading, ("‰", "%"))
-    if (mentions(heading, _GRADE) and not is_extent) or mentions(heading, ONE_IN):
+    if (mentions(heading, _GRADE) and not is_extent) or says_one_in(heading):
         return _grade_role(heading)
     if mentions(heading, _CHAINAGE) or (is_along and (side != 1 or mentions(heading, _CREST))):
         return CHAINAGES[side]

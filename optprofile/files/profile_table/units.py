@@ -28,6 +28,8 @@ LENGTH_UNITS: Units = {
 }
 # Under such a heading, 18 is a grade of 1 in 18.
 ONE_IN = phrases("1 in, one in, 1:n, 1:x, 1:m, 1 zu")
+# As words, "Track 1, m" and "Track 1 in m" are the same as 1:m and 1 in m.
+_FIRST_IN_METRES = re.compile(r"1\s*(?:[,;(\[]|in\b)[\s(\[]*[mм]\b", re.IGNORECASE)
 UNIT_WORDS = (*(word for names in (*GRADE_UNITS, *LENGTH_UNITS) for word in names), "in", "в", "у")
 _NUMBER_AND_UNIT = re.compile(r"([^%‰]{0,30}?\d)\s*([^\d\s.,].{0,12})")
 _RATIO = re.compile(r"([+-]?)\s*1\s*(?:in|zu|к|[:/∶])\s*(.{1,20})", re.IGNORECASE)
@@ -46,6 +48,11 @@ def unit_size(text: Cell, units: Units) -> float | None:
                 raise ValueError(f"{text!r} is given as {names[0]}; give it in {wanted}")
             return size
     return None
+
+
+def says_one_in(heading: str) -> bool:
+    """Whether the column holds the 18 of a grade of 1 in 18."""
+    return mentions(_FIRST_IN_METRES.sub("", heading), ONE_IN)
 
 
 def measure(cell: Cell, units: Units, heading_size: float | None) -> float:
@@ -81,7 +88,7 @@ def grade_permille(cell: Cell, heading: str) -> float:
         return ratio
     if cell == "∞" or (mentions(cell, _LEVEL) and not without(cell, _LEVEL)):
         return 0.0
-    if not mentions(heading, ONE_IN) and not re.search(r"\b1\s*:\W*$", heading):
+    if not says_one_in(heading) and not re.search(r"\b1\s*:\W*$", heading):
         return measure(cell, GRADE_UNITS, unit_size(heading, GRADE_UNITS))
     if (run := cell_number(cell)) is None:
         raise ValueError(not_a_number(cell))

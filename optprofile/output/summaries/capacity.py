@@ -13,6 +13,8 @@ from optprofile.output.summaries.solver_note import solver_note
 from optprofile_models.hump.case import Case
 from optprofile_solvers.replay import Constraint
 
+_LEAST_SHOWN = 0.001
+
 
 def capacity_summary(case: Case, found: Capacity) -> list[Block]:
     blocks = [*case_heading(case), _verdict(found), *_cautions(found), _table(case, found)]
@@ -93,4 +95,10 @@ def _limit_lines(case: Case, limit: SpeedLimit) -> Iterator[str]:
 
 def missed_by(case: Case, miss: Constraint) -> str:
     what = words.describe(miss, name_route=len(case.routes) > 1)
-    return _("{what}, missed by {by}").format(what=what, by=words.amount(-miss.margin, miss.unit))
+    if miss.kind == "no_stall" and miss.value == 0:
+        return _("{what}: the car stops there").format(what=what)
+    # One step past the greatest speed, a limit is often missed by next to nothing.
+    sentence = _("{what}, missed by {by}")
+    if -miss.margin < _LEAST_SHOWN:
+        sentence = _("{what}, missed by less than {by}")
+    return sentence.format(what=what, by=words.amount(max(-miss.margin, _LEAST_SHOWN), miss.unit))

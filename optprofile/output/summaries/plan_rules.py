@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from optprofile.base.language import N_, _
 from optprofile.output.document import Column, Table
+from optprofile.output.report.sources import source_name
 from optprofile_models.hump import plan_rules
-from optprofile_models.hump.fields import ASSUMED
 from optprofile_models.hump.plan_rules import PlanCheck
 
 _RULES = {
@@ -47,5 +47,5 @@ def _verdict(check: PlanCheck) -> str:
 
 
 def _source(check: PlanCheck) -> str:
-    source = _("assumed") if check.source == ASSUMED else check.source
+    source = source_name(check.source)
     return f"{source}, {check.clause}" if check.clause else source

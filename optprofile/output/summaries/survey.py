@@ -11,9 +11,10 @@ from optprofile.output.summaries import design
 from optprofile.output.summaries.capacity import limit_list
 from optprofile.output.summaries.heading import case_heading
 from optprofile.output.summaries.solver_note import solver_note
-from optprofile_models.survey.defects import LEAST_SAG_M
+from optprofile_models.survey.defects import LEAST_SAG_M, Standstill
 
 _LISTED, _TRACKS_IN_FULL = 12, 3
+_ALIKE_M = 3.0
 _TONES: dict[str, Tone] = {"met": "plain", "doubtful": "warning", "missed": "bad"}
 
 
@@ -82,7 +83,9 @@ def verdict(found: Survey) -> Iterator[Block]:
     title = _("What limits the humping speed")
     if len(found.tracks) > 1:
         yield _track_table(found)
-        title += f": {found.limiting_track}"
+        title = _("What limits the humping speed, on track {track}").format(
+            track=found.limiting_track
+        )
     yield from limit_list(title, found.case, limit)
 
 
@@ -198,6 +201,25 @@ def sag_block(track: SurveyedTrack) -> Block:
     return Table(_("Sags"), columns, rows, note)
 
 
+def _alike(standstills: Sequence[Standstill]) -> list[list[Standstill]]:
+    """The many tracks of a throat have the same stretches, which need one row each."""
+
+    def is_like(one: Standstill, other: Standstill) -> bool:
+        apart_m = max(abs(one.start_m - other.start_m), abs(one.end_m - other.end_m))
+        is_same_kind = (one.runner, one.positions) == (other.runner, other.positions)
+        return is_same_kind and apart_m <= _ALIKE_M
+
+    groups: list[list[Standstill]] = []
+    for each in standstills:
+        for group in groups:
+            if group[-1].route != each.route and is_like(group[0], each):
+                group.append(each)
+                break
+        else:
+            groups.append([each])
+    return groups
+
+
 def standstill_block(track: SurveyedTrack) -> Block:
     if not track.standstills:
         return Text(_("A stopped runner would restart everywhere."))
@@ -209,21 +231,22 @@ def standstill_block(track: SurveyedTrack) -> Block:
         Column(_("Not so in the design, m"), 0),
         Column(_("Touches")),
     ]
+    groups = _alike(track.standstills)
     rows: list[list[Value]] = [
         [
-            each.route,
-            words.runner_name(each.runner),
-            each.start_m,
-            each.end_m,
-            each.lacking_permille,
-            each.new_m,
-            ", ".join(map(words.position_name, each.positions)) or None,
+            _("all") if len(group) == len(track.routes) > 2 else ", ".join(s.route for s in group),
+            words.runner_name(group[0].runner),
+            min(each.start_m for each in group),
+            max(each.end_m for each in group),
+            max(each.lacking_permille for each in group),
+            max(each.new_m for each in group),
+            ", ".join(map(words.position_name, group[0].positions)) or None,
         ]
-        for each in track.standstills
+        for group in groups
     ]
     note = _(
         "In adverse weather, with the retarders open. A car at rest resists more than a rolling "
         "one, so the true stretches are longer."
     )
-    tones: list[Tone] = ["warning" if each.positions else "plain" for each in track.standstills]
+    tones: list[Tone] = ["warning" if group[0].positions else "plain" for group in groups]
     return Table(_("Where a stopped car would not restart"), columns, rows, note, tones)
