@@ -57,6 +57,8 @@ def finish(
         if written:
             names = ", ".join(path.name for path in written)
             note = _("Written to {folder}: {names}").format(folder=written[0].parent, names=names)
+            if len(written) == 1:
+                note = _("Written to {path}").format(path=written[0])
             console.print()
             show(console, [Text(note, "note")])
     if not ok:

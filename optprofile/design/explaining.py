@@ -16,7 +16,7 @@ from optprofile_solvers.replay import Constraint
 
 # Dozens of solves are needed. Coordinate descent has no model to build for each, and so is the
 # quickest for them up to about this many elements.
-_FEW_ELEMENTS = 40
+FEW_ELEMENTS = 40
 _FEW_SCENARIOS = 16
 _EASED_BY = {"s": 0.1, "m/s": 0.1, "m": 0.1, "‰": 1.0}
 _HEIGHT_EASED_BY_M = 0.01
@@ -26,7 +26,7 @@ _MOST_SOLVED_AGAIN = 16
 def is_quick_to_explain(programme: Programme) -> bool:
     routes = len(programme.layouts)
     scenarios = len(programme.scenarios) * min(routes, FEW_ROUTES) / routes
-    return len(programme.case.profile) <= _FEW_ELEMENTS and scenarios <= _FEW_SCENARIOS
+    return len(programme.case.profile) <= FEW_ELEMENTS and scenarios <= _FEW_SCENARIOS
 
 
 def explain(main: Solving, solved: Solved) -> Explanation:
@@ -38,7 +38,7 @@ def explain(main: Solving, solved: Solved) -> Explanation:
     design, routes = main.design(solved), solved.answer.routes
     case = design.case.replace(height_m=main.programme.case.required_height_m or "free")
     programme = Programme(case, routes=routes)
-    if len(case.profile) <= _FEW_ELEMENTS:
+    if len(case.profile) <= FEW_ELEMENTS:
         solving = Solving(programme, "coordinate-descent", one_start=True)
     else:
         solving = main.also(programme, one_start=True)
@@ -56,11 +56,10 @@ def explain(main: Solving, solved: Solved) -> Explanation:
     if fewer < 0:
         return found
     layouts = solving.programme.layouts.values()
-    skates_m = min(sum(behind.power_m for behind in each.park[1:]) for each in layouts)
     changes = Changes(solving, solved.vector, lambda s: s.replay.park_retarders <= fewer)
     return replace(
         found,
-        next_retarder_power_m=round(skates_m + fewer * case.park_retarder_m, 9),
+        next_retarder_power_m=round(min(each.park_power_with_m(fewer) for each in layouts), 9),
         next_retarder=tuple(changes.all(may_need_speed=False)),
     )
 

@@ -16,13 +16,14 @@ from optprofile.design.solving import Solved, Solving, checked
 from optprofile_models.errors import InputError
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.stretches import has_bundle_profiles, with_shared_profile
-from optprofile_models.programme.programme import Programme
+from optprofile_models.programme.programme import Demands, Programme
 from optprofile_solvers.registry import abilities
 from optprofile_solvers.replay import Constraint
 
 _BREAK_DECIMALS = 1
 # Breaks are moved only for a saving that shows in the reported power.
 _WORTH_MOVING_M = 5e-4
+_AS_GOOD_M = 1e-3
 
 
 @dataclass(frozen=True)
@@ -97,6 +98,7 @@ def optimize(
         fixed = _Found(solving, solving.solve())
     else:
         fixed = _Found(solving, solving.solve(start=given.vector))
+    fixed = _sparing_in_all_weathers(fixed)
     finish = partial(_finished, round_permille=round_permille, max_unseparated=max_unseparated)
     best = as_given = finish(fixed)
     if free_lengths and (moved := _with_free_lengths(fixed)):
@@ -136,6 +138,29 @@ def optimize(
     return replace(
         result, explanation=explaining.explain(best.optimum.solving, best.optimum.solved)
     )
+
+
+def _sparing_in_all_weathers(found: _Found) -> _Found:
+    """An optimum can leave a weather that does not size the park with a much greater need.
+
+    A profile that is all but as good often does without the retarders that this would take.
+    """
+    solving, solved = found.solving, found.solved
+    if not solved.good or not abilities(solving.solver.description).finds_optimum:
+        return found
+    design, layouts = solving.design(solved), solving.programme.layouts
+    limits_m = {
+        name: each.park_power_with_m(design.park_retarders) for name, each in layouts.items()
+    }
+    if all(plan.park_power_m <= limits_m[plan.route] for plan in design.plans):
+        return found
+    demands = Demands(park_limits_m=limits_m)
+    limited = solving.also(solving.programme.changed(demands=demands), one_start=True)
+    spared = limited.solve(start=solved.vector)
+    is_as_good = spared.good and spared.power_m < solved.power_m + _AS_GOOD_M
+    plans = limited.design(spared).plans if is_as_good else design.plans
+    holds = all(plan.park_power_m <= limits_m[plan.route] for plan in plans)
+    return _Found(limited, spared) if holds else found
 
 
 def _finished(

@@ -18,6 +18,8 @@ from optprofile_models.programme.programme import Box
 # The search would spend all leeway on a lower hump, so it first gets little. The second figure is
 # just inside the 5 mm that a rounded profile may be off its height.
 HEIGHT_LEEWAYS_M = (0.0012, 0.00499)
+# A held level may be off by what a check still passes.
+_LEVEL_LEEWAY_M = 0.0009
 _CHEAP_M = 0.003
 _FINEST_PERMILLE, _COARSEST_PERMILLE = 0.001, 5.0
 # Each grade is tried at this many steps, the nearest first.
@@ -48,6 +50,7 @@ def rounded(
     unrounded, found = solving.design(best), list[Design]()
     for leeway_m in HEIGHT_LEEWAYS_M:
         eased = {HEIGHT: max(0.0, leeway_m - case.limits.height_tolerance_m)}
+        eased |= {r.label: _LEVEL_LEEWAY_M for r in programme.rules if r.label.kind == "level"}
         loose = programme.changed(eased=eased)
         searching = solving.also(loose, one_start=True)
         if solved := _on_step(searching, best, step_permille, stay_near):

@@ -1,5 +1,6 @@
 """Solving a row of cases that differ a little, each from the answers of the one before."""
 
+from optprofile.design.explaining import FEW_ELEMENTS
 from optprofile.design.solving import Solved, Solving
 from optprofile_models.compiled import Floats
 from optprofile_models.hump.case import Case
@@ -8,13 +9,20 @@ from optprofile_models.programme.starts import heads
 from optprofile_solvers.registry import abilities
 
 _SAME_PERMILLE = 1.0
+_SCOUT = "coordinate-descent"
 
 
 class Sweep:
-    """The cases must differ in nothing but humping speed and height."""
+    """The cases must differ in nothing but humping speed and height.
+
+    Coordinate descent is the quickest to try every head. So it finds the start for another solver,
+    which then has one search to make.
+    """
 
     def __init__(self, solver: str, ipopt: str | None) -> None:
         self._solver, self._ipopt = solver, ipopt
+        is_led = abilities(solver).finds_optimum and solver != _SCOUT
+        self._scout = Sweep(_SCOUT, None) if is_led else None
         self._solving: Solving | None = None
         self._of_head: dict[int, Floats] = {}
         self._least_violating: Floats | None = None
@@ -27,8 +35,13 @@ class Sweep:
                 if self._solving
                 else Solving(programme, self._solver, self._ipopt, one_start=True)
             )
-            if solved := self._from_the_neighbour(solving):
-                return solving, solved
+            if self._scout and len(case.profile) <= FEW_ELEMENTS:
+                scouted = self._scout.solve(case)[1]
+                solved = solving.solve(start=scouted.vector)
+                if solved.good or not scouted.replay.feasible:
+                    return solving, solved
+            elif near := self._from_the_neighbour(solving):
+                return solving, near
         solving = Solving(programme, self._solver, self._ipopt)
         solved = solving.solve()
         self._least_violating = None if solved.replay.feasible else solved.vector

@@ -148,3 +148,19 @@ def test_free_lengths_are_never_worse_under_a_limit_on_unseparated_cuts(hurried)
     assert result.ok
     assert result.park_power_m <= result.fixed_lengths_park_power_m
     assert all(e.length_m == round(e.length_m, 1) for e in result.profile)
+
+
+def test_rounded_grades_keep_a_held_level():
+    case = load_case("large-32").replace(levels=[{"at_m": 52, "drop_m": 1.6}])
+    result = optimize(case, DESCENT, round_permille=0.1)
+    first, second = (element.grade_permille for element in result.profile[:2])
+    assert result.rounding.found
+    assert (30 * first + 22 * second) / 1000 == pytest.approx(1.6, abs=0.001)
+
+
+@pytest.mark.parametrize("solver", ["ipopt", DESCENT])
+def test_an_optimum_spares_the_retarder_that_only_adverse_weather_would_need(solver):
+    # The reference optimum, 0.7259 m, leaves 1.2 m to three retarders of 0.35 m in adverse weather.
+    result = optimize(load_case("two-routes", rolling="axles"), solver)
+    assert result.park_power_m == pytest.approx(0.7259, abs=0.001)
+    assert max(plan.park_power_m for plan in result.plans) <= 3 * 0.35

@@ -15,7 +15,7 @@ BASE_M, WALK_S = 10.5, 5.3 / 1.5
 QUICK = "coordinate-descent"
 # Each job, its case, the thrower, and the part of the control zone in which a retarder acts.
 CASES = {
-    "alone": (optimize, ALONE.replace(humping_speed_mps=0.75), 281, 0),
+    "alone": (optimize, ALONE.replace(humping_speed_mps=0.75, rolling="point"), 281, 0),
     "behind retarders": (check, behind_retarders(309.5), 329.5, 309.5 + BASE_M - 304.5),
 }
 

@@ -154,10 +154,14 @@ class RouteLayout:
         """What is installed, skates included."""
         return sum(each.power_m for each in self.park)
 
+    def park_power_with_m(self, retarders: int) -> float:
+        """What the park position would hold with this many of its own type."""
+        own, *skates = self.park
+        return retarders * own.each_m + sum(each.power_m for each in skates)
+
     def park_retarders_for(self, need_m: float) -> int:
         """How many of the park position's own type a need takes. Skates behind them count first."""
-        own, *skates = self.park
-        return retarders_for(need_m - sum(each.power_m for each in skates), own.each_m)
+        return retarders_for(need_m - self.park_power_with_m(0), self.park[0].each_m)
 
     def park_holds(self, need_m: float) -> bool:
         """The one test of park power, so that a verdict and a count never disagree."""

@@ -21,6 +21,8 @@ NO_ROW = -1
 _CREST_CUTS_M = {"point": (8.0, 20.0), "axles": (18.0,)}
 _LONGEST_CELL_M, _SHORTEST_CELL_M = 40.0, 6.0
 _CELL_AT_MOVING_BREAK_M = 5.0
+# One model serves every humping speed, so what is only fitted is fitted for this one.
+USUAL_PUSH_MPS = 1.7
 _DEGREE = 3
 _SAMPLES = (1 - np.cos(np.pi * (np.arange(6) + 0.5) / 6)) / 2
 _FIT = np.linalg.pinv(np.vander(_SAMPLES, _DEGREE + 1, increasing=True))
@@ -121,7 +123,7 @@ def _top_speeds_mps(programme: Programme, at_m: Floats) -> Floats:
     ends_m = np.append(0.0, programme.given[programme.ends][chain])
     drops_m = np.cumsum(drop_m([np.maximum(steepest, 0)], [np.diff(ends_m)]))
     drop_at_m = np.interp(at_m, ends_m, np.append(0, drops_m))
-    top_mps: Floats = np.sqrt(programme.case.humping_speed_mps**2 + 2 * GRAVITY_MPS2 * drop_at_m)
+    top_mps: Floats = np.sqrt(USUAL_PUSH_MPS**2 + 2 * GRAVITY_MPS2 * drop_at_m)
     return top_mps + 1.0
 
 

@@ -1,6 +1,7 @@
 """The Pyomo model of a programme: design variables, constraints and objective."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -43,7 +44,6 @@ class HumpModel:
         model.element_end_m = Var(moving)
         model.braking_m = Var([_braking_key(v.label) for v in programme.rolling.braking])
         self._aim = 0.0
-        self._aimed: list[tuple[Any, float]] = []
         given_ends_m = programme.given[programme.ends].tolist()
         self._design: list[Scalar] = [
             *model.grade_permille.values(),
@@ -63,13 +63,13 @@ class HumpModel:
         ]
         powers_m = (
             weight * power_m
-            for goals, powers_m, _ in self._goals
+            for goals, powers_m in self._goals
             for weight, power_m in zip(goals.weights.tolist(), powers_m.values(), strict=True)
         )
         braking_m = programme.braking_weight * sum(model.braking_m.values())
         model.objective = Objective(expr=sum(powers_m) + braking_m + sum(self._misses))
 
-    def _add_goals(self, name: str, goals: Goals) -> tuple[Goals, Any, Any]:
+    def _add_goals(self, name: str, goals: Goals) -> tuple[Goals, Any]:
         """Powers that cover their needs. One set is switched off at a time, and then falls to 0."""
         index = [range(len(goals.weights))] if len(goals.weights) > 1 else []
         powers_m = Var(*index, within=NonNegativeReals, initialize=0.0)
@@ -82,7 +82,7 @@ class HumpModel:
         }
         covered = Constraint(list(rows), rule=rows)
         self.model.add_component(f"{name}_need", covered)
-        return goals, powers_m, covered
+        return goals, powers_m
 
     def _add(
         self,
@@ -106,11 +106,10 @@ class HumpModel:
         self.model.add_component(name, constraints)
         self._labelled += [(labels[k], constraint) for k, constraint in constraints.items()]
 
-    def _aimed_at(self, name: str, lows: list[float]) -> list[Scalar]:
-        """Lower limits that `set_box` raises by the aim inside them."""
-        limits = Param(range(len(lows)), mutable=True, initialize=dict(enumerate(lows)))
+    def _limits(self, name: str, count: int) -> list[Scalar]:
+        """Limits that `set_box` fills in."""
+        limits = Param(range(count), mutable=True, initialize=0.0)
         self.model.add_component(name, limits)
-        self._aimed += zip(limits.values(), lows, strict=True)
         return list(limits.values())
 
     def _add_constraints(self) -> None:
@@ -121,20 +120,20 @@ class HumpModel:
             [i.label for i in intervals],
             [
                 interval_s(
-                    i,
+                    replace(i, head_start_s=0.0),
                     motion.time_s(i.leader),
                     motion.speed_mps(i.leader),
                     motion.time_s(i.follower),
                 )
                 for i in intervals
             ],
-            self._aimed_at("interval_needed_s", [i.needed_s for i in intervals]),
+            self._limits("interval_limit_s", len(intervals)),
         )
         self._add(
             "entry_speed",
             [cap.label for cap in caps],
             [-cap_value(cap, motion.speed_mps(cap.station)) for cap in caps],
-            self._aimed_at("entry_speed_limit", [-cap.limit for cap in caps]),
+            self._limits("entry_speed_limit", len(caps)),
         )
         self._add(
             "profile_rule",
@@ -160,9 +159,9 @@ class HumpModel:
             model.height_miss = Var(["low", "high"], within=NonNegativeReals, initialize=0.0)
             whole_m += model.height_miss["low"] - model.height_miss["high"]
             self._misses.append(miss_weight(height.label) * sum(model.height_miss.values()))
-        low_m, high_m = height.height_m - height.tolerance_m, height.height_m + height.tolerance_m
+        low_m, high_m = self._limits("height_limit_m", 2)
         model.height = Constraint(
-            expr=(low_m, whole_m, high_m) if low_m < high_m else whole_m == low_m
+            expr=(low_m, whole_m, high_m) if height.tolerance_m else whole_m == low_m
         )
         self._labelled.append((height.label, model.height))
 
@@ -194,18 +193,29 @@ class HumpModel:
             price * push for price, push in zip(prices, self.motion.pushes, strict=True)
         ]
 
+    def pose(self, evaluator: Evaluator) -> None:
+        """Serve another programme with the same `key`. `set_box` must follow."""
+        self.evaluator, self._programme = evaluator, evaluator.programme
+
     def set_box(self, box: Box) -> None:
-        """Bound the design, and switch off the rules that it cannot influence."""
+        """Bound the design, fill in the limits, and switch off rules that it cannot influence."""
         programme, model = self._programme, self.model
         for index, variable in self._variables.items():
             variable.bounds = (float(box.lower[index]), float(box.upper[index]))
-        self._aim = programme.aim_inside(box)
-        for limit, low in self._aimed:
-            limit.set_value(low + self._aim)
+        speed_mps, self._aim = programme.case.humping_speed_mps, programme.aim_inside(box)
+        model.humping_speed_mps.bounds, model.humping_speed_mps.value = (speed_mps,) * 2, speed_mps
+        for limit, each in zip(model.interval_limit_s.values(), programme.intervals, strict=True):
+            limit.set_value(each.needed_s - each.head_start_s + self._aim)
+        for limit, cap in zip(model.entry_speed_limit.values(), programme.caps, strict=True):
+            limit.set_value(self._aim - cap.limit)
+        if height := programme.height:
+            for limit, side in zip(model.height_limit_m.values(), (-1, 1), strict=True):
+                limit.set_value(height.height_m + side * height.tolerance_m)
         live = programme.live_rules(box)
         switches = [(rule, live[k]) for k, rule in model.profile_rule.items()]
         switches += [(model.height, programme.height_is_live(box))] if programme.height else []
-        switches += [(rows, goals is programme.goals(box)) for goals, _, rows in self._goals]
+        moves = programme.moves_profile(box)
+        switches += [(model.park_need, moves), (model.plan_need, not moves)]
         for constraint, is_live in switches:
             (constraint.activate if is_live else constraint.deactivate)()
         self._set_floors()
@@ -224,7 +234,7 @@ class HumpModel:
         for index, variable in self._variables.items():
             variable.set_value(float(design[index]), skip_validation=True)
         values = self.evaluator.evaluate(design)
-        for goals, powers_m, _ in self._goals:
+        for goals, powers_m in self._goals:
             needed_m = goals.powers_m(values.park_needs_m[0]).tolist()
             for variable, power_m in zip(powers_m.values(), needed_m, strict=True):
                 variable.set_value(power_m)

@@ -40,7 +40,9 @@ class Motion:
         self, model: ConcreteModel, evaluator: Evaluator, design: list[Scalar], elastic: bool
     ) -> None:
         self._model, self._evaluator = model, evaluator
-        self._programme = programme = evaluator.programme
+        programme = evaluator.programme
+        # Held by its bounds, which a back end reads anew for each solve.
+        model.humping_speed_mps = Var()
         cells, braked = all_cells(evaluator)
         self.cells, self._relief = cells, Relief(evaluator, cells, braked)
         self._per_mm = acceleration_mps2(self._relief.gravity_mps2, 2.0)
@@ -73,7 +75,7 @@ class Motion:
 
     def _speed_in_row(self, row: int) -> Scalar:
         # The crest has no variable: every run leaves the train at the humping speed.
-        return self._speeds.get(row, self._programme.case.humping_speed_mps)
+        return self._speeds.get(row, self._model.humping_speed_mps)
 
     def _add_equations(self, keys: list[tuple[int, float]], design: list[Scalar]) -> None:
         model, cells, relief = self._model, self.cells, self._relief
@@ -96,7 +98,7 @@ class Motion:
                 elapsed_s = 0.0
             elapsed_s = elapsed_s + travel_time_s(lengths_m[k], entry_mps, exit_mps)
             if relief.is_at_crest[k]:
-                elapsed_s = elapsed_s + relief.crest_time_s(k, design[0])
+                elapsed_s = elapsed_s + relief.crest_time_s(k, design[0], model.humping_speed_mps)
             if (time_s := self._times.get(cell.row)) is not None:
                 timing[keys[k]] = time_s - elapsed_s == next(time_defects)
                 elapsed_s = time_s
@@ -109,7 +111,7 @@ class Motion:
         With `restart`, the speeds and times also take that run's values.
         """
         cells, relief = self.cells, self._relief
-        speeds_mps = np.append(found.speeds_mps[0], self._programme.case.humping_speed_mps)
+        speeds_mps = np.append(found.speeds_mps[0], self._model.humping_speed_mps.lb)
         entry_mps = speeds_mps[cells.entry_row] + cells.entry_error_mps
         exit_mps = speeds_mps[cells.row]
         entered, usable = entry_mps > SLOWEST_MPS, np.minimum(entry_mps, exit_mps) > SLOWEST_MPS
@@ -124,7 +126,7 @@ class Motion:
         entry_mps, exit_mps = np.maximum(entry_mps, SLOWEST_MPS), np.maximum(exit_mps, least_mps)
         by_formula_s = travel_time_s(relief.length_m, entry_mps, exit_mps)
         for k in np.flatnonzero(relief.is_at_crest).tolist():
-            by_formula_s[k] += relief.crest_time_s(k, design[0])
+            by_formula_s[k] += relief.crest_time_s(k, design[0], speeds_mps[NO_ROW])
         read_s = np.append(found.times_s[0], 0.0)
         taken_s = read_s[cells.row] - read_s[cells.start_row]
         lacking_s = self._since_crest(np.where(usable, taken_s - by_formula_s, 0.0))[self._timed]
@@ -161,7 +163,7 @@ class Motion:
     def dips_mps(self, found: Readings, below_mps: float) -> Floats:
         """How much slower than at a cell's end a slow car gets in the cells on either side."""
         cells = self.cells
-        speeds_mps = np.append(found.speeds_mps[0], self._programme.case.humping_speed_mps)
+        speeds_mps = np.append(found.speeds_mps[0], self._model.humping_speed_mps.lb)
         starts_mps, ends_mps = speeds_mps[cells.start_row], speeds_mps[cells.row]
         least_mps = np.sqrt(np.maximum(found.least_squares[0, cells.row], 0.0))
         dips_mps = np.minimum(starts_mps, ends_mps) - least_mps

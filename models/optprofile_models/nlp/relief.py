@@ -6,7 +6,7 @@ import numpy as np
 
 from optprofile_models.compiled import Floats
 from optprofile_models.hump.profile import tangent_m
-from optprofile_models.nlp.mesh import Cell, cell_resistance_npkn
+from optprofile_models.nlp.mesh import USUAL_PUSH_MPS, Cell, cell_resistance_npkn
 from optprofile_models.programme.evaluator import Evaluator
 from optprofile_models.rolling.car import Axles
 from optprofile_models.rolling.grades import rounded_beyond_m, rounding_of
@@ -32,9 +32,7 @@ class Relief:
         runs, self._rounding = rolls.runs[cells.run], rounding_of(case, on_axles=case.on_axles)
         self.gravity_mps2: Scalar = Car(*rolls.cars[runs["car"]].T).gravity_mps2
         firsts = np.flatnonzero((cells.end_m > 0) & (cells.start_m <= 0))
-        self._at_crest_npkn: Floats = cell_resistance_npkn(cells, 2 * case.humping_speed_mps)[
-            firsts
-        ]
+        self._at_crest_npkn: Floats = cell_resistance_npkn(cells, 2 * USUAL_PUSH_MPS)[firsts]
         change = self._at_crest_npkn + self._rounding.approach_permille
         crest_m = np.sign(change) * tangent_m(self._rounding.crest_radius_m, change)
         self.crest_m = np.clip(crest_m, 0.0, cells.end_m[firsts] / 2)[cells.run]
@@ -97,9 +95,9 @@ class Relief:
             total_mm += (design[element] - design[element - 1]) * changed_m
         return total_mm
 
-    def crest_time_s(self, cell: int, first_grade_permille: Scalar) -> Scalar:
+    def crest_time_s(self, cell: int, first_grade_permille: Scalar, speed_mps: Scalar) -> Scalar:
         """What the rounded crest adds to the time over a sharp one, by Simpson's rule."""
-        speed_mps, run = self._programme.case.humping_speed_mps, self._cells.run[cell]
+        run = self._cells.run[cell]
         net_square = (first_grade_permille - float(self._at_crest_npkn[run])) ** 2 + 1.0
         per_permille_m = tangent_m(self._rounding.crest_radius_m, 1.0)
         half_m = (per_permille_m**2 * net_square + float(self._spread_m2[cell])) ** 0.5

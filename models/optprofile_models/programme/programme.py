@@ -95,8 +95,17 @@ PREPARED = Recent[RollingRules](most=12)
 
 
 @once_for_each
-def _hump_but_for_grades(case: Case) -> Hashable:
-    apart = {"name", "profile", "height_m", "crest_level_m", "levels", "economics", "provenance"}
+def _hump_but_for_grades_and_speed(case: Case) -> Hashable:
+    apart = {
+        "name",
+        "profile",
+        "height_m",
+        "crest_level_m",
+        "levels",
+        "economics",
+        "provenance",
+        "humping_speed_mps",
+    }
     elements = tuple((e.length_m, bool(e.bundle_offsets_permille)) for e in case.profile)
     return case.model_dump_json(exclude=apart, exclude_unset=True, warnings=False), elements
 
@@ -132,8 +141,10 @@ class Programme:
         self.shape, self.braking = slice(0, 2 * elements), slice(2 * elements, None)
 
         limits_m = tuple((demands.park_limits_m or {}).items())
-        self.rolling_key = (_hump_but_for_grades(case), self.routes, limits_m)
-        self.rolling = rolling = PREPARED.get(self.rolling_key, self._rolling_rules)
+        self._hump_key = (_hump_but_for_grades_and_speed(case), self.routes, limits_m)
+        self.rolling = rolling = PREPARED.get(
+            (self._hump_key, case.humping_speed_mps), self._rolling_rules
+        )
         self.layouts = rolling.layouts
         self.scenarios, self.runs, self.needs = rolling.scenarios, rolling.runs, rolling.needs
         self.braking_weight = _BRAKING_WEIGHT / len(self.scenarios)
@@ -185,17 +196,11 @@ class Programme:
 
     @property
     def key(self) -> Hashable:
-        """The same for programmes that differ in nothing but their grades as given."""
+        """The same for programmes that differ in their grades as given, speed and height alone."""
         bounds = self.box.lower.tobytes(), self.box.upper.tobytes(), tuple(self.bound_labels)
-        eased = tuple((self.eased or {}).items())
-        return (
-            self.rolling_key,
-            bounds,
-            eased,
-            tuple(self.rules),
-            self.height,
-            self.demands.park_weight,
-        )
+        eased, weight = tuple((self.eased or {}).items()), self.demands.park_weight
+        height = self.height and self.height.tolerance_m
+        return self._hump_key, bounds, eased, tuple(self.rules), height, weight
 
     @property
     def box_as_given(self) -> Box:

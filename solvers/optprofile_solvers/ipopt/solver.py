@@ -95,6 +95,7 @@ class IpoptSolver:
             self._opened[elastic] = (
                 opened() if self._programme.surveyed else OPENED.get(key, opened)
             )
+        self._opened[elastic][0].pose(self._evaluator)
         return self._opened[elastic]
 
     def _refined(
