@@ -4,6 +4,7 @@ import re
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from threading import RLock
 from typing import Any
 
 import casadi
@@ -35,6 +36,10 @@ _WARM_OPTIONS = {
     "max_iter": 40,
 }
 
+# casadi and MUMPS crash when two threads use them at once, and freeing an object is a use too.
+_ONE_AT_A_TIME = RLock()
+_to_free: list[Any] = []
+
 
 class LibraryBackend:
     kind = "library"
@@ -44,7 +49,9 @@ class LibraryBackend:
         return f"Ipopt {_ipopt_version()}, the library in casadi {casadi.__version__}"
 
     def open(self, model: ConcreteModel) -> "LibrarySession":
-        return LibrarySession(model)
+        with _ONE_AT_A_TIME:
+            _to_free.clear()
+            return LibrarySession(model)
 
 
 @cache
@@ -86,7 +93,14 @@ class LibrarySession:
         sides[[not constraint.active for constraint in self._constraints]] = np.nan
         return _filled(sides)
 
+    def __del__(self) -> None:
+        _to_free.extend(vars(self).get(name) for name in ("_cold", "_warm", "_last"))
+
     def solve(self, *, warm: bool = False) -> Outcome:
+        with _ONE_AT_A_TIME:
+            return self._solve(warm)
+
+    def _solve(self, warm: bool) -> Outcome:
         low, high = self._sides()
         lower, upper = _filled([variable.bounds for variable in self._variables])
         start = [variable.value or 0.0 for variable in self._variables]
