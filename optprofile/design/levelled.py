@@ -134,7 +134,7 @@ def cautions(track: LevelledTrack) -> Iterator[str]:
     """What a reader must know before trusting this track's figures."""
     fit, elements = track.fit, track.fit.elements
     borrowed = [route.name for route in track.routes if route.name != fit.track]
-    if len(borrowed) == len(track.case.routes) > 2:
+    if len(borrowed) == len(track.case.routes) > 1:
         yield _(
             "This levelling is taken for every track, though each may have settled differently."
         )

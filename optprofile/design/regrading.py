@@ -30,6 +30,7 @@ _MOST_ROUNDS, _MOST_INFEASIBLE_ROUNDS = 14, 3
 _SAME_APPROACH = 2e-3
 # A check chooses the braking anew, and its test of park power has no tolerance.
 _PARK_RESERVE_M = 1e-4
+_FAR_LESS_WORK = 0.7
 
 
 @dataclass(frozen=True)
@@ -139,7 +140,23 @@ class Regrader:
         best = self.solve(LEAST_EARTHWORK, self.installed_m, smallest or limits, nearest)
         if not self._keeps(best, smallest or limits):
             best = replace(nearest, settled=False)
-        return best, smallest
+        return self._without_last_millimetre(best, smallest, limits) if smallest else (best, None)
+
+    def _without_last_millimetre(
+        self, found: Found, smallest: WorkLimits, given: WorkLimits
+    ) -> tuple[Found, WorkLimits]:
+        """A sharper break rounds off a hair more, for which the whole hump may have been moved."""
+
+        def depth_m(each: Found) -> float:
+            at_m, level_m = self.site.points[:2]
+            return float(np.abs(self.site.levels_m(each.grades_permille, at_m) - level_m).mean())
+
+        wider_m = np.where(np.greater(smallest, given), np.add(smallest, 0.001).round(3), smallest)
+        wider = WorkLimits(*wider_m.tolist())
+        other = self.solve(LEAST_EARTHWORK, self.installed_m, wider, found)
+        if self._keeps(other, wider) and depth_m(other) < _FAR_LESS_WORK * depth_m(found):
+            return other, wider
+        return found, smallest
 
     def _keeps(self, found: Found, limits: WorkLimits) -> bool:
         needed = self.site.limits_needed(found.grades_permille)

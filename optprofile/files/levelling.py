@@ -60,7 +60,7 @@ def read_levelling(path: Path, case: Case, crest_at_m: float = 0.0) -> tuple[Lev
     for sheet in sheets:
         where = f"{path}, sheet {sheet.name!r}" if len(sheets) > 1 else str(path)
         table = measurements_on(sheet, where) or _without_headings(sheet, where)
-        found = list(_tracks(table, case)) if table else []
+        found = list(_tracks(table, case, crest_at_m)) if table else []
         if len(sheets) > 1:
             found = [replace(t, track=f"{sheet.name} {t.track}".strip()) for t in found]
             if not found:
@@ -74,10 +74,7 @@ def read_levelling(path: Path, case: Case, crest_at_m: float = 0.0) -> tuple[Lev
     if len(tracks) > MAX_ROUTES:
         raise InputError(f"{path}: has {len(tracks)} tracks; the limit is {MAX_ROUTES}.")
     routes = [route.name for route in case.routes]
-    tracks = [
-        Levelling(route_named(t.track, routes) or t.track, t.at_m - crest_at_m, t.level_m)
-        for t in tracks
-    ]
+    tracks = [replace(t, track=route_named(t.track, routes) or t.track) for t in tracks]
     if len({track.track for track in tracks}) < len(tracks):
         raise InputError(f"{path}: two tracks have one name. Give each column or sheet its own.")
     tracks = [_from_the_crest(track, tracks) for track in tracks]
@@ -128,7 +125,7 @@ def _track_name(heading: str) -> str:
     return " ".join(p for p in parts if without(p, _OF_A_LEVEL) and role_of(p) not in LEVELS)
 
 
-def _tracks(table: Measurements, case: Case) -> Iterator[Levelling]:
+def _tracks(table: Measurements, case: Case, crest_at_m: float) -> Iterator[Levelling]:
     levels, named_by = _level_columns(table, case), table.columns(names_the_track)[:1]
     along = [k for k in table.columns(is_chainage) if k not in levels]
     plus = table.columns(lambda heading: role_of(heading) == "plus")[:1]
@@ -152,7 +149,7 @@ def _tracks(table: Measurements, case: Case) -> Iterator[Levelling]:
                 )
             heading = _track_name(table.headings[column]) if len(levels) > 1 else ""
             track = Levelling(f"{name} {heading}".strip(), *np.array(points).T)
-            yield _in_metres(track, case, table, chainages, column)
+            yield _in_metres(track, case, table, chainages, column, crest_at_m)
     table.warn_of_unread(read)
 
 
@@ -189,17 +186,19 @@ def _points(
 
 
 def _in_metres(
-    track: Levelling, case: Case, table: Measurements, along: int, level: int
+    track: Levelling, case: Case, table: Measurements, along: int, level: int, crest_at_m: float
 ) -> Levelling:
-    """Where a heading gives no unit, the size of the hump does."""
+    """From the crest. Where a heading gives no unit, the size of the hump does."""
     at_m, level_m, ends_m = track.at_m, track.level_m, chainages_m(case.profile)
     in_pickets = mentions(table.headings[along], _PICKETS) and not length_unit_m(table, along)
     if in_pickets and 0 < np.ptp(at_m) < ends_m[-1] / 30:
         events.warn(_("The chainages are read as pickets of 100 m."))
         at_m = at_m * PICKET_M
-    drop_m = float(np.ptp(np.quantile(np.interp(at_m, ends_m, drops_m(case.profile)), [0.1, 0.9])))
+    at_m, drops = at_m - crest_at_m, drops_m(case.profile)
+    drop_m = float(np.ptp(np.quantile(np.interp(at_m, ends_m, drops), [0.1, 0.9])))
     # Off the case's chainages, the whole hump is the measure.
-    drop_m = drop_m or drops_m(case.profile)[-1]
+    if not drop_m or np.median(at_m) > ends_m[-1]:
+        drop_m = drops[-1]
     times = np.ptp(np.quantile(level_m, [0.1, 0.9])) / max(drop_m, 0.01)
     if times > 20 and not length_unit_m(table, level):
         in_mm = times > 300
@@ -210,8 +209,9 @@ def _in_metres(
         )
         level_m = level_m / (1000 if in_mm else 100)
     elif times > 20 or (times < 0.05 and len(at_m) > 1):
+        times = float(f"{times:.2g}")
         raise InputError(
-            f"{table.where}: the levels under {table.headings[level][:40]!r} fall {times:.2g} "
+            f"{table.where}: the levels under {table.headings[level][:40]!r} fall {times:g} "
             "times as far as the case's profile. Is their unit right?"
         )
     return Levelling(track.track, at_m, level_m)

@@ -16,6 +16,7 @@ from optprofile.files.tables.stations import PICKET_M, is_station, stations_m
 from optprofile_models.errors import InputError
 
 TRACK_WORDS = phrases("track*, route*, колі*, маршрут*, путь, пути, gleis*")
+_OF_A_NAME = (*TRACK_WORDS, *phrases("#, no, nr, name, number, номер, назва"))
 _UNITS = phrases("m/s, м/с, km/h, км/год, км/ч, °c, °, deg, mm, cm, km, m, t, s, т, с, in, в, у")
 _ROWS_SEARCHED, _MOST_ROWS_AHEAD = 100, 12
 _FAULTS_SHOWN = 20
@@ -56,8 +57,7 @@ def is_chainage(heading: str) -> bool:
 
 def names_the_track(heading: str) -> bool:
     """A column that says whose each row is, and not one of a single track's values."""
-    numbered = (*TRACK_WORDS, *phrases("#, no, nr, name, number, номер, назва"))
-    return mentions(heading, TRACK_WORDS) and not without(heading, numbered)
+    return mentions(heading, TRACK_WORDS) and not without(heading, _OF_A_NAME)
 
 
 def measurements_on(
@@ -172,6 +172,6 @@ def refuse(faults: Sequence[str]) -> None:
 def route_named(name: str, routes: Sequence[str]) -> str | None:
     """The route that a name such as "Track 11" stands for, if there is exactly one."""
     same = [route for route in routes if route == name] or [
-        route for route in routes if without(route, TRACK_WORDS) == without(name, TRACK_WORDS) != ()
+        route for route in routes if without(route, _OF_A_NAME) == without(name, _OF_A_NAME) != ()
     ]
     return same[0] if len(same) == 1 else None

@@ -99,7 +99,7 @@ def test_rows_for_each_track(tmp_path):
 def test_a_sheet_for_each_track(tmp_path):
     book = Workbook()
     book.active.append(["Levelled in May"])
-    for name in ("Колія hard", "easy"):
+    for name in ("Колія № hard", "easy"):
         sheet = book.create_sheet(name)
         for row in [("Chainage, m", "Level, m"), *POINTS]:
             sheet.append(row)
@@ -110,11 +110,14 @@ def test_a_sheet_for_each_track(tmp_path):
     assert_sample(easy)
 
 
-def test_chainages_of_the_yard_need_the_crest(tmp_path):
-    form = ("Chainage;Level", lambda s, h: f"{s + 1200};{h}")
-    with pytest.raises(InputError, match=r"highest near the chainage 1(195|200) m.*--crest-at-m"):
+@pytest.mark.parametrize("crest_m", [150, 300, 1200])
+def test_chainages_of_the_yard_need_the_crest(tmp_path, crest_m):
+    """From 300 m on the case is nearly flat, which must not make the levels centimetres."""
+    form = ("Chainage;Level", lambda s, h: f"{s + crest_m};{h}")
+    near = rf"highest near the chainage ({crest_m - 5}|{crest_m}) m.*--crest-at-m"
+    with pytest.raises(InputError, match=near):
         read(tmp_path, *form)
-    assert_sample(read(tmp_path, *form, crest_at_m=1200)[0][0])
+    assert_sample(read(tmp_path, *form, crest_at_m=crest_m)[0][0])
 
 
 @pytest.mark.parametrize(

@@ -249,3 +249,16 @@ def test_with_no_work_the_park_power_stays_that_over_the_sags(tmp_path, switch_z
     assert found.park_power_m == pytest.approx(found.baseline.park_power_m, abs=1e-4)
     # The straight elements alone would give another figure.
     assert found.park_power_m != pytest.approx(check(found.case, DESCENT).park_power_m, abs=1e-3)
+
+
+def test_the_last_millimetre_of_a_limit_does_not_move_the_whole_hump(tmp_path):
+    """Lifting cannot spare the lowering at the switch zone's head, but for a hair of its curve."""
+    case, at_m = load_case("medium-24"), np.arange(-20, 321, 5.0)
+    grades, breaks_m = [-8, 43, 25, 12, 7, 2.8, 1.5, 0.6], [0, 28, 56, 108, 136, 248, 270]
+    level_m = true_levels_m(at_m, grades, breaks_m)
+    # With this noise, the lowering needed is just over a whole number of millimetres.
+    level_m += np.random.default_rng(9).normal(0, 0.003, len(at_m))
+    table = write_levelling(tmp_path / "levelling.csv", at_m, level_m)
+    free, held = (regrade(case, table, DESCENT, max_lower_m=m, curve=False) for m in (None, 0))
+    assert held.smallest_limits.max_lower_m == pytest.approx(free.greatest_lowering_m, abs=0.002)
+    assert held.earthwork_m3 == pytest.approx(free.earthwork_m3, rel=0.05)

@@ -16,7 +16,7 @@ _WORDS: tuple[tuple[Role, str], ...] = (
     (
         "retarders",
         r"retarders?|brakes?|braking|[ус]пов[іiи]льн\w+|замедл\w*|гальм\w*|тормоз\w*"
-        r"|[us]povil\w+|zamedl\w*",
+        r"|ретардер\w*|[us]povil\w+|zamedl\w*",
     ),
     ("crest", r"crests?|summit|apex|вершин\w*|горб[ау]?|греб[іiе]нь|вг|versh[iy]na"),
     (

@@ -76,8 +76,8 @@ def _verdict(found: Region) -> Text:
             _("The region is empty: no braking of the middle cut keeps every limit."), "bad"
         )
     sentence = _(
-        "The least interval is greatest when the middle cut leaves the positions at {first} and "
-        "{second} m/s. It then has {margin} s to spare ({limit})."
+        "The least interval where the cuts part is greatest when the middle cut leaves the "
+        "positions at {first} and {second} m/s. It then has {margin} s to spare ({limit})."
     ).format(
         first=number(found.best.first_exit_mps, 2),
         second=number(found.best.second_exit_mps, 2),
