@@ -199,7 +199,7 @@ def _in_metres(
     # Off the case's chainages, the whole hump is the measure.
     if not drop_m or np.median(at_m) > ends_m[-1]:
         drop_m = drops[-1]
-    times = np.ptp(np.quantile(level_m, [0.1, 0.9])) / max(drop_m, 0.01)
+    times = float(np.ptp(np.quantile(level_m, [0.1, 0.9]))) / max(drop_m, 0.01)
     if times > 20 and not length_unit_m(table, level):
         in_mm = times > 300
         events.warn(
