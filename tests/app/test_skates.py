@@ -3,7 +3,10 @@
 import pytest
 
 from optprofile.design.checking import check
+from optprofile.design.new_case import new
 from optprofile.operation.skates import skates
+from optprofile.output.document import Table
+from optprofile.output.summaries.skates import skates_summary
 from optprofile_models.hump.skate_zone import skate_zone
 from optprofile_models.operation.skate_work import norm_workers, rolled_task
 from optprofile_models.rolling.trajectory import roll_runner
@@ -121,3 +124,12 @@ def test_bad_input_is_named(cli, arguments, cause):
     ran = cli("skates", *arguments)
     assert ran.code == 2
     assert cause in ran.err
+
+
+def test_of_a_whole_throat_only_the_governing_tracks_are_listed():
+    case = new(6, park_retarder="skate", rolling="point").case
+    found = skates(case, QUICK)
+    tables = {b.title: b for b in skates_summary(case, found) if isinstance(b, Table)}
+    separation = tables["Separation at the skates"].rows
+    assert len({row[0] for row in separation}) <= 2 < len({c.route for c in found.separation})
+    assert min(row[-1] for row in separation) == min(c.margin for c in found.separation)

@@ -264,3 +264,16 @@ def test_the_summary_of_a_tree_shows_the_tracks_that_govern(cli, tmp_path):
     assert len(shown) <= 3
     assert "lower than that" not in out.out
     assert "lower than that" in cli("height", tmp_path / "a.toml", "--loss-factor", 3).out
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "new --tracks 4 --wind-mps 4{}5 --winter-c -12{}5",
+        "height small-12 --mean-speed-mps 3{}6",
+        "cut-length large-32 --humping-speed-mps 1{}5",
+    ],
+)
+def test_options_take_a_decimal_comma(cli, line):
+    point, comma = (cli(*line.replace("{}", sign).split(), "--json") for sign in ".,")
+    assert (comma.code, comma.out) == (0, point.out)

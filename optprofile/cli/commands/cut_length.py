@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from optprofile.cli.options import AsJson, Lang
+from optprofile.cli.options import AsJson, Lang, decimal
 from optprofile.cli.overrides import AS_GIVEN, Overrides
 from optprofile_models.errors import InputError
 
@@ -15,19 +15,23 @@ def command(
         typer.Argument(metavar="[CASE]", help="A case or an example; else give the four figures."),
     ] = None,
     length_m: Annotated[
-        float | None, typer.Option(metavar="L", help="Crest to the end of the park position.")
+        float | None,
+        typer.Option(parser=decimal, metavar="L", help="Crest to the end of the park position."),
     ] = None,
     power_m: Annotated[
-        float | None, typer.Option(metavar="M", help="All braking power on the route.")
+        float | None,
+        typer.Option(parser=decimal, metavar="M", help="All braking power on the route."),
     ] = None,
     drop_m: Annotated[
-        float | None, typer.Option(metavar="H", help="The drop to the park position.")
+        float | None,
+        typer.Option(parser=decimal, metavar="H", help="The drop to the park position."),
     ] = None,
     humping_speed_mps: Annotated[
-        float | None, typer.Option(metavar="V", help="The humping speed.")
+        float | None, typer.Option(parser=decimal, metavar="V", help="The humping speed.")
     ] = None,
     free_length_m: Annotated[
-        float | None, typer.Option(metavar="F", help="The free track behind the park position.")
+        float | None,
+        typer.Option(parser=decimal, metavar="F", help="The free track behind the park position."),
     ] = None,
     overrides: Overrides = AS_GIVEN,
     as_json: AsJson = False,

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from optprofile.cli.options import AsJson, CaseName, Lang
+from optprofile.cli.options import AsJson, CaseName, Lang, decimal
 from optprofile.cli.overrides import AS_GIVEN, Overrides
 
 
@@ -12,14 +12,19 @@ def command(
     case: CaseName,
     mean_speed_mps: Annotated[
         float | None,
-        typer.Option(metavar="V", help="The mean speed; else 4.5, or 3.5 with one position."),
+        typer.Option(
+            parser=decimal, metavar="V", help="The mean speed; else 4.5, or 3.5 with one position."
+        ),
     ] = None,
     resistance_npkn: Annotated[
         float | None,
-        typer.Option(metavar="W", help="The basic resistance; else the mean of light cars."),
+        typer.Option(
+            parser=decimal, metavar="W", help="The basic resistance; else the mean of light cars."
+        ),
     ] = None,
     loss_factor: Annotated[
-        float | None, typer.Option(metavar="K", help="The margin on the losses; else 1.75.")
+        float | None,
+        typer.Option(parser=decimal, metavar="K", help="The margin on the losses; else 1.75."),
     ] = None,
     overrides: Overrides = AS_GIVEN,
     as_json: AsJson = False,

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from optprofile.cli.case_out import CaseOut, Overwrite, guard_case_out, hand_over
-from optprofile.cli.options import AsJson, Lang
+from optprofile.cli.options import AsJson, Lang, decimal
 
 
 def command(
@@ -29,16 +29,20 @@ def command(
         str | None, typer.Option(metavar="NAME", help="The climate of Kharkiv, Kyiv or Donetsk.")
     ] = None,
     winter_c: Annotated[
-        float | None, typer.Option(metavar="T", help="The adverse weather's temperature.")
+        float | None,
+        typer.Option(parser=decimal, metavar="T", help="The adverse weather's temperature."),
     ] = None,
     summer_c: Annotated[
-        float | None, typer.Option(metavar="T", help="The favourable weather's temperature.")
+        float | None,
+        typer.Option(parser=decimal, metavar="T", help="The favourable weather's temperature."),
     ] = None,
     wind_mps: Annotated[
-        float | None, typer.Option(metavar="W", help="The wind speed in both weathers.")
+        float | None,
+        typer.Option(parser=decimal, metavar="W", help="The wind speed in both weathers."),
     ] = None,
     humping_speed_mps: Annotated[
-        float | None, typer.Option(metavar="V", help="Else 1.2, 1.4 or 1.7, by the hump's size.")
+        float | None,
+        typer.Option(parser=decimal, metavar="V", help="Else 1.2, 1.4 or 1.7, by the hump's size."),
     ] = None,
     name: Annotated[str | None, typer.Option(metavar="TEXT", help="The hump's name.")] = None,
     rules: Annotated[

@@ -1,6 +1,7 @@
 """A skate position in words and tables."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from optprofile.base import words
 from optprofile.base.language import _, number
@@ -13,7 +14,7 @@ from optprofile_models.hump.case import Case
 from optprofile_models.operation.skate_work import NORM_ROWS
 
 _LISTED_CARS = (1, 3, 5, 10)
-_LISTED_MISSES = 8
+_LISTED_MISSES, _LISTED_ROUTES = 8, 3
 
 
 def skates_summary(case: Case, study: SkateStudy) -> list[Block]:
@@ -25,8 +26,7 @@ def skates_summary(case: Case, study: SkateStudy) -> list[Block]:
         *_misses(case, study),
         _staff_table(study),
         *limit_list(limit, case, study.speed_limit),
-        *_separation_table(study),
-        _busy_table(study),
+        *_route_tables(study),
         _chart_table(study),
         solver_note(study.solver),
         _values_note(case),
@@ -75,6 +75,21 @@ def _staff_table(study: SkateStudy) -> Table:
         ending = _("Its table ends at {tracks} tracks, with {low} to {high} workers.")
         note += " " + ending.format(tracks=tracks, low=low, high=high)
     return Table(_("Staff"), [Column(""), Column(_("Workers"), 0)], rows, note)
+
+
+def _route_tables(study: SkateStudy) -> Iterator[Block]:
+    """Of many tracks, only those with the least margin and with the longest busy time."""
+    if len({row.route for row in study.busy_times}) > _LISTED_ROUTES:
+        shown = {max(study.busy_times, key=lambda row: row.busy_s).route}
+        shown |= {c.route or "" for c in sorted(study.separation, key=lambda c: c.margin)[:1]}
+        study = replace(
+            study,
+            separation=tuple(c for c in study.separation if c.route in shown),
+            busy_times=tuple(row for row in study.busy_times if row.route in shown),
+        )
+        yield Text(_("The tables show the tracks that govern. --json has every track."), "note")
+    yield from _separation_table(study)
+    yield _busy_table(study)
 
 
 def _separation_table(study: SkateStudy) -> Iterator[Block]:
