@@ -212,6 +212,9 @@ def _cautions(site: Site, tracks: list[LevelledTrack]) -> Iterator[str]:
     if others := [each.fit.track for each in tracks if each.fit is not fit]:
         note = _("Only the track {name} is regraded. Choose another with --track: {list}.")
         yield note.format(name=fit.track, list=", ".join(others))
+    if len(site.case.routes) < len(site.designed.routes):
+        note = _("Only these routes are checked, and the regraded case has no others: {list}.")
+        yield note.format(list=", ".join(route.name for route in site.case.routes))
     if not site.approach_turns:
         yield _(
             "Too little of the approach is levelled, so the crest can be neither lifted nor "

@@ -6,6 +6,7 @@ from optprofile import check, load_case
 from optprofile.base.language import speaking
 from optprofile.design.planning import plan
 from optprofile.files.case_text import case_text
+from optprofile.output.summaries.plan import plan_summary
 from optprofile.output.summaries.plan_rules import plan_rules_table
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.plan_rules import plan_checks
@@ -88,3 +89,10 @@ def test_the_sources_of_the_rules_are_in_ukrainian(still_air):
         note = plan_rules_table(plan_checks(still_air.case.replace(rules="customary-1520"))).note
     assert "припущення" in note
     assert "assumed" not in note
+
+
+def test_a_track_with_no_park_position_is_named():
+    tables = eight_branches()
+    del tables[9]["brakes"]
+    blocks = plan_summary(plan(tree_case(tables), "coordinate-descent"))
+    assert any(getattr(block, "text", "").endswith("no park position: 3.") for block in blocks)

@@ -262,3 +262,11 @@ def test_the_last_millimetre_of_a_limit_does_not_move_the_whole_hump(tmp_path):
     free, held = (regrade(case, table, DESCENT, max_lower_m=m, curve=False) for m in (None, 0))
     assert held.smallest_limits.max_lower_m == pytest.approx(free.greatest_lowering_m, abs=0.002)
     assert held.earthwork_m3 == pytest.approx(free.earthwork_m3, rel=0.05)
+
+
+def test_one_of_several_tracks_says_which_routes_were_checked(tmp_path):
+    level_m = true_levels_m(AT_M, [-8, *SETTLED], BREAKS_M)
+    table = write_levelling(tmp_path / "two.csv", AT_M, level_m, level_m, tracks=("hard", "easy"))
+    found = regrade(load_case("two-routes"), table, DESCENT, track="Track easy", curve=False)
+    assert [route.name for route in found.case.routes] == ["easy"]
+    assert any(caution.endswith("has no others: easy.") for caution in found.cautions)

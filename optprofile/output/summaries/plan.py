@@ -35,6 +35,9 @@ def plan_summary(found: TrackPlan) -> Iterator[Block]:
                 "Give --plan FILE.dxf for every track."
             )
         )
+    if bare := [route.name for route in case.routes if not route.has_park_position]:
+        skates = _("Skates are assumed on the tracks with no park position: {tracks}.")
+        yield Text(skates.format(tracks=track_names(bare)), "warning")
     if not found.profile_passes:
         failed = _("The profile as given fails its check. `optprofile check` tells why.")
         yield Text(failed, "warning")
