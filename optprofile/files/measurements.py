@@ -47,7 +47,7 @@ class Measurements:
             if any(cell_number(cell) is not None for cell in row.cells[len(self.headings) :]):
                 yield (
                     f"{self.where}, row {row.number}: has more cells than headings. If a decimal "
-                    "comma parts a number, part the cells with semicolons."
+                    "comma has split a number, separate cells with semicolons."
                 )
 
 

@@ -60,7 +60,7 @@ class Economics(Section):
     currency: Name | None = entry("the currency of every price", None)
     cars_per_day: Number | None = entry("the cars humped in a day", None, ge=1, le=1e5)
 
-    earthwork_price_per_m3: Number | None = _price("the price of a cubic metre of fill or cut")
+    earthwork_price_per_m3: Number | None = _price("the price of a cubic metre of earthwork")
     locomotive_price: Number | None = _price("the price of a hump locomotive")
     labour_price_per_h: Number | None = _price("the price of an hour of maintenance labour")
     electricity_price_per_kwh: Number | None = _price("the price of a kilowatt-hour")

@@ -123,6 +123,6 @@ def refuse_shifted(table: Table, rows: Sequence[Row]) -> None:
         if is_unusual or any(row.cells[last_headed + 1 :]):
             problem = (
                 "has more cells than the headings or the other rows. A decimal comma or a space in "
-                "a name may have split a cell: part the cells with semicolons or tabs"
+                "a name may have split a cell: separate cells with semicolons or tabs"
             )
             raise TableFaults((row.number, problem))
