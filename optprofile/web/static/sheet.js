@@ -69,7 +69,7 @@ export const Sheet = {
       return this.vertical("plan", padded(extent(store.plan.map((track) => [track.at, track.left]), this.x), 0.08, 2));
     },
     breaks() {
-      const held = store.isWaiting && store.held;
+      const held = store.isLate && store.held;
       return this.view.breaks.map((point, k) => (held && k === held.index + 1 ? [held.at, held.level] : point));
     },
     line() {

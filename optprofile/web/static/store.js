@@ -7,13 +7,15 @@ export const store = Vue.shallowReactive({
   plan: [],
   // The verdict on the screen is older than the last edit.
   isWaiting: true,
+  // No answer has come for so long that the eye would notice.
+  isLate: false,
   error: null,
   job: null,
   messages: [],
   cursorAt: null,
   chosenBreak: null,
   chosenMiss: 0,
-  // The break under the mouse, which is drawn there before the server answers.
+  // The break under the mouse, which is drawn there while the server is late.
   held: null,
   film: null,
   awaitsFilm: false,
@@ -26,7 +28,14 @@ let heard = 0;
 let nextDrag = null;
 let filmsAsked = 0;
 let uploaderId = null;
+let lateTimer = null;
 const GOOD_NEWS_MS = 5000;
+const LATE_MS = 150;
+
+function wait() {
+  store.isWaiting = true;
+  lateTimer ??= setTimeout(() => (store.isLate = true), LATE_MS);
+}
 
 // While the server is busy, only the newest place of a dragged break is kept for it.
 export function ask(what, details = {}) {
@@ -35,7 +44,7 @@ export function ask(what, details = {}) {
     return;
   }
   nextDrag = null;
-  store.isWaiting = true;
+  wait();
   if (store.messages.length) store.messages = store.messages.filter((message) => message.tone !== "bad");
   if (!["route", "lock"].includes(what)) stopFilm();
   emitEvent("ask", { what, number: ++asked, shown: store.view.route, ...details });
@@ -76,7 +85,7 @@ export const workbench = (globalThis.workbench = {
   },
   remember: (query) => history.replaceState(null, "", query),
   title: (name) => (document.title = `${name} – optprofile`),
-  wait: () => (store.isWaiting = true),
+  wait,
   show(view) {
     if (view.heard < heard) return;
     heard = view.heard;
@@ -89,7 +98,11 @@ export const workbench = (globalThis.workbench = {
     }
     if (heard < asked) return;
     if (store.held?.isReleased) store.held = null;
-    if (view.isLast) store.isWaiting = false;
+    if (view.isLast) {
+      clearTimeout(lateTimer);
+      lateTimer = null;
+      store.isWaiting = store.isLate = false;
+    }
     if (nextDrag) ask("drag", nextDrag);
   },
   job: (job) => (store.job = job),

@@ -28,7 +28,7 @@ export const Verdict = {
     <div v-else-if="!v" class="verdict">
       <q-spinner size="24px" /><div class="sentence">{{ w.working }}<div class="late note">{{ w.compiling }}</div></div>
     </div>
-    <div v-else class="verdict" :class="[v.tone, { waiting: store.isWaiting, partial: store.view.isPartial }]" :data-status="v.status" role="status">
+    <div v-else class="verdict" :class="[v.tone, { waiting: store.isWaiting, stale: store.isLate, partial: store.view.isPartial }]" :data-status="v.status" role="status">
       <div class="word">{{ v.word }}</div>
       <Tile name="power" :unit="w.m" /><Tile name="retarders" :unit="v.allRetarders === null ? '' : fill(w.inAll, { count: v.allRetarders })" />
       <Tile name="height" :unit="w.m" />
@@ -46,7 +46,7 @@ export const Findings = {
   computed: shared,
   methods: { ask, remarks, showMiss },
   template: `
-    <div v-if="view" :class="{ waiting: store.isWaiting }">
+    <div v-if="view" :class="{ stale: store.isLate }">
       <div v-if="view.misses.length" class="caption bad">{{ w.missed }}</div>
       <button v-for="(miss, k) in view.misses" class="miss" :class="{ chosen: k === store.chosenMiss }" @click="showMiss(k)">
         <span class="pin">{{ k + 1 }}</span>
@@ -62,7 +62,7 @@ export const Binding = {
   computed: shared,
   methods: { remarks },
   template: `
-    <div v-if="view" :class="{ waiting: store.isWaiting }">
+    <div v-if="view" :class="{ stale: store.isLate }">
       <template v-if="!view.misses.length && view.binding.length">
         <div class="caption">{{ w.binding }}</div>
         <ul class="bullets"><li v-for="item in view.binding">{{ item }}</li></ul>
