@@ -2,18 +2,11 @@
 
 A simulated cut is drawn, controlled, rolled, judged and counted. The baseline only rolls it once,
 unbraked, as far as the design point. Give a number of cuts to make the longest run shorter.
-
-With `--release PYTHON`, it compares the processor time of a first run of `simulate`, and of a warm
-`capacity`, with those of the release that is installed for that Python. Linux and macOS only.
 """
 
-import os
-import subprocess
 import sys
 from itertools import pairwise
 from math import ceil
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from time import perf_counter
 
 import numpy as np
@@ -27,45 +20,6 @@ from optprofile.operation.simulation import simulate
 from optprofile_models.operation.destinations import track_count
 from optprofile_models.operation.trains import draw_trains
 from optprofile_models.rolling.trajectory import roll_cut
-
-CAPACITY_CASES = ("large-32", "two-routes", "medium-24", "small-12")
-TIME_CAPACITY = """
-import sys, time, optprofile
-solver, *names = sys.argv[1:]
-optprofile.capacity(optprofile.load_case("small-12"), solver)
-for case in map(optprofile.load_case, names):
-    started_s = time.process_time()
-    optprofile.capacity(case, solver)
-    print(time.process_time() - started_s)
-"""
-
-
-def first_run_s(python):
-    """The processor time of the whole command, with no compiled kernel on disk."""
-    command = [Path(python).with_name("optprofile"), "simulate", "large-32", "--jobs", "1"]
-    before = os.times()
-    with TemporaryDirectory() as empty:
-        environment = os.environ | {"NUMBA_CACHE_DIR": empty}
-        subprocess.run(command, env=environment, cwd=empty, check=True, capture_output=True)
-    after = os.times()
-    return sum(after[2:4]) - sum(before[2:4])
-
-
-def capacity_s(python, solver):
-    command = [python, "-I", "-c", TIME_CAPACITY, solver, *CAPACITY_CASES]
-    printed = subprocess.run(command, check=True, capture_output=True, text=True).stdout
-    return np.array(printed.split(), float)
-
-
-def against_release(python):
-    old_s, new_s = first_run_s(python), first_run_s(sys.executable)
-    print(f"First run of simulate: {old_s:.1f} s, then {new_s:.1f} s")
-    met = [report("First run of simulate, times faster", old_s / new_s, 2)]
-    for solver in ("ipopt", "coordinate-descent"):
-        ratios = capacity_s(python, solver) / capacity_s(sys.executable, solver)
-        for name, ratio in zip(CAPACITY_CASES, ratios, strict=True):
-            met.append(report(f"Capacity of {name} by {solver}, times faster", ratio, 3))
-    return 0 if all(met) else 1
 
 
 def baseline_cut_s(case):
@@ -116,6 +70,4 @@ def main(most_cuts=1_000_000):
 
 
 if __name__ == "__main__":
-    if sys.argv[1:2] == ["--release"]:
-        sys.exit(against_release(sys.argv[2]))
     sys.exit(main(*map(int, sys.argv[1:])))

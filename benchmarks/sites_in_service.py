@@ -1,7 +1,7 @@
 """What saving park power costs in mixed traffic: python benchmarks/sites_in_service.py [TRAINS]
 
 Each site's conventional and optimised profile take the same trains, in three settings. Prints the
-tables of docs/simulation.md.
+table of docs/simulation.md.
 """
 
 import sys

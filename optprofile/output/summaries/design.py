@@ -236,11 +236,13 @@ def miss_words(design: Design, miss: Constraint) -> str:
     sentence = _("{what}: {value} against a limit of {limit}, missed by {by}")
     if miss.kind == "no_stall" and miss.value == 0:
         sentence = _("{what}: the car stops there")
+    # The park power has no tolerance, so it can be missed by less than a millimetre.
+    decimals = 3 if abs(miss.margin) >= 0.001 else 6
     return sentence.format(
         what=_described(design, miss),
-        value=words.amount(miss.value, miss.unit),
-        limit=words.amount(miss.limit, miss.unit),
-        by=words.amount(-miss.margin, miss.unit),
+        value=words.amount(miss.value, miss.unit, decimals),
+        limit=words.amount(miss.limit, miss.unit, decimals),
+        by=words.amount(abs(miss.value - miss.limit), miss.unit, decimals),
     )
 
 
