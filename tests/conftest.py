@@ -1,9 +1,16 @@
+import gc
 import json
+import os
 from dataclasses import dataclass
 
 import pytest
 
 from optprofile.cli.main import run
+
+# Each core has its own worker, so threads of the linear algebra would only wait for each other.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# A worker keeps millions of objects, and searching them all for garbage takes seconds.
+gc.set_threshold(100_000, 20, 100)
 
 
 @dataclass

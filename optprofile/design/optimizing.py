@@ -98,7 +98,7 @@ def optimize(
         fixed = _Found(solving, solving.solve())
     else:
         fixed = _Found(solving, solving.solve(start=given.vector))
-    fixed = _sparing_in_all_weathers(fixed)
+    fixed = _Found(*sparing_in_all_weathers(fixed.solving, fixed.solved))
     finish = partial(_finished, round_permille=round_permille, max_unseparated=max_unseparated)
     best = as_given = finish(fixed)
     if free_lengths and (moved := _with_free_lengths(fixed)):
@@ -140,27 +140,26 @@ def optimize(
     )
 
 
-def _sparing_in_all_weathers(found: _Found) -> _Found:
+def sparing_in_all_weathers(solving: Solving, solved: Solved) -> tuple[Solving, Solved]:
     """An optimum can leave a weather that does not size the park with a much greater need.
 
     A profile that is all but as good often does without the retarders that this would take.
     """
-    solving, solved = found.solving, found.solved
     if not solved.good or not abilities(solving.solver.description).finds_optimum:
-        return found
+        return solving, solved
     design, layouts = solving.design(solved), solving.programme.layouts
     limits_m = {
         name: each.park_power_with_m(design.park_retarders) for name, each in layouts.items()
     }
     if all(plan.park_power_m <= limits_m[plan.route] for plan in design.plans):
-        return found
+        return solving, solved
     demands = Demands(park_limits_m=limits_m)
     limited = solving.also(solving.programme.changed(demands=demands), one_start=True)
     spared = limited.solve(start=solved.vector)
     is_as_good = spared.good and spared.power_m < solved.power_m + _AS_GOOD_M
     plans = limited.design(spared).plans if is_as_good else design.plans
     holds = all(plan.park_power_m <= limits_m[plan.route] for plan in plans)
-    return _Found(limited, spared) if holds else found
+    return (limited, spared) if holds else (solving, solved)
 
 
 def _finished(

@@ -9,7 +9,7 @@ from optprofile.base import events
 from optprofile.base.language import _
 from optprofile.base.running import Workers, run_variants
 from optprofile.design.checking import check
-from optprofile.design.optimizing import status_of
+from optprofile.design.optimizing import sparing_in_all_weathers, status_of
 from optprofile.design.result import Design
 from optprofile.design.solving import Solved, Solving, checked
 from optprofile.studies.park_sizing import (
@@ -168,7 +168,7 @@ def _row_of_points(
     sweep, points = Sweep(solver, ipopt), {}
     for name, case in cases.items():
         try:
-            points[name] = _tradeoff_point(case, *sweep.solve(case))
+            points[name] = _tradeoff_point(case, *sparing_in_all_weathers(*sweep.solve(case)))
         except OptprofileError as error:
             points[name] = _failed(case, str(error))
             events.warn(_("{name} failed: {cause}").format(name=name, cause=error))

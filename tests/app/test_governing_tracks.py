@@ -80,8 +80,8 @@ def test_the_pair_of_tracks_that_governs_is_named():
 
 def test_each_bundle_is_shown_and_judged_by_its_own_grades():
     result = solved("bundles")
-    mean = next(each.grade_permille for each in result.profile if each.kind == "switch_zone")
-    own = [mean + offset for offset in (0.4, -0.4, 0, 0.2)]
+    # The switch zone of throat-8.toml, and the offsets that this case adds to it.
+    own = [1.5 + offset for offset in (0.4, -0.4, 0, 0.2)]
     rows = report_tables(result)["The profile of each bundle"].rows
     assert [row[4] for row in rows if row[2] == "switch zone"] == pytest.approx(own)
     found = {each.key: each.found for each in checklist(result)}

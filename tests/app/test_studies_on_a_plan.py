@@ -77,15 +77,19 @@ def test_one_bundle_s_fill_cancels_no_other_s_lowering():
 
 
 def test_counts_serve_the_weather_that_needs_most():
+    # With steps this fine, no profile near the optimum spares the retarders of adverse weather.
     case = load_case("two-routes", rolling="axles")
+    case = case.replace(
+        retarders={**case.retarders, "park": case.retarders["park"].replace(power_m=0.25)}
+    )
     study = tradeoff(case, DESCENT, speeds_mps=[case.humping_speed_mps], heights_m=[], workers=HERE)
     (point,) = study.by_speed
-    # The optimum is from a separate implementation. Above 1.05 m it takes four of 0.35 m.
+    # The optimum is from a separate implementation. Above 1 m it takes five of 0.25 m.
     assert point.park_power_m == pytest.approx(0.7259, abs=0.005)
-    assert (point.greatest_need_m > 1.05, point.park_retarders) == (True, 4)
+    assert (point.greatest_need_m > 1.0, point.park_retarders) == (True, 5)
     assert not point.passes_check
     assert "in adverse weather" in str(list(tradeoff_summary(case, study)))
-    assert compare(case, DESCENT).best.park_retarders == 4
+    assert compare(case, DESCENT).best.park_retarders == 5
 
 
 def test_equip_finds_a_profile_that_spares_the_retarder_of_adverse_weather():

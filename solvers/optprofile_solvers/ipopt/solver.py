@@ -66,11 +66,15 @@ class IpoptSolver:
         self._history = []
         margins = Margins.of(self._evaluator, box)
         failed: list[tuple[Box, Floats]] = []
+        endings: list[_Found] = []
 
         def search(part: Box, design: Floats, to_beat_m: float) -> _Found:
-            found = self._refined(design, part, margins, to_beat_m, elastic=False)
-            failed.extend([] if found.is_good else [(part, design)])
-            return found
+            # Proving that there is no solution is slow. Once all heads have, only the elastic
+            # form gets the further starts.
+            if not (endings and part is box):
+                endings.append(self._refined(design, part, margins, to_beat_m, elastic=False))
+            failed.extend([] if endings[-1].is_good else [(part, design)])
+            return endings[-1]
 
         best = best_ending(search, self._programme, box, start, one_start=self._one_start)
         for part, design in [] if best.is_good else failed:
