@@ -8,7 +8,7 @@ import json
 import re
 from pathlib import Path
 
-from optprofile.web.error_words import templates
+from optprofile.base.error_words import templates
 
 ROOT = Path(__file__).parent.parent
 # These put their errors together from parts, so every phrase in them counts.

@@ -12,6 +12,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.core.runtime import rtsys
 from numba.core.typing.templates import infer_global
 from numpy.typing import NDArray
 
@@ -84,7 +85,9 @@ class _FreshCache(FunctionCache):  # type: ignore[misc]
         self._stem = f"{self._module}.{function.__name__}-{digest}.{_PYTHON}"
         self._cache_file = IndexDataCacheFile(self.cache_path, self._stem, digest)
         try:
-            return super().load_overload(sig, target_context)
+            # Numba's own first imports all that it could compile, which takes longer than a solve.
+            rtsys.initialize(target_context)
+            return self._load_overload(sig, target_context)
         except Exception:
             # A file is damaged or unreadable, so the kernel is compiled again.
             with suppress(OSError):

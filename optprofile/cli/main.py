@@ -14,7 +14,7 @@ from typing import Annotated
 import typer
 
 from optprofile.base import events
-from optprofile.base.language import speaking
+from optprofile.base.language import language, speaking
 from optprofile.cli.commands import COMMANDS
 from optprofile.cli.overrides import with_override_options
 from optprofile.output.document import printable
@@ -68,7 +68,10 @@ def run(arguments: Sequence[str]) -> int:
     try:
         with speaking("en"), events.noting_failures() as failures:
             # `--debug` may stand anywhere on the line.
-            build_app()([word for word in arguments if word != "--debug"], prog_name="optprofile")
+            try:
+                build_app()([w for w in arguments if w != "--debug"], prog_name="optprofile")
+            finally:
+                spoken = language()
     except SystemExit as ended:
         code = int(ended.code or 0)
         return max(code, CANNOT_RUN) if failures else code
@@ -77,12 +80,15 @@ def run(arguments: Sequence[str]) -> int:
     except Exception as error:
         if "--debug" in arguments:
             raise
-        return _report(error)
+        with speaking(spoken):
+            return _report(error)
     return 0
 
 
 def _report(error: Exception) -> int:
-    message = str(error)
+    from optprofile.base.error_words import translated
+
+    message = translated(str(error))
     if not isinstance(error, InputError | SolverError):
         message = (
             f"Something went wrong inside optprofile ({type(error).__name__}: {error}). "

@@ -9,10 +9,10 @@ from typing import Any
 from nicegui import Client, background_tasks, json, ui
 
 from optprofile.base import events
+from optprofile.base.error_words import error_text, translated
 from optprofile.base.language import _, speaking
 from optprofile.output.document import printable
 from optprofile.web.drafts import changes
-from optprofile.web.error_words import error_text, translated
 from optprofile.web.office import Desk, Office
 from optprofile.web.opening import RefusedFileError
 from optprofile.web.parts import png_address

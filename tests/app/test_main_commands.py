@@ -230,3 +230,13 @@ def test_swapped_weathers_draw_a_caution(cli, case_file):
 def test_a_sketch_s_invented_plan_reaches_the_report(tmp_path):
     optprofile.save(optprofile.check(optprofile.new(12).case), tmp_path)
     assert "every dimension is invented" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_an_error_is_in_the_language_asked_for(cli):
+    english, ukrainian = (
+        cli("roll", "small-12", "--route", "x", "--lang", c) for c in ("en", "uk")
+    )
+    assert (english.code, ukrainian.code) == (2, 2)
+    assert "There is no route 'x'" in english.err
+    assert "'x'" in ukrainian.err
+    assert "There is no" not in ukrainian.err

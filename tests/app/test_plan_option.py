@@ -64,8 +64,7 @@ def test_every_command_that_takes_a_case_takes_a_plan():
 
     for name, command in get_command(build_app()).commands.items():
         names = {parameter.name for parameter in command.params}
-        # The workbench is given its drawing in the browser.
-        assert "plan" in names or not names & {"case", "cases"} or name == "serve", name
+        assert "plan" in names or not names & {"case", "cases"}, name
 
 
 def test_a_case_names_its_drawing_and_convert_writes_it_in(cli):

@@ -6,9 +6,9 @@ import pytest
 
 import optprofile
 from error_templates import lacking
+from optprofile.base.error_words import templates, translated
 from optprofile.base.language import speaking
 from optprofile.web import opening
-from optprofile.web.error_words import templates, translated
 from optprofile.web.opening import Upload
 
 CASE = optprofile.load_case("small-12")

@@ -5,6 +5,7 @@ The programme, the simulator, the exit-speed region and the costs all read this 
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import groupby
 from math import ceil
 from typing import Any, Literal
@@ -132,11 +133,11 @@ class RouteLayout:
     separating: tuple[SeparatingElement, ...]
     entry_limits: tuple[EntryLimit, ...]
 
-    @property
+    @cached_property
     def descent(self) -> tuple[BrakePosition, ...]:
         return tuple(each for each in self.positions if each.position != "park")
 
-    @property
+    @cached_property
     def park(self) -> tuple[BrakePosition, ...]:
         """Retarders, skates, or retarders and then skates."""
         return tuple(each for each in self.positions if each.position == "park")

@@ -9,10 +9,10 @@ from nicegui import ui
 from pydantic.fields import FieldInfo
 
 from optprofile.base import words
+from optprofile.base.error_words import translated
 from optprofile.base.language import N_, _
 from optprofile.output.report.sources import source_name
 from optprofile.web.drafts import Data, changed, changes
-from optprofile.web.error_words import translated
 from optprofile.web.parts import box, button, chooser, icon_button, text
 from optprofile.web.schema import (
     Path,

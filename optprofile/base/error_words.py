@@ -1,4 +1,4 @@
-"""The errors and field descriptions of the models and readers, in the page's language.
+"""The errors and field descriptions of the models and readers, in the user's language.
 
 Those layers write English. locale/*/templates/errors.po has each of their sentences, with {0}, {1}
 where a value is filled in. A message is matched against these, and so is each value.
