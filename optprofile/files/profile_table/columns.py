@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import lru_cache, partial
 from itertools import takewhile, zip_longest
 from typing import Literal
 
@@ -104,6 +104,8 @@ class Table:
     body: Sequence[Row]
 
 
+# Every row may be a heading, so a sheet of prose asks about the same texts again and again.
+@lru_cache(maxsize=16384)
 def role_of(heading: str) -> Role:
     if mentions(heading, _FOREIGN):
         return "other"

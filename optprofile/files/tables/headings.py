@@ -66,7 +66,7 @@ def mentions(cell: Cell, wanted: Iterable[str]) -> bool:
 
 def without(cell: Cell, wanted: Iterable[str]) -> tuple[str, ...]:
     """The words of a cell that are left when the phrases, such as units, are taken out."""
-    text = " ".join(words(cell))
-    for phrase in wanted:
+    text, wanted = " ".join(words(cell)), tuple(wanted)
+    for phrase in wanted if mentions(cell, wanted) else ():
         text = _pattern(phrase).sub("", text)
     return tuple(text.split())
