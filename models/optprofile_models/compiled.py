@@ -5,6 +5,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from enum import EnumMeta
+from functools import cached_property
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any, TypeVar, cast
@@ -12,9 +13,12 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.core.registry import CPUDispatcher
 from numba.core.runtime import rtsys
 from numba.core.typing.templates import infer_global
 from numpy.typing import NDArray
+
+from optprofile_models.linking import WholeKernelCompiler
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -55,23 +59,33 @@ def inlined(function: _F) -> _F:
 
 def _for_kernels(function: _F, **options: Any) -> _F:
     """Numba's own `register_jitable` would compile it again for each kind of caller."""
-    _formulas.append(_decorate(function, no_cpython_wrapper=True, **options))
-    infer_global(function, numba.types.Dispatcher(_formulas[-1]))
+    _options_of[function] = _OPTIONS | options
+    infer_global(function, _as_part(function))
     return function
+
+
+def _as_part(function: Callable[..., Any]) -> Any:
+    options = _options_of[function] | {"no_cpython_wrapper": True}
+    _formulas.append(numba.njit(**options)(function))
+    return numba.types.Dispatcher(_formulas[-1])
+
+
+class _Kernel(CPUDispatcher):  # type: ignore[misc]
+    @cached_property
+    def _numba_type_(self) -> Any:
+        """To another kernel it is a formula."""
+        return _as_part(self.py_func)
 
 
 def kernel(function: _F) -> _F:
     """Compile on first use, and keep the code on disk until anything that it uses changes."""
-    compiled = _decorate(function, nogil=True)
+    _options_of[function] = _OPTIONS
+    options = _OPTIONS | {"nopython": True, "nogil": True}
+    compiled = _Kernel(function, {}, options, pipeline_class=WholeKernelCompiler)
     # Numba raises this where no folder is writable. Each run then compiles anew.
     with suppress(RuntimeError):
         compiled._cache = _FreshCache(function)
     return cast(_F, compiled)
-
-
-def _decorate(function: Callable[..., Any], **options: Any) -> Any:
-    _options_of[function] = _OPTIONS | options
-    return numba.njit(**_options_of[function])(function)
 
 
 class _FreshCache(FunctionCache):  # type: ignore[misc]
