@@ -114,12 +114,7 @@ def _quietly(costs: Floats, **problem: Any) -> Any:
 def _measured(programme: Programme, vector: Floats, free: Ints) -> tuple[Floats, csr_array]:
     """The margins, then the needs with their sign turned, and their slopes by each of `free`."""
     margins = Margins.of(Evaluator(programme), programme.box)
-
-    def rows_at(design: Floats) -> Floats:
-        own, needs_m = margins(design)
-        return np.concatenate([own[0], -needs_m[0]])
-
-    rows, of_row = rows_at(vector), np.concatenate([margins.scenarios, margins.need_scenarios])
+    rows, of_row = margins.rows(vector), np.append(margins.scenarios, margins.need_scenarios)
     steps = _PROBE_M * programme.units_per_m()
     steps[vector + steps > programme.box.upper] *= -1
     # Scenarios share no braking, so one roll probes a variable of each.
@@ -134,7 +129,7 @@ def _measured(programme: Programme, vector: Floats, free: Ints) -> tuple[Floats,
     for variables in probes:
         probed, moved = vector.copy(), np.unique(variables[variables >= 0])
         probed[moved] += steps[moved]
-        change = rows_at(probed) - rows
+        change = margins.rows(probed) - rows
         (changed,) = np.nonzero((np.abs(change) > 1e-12) & (variables >= 0))
         values.append(change[changed] / steps[variables[changed]])
         places.append([changed, variables[changed]])

@@ -89,7 +89,7 @@ class OnGoverningRoutes:
         """Each route's need, its weighted misses, and its margin against a stall."""
         programme = self._programme
         margins = Margins.of(self._on_all.evaluator, box.fixing(programme.shape, 0.0))
-        rows, needs_m = (part[0] for part in margins(design))
+        rows, needs_m = margins(design)
         found = np.zeros((3, len(self._names)))
         sizing, rolled = programme.park_goal.of_needs != NO_GOAL, margins.scenarios != SHARED
         np.maximum.at(found[0], self._route_of[margins.need_scenarios[sizing]], needs_m[sizing])

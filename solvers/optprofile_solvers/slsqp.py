@@ -89,7 +89,7 @@ class _Search:
 
     def measure(self, design: Floats) -> _Found:
         margins = self.margins
-        rows, needs_m = (part[0] for part in margins(design))
+        rows, needs_m = margins(design)
         figures = margins.park_power_m(needs_m), margins.worst_miss(rows)
         self.history.append((margins.evaluator.evaluations, *figures))
         misses_m = margins.misses_m(rows)
@@ -189,8 +189,7 @@ class _Problem:
         return self._box.clip(design)
 
     def _rows(self, x: Floats) -> Floats:
-        margins, needs_m = self._margins(self._design(x))
-        rolled = np.append(margins[0], -needs_m[0])[self._rolled_rows]
+        rolled = self._margins.rows(self._design(x))[self._rolled_rows]
         rows: Floats = rolled + self._linear @ x[self._power :]
         return rows
 

@@ -158,8 +158,7 @@ def test_slopes_probed_together_are_those_of_one_variable_at_a_time():
         moved = vector.copy()
         step = -1e-5 if vector[free[column]] + 1e-3 > programme.box.upper[free[column]] else 1e-5
         moved[free[column]] += step
-        own, needs = margins(moved)
-        expected = (np.concatenate([own[0], -needs[0]]) - rows) / step
+        expected = (margins.rows(moved) - rows) / step
         assert slopes[:, [column]].toarray()[:, 0] == pytest.approx(expected, rel=1e-2, abs=1e-4)
 
 

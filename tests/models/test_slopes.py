@@ -42,13 +42,12 @@ def compared(case, braked_share, free_lengths=False):
     def rows(variable, by):
         moved = design.copy()
         moved[variable] += by
-        found, needs_m = margins(moved)
-        return np.append(found[0], -needs_m[0])
+        return margins.rows(moved)
 
     each = [
         (rows(k, 1e-4 * s) - rows(k, -1e-4 * s)) / 2e-4 for k, s in zip(free, steps, strict=True)
     ]
-    found = np.append(margins(design)[0][0], np.ones(len(programme.needs)))
+    found = np.append(margins(design)[0], np.ones(len(programme.needs)))
     kinds = [label.kind for label in margins.labels] + ["need"] * len(programme.needs)
     differences = np.array(each).T
     scales = np.maximum(np.abs(differences).max(axis=1), 0.01)

@@ -1,5 +1,6 @@
 """Every constraint as one row of a vector that a search must keep at or above zero."""
 
+from collections.abc import Callable
 from functools import cached_property
 from itertools import compress
 
@@ -13,6 +14,7 @@ from optprofile_models.programme.slopes import Probes
 
 SHARED = -1
 _PROBE = 1e-6
+_UNDER_AND_OVER = np.array([-1.0, 1.0])
 
 
 class Margins:
@@ -31,24 +33,40 @@ class Margins:
         cells = [span.stop - span.start - 1 for span in spans]
         floors_mps = np.repeat([floor.limit_mps + aim for floor in floors], cells)
         per_square = 1 / (2 * np.maximum(floors_mps, 0.5))
-        # Each of these margins is a reading times a scale, less an offset.
-        self._read = np.r_[
-            evaluator.intervals, evaluator.caps, *(slice(s.start + 1, s.stop) for s in spans)
-        ]
-        self._scales = np.concatenate([np.ones(len(intervals)), -np.ones(len(caps)), per_square])
         offsets = [each.needed_s + aim for each in intervals] + [aim - cap.limit for cap in caps]
-        self._offsets = np.append(offsets, floors_mps**2 * per_square)
         # The rows of the bad runners at their design points.
         ends = len(offsets) + np.cumsum(cells) - 1
         self.bad_runner_ends = ends[[floor.label.runner == "bad" for floor in floors]]
 
         rules = list(compress(programme.rules, programme.live_rules(box)))
-        self._rooms = np.array([rule.room for rule in rules])
-        self._rules = rule_weights(rules, programme.shape.stop)
-        self._height = programme.height if programme.height_is_live(box) else None
-        heights = [self._height.label] * 2 if self._height else []
+        rooms, heights = [rule.room for rule in rules], []
+        if (height := programme.height) and programme.height_is_live(box):
+            rooms += [height.tolerance_m + height.height_m, height.tolerance_m - height.height_m]
+            heights = [height.label] * 2
+        self._has_height, self._unmoved = bool(heights), np.zeros((1, programme.shape.stop))
+        self._rules = np.zeros((programme.shape.stop, len(rooms)))
+        self._rules[:, : len(rules)] = rule_weights(rules, programme.shape.stop)
+        rolled = len(offsets) + sum(cells)
+        self._of_profile = slice(rolled, rolled + len(rooms))
 
-        repeats = [1] * len(offsets) + cells + [1] * (len(rules) + len(heights))
+        # Each row is a reading times a scale, less an offset. A rule's scale is 0.
+        parts = [
+            (evaluator.intervals, 1.0),
+            (evaluator.caps, -1.0),
+            *((slice(span.start + 1, span.stop), 0.0) for span in spans),
+            (slice(0, len(rooms)), 0.0),
+            (evaluator.needs, -1.0),
+        ]
+        self._read = np.concatenate([np.arange(part.start, part.stop) for part, _ in parts])
+        self._read[self._of_profile] = 0
+        self._scales = np.repeat([by for _, by in parts], [p.stop - p.start for p, _ in parts])
+        self._scales[len(offsets) : rolled] = per_square
+        self._offsets = np.zeros(len(self._read))
+        self._offsets[: self._of_profile.stop] = np.concatenate(
+            [offsets, floors_mps**2 * per_square, np.negative(rooms)]
+        )
+
+        repeats = [1] * len(offsets) + cells + [1] * len(rooms)
         self._each = [each.label for own in (intervals, caps, floors, rules) for each in own]
         self._each += heights
         self._repeats = repeats
@@ -57,13 +75,13 @@ class Margins:
         scenarios += [
             programme.runs[at.station.run].scenario for own in (caps, floors) for at in own
         ]
-        self.scenarios = np.repeat(scenarios + [SHARED] * (len(rules) + len(heights)), repeats)
+        self.scenarios = np.repeat(scenarios + [SHARED] * len(rooms), repeats)
         self.need_scenarios = programme.plan_goals.of_needs
         self._leeway = np.where(self.scenarios == SHARED, 1e-6, aim)
         self._costs = np.zeros(len(self.scenarios))
-        self._costs[len(self._read) :][: len(rules)] = [rule.cost or 0.0 for rule in rules]
+        self._costs[rolled:][: len(rules)] = [rule.cost or 0.0 for rule in rules]
         self.is_cost = np.zeros(len(self.scenarios), bool)
-        self.is_cost[len(self._read) :][: len(rules)] = [rule.cost is not None for rule in rules]
+        self.is_cost[rolled:][: len(rules)] = [rule.cost is not None for rule in rules]
         self.miss_weights = np.where(self.is_cost, 0.0, np.repeat(weights, repeats))
         self.weights = self.miss_weights + self._costs
 
@@ -101,32 +119,39 @@ class Margins:
         found_m: Floats = self.miss_weights * np.maximum(-margins - self._leeway, 0.0)
         return found_m
 
-    def __call__(self, design: Floats, probes: Probes | None = None) -> tuple[Floats, Floats]:
-        """The margins and the park needs: a row for the design, then one for each probe."""
-        values = self.evaluator.read(design, probes).values
-        margins = values[:, self._read] * self._scales - self._offsets
-        if len(self._rooms) or self._height:
-            margins = np.concatenate([margins, *self._of_profile(design, probes)], axis=1)
-        return margins, values[:, self.evaluator.needs]
+    def __call__(self, design: Floats) -> tuple[Floats, Floats]:
+        """The margins and the park needs."""
+        rows, count = self.rows(design), len(self.scenarios)
+        return rows[:count], -rows[count:]
 
-    def _of_profile(self, design: Floats, probes: Probes | None) -> list[Floats]:
-        programme = self.evaluator.programme
-        shapes = design[None, programme.shape]
-        if probes:
-            is_moved = probes.columns[programme.shape] == np.arange(-1, probes.size)[:, None]
-            shapes = shapes + is_moved * probes.steps[programme.shape]
-        parts = [self._rooms - shapes @ self._rules]
-        if height := self._height:
-            excess_m = programme.height_m(shapes)[:, None] - height.height_m
-            parts += [height.tolerance_m - excess_m, height.tolerance_m + excess_m]
-        return parts
+    def rows(self, design: Floats) -> Floats:
+        """The margins, then the needs with their sign turned."""
+        rows: Floats = self._probed(design, None, self._unmoved)[0]
+        return rows
 
-    def with_slopes(self, design: Floats, probes: Probes) -> tuple[Floats, Floats, Floats]:
-        """The margins, the needs, and their `slopes`, from one roll."""
-        margins, needs_m = self(design, Probes(probes.columns, _PROBE * probes.steps, probes.size))
-        rows = np.concatenate([margins, -needs_m], axis=1)
-        return margins[0], needs_m[0], (rows[1:] - rows[0]).T / _PROBE
+    def _probed(self, design: Floats, probes: Probes | None, shape_moves: Floats) -> Floats:
+        programme, values = self.evaluator.programme, self.evaluator.read(design, probes).values
+        rows: Floats = values.take(self._read, axis=1)
+        rows *= self._scales
+        rows -= self._offsets
+        if self._of_profile.stop > self._of_profile.start:
+            shapes, own = design[programme.shape] + shape_moves, rows[:, self._of_profile]
+            own -= shapes @ self._rules
+            if self._has_height:
+                own[:, -2:] += programme.height_m(shapes)[:, None] * _UNDER_AND_OVER
+        return rows
+
+    def measuring(self, probes: Probes) -> Callable[[Floats], tuple[Floats, Floats]]:
+        """From one roll of a design: its `rows`, and their change for a unit of each column."""
+        shape = self.evaluator.programme.shape
+        small = Probes(probes.columns, _PROBE * probes.steps, probes.size)
+        moves = (small.columns[shape] == np.arange(-1, small.size)[:, None]) * small.steps[shape]
+
+        def measure(design: Floats) -> tuple[Floats, Floats]:
+            rows = self._probed(design, small, moves)
+            return rows[0], (rows[1:] - rows[0]).T / _PROBE
+
+        return measure
 
     def slopes(self, design: Floats, probes: Probes) -> Floats:
-        """How the margins, then the needs with their sign turned, change for a unit of a column."""
-        return self.with_slopes(design, probes)[2]
+        return self.measuring(probes)(design)[1]

@@ -134,8 +134,10 @@ class Programme:
         if free_lengths and len(self.stretches.chains) > 1:
             raise InputError("Grade breaks cannot move where bundles have their own grades.")
         of_stretch = [each.element for each in self.stretches.each]
-        self._before = np.array([(-1, *self.stretches.chains[0])[k] for k in of_stretch])
-        self._shares = np.array([each.share_of_tracks for each in self.stretches.each])
+        before = np.array([(-1, *self.stretches.chains[0])[k] for k in of_stretch])
+        shares = [each.share_of_tracks for each in self.stretches.each]
+        starts = np.arange(len(before))[:, None] == before
+        self._lengths_by_ends = (np.eye(len(before)) - starts) * shares
         elements = len(of_stretch)
         self.grades, self.ends = slice(0, elements), slice(elements, 2 * elements)
         self.shape, self.braking = slice(0, 2 * elements), slice(2 * elements, None)
@@ -244,9 +246,7 @@ class Programme:
 
     def lengths_m(self, design: Floats) -> Floats:
         """Of each stretch, as a mean over all tracks. With the grades they give the height."""
-        ends_m = design[..., self.ends]
-        starts_m = ends_m[..., self._before] * (self._before >= 0)
-        lengths_m: Floats = (ends_m - starts_m) * self._shares
+        lengths_m: Floats = design[..., self.ends] @ self._lengths_by_ends
         return lengths_m
 
     def height_m(self, design: Floats) -> Any:

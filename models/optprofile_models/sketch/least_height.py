@@ -54,7 +54,7 @@ def _lowest_on(programme: Programme) -> list[float] | None:
         return found
 
     def rolled(drops_m: Floats) -> Floats:
-        found: Floats = margins(design(drops_m))[0][0, rows]
+        found: Floats = margins(design(drops_m))[0][rows]
         return found
 
     drops_m = box.clip(programme.given)[free] * per_permille

@@ -10,24 +10,25 @@ from optprofile_models.programme.evaluator import Evaluator
 from optprofile_models.programme.margins import Margins
 from optprofile_models.programme.programme import Box, Programme
 from optprofile_solvers.contract import Answer, Options
-from optprofile_solvers.descent.coordinates import Coordinates, Point
-from optprofile_solvers.descent.sweeps import Rows, descend
+from optprofile_solvers.descent.coordinates import Coordinates, Move, Point
 from optprofile_solvers.local_searches import HOPELESS_M, best_ending
 
 # Light weights let the search cut corners; they rise only while something is still missed.
 _WEIGHT_SHARES = (0.01, 0.1, 1.0)
 _MAX_ROUNDS = 300
-_CORRECTIONS = 3
-# In s and m/s: a margin that the sweeps must watch.
-_NEAR = 0.15
 _FIRST_DAMPING, _LEAST_DAMPING, _MOST_DAMPING = 0.5, 2e-6, 1e8
 # Under this damping, moves are no longer held back, and what is left to gain shows in one promise.
 _SLIGHT_DAMPING = 0.002
-# After a good move the damping is eased, so that the next may be about this long.
-_SAFE_MOVE_M, _LEAST_EASING, _MOST_EASING = 2.0, 2.0, 500.0
+# Shares of its promise that make a move good, and poor.
+_GOOD, _POOR = 0.6, 0.2
+# After a good move the damping is eased, so that the next would reach this far if nothing bound.
+_MOST_REACH_M, _LEAST_EASING, _MOST_EASING = 32.0, 2.0, 2000.0
+_CORRECTIONS, _CORRECTION_DAMPING = 5, 8.0
 # In metres of park power: a gain not worth another round, and weighted misses that are none.
 _NO_GAIN_M = 5e-7
 _NO_MISS_M = 2e-3
+# A greater promise comes from removing a gross miss, and tells nothing of how the margins bend.
+_USUAL_PROMISE_M = 0.1
 
 
 @cache
@@ -52,7 +53,7 @@ class CoordinateDescent:
         coordinates = Coordinates(margins, box)
 
         def search(part: Box, design: Floats, to_beat_m: float) -> _Search:
-            return _Search(coordinates.within(part), design, to_beat_m).run()
+            return _Search(coordinates, part, design, to_beat_m).run()
 
         best = best_ending(search, self._programme, box, start, one_start=self._one_start)
         return Answer(
@@ -63,14 +64,14 @@ class CoordinateDescent:
 class _Search:
     """One local search."""
 
-    def __init__(self, coordinates: Coordinates, design: Floats, to_beat_m: float) -> None:
-        self._coordinates, self._to_beat_m = coordinates, to_beat_m
-        self.point = coordinates.measure(design)
-        self._prices = np.zeros(len(self.point.rows))
-        # Rows that may never be missed, such as bounds, are always watched.
-        self._watched = np.isinf(coordinates.weights(1.0))
+    def __init__(
+        self, coordinates: Coordinates, box: Box, design: Floats, to_beat_m: float
+    ) -> None:
+        self._coordinates, self._box, self._to_beat_m = coordinates, box, to_beat_m
+        self._rows = coordinates.rows()
         self._kept: list[tuple[int, Floats, Floats]] = []
-        self.converged = False
+        self._keep(coordinates.measure(design))
+        self.converged = self._is_hopeless = False
 
     @property
     def design(self) -> Floats:
@@ -87,7 +88,7 @@ class _Search:
     def run(self) -> "_Search":
         for share in _WEIGHT_SHARES:
             self.converged = self._minimise(share)
-            if self.point.misses_m <= _NO_MISS_M:
+            if self.point.misses_m <= _NO_MISS_M or self._is_hopeless:
                 break
         return self
 
@@ -99,89 +100,64 @@ class _Search:
         )
 
     def _minimise(self, share: float) -> bool:
-        coordinates = self._coordinates
-        weights, damping, slopes = coordinates.weights(share), _FIRST_DAMPING, None
+        coordinates, damping, reach_m = self._coordinates, _FIRST_DAMPING, _MOST_REACH_M
+        coordinates.weigh(self._rows, share)
         for _ in range(_MAX_ROUNDS):
             point = self.point
-            if slopes is None:
-                slopes = coordinates.slopes(point)
-                if not self._kept:
-                    # Rows of like slopes are alike stiff, which the sweeps need.
-                    self._scales = 1 / np.maximum(np.abs(slopes).max(axis=1), 1.0)
-                self._kept.append(
-                    (coordinates.margins.evaluator.evaluations, point.needs_m, point.margins)
-                )
-            negligible_m = _NO_GAIN_M * max(1.0, 4 * share * point.misses_m)
-            least_m = negligible_m if damping <= _LEAST_DAMPING else -np.inf
-            trial, promised_m = self._try(slopes, weights, damping, share, least_m)
+            move = coordinates.move(point, self._box, self._rows, damping)
+            is_negligible = move.promised_m < _NO_GAIN_M * max(1.0, 4 * share * point.misses_m)
+            is_last = is_negligible and damping <= _LEAST_DAMPING
+            if is_last and point.misses_m <= _NO_MISS_M:
+                return True
+            trial = self._try(move, damping, share)
             gained_m = point.merit_m(share) - trial.merit_m(share)
             if gained_m > 0:
-                self.point, slopes = trial, None
-            if promised_m < negligible_m and (damping <= _LEAST_DAMPING or gained_m <= 0):
+                self._keep(trial)
+            lagging_m = self.point.objective_m - self._to_beat_m - 3 * move.promised_m
+            self._is_hopeless = damping < _SLIGHT_DAMPING and lagging_m > HOPELESS_M
+            # Light weights that leave most of a miss in place are not worth settling.
+            left_m = min(point.misses_m, self.point.misses_m)
+            is_too_light = share < 1 and left_m > max(_NO_MISS_M, 10 * move.promised_m / share)
+            if is_last or (is_negligible and gained_m <= 0) or self._is_hopeless or is_too_light:
                 return True
-            lagging_m = self.point.objective_m - self._to_beat_m
-            if damping < _SLIGHT_DAMPING and lagging_m > HOPELESS_M + 3 * promised_m:
-                return True
-            if gained_m > 0.6 * promised_m:
-                easing = _SAFE_MOVE_M / (coordinates.distance_m(point, trial) + 1e-9)
-                damping = max(
-                    damping / min(max(easing, _LEAST_EASING), _MOST_EASING), _LEAST_DAMPING
-                )
-            elif gained_m < 0.2 * promised_m:
-                damping *= 4
+            damping, reach_m = _next_damping(damping, reach_m, move, gained_m)
             if damping > _MOST_DAMPING:
                 return True
         return False
 
-    def _sweep(
-        self, slopes: Floats, rows: Floats, weights: Floats, damping: float
-    ) -> tuple[Floats, Floats]:
-        """The best move on the measured slopes, and the rows that they predict for it.
+    def _keep(self, point: Point) -> None:
+        self.point, count = point, self._coordinates.margins.evaluator.evaluations
+        self._kept.append((count, point.needs_m, point.margins))
 
-        Most rows are far from binding, so the sweeps watch only those that have come near.
-        """
-        coordinates, predicted = self._coordinates, rows
-        while True:
-            self._watched |= predicted < _NEAR
-            watched = np.flatnonzero(self._watched)
-            prices, scales = self._prices[watched], self._scales[watched]
-            own = Rows(
-                slopes[watched] * scales[:, None],
-                np.searchsorted(watched, coordinates.starts),
-                weights[watched] / scales,
-                rows[watched] * scales,
-                prices,
-            )
-            move = descend(own, coordinates.costs, coordinates.own, damping)
-            predicted = coordinates.predicted(rows, slopes, move)
-            if not (predicted[~self._watched] < 0).any():
-                self._prices[watched] = prices
-                return move, predicted
-
-    def _try(
-        self, slopes: Floats, weights: Floats, damping: float, share: float, least_m: float
-    ) -> tuple[Point, float]:
-        """Sweep and roll. Returns the best trial, and the gain that the slopes promised.
-
-        A promise under `least_m` is not worth a roll.
-        """
-        coordinates, point = self._coordinates, self.point
-        rows, best, promised_m = point.rows, None, 0.0
-        for _ in range(1 + _CORRECTIONS):
-            move, predicted = self._sweep(slopes, rows, weights, damping)
-            if best is None:
-                soft = np.isfinite(weights)
-                eased = np.minimum(predicted[soft], 0.0) - np.minimum(point.rows[soft], 0.0)
-                promised_m = float(weights[soft] @ eased - (coordinates.costs * move).sum())
-                if promised_m < least_m and point.misses_m <= _NO_MISS_M:
-                    return point, promised_m
-            trial = coordinates.measure(coordinates.moved(point.design, move))
-            if best and trial.merit_m(share) >= best.merit_m(share):
+    def _try(self, move: Move, damping: float, share: float) -> Point:
+        """Roll a move. The margins bend, so a poor one is corrected on the slopes where it ends."""
+        coordinates, merit_m = self._coordinates, self.point.merit_m(share)
+        best = coordinates.measure(move.design)
+        for _ in range(_CORRECTIONS):
+            gained_m = merit_m - best.merit_m(share)
+            if gained_m > _POOR * move.promised_m:
+                break
+            damping *= _CORRECTION_DAMPING
+            correction = coordinates.move(best, self._box, self._rows, damping)
+            if gained_m + correction.promised_m < 0:
+                break
+            trial = coordinates.measure(correction.design)
+            if trial.merit_m(share) >= best.merit_m(share):
                 break
             best = trial
-            if point.merit_m(share) - best.merit_m(share) > 0.6 * promised_m:
-                break
-            # The margins bend. Sweep again, allowing for what the roll showed the slopes to miss.
-            rows = rows + coordinates.rows_after(point, move, trial) - predicted
-        assert best is not None
-        return best, promised_m
+        return best
+
+
+def _next_damping(
+    damping: float, reach_m: float, move: Move, gained_m: float
+) -> tuple[float, float]:
+    """With the reach that later moves may have."""
+    length_m = move.length_m + 1e-9
+    if gained_m > _GOOD * move.promised_m:
+        easing = min(max(reach_m / length_m, _LEAST_EASING), _MOST_EASING)
+        return max(damping / easing, _LEAST_DAMPING), min(2 * reach_m, _MOST_REACH_M)
+    if gained_m < _POOR * move.promised_m:
+        # A move that bounds have stopped gets no shorter under less damping than this.
+        holding = min(move.promised_m, _USUAL_PROMISE_M) / (length_m**2 + 1e-12)
+        return max(4 * damping, holding), length_m
+    return damping, reach_m

@@ -139,7 +139,7 @@ class IpoptSolver:
         return _Found(
             design,
             solved is not None,
-            margins.objective_m(design, rows[0], margins.goals.powers_m(needs_m[0])),
-            margins.misses_m(rows[0]),
+            margins.objective_m(design, rows, margins.goals.powers_m(needs_m)),
+            margins.misses_m(rows),
             solved,
         )

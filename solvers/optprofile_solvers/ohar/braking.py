@@ -108,7 +108,7 @@ class BrakingRule:
         return self._least(design, self._good_park, self._good_at_skate)
 
     def _misses_m(self, design: Floats) -> float:
-        return self._margins.misses_m(self._margins(design)[0][0])
+        return self._margins.misses_m(self._margins(design)[0])
 
     def _position(self, members: list[int]) -> _Position:
         programme = self._programme
@@ -140,8 +140,7 @@ class BrakingRule:
             return then(design)
 
         def margins_at(amounts_m: Floats) -> Floats:
-            margins, needs_m = self._margins(then(position.taking(design, amounts_m)))
-            found: Floats = np.concatenate([margins[0], -needs_m[0]])[rows]
+            found: Floats = self._margins.rows(then(position.taking(design, amounts_m)))[rows]
             return found
 
         scenarios, floors = self._scenarios[rows], np.minimum(margins_at(safe_m) - _NOISE, 0.0)

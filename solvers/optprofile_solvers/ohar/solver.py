@@ -100,7 +100,7 @@ class _Search:
     def judged(self, design: Floats) -> _Trial:
         """Brake a profile by the rule. The history follows the best trial so far."""
         design = self.rule.apply(design)
-        rows, needs_m = (part[0] for part in self._margins(design))
+        rows, needs_m = self._margins(design)
         power_m = self._margins.park_power_m(needs_m)
         worst_miss = self._margins.worst_miss(rows)
         trial = _Trial(design, power_m, worst_miss, power_m + self._margins.misses_m(rows))
