@@ -57,6 +57,11 @@ def inlined(function: _F) -> _F:
     return _for_kernels(function, _nrt=False, forceinline=True, fastmath={"contract", "arcp"})
 
 
+def summing(function: _F) -> _F:
+    """An `in_place` formula whose long sum may be taken in any order, and so side by side."""
+    return _for_kernels(function, _nrt=False, fastmath={"contract", "reassoc"})
+
+
 def _for_kernels(function: _F, **options: Any) -> _F:
     """Numba's own `register_jitable` would compile it again for each kind of caller."""
     _options_of[function] = _OPTIONS | options

@@ -75,7 +75,7 @@ class Solving:
             else chosen(programme, options)
         )
         self._choice, self._answers = (solver, ipopt), list[Answer]()
-        self._last_worked: tuple[Solved, Solved] | None = None
+        self._last_designed: tuple[Solved, Design] | None = None
 
     def also(self, programme: Programme, *, one_start: bool = False) -> "Solving":
         """The same solver on another programme. Their evaluations are counted together."""
@@ -108,14 +108,17 @@ class Solving:
         """
         if not (solved.lacks_working_plans and solved.replay.feasible):
             return solved
-        if self._last_worked is None or self._last_worked[0] is not solved:
-            shape, vector = self.programme.shape, solved.vector
-            plans = self.solve(self.programme.box.fixing(shape, vector[shape]), vector)
-            self._last_worked = solved, plans if plans.replay.feasible else solved
-        return self._last_worked[1]
+        shape, vector = self.programme.shape, solved.vector
+        plans = self.solve(self.programme.box.fixing(shape, vector[shape]), vector)
+        return plans if plans.replay.feasible else solved
 
     def design(self, solved: Solved) -> Design:
         """The figures of a solve, with the case rewritten to its profile."""
+        if self._last_designed is None or self._last_designed[0] is not solved:
+            self._last_designed = solved, self._design(solved)
+        return self._last_designed[1]
+
+    def _design(self, solved: Solved) -> Design:
         programme, found = self.programme, self._worked(solved).replay
         case = programme.case
         if not np.array_equal(solved.vector[programme.shape], programme.given[programme.shape]):

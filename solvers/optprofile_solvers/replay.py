@@ -44,9 +44,10 @@ class Constraint(Label):
         return Label(*(getattr(self, each.name) for each in fields(Label)))
 
     def __post_init__(self) -> None:
-        tolerance, own = TOLERANCE[self.unit], vars(self)
-        own["name"] = _name(self.kind, self.subject, self.runner)
-        own["binding"], own["missed"] = abs(self.margin) <= tolerance, self.margin < -tolerance
+        own = self.__dict__
+        tolerance, margin = TOLERANCE[own["unit"]], own["margin"]
+        own["name"] = _name(own["kind"], own["subject"], own["runner"])
+        own["binding"], own["missed"] = -tolerance <= margin <= tolerance, margin < -tolerance
 
 
 @cache
@@ -59,8 +60,9 @@ def _name(kind: str, subject: str | None, runner: str | None) -> str:
 def judged(label: Label, value: float, limit: float, *, at_most: bool) -> Constraint:
     margin = round(float(limit - value if at_most else value - limit), _DECIMALS) + 0.0
     # A whole throat has thousands, and a frozen class's own __init__ is five times slower.
-    found = object.__new__(Constraint)
-    vars(found).update(vars(label), value=float(value), limit=float(limit), margin=margin)
+    found, own = object.__new__(Constraint), label.__dict__.copy()
+    own["value"], own["limit"], own["margin"] = float(value), float(limit), margin
+    object.__setattr__(found, "__dict__", own)
     found.__post_init__()
     return found
 

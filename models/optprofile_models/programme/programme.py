@@ -48,7 +48,7 @@ class Box:
         return self.lower < self.upper
 
     def clip(self, design: Floats) -> Floats:
-        return np.clip(design, self.lower, self.upper)
+        return np.minimum(np.maximum(design, self.lower), self.upper)
 
     def fixing(self, variables: slice | int, values: Floats | float) -> "Box":
         lower, upper = self.lower.copy(), self.upper.copy()

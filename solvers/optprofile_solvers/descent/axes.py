@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optprofile_models.compiled import Floats, Ints, in_place, inlined
+from optprofile_models.compiled import Floats, Ints, in_place, inlined, summing
 from optprofile_models.rolling.tables import Record, Table, fields
 
 # A row that the sweeps watch. Its slopes are 0 but from column `first` to the one before `after`.
@@ -76,7 +76,7 @@ def place_of(axes: Axes, block: int, column: int) -> int:
     return column + (block * axes.own if column < axes.own else axes.owned - axes.own)
 
 
-@in_place
+@summing
 def _along(slopes: Floats, axis: Floats, first: int, after: int, shift: int) -> float:
     total = 0.0
     for column in unsigned(first, after):

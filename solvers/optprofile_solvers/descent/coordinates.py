@@ -12,6 +12,9 @@ from optprofile_models.rolling.tables import Table
 from optprofile_solvers.descent.axes import COORDINATE, WATCHED, Axes
 from optprofile_solvers.descent.sweeps import ROW, descend
 
+# In metres of park power. A greater promise comes from removing a gross miss.
+GROSS_M = 0.1
+
 
 class Point(NamedTuple):
     """A design as rolled. `powers_m` are its goals, and `misses_m` has the full weights."""
@@ -125,6 +128,9 @@ class Coordinates:
         slopes[:, : point.slopes.shape[1]] += point.slopes
         margins = np.concatenate([point.margins, covered_m])
         promised_m = descend(rows, margins, slopes, self._axes, damping)
+        if promised_m > GROSS_M:
+            # Such prices are far from the next move's, and slow to come down.
+            rows["price"] = 0.0
         move_m, moved = self._move[variables], design.copy()
         moved[free] += move_m * self._per_m
         return Move(box.clip(moved), promised_m, float(move_m @ move_m) ** 0.5)

@@ -10,7 +10,7 @@ from optprofile_models.programme.evaluator import Evaluator
 from optprofile_models.programme.margins import Margins
 from optprofile_models.programme.programme import Box, Programme
 from optprofile_solvers.contract import Answer, Options
-from optprofile_solvers.descent.coordinates import Coordinates, Move, Point
+from optprofile_solvers.descent.coordinates import GROSS_M, Coordinates, Move, Point
 from optprofile_solvers.local_searches import HOPELESS_M, best_ending
 
 # Light weights let the search cut corners; they rise only while something is still missed.
@@ -27,8 +27,6 @@ _CORRECTIONS, _CORRECTION_DAMPING = 5, 8.0
 # In metres of park power: a gain not worth another round, and weighted misses that are none.
 _NO_GAIN_M = 5e-7
 _NO_MISS_M = 2e-3
-# A greater promise comes from removing a gross miss, and tells nothing of how the margins bend.
-_USUAL_PROMISE_M = 0.1
 
 
 @cache
@@ -42,15 +40,17 @@ class CoordinateDescent:
     def __init__(self, programme: Programme, options: Options) -> None:
         self._programme, self.evaluator = programme, Evaluator(programme)
         self._one_start = options.one_start
+        self._coordinates: dict[bytes, Coordinates] = {}
 
     @property
     def description(self) -> str:
         return _description()
 
     def solve(self, box: Box, start: Floats | None = None) -> Answer:
-        before, margins = self.evaluator.evaluations, Margins.of(self.evaluator, box)
-
-        coordinates = Coordinates(margins, box)
+        before, free = self.evaluator.evaluations, box.free.tobytes()
+        if free not in self._coordinates:
+            self._coordinates[free] = Coordinates(Margins.of(self.evaluator, box), box)
+        coordinates = self._coordinates[free]
 
         def search(part: Box, design: Floats, to_beat_m: float) -> _Search:
             return _Search(coordinates, part, design, to_beat_m).run()
@@ -158,6 +158,6 @@ def _next_damping(
         return max(damping / easing, _LEAST_DAMPING), min(2 * reach_m, _MOST_REACH_M)
     if gained_m < _POOR * move.promised_m:
         # A move that bounds have stopped gets no shorter under less damping than this.
-        holding = min(move.promised_m, _USUAL_PROMISE_M) / (length_m**2 + 1e-12)
+        holding = min(move.promised_m, GROSS_M) / (length_m**2 + 1e-12)
         return max(4 * damping, holding), length_m
     return damping, reach_m

@@ -21,7 +21,7 @@ ROW = fields(row=int, block=int, weight=float, price=float, predicted=float, is_
 # In s and m/s: a margin that the sweeps must watch. Most are far from binding.
 _NEAR = 0.15
 # The first and the most are multiples of the damping.
-_FIRST_STIFFNESS, _MOST_STIFFNESS, _LEAST_STIFFNESS, _STIFFNESS_GROWTH = 1e4, 1e9, 10.0, 20.0
+_FIRST_STIFFNESS, _MOST_STIFFNESS, _LEAST_STIFFNESS, _STIFFNESS_GROWTH = 100.0, 1e11, 10.0, 10.0
 _MAX_SWEEPS = 100
 _MAX_UPDATES = 20
 _SETTLED = 1e-8
@@ -48,8 +48,8 @@ def _watch(rows: Table, margins: Floats, slopes: Floats, axes: Axes, stiffness: 
             each.weight, each.price, each.stiffness = row.weight, row.price, stiffness / steepest**2
             count += 1
         axes.starts[row.block + 1] = count
-    for block in range(1, len(axes.starts)):
-        axes.starts[block] = max(axes.starts[block], axes.starts[block - 1])
+    # Every scenario has rows, but the profile may have no rule to keep.
+    axes.starts[-1] = count
     return is_late
 
 
