@@ -20,7 +20,9 @@ from measuring import report
 ROOT = Path(__file__).resolve().parent.parent
 # The first call is not timed. The release's examples are used by both.
 WARM = """
-import sys, time, optprofile
+import sys, time, warnings, optprofile
+# A study that fails only warns, and would look quick.
+warnings.filterwarnings("error", ".* failed: ")
 big, two = (optprofile.load_case(f"{sys.argv[1]}/{n}.toml") for n in ("large-32", "two-routes"))
 alone = optprofile.Workers(jobs=1)
 def edited(case, k):

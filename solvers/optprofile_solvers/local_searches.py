@@ -41,22 +41,38 @@ def best_ending(
     *,
     one_start: bool,
 ) -> _E:
-    """Search both heads, and where that finds nothing feasible, the whole box from other starts.
+    """Search every head, and where that finds nothing feasible, the whole box from other starts.
 
     `search` also gets the merit to beat, and may give up once it plainly cannot.
     """
+    best = best_head(search, programme, box, start, one_start=one_start)
+    for design in () if best.is_good or one_start else further_starts(programme, box, start):
+        best = _better(best, search(box, design, inf))
+        if best.is_good:
+            break
+    return best
+
+
+def best_head(
+    search: Callable[[Box, Floats, float], _E],
+    programme: Programme,
+    box: Box,
+    start: Floats | None,
+    *,
+    one_start: bool,
+) -> _E:
     if one_start:
         return search(box, box.clip(programme.given if start is None else start), inf)
     first, *later = heads(programme, box, start)
     best = search(*first, inf)
     for head in later:
         best = _better(best, search(*head, best.merit_m if best.is_good else inf))
-    for design in () if best.is_good else other_starts(programme, box):
-        if not np.array_equal(design, first[1]):
-            best = _better(best, search(box, design, inf))
-        if best.is_good:
-            break
     return best
+
+
+def further_starts(programme: Programme, box: Box, start: Floats | None) -> list[Floats]:
+    _, tried = heads(programme, box, start)[0]
+    return [design for design in other_starts(programme, box) if not np.array_equal(design, tried)]
 
 
 def _better(kept: _E, other: _E) -> _E:

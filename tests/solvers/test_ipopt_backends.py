@@ -132,8 +132,8 @@ def fixed_model():
 def test_fixed_variables_have_multipliers(path):
     model = fixed_model()
     session = choose_backend(Options(path)).open(model)
-    for warm in (False, True):
-        duals = session.solve(warm=warm).bound_duals
+    for way in ("cold", "warm", "near"):
+        duals = session.solve(way).bound_duals
         assert [duals[model.a], duals[model.b]] == pytest.approx([-1, 4], abs=1e-6)
 
 

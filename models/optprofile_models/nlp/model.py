@@ -9,7 +9,7 @@ from pyomo.core import ConcreteModel, Constraint, NonNegativeReals, Objective, P
 
 from optprofile_models.compiled import Floats
 from optprofile_models.hump.profile import drop_m
-from optprofile_models.nlp.motion import Motion
+from optprofile_models.nlp.motion import Motion, store
 from optprofile_models.programme.constraints import (
     STALL_WEIGHT,
     Label,
@@ -204,13 +204,11 @@ class HumpModel:
             variable.bounds = (float(box.lower[index]), float(box.upper[index]))
         speed_mps, self._aim = programme.case.humping_speed_mps, programme.aim_inside(box)
         model.humping_speed_mps.bounds, model.humping_speed_mps.value = (speed_mps,) * 2, speed_mps
-        for limit, each in zip(model.interval_limit_s.values(), programme.intervals, strict=True):
-            limit.set_value(each.needed_s - each.head_start_s + self._aim)
-        for limit, cap in zip(model.entry_speed_limit.values(), programme.caps, strict=True):
-            limit.set_value(self._aim - cap.limit)
+        needed_s = [each.needed_s - each.head_start_s + self._aim for each in programme.intervals]
+        store(model.interval_limit_s, needed_s)
+        store(model.entry_speed_limit, [self._aim - cap.limit for cap in programme.caps])
         if height := programme.height:
-            for limit, side in zip(model.height_limit_m.values(), (-1, 1), strict=True):
-                limit.set_value(height.height_m + side * height.tolerance_m)
+            store(model.height_limit_m, height.height_m + np.array([-1, 1]) * height.tolerance_m)
         live = programme.live_rules(box)
         switches = [(rule, live[k]) for k, rule in model.profile_rule.items()]
         switches += [(model.height, programme.height_is_live(box))] if programme.height else []
@@ -245,6 +243,13 @@ class HumpModel:
         if not np.array_equal(dips_mps := self._dips(found), self._dips_mps):
             self._dips_mps = dips_mps
             self._set_floors()
+
+    def calibrated_objective_m(self, design: Floats, duals: Mapping[Any, float]) -> float:
+        """Calibrate on the design that was just found, and foresee the next solve's objective."""
+        motion, before = self.motion, self.motion.defects
+        self.calibrate(design, self.evaluator.read(design))
+        prices = [duals[equation] for equation in motion.equations]
+        return float(self.model.objective() + prices @ (motion.defects - before))
 
     def departure(self, found: Readings) -> float:
         """How far the model is from the integrator's run of its design, in m/s and s."""

@@ -19,6 +19,12 @@ SLOWEST_MPS = 0.04
 _USABLE_MPS = 0.3
 
 
+def store(parameters: Param, values: Floats | list[float]) -> None:
+    """Set them all. Pyomo's check of each would take as long as an iteration of Ipopt."""
+    numbers = np.asarray(values).tolist()
+    parameters.store_values(dict(zip(parameters.index_set(), numbers, strict=True)), check=False)
+
+
 def _speed_part(
     cell: Cell, length_m: Scalar, per_mm: Scalar, entry_mps: Scalar, exit_mps: Scalar
 ) -> Scalar:
@@ -51,7 +57,6 @@ class Motion:
         model.motion_defect = Param(model.speed_mps.index_set(), mutable=True, initialize=0.0)
         self.speed_variables = list(model.speed_mps.values())
         self._speeds = dict(zip(cells.row.tolist(), self.speed_variables, strict=True))
-        self._defects = list(model.motion_defect.values())
         self.pushes: list[Any] = []
         if elastic:
             model.push = Var(model.speed_mps.index_set(), within=NonNegativeReals, initialize=0.0)
@@ -64,8 +69,9 @@ class Motion:
         model.time_s = Var([keys[k] for k in self._timed])
         model.timing_defect_s = Param(model.time_s.index_set(), mutable=True, initialize=0.0)
         self._times = dict(zip(cells.row[self._timed].tolist(), model.time_s.values(), strict=True))
-        self._time_defects = list(model.timing_defect_s.values())
         self._add_equations(keys, design)
+        self.equations = [*model.motion.values(), *model.timing.values()]
+        self.defects: Floats = np.zeros(len(self.equations))
 
     def speed_mps(self, station: Station) -> Scalar:
         return self._speed_in_row(self._evaluator.course.row(station))
@@ -86,21 +92,22 @@ class Motion:
         for k, variable in np.argwhere(weights).tolist():
             terms[k].append(MonomialTermExpression((weights[k, variable].item(), design[variable])))
         lengths_m, per_mm = relief.length_m.tolist(), self._per_mm.tolist()
-        motion, timing, time_defects = {}, {}, iter(self._time_defects)
+        motion, timing = {}, {}
         elapsed_s = 0.0
         for k, cell in enumerate(map(Cell._make, zip(*columns, strict=True))):
             entry_mps = self._speed_in_row(cell.entry_row) + cell.entry_error_mps
             exit_mps = self._speeds[cell.row]
             gap = _speed_part(cell, lengths_m[k], per_mm[k], entry_mps, exit_mps)
             gap += LinearExpression(terms[k]) - per_mm[k] * relief.by_moving_breaks_mm(k, design)
-            motion[keys[k]] = (gap - self.pushes[k] if self.pushes else gap) == self._defects[k]
+            gap = gap - self.pushes[k] if self.pushes else gap
+            motion[keys[k]] = gap == model.motion_defect[keys[k]]
             if cell.start_row == NO_ROW:
                 elapsed_s = 0.0
             elapsed_s = elapsed_s + travel_time_s(lengths_m[k], entry_mps, exit_mps)
             if relief.is_at_crest[k]:
                 elapsed_s = elapsed_s + relief.crest_time_s(k, design[0], model.humping_speed_mps)
             if (time_s := self._times.get(cell.row)) is not None:
-                timing[keys[k]] = time_s - elapsed_s == next(time_defects)
+                timing[keys[k]] = time_s - elapsed_s == model.timing_defect_s[keys[k]]
                 elapsed_s = time_s
         model.motion = Constraint(model.speed_mps.index_set(), rule=motion)
         model.timing = Constraint(model.time_s.index_set(), rule=timing)
@@ -119,8 +126,7 @@ class Motion:
         gaps -= self._per_mm * relief.supplied_mm(design)
         # In the cell where a car stops, the v² that it lacks stands for its exit speed.
         gaps = np.where(entered, gaps + np.minimum(found.least_squares[0, cells.row], 0.0), 0.0)
-        for defect, gap in zip(self._defects, gaps.tolist(), strict=True):
-            defect.set_value(gap)
+        store(self._model.motion_defect, gaps)
 
         least_mps = _USABLE_MPS if restart else SLOWEST_MPS
         entry_mps, exit_mps = np.maximum(entry_mps, SLOWEST_MPS), np.maximum(exit_mps, least_mps)
@@ -132,8 +138,8 @@ class Motion:
         lacking_s = self._since_crest(np.where(usable, taken_s - by_formula_s, 0.0))[self._timed]
         same_run = np.diff(cells.run[self._timed], prepend=-1) == 0
         defects_s = lacking_s - np.where(same_run, np.roll(lacking_s, 1), 0.0)
-        for defect, value_s in zip(self._time_defects, defects_s.tolist(), strict=True):
-            defect.set_value(value_s)
+        store(self._model.timing_defect_s, defects_s)
+        self.defects = np.append(gaps, defects_s)
         if restart:
             times_s = self._since_crest(by_formula_s)[self._timed] + lacking_s
             variables = [*self.speed_variables, *self._times.values(), *self.pushes]

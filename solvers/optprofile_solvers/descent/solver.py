@@ -3,8 +3,6 @@
 from functools import cache
 from importlib.metadata import version
 
-import numpy as np
-
 from optprofile_models.compiled import Floats
 from optprofile_models.programme.evaluator import Evaluator
 from optprofile_models.programme.margins import Margins

@@ -1,6 +1,5 @@
 """Sweeps the axes again and again, and raises the rows' prices, until the move has settled."""
 
-from typing import NamedTuple
 
 import numpy as np
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any, Literal, Protocol
 
 from pyomo.core import ConcreteModel, Constraint, Objective, Var
 from pyomo.repn.plugins.nl_writer import NLWriter
@@ -21,6 +21,10 @@ IPOPT_OPTIONS: Mapping[str, float | int | str] = {
     "print_level": 0,
 }
 
+# Hints that a back end may ignore. A "rough" run may stop short of the optimum. A "near" one
+# starts beside it, and a "warm" one also has the multipliers of the run before.
+Way = Literal["cold", "rough", "near", "warm"]
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -35,12 +39,13 @@ class Outcome:
     bound_duals: Mapping[Any, float]
     # The objective and the worst violation after each iteration, where the back end tells.
     trace: tuple[tuple[float, float], ...] = ()
+    is_rough: bool = False
 
 
 class Session(Protocol):
     """Solves one model again and again, as its values, bounds and right-hand sides change."""
 
-    def solve(self, *, warm: bool = False) -> Outcome: ...
+    def solve(self, way: Way = "cold") -> Outcome: ...
 
 
 class Backend(Protocol):

@@ -16,7 +16,7 @@ from pyomo.core import ConcreteModel
 from pyomo.opt.plugins.sol import ResultsReader_sol
 
 from optprofile_models.errors import SolverError
-from optprofile_solvers.ipopt.backend import IPOPT_OPTIONS, Outcome, write_nl
+from optprofile_solvers.ipopt.backend import IPOPT_OPTIONS, Outcome, Way, write_nl
 
 # Before 3.14, Ipopt gives multipliers for a fixed variable only if it is made a constraint.
 _OPTIONS = {**IPOPT_OPTIONS, "print_level": 5, "fixed_variable_treatment": "make_constraint"}
@@ -80,7 +80,7 @@ class ExecutableSession:
     def __init__(self, path: Path, model: ConcreteModel) -> None:
         self._path, self._model = path, model
 
-    def solve(self, *, warm: bool = False) -> Outcome:
+    def solve(self, way: Way = "cold") -> Outcome:
         with TemporaryDirectory(prefix="optprofile-") as folder:
             variables, constraints = write_nl(self._model, Path(folder, "model.nl"))
             # The command line takes only some of Ipopt's options, and this file takes all.

@@ -14,7 +14,7 @@ from pyomo.core import ConcreteModel, is_constant
 
 from optprofile_models.compiled import Floats
 from optprofile_models.errors import SolverError
-from optprofile_solvers.ipopt.backend import IPOPT_OPTIONS, Outcome, write_nl
+from optprofile_solvers.ipopt.backend import IPOPT_OPTIONS, Outcome, Way, write_nl
 
 # The systems are small and well scaled, so MUMPS's precautions cost more than its factorising.
 _LINEAR_OPTIONS = {
@@ -26,15 +26,45 @@ _LINEAR_OPTIONS = {
 }
 # No banner, and no `ipopt.opt` from the working folder.
 _ALONE_OPTIONS = {"sb": "yes", "option_file_name": ""}
+# The first answer is only for calibrating the model on, so the last iterations are spared. A loose
+# `tol` would do that too, but Ipopt would then take three times as long to find a case infeasible.
+_ROUGH_OPTIONS = {
+    "acceptable_iter": 1,
+    "acceptable_tol": 1.0,
+    "acceptable_compl_inf_tol": 1e-5,
+    "acceptable_dual_inf_tol": 1e-4,
+    "acceptable_constr_viol_tol": 0.3,
+    "quality_function_norm_type": "1-norm",
+    # Few bounds bind, and their multipliers are small.
+    "bound_mult_init_val": 0.1,
+    "constr_mult_init_max": 0,
+    "bound_push": 0.05,
+    "bound_frac": 0.05,
+}
 _WARM_OPTIONS = {
     "warm_start_init_point": "yes",
     "warm_start_bound_push": 1e-8,
     "warm_start_slack_bound_push": 1e-8,
     "warm_start_mult_bound_push": 1e-8,
-    "mu_strategy": "monotone",
-    "mu_init": 1e-8,
+    "mu_oracle": "probing",
+    "tol": 1e-6,
+    "compl_inf_tol": 1e-8,
     "max_iter": 40,
 }
+_NEAR_OPTIONS = _WARM_OPTIONS | {
+    "warm_start_bound_push": 1e-4,
+    "warm_start_slack_bound_push": 1e-4,
+    "warm_start_mult_bound_push": 1e-2,
+    "max_iter": 20,
+}
+_OPTIONS: dict[Way, dict[str, Any]] = {
+    "cold": {},
+    "rough": _ROUGH_OPTIONS,
+    "near": _NEAR_OPTIONS,
+    "warm": _WARM_OPTIONS,
+}
+# Multipliers below this are the barrier's, at bounds that do not bind.
+_NO_PRICE = 1e-9
 
 # casadi and MUMPS crash when two threads use them at once, and freeing an object is a use too.
 _ONE_AT_A_TIME = RLock()
@@ -82,9 +112,18 @@ class LibrarySession:
         low, high = self._sides()
         with np.errstate(invalid="ignore"):
             self._shift = np.where(np.isfinite(low), builder.g_lb - low, builder.g_ub - high)
-        self._cold = _solver(builder, {}, {"expand": True})
-        self._warm: Any = None
-        self._last: Any = None
+        self._builder, self._solvers = builder, dict[Way, Any]()
+        self._multipliers: dict[str, Any] = {}
+
+    def _solver(self, way: Way) -> Any:
+        if not self._solvers:
+            self._solvers[way] = _solver(self._builder, _OPTIONS[way], {"expand": True})
+        elif way not in self._solvers:
+            first = next(iter(self._solvers.values()))
+            names = {"grad_f": "nlp_grad_f", "jac_g": "nlp_jac_g", "hess_lag": "nlp_hess_l"}
+            functions = {key: first.get_function(name) for key, name in names.items()}
+            self._solvers[way] = _solver(first.oracle(), _OPTIONS[way], functions)
+        return self._solvers[way]
 
     def _sides(self) -> tuple[Floats, Floats]:
         sides, (places, moving) = self._fixed_sides.copy(), self._moving_sides
@@ -94,28 +133,20 @@ class LibrarySession:
         return _filled(sides)
 
     def __del__(self) -> None:
-        _to_free.extend(vars(self).get(name) for name in ("_cold", "_warm", "_last"))
+        _to_free.extend(vars(self).get(name) for name in ("_builder", "_solvers", "_multipliers"))
 
-    def solve(self, *, warm: bool = False) -> Outcome:
+    def solve(self, way: Way = "cold") -> Outcome:
         with _ONE_AT_A_TIME:
-            return self._solve(warm)
+            return self._solve(way)
 
-    def _solve(self, warm: bool) -> Outcome:
+    def _solve(self, way: Way) -> Outcome:
         low, high = self._sides()
         lower, upper = _filled([variable.bounds for variable in self._variables])
         start = [variable.value or 0.0 for variable in self._variables]
         arguments = {"x0": start, "lbx": lower, "ubx": upper}
         arguments |= {"lbg": low + self._shift, "ubg": high + self._shift}
-        solver = self._cold
-        if warm and self._last is not None:
-            names = {"grad_f": "nlp_grad_f", "jac_g": "nlp_jac_g", "hess_lag": "nlp_hess_l"}
-            self._warm = solver = self._warm or _solver(
-                self._cold.oracle(),
-                _WARM_OPTIONS,
-                {key: self._cold.get_function(name) for key, name in names.items()},
-            )
-            arguments |= {"lam_x0": self._last["lam_x"], "lam_g0": self._last["lam_g"]}
-        found = solver(**arguments)
+        solver = self._solver(way)
+        found = solver(**arguments, **(self._multipliers if way == "warm" else {}))
         stats = solver.stats()
         if stats["return_status"] == "NonIpopt_Exception_Thrown":
             # This is how Ipopt reports Ctrl-C.
@@ -124,12 +155,13 @@ class LibrarySession:
         trace = tuple(zip(progress.get("obj", ()), progress.get("inf_pr", ()), strict=True))
         if not stats["success"]:
             return Outcome(False, stats["iter_count"], {}, {}, trace)
-        self._last = found
+        self._multipliers = {"lam_x0": found["lam_x"], "lam_g0": found["lam_g"]}
         for variable, solution in zip(self._variables, found["x"].nonzeros(), strict=True):
             variable.set_value(solution, skip_validation=True)
         duals = dict(zip(self._constraints, (-found["lam_g"]).nonzeros(), strict=True))
-        bound_duals = ComponentMap(zip(self._variables, (-found["lam_x"]).nonzeros(), strict=True))
-        return Outcome(True, stats["iter_count"], duals, bound_duals, trace)
+        at_bounds = zip(self._variables, found["lam_x"].nonzeros(), strict=True)
+        bound_duals = ComponentMap((v, -dual) for v, dual in at_bounds if abs(dual) > _NO_PRICE)
+        return Outcome(True, stats["iter_count"], duals, bound_duals, trace, way == "rough")
 
 
 def _solver(problem: Any, ipopt_options: dict[str, Any], more: dict[str, Any]) -> Any:

@@ -13,9 +13,9 @@ from optprofile_models.programme.constraints import Label
 from optprofile_models.programme.margins import Margins
 from optprofile_models.programme.programme import Box, Programme
 from optprofile_solvers.contract import Answer, Options
-from optprofile_solvers.ipopt.backend import Outcome, Session
+from optprofile_solvers.ipopt.backend import Outcome, Session, Way
 from optprofile_solvers.ipopt.locate import choose_backend
-from optprofile_solvers.local_searches import HOPELESS_M, best_ending
+from optprofile_solvers.local_searches import HOPELESS_M, best_head, further_starts
 
 _MAX_REFINEMENTS = 8
 # In s and m/s: the model agrees with the integrator well enough if nothing is missed, or exactly.
@@ -66,17 +66,16 @@ class IpoptSolver:
         self._history = []
         margins = Margins.of(self._evaluator, box)
         failed: list[tuple[Box, Floats]] = []
-        endings: list[_Found] = []
 
         def search(part: Box, design: Floats, to_beat_m: float) -> _Found:
-            # Proving that there is no solution is slow. Once all heads have, only the elastic
-            # form gets the further starts.
-            if not (endings and part is box):
-                endings.append(self._refined(design, part, margins, to_beat_m, elastic=False))
-            failed.extend([] if endings[-1].is_good else [(part, design)])
-            return endings[-1]
+            found = self._refined(design, part, margins, to_beat_m, elastic=False)
+            failed.extend([] if found.is_good else [(part, design)])
+            return found
 
-        best = best_ending(search, self._programme, box, start, one_start=self._one_start)
+        best = best_head(search, self._programme, box, start, one_start=self._one_start)
+        if not (best.is_good or self._one_start):
+            # Proving that there is no solution is slow, so only the elastic form gets these.
+            failed += [(box, design) for design in further_starts(self._programme, box, start)]
         for part, design in [] if best.is_good else failed:
             found = self._refined(design, part, margins, inf, elastic=True)
             best = min(found, best, key=lambda each: each.merit_m)
@@ -109,27 +108,43 @@ class IpoptSolver:
         hump, session = self._open(elastic)
         hump.set_box(box)
         hump.start_from(start)
-        found = self._judged(start, margins, None)
-        for refinement in range(_MAX_REFINEMENTS):
-            outcome = self._run(session, warm=refinement > 0)
-            if not outcome.solved and refinement:
-                outcome = self._run(session, warm=False)
+        # The elastic form's penalties are too great for the rough run's small multipliers.
+        ways: list[Way] = ["cold" if elastic else "rough"]
+        if self._one_start and self._is_beside_an_optimum(start, box, margins):
+            ways.insert(0, "near")
+        outcome, last = self._run(session, *ways), start
+        if outcome.solved and outcome.is_rough:
+            last = box.clip(hump.design())
+            likely_m = hump.calibrated_objective_m(last, outcome.duals)
+            if likely_m > to_beat_m:
+                return _Found(last, False, likely_m, 0.0)
+            outcome = self._run(session, "warm", "cold")
+        for refinement in range(1, _MAX_REFINEMENTS + 1):
             if not outcome.solved:
-                return _Found(found.design, False, found.objective_m, found.misses_m)
-            design = box.clip(hump.design())
-            found = self._judged(design, margins, (hump, outcome))
-            if found.objective_m > to_beat_m + HOPELESS_M:
+                return self._judged(last, margins, None)
+            last = box.clip(hump.design())
+            found = self._judged(last, margins, (hump, outcome))
+            if found.objective_m > to_beat_m + HOPELESS_M or refinement == _MAX_REFINEMENTS:
                 break
-            readings = self._evaluator.evaluate(design).readings
+            readings = self._evaluator.read(last)
             if hump.departure(readings) < (_AGREES_EXACTLY if found.misses_m else _AGREES):
                 break
-            hump.calibrate(design, readings)
+            hump.calibrate(last, readings)
+            outcome = self._run(session, "warm", "cold")
         return found
 
-    def _run(self, session: Session, *, warm: bool) -> Outcome:
-        outcome = session.solve(warm=warm)
-        done = len(self._history)
-        self._history += [(done + k, *row) for k, row in enumerate(outcome.trace, start=1)]
+    def _is_beside_an_optimum(self, start: Floats, box: Box, margins: Margins) -> bool:
+        """An earlier optimum that still misses nothing. Working plans lie far from it."""
+        return self._programme.moves_profile(box) and not margins.misses_m(margins(start)[0])
+
+    def _run(self, session: Session, *ways: Way) -> Outcome:
+        """Try each way until one succeeds."""
+        for way in ways:
+            outcome = session.solve(way)
+            done = len(self._history)
+            self._history += [(done + k, *row) for k, row in enumerate(outcome.trace, start=1)]
+            if outcome.solved:
+                break
         return outcome
 
     def _judged(
