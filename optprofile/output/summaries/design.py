@@ -6,7 +6,6 @@ from optprofile.base import words
 from optprofile.base.language import _, ngettext, number
 from optprofile.design.governing import gravest_first, on_governing_routes, park_uses
 from optprofile.design.result import Design, Result
-from optprofile.design.rolling import roll
 from optprofile.output.document import Block, Bullets, Text
 from optprofile.output.summaries.bundles import bundle_sentences
 from optprofile.output.summaries.curve import curve_table, overlap_sentences
@@ -220,12 +219,13 @@ def _cautions(result: Result) -> Iterator[str]:
 
 
 def _adverse_rolls_better(result: Result) -> bool:
-    case = result.case
-    favourable, adverse = (
-        roll(case, "bad", weather, at_m=[case.route().fouling_point_m]).points
-        for weather in ("favourable", "adverse")
-    )
-    return bool(adverse) and (not favourable or adverse[0].speed_mps > favourable[0].speed_mps)
+    """The bad runner reaches the park position faster, though it is braked no less."""
+    own = (plan for plan in result.plans if plan.route == result.case.route().name)
+    plans = {plan.weather: plan for plan in own if plan.out_of_service is None}
+    both = plans["favourable"], plans["adverse"]
+    speeds_mps = [plan.bad_runner_at_park_mps or 0.0 for plan in both]
+    braking_m = [sum(use.bad_runner_braking_m for use in plan.retarders) for plan in both]
+    return speeds_mps[1] > speeds_mps[0] and braking_m[1] >= braking_m[0]
 
 
 def _described(design: Design, constraint: Constraint) -> str:
