@@ -115,3 +115,16 @@ def test_a_kernel_runs_where_nothing_is_writable(tiny, monkeypatch):
     monkeypatch.setattr(tempfile, "TemporaryFile", refuse)
     assert tiny.run() == (UNEDITED, False)
     assert not tiny.cache_files()
+
+
+def test_a_kernel_runs_by_itself_and_within_another(tiny):
+    twice = "@kernel\ndef twice(pair):\n    return 2 * total(pair)\nLATE ="
+    tiny.edit("kernels", "LATE =", twice)
+    assert [tiny.run(), tiny.run("twice")] == [(UNEDITED, False), (2 * UNEDITED, False)]
+    assert [tiny.run(), tiny.run("twice")] == [(UNEDITED, True), (2 * UNEDITED, True)]
+
+
+def test_an_untried_numba_compiles_in_its_own_way(tiny, monkeypatch):
+    monkeypatch.setattr("optprofile_models.linking._LAST_TRIED", (0, 0))
+    monkeypatch.setattr("optprofile_models.linking._Library", None)
+    assert tiny.run() == (UNEDITED, False)

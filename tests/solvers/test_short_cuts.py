@@ -1,0 +1,90 @@
+"""What the solvers do to save time must cost no accuracy."""
+
+import numpy as np
+import pytest
+from scipy.optimize import minimize
+
+from optprofile import load_case, optimize
+from optprofile_models.nlp.mesh import meshed_evaluator
+from optprofile_models.nlp.model import HumpModel
+from optprofile_models.programme.programme import Programme
+from optprofile_solvers.descent.axes import COORDINATE, WATCHED, Axes
+from optprofile_solvers.descent.sweeps import ROW, descend
+from optprofile_solvers.ipopt.library import LibraryBackend
+from random_humps import random_hump
+from speed import with_elements
+
+BLOCKS, OWN, SHARED, ROWS_EACH = 3, 2, 4, 5
+OWNED, COLUMNS = BLOCKS * OWN, OWN + SHARED
+SIZE, COUNT = OWNED + SHARED, (BLOCKS + 1) * ROWS_EACH
+
+
+@pytest.mark.parametrize("damping", [1.0, 0.01])
+@pytest.mark.parametrize("seed", range(5))
+def test_the_sweeps_find_the_least_that_slsqp_finds(seed, damping):
+    rng = np.random.default_rng(seed)
+    rows, coordinates = np.zeros(COUNT, ROW), np.zeros(SIZE, COORDINATE)
+    rows["row"], rows["block"] = range(COUNT), np.arange(COUNT) // ROWS_EACH
+    rows["weight"] = weights = rng.choice([0.2, 50.0], COUNT)
+    coordinates["cost"] = costs = rng.normal(size=SIZE)
+    coordinates["low"], coordinates["high"] = -rng.random(SIZE), rng.random(SIZE)
+    margins, slopes = rng.uniform(-0.1, 1.0, COUNT), rng.normal(size=(COUNT, COLUMNS))
+    slopes[rows["block"] == BLOCKS, :OWN] = 0.0
+    dense = np.zeros((COUNT, SIZE))
+    for k, block in enumerate(rows["block"]):
+        dense[k, block * OWN : (block + 1) * OWN] = slopes[k, :OWN]
+        dense[k, OWNED:] = slopes[k, OWN:]
+    starts, places = np.zeros(BLOCKS + 2, np.int64), np.empty(SIZE, np.int64)
+    scratch = np.empty((COUNT, COLUMNS)), places, np.empty((SIZE, COLUMNS)), np.empty(SIZE)
+    axes = Axes(coordinates, np.zeros(COUNT, WATCHED), starts, *scratch, OWN, OWNED)
+
+    promised = descend(rows, margins, slopes, axes, damping)
+
+    # The move, then what each row misses.
+    expected = minimize(
+        lambda x: np.append(costs, weights) @ x + damping / 2 * x[:SIZE] @ x[:SIZE],
+        np.append(np.zeros(SIZE), np.ones(COUNT)),
+        jac=lambda x: np.append(costs + damping * x[:SIZE], weights),
+        bounds=[*coordinates[["low", "high"]].tolist(), *[(0, None)] * COUNT],
+        constraints={"type": "ineq", "fun": lambda x: margins + dense @ x[:SIZE] + x[SIZE:]},
+        method="SLSQP",
+        options={"ftol": 1e-13, "maxiter": 500},
+    ).x
+
+    def cost(move):
+        return costs @ move + weights @ np.maximum(-margins - dense @ move, 0)
+
+    # The least is flat, so SLSQP finds its value more exactly than its place.
+    moves = coordinates["move"], expected[:SIZE]
+    found, least = (cost(move) + damping / 2 * move @ move for move in moves)
+    assert found == pytest.approx(least, abs=1e-6)
+    assert np.array_equal(moves[0], moves[0].clip(coordinates["low"], coordinates["high"]))
+    assert promised == pytest.approx(cost(np.zeros(SIZE)) - cost(moves[0]), abs=1e-9)
+
+
+def test_coordinate_descent_needs_few_rolls_for_many_elements():
+    case = with_elements(60).replace(rolling="point")
+    ipopt, descent = optimize(case), optimize(case, "coordinate-descent")
+    assert descent.park_power_m == pytest.approx(ipopt.park_power_m, abs=2e-4)
+    assert descent.evaluations < 200
+
+
+@pytest.mark.parametrize("rolling", ["point", "axles"])
+def test_a_rough_answer_foretells_the_precise_one(rolling):
+    programme = Programme(load_case("large-32", rolling=rolling))
+    hump = HumpModel(meshed_evaluator(programme))
+    session = LibraryBackend().open(hump.model)
+    hump.set_box(programme.box)
+    hump.start_from(programme.given)
+    duals, rough_m = session.solve("rough").duals, hump.model.objective()
+    foretold_m = hump.calibrated_objective_m(hump.design(), duals)
+    assert session.solve("warm").solved
+    assert hump.model.objective() == pytest.approx(foretold_m, abs=1e-4)
+    assert hump.model.objective() != pytest.approx(rough_m, abs=3e-4)
+
+
+@pytest.mark.parametrize(("seed", "rules"), [(5197, "customary-1520"), (5236, "ohar-2002")])
+def test_ipopt_keeps_a_head_that_wins_by_a_millimetre_or_less(seed, rules):
+    case = random_hump(seed).replace(rolling="axles", rules=rules)
+    expected_m = optimize(case, "coordinate-descent").park_power_m
+    assert optimize(case).park_power_m == pytest.approx(expected_m, abs=5e-5)
