@@ -2,11 +2,14 @@
 
 from functools import partial
 
+import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
 import optprofile
 from optprofile import Workers, benchmark, check, compare, equip, load_case, tradeoff
 from optprofile.files.case_text import case_text
+from optprofile.output.figures.tradeoff import tradeoff_png
 from optprofile.output.summaries.economics import economics_summary
 from optprofile.output.summaries.solvers import benchmark_summary, compare_summary
 from optprofile.output.summaries.tradeoff import tradeoff_summary
@@ -152,3 +155,21 @@ def test_a_hump_without_a_park_position_is_costed_and_equipped_without_one():
     assert benchmark([bare], DESCENT, workers=HERE).sites[0].saving.retarders == 0
     best = equip(bare, types=["KNP-5"], workers=HERE).best_case
     assert (check(best, DESCENT).status, best.route().has_park_position) == ("pass", False)
+
+
+def with_a_skate_behind():
+    case = load_case("large-32")
+    *descent, park = case.route().brakes
+    brakes = [*descent, park, park.replace(start_m=325, retarder="skate", count=1)]
+    return case.replace(routes=[case.route().replace(brakes=brakes)])
+
+
+def test_the_steps_of_a_tradeoff_count_a_skate_first(monkeypatch):
+    case, figure = with_a_skate_behind(), Figure()
+    study = tradeoff(case, DESCENT, speeds_mps=[1.2, 2.3], heights_m=[], workers=HERE)
+    monkeypatch.setattr("optprofile.output.figures.tradeoff.render_png", lambda f, *_: f(figure))
+    tradeoff_png(case, study)
+    (steps,) = (line for line in figure.axes[0].lines if line.get_label() == "in whole retarders")
+    (axis,) = figure.axes[1].child_axes
+    counted = np.searchsorted(axis.get_yticks(), steps.get_ydata()[[0, -1]] - 1e-9)
+    assert counted.tolist() == [point.park_retarders for point in study.by_speed]

@@ -1,7 +1,7 @@
 """Least park power against humping speed and height, with the steps of whole retarders."""
 
 from collections.abc import Sequence
-from math import nan
+from math import isnan, nan
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from optprofile.base.language import _
 from optprofile.output.figures.style import BLUE, GREY, ORANGE, VERMILION, render_png, short_name
 from optprofile.studies.tradeoff import Tradeoff, TradeoffPoint
 from optprofile_models.hump.case import Case
+from optprofile_models.hump.layout import route_layouts
 
 _MOST_TICKS = 12
 
@@ -20,16 +21,16 @@ _MOST_TICKS = 12
 def tradeoff_png(case: Case, study: Tradeoff) -> bytes:
     def draw(figure: Figure) -> None:
         left, right = figure.subplots(1, 2, sharey=True)
-        _panel(left, study, study.by_speed, "humping_speed_mps")
-        _panel(right, study, study.by_height, "height_m")
+        _panel(left, case, study, study.by_speed, "humping_speed_mps")
+        _panel(right, case, study, study.by_height, "height_m")
         left.set(xlabel=_("Humping speed, m/s"), ylabel=_("Park power needed, m"))
         right.set(xlabel=_("Height, m"))
         points = (study.given, *study.by_speed, *study.by_height)
         most = max(1, *(point.park_retarders or 0 for point in points))
-        left.set_ylim(0, (most + 0.35) * study.park_retarder_m)
+        left.set_ylim(0, _held_m(case, most) + 0.35 * study.park_retarder_m)
         counts = range(0, most + 1, 1 + most // _MOST_TICKS)
         retarders = right.secondary_yaxis("right")
-        retarders.set_yticks([n * study.park_retarder_m for n in counts], [str(n) for n in counts])
+        retarders.set_yticks([_held_m(case, n) for n in counts], [str(n) for n in counts])
         retarders.set_ylabel(_("Park retarders a track"))
         notice = words.reconstruction_notice(case)
         figure.suptitle("\n".join(filter(None, (short_name(case.name), notice))))
@@ -43,7 +44,21 @@ def tradeoff_png(case: Case, study: Tradeoff) -> bytes:
     return render_png(draw, 8.6, 4.4)
 
 
-def _panel(axes: Axes, study: Tradeoff, points: Sequence[TradeoffPoint], key: str) -> None:
+def _held_m(case: Case, retarders: int) -> float:
+    """By the weakest park position, with any skates behind it."""
+    return min(layout.park_power_with_m(retarders) for layout in route_layouts(case).values())
+
+
+def _in_whole_retarders_m(case: Case, need_m: float) -> float:
+    if isnan(need_m):
+        return nan
+    layouts = route_layouts(case).values()
+    return _held_m(case, max(layout.park_retarders_for(need_m) for layout in layouts))
+
+
+def _panel(
+    axes: Axes, case: Case, study: Tradeoff, points: Sequence[TradeoffPoint], key: str
+) -> None:
     along = [getattr(point, key) for point in points]
     powers_m = [nan if p.park_power_m is None else p.park_power_m for p in points]
     axes.plot(along, powers_m, "o-", color=BLUE, markersize=3.5, label=_("optimised"))
@@ -53,8 +68,8 @@ def _panel(axes: Axes, study: Tradeoff, points: Sequence[TradeoffPoint], key: st
     if along:
         # The steps stand where the line between two solved points crosses a whole retarder.
         fine = np.union1d(along, np.linspace(along[0], along[-1], 600))
-        whole = np.ceil(np.interp(fine, along, needs_m) / study.park_retarder_m - 1e-5)
-        axes.plot(fine, whole * study.park_retarder_m, color=ORANGE, label=_("in whole retarders"))
+        whole_m = [_in_whole_retarders_m(case, m) for m in np.interp(fine, along, needs_m).tolist()]
+        axes.plot(fine, whole_m, color=ORANGE, label=_("in whole retarders"))
     if lacking := [
         at for at, point in zip(along, points, strict=True) if point.park_power_m is None
     ]:
