@@ -26,7 +26,7 @@ def lowest_grades_permille(case: Case, hardest: str) -> list[float] | None:
     while (grades := _lowest_on(whole.changed(routes=frozenset(routes)))) is not None:
         design = whole.given.copy()
         design[whole.grades] = grades
-        spare_mps = on_all(design)[0][0, asked]
+        spare_mps = on_all(design)[0][asked]
         worst = str(on_all.labels[asked[spare_mps.argmin()]].route)
         if worst in routes or spare_mps.min() >= 0:
             break
