@@ -26,6 +26,7 @@ class Sweep:
         self._solving: Solving | None = None
         self._of_head: dict[int, Floats] = {}
         self._least_violating: Floats | None = None
+        self._braked: Floats | None = None
 
     def solve(self, case: Case) -> tuple[Solving, Solved]:
         programme = Programme(case)
@@ -57,7 +58,10 @@ class Sweep:
                 return solved
             self._least_violating = None
         programme, found = solving.programme, list[Solved]()
-        for head, (box, start) in enumerate(heads(programme, programme.box, None)):
+        if self._braked is None:
+            # A search keeps to its head better from working braking than from open retarders.
+            self._braked = solving.solve(programme.box_as_given).vector
+        for head, (box, start) in enumerate(heads(programme, programme.box, self._braked)):
             solved = solving.solve(box, self._of_head.pop(head, start))
             if solved.good:
                 # A search that slid into another head starts afresh, since its own may appear.

@@ -43,7 +43,7 @@ class OnGoverningRoutes:
     def solve(self, box: Box, start: Floats | None = None) -> Answer:
         programme, evaluations = self._programme, 0
         if start is None or not programme.moves_profile(box):
-            braked = self._braked(box, box.clip(programme.given if start is None else start))
+            braked = self._on_all.braked(box, box.clip(programme.given if start is None else start))
             start, evaluations = braked.design, braked.evaluations
             if not programme.moves_profile(box) and self._chosen is CoordinateDescent:
                 return braked
@@ -58,7 +58,7 @@ class OnGoverningRoutes:
                 return replace(answer, evaluations=evaluations)
             own = np.isin(self._names, list(routes))
             needs_m, misses_m, _ = self._by_route(box, start)
-            braked = self._braked(box, start)
+            braked = self._on_all.braked(box, start)
             start, evaluations = braked.design, evaluations + braked.evaluations
             # Where the governing routes already fail, more routes cannot help.
             worse = set() if misses_m[own].any() else self._worse(box, start, needs_m[own].max())
@@ -66,10 +66,6 @@ class OnGoverningRoutes:
                 found = replace(answer, design=start, evaluations=evaluations)
                 return replace(found, routes=tuple(sorted(routes)), has_working_plans=True)
             routes |= worse
-
-    def _braked(self, box: Box, design: Floats) -> Answer:
-        shape = self._programme.shape
-        return self._on_all.solve(box.fixing(shape, design[shape]), design)
 
     def _part(self, routes: set[str]) -> tuple[Programme, Solver]:
         if self._last is None or self._last[0].routes != frozenset(routes):

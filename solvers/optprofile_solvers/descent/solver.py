@@ -46,6 +46,9 @@ class CoordinateDescent:
 
     def solve(self, box: Box, start: Floats | None = None) -> Answer:
         before, free = self.evaluator.evaluations, box.free.tobytes()
+        if start is None and not self._one_start and self._programme.moves_profile(box):
+            # From open retarders, the first move is so great that it can leave its head.
+            start = self.braked(box, box.clip(self._programme.given)).design
         if free not in self._coordinates:
             self._coordinates[free] = Coordinates(Margins.of(self.evaluator, box), box)
         coordinates = self._coordinates[free]
@@ -57,6 +60,11 @@ class CoordinateDescent:
         return Answer(
             best.design, best.converged, self.evaluator.evaluations - before, best.history(before)
         )
+
+    def braked(self, box: Box, design: Floats) -> Answer:
+        """The best braking on a design's own profile."""
+        shape = self._programme.shape
+        return self.solve(box.fixing(shape, design[shape]), design)
 
 
 class _Search:

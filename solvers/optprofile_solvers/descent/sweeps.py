@@ -1,6 +1,5 @@
 """Sweeps the axes again and again, and raises the rows' prices, until the move has settled."""
 
-
 import numpy as np
 
 from optprofile_models.compiled import Floats, in_place, kernel
