@@ -5,12 +5,14 @@ Usage: python benchmarks/against_release.py [COMMIT]
 Times are processor times, and the two take turns. Both use this environment's libraries.
 """
 
+import compileall
 import io
 import os
 import resource
 import subprocess
 import sys
 import tarfile
+from itertools import product
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
@@ -79,18 +81,21 @@ def main(scratch, commit="0688bf4"):
     with tarfile.open(fileobj=io.BytesIO(packed.stdout)) as archive:
         archive.extractall(release, filter="data")
     examples, roots = release / "optprofile" / "examples", (release, ROOT)
+    # As pip would.
+    for root, package in product(roots, ("optprofile", "models", "solvers")):
+        compileall.compile_dir(root / package, quiet=1)
 
-    def command(name, cache, rounds):
+    def command(name, caches):
         line = ("-m", "optprofile", name, str(examples / "large-32.toml"))
-        times_s = [[run(root, scratch / cache, *line)[1] for root in roots] for _ in range(rounds)]
+        times_s = [[run(root, scratch / cache, *line)[1] for root in roots] for cache in caches]
         return zip(*times_s, strict=True)
 
-    compare("the first optimize", *command("optimize", "kernels", 1), 2)
-    compare("the first simulate", *command("simulate", "other kernels", 1), 2)
-    compare("the command optimize", *command("optimize", "kernels", 5), 1.5)
+    compare("the first optimize", *command("optimize", ["kernels", "a", "b"]), 2)
+    compare("the first simulate", *command("simulate", ["c", "d", "e"]), 2)
+    compare("the command optimize", *command("optimize", ["kernels"] * 7), 1.5)
     for name, before, now, repeats, target in CALLS:
         times_s = [], []
-        for _ in range(2 if repeats > 1 else 1):
+        for _ in range(5 if repeats > 1 else 2):
             for root, call, own in zip(roots, (before, now or before), times_s, strict=True):
                 said, _ = run(root, scratch / "kernels", "-c", WARM, examples, call, str(repeats))
                 own += map(float, said.split())
