@@ -51,12 +51,17 @@ def physical_limit():
 def against_the_baseline():
     for name in EXAMPLES:
         point, real = (optprofile.load_case(name, rolling=way) for way in ("point", "axles"))
-        plain_s = best_time_s(partial(baseline_optimize, point), 1)
+        calls = [partial(optprofile.optimize, case, s) for s in SOLVERS for case in (point, real)]
+        calls += [partial(anew, point, solver) for solver in SOLVERS]
+        # The solvers take turns with the baseline, for half a minute of it or more.
+        plain, ours = [], [medians_s([call], 5) for call in calls]
+        while sum(plain) < 30:
+            plain.append(best_time_s(partial(baseline_optimize, point), 1))
+            ours = [own + medians_s([call], 5) for own, call in zip(ours, calls, strict=True)]
+        plain_s, ours_s = median(plain), [median(own) for own in ours]
         print(f"{name}: baseline {plain_s:.1f} s")
-        for solver in SOLVERS:
-            calls = [partial(optprofile.optimize, case, solver) for case in (point, real)]
-            point_s, real_s = medians_s(calls, 9)
-            (anew_s,) = medians_s([partial(anew, point, solver)], 5)
+        for k, solver in enumerate(SOLVERS):
+            point_s, real_s, anew_s = ours_s[2 * k], ours_s[2 * k + 1], ours_s[4 + k]
             print(f"  {solver}: {point_s:.3f} s; anew {anew_s:.3f} s, {plain_s / anew_s:.0f} times")
             target = 1000 if (name, solver) == ("large-32", DESCENT) else 100
             report("    times faster than the baseline", plain_s / point_s, target)
@@ -88,7 +93,8 @@ def with_elements(count):
 def large_cases():
     for name, case, rounds in (
         ("40 routes", with_routes(40), 3),
-        ("200 elements", with_elements(200), 1),
+        ("200 elements", with_elements(200), 3),
+        ("200 elements, real cars", with_elements(200).replace(rolling="axles"), 1),
     ):
         ipopt_s, descent_s = medians_s([partial(anew, case, each) for each in SOLVERS], rounds)
         label = f"{name}: coordinate descent {descent_s:.2f} s against Ipopt's {ipopt_s:.2f} s"

@@ -149,7 +149,8 @@ class Margins:
 
         def measure(design: Floats) -> tuple[Floats, Floats]:
             rows = self._probed(design, small, moves)
-            return rows[0], (rows[1:] - rows[0]).T / _PROBE
+            # A search keeps the first row, and a view would keep all the others alive.
+            return rows[0].copy(), (rows[1:] - rows[0]).T / _PROBE
 
         return measure
 
