@@ -38,7 +38,7 @@ def test_the_sweeps_find_the_least_that_slsqp_finds(seed, damping):
     scratch = np.empty((COUNT, COLUMNS)), places, np.empty((SIZE, COLUMNS)), np.empty(SIZE)
     axes = Axes(coordinates, np.zeros(COUNT, WATCHED), starts, *scratch, OWN, OWNED)
 
-    promised = descend(rows, margins, slopes, axes, damping)
+    promised = descend(rows, np.array([0, COUNT]), margins, slopes, axes, damping)
 
     # The move, then what each row misses.
     expected = minimize(

@@ -81,6 +81,11 @@ class Coordinates:
         coordinates["cost"][self._variables] = programme.braking_weight * ~is_shared[: len(free)]
         coordinates["cost"][self._powers], coordinates["high"][self._powers] = goals.weights, np.inf
         self._low, self._high, self._move = (coordinates[name] for name in ("low", "high", "move"))
+        self._parts = np.array([0, len(rows)])
+        if not shared:
+            # On a fixed profile the scenarios are apart, and none need wait for the slowest.
+            self._parts = np.searchsorted(self._rows["block"], np.arange(blocks))
+            self._rows["block"], blocks, owned = 0, 1, own
         self._axes = Axes(
             coordinates,
             np.zeros(len(rows), WATCHED),
@@ -127,7 +132,7 @@ class Coordinates:
         slopes = self._power_slopes.copy()
         slopes[:, : point.slopes.shape[1]] += point.slopes
         margins = np.concatenate([point.margins, covered_m])
-        promised_m = descend(rows, margins, slopes, self._axes, damping)
+        promised_m = descend(rows, self._parts, margins, slopes, self._axes, damping)
         if promised_m > GROSS_M:
             # Such prices are far from the next move's, and slow to come down.
             rows["price"] = 0.0

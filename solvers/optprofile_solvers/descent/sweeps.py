@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from optprofile_models.compiled import Floats, in_place, kernel
+from optprofile_models.compiled import Floats, Ints, in_place, kernel
 from optprofile_models.rolling.tables import Table, fields
 from optprofile_solvers.descent.axes import (
     HELD,
@@ -94,11 +94,23 @@ def _choose_axes(rows: Table, slopes: Floats, axes: Axes) -> int:
 
 
 @kernel
-def descend(rows: Table, margins: Floats, slopes: Floats, axes: Axes, damping: float) -> float:
+def descend(
+    rows: Table, parts: Ints, margins: Floats, slopes: Floats, axes: Axes, damping: float
+) -> float:
     """Find the move that minimises cost, weighted misses and `damping` times half its square.
 
-    It is left in the coordinates. Returns the gain that the slopes promise for it.
+    It is left in the coordinates. Returns the gain that the slopes promise for it. The rows between
+    two of `parts` have an equal share of the coordinates to themselves, and are settled alone.
     """
+    promised_m, size = 0.0, len(axes.coordinates) // (len(parts) - 1)
+    for k in range(len(parts) - 1):
+        own = Axes(axes.coordinates[k * size : (k + 1) * size], *axes[1:])
+        promised_m += _settle(rows[parts[k] : parts[k + 1]], margins, slopes, own, damping)
+    return promised_m
+
+
+@in_place
+def _settle(rows: Table, margins: Floats, slopes: Floats, axes: Axes, damping: float) -> float:
     for k in range(len(axes.coordinates)):
         axes.coordinates[k].move = 0.0
     stiffness, unsettled, moved = max(_FIRST_STIFFNESS * damping, _LEAST_STIFFNESS), np.inf, 0.0
