@@ -83,8 +83,17 @@ def test_a_rough_answer_foretells_the_precise_one(rolling):
     assert hump.model.objective() != pytest.approx(rough_m, abs=3e-4)
 
 
-@pytest.mark.parametrize(("seed", "rules"), [(5197, "customary-1520"), (5236, "ohar-2002")])
-def test_ipopt_keeps_a_head_that_wins_by_a_millimetre_or_less(seed, rules):
-    case = random_hump(seed).replace(rolling="axles", rules=rules)
+@pytest.mark.parametrize(
+    ("seed", "rolling", "rules"),
+    [
+        (5197, "axles", "customary-1520"),
+        (5236, "axles", "ohar-2002"),
+        (5268, "axles", "ohar-2002"),
+        (5832, "axles", "ohar-2002"),
+        (5934, "point", "ohar-2002"),
+    ],
+)
+def test_neither_solver_loses_a_head_that_wins_by_millimetres(seed, rolling, rules):
+    case = random_hump(seed).replace(rolling=rolling, rules=rules)
     expected_m = optimize(case, "coordinate-descent").park_power_m
     assert optimize(case).park_power_m == pytest.approx(expected_m, abs=5e-5)

@@ -108,6 +108,7 @@ class _Search:
     def _minimise(self, share: float) -> bool:
         coordinates, damping, reach_m = self._coordinates, _FIRST_DAMPING, _MOST_REACH_M
         coordinates.weigh(self._rows, share)
+        has_head = coordinates.margins.evaluator.programme.moves_profile(self._box)
         for _ in range(_MAX_ROUNDS):
             point = self.point
             move = coordinates.move(point, self._box, self._rows, damping)
@@ -126,7 +127,9 @@ class _Search:
             is_too_light = share < 1 and left_m > max(_NO_MISS_M, 10 * move.promised_m / share)
             if is_last or (is_negligible and gained_m <= 0) or self._is_hopeless or is_too_light:
                 return True
-            damping, reach_m = _next_damping(damping, reach_m, move, gained_m)
+            # Removing a gross miss makes any move look good, and a long one can leave the head.
+            may_leap = not has_head or move.promised_m <= GROSS_M
+            damping, reach_m = _next_damping(damping, reach_m, move, gained_m, may_leap=may_leap)
             if damping > _MOST_DAMPING:
                 return True
         return False
@@ -155,12 +158,12 @@ class _Search:
 
 
 def _next_damping(
-    damping: float, reach_m: float, move: Move, gained_m: float
+    damping: float, reach_m: float, move: Move, gained_m: float, *, may_leap: bool
 ) -> tuple[float, float]:
     """With the reach that later moves may have."""
     length_m = move.length_m + 1e-9
     if gained_m > _GOOD * move.promised_m:
-        easing = min(max(reach_m / length_m, _LEAST_EASING), _MOST_EASING)
+        easing = min(max(reach_m / length_m if may_leap else 0.0, _LEAST_EASING), _MOST_EASING)
         return max(damping / easing, _LEAST_DAMPING), min(2 * reach_m, _MOST_REACH_M)
     if gained_m < _POOR * move.promised_m:
         # A move that bounds have stopped gets no shorter under less damping than this.
