@@ -9,6 +9,7 @@ from optprofile.base.language import _
 from optprofile.design.changes import Changes
 from optprofile.design.result import ConstraintEffect, Design, Explanation
 from optprofile.design.solving import Solved, Solving
+from optprofile_models.hump.layout import weakest_park_m
 from optprofile_models.programme.constraints import Label
 from optprofile_models.programme.programme import Programme
 from optprofile_solvers.governing import FEW_ROUTES
@@ -55,11 +56,10 @@ def explain(main: Solving, solved: Solved) -> Explanation:
     fewer = design.park_retarders - 1
     if fewer < 0:
         return found
-    layouts = solving.programme.layouts.values()
     changes = Changes(solving, solved.vector, lambda s: s.replay.park_retarders <= fewer)
     return replace(
         found,
-        next_retarder_power_m=round(min(each.park_power_with_m(fewer) for each in layouts), 9),
+        next_retarder_power_m=round(weakest_park_m(solving.programme.layouts, fewer), 9),
         next_retarder=tuple(changes.all(may_need_speed=False)),
     )
 

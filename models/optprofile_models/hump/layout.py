@@ -204,6 +204,11 @@ class Parting:
     others: tuple[str, ...]
 
 
+def weakest_park_m(layouts: Mapping[str, RouteLayout], retarders: int) -> float:
+    """What every route's park position would hold with this many retarders, and its skates."""
+    return min(layout.park_power_with_m(retarders) for layout in layouts.values())
+
+
 def partings(case: Case) -> dict[str, list[Parting]]:
     """By route. A case without a plan has none."""
     found: dict[str, list[Parting]] = {route.name: [] for route in case.routes}

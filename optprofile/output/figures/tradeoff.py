@@ -13,7 +13,7 @@ from optprofile.base.language import _
 from optprofile.output.figures.style import BLUE, GREY, ORANGE, VERMILION, render_png, short_name
 from optprofile.studies.tradeoff import Tradeoff, TradeoffPoint
 from optprofile_models.hump.case import Case
-from optprofile_models.hump.layout import route_layouts
+from optprofile_models.hump.layout import route_layouts, weakest_park_m
 
 _MOST_TICKS = 12
 
@@ -27,10 +27,11 @@ def tradeoff_png(case: Case, study: Tradeoff) -> bytes:
         right.set(xlabel=_("Height, m"))
         points = (study.given, *study.by_speed, *study.by_height)
         most = max(1, *(point.park_retarders or 0 for point in points))
-        left.set_ylim(0, _held_m(case, most) + 0.35 * study.park_retarder_m)
+        layouts = route_layouts(case)
+        left.set_ylim(0, weakest_park_m(layouts, most) + 0.35 * study.park_retarder_m)
         counts = range(0, most + 1, 1 + most // _MOST_TICKS)
         retarders = right.secondary_yaxis("right")
-        retarders.set_yticks([_held_m(case, n) for n in counts], [str(n) for n in counts])
+        retarders.set_yticks([weakest_park_m(layouts, n) for n in counts], [str(n) for n in counts])
         retarders.set_ylabel(_("Park retarders a track"))
         notice = words.reconstruction_notice(case)
         figure.suptitle("\n".join(filter(None, (short_name(case.name), notice))))
@@ -44,16 +45,12 @@ def tradeoff_png(case: Case, study: Tradeoff) -> bytes:
     return render_png(draw, 8.6, 4.4)
 
 
-def _held_m(case: Case, retarders: int) -> float:
-    """By the weakest park position, with any skates behind it."""
-    return min(layout.park_power_with_m(retarders) for layout in route_layouts(case).values())
-
-
 def _in_whole_retarders_m(case: Case, need_m: float) -> float:
     if isnan(need_m):
         return nan
-    layouts = route_layouts(case).values()
-    return _held_m(case, max(layout.park_retarders_for(need_m) for layout in layouts))
+    layouts = route_layouts(case)
+    retarders = max(layout.park_retarders_for(need_m) for layout in layouts.values())
+    return weakest_park_m(layouts, retarders)
 
 
 def _panel(
