@@ -47,8 +47,6 @@ _WARM_OPTIONS = {
     "warm_start_slack_bound_push": 1e-8,
     "warm_start_mult_bound_push": 1e-8,
     "mu_oracle": "probing",
-    "tol": 1e-6,
-    "compl_inf_tol": 1e-8,
     "max_iter": 40,
 }
 _NEAR_OPTIONS = _WARM_OPTIONS | {
