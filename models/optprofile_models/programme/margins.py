@@ -126,19 +126,21 @@ class Margins:
 
     def rows(self, design: Floats) -> Floats:
         """The margins, then the needs with their sign turned."""
-        rows: Floats = self._probed(design, None, self._unmoved)[0]
+        rows: Floats = self._probed(design, None, self._unmoved, 0.0)[0]
         return rows
 
-    def _probed(self, design: Floats, probes: Probes | None, shape_moves: Floats) -> Floats:
+    def _probed(
+        self, design: Floats, probes: Probes | None, shape_moves: Floats, rule_moves: Floats | float
+    ) -> Floats:
         programme, values = self.evaluator.programme, self.evaluator.read(design, probes).values
         rows: Floats = values.take(self._read, axis=1)
         rows *= self._scales
         rows -= self._offsets
         if self._of_profile.stop > self._of_profile.start:
-            shapes, own = design[programme.shape] + shape_moves, rows[:, self._of_profile]
-            own -= shapes @ self._rules
+            shape, own = design[programme.shape], rows[:, self._of_profile]
+            own -= shape @ self._rules + rule_moves
             if self._has_height:
-                own[:, -2:] += programme.height_m(shapes)[:, None] * _UNDER_AND_OVER
+                own[:, -2:] += programme.height_m(shape + shape_moves)[:, None] * _UNDER_AND_OVER
         return rows
 
     def measuring(self, probes: Probes) -> Callable[[Floats], tuple[Floats, Floats]]:
@@ -146,9 +148,11 @@ class Margins:
         shape = self.evaluator.programme.shape
         small = Probes(probes.columns, _PROBE * probes.steps, probes.size)
         moves = (small.columns[shape] == np.arange(-1, small.size)[:, None]) * small.steps[shape]
+        # The rules are linear, so a probe changes them alike at every design.
+        rule_moves = moves @ self._rules
 
         def measure(design: Floats) -> tuple[Floats, Floats]:
-            rows = self._probed(design, small, moves)
+            rows = self._probed(design, small, moves, rule_moves)
             # A search keeps the first row, and a view would keep all the others alive.
             return rows[0].copy(), (rows[1:] - rows[0]).T / _PROBE
 
