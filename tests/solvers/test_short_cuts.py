@@ -69,6 +69,12 @@ def test_coordinate_descent_needs_few_rolls_for_many_elements():
     assert descent.evaluations < 200
 
 
+def test_coordinate_descent_settles_with_real_cars_on_short_elements_at_the_crest():
+    result = optimize(with_elements(200).replace(rolling="axles"), "coordinate-descent")
+    assert result.status == "optimal"
+    assert result.evaluations < 600
+
+
 @pytest.mark.parametrize("rolling", ["point", "axles"])
 def test_a_rough_answer_foretells_the_precise_one(rolling):
     programme = Programme(load_case("large-32", rolling=rolling))

@@ -7,13 +7,15 @@ import numpy as np
 from optprofile_models.compiled import Floats, Ints
 from optprofile_models.programme.evaluator import probes_of
 from optprofile_models.programme.margins import SHARED, Margins
-from optprofile_models.programme.programme import NO_GOAL, Box
+from optprofile_models.programme.programme import NO_GOAL, Box, Programme
 from optprofile_models.rolling.tables import Table
 from optprofile_solvers.descent.axes import COORDINATE, WATCHED, Axes
 from optprofile_solvers.descent.sweeps import ROW, descend
 
 # In metres of park power. A greater promise comes from removing a gross miss.
 GROSS_M = 0.1
+# Within this of the crest, an element's grade moves no faster than if it were this long.
+_CREST_ZONE_M, _CREST_ELEMENT_M = 25.0, 15.0
 
 
 class Point(NamedTuple):
@@ -63,7 +65,7 @@ class Coordinates:
         column += own * is_shared
         self._variables, self._powers = place[: len(free)], place[len(free) :]
 
-        self._per_m = programme.units_per_m()[free]
+        self._per_m = _units_per_step(programme)[free]
         # Scenarios are independent, so one probe serves a retarder in each of them.
         probes = probes_of(free, column[: len(free)], self._per_m, len(box.lower))
         self._measure, self._misses = margins.measuring(probes), -margins.miss_weights
@@ -139,6 +141,19 @@ class Coordinates:
         move_m, moved = self._move[variables], design.copy()
         moved[free] += move_m * self._per_m
         return Move(box.clip(moved), promised_m, float(move_m @ move_m) ** 0.5)
+
+
+def _units_per_step(programme: Programme) -> Floats:
+    """What moves each coordinate by one: a metre of drop, but less on a short element at the crest.
+
+    Such an element reshapes the curve on which real cars leave the train. The margins bend so much
+    with it that it would hold back the moves of all the others.
+    """
+    per_m, given = programme.units_per_m(), programme.given
+    if programme.case.on_axles:
+        shares = np.minimum(programme.lengths_m(given) / _CREST_ELEMENT_M, 1.0)
+        per_m[programme.grades] *= np.where(given[programme.ends] < _CREST_ZONE_M, shares, 1.0)
+    return per_m
 
 
 def _places_among_equals(values: Ints) -> Ints:

@@ -141,7 +141,7 @@ class _Search:
     def _try(self, move: Move, damping: float, share: float) -> Point:
         """Roll a move. The margins bend, so a poor one is corrected on the slopes where it ends."""
         coordinates, merit_m = self._coordinates, self.point.merit_m(share)
-        best = coordinates.measure(move.design)
+        best, prices = coordinates.measure(move.design), self._rows["price"].copy()
         for _ in range(_CORRECTIONS):
             gained_m = merit_m - best.merit_m(share)
             if gained_m > _POOR * move.promised_m:
@@ -154,6 +154,8 @@ class _Search:
             if trial.merit_m(share) >= best.merit_m(share):
                 break
             best = trial
+        # A correction's prices are those of a miss, and would slow the next move's sweeps.
+        self._rows["price"] = prices
         return best
 
 
