@@ -95,7 +95,8 @@ def main(scratch, commit="0688bf4"):
     compare("the command optimize", *command("optimize", ["kernels"] * 7), 1.5)
     for name, before, now, repeats, target in CALLS:
         times_s = [], []
-        for _ in range(5 if repeats > 1 else 2):
+        # Five turns even for the slow studies: with fewer, one slow minute decides the median.
+        for _ in range(5):
             for root, call, own in zip(roots, (before, now or before), times_s, strict=True):
                 said, _ = run(root, scratch / "kernels", "-c", WARM, examples, call, str(repeats))
                 own += map(float, said.split())
