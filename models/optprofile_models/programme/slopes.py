@@ -57,18 +57,11 @@ def drop_slopes_mm(relief: Relief, probes: Probes, at_m: float, found_mm: Floats
     """How the mean drop under the axles changes, with the car's middle at a chainage."""
     for column in range(len(found_mm)):
         found_mm[column] = 0.0
-    centre_m = at_m
-    for axle in range(len(relief.axles_m)):
-        centre_m += relief.shares[axle] * relief.axles_m[axle]
     for k in range(len(relief.variables)):
         each, per_permille, share_beyond = relief.breaks[k], 0.0, 0.0
         if at_m + relief.axles_m[0] <= each.at_m - each.tangent_m:
             continue
-        # Most breaks lie behind the whole car, and there its centre of weight stands for it.
-        is_behind = at_m + relief.axles_m[-1] >= each.at_m + each.tangent_m
-        if is_behind:
-            per_permille, share_beyond = centre_m - each.at_m, 1.0
-        for axle in range(0 if is_behind else len(relief.axles_m)):
+        for axle in range(len(relief.axles_m)):
             beyond_m, share = at_m + relief.axles_m[axle] - each.at_m, relief.shares[axle]
             if beyond_m >= each.tangent_m:
                 per_permille, share_beyond = per_permille + share * beyond_m, share_beyond + share
