@@ -65,9 +65,9 @@ class Coordinates:
         column += own * is_shared
         self._variables, self._powers = place[: len(free)], place[len(free) :]
 
-        self._per_m = _units_per_step(programme)[free]
+        self._per_step = _units_per_step(programme)[free]
         # Scenarios are independent, so one probe serves a retarder in each of them.
-        probes = probes_of(free, column[: len(free)], self._per_m, len(box.lower))
+        probes = probes_of(free, column[: len(free)], self._per_step, len(box.lower))
         self._measure, self._misses = margins.measuring(probes), -margins.miss_weights
 
         count, owned = len(margins.scenarios), (blocks - 1) * own
@@ -127,8 +127,8 @@ class Coordinates:
     def move(self, point: Point, box: Box, rows: Table, damping: float) -> Move:
         """The best move on a point's slopes. The box must have the same variables free."""
         free, variables, design = self._free, self._variables, point.design
-        self._low[variables] = (box.lower - design)[free] / self._per_m
-        self._high[variables] = (box.upper - design)[free] / self._per_m
+        self._low[variables] = (box.lower - design)[free] / self._per_step
+        self._high[variables] = (box.upper - design)[free] / self._per_step
         self._low[self._powers] = -point.powers_m
         covered_m = point.powers_m[self.margins.goals.of_needs] - point.needs_m
         slopes = self._power_slopes.copy()
@@ -139,7 +139,7 @@ class Coordinates:
             # Such prices are far from the next move's, and slow to come down.
             rows["price"] = 0.0
         move_m, moved = self._move[variables], design.copy()
-        moved[free] += move_m * self._per_m
+        moved[free] += move_m * self._per_step
         return Move(box.clip(moved), promised_m, float(move_m @ move_m) ** 0.5)
 
 
