@@ -91,12 +91,12 @@ def with_elements(count):
 
 
 def large_cases():
-    for name, case, rounds in (
-        ("40 routes", with_routes(40), 3),
-        ("200 elements", with_elements(200), 3),
-        ("200 elements, real cars", with_elements(200).replace(rolling="axles"), 1),
+    for name, case in (
+        ("40 routes", with_routes(40)),
+        ("200 elements", with_elements(200)),
+        ("200 elements, real cars", with_elements(200).replace(rolling="axles")),
     ):
-        ipopt_s, descent_s = medians_s([partial(anew, case, each) for each in SOLVERS], rounds)
+        ipopt_s, descent_s = medians_s([partial(anew, case, each) for each in SOLVERS], 5)
         label = f"{name}: coordinate descent {descent_s:.2f} s against Ipopt's {ipopt_s:.2f} s"
         report(label, descent_s / ipopt_s, 3, at_least=False)
 
