@@ -62,6 +62,12 @@ def phrases(node, is_shown):
     is_docstring = isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
     if is_docstring or called(node) in NOT_SHOWN:
         return
+    if called(node) == "Message" and isinstance(node.args[0], ast.Constant):
+        if re.search(r"[A-Za-z]{2}", re.sub(r"{.*?}", "", node.args[0].value)):
+            yield node.args[0].value
+        for value in [*node.args[1:], *node.keywords]:
+            yield from phrases(value, False)
+        return
     is_shown = is_shown or called(node) in ERRORS
     is_text = isinstance(node, ast.Constant) and isinstance(node.value, str)
     if is_shown and (is_text or isinstance(node, ast.JoinedStr)):

@@ -3,6 +3,42 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
+from functools import partial
+from typing import Any, Self
+
+
+class Message(str):
+    """English text that keeps its template and values, so that it can be translated.
+
+    A value that is itself a `Message` is translated too. Any other text, such as a name, stays.
+    """
+
+    template: str
+    values: tuple[object, ...]
+    named: dict[str, object]
+
+    def __new__(cls, template: str, /, *values: object, **named: object) -> Self:
+        message = super().__new__(cls, template.format(*values, **named))
+        message.template, message.values, message.named = template, values, named
+        return message
+
+    def __str__(self) -> str:
+        return self
+
+    def __add__(self, other: str) -> "Message":
+        return joined("", (self, other))
+
+    def __radd__(self, other: str) -> "Message":
+        return joined("", (other, self))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial(Message, self.template, *self.values, **self.named), ()
+
+
+def joined(separator: str, parts: Iterable[object]) -> Message:
+    """`str.join` that keeps each part translatable."""
+    values = tuple(parts)
+    return Message(separator.join(f"{{{k}}}" for k in range(len(values))), *values)
 
 
 class OptprofileError(Exception):
@@ -27,7 +63,7 @@ class Fault:
 
     def __str__(self) -> str:
         shown = self.field if self.value is None else f"{self.field} = {self.value}"
-        return f"{shown}: {self.problem}"
+        return joined(": ", (shown, self.problem))
 
 
 class CaseError(InputError):
@@ -41,7 +77,7 @@ class CaseError(InputError):
 
     def __str__(self) -> str:
         prefix = f"{self.file}: " if self.file else ""
-        return "\n".join(f"{prefix}{fault}" for fault in self.faults)
+        return joined("\n", (prefix + str(fault) for fault in self.faults))
 
 
 def suggest(wrong: str, valid: Iterable[str]) -> str:
@@ -49,5 +85,5 @@ def suggest(wrong: str, valid: Iterable[str]) -> str:
     by_folded = {word.casefold(): word for word in valid}
     nearest = get_close_matches(wrong.casefold(), by_folded, n=1, cutoff=0.5)
     if nearest:
-        return f"Did you mean {by_folded[nearest[0]]!r}?"
-    return f"Use one of: {', '.join(by_folded.values())}."
+        return Message("Did you mean {0!r}?", by_folded[nearest[0]])
+    return Message("Use one of: {0}.", ", ".join(by_folded.values()))

@@ -12,12 +12,13 @@ from functools import cache, lru_cache
 from importlib.resources import files
 from io import BytesIO
 from itertools import islice
+from string import Formatter
 from typing import NamedTuple
 
 from babel.messages.pofile import read_po
 
 from optprofile.base.language import _, language
-from optprofile_models.errors import OptprofileError
+from optprofile_models.errors import Message, OptprofileError
 
 _HOLE = re.compile(r"{(\d+)(!s)?}")
 _NUMBER = re.compile(r"[-+]?\d+\.\d+")
@@ -39,8 +40,8 @@ class _Pattern(NamedTuple):
 @cache
 def templates(code: str) -> dict[str, str]:
     """They are apart from the other catalogues, which every command would have to read."""
-    path = files("optprofile").joinpath("locale", code, "templates", "errors.po")
-    entries = read_po(BytesIO(path.read_bytes()))
+    parts = files("optprofile").joinpath("locale", code, "templates").iterdir()
+    entries = (entry for part in parts for entry in read_po(BytesIO(part.read_bytes())))
     return {str(entry.id): str(entry.string) for entry in entries if entry.id}
 
 
@@ -49,7 +50,7 @@ def _patterns(code: str) -> list[_Pattern]:
     return [
         _Pattern(fixed, re.compile("(.*?)".join(map(re.escape, fixed))), own)
         for english, own in templates(code).items()
-        if (fixed := re.split(r"{\d+}", english))
+        if (fixed := re.split(r"{\d+(?:!r)?}", english))
     ]
 
 
@@ -65,7 +66,26 @@ def translated(text: str) -> str:
     """What no template matches stays as it is, such as a name."""
     if language() == "en":
         return text
+    if isinstance(text, Message):
+        return _filled(text)
     return "\n".join(_line(line, language()) for line in text.split("\n"))
+
+
+def _filled(message: Message) -> str:
+    """The English template says how each value is written, so a translation only names it."""
+    formatter, said = Formatter(), {}
+    for _text, name, spec, conversion in formatter.parse(message.template):
+        if name is not None:
+            value = formatter.get_field(name, message.values, message.named)[0]
+            text = format(formatter.convert_field(value, conversion), spec or "")
+            if isinstance(value, str) and not conversion:
+                text = translated(value)
+            said[name] = text, text.replace(".", ",") if isinstance(value, float) else text
+    own = templates(language()).get(message.template) or message.template
+    return "".join(
+        text + ("" if name is None else said[name][conversion != "s"])
+        for text, name, _spec, conversion in formatter.parse(own)
+    )
 
 
 @lru_cache(maxsize=1024)
