@@ -217,15 +217,6 @@ def test_a_retarder_of_no_known_type_or_the_wrong_length(label, words):
     assert_told(refusal(document), words, on("1", 258 + 6.25 / 2))
 
 
-def test_a_spline_is_not_taken_for_a_straight():
-    document = drawing(tree_case())
-    end = point_of(LAID["1"].stations[-1])
-    document.modelspace().add_spline(
-        [xy(end + step) for step in (0, 20 + 1j, 40 + 5j)], dxfattribs=TRACKS
-    )
-    assert_told(refusal(document), "a spline", end)
-
-
 def test_a_fault_of_the_case_names_its_place_in_the_drawing():
     with pytest.raises(InputError, match=r"beyond the profile.*throat-8.dxf, x = "):
         load_case(write_case("a.toml", profile=WITHOUT_PLAN["profile"][:6]), plan=SAMPLE)

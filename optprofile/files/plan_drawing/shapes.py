@@ -1,10 +1,10 @@
 """Entities of a drawing as plain shapes seen from above. A point is x + iy."""
 
-from cmath import isfinite, rect
-from collections.abc import Iterator
+from cmath import isfinite, phase, rect
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
-from math import radians
+from math import radians, sin
 from typing import Any, NamedTuple
 
 from ezdxf import path as paths
@@ -12,6 +12,9 @@ from ezdxf import path as paths
 from optprofile.files.plan_drawing.extras import Extras, attached
 
 _FARTHEST = 1e13
+# Chords keep within this share of a curve's size, as the drawing's unit is not yet known.
+_SAGITTA_SHARE = 4e-6
+_CHORDS_OF_A_STRETCHED_ARC = 48
 
 
 class Move(NamedTuple):
@@ -30,7 +33,7 @@ class Move(NamedTuple):
 
 
 class Stroke(NamedTuple):
-    """A line or an arc through three points. A spline or an ellipse is not `exact`."""
+    """A line or an arc through three points."""
 
     start: complex
     middle: complex
@@ -38,10 +41,25 @@ class Stroke(NamedTuple):
     extras: Extras
     exact: bool = True
 
-    def moved(self, move: Move) -> "Stroke":
+    def moved(self, move: Move) -> "list[Stroke]":
+        """An arc that is stretched one way is no arc, and becomes chords."""
         bow = abs(self.start + self.end - 2 * self.middle)
-        exact = self.exact and (move.keeps_circles or bow <= 1e-6 * abs(self.end - self.start))
-        return Stroke(move(self.start), move(self.middle), move(self.end), self.extras, exact)
+        if move.keeps_circles or bow <= 1e-6 * abs(self.end - self.start):
+            return [Stroke(move(self.start), move(self.middle), move(self.end), self.extras)]
+        return chords(map(move, self.points(_CHORDS_OF_A_STRETCHED_ARC)), self.extras)
+
+    def points(self, count: int) -> list[complex]:
+        """The ends of so many equal chords."""
+        chord = self.end - self.start
+        half = phase((self.end - self.middle) * (self.middle - self.start).conjugate())
+        if abs(sin(half)) < 1e-9:
+            return [self.start, self.end]
+        turns = (half * k / count for k in range(count + 1))
+        return [self.start + chord * rect(sin(turn) / sin(half), turn - half) for turn in turns]
+
+
+def chords(points: Iterable[complex], extras: Extras) -> list[Stroke]:
+    return [Stroke(start, (start + end) / 2, end, extras) for start, end in pairwise(points)]
 
 
 @dataclass
@@ -86,7 +104,7 @@ class Shapes:
 
     def moved(self, move: Move) -> "Shapes":
         return Shapes(
-            [stroke.moved(move) for stroke in self.strokes],
+            [each for stroke in self.strokes for each in stroke.moved(move)],
             [crest._replace(at=move(crest.at)) for crest in self.crests],
             [Caption(move(caption.at), caption.text) for caption in self.captions],
             self.retarders.moved(move),
@@ -116,21 +134,29 @@ def strokes(entity: Any) -> Iterator[Stroke]:
         angles = (first + (entity.dxf.end_angle - first) % 360 * k / 2 for k in range(3))
         offsets = (rect(entity.dxf.radius, radians(angle)) for angle in angles)
         start, middle, end = (flat(entity.dxf.center + (at.real, at.imag)) for at in offsets)  # noqa: RUF005
-        yield Stroke(start, middle, end, extras).moved(own_plane(entity))
+        yield from Stroke(start, middle, end, extras).moved(own_plane(entity))
     elif kind in ("LWPOLYLINE", "POLYLINE"):
         plane = own_plane(entity)
         for (start, bulge), (end, _bulge) in pairwise(_corners(entity)):
             middle = (start + end) / 2 - 0.5j * bulge * (end - start)
-            yield Stroke(start, flat((middle.real, middle.imag)), end, extras).moved(plane)
-    elif kind == "ELLIPSE":
+            yield from Stroke(start, flat((middle.real, middle.imag)), end, extras).moved(plane)
+    elif kind == "ELLIPSE" and abs(entity.dxf.ratio - 1) < 1e-6:
         start, middle, end = map(flat, entity.vertices(entity.params(3)))
-        yield Stroke(start, middle, end, extras, abs(entity.dxf.ratio - 1) < 1e-6)
-    elif kind == "SPLINE" and (points := [*map(flat, entity.fit_points)] or _controls(entity)):
-        yield Stroke(points[0], (points[0] + points[-1]) / 2, points[-1], extras, exact=False)
+        yield Stroke(start, middle, end, extras)
+    elif kind in ("ELLIPSE", "SPLINE"):
+        yield from chords(_flattened(entity), extras)
 
 
-def _controls(spline: Any) -> list[complex]:
-    return [*map(flat, spline.control_points)]
+def _flattened(curve: Any) -> list[complex]:
+    if curve.dxftype() == "ELLIPSE":
+        rough = [*map(flat, curve.vertices(curve.params(5)))]
+    else:
+        rough = [*map(flat, curve.control_points)] or [*map(flat, curve.fit_points)]
+    size = max((abs(point - rough[0]) for point in rough), default=0.0)
+    # Far from the origin, a finer sagitta would be lost in the rounding.
+    if not size or size < 1e-9 * abs(rough[0]):
+        return []
+    return [*map(flat, curve.flattening(_SAGITTA_SHARE * size))]
 
 
 def _corners(polyline: Any) -> list[tuple[complex, float]]:
