@@ -62,16 +62,24 @@ class Dates:
     content: bytes
 
     @cached_property
-    def _book(self) -> Any:
+    def _dates(self) -> dict[tuple[str, str], object]:
         from openpyxl import load_workbook
 
+        dates: dict[tuple[str, str], object] = {}
         with warnings.catch_warnings(), suppress(Exception):
             warnings.simplefilter("ignore")
-            return load_workbook(BytesIO(self.content), data_only=True, keep_links=False)
-        return None
+            # Unless it streams, openpyxl makes an object for each cell of a merged range.
+            book: Any = load_workbook(
+                BytesIO(self.content), read_only=True, data_only=True, keep_links=False
+            )
+            for sheet in book.worksheets:
+                sheet.reset_dimensions()
+                cells = (cell for row in sheet.rows for cell in row if cell.data_type == "d")
+                dates |= {(sheet.title, cell.coordinate): cell.value for cell in cells}
+        return dates
 
     def typed(self, sheet: str, address: str, slot: Slot) -> str | None:
-        value = self._book[sheet][address].value if self._book else None
+        value = self._dates.get((sheet, address))
         if isinstance(value, time):
             value = timedelta(hours=value.hour, minutes=value.minute, seconds=value.second)
         if isinstance(value, timedelta):

@@ -1,13 +1,13 @@
 """A sheet as every format gives it, and what the formats of workbooks have in common."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from optprofile.files.tables.cells import Cell, Row, Unreadable, cell_text
-from optprofile_models.errors import InputError
+from optprofile_models.errors import InputError, Message
 
-MAX_CELLS = 2_000_000
+MAX_CELLS, MAX_LETTERS, MAX_SHEETS = 2_000_000, 50_000_000, 1_000
 SAVE_AS = "Save it as an Excel workbook (.xlsx), without a password."
 _LABELS = re.compile(r'"[^"]*"|\\.')
 _ONE_IN = re.compile(r"1\s*(in|:)\s*[0#?]", re.IGNORECASE)
@@ -36,9 +36,54 @@ def filled_rows(rows: Iterable[list[Cell]]) -> Iterator[Row]:
             yield Row(number, tuple(cells))
 
 
-def guard_size(cells: int, name: object) -> None:
-    if cells > MAX_CELLS:
-        raise InputError(f"{name}: the workbook has more than the limit of {MAX_CELLS:,} cells.")
+@dataclass
+class Expansion:
+    """What a workbook has expanded to so far, over all its sheets.
+
+    A few bytes can stand for many cells or much text, so a reader counts before it unpacks.
+    """
+
+    name: object
+    sheets: int = 0
+    cells: int = 0
+    letters: int = 0
+
+    def add(self, *, sheets: int = 0, cells: int = 0, letters: int = 0) -> None:
+        """Raises `InputError` beyond a limit."""
+        self.sheets += sheets
+        self.cells += cells
+        self.letters += letters
+        if self.sheets > MAX_SHEETS:
+            limit = Message("{0:,} sheets", MAX_SHEETS)
+        elif self.cells > MAX_CELLS:
+            limit = Message("{0:,} cells", MAX_CELLS)
+        elif self.letters > MAX_LETTERS:
+            limit = Message("{0:,} characters of text", MAX_LETTERS)
+        else:
+            return
+        raise InputError(
+            Message(
+                "{0}: the workbook has more than the limit of {1}. "
+                "Copy the table that you need into a new workbook.",
+                self.name,
+                limit,
+            )
+        )
+
+    def add_row(self, values: Sequence[object]) -> None:
+        """A text that cells share counts in each of them."""
+        letters = sum(len(value) for value in values if isinstance(value, str))
+        self.add(cells=len(values) or 1, letters=letters)
+
+
+def places_below(runs: Iterable[range], end: int) -> set[int]:
+    """People hide all rows or columns beyond a table. Only those within it are listed."""
+    places: set[int] = set()
+    reached = 0
+    for run in sorted(runs, key=lambda run: run.start):
+        places.update(range(max(run.start, reached), min(run.stop, end)))
+        reached = max(reached, run.stop)
+    return places
 
 
 def column_letters(column: int) -> str:

@@ -9,11 +9,11 @@ import xlrd  # type: ignore[import-untyped]
 from optprofile.files.tables.cells import Cell, trimmed
 from optprofile.files.tables.sheet import (
     SAVE_AS,
+    Expansion,
     Sheet,
     date_cell,
     error_cell,
     filled_rows,
-    guard_size,
     shown_number,
 )
 from optprofile_models.errors import InputError
@@ -23,10 +23,16 @@ def xls_sheets(content: bytes, name: object) -> list[Sheet]:
     try:
         # The formatting tells what is hidden, and which numbers are percentages.
         book = xlrd.open_workbook(
-            file_contents=content, formatting_info=True, ragged_rows=True, logfile=StringIO()
+            file_contents=content,
+            formatting_info=True,
+            ragged_rows=True,
+            on_demand=True,
+            logfile=StringIO(),
         )
-        guard_size(sum(s.row_len(r) for s in book.sheets() for r in range(s.nrows)), name)
-        return [_sheet(sheet) for sheet in book.sheets()]
+        expansion = Expansion(name)
+        expansion.add(sheets=book.nsheets)
+        # The format bounds one sheet, so each is counted before the next is unpacked.
+        return [_sheet(book.sheet_by_index(k), expansion) for k in range(book.nsheets)]
     except InputError:
         raise
     except Exception as error:
@@ -36,7 +42,9 @@ def xls_sheets(content: bytes, name: object) -> list[Sheet]:
         ) from None
 
 
-def _sheet(sheet: Any) -> Sheet:
+def _sheet(sheet: Any, expansion: Expansion) -> Sheet:
+    for index in range(sheet.nrows):
+        expansion.add_row(sheet.row_values(index))
     rows, columns = sheet.rowinfo_map.items(), sheet.colinfo_map.items()
     return Sheet(
         sheet.name,

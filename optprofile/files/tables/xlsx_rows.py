@@ -3,8 +3,8 @@
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from io import BytesIO
 from typing import Any
@@ -13,10 +13,11 @@ from xml.parsers import expat
 from optprofile.files.tables.cells import Cell, trimmed
 from optprofile.files.tables.sheet import (
     SAVE_AS,
+    Expansion,
     date_cell,
     error_cell,
     filled_rows,
-    guard_size,
+    places_below,
     shown_number,
     uncomputed_cell,
 )
@@ -25,6 +26,7 @@ from optprofile_models.errors import InputError
 
 MAX_UNPACKED_BYTES = 50 * 1024 * 1024
 _MAX_COLUMNS = 16_384
+_VALUE_TAGS = ("v", "f", "t", "is")
 _ZIP_MARK, OLD_EXCEL_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
@@ -59,7 +61,40 @@ def workbook_sheets(content: bytes, name: object) -> list[Sheet]:
         # openpyxl warns of styles and extensions that it would not write back.
         warnings.simplefilter("ignore")
         never_computed = b'fullCalcOnLoad="1"' in archive.read("xl/workbook.xml")
-        return list(_Reader(name, never_computed).sheets(content, archive))
+        _guard_parts(archive, name)
+        return list(_Reader(Expansion(name), never_computed).sheets(content, archive))
+
+
+def scan_xml(
+    xml: bytes,
+    start: Callable[[str, dict[str, str]], None],
+    text: Callable[[str], None] | None = None,
+) -> None:
+    """Pass over a part's tags and text, and keep nothing."""
+
+    def refuse_entity(*_declaration: object) -> None:
+        raise ValueError("it declares an XML entity")
+
+    parser = expat.ParserCreate()
+    parser.StartElementHandler, parser.CharacterDataHandler = start, text
+    # No spreadsheet writes entities, and they expand without bound.
+    parser.EntityDeclHandler = refuse_entity
+    parser.Parse(xml, True)
+
+
+def _guard_parts(archive: zipfile.ZipFile, name: object) -> None:
+    """openpyxl makes an object of each tag, such as a style or a shared text, as of a cell."""
+    expansion = Expansion(name)
+
+    def count(tag: str, _attributes: dict[str, str]) -> None:
+        tag = tag.rpartition(":")[2]
+        if tag not in _VALUE_TAGS:
+            expansion.add(sheets=tag == "sheet", cells=1)
+
+    for member in archive.infolist():
+        # A picture is no XML. A damaged part matters only if openpyxl needs it.
+        with suppress(expat.ExpatError):
+            scan_xml(archive.read(member), count)
 
 
 def escape(text: str) -> str:
@@ -78,7 +113,7 @@ class _Marks:
     """What openpyxl does not tell when it streams a sheet's values."""
 
     hidden_rows: set[int] = field(default_factory=set)
-    hidden_columns: set[int] = field(default_factory=set)
+    hidden_columns: list[range] = field(default_factory=list)
     formulas: set[str] = field(default_factory=set)
     row: int = 0
     cell: str = ""
@@ -94,7 +129,7 @@ class _Marks:
             self.hidden_rows.update([self.row] * _is_hidden(attributes, "ht"))
         elif tag == "col" and "min" in attributes and _is_hidden(attributes, "width"):
             last = min(int(attributes["max"]), _MAX_COLUMNS)
-            self.hidden_columns.update(range(max(int(attributes["min"]), 1) - 1, last))
+            self.hidden_columns.append(range(max(int(attributes["min"]), 1) - 1, last))
 
 
 def _is_hidden(attributes: dict[str, str], size: str) -> bool:
@@ -103,9 +138,8 @@ def _is_hidden(attributes: dict[str, str], size: str) -> bool:
 
 @dataclass
 class _Reader:
-    name: object
+    expansion: Expansion
     never_computed: bool
-    cells_seen: int = 0
 
     def sheets(self, content: bytes, archive: zipfile.ZipFile) -> Iterator[Sheet]:
         from openpyxl import load_workbook
@@ -114,23 +148,23 @@ class _Reader:
             BytesIO(content), read_only=True, data_only=True, keep_links=False
         )
         for sheet in book.worksheets:
-            marks, parser = _Marks(), expat.ParserCreate()
-            parser.StartElementHandler = marks.take
-            parser.Parse(archive.read(sheet._worksheet_path), True)
+            marks = _Marks()
+            scan_xml(archive.read(sheet._worksheet_path), marks.take)
+            rows = list(filled_rows(self._rows(sheet, marks)))
+            width = max((len(row.cells) for row in rows), default=0)
             yield Sheet(
                 sheet.title,
-                list(filled_rows(self._rows(sheet, marks))),
+                rows,
                 hidden=sheet.sheet_state != "visible",
                 hidden_rows=marks.hidden_rows,
-                hidden_columns=marks.hidden_columns,
+                hidden_columns=places_below(marks.hidden_columns, width),
             )
 
     def _rows(self, sheet: Any, marks: _Marks) -> Iterator[list[Cell]]:
         # Some programs declare a wrong size, and rows beyond it would be lost.
         sheet.reset_dimensions()
         for row in sheet.rows:
-            self.cells_seen += len(row) or 1
-            guard_size(self.cells_seen, self.name)
+            self.expansion.add_row([cell.value for cell in row])
             yield [self._cell(cell, marks) for cell in row]
 
     def _cell(self, cell: Any, marks: _Marks) -> Cell:
