@@ -9,8 +9,8 @@ from statistics import fmean
 from time import process_time
 
 import optprofile
-from optprofile.design.bundle_search import SEARCH_SOLVER, BundleSearch
-from optprofile.design.solving import Solving
+from optprofile.checks.solving import Solving
+from optprofile.optimisation.bundle_search import SEARCH_SOLVER, BundleSearch
 from optprofile_models.programme.programme import Programme
 
 

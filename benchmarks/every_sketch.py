@@ -11,9 +11,9 @@ import tomllib
 import warnings
 from time import process_time
 
-from optprofile.design.checking import check
-from optprofile.design.new_case import new
-from optprofile.design.optimizing import optimize
+from optprofile.checks.checking import check
+from optprofile.layout.new_case import new
+from optprofile.optimisation.optimizing import optimize
 from optprofile_models.hump.case import Case
 from optprofile_models.sketch.hump import MAX_TRACKS, MIN_TRACKS
 

@@ -17,8 +17,8 @@ import numpy as np
 
 from ohar_family import STRONGER, Member, family, small_humps, with_fewer
 from optprofile import optimize
-from optprofile.design.fitting import fit
-from optprofile.design.solving import Solving
+from optprofile.checks.solving import Solving
+from optprofile.layout.fitting import fit
 from optprofile.studies.design_cost import cost_design
 from optprofile_models.hump.layout import retarders_for
 from optprofile_models.programme.programme import Programme

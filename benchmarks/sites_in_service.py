@@ -6,9 +6,9 @@ table of docs/simulation.md.
 
 import sys
 
-from optprofile.design.optimizing import optimize
 from optprofile.files.case_file import load_case
 from optprofile.operation.simulation import simulate
+from optprofile.optimisation.optimizing import optimize
 
 SITES = ("osnova-south", "osnova-north", "darnytsia", "yasynuvata")
 SEED = 1

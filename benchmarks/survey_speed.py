@@ -11,7 +11,7 @@ from pathlib import Path
 from made_levellings import made_levelling, write_levelling
 from measuring import best_time_s, report
 from optprofile import load_case
-from optprofile.design.levelled import levelled_tracks
+from optprofile.existing.levelled import levelled_tracks
 from optprofile.operation.surveying import survey
 
 POINTS = (100, 1000, 10_000, 100_000)

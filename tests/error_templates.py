@@ -18,7 +18,8 @@ READERS = (
     "optprofile/files",
 )
 # Elsewhere, only what stands in an error's own call counts.
-OTHERS = ("models", "solvers", "optprofile/base", "optprofile/design", "optprofile/studies")
+PACKAGES = ("base", "checks", "existing", "layout", "optimisation", "studies")
+OTHERS = ("models", "solvers", *(f"optprofile/{name}" for name in PACKAGES))
 ERRORS = {"InputError", "SolverError", "Fault"}
 # Calls whose text is translated the usual way, or is no message.
 NOT_SHOWN = {

@@ -3,7 +3,7 @@
 from functools import cache
 
 from optprofile import check, load_case, optimize
-from optprofile.design.checking import with_real_cars
+from optprofile.checks.checking import with_real_cars
 from tree_cases import tree_case
 
 HOSTILE = (

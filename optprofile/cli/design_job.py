@@ -5,10 +5,10 @@ from pathlib import Path
 
 from optprofile.base.language import language
 from optprofile.base.out_folder import guard_out
+from optprofile.checks.result import Result
 from optprofile.cli.output import finish
 from optprofile.cli.overrides import Overrides
 from optprofile.cli.working import working
-from optprofile.design.result import Result
 from optprofile.files.case_file import case_source
 from optprofile.output.result_files import RESULT_FILES, save
 from optprofile.output.summaries.design import summary

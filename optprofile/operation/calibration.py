@@ -10,7 +10,7 @@ from optprofile.base import events
 from optprofile.base.language import _
 from optprofile.base.out_folder import PathLike
 from optprofile.base.results import NOT_IN_JSON
-from optprofile.design.solving import checked
+from optprofile.checks.solving import checked
 from optprofile.files.case_file import Source, as_path, case_source, with_source
 from optprofile.files.runs import read_runs
 from optprofile_models.calibration.estimate import Estimate, Fitting

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from optprofile.design.solving import checked
+from optprofile.checks.solving import checked
 from optprofile.operation.trials import SpeedLimit, Trials
 from optprofile_models.hump.case import MAX_HUMPING_SPEED_MPS, Case
 from optprofile_models.operation.throughput import daily_capacity

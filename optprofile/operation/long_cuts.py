@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from optprofile.design.solving import checked
+from optprofile.checks.solving import checked
 from optprofile_models.errors import InputError
 from optprofile_models.hump.case import MAX_HEIGHT_M, MAX_HUMPING_SPEED_MPS, Case
 from optprofile_models.hump.fields import MAX_CHAINAGE_M

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optprofile.design.result import Design
+from optprofile.checks.result import Design
 from optprofile_models.compiled import Floats
 from optprofile_models.errors import InputError
 from optprofile_models.hump.case import Case

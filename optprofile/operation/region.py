@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from optprofile.design.solving import checked
+from optprofile.checks.solving import checked
 from optprofile_models.errors import InputError
 from optprofile_models.hump.cars import Runner
 from optprofile_models.hump.case import Case

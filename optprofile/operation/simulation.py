@@ -14,8 +14,8 @@ from optprofile.base import events
 from optprofile.base.language import _
 from optprofile.base.out_folder import PathLike
 from optprofile.base.running import Workers
-from optprofile.design.humping import humped
-from optprofile.design.solving import checked
+from optprofile.checks.humping import humped
+from optprofile.checks.solving import checked
 from optprofile.files.tables.train_list import check_cuts, read_train
 from optprofile.operation.simulation_result import Simulation, SimulationMeasures, SwitchPairs
 from optprofile_models.errors import InputError

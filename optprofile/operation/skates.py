@@ -7,7 +7,7 @@ from math import ceil, inf
 
 from optprofile.base import events
 from optprofile.base.language import _
-from optprofile.design.solving import checked
+from optprofile.checks.solving import checked
 from optprofile.operation.trials import SpeedLimit, Trial, Trials
 from optprofile_models.errors import CaseError, Fault, InputError
 from optprofile_models.hump.case import Case

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from optprofile.base.results import NOT_IN_JSON
-from optprofile.design.result import ProfileElement, Result
+from optprofile.checks.result import ProfileElement, Result
 from optprofile.operation.trials import SpeedLimit
 from optprofile_models.hump.case import Case
 from optprofile_models.survey.defects import Sag, Standstill

@@ -9,10 +9,10 @@ import numpy as np
 from optprofile.base import events
 from optprofile.base.language import _
 from optprofile.base.out_folder import PathLike
-from optprofile.design.checking import check_shape
-from optprofile.design.levelled import LevelledTrack, cautions, levelled_tracks
-from optprofile.design.result import Result
-from optprofile.design.solving import profile_elements
+from optprofile.checks.checking import check_shape
+from optprofile.checks.result import Result
+from optprofile.checks.solving import profile_elements
+from optprofile.existing.levelled import LevelledTrack, cautions, levelled_tracks
 from optprofile.operation.survey_result import Blunder, Survey, SurveyedElement, SurveyedTrack
 from optprofile.operation.trials import SpeedLimit, Trials
 from optprofile_models.hump.case import Case

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from optprofile.base import events
 from optprofile.base.language import _, number
-from optprofile.design.checking import installed_park_power
-from optprofile.design.result import Design
-from optprofile.design.solving import Solving
+from optprofile.checks.checking import installed_park_power
+from optprofile.checks.result import Design
+from optprofile.checks.solving import Solving
 from optprofile_models.hump.case import MAX_HUMPING_SPEED_MPS, Case
 from optprofile_models.operation.throughput import daily_capacity
 from optprofile_models.programme.constraints import TOLERANCE

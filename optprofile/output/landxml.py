@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from optprofile.base import words
 from optprofile.base.language import _, language
-from optprofile.design.result import Design, Result
+from optprofile.checks.result import Design, Result
 from optprofile.output.document import printable
 from optprofile.output.levels import break_levels_m, on_one_datum, paired_lines
 from optprofile.output.summaries.bundles import bundle_title

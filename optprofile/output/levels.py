@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from optprofile.design.bundles import bundle_designs
-from optprofile.design.result import Design, Result
+from optprofile.checks.bundles import bundle_designs
+from optprofile.checks.result import Design, Result
 from optprofile_models.compiled import Floats
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.profile import chainages_m, drops_m

@@ -4,8 +4,8 @@ from pathlib import Path
 
 from optprofile.base.language import speaking
 from optprofile.base.out_folder import PathLike, guard_out, write_files
-from optprofile.design.checking import with_real_cars
-from optprofile.design.result import Result
+from optprofile.checks.checking import with_real_cars
+from optprofile.checks.result import Result
 from optprofile.files.case_file import case_source
 from optprofile.files.case_text import case_text
 from optprofile.output.json_text import json_text

@@ -7,7 +7,7 @@ from joblib import cpu_count
 
 from optprofile.base import events
 from optprofile.base.running import Workers
-from optprofile.design.solving import checked
+from optprofile.checks.solving import checked
 from optprofile.files.case_file import load_case
 from optprofile.files.examples import example_title
 from optprofile.studies.comparing import SolverComparison, comparison_of

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from optprofile.base.results import NOT_IN_JSON
 from optprofile.base.running import Workers
-from optprofile.design.solving import checked
+from optprofile.checks.solving import checked
 from optprofile.studies.solver_runs import SolverRun, run_solvers
 from optprofile_models.hump.case import Case
 

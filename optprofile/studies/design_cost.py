@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from optprofile.design.planning import park_needs_m
-from optprofile.design.result import Design
+from optprofile.checks.result import Design
+from optprofile.layout.planning import park_needs_m
 from optprofile.studies.park_sizing import (
     greatest_need_m,
     is_feasible_but_for_park,

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from optprofile.design.checking import check
-from optprofile.design.optimizing import optimize
-from optprofile.design.result import Result
-from optprofile.design.solving import checked
+from optprofile.checks.checking import check
+from optprofile.checks.result import Result
+from optprofile.checks.solving import checked
 from optprofile.files.case_file import case_source
+from optprofile.optimisation.optimizing import optimize
 from optprofile.studies.design_cost import DesignCost, cost_design, require_prices
 from optprofile_models.costs.items import TRAFFIC_KEYS, payback_years
 from optprofile_models.costs.needs import POSITION_KEYS, costing_faults

@@ -13,7 +13,7 @@ from math import inf, prod
 from optprofile.base.language import _
 from optprofile.base.results import NOT_IN_JSON
 from optprofile.base.running import Outcome, Workers, run_variants
-from optprofile.design.solving import Solving, checked
+from optprofile.checks.solving import Solving, checked
 from optprofile.studies import equip_choices as choosing
 from optprofile.studies.design_cost import require_prices
 from optprofile.studies.equip_choices import RetarderChoice, Traits

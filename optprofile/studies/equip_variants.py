@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from optprofile.base.results import NOT_IN_JSON
-from optprofile.design.planning import park_needs_m
-from optprofile.design.result import Design
-from optprofile.design.solving import Solving
+from optprofile.checks.result import Design
+from optprofile.checks.solving import Solving
+from optprofile.layout.planning import park_needs_m
 from optprofile.studies.design_cost import cost_design
 from optprofile.studies.equip_choices import RetarderChoice, equipped, types_for
 from optprofile.studies.park_sizing import greatest_need_m, passes_check

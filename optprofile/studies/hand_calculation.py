@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from optprofile.design.solving import checked
+from optprofile.checks.solving import checked
 from optprofile_models.hump.cars import Runner
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.plan import Route

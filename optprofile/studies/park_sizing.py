@@ -1,7 +1,7 @@
 """What a design needs at each route's park position, against what the case installs."""
 
-from optprofile.design.planning import park_needs_m
-from optprofile.design.result import Design
+from optprofile.checks.result import Design
+from optprofile.layout.planning import park_needs_m
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.layout import RouteLayout, route_layouts
 from optprofile_models.rolling.car import runner_gravity_mps2, runner_reach_m

@@ -12,10 +12,10 @@ import numpy as np
 from optprofile.base import events
 from optprofile.base.language import _, number
 from optprofile.base.out_folder import PathLike
-from optprofile.design.levelled import LevelledTrack, cautions, levelled_tracks
-from optprofile.design.regrading import Regrader
-from optprofile.design.result import Design, Result, Status
-from optprofile.design.solving import checked
+from optprofile.checks.result import Design, Result, Status
+from optprofile.checks.solving import checked
+from optprofile.existing.levelled import LevelledTrack, cautions, levelled_tracks
+from optprofile.existing.regrading import Regrader
 from optprofile.files.case_file import case_source, with_source
 from optprofile.files.measurements import route_named
 from optprofile.studies import regrading_options as options

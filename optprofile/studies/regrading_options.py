@@ -7,9 +7,9 @@ import numpy as np
 
 from optprofile.base import events
 from optprofile.base.language import _
-from optprofile.design.planning import park_needs_m
-from optprofile.design.regrading import Regrader
-from optprofile.design.result import Result
+from optprofile.checks.result import Result
+from optprofile.existing.regrading import Regrader
+from optprofile.layout.planning import park_needs_m
 from optprofile.studies.economics import cost_optimisation
 from optprofile.studies.park_sizing import is_feasible_but_for_park
 from optprofile.studies.regrading_result import RegradingCosts, RegradingOption

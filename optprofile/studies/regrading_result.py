@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from optprofile.design.result import Result
+from optprofile.checks.result import Result
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,9 @@ from optprofile.base import events
 from optprofile.base.language import _
 from optprofile.base.results import NOT_IN_JSON
 from optprofile.base.running import Workers, run_variants
-from optprofile.design.optimizing import optimize
-from optprofile.design.result import ProfileElement, Status
+from optprofile.checks.result import ProfileElement, Status
 from optprofile.files.examples import example_text
+from optprofile.optimisation.optimizing import optimize
 from optprofile.studies.economics import cost_optimisation
 from optprofile.studies.park_sizing import passes_check, retarders_to_pass, sizing_needs_m
 from optprofile_models.costs.inventory import needed_at_park

@@ -1,7 +1,7 @@
 """Solving a row of cases that differ a little, each from the answers of the one before."""
 
-from optprofile.design.explaining import FEW_ELEMENTS
-from optprofile.design.solving import Solved, Solving
+from optprofile.checks.solving import Solved, Solving
+from optprofile.optimisation.explaining import FEW_ELEMENTS
 from optprofile_models.compiled import Floats
 from optprofile_models.hump.case import Case
 from optprofile_models.programme.programme import Programme

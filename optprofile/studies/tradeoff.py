@@ -8,10 +8,10 @@ import numpy as np
 from optprofile.base import events
 from optprofile.base.language import _
 from optprofile.base.running import Workers, run_variants
-from optprofile.design.checking import check
-from optprofile.design.optimizing import sparing_in_all_weathers, status_of
-from optprofile.design.result import Design
-from optprofile.design.solving import Solved, Solving, checked
+from optprofile.checks.checking import check
+from optprofile.checks.result import Design
+from optprofile.checks.solving import Solved, Solving, checked
+from optprofile.optimisation.optimizing import sparing_in_all_weathers, status_of
 from optprofile.studies.park_sizing import (
     greatest_need_m,
     is_feasible_but_for_park,

@@ -10,7 +10,7 @@ from typing import Any
 from optprofile.base import events
 from optprofile.base.error_words import error_text, translated
 from optprofile.base.language import LANGUAGES, _
-from optprofile.design.result import RealCars, Result
+from optprofile.checks.result import RealCars, Result
 from optprofile.web.drafts import Draft, DraftStore
 from optprofile.web.opening import Launch
 from optprofile.web.tasks import Study

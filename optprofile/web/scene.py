@@ -8,7 +8,7 @@ import numpy as np
 
 from optprofile.base import words
 from optprofile.base.language import _, number
-from optprofile.design.result import Design, Result
+from optprofile.checks.result import Design, Result
 from optprofile.output.document import Block, Bullets, Text
 from optprofile.output.figures.plan_runs import deciding_plans, plan_run
 from optprofile.output.levels import break_levels_m

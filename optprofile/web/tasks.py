@@ -11,7 +11,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 import optprofile
 from optprofile.base import events
 from optprofile.base.language import LANGUAGES, language, speaking
-from optprofile.design.result import Explanation, RealCars, Result
+from optprofile.checks.result import Explanation, RealCars, Result
 from optprofile.files.case_file import Source, with_source
 from optprofile.output.document import Block
 from optprofile.web.opening import Notes, Upload

@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 from optprofile.base.language import _
-from optprofile.design.result import Result
+from optprofile.checks.result import Result
 from optprofile.output.figures.plan_runs import deciding_plans
 from optprofile.output.levels import break_levels_m, on_one_datum
 from optprofile.web import tasks

@@ -11,7 +11,7 @@ import pytest
 from bundled_humps import DESCENT, by_bundle, depths_m, lopsided
 from optprofile import check, convert, optimize
 from optprofile.base.language import speaking
-from optprofile.design.governing import governing_routes
+from optprofile.checks.governing import governing_routes
 from optprofile.output.drawing.profile_drawing import profile_dxf
 from optprofile.output.landxml import NAMESPACE, profile_xml
 from optprofile.output.summaries.bundles import bundle_sentences

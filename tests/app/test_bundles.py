@@ -8,9 +8,9 @@ import pytest
 import optprofile
 from bundled_humps import DESCENT, by_bundle, depths_m, lopsided, with_offsets
 from optprofile import CaseError, InputError, check, load_case, optimize, roll
-from optprofile.design.bundle_search import with_own_grades
-from optprofile.design.park_steps import _measured
-from optprofile.design.solving import Solving
+from optprofile.checks.solving import Solving
+from optprofile.optimisation.bundle_search import with_own_grades
+from optprofile.optimisation.park_steps import _measured
 from optprofile_models.hump.stretches import bundle_cases
 from optprofile_models.programme.evaluator import Evaluator
 from optprofile_models.programme.margins import Margins

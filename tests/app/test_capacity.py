@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from optprofile.design.checking import check
+from optprofile.checks.checking import check
 from optprofile.files.case_file import load_case
 from optprofile.operation.capacity import capacity
 from optprofile.operation.trials import Trials

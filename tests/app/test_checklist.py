@@ -3,7 +3,7 @@
 import pytest
 
 from optprofile import check, load_case, roll
-from optprofile.design.checklist import checklist
+from optprofile.checks.checklist import checklist
 from optprofile.output.report.chapters import chapters
 from optprofile.output.report.checklist_table import RULE_NAMES
 from optprofile_models.hump.retarders import GIVEN

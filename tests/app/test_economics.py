@@ -8,10 +8,10 @@ from pathlib import Path
 import pytest
 from pydantic import TypeAdapter
 
-from optprofile.design import checking
-from optprofile.design.optimizing import optimize
+from optprofile.checks import checking
 from optprofile.files.case_file import load_case
 from optprofile.files.case_text import case_text
+from optprofile.optimisation.optimizing import optimize
 from optprofile.output.document import Bullets, Table
 from optprofile.output.summaries.economics import report_blocks
 from optprofile.studies import economics as comparing

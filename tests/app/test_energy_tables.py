@@ -9,7 +9,7 @@ from openpyxl import load_workbook
 from python_calamine import CalamineWorkbook
 
 from optprofile import check, load_case
-from optprofile.design.governing import sizing_plan
+from optprofile.checks.governing import sizing_plan
 from optprofile.output.document import Table
 from optprofile.output.report.balance_tables import balance_blocks
 from optprofile.output.report.workbook import result_xlsx

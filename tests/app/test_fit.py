@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from numpy.polynomial import Legendre
 
-from optprofile.design.fitting import fit
 from optprofile.files.case_file import load_case
+from optprofile.layout.fitting import fit
 from optprofile_models.hump.level_curves import curve_level_m, fit_exponential, fit_rational
 
 LARGE = load_case("large-32")

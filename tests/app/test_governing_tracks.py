@@ -5,8 +5,8 @@ from math import ceil
 
 import pytest
 
-from optprofile.design.checklist import checklist
-from optprofile.design.governing import governing_routes
+from optprofile.checks.checklist import checklist
+from optprofile.checks.governing import governing_routes
 from optprofile.output.document import Table
 from optprofile.output.report.chapters import chapters
 from optprofile.output.report.page import report_html

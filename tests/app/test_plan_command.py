@@ -4,8 +4,8 @@ import pytest
 
 from optprofile import check, load_case
 from optprofile.base.language import speaking
-from optprofile.design.planning import plan
 from optprofile.files.case_text import case_text
+from optprofile.layout.planning import plan
 from optprofile.output.summaries.plan import plan_summary
 from optprofile.output.summaries.plan_rules import plan_rules_table
 from optprofile_models.hump.case import Case

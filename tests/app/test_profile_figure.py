@@ -10,7 +10,7 @@ from matplotlib.text import Text
 from optprofile import check, load_case
 from optprofile.base import words
 from optprofile.base.language import speaking
-from optprofile.design.governing import deciding_routes, sizing_plan
+from optprofile.checks.governing import deciding_routes, sizing_plan
 from optprofile.output.figures.plan_runs import plan_run
 from optprofile.output.figures.profile_figure import profile_png
 from optprofile.output.lettering import fitted, spread, text_width, wrapped

@@ -13,7 +13,7 @@ from python_calamine import CalamineWorkbook
 from optprofile import check, load_case
 from optprofile.base import words
 from optprofile.base.language import speaking
-from optprofile.design.checking import with_real_cars
+from optprofile.checks.checking import with_real_cars
 from optprofile.output.document import Column, Table, printable
 from optprofile.output.drawing.profile_drawing import profile_dxf
 from optprofile.output.report.chapters import Chapter, chapters

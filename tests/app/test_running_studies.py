@@ -122,7 +122,7 @@ def test_a_wrapped_ctrl_c_is_no_failed_variant():
 
 
 def test_a_wrapped_ctrl_c_exits_with_130(cli, monkeypatch):
-    monkeypatch.setattr("optprofile.design.pyomo_model.prove", lambda backend: wrap_ctrl_c())
+    monkeypatch.setattr("optprofile.optimisation.pyomo_model.prove", lambda backend: wrap_ctrl_c())
     ran = cli("doctor")
     assert ran.code == 130
     assert "SystemError" not in ran.err

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from optprofile.design.checking import check
-from optprofile.design.optimizing import optimize
+from optprofile.checks.checking import check
 from optprofile.files.case_file import load_case
 from optprofile.operation.simulation import simulate
+from optprofile.optimisation.optimizing import optimize
 from optprofile_models.operation.humping import hump_trains
 from optprofile_models.operation.trains import ListedCut, draw_trains
 from optprofile_models.operation.yard import build_yard

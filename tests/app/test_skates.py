@@ -2,8 +2,8 @@
 
 import pytest
 
-from optprofile.design.checking import check
-from optprofile.design.new_case import new
+from optprofile.checks.checking import check
+from optprofile.layout.new_case import new
 from optprofile.operation.skates import skates
 from optprofile.output.document import Table
 from optprofile.output.summaries.skates import skates_summary

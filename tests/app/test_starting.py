@@ -9,12 +9,12 @@ import pytest
 
 from baseline import baseline_roll
 from optprofile.base.events import OptprofileWarning
-from optprofile.design.checking import check
-from optprofile.design.fitting import fit
-from optprofile.design.heights import height
-from optprofile.design.new_case import new
-from optprofile.design.optimizing import optimize
+from optprofile.checks.checking import check
 from optprofile.files.case_file import load_case
+from optprofile.layout.fitting import fit
+from optprofile.layout.heights import height
+from optprofile.layout.new_case import new
+from optprofile.optimisation.optimizing import optimize
 from optprofile.studies.hand_calculation import hand_calculation
 from optprofile_models.errors import InputError
 from optprofile_models.hump.case import Case
@@ -115,7 +115,7 @@ def test_own_rules_shape_the_plan(tmp_path, cli):
 
 def test_a_sketch_that_fails_says_so(monkeypatch):
     # Trying the remedies in vain takes long.
-    monkeypatch.setattr("optprofile.design.new_case._remedies", lambda *_: [])
+    monkeypatch.setattr("optprofile.layout.new_case._remedies", lambda *_: [])
     with pytest.warns(OptprofileWarning, match="fails the check"):
         sketch = new(4, humping_speed_mps=3.5, park_retarder="T-50")
     assert not sketch.passes_check

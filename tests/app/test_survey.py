@@ -8,7 +8,7 @@ import pytest
 
 from made_levellings import sag_m, true_levels_m, write_levelling
 from optprofile import check, load_case
-from optprofile.design.levelled import levelled_tracks
+from optprofile.existing.levelled import levelled_tracks
 from optprofile.operation.capacity import capacity
 from optprofile.operation.surveying import survey
 from optprofile.output.summaries.survey import standstill_block

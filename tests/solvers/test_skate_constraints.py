@@ -4,8 +4,8 @@ import warnings
 
 import pytest
 
-from optprofile.design.checking import check
-from optprofile.design.optimizing import optimize
+from optprofile.checks.checking import check
+from optprofile.optimisation.optimizing import optimize
 from optprofile_models.errors import CaseError
 from optprofile_models.rolling.trajectory import roll_runner
 from optprofile_solvers.registry import SOLVERS

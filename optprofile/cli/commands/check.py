@@ -14,8 +14,8 @@ def command(
     ipopt: Ipopt = None,
 ) -> None:
     """Judge the profile as given."""
+    from optprofile.checks.checking import check
     from optprofile.cli.design_job import run_design_job
-    from optprofile.design.checking import check
 
     run_design_job(
         lambda loaded: check(loaded, solver, ipopt=ipopt, real_cars=True),

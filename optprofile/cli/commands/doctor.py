@@ -7,7 +7,7 @@ def command(ipopt: Ipopt = None, as_json: AsJson = False) -> None:
     """Say which Ipopt is in use, and prove it on a tiny problem."""
     from optprofile.cli.output import finish
     from optprofile.cli.working import working
-    from optprofile.design.pyomo_model import doctor
+    from optprofile.optimisation.pyomo_model import doctor
     from optprofile.output.document import Text
 
     with working():

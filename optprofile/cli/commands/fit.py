@@ -22,7 +22,7 @@ def command(
     """Describe the profile's levels by a polynomial, an exponential and a rational function."""
     from optprofile.cli.output import StudyFolder, finish
     from optprofile.cli.working import working
-    from optprofile.design.fitting import fit
+    from optprofile.layout.fitting import fit
     from optprofile.output.figures.fit_figure import fit_png
     from optprofile.output.summaries.fit import fit_summary
 

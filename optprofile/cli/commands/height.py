@@ -33,7 +33,7 @@ def command(
     """Give the customary height with its losses, and the least height found by rolling."""
     from optprofile.cli.output import finish
     from optprofile.cli.working import working
-    from optprofile.design.heights import height
+    from optprofile.layout.heights import height
     from optprofile.output.summaries.height import height_summary
 
     with working():

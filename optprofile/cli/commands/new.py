@@ -58,7 +58,7 @@ def command(
 ) -> None:
     """Make a commented case to start from: optprofile new --tracks 32 --out hump.toml."""
     from optprofile.cli.working import working
-    from optprofile.design.new_case import new
+    from optprofile.layout.new_case import new
 
     guard_case_out(out, overwrite)
     with working():

@@ -54,7 +54,7 @@ def command(
 ) -> None:
     """Find the grades that need the least park power."""
     from optprofile.cli.design_job import run_design_job
-    from optprofile.design.optimizing import optimize
+    from optprofile.optimisation.optimizing import optimize
 
     job = partial(
         optimize,

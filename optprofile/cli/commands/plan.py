@@ -16,7 +16,7 @@ def command(
     """List every track of the throat, test the plan's rules, and draw it."""
     from optprofile.cli.output import StudyFolder, finish
     from optprofile.cli.working import working
-    from optprofile.design.planning import plan
+    from optprofile.layout.planning import plan
     from optprofile.output.summaries.plan import plan_summary
 
     def figure() -> bytes:

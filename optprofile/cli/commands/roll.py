@@ -33,9 +33,9 @@ def command(
     lang: Lang = "en",
 ) -> None:
     """Roll one runner, or a cut of them, with every retarder open."""
+    from optprofile.checks.rolling import roll
     from optprofile.cli.output import finish
     from optprofile.cli.working import working
-    from optprofile.design.rolling import roll
     from optprofile.output.summaries.roll import roll_summary
 
     with working():

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from optprofile.base import words
 from optprofile.base.language import _, number
-from optprofile.design.result import Design, ProfileElement
+from optprofile.checks.result import Design, ProfileElement
 from optprofile.output.drawing.pen import (
     EM,
     PITCH,

@@ -3,7 +3,7 @@
 from ezdxf.document import Drawing
 
 from optprofile.base.language import _
-from optprofile.design.result import Result
+from optprofile.checks.result import Result
 from optprofile.output.drawing.pen import EM, LAYERS, PITCH, SMALL_MM, TEXT_MM, Pen, length_mm
 from optprofile.output.lettering import wrapped
 from optprofile.output.levels import Line, break_levels_m, lines_of

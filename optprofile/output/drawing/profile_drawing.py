@@ -10,9 +10,9 @@ from ezdxf.document import Drawing
 from ezdxf.filemanagement import new
 
 from optprofile.base.language import _, number
-from optprofile.design.bundles import on_route
-from optprofile.design.governing import governing_routes
-from optprofile.design.result import Design, Result
+from optprofile.checks.bundles import on_route
+from optprofile.checks.governing import governing_routes
+from optprofile.checks.result import Design, Result
 from optprofile.output.drawing.bands import (
     LEFT_MM,
     TITLES_END_MM,

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from optprofile.base import words
 from optprofile.base.language import _, number
-from optprofile.design.result import Result
+from optprofile.checks.result import Result
 from optprofile.output.drawing.bands import LEFT_MM
 from optprofile.output.drawing.pen import EM, EXAGGERATION, PITCH, TEXT_MM, Pen, Point, cad_text
 from optprofile.output.lettering import wrapped

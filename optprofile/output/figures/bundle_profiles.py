@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from optprofile.base.language import _
-from optprofile.design.result import Design, Result
+from optprofile.checks.result import Design, Result
 from optprofile.output.levels import break_levels_m, lines_of
 
 

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from optprofile.base.language import _
-from optprofile.design.fitting import Fit, profile_level_m
+from optprofile.layout.fitting import Fit, profile_level_m
 from optprofile.output.figures.style import render_png
 from optprofile.output.figures.titles import case_title
 from optprofile.output.summaries.fit import MM_PER_M, curve_name

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optprofile.design.balances import plan_braking_m, run_end_m
-from optprofile.design.governing import deciding_plans as deciding_plans
+from optprofile.checks.balances import plan_braking_m, run_end_m
+from optprofile.checks.governing import deciding_plans as deciding_plans
 from optprofile_models.compiled import Floats
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.plan import Route

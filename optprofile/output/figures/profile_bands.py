@@ -8,7 +8,7 @@ from matplotlib.collections import PolyCollection
 
 from optprofile.base import words
 from optprofile.base.language import _, number
-from optprofile.design.result import Design
+from optprofile.checks.result import Design
 from optprofile.output.figures.style import GREY, ORANGE
 from optprofile.output.lettering import spread, text_width
 from optprofile_models.hump.case import Case

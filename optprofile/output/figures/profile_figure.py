@@ -13,14 +13,14 @@ from matplotlib.patches import Patch
 
 from optprofile.base import words
 from optprofile.base.language import _, number
-from optprofile.design.bundles import on_route
-from optprofile.design.governing import (
+from optprofile.checks.bundles import on_route
+from optprofile.checks.governing import (
     deciding_plans,
     deciding_routes,
     on_governing_routes,
     sizing_plan,
 )
-from optprofile.design.result import Design, Result
+from optprofile.checks.result import Design, Result
 from optprofile.output.figures.bundle_profiles import draw_bundles, grade_rows
 from optprofile.output.figures.plan_runs import PlanRun, is_under, plan_run, runner_levels_m
 from optprofile.output.figures.profile_bands import (

@@ -9,7 +9,7 @@ from matplotlib.ticker import NullFormatter, ScalarFormatter
 
 from optprofile.base import words
 from optprofile.base.language import _, number
-from optprofile.design.solving import profile_elements
+from optprofile.checks.solving import profile_elements
 from optprofile.output.figures.style import COLOURS, GREY, render_png, short_name
 from optprofile.output.figures.titles import case_title
 from optprofile.output.levels import break_levels_m

@@ -6,8 +6,8 @@ from math import sqrt
 
 from optprofile.base import words
 from optprofile.base.language import _, number
-from optprofile.design.balances import RunBalance, governing_balances
-from optprofile.design.result import Design
+from optprofile.checks.balances import RunBalance, governing_balances
+from optprofile.checks.result import Design
 from optprofile.output.document import Block, Column, Formula, Table, Text, Value, column_sum
 from optprofile.output.summaries.real_cars import rolling_name
 from optprofile_models.rolling.resistance import energy_height_m

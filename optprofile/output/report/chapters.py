@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from importlib.metadata import version
 
 from optprofile.base.language import _
-from optprofile.design.checklist import RuleCheck, checklist
-from optprofile.design.governing import gravest_first, on_governing_routes
-from optprofile.design.result import Result
+from optprofile.checks.checklist import RuleCheck, checklist
+from optprofile.checks.governing import gravest_first, on_governing_routes
+from optprofile.checks.result import Result
 from optprofile.output.document import Block, Heading, Table, Text
 from optprofile.output.report import input_tables, operation_tables
 from optprofile.output.report.balance_tables import balance_blocks

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 from optprofile.base import words
 from optprofile.base.language import N_, _, ngettext, number
-from optprofile.design.checklist import FACTOR, RuleCheck
-from optprofile.design.result import Result
+from optprofile.checks.checklist import FACTOR, RuleCheck
+from optprofile.checks.result import Result
 from optprofile.output.document import Block, Column, Table, Text, Tone, Value
 from optprofile.output.report.sources import source_name
 from optprofile.output.summaries.real_cars import real_cars_line

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from optprofile.base import words
 from optprofile.base.language import _, number
-from optprofile.design.governing import governing_routes
-from optprofile.design.result import Result
+from optprofile.checks.governing import governing_routes
+from optprofile.checks.result import Result
 from optprofile.output.document import Block, Column, Table, Text, Value
 from optprofile.output.report.input_values import bound_values, input_values
 from optprofile.output.report.sources import is_assumed, source_name

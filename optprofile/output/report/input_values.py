@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from optprofile.base import words
 from optprofile.base.language import N_, _, number
-from optprofile.design.checklist import lengths_were_free
-from optprofile.design.result import Result
+from optprofile.checks.checklist import lengths_were_free
+from optprofile.checks.result import Result
 from optprofile.output.document import Value
 from optprofile.output.report.sources import DEFAULT
 from optprofile.output.summaries.real_cars import rolling_name

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 from optprofile.base import words
 from optprofile.base.language import _
-from optprofile.design.governing import pair_intervals, park_uses
-from optprofile.design.result import Design
+from optprofile.checks.governing import pair_intervals, park_uses
+from optprofile.checks.result import Design
 from optprofile.output.document import Column, Table, Tone, Value
 from optprofile.output.summaries.design_tables import park_columns, park_figures
 from optprofile_models.hump.layout import BrakePosition, retarders_for

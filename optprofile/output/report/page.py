@@ -10,8 +10,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
 from optprofile.base import words
 from optprofile.base.language import _, language
-from optprofile.design.governing import deciding_routes, on_governing_routes, park_uses
-from optprofile.design.result import Result
+from optprofile.checks.governing import deciding_routes, on_governing_routes, park_uses
+from optprofile.checks.result import Result
 from optprofile.output.document import Column, Table, Tone, Value, printable
 from optprofile.output.figures.plan_figure import plan_png
 from optprofile.output.figures.profile_figure import profile_png

@@ -14,7 +14,7 @@ from typing import Any
 from xlsxwriter import Workbook
 from xlsxwriter.utility import xl_rowcol_to_cell
 
-from optprofile.design.result import Result
+from optprofile.checks.result import Result
 from optprofile.output.document import (
     Block,
     Bullets,

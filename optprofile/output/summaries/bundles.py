@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from optprofile.base.language import _, number
 from optprofile.base.words import solver_name
-from optprofile.design.bundle_search import SEARCH_SOLVER, park_retarders
-from optprofile.design.result import Result
+from optprofile.checks.result import Result
+from optprofile.optimisation.bundle_search import SEARCH_SOLVER, park_retarders
 from optprofile.output.document import Text
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.tree.throat import bundles

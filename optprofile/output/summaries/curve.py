@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from optprofile.base import words
 from optprofile.base.language import _, number
-from optprofile.design.bundles import bundle_designs
-from optprofile.design.result import Design
+from optprofile.checks.bundles import bundle_designs
+from optprofile.checks.result import Design
 from optprofile.output.document import Column, Table, Value
 from optprofile.output.summaries.plan_rules import track_names
 from optprofile_models.hump.vertical_curves import (

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from optprofile.base import words
 from optprofile.base.language import _, ngettext, number
-from optprofile.design.governing import gravest_first, on_governing_routes, park_uses
-from optprofile.design.result import Design, Result
+from optprofile.checks.governing import gravest_first, on_governing_routes, park_uses
+from optprofile.checks.result import Design, Result
 from optprofile.output.document import Block, Bullets, Text
 from optprofile.output.summaries.bundles import bundle_sentences
 from optprofile.output.summaries.curve import curve_table, overlap_sentences

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from optprofile.base import words
 from optprofile.base.language import _, number
-from optprofile.design.bundles import bundle_designs
-from optprofile.design.checking import installed_park_power
-from optprofile.design.result import Design, Result
+from optprofile.checks.bundles import bundle_designs
+from optprofile.checks.checking import installed_park_power
+from optprofile.checks.result import Design, Result
 from optprofile.output.document import Column, Table, Value
 from optprofile.output.summaries.bundles import bundle_title
 from optprofile_solvers.replay import BrakingPlan, Constraint

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from optprofile.base import words
 from optprofile.base.language import N_, _, number
-from optprofile.design.result import Result
+from optprofile.checks.result import Result
 from optprofile.output.document import Block, Bullets, Column, Heading, Table, Text, Tone, Value
 from optprofile.output.summaries.heading import case_heading
 from optprofile.output.summaries.solver_note import solver_note

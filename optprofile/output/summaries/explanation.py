@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from optprofile.base import words
 from optprofile.base.language import N_, _, number
-from optprofile.design.result import ConstraintEffect, DesignChange, Explanation, Result
+from optprofile.checks.result import ConstraintEffect, DesignChange, Explanation, Result
 from optprofile.output.document import Block, Bullets, Column, Table, Text
 from optprofile_solvers.governing import FEW_ROUTES
 

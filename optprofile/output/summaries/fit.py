@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from optprofile.base import words
 from optprofile.base.language import _, number
-from optprofile.design.fitting import DECIMALS, Fit, FittedCurve
+from optprofile.layout.fitting import DECIMALS, Fit, FittedCurve
 from optprofile.output.document import Block, Column, Table, Text, Value
 from optprofile.output.summaries.heading import case_heading
 from optprofile_models.hump.case import Case

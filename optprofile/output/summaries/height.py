@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from optprofile.base.language import _, number
-from optprofile.design.heights import Heights, RouteHeight
+from optprofile.layout.heights import Heights, RouteHeight
 from optprofile.output.document import Block, Column, Table, Text
 from optprofile.output.summaries.heading import case_heading
 from optprofile_models.hump.case import Case

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from optprofile.base import words
 from optprofile.base.language import _, number
-from optprofile.design.planning import TrackPlan
+from optprofile.layout.planning import TrackPlan
 from optprofile.output.document import Block, Column, Table, Text
 from optprofile.output.summaries.heading import case_heading
 from optprofile.output.summaries.plan_rules import plan_rules_table, track_names

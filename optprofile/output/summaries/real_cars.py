@@ -1,7 +1,7 @@
 """How the cars roll, and what real cars make of a point's profile, in a few words."""
 
 from optprofile.base.language import _, ngettext, number
-from optprofile.design.result import Result
+from optprofile.checks.result import Result
 from optprofile.output.document import Text
 from optprofile_models.hump.case import Case
 

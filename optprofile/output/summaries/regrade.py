@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from optprofile.base import words
 from optprofile.base.language import _, number
-from optprofile.design.governing import gravest_first
+from optprofile.checks.governing import gravest_first
 from optprofile.output.document import Block, Bullets, Column, Table, Text, Tone, Value
 from optprofile.output.summaries.design import miss_list, miss_words, retarders_a_track
 from optprofile.output.summaries.economics import money_unit

@@ -1,7 +1,7 @@
 """What free lengths, rounding and a limit on unseparated cuts did to a result."""
 
 from optprofile.base.language import _, number
-from optprofile.design.result import Result, Rounding, Separation
+from optprofile.checks.result import Result, Rounding, Separation
 from optprofile.output.document import Block, Text
 
 

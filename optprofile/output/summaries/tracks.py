@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 from optprofile.base import words
 from optprofile.base.language import _
-from optprofile.design.governing import governing_routes, pair_intervals, park_uses
-from optprofile.design.result import Design
+from optprofile.checks.governing import governing_routes, pair_intervals, park_uses
+from optprofile.checks.result import Design
 from optprofile.output.document import Column, Table, Text, Tone, Value, column_sum
 from optprofile.output.summaries.plan_rules import track_names
 

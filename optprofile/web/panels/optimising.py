@@ -6,7 +6,7 @@ from nicegui import ui
 
 from optprofile.base import events
 from optprofile.base.language import _, number
-from optprofile.design.result import Result
+from optprofile.checks.result import Result
 from optprofile.output.document import Bullets
 from optprofile.output.summaries.explanation import explanation_blocks
 from optprofile.web import edits, jobs, tasks

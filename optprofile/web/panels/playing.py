@@ -8,7 +8,7 @@ from nicegui.events import GenericEventArguments
 
 from optprofile.base import words
 from optprofile.base.language import _
-from optprofile.design.result import Result
+from optprofile.checks.result import Result
 from optprofile.operation.motion import (
     Moment,
     Motion,

@@ -9,7 +9,7 @@ from nicegui import background_tasks, ui
 
 from optprofile.base import words
 from optprofile.base.language import _, number
-from optprofile.design.result import Result
+from optprofile.checks.result import Result
 from optprofile.output.document import Column, Table, Value
 from optprofile.output.summaries.design import headline_table
 from optprofile.web import tasks

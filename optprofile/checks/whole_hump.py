@@ -1,8 +1,8 @@
 """What a result says of a whole plan: each track's park retarders, and each bundle's profile."""
 
-from optprofile.design.governing import park_uses
-from optprofile.design.result import BundleProfile, Design, ParkNeeds, ParkTrack
-from optprofile.design.solving import profile_elements
+from optprofile.checks.governing import park_uses
+from optprofile.checks.result import BundleProfile, Design, ParkNeeds, ParkTrack
+from optprofile.checks.solving import profile_elements
 from optprofile_models.hump.stretches import bundle_cases, has_bundle_profiles
 from optprofile_models.hump.tree.throat import bundles
 from optprofile_models.hump.vertical_curves import vertical_curves

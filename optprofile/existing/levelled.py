@@ -10,7 +10,7 @@ import numpy as np
 from optprofile.base import events
 from optprofile.base.language import _, number
 from optprofile.base.out_folder import PathLike
-from optprofile.design.solving import checked
+from optprofile.checks.solving import checked
 from optprofile.files.case_file import Source, as_path, case_source, with_source
 from optprofile.files.levelling import read_levelling
 from optprofile_models.errors import InputError

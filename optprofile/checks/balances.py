@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from optprofile.design.governing import deciding_routes, sizing_plan
-from optprofile.design.result import Design
+from optprofile.checks.governing import deciding_routes, sizing_plan
+from optprofile.checks.result import Design
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.layout import route_layout
 from optprofile_models.hump.profile import chainages_m

@@ -8,8 +8,8 @@ import numpy as np
 
 from optprofile.base import events
 from optprofile.base.language import _
-from optprofile.design.result import Design, Rounding
-from optprofile.design.solving import Solved, Solving
+from optprofile.checks.result import Design, Rounding
+from optprofile.checks.solving import Solved, Solving
 from optprofile_models.errors import InputError
 from optprofile_models.hump.profile import drop_m
 from optprofile_models.programme.constraints import HEIGHT

@@ -7,11 +7,11 @@ from math import ceil
 from optprofile.base import events
 from optprofile.base.language import _, speaking
 from optprofile.base.results import NOT_IN_JSON
-from optprofile.design.checking import check
-from optprofile.design.result import Result
-from optprofile.design.sketch_text import height_shortfall, sketch_text
+from optprofile.checks.checking import check
+from optprofile.checks.result import Result
 from optprofile.files.case_file import Source, as_path, with_source
 from optprofile.files.rule_file import names_a_file, no_such_set, read_rules
+from optprofile.layout.sketch_text import height_shortfall, sketch_text
 from optprofile_models.errors import InputError
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.retarders import CATALOGUE, SKATE

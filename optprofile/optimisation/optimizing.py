@@ -8,11 +8,16 @@ import numpy as np
 
 from optprofile.base import events
 from optprofile.base.language import _
-from optprofile.design import explaining, rounding
-from optprofile.design.bundle_search import BundleSearch, Trial, park_retarders, with_own_grades
-from optprofile.design.checking import result_of, with_real_cars
-from optprofile.design.result import BundleGain, Design, Result, Rounding, Separation, Status
-from optprofile.design.solving import Solved, Solving, checked
+from optprofile.checks.checking import result_of, with_real_cars
+from optprofile.checks.result import BundleGain, Design, Result, Rounding, Separation, Status
+from optprofile.checks.solving import Solved, Solving, checked
+from optprofile.optimisation import explaining, rounding
+from optprofile.optimisation.bundle_search import (
+    BundleSearch,
+    Trial,
+    park_retarders,
+    with_own_grades,
+)
 from optprofile_models.errors import InputError
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.stretches import has_bundle_profiles, with_shared_profile
@@ -175,7 +180,7 @@ def _finished(
 
     chosen, separation = optimum, None
     if max_unseparated is not None and optimum.replay.feasible:
-        from optprofile.design.separation import least_separated
+        from optprofile.optimisation.separation import least_separated
 
         chosen, separation = least_separated(
             solving, optimum, max_unseparated, lambda s: designed(s)[0]
@@ -236,7 +241,7 @@ def _check_options(round_permille: float | None, max_unseparated: float | None) 
     if round_permille is not None:
         rounding.check_step(round_permille)
     if max_unseparated is not None:
-        from optprofile.design.separation import check_limit
+        from optprofile.optimisation.separation import check_limit
 
         check_limit(max_unseparated)
 

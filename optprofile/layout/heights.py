@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from optprofile.base import events
 from optprofile.base.language import _
-from optprofile.design.one_profile import with_one_profile
+from optprofile.checks.one_profile import with_one_profile
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.plan import Route
 from optprofile_models.hump.profile import drops_m

@@ -5,7 +5,7 @@ from textwrap import wrap
 
 from optprofile.base import words
 from optprofile.base.language import _, number
-from optprofile.design.result import Result
+from optprofile.checks.result import Result
 from optprofile.files.case_text import inline_text, toml_text
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.retarders import RETARDER_KEYS

@@ -6,9 +6,9 @@ from functools import partial
 
 from optprofile.base import events
 from optprofile.base.language import _
-from optprofile.design.changes import Changes
-from optprofile.design.result import ConstraintEffect, Design, Explanation
-from optprofile.design.solving import Solved, Solving
+from optprofile.checks.result import ConstraintEffect, Design, Explanation
+from optprofile.checks.solving import Solved, Solving
+from optprofile.optimisation.changes import Changes
 from optprofile_models.hump.layout import weakest_park_m
 from optprofile_models.programme.constraints import Label
 from optprofile_models.programme.programme import Programme

@@ -6,9 +6,9 @@ from time import perf_counter
 
 from optprofile.base import events
 from optprofile.base.language import _
-from optprofile.design.result import Design, RealCars, Result, Status
-from optprofile.design.solving import Solved, Solving, checked
-from optprofile.design.whole_hump import bundle_profiles, park_of
+from optprofile.checks.result import Design, RealCars, Result, Status
+from optprofile.checks.solving import Solved, Solving, checked
+from optprofile.checks.whole_hump import bundle_profiles, park_of
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.layout import route_layouts
 from optprofile_models.programme.programme import Programme

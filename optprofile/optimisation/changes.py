@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from math import ceil, floor
 
-from optprofile.design.result import DesignChange
-from optprofile.design.solving import Solved, Solving
+from optprofile.checks.result import DesignChange
+from optprofile.checks.solving import Solved, Solving
 from optprofile_models.compiled import Floats
 from optprofile_models.hump.case import MAX_HEIGHT_M, Case
 from optprofile_models.hump.equipment import main_brake, reequipped

@@ -6,9 +6,9 @@ from math import ceil, floor
 
 import numpy as np
 
-from optprofile.design.checking import check, check_shape
-from optprofile.design.result import Result
-from optprofile.design.solving import Solved, Solving
+from optprofile.checks.checking import check, check_shape
+from optprofile.checks.result import Result
+from optprofile.checks.solving import Solved, Solving
 from optprofile_models.compiled import Floats
 from optprofile_models.costs.earthwork import lifts_m
 from optprofile_models.hump.case import Case

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from optprofile.design.result import Design
-from optprofile.design.solving import profile_elements
+from optprofile.checks.result import Design
+from optprofile.checks.solving import profile_elements
 from optprofile_models.hump.stretches import bundle_cases, has_bundle_profiles
 from optprofile_models.hump.vertical_curves import vertical_curves
 

@@ -13,9 +13,9 @@ import numpy as np
 
 from optprofile.base import events
 from optprofile.base.language import _
-from optprofile.design.humping import humped
-from optprofile.design.result import Design, Separation
-from optprofile.design.solving import Solved, Solving
+from optprofile.checks.humping import humped
+from optprofile.checks.result import Design, Separation
+from optprofile.checks.solving import Solved, Solving
 from optprofile_models.compiled import Floats
 from optprofile_models.errors import InputError
 from optprofile_models.hump.case import Case

@@ -8,9 +8,9 @@ from typing import Any
 from optprofile.base import events
 from optprofile.base.language import _
 from optprofile.base.results import NOT_IN_JSON
-from optprofile.design.checking import check, installed_park_power
-from optprofile.design.result import Design
-from optprofile.design.solving import checked
+from optprofile.checks.checking import check, installed_park_power
+from optprofile.checks.result import Design
+from optprofile.checks.solving import checked
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.layout import route_layout
 from optprofile_models.hump.plan import Route

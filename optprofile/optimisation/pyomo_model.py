@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from optprofile.base import events
-from optprofile.design.solving import checked
+from optprofile.checks.solving import checked
 from optprofile_models.hump.case import Case
 from optprofile_models.nlp.mesh import meshed_evaluator
 from optprofile_models.nlp.model import HumpModel

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
-from optprofile.design.checking import installed_park_power
-from optprofile.design.result import Result
+from optprofile.checks.checking import installed_park_power
+from optprofile.checks.result import Result
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.fields import ASSUMED
 from optprofile_models.hump.layout import route_layouts

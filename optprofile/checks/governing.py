@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
-from optprofile.design.result import Design
+from optprofile.checks.result import Design
 from optprofile_models.hump.layout import RouteLayout, route_layouts
 from optprofile_solvers.replay import BrakingPlan, Constraint, park_constraints
 

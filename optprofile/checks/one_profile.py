@@ -1,7 +1,7 @@
 """The guard of calculations that know one profile only."""
 
 from optprofile.base.language import _
-from optprofile.design.solving import checked
+from optprofile.checks.solving import checked
 from optprofile_models.errors import InputError
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.stretches import has_bundle_profiles

@@ -7,7 +7,7 @@ from immutabledict import immutabledict
 
 from optprofile.base import events
 from optprofile.base.words import solver_name
-from optprofile.design.result import Design, ProfileElement
+from optprofile.checks.result import Design, ProfileElement
 from optprofile_models.compiled import Floats
 from optprofile_models.errors import InputError
 from optprofile_models.hump.case import Case, validated

@@ -5,10 +5,10 @@ from itertools import pairwise
 
 from optprofile.base import events
 from optprofile.base.language import _
-from optprofile.design.result import Design
-from optprofile.design.rounding import HEIGHT_LEEWAYS_M, passing_its_check
-from optprofile.design.solving import Solved, Solving
-from optprofile.design.whole_hump import park_of
+from optprofile.checks.result import Design
+from optprofile.checks.solving import Solved, Solving
+from optprofile.checks.whole_hump import park_of
+from optprofile.optimisation.rounding import HEIGHT_LEEWAYS_M, passing_its_check
 from optprofile_models.compiled import Floats
 from optprofile_models.errors import InputError
 from optprofile_models.hump.case import Case
@@ -101,7 +101,7 @@ class BundleSearch:
         return self._pushed(best) if best.design.feasible else best
 
     def _pushed(self, best: Trial) -> Trial:
-        from optprofile.design.park_steps import propose
+        from optprofile.optimisation.park_steps import propose
 
         task = _("Seeking tracks that can spare a park retarder")
         for done, reach_m in enumerate(_REACHES_M):
@@ -140,7 +140,7 @@ def _braked(solving: Solving, vector: Floats) -> Trial:
 
 def _on_step(solving: Solving, vector: Floats, step_permille: float) -> Trial | None:
     """Each try measures the slopes again, where the last one ended."""
-    from optprofile.design.park_steps import propose
+    from optprofile.optimisation.park_steps import propose
 
     for _try in range(_ROUNDING_TRIES):
         proposal = propose(solving.programme, vector, _ROUNDING_REACH_M, step_permille)

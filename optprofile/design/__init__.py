@@ -1,1 +1,0 @@
-"""One hump's design: optimise, check, explain, round, sketch, roll and fit."""

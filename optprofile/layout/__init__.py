@@ -1,0 +1,1 @@
+"""Laying a hump out: a sketch, its height, its tracks, and its levels as formulas."""
