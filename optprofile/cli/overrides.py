@@ -38,6 +38,10 @@ class Overrides:
             "--plan-layers", metavar="LIST", help="Its layers: tracks=A,crest=B,retarders=C."
         ),
     ] = None
+    leave_out: Annotated[
+        str | None,
+        typer.Option("--leave-out", metavar="LIST", help="Leave out its tracks: 1,30-32."),
+    ] = None
     rolling: Annotated[
         str | None,
         typer.Option("--rolling", metavar="point|axles", help="Roll points, or real cars."),

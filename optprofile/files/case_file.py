@@ -84,6 +84,7 @@ def load_case(
     rules: PathLike | None = None,
     plan: PathLike | None = None,
     plan_layers: str | None = None,
+    leave_out: str | None = None,
 ) -> Case:
     """Read a case. Whatever is inferred or left out is told in an `OptprofileWarning`.
 
@@ -95,6 +96,7 @@ def load_case(
         plan: A DXF drawing of the throat, in place of the case's routes or plan.
         plan_layers: The drawing's layers, where their names do not tell:
             "tracks=A,crest=B,retarders=C".
+        leave_out: The numbers of the drawing's tracks that are no part of the case: "1,30-32".
 
     Returns:
         The checked case.
@@ -108,7 +110,7 @@ def load_case(
         >>> optprofile.load_case("large-32", rules="customary-1520").limits.concave
         True
     """
-    return _load(_read(case), case, profile, rolling, rules, plan, plan_layers)
+    return _load(_read(case), case, profile, rolling, rules, plan, plan_layers, leave_out)
 
 
 def load_alone(case: PathLike, **overrides: Any) -> Case:
@@ -144,9 +146,10 @@ def _load(
     rules: PathLike | None = None,
     plan: PathLike | None = None,
     plan_layers: str | None = None,
+    leave_out: str | None = None,
 ) -> Case:
     # A table of the profile is read by where the plan has its retarders.
-    _take_plan(draft, case, plan, plan_layers)
+    _take_plan(draft, case, plan, plan_layers, leave_out)
     own_table = draft.named_file(draft.data.get("profile"), case)
     _take_rules(draft, case, rules)
     if table := own_table if profile is None else as_path(profile, "profile"):
@@ -209,7 +212,9 @@ def _take_rules(draft: _Draft, case: PathLike, rules: PathLike | None) -> None:
         draft.notes += notes
 
 
-def _take_plan(draft: _Draft, case: PathLike, plan: PathLike | None, layers: str | None) -> None:
+def _take_plan(
+    draft: _Draft, case: PathLike, plan: PathLike | None, layers: str | None, leave_out: str | None
+) -> None:
     own = draft.data.get("plan")
     table = dict(own) if isinstance(own, dict) else {"file": own} if own else {}
     path = draft.named_file(table.get("file"), case)
@@ -221,11 +226,14 @@ def _take_plan(draft: _Draft, case: PathLike, plan: PathLike | None, layers: str
     if path is None:
         if layers:
             raise InputError("--plan-layers names the layers of a drawing, so give --plan too.")
+        if leave_out:
+            raise InputError("--leave-out names the tracks of a drawing, so give --plan too.")
         return
     from optprofile.files.plan_drawing.reading import read_plan
 
     try:
-        settings = drawing_settings(table | ({"layers": layers} if layers else {}))
+        given = {"layers": layers, "leave_out": leave_out}
+        settings = drawing_settings(table | {key: text for key, text in given.items() if text})
         own_types = own_retarders(draft.data.get("retarders"))
     except CaseError as error:
         raise CaseError((placed(f, draft.places) for f in error.faults), str(case)) from None
@@ -235,7 +243,7 @@ def _take_plan(draft: _Draft, case: PathLike, plan: PathLike | None, layers: str
     draft.places |= drawn.places
     draft.notes += drawn.notes
     count = sum("turnout" not in branch for branch in drawn.data["branches"])
-    if plan is not None and draft.data.get("tracks", count) != count:
+    if (plan is not None or leave_out) and draft.data.get("tracks", count) != count:
         note = _("The drawing has {count} tracks, which replaces the case's tracks = {own}.")
         draft.notes.append(note.format(count=count, own=draft.data.pop("tracks")))
 

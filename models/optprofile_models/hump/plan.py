@@ -24,6 +24,7 @@ SECTION_M = round(SECTION_FROM_M - SECTION_TO_M, 6)
 SHORTEST_TURN_M = 0.1
 Position = Literal["first", "second", "park"]
 SYMMETRIC = "whether both branches turn by half the angle; by default true for 1/6 and blunter"
+RADIUS_ERROR = "how far a radius that was fitted to surveyed or mapped points may be out"
 
 
 class Turn(Worked):
@@ -35,6 +36,7 @@ class Turn(Worked):
         "the angle it turns, positive to the left: 4.73 or 4°43′50″", None, ge=-180, le=180
     )
     radius_m: Number | None = entry("a curve's radius, in place of its length", None, ge=10, le=1e6)
+    radius_error_m: Number | None = entry(RADIUS_ERROR, None, ge=0)
     turnout: TurnoutType | None = entry(
         "a switch's type, such as 1/6, in place of its angle and length", None
     )

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from math import radians
+from typing import NamedTuple
 
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.consistency import SLACK_M
@@ -23,6 +24,8 @@ class PlanCheck:
 
     `least_m` is the least that was found, on `route` at chainage `at_m`. All three are None where
     the plan has nothing that the rule is about. `missed_on` names the routes that break it.
+    A fitted radius breaks it only by more than its error, so `least_m` may be below a limit that
+    no route misses.
     """
 
     rule: str
@@ -35,28 +38,41 @@ class PlanCheck:
     missed_on: tuple[str, ...]
 
 
+class _Measure(NamedTuple):
+    rule: str
+    value_m: float
+    at_m: float
+    error_m: float = 0.0
+
+    @property
+    def most_m(self) -> float:
+        return self.value_m + self.error_m
+
+
 def plan_checks(case: Case) -> tuple[PlanCheck, ...]:
     """One for each rule, whether the case has a plan or routes."""
-    measured = [(route.name, *each) for route in case.routes for each in _measures(case, route)]
+    measured = [(route.name, each) for route in case.routes for each in _measures(case, route)]
     checks = []
     for key in PLAN_RULES:
         rule = case.rule_set.rule(key)
-        found = [(round(m, 6), name, round(at_m, 6)) for name, k, m, at_m in measured if k == key]
-        least_m, route, at_m = min(found, key=lambda each: each[0]) if found else (None, None, None)
-        missed = tuple({name: None for value_m, name, _ in found if value_m < rule.value - SLACK_M})
+        found = [(name, each) for name, each in measured if each.rule == key]
+        short = [(n, each) for n, each in found if each.most_m < rule.value - SLACK_M]
+        values = [(round(e.value_m, 6), n, round(e.at_m, 6)) for n, e in short or found]
+        least_m, route, at_m = min(values, key=lambda each: each[0], default=(None, None, None))
+        missed = tuple(dict(short))
         limit = (rule.value, rule.source, rule.clause)
         checks.append(PlanCheck(key, *limit, least_m, route, at_m, missed))
     return tuple(checks)
 
 
-def _measures(case: Case, route: Route) -> Iterator[tuple[str, float, float]]:
-    """The rule's key, the value, and its chainage."""
-    yield from ((RADIUS, radius_m(each), each.start_m) for each in route.curves if each.turn_deg)
+def _measures(case: Case, route: Route) -> Iterator[_Measure]:
+    for curve in (each for each in route.curves if each.turn_deg):
+        yield _Measure(RADIUS, radius_m(curve), curve.start_m, curve.radius_error_m or 0.0)
     last = case.retarders_on(route)[-1]
-    yield DESIGN_POINT, route.design_point_m - last.end_m, route.design_point_m
+    yield _Measure(DESIGN_POINT, route.design_point_m - last.end_m, route.design_point_m)
     # A skate that is only taken for granted stands where this rule puts it, and proves nothing.
     if last.is_skate and route.has_park_position:
-        yield THROWER, last.end_m - route.fouling_point_m, last.end_m
+        yield _Measure(THROWER, last.end_m - route.fouling_point_m, last.end_m)
 
 
 def radius_m(curve: Turn) -> float:

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any, Literal, TypeVar
 
 from optprofile_models.errors import CaseError, Fault
-from optprofile_models.hump.fields import Name, Number, Section, entry
+from optprofile_models.hump.fields import Count, Name, Number, Section, entry
 from optprofile_models.hump.retarders import RetarderSpec
 
 _Table = TypeVar("_Table", bound=Section)
@@ -18,6 +18,7 @@ class DrawingSettings(Section):
     units: Literal["m", "mm", "cm", "dm", "km", "in", "ft"] | None = entry(
         "the drawing's unit, where it states a wrong one", None
     )
+    leave_out: Name | Count | None = entry('tracks of the drawing to leave out: "1, 30-32"', None)
     section_from_m: Number | None = entry("section_from_m of all the drawing's turnouts", None)
     section_to_m: Number | None = entry("section_to_m of all the drawing's turnouts", None)
     fouling_spacing_m: Number | None = entry("as in any plan", None)

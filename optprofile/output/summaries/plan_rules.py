@@ -6,6 +6,7 @@ from optprofile.base.language import N_, _
 from optprofile.output.document import Column, Table
 from optprofile.output.report.sources import source_name
 from optprofile_models.hump import plan_rules
+from optprofile_models.hump.consistency import SLACK_M
 from optprofile_models.hump.plan_rules import PlanCheck
 
 _RULES = {
@@ -43,6 +44,8 @@ def plan_rules_table(checks: Sequence[PlanCheck]) -> Table:
 def _verdict(check: PlanCheck) -> str:
     if check.missed_on:
         return _("missed on {tracks}").format(tracks=track_names(check.missed_on))
+    if check.least_m is not None and check.least_m < check.limit_m - SLACK_M:
+        return _("within the uncertainty of the points")
     return _("does not apply") if check.least_m is None else _("met")
 
 

@@ -22,6 +22,7 @@ from optprofile_models.hump.fields import (
 )
 from optprofile_models.hump.plan import (
     MAX_FEATURES,
+    RADIUS_ERROR,
     SECTION_FROM_M,
     SECTION_TO_M,
     SHORTEST_TURN_M,
@@ -40,6 +41,7 @@ class Piece(Worked):
 
     length_m: Number = entry("the length of a straight or a curve", None, gt=0, le=MAX_CHAINAGE_M)
     radius_m: Number | None = entry("a curve's radius", None, ge=10, le=1e6)
+    radius_error_m: Number | None = entry(RADIUS_ERROR, None, ge=0)
     turn_deg: Angle = entry(
         "the angle a curve turns, positive to the left: 4.73 or 4°43′50″", None, ge=-180, le=180
     )

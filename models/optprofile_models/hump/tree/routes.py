@@ -111,7 +111,8 @@ def _curves(branch: LaidBranch, profile_end_m: float) -> Iterator[Data]:
         if piece.turn_deg and room_m >= SHORTEST_TURN_M:
             share = min(room_m / length_m, 1.0)
             curve = {"start_m": round(start.at_m, 6), "length_m": length_m * share}
-            radius = {"radius_m": piece.radius_m} if piece.radius_m else {}
+            fitted = {"radius_m": piece.radius_m, "radius_error_m": piece.radius_error_m}
+            radius = {key: value for key, value in fitted.items() if value}
             yield curve | {"turn_deg": piece.turn_deg * share} | radius
 
 
