@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from optprofile.base.language import _
-from optprofile_models.errors import InputError
+from optprofile_models.errors import InputError, joined
 
 MAX_MARKS = 20
 Line = Sequence[complex]
@@ -27,6 +27,7 @@ class Sheet:
     tracks: list[Line] = field(default_factory=list)
     retarders: list[Line] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    faults: list[Mark] = field(default_factory=list)
 
     def where(self, at: complex) -> str:
         # With a decimal point in every language, as they are typed into CAD.
@@ -34,10 +35,14 @@ class Sheet:
 
     def told(self, mark: Mark) -> str:
         place = "" if mark.at is None else f"{self.where(mark.at)}: "
-        return f"{self.file}: {place}{mark.problem}"
+        return joined("", (self.file, ": ", place, mark.problem))
 
     def note(self, text: str, at: complex | None = None) -> None:
         self.notes.append(self.told(Mark(text, at)))
+
+    def fault(self, problem: str, at: complex | None = None) -> None:
+        """One that lets the reading go on. It is told with those that end it."""
+        self.faults.append(Mark(problem, at))
 
     def refusal(self, problem: str, at: complex | None = None) -> "DrawingError":
         return DrawingError(self, [Mark(problem, at)])
@@ -52,6 +57,7 @@ class DrawingError(InputError):
     """The faults of a drawing, with its lines for a picture of them."""
 
     def __init__(self, sheet: Sheet, marks: Sequence[Mark]) -> None:
+        marks = list(dict.fromkeys([*sheet.faults, *marks]))
         self.sheet, self.marks, self._count = sheet, marks[:MAX_MARKS], len(marks)
         super().__init__(sheet, marks)
 
@@ -60,4 +66,4 @@ class DrawingError(InputError):
         lines = [*map(self.sheet.told, self.marks)]
         if more := self._count - len(self.marks):
             lines.append(_("Further faults: {count}.").format(count=more))
-        return "\n".join([*lines, *self.sheet.notes])
+        return joined("\n", [*lines, *self.sheet.notes])

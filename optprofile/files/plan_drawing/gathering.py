@@ -1,150 +1,199 @@
-"""The shapes on the layers that matter, out of the model space and all its blocks."""
+"""The shapes that CAD shows on the layers that matter, out of the model space and its blocks."""
 
-from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import Any
 
+import shapely
 from ezdxf.document import Drawing
-from ezdxf.lldxf.encoding import decode_dxf_unicode
-from ezdxf.tools.text import plain_mtext, plain_text
 
 from optprofile.base.language import _
 from optprofile.files.plan_drawing import shapes
+from optprofile.files.plan_drawing.captions import TEXTS, arrow_tips, captions
+from optprofile.files.plan_drawing.clipping import window
 from optprofile.files.plan_drawing.extras import attached
 from optprofile.files.plan_drawing.faults import Sheet
+from optprofile.files.plan_drawing.layers import Layers, block_of, common
 from optprofile.files.plan_drawing.names import Role, TypeNames, layer_name
-from optprofile.files.plan_drawing.shapes import Caption, Crest, Move, Shapes, Symbol, flat
+from optprofile.files.plan_drawing.segments import line_strings, pairs, points_of
+from optprofile.files.plan_drawing.shapes import Crest, Move, Shapes, Symbol, flat
+from optprofile.files.plan_drawing.unread import Remark, unread
+from optprofile_models.errors import Message
 
-MAX_BLOCK_DEPTH = 16
 # A few blocks within blocks can stand for more lines than any memory holds.
 MAX_SHAPES = 500_000
-_TEXTS = ("TEXT", "MTEXT", "ATTRIB")
+# A narrower polyline is only a bold line, and one that bends more is no retarder.
+_LEAST_WIDTH_SHARE, _LEAST_CHORD_SHARE = 0.01, 0.98
 
 
-def drawn_layers(drawing: Drawing, sheet: Sheet) -> list[str]:
-    """Those of the model space and its blocks. Refuses blocks that are nested too deeply."""
-    layers: dict[str, None] = {}
-    depths: dict[str, int] = {}
+@dataclass
+class _Found:
+    """In the model space or one block. `crest_lines` are the open lines of the crest's marks."""
 
-    def depth(layout: Any, above: int) -> int:
-        deepest = 0
-        for entity in layout:
-            layers[_layer(entity)] = None
-            if (block := _block(entity)) is None:
-                continue
-            if block.name not in depths and above < MAX_BLOCK_DEPTH:
-                depths[block.name] = 1 + depth(block, above + 1)
-                if block.block.is_xref:
-                    note = _("{name} is an external reference, and is not read. Bind it if needed.")
-                    sheet.note(note.format(name=layer_name(block.name)))
-            deepest = max(deepest, depths.get(block.name, 1))
-            if above + deepest > MAX_BLOCK_DEPTH:
-                problem = _("blocks lie more than {limit} deep, at block {name}. Explode them.")
-                name = layer_name(block.name)
-                raise sheet.refusal(problem.format(limit=MAX_BLOCK_DEPTH, name=name))
-        return deepest
-
-    depth(drawing.modelspace(), 0)
-    return list(layers)
-
-
-def _layer(entity: Any) -> str:
-    # An entity of an unknown kind has no attributes.
-    return str(entity.dxf.layer) if entity.dxf.is_supported("layer") else "0"
-
-
-def _block(entity: Any) -> Any:
-    return entity.block() if entity.dxftype() == "INSERT" else None
+    shapes: Shapes = field(default_factory=Shapes)
+    count: int = 0
+    remarks: dict[Remark, None] = field(default_factory=dict)
+    crest_lines: list[list[complex]] = field(default_factory=list)
 
 
 class Gatherer:
     """Reads each block once, however often it is inserted."""
 
-    def __init__(self, roles: Mapping[str, Role], type_in: TypeNames, sheet: Sheet) -> None:
-        self._roles, self._type_in, self._sheet = roles, type_in, sheet
-        self._blocks: dict[tuple[str, Role | None], tuple[Shapes, int]] = {}
+    def __init__(self, layers: Layers, type_in: TypeNames, sheet: Sheet) -> None:
+        self._layers, self._type_in, self._sheet = layers, type_in, sheet
+        self._blocks: dict[tuple[str, str], _Found] = {}
 
     def model(self, drawing: Drawing) -> Shapes:
-        return self._gather(drawing.modelspace(), self._roles.get("0"))[0]
+        found = self._gather(drawing.modelspace(), "0")
+        for remark in found.remarks:
+            (self._sheet.fault if remark.is_fault else self._sheet.note)(remark.text)
+        return found.shapes
 
-    def _gather(self, layout: Any, inherited: Role | None) -> tuple[Shapes, int]:
-        """With their number. What a block has on layer 0 lies on the layer of its insertion."""
-        found, count = Shapes(), 0
-        roles = {**self._roles, "0": inherited}
-        inserts = []
+    def _gather(self, layout: Any, inherited: str) -> _Found:
+        """What a block has on layer 0 lies on the layer of its insertion."""
+        found, inserts, tips = _Found(), [], arrow_tips(layout)
         for entity in layout:
-            role, kind = roles.get(_layer(entity)), entity.dxftype()
-            if not (role or kind in (*_TEXTS, "INSERT")):
+            own = str(common(entity, "layer", "0"))
+            layer = inherited if own == "0" else own
+            role, kind = self._layers.roles.get(layer), entity.dxftype()
+            if not (role or kind in TEXTS or kind == "INSERT"):
                 continue
-            if entity.dxf.is_supported("invisible") and entity.dxf.invisible:
-                continue
-            if (block := _block(entity)) is not None:
-                if (block.name, role) not in self._blocks:
-                    self._blocks[block.name, role] = self._gather(block, role)
-                inner, size = self._blocks[block.name, role]
-                if size or role:
-                    count += max(size, 1) * entity.mcount
-                    inserts.append((entity, role, inner))
-            else:
-                count += self._take(entity, role, found)
-            if count > MAX_SHAPES:
+            remark = unread(entity, layer, role)
+            inner = None if remark else self._inner(entity, layer)
+            if hidden := self._why_hidden(entity, layer):
+                if role or (inner.count if inner else self._captions(entity, role)):
+                    found.remarks[Remark(hidden)] = None
+            elif remark:
+                found.remarks[remark] = None
+            elif inner:
+                found.remarks |= inner.remarks
+                if inner.count or role or any(self._captions(e, None) for e in entity.attribs):
+                    found.count += max(inner.count, 1) * entity.mcount
+                    inserts.append((entity, layer, inner.shapes))
+            elif kind in TEXTS:
+                texts = self._captions(entity, role, tips.get(entity.dxf.handle))
+                found.shapes.captions += texts
+                found.count += len(texts)
+            elif role:
+                found.count += _take(entity, role, found)
+            if found.count > MAX_SHAPES:
                 problem = _("there are more than {limit} shapes on the layers that are read.")
                 raise self._sheet.refusal(problem.format(limit=MAX_SHAPES))
-        for entity, role, inner in inserts:
-            for each in entity.multi_insert() if entity.mcount > 1 else [entity]:
-                self._insert(each, _block_name(entity), role, inner, found)
-        return found, count
+        found.shapes.crests += _line_marks(found.crest_lines)
+        for entity, layer, drawn in inserts:
+            self._insert(entity, layer, drawn, found)
+        return found
 
-    def _take(self, entity: Any, role: Role | None, found: Shapes) -> int:
-        kind = entity.dxftype()
-        if kind in _TEXTS:
-            caption = _caption(entity)
-            if role != "retarders" and not self._type_in(caption.text):
-                return 0
-            found.captions.append(caption)
-        elif role == "tracks":
-            found.strokes += (strokes := list(shapes.strokes(entity)))
-            return len(strokes)
-        elif role == "crest" and kind == "POINT":
-            found.crests.append(Crest(flat(entity.dxf.location), attached(entity)))
-        elif role == "crest" and kind == "CIRCLE":
-            centre = shapes.own_plane(entity)(flat(entity.dxf.center))
-            found.crests.append(Crest(centre, attached(entity)))
-        elif role == "retarders":
-            for line in (lines := list(shapes.lines(entity))):
-                if abs(line[0] - line[-1]) <= 0.01 * max(abs(at - line[0]) for at in line):
-                    outline = Symbol([line], extras=attached(entity), is_outline=True)
-                    found.retarders.parts.append(outline)
-                else:
-                    found.retarders.lines.append(line)
-            return sum(map(len, lines))
-        return 1
+    def _inner(self, entity: Any, layer: str) -> _Found | None:
+        if (block := block_of(entity)) is None:
+            return None
+        key = block.name, layer if self._matters(layer) else ""
+        if key not in self._blocks:
+            self._blocks[key] = self._gather(block, key[1])
+        return self._blocks[key]
 
-    def _insert(
-        self, entity: Any, name: str, role: Role | None, inner: Shapes, found: Shapes
-    ) -> None:
+    def _matters(self, layer: str) -> bool:
+        return layer in self._layers.roles or self._layers.is_hidden(layer)
+
+    def _why_hidden(self, entity: Any, layer: str) -> str | None:
+        has_parts = (block := block_of(entity)) is not None and len(block)
+        if self._layers.is_frozen(layer) if has_parts else self._layers.is_hidden(layer):
+            return Message("layer {0} is off or frozen, and is passed over.", layer_name(layer))
+        if common(entity, "invisible", 0):
+            return Message("invisible objects are passed over.")
+        return None
+
+    def _captions(
+        self, entity: Any, role: Role | None, tip: complex | None = None
+    ) -> list[shapes.Caption]:
+        texts = captions(entity, tip) if entity.dxftype() in TEXTS else []
+        return [each for each in texts if role == "retarders" or self._type_in(each.text)]
+
+    def _insert(self, entity: Any, layer: str, inner: Shapes, found: _Found) -> None:
+        name, clip = _block_name(entity), window(entity)
+        for each in entity.multi_insert() if entity.mcount > 1 else [entity]:
+            placed = self._placed(each, name, layer, inner)
+            if clip and placed != (placed := clip.shown(placed)):
+                note = Message(
+                    "block {0} is clipped, and what it does not show is passed over.",
+                    layer_name(name),
+                )
+                found.remarks[Remark(note)] = None
+            found.shapes.strokes += placed.strokes
+            found.shapes.crests += placed.crests
+            found.shapes.captions += placed.captions
+            if placed.retarders.lines or placed.retarders.parts:
+                found.shapes.retarders.parts.append(placed.retarders)
+
+    def _placed(self, entity: Any, name: str, layer: str, inner: Shapes) -> Shapes:
         matrix = entity.matrix44()
         placed = inner.moved(Move(flat(matrix.origin), flat(matrix.ux), flat(matrix.uy)))
-        found.strokes += placed.strokes
-        found.captions += placed.captions
-        if role == "crest" and not placed.strokes:
-            found.crests.append(Crest(shapes.own_plane(entity)(flat(entity.dxf.insert)), {}))
-            found.crests += [crest._replace(inner=True) for crest in placed.crests]
-        else:
-            found.crests += placed.crests
-        attributes = [_caption(each) for each in entity.attribs]
+        is_shown = placed.crests or not self._layers.is_hidden(layer)
+        if self._layers.roles.get(layer) == "crest" and is_shown and not placed.strokes:
+            own = Crest(shapes.own_plane(entity)(flat(entity.dxf.insert)), {})
+            placed.crests = [own, *(crest._replace(inner=True) for crest in placed.crests)]
         if placed.retarders.lines or placed.retarders.parts:
-            labels = (*(each.text for each in attributes), name)
-            found.retarders.parts.append(replace(placed.retarders, labels=labels))
+            # A hidden attribute is still what the block says of itself.
+            texts = (caption.text for each in entity.attribs for caption in captions(each))
+            placed.retarders = replace(placed.retarders, labels=(*texts, name))
+            return placed
+        for each in entity.attribs:
+            own_layer = layer if each.dxf.layer == "0" else each.dxf.layer
+            if not (each.is_invisible or self._why_hidden(each, own_layer)):
+                placed.captions += self._captions(each, None)
+        return placed
+
+
+def _take(entity: Any, role: Role, found: _Found) -> int:
+    """Returns how many shapes it adds."""
+    if role == "tracks":
+        found.shapes.strokes += (strokes := list(shapes.strokes(entity)))
+        return len(strokes)
+    lines = list(shapes.lines(entity))
+    if role == "crest":
+        _take_crest(entity, lines, found)
+        return 1
+    for line in lines:
+        if outline := line if _is_closed(line) else _band(line, shapes.width(entity)):
+            symbol = Symbol([outline], extras=attached(entity), is_outline=True)
+            found.shapes.retarders.parts.append(symbol)
         else:
-            found.captions += [each for each in attributes if self._type_in(each.text)]
+            found.shapes.retarders.lines.append(line)
+    return sum(map(len, lines))
 
 
-def _caption(entity: Any) -> Caption:
-    if entity.dxftype() == "MTEXT":
-        return Caption(flat(entity.dxf.insert), str(plain_mtext(decode_dxf_unicode(entity.text))))
-    at = shapes.own_plane(entity)(flat(entity.get_placement()[1]))
-    return Caption(at, plain_text(entity.dxf.text))
+def _take_crest(entity: Any, lines: list[list[complex]], found: _Found) -> None:
+    kind, crests = entity.dxftype(), found.shapes.crests
+    if kind == "POINT":
+        crests.append(Crest(flat(entity.dxf.location), attached(entity)))
+    elif kind == "CIRCLE":
+        crests.append(Crest(shapes.own_plane(entity)(flat(entity.dxf.center)), attached(entity)))
+    else:
+        # A fill may be the head of an arrow that points at the mark.
+        is_fill = kind in shapes.FILLS
+        for line in filter(_is_closed, lines):
+            crests.append(Crest(shapes.middle(line), attached(entity), inner=is_fill))
+        found.crest_lines += [line for line in lines if not _is_closed(line)]
+
+
+def _line_marks(lines: list[list[complex]]) -> list[Crest]:
+    """Lines that touch are one mark, such as a cross. It may be a leader, so it is `inner`."""
+    drawn = line_strings(lines)
+    marks = shapely.get_parts(shapely.union_all(shapely.buffer(drawn, shapely.length(drawn) / 1e3)))
+    return [Crest(shapes.middle(points_of(mark)), {}, inner=True) for mark in marks]
+
+
+def _is_closed(line: list[complex]) -> bool:
+    return abs(line[0] - line[-1]) <= 0.01 * max(abs(at - line[0]) for at in line)
+
+
+def _band(line: list[complex], width: float) -> list[complex]:
+    """The outline of a wide polyline, if it looks like a retarder."""
+    length = sum(abs(end - start) for start, end in pairwise(line))
+    is_bent = abs(line[-1] - line[0]) < _LEAST_CHORD_SHARE * length
+    if is_bent or width < _LEAST_WIDTH_SHARE * length:
+        return []
+    return points_of(shapely.LineString(pairs(line)).buffer(width / 2, cap_style="flat"))
 
 
 def _block_name(insert: Any) -> str:

@@ -1,11 +1,11 @@
 """What the names in a drawing mean: the roles of its layers, and the types of its retarders."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Literal, get_args
 
 from optprofile.base.language import _
-from optprofile.files.plan_drawing.faults import Sheet
+from optprofile.files.plan_drawing.faults import Mark, Sheet
 from optprofile.files.plan_drawing.opening import readings
 from optprofile_models.errors import InputError, suggest
 from optprofile_models.hump.retarders import RetarderSpec, RetarderType, resolve_type
@@ -67,27 +67,28 @@ def layer_name(layer: str) -> str:
 
 
 def layer_roles(
-    layers: Iterable[str], hidden: set[str], named: Mapping[str, Role], sheet: Sheet
+    layers: Iterable[str], hidden: set[str], own: Mapping[str, Role]
 ) -> dict[str, Role]:
     """By the layers' names in the file. A role that the user names is on those layers alone."""
     names = {layer: layer_name(layer) for layer in layers}
     roles = {layer: role for layer, name in names.items() if (role := _role(name))}
-    if "tracks" not in roles.values():
+    if all(role != "tracks" or layer.lower() in hidden for layer, role in roles.items()):
         axes = (k for k, name in names.items() if _has(_AXES, name) and not _has(_LETTERING, name))
         roles |= {layer: "tracks" for layer in axes if layer not in roles}
-    roles = {layer: role for layer, role in roles.items() if role not in named.values()}
-    # A hidden layer beside a shown one is mostly an older design.
-    shown = {role for layer, role in roles.items() if layer.lower() not in hidden}
-    for layer in [k for k, role in roles.items() if k.lower() in hidden and role in shown]:
-        note = _("layer {name} is off or frozen, and is passed over.")
-        sheet.note(note.format(name=names[layer]))
-        del roles[layer]
+    return {layer: role for layer, role in roles.items() if role not in own.values()} | dict(own)
+
+
+def named_roles(layers: Sequence[str], named: Mapping[str, Role], sheet: Sheet) -> dict[str, Role]:
+    """The layers that the user means, by their names in the file."""
+    roles: dict[str, Role] = {}
+    lacking = []
     for name, role in named.items():
-        meant = [k for k in names if name.casefold() in map(str.casefold, readings(k))]
+        meant = [k for k in layers if name.casefold() in map(str.casefold, readings(k))]
         if not meant:
             problem = _("nothing is drawn on a layer {name}.").format(name=name)
-            raise sheet.refusal(f"{problem} {suggest(name, list(names.values())[:100])}")
+            lacking.append(Mark(problem + " " + suggest(name, map(layer_name, layers[:100]))))
         roles |= dict.fromkeys(meant, role)
+    sheet.refuse(lacking)
     return roles
 
 

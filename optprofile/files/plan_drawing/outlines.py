@@ -36,6 +36,12 @@ def fits(kind: RetarderType, length_m: float) -> bool:
     return abs(length_m - kind.length_m) <= _LENGTH_SHARE * kind.length_m
 
 
+def sides_m(hull: Any) -> list[float]:
+    """The width and the length."""
+    corners = points_of(hull.oriented_envelope)
+    return sorted([0.0, 0.0, *(abs(b - a) for a, b in pairwise(corners[:3]))])[-2:]
+
+
 def outlines(drawn: Symbol, type_in: TypeNames, sheet: Sheet) -> list[Outline]:
     found = [each for part in _parts(drawn) for each in _singles(part, None, type_in)]
     loose = line_strings(drawn.lines)
@@ -49,9 +55,7 @@ def outlines(drawn: Symbol, type_in: TypeNames, sheet: Sheet) -> list[Outline]:
 def _singles(symbol: Symbol, outer: RetarderType | None, type_in: TypeNames) -> Iterator[Outline]:
     """A block may be one retarder, a position, or the whole throat."""
     hull = shapely.multipoints(pairs(at for line in symbol.all_lines() for at in line)).convex_hull
-    corners = points_of(hull.oriented_envelope)
-    sides_m = [abs(b - a) for a, b in pairwise(corners[:3])]
-    width_m, length_m = sorted([0.0, 0.0, *sides_m])[-2:]
+    width_m, length_m = sides_m(hull)
     if length_m < _SHORTEST_M:
         return
     own = next(filter(None, map(type_in, symbol.labels)), None)

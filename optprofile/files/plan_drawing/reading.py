@@ -19,32 +19,25 @@ from optprofile.files.plan_drawing.branches import (
     DrawnBranch,
     drawn_branches,
 )
+from optprofile.files.plan_drawing.cad import cad_shapes
 from optprofile.files.plan_drawing.extras import only
-from optprofile.files.plan_drawing.faults import DrawingError, Mark, Sheet
-from optprofile.files.plan_drawing.gathering import Gatherer, drawn_layers
+from optprofile.files.plan_drawing.faults import Mark, Sheet
 from optprofile.files.plan_drawing.names import (
-    HOW_TO_NAME,
     TypeNames,
-    layer_name,
-    layer_roles,
-    named_layers,
 )
 from optprofile.files.plan_drawing.network import join
-from optprofile.files.plan_drawing.opening import damaged, open_drawing
 from optprofile.files.plan_drawing.outlines import outlines
 from optprofile.files.plan_drawing.positions import add_brakes
 from optprofile.files.plan_drawing.segments import Segment, line_strings, segment, spot
 from optprofile.files.plan_drawing.settings import DrawingSettings
-from optprofile.files.plan_drawing.shapes import Crest, Move, Shapes
+from optprofile.files.plan_drawing.shapes import Crest
 from optprofile.files.plan_drawing.tracing import trace
-from optprofile.files.plan_drawing.units import UNITS_M, unit_m
 from optprofile_models.errors import CaseError
 from optprofile_models.hump.retarders import RetarderSpec
 from optprofile_models.hump.tree.branches import Plan
 from optprofile_models.hump.tree.clearances import Clash, lay_out
 
 _CREST_REACH_M = 1.0
-_LAYERS_SHOWN = 30
 
 
 @dataclass(frozen=True)
@@ -74,7 +67,7 @@ def read_plan(
 ) -> DrawnPlan:
     """Raises `InputError`, which for a fault of the drawing is a `DrawingError`."""
     sheet, type_in = Sheet(str(path)), TypeNames(own_types)
-    shapes, layers = _shapes(path, settings, type_in, sheet)
+    shapes, layers = cad_shapes(path, settings, type_in, sheet)
     segments = [segment(stroke) for stroke in shapes.strokes]
     sheet.tracks = [each.points() for each in segments]
     sheet.retarders = list(shapes.retarders.all_lines())
@@ -99,44 +92,11 @@ def read_plan(
     }
     sheet.refuse(_plan_faults(data, branches))
     add_brakes(branches, retarders, shapes.captions, type_in, sheet)
+    sheet.refuse(sheet.faults)
     if any(only(branch.data, *POINT_KEYS) for branch in branches):
         sheet.note(_("it keeps the design points or the snow of the case that it was drawn from."))
     places = {f"plan.{key}": f"{path}, {sheet.where(at)}" for key, at in _points(branches).items()}
     return DrawnPlan(data, places | {"plan": str(path)}, sheet.notes)
-
-
-def _shapes(
-    path: Path, settings: DrawingSettings, type_in: TypeNames, sheet: Sheet
-) -> tuple[Shapes, str]:
-    """In metres, with a sentence on the layers for when something is not found."""
-    named = named_layers(settings.layers or "")
-    drawing = open_drawing(path, sheet)
-    try:
-        layers = drawn_layers(drawing, sheet)
-        hidden = {
-            each.dxf.name.lower() for each in drawing.layers if each.is_off() or each.is_frozen()
-        }
-        shapes = Gatherer(layer_roles(layers, hidden, named, sheet), type_in, sheet).model(drawing)
-    except DrawingError:
-        raise
-    except Exception as error:
-        # ezdxf reads an entity's values only when they are asked for.
-        raise damaged(sheet, error) from error
-    advice = _("Or name your own layers: {option}. The drawing has: {layers}.").format(
-        option=HOW_TO_NAME, layers=", ".join(map(layer_name, layers[:_LAYERS_SHOWN])) or "—"
-    )
-    shapes.strokes = [each for each in shapes.strokes if abs(each.end - each.start) > 1e-9]
-    if not shapes.strokes:
-        problem = _("there are no tracks. Draw their centre lines on a layer Tracks.")
-        raise sheet.refusal(f"{problem} {advice}")
-    if settings.units:
-        sheet.unit_m = UNITS_M[settings.units]
-    else:
-        # A file older than AutoCAD 2000 has no unit, though ezdxf may supply one.
-        is_old = (drawing.loaded_dxfversion or "") < "AC1015"
-        code = None if is_old else drawing.header.get("$INSUNITS")
-        sheet.unit_m = unit_m(code, shapes.strokes, sheet)
-    return shapes.moved(Move(0j, sheet.unit_m, sheet.unit_m * 1j)), advice
 
 
 def _crest(marks: Sequence[Crest], segments: Sequence[Segment], sheet: Sheet) -> Crest:

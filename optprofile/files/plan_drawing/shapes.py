@@ -7,10 +7,12 @@ from itertools import pairwise
 from math import radians, sin
 from typing import Any, NamedTuple
 
+import shapely
 from ezdxf import path as paths
 
 from optprofile.files.plan_drawing.extras import Extras, attached
 
+FILLS = ("HATCH", "MPOLYGON", "SOLID", "TRACE", "3DFACE")
 _FARTHEST = 1e13
 # Chords keep within this share of a curve's size, as the drawing's unit is not yet known.
 _SAGITTA_SHARE = 4e-6
@@ -32,6 +34,10 @@ class Move(NamedTuple):
         return min(abs(self.x * 1j - self.y), abs(self.x * 1j + self.y)) <= 1e-6 * abs(self.x)
 
 
+def scaling(factor: float) -> Move:
+    return Move(0j, factor, factor * 1j)
+
+
 class Stroke(NamedTuple):
     """A line or an arc through three points."""
 
@@ -48,14 +54,16 @@ class Stroke(NamedTuple):
             return [Stroke(move(self.start), move(self.middle), move(self.end), self.extras)]
         return chords(map(move, self.points(_CHORDS_OF_A_STRETCHED_ARC)), self.extras)
 
-    def points(self, count: int) -> list[complex]:
-        """The ends of so many equal chords."""
+    def point(self, share: float) -> complex:
         chord = self.end - self.start
         half = phase((self.end - self.middle) * (self.middle - self.start).conjugate())
         if abs(sin(half)) < 1e-9:
-            return [self.start, self.end]
-        turns = (half * k / count for k in range(count + 1))
-        return [self.start + chord * rect(sin(turn) / sin(half), turn - half) for turn in turns]
+            return self.start + chord * share
+        return self.start + chord * rect(sin(half * share) / sin(half), half * (share - 1))
+
+    def points(self, count: int) -> list[complex]:
+        """The ends of so many equal chords."""
+        return [self.point(k / count) for k in range(count + 1)]
 
 
 def chords(points: Iterable[complex], extras: Extras) -> list[Stroke]:
@@ -86,7 +94,7 @@ class Caption(NamedTuple):
 
 
 class Crest(NamedTuple):
-    """A mark within a block of the crest is `inner`: the block's own point comes first."""
+    """An `inner` mark, such as one within a block of the crest, counts only if no other does."""
 
     at: complex
     extras: Extras
@@ -171,9 +179,31 @@ def _corners(polyline: Any) -> list[tuple[complex, float]]:
 
 
 def lines(entity: Any) -> Iterator[list[complex]]:
-    """Roughly, since only the extent of a retarder matters."""
-    if entity.dxftype() in ("HATCH", "SOLID", "TRACE", "CIRCLE"):
+    """Roughly, since only the extent of a retarder or of the crest's mark matters."""
+    kind = entity.dxftype()
+    if kind == "3DFACE":
+        yield [*map(flat, entity.wcs_vertices(close=True))]
+    elif kind in (*FILLS, "CIRCLE", "ELLIPSE"):
         for part in paths.make_path(entity).sub_paths():
-            yield [*map(flat, part.control_vertices()), flat(part.start)]
+            closing = [flat(part.start)] if kind in FILLS else []
+            yield [*map(flat, part.control_vertices()), *closing]
     elif found := list(strokes(entity)):
         yield [found[0].start, *(point for each in found for point in (each.middle, each.end))]
+
+
+def middle(points: Iterable[complex]) -> complex:
+    """The centre of the area that they span."""
+    centre = shapely.multipoints([(at.real, at.imag) for at in points]).convex_hull.centroid
+    return complex(centre.x, centre.y)
+
+
+def width(entity: Any) -> float:
+    """The least width of a polyline, so that an arrow has none."""
+    if entity.dxftype() == "LWPOLYLINE":
+        rows, usual = entity.get_points("se"), (entity.dxf.const_width,) * 2
+    elif entity.dxftype() == "POLYLINE":
+        rows = [(each.dxf.start_width, each.dxf.end_width) for each in entity.vertices]
+        usual = entity.dxf.default_start_width, entity.dxf.default_end_width
+    else:
+        return 0.0
+    return float(min((min(row if any(row) else usual) for row in rows[:-1]), default=0.0))
