@@ -70,3 +70,7 @@ def assert_same_routes(found, expected, within_m=0.01, within_deg=0.005):
                 for name, value in other.items():
                     slack = within_deg if name == "turn_deg" else within_m
                     assert own[name] == pytest.approx(value, abs=slack), (got["name"], key, name)
+
+
+def two_leads_data():
+    return tomllib.loads((THROAT / "two-leads.toml").read_text("utf-8"))

@@ -158,7 +158,7 @@ def _parting(route: Route, switches: Sequence[int] | None) -> tuple[int, int]:
             f"Route {route.name!r} has no second brake position, so a cut has one exit speed and "
             "no region of two. `check` gives its braking."
         )
-    count = len(route.switches)
+    count = len(route.facing_switches)
     if not count:
         raise InputError(f"Route {route.name!r} has no switch at which cuts could part.")
     numbers = [min(number, count) for number in _SWITCHES] if switches is None else list(switches)

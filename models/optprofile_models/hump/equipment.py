@@ -5,7 +5,12 @@ from collections.abc import Collection
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.plan import Brake, Position, Route
 from optprofile_models.hump.profile import chainages_m
-from optprofile_models.hump.tree.throat import branches, hump_positions
+from optprofile_models.hump.tree.throat import (
+    branches,
+    built_branches,
+    hump_positions,
+    track_of_route,
+)
 
 _SLACK_M = 1e-6
 
@@ -50,24 +55,34 @@ def _reequipped_tree(
 ) -> Case | None:
     """A position must suit every route through it. Design points follow, within the profile."""
     assert case.plan
-    laid, routes = branches(case), {route.name: route for route in case.routes}
+    laid, routes = built_branches(case), {route.name: route for route in case.routes}
     changed = {branch.name: branch for branch in case.plan.branches}
+    track_of, reached = track_of_route(case), branches(case)
     for each in hump_positions(case):
         old, on = each.brake, laid[each.branch]
+        as_seen = {
+            name: min(routes[name].brakes, key=lambda b: abs(b.start_m - old.start_m - shift_m))
+            for name, shift_m in each.shifts_m.items()
+        }
         is_chosen = only is None or any(name in only for name in each.routes)
-        if not is_chosen or old != main_brake(routes[each.routes[0]], position):
+        if not is_chosen or any(b != main_brake(routes[n], position) for n, b in as_seen.items()):
             continue
-        rooms_m = [_room_m(case, routes[name], old) for name in each.routes]
+        rooms_m = [
+            (from_m - shift_m, to_m - shift_m)
+            for name, shift_m in each.shifts_m.items()
+            for from_m, to_m in [_room_m(case, routes[name], as_seen[name])]
+        ]
         new = _fitted(case, old, retarder, count, [*rooms_m, (on.start_m, on.end_m)])
         if new is None:
             return None
         brakes = [new if brake == old else brake for brake in on.branch.brakes]
         changed[on.name] = changed[on.name].replace(brakes=brakes)
-        end_m = chainages_m(case.profile)[-1]
+        end_m = round(chainages_m(case.profile)[-1] - max(each.shifts_m.values()), 6)
         reach_m = _span_m(case, new)[1] + case.rule_set.design_point_past_park_m.value
         for name in each.routes if reach_m > end_m else ():
-            if not any(before.branch.design_point_m for before in laid[name].path):
-                changed[name] = changed[name].replace(design_point_m=end_m)
+            if not any(before.branch.design_point_m for before in reached[name].path):
+                track = track_of[name]
+                changed[track] = changed[track].replace(design_point_m=end_m)
     return case.replace(plan=case.plan.replace(branches=list(changed.values())))
 
 

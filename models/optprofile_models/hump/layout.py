@@ -124,7 +124,7 @@ def retarders_for(need_m: float, each_m: float) -> int:
 
 @dataclass(frozen=True)
 class RouteLayout:
-    """Everything is in order from the crest down."""
+    """Everything is in order from the crest down. `switches` are the facing ones."""
 
     route: Route
     switches: tuple[Turn, ...]
@@ -171,7 +171,7 @@ class RouteLayout:
 
 def route_layout(case: Case, route: Route) -> RouteLayout:
     retarders = case.retarders_on(route)
-    switches = tuple(sorted(route.switches, key=lambda switch: switch.start_m))
+    switches = route.facing_switches
     rows = (tuple(row) for _, row in groupby(retarders, key=lambda r: (r.position, r.is_skate)))
     positions = tuple(BrakePosition(r[0].position, retarders.index(r[0]), r) for r in rows)
     separating = _separating(route, switches, retarders, case.limits.interval_reserve_s)

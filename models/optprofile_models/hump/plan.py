@@ -42,6 +42,7 @@ class Turn(Worked):
     )
     side: Side | None = entry("the way the route goes: left, right or straight", None)
     symmetric: Flag | None = entry(SYMMETRIC, None)
+    trailing: Flag | None = entry("true for a switch where two tracks join, and none part", None)
 
     @property
     def end_m(self) -> float:
@@ -68,7 +69,8 @@ class Turn(Worked):
         return {"length_m": self.length_m or SECTION_M, "turn_deg": turn_deg}
 
     def in_numbers(self) -> dict[str, float]:
-        return {"start_m": self.start_m, "length_m": self.length_m, "turn_deg": self.turn_deg}
+        numbers = {"start_m": self.start_m, "length_m": self.length_m, "turn_deg": self.turn_deg}
+        return numbers | ({"trailing": True} if self.trailing else {})
 
 
 def arc_values(
@@ -130,6 +132,12 @@ class Route(Section):
     switches: tuple[Turn, ...] = entry("the switches' insulated sections", ())
     curves: tuple[Turn, ...] = entry("the curves", ())
     brakes: tuple[Brake, ...] = entry("the brake positions")
+
+    @property
+    def facing_switches(self) -> tuple[Turn, ...]:
+        """Those at which cuts part, from the crest down."""
+        facing = (switch for switch in self.switches if not switch.trailing)
+        return tuple(sorted(facing, key=lambda switch: switch.start_m))
 
     @property
     def has_park_position(self) -> bool:

@@ -1,21 +1,16 @@
 """Grade bounds, and how far grade breaks may move."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from optprofile_models.errors import Fault
+from optprofile_models.hump.description import Hump
 from optprofile_models.hump.fields import ASSUMED
 from optprofile_models.hump.plan import Brake
 from optprofile_models.hump.profile import DESCENT_KINDS, chainages_m
 from optprofile_models.hump.retarders import GIVEN, type_key
 from optprofile_models.hump.rule_set import Rule
 from optprofile_models.memory import once_for_each
-
-if TYPE_CHECKING:
-    from optprofile_models.hump.case import Case
 
 
 @dataclass(frozen=True)
@@ -34,7 +29,7 @@ class GradeBounds:
         return self.high.value
 
 
-def hump_type(case: Case) -> int:
+def hump_type(case: Hump) -> int:
     """1 if the first brake position is ahead of the first switch on every route, else 2."""
     ahead = all(
         brake.start_m < switch.start_m
@@ -47,7 +42,7 @@ def hump_type(case: Case) -> int:
 
 
 @once_for_each
-def grade_bounds(case: Case) -> Sequence[GradeBounds]:
+def grade_bounds(case: Hump) -> Sequence[GradeBounds]:
     """Each element's bounds: its own where it sets them, else the rule set's for its kind."""
     bounds = []
     for index, element in enumerate(case.profile):
@@ -66,7 +61,7 @@ def _given(grade_permille: float) -> Rule[float]:
     return Rule.model_construct(value=grade_permille, source=GIVEN, clause="")
 
 
-def _usual_bounds(case: Case, index: int) -> tuple[Rule[float], Rule[float]]:
+def _usual_bounds(case: Hump, index: int) -> tuple[Rule[float], Rule[float]]:
     element, rules = case.profile[index], case.rule_set
     if index == 0:
         least = rules.rule(f"first_element_type_{hump_type(case)}_min_permille")
@@ -80,11 +75,11 @@ def _usual_bounds(case: Case, index: int) -> tuple[Rule[float], Rule[float]]:
     return rules.rule(f"{element.kind}_min_permille"), rules.rule(f"{element.kind}_max_permille")
 
 
-def _second_brakes(case: Case) -> list[Brake]:
+def _second_brakes(case: Hump) -> list[Brake]:
     return [brake for route in case.routes for brake in route.brakes if brake.position == "second"]
 
 
-def steepest_second_brake(case: Case) -> Rule[float]:
+def steepest_second_brake(case: Hump) -> Rule[float]:
     """All routes share the profile, so the weakest second position sets the limit."""
     rules = case.rule_set
     limits: list[Rule[float]] = []
@@ -101,7 +96,7 @@ def steepest_second_brake(case: Case) -> Rule[float]:
     return min(limits, key=lambda rule: rule.value, default=rules.second_brake_max_permille)
 
 
-def grade_bound_faults(case: Case) -> Iterator[Fault]:
+def grade_bound_faults(case: Hump) -> Iterator[Fault]:
     """An element's own bound may contradict the usual bound on its other side."""
     for number, bounds in enumerate(grade_bounds(case), start=1):
         if bounds.low_permille > bounds.high_permille:
@@ -112,7 +107,7 @@ def grade_bound_faults(case: Case) -> Iterator[Fault]:
             )
 
 
-def held_faults(case: Case) -> Iterator[Fault]:
+def held_faults(case: Hump) -> Iterator[Fault]:
     end_m = chainages_m(case.profile)[-1]
     for number, level in enumerate(case.levels, start=1):
         if level.at_m > end_m + 1e-6:
@@ -124,7 +119,7 @@ def held_faults(case: Case) -> Iterator[Fault]:
             yield Fault(f"fixed_stretches[{number}].end_m", problem, f"{stretch.end_m:g}")
 
 
-def break_windows_m(case: Case) -> list[tuple[float, float]]:
+def break_windows_m(case: Hump) -> list[tuple[float, float]]:
     """The least and greatest chainage of each element's end when lengths are free.
 
     Only breaks between two descent elements move. A brake element keeps as much of its

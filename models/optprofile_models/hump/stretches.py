@@ -1,19 +1,16 @@
 """The grades of a hump: one for each element, or one for each of its bundles."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TypeVar
 
 from optprofile_models.errors import Fault
+from optprofile_models.hump.description import Hump
 from optprofile_models.hump.profile import Element, chainages_m
 from optprofile_models.hump.tree.throat import branches, bundles
 
-if TYPE_CHECKING:
-    from optprofile_models.hump.case import Case
-
 _DECIMALS = 6
+_H = TypeVar("_H", bound=Hump)
 
 
 @dataclass(frozen=True)
@@ -40,11 +37,11 @@ class Stretches:
     chain_of_route: Mapping[str, int]
 
 
-def has_bundle_profiles(case: Case) -> bool:
+def has_bundle_profiles(case: Hump) -> bool:
     return any(element.bundle_offsets_permille for element in case.profile)
 
 
-def bundle_groups(case: Case) -> list[list[tuple[int, ...]]]:
+def bundle_groups(case: Hump) -> list[list[tuple[int, ...]]]:
     """For each element, the bundles that are still on one track where it starts."""
     laid, all_bundles = branches(case), bundles(case)
     found = []
@@ -61,7 +58,7 @@ def bundle_groups(case: Case) -> list[list[tuple[int, ...]]]:
     return found
 
 
-def stretches(case: Case) -> Stretches:
+def stretches(case: Hump) -> Stretches:
     if not has_bundle_profiles(case):
         whole = (Stretch(k, (), e.grade_permille, 1.0) for k, e in enumerate(case.profile))
         one_chain = (tuple(range(len(case.profile))),)
@@ -80,12 +77,12 @@ def stretches(case: Case) -> Stretches:
     return Stretches(tuple(found), chains, {r: k for k, own in enumerate(routes) for r in own})
 
 
-def route_grades_permille(case: Case, route: str) -> list[float]:
+def route_grades_permille(case: Hump, route: str) -> list[float]:
     found = stretches(case)
     return [found.each[k].grade_permille for k in found.chains[found.chain_of_route[route]]]
 
 
-def with_grades(case: Case, grades_permille: Sequence[float]) -> list[Element]:
+def with_grades(case: Hump, grades_permille: Sequence[float]) -> list[Element]:
     """The elements with a new grade for each stretch. Their own is the mean over all tracks."""
     found, elements = stretches(case), []
     for k, element in enumerate(case.profile):
@@ -100,7 +97,7 @@ def with_grades(case: Case, grades_permille: Sequence[float]) -> list[Element]:
     return elements
 
 
-def centred(case: Case) -> Case:
+def centred(case: _H) -> _H:
     """The same hump, written so that each element's own grade is the mean over all tracks."""
     if not has_bundle_profiles(case):
         return case
@@ -108,13 +105,13 @@ def centred(case: Case) -> Case:
     return case.replace(profile=with_grades(case, grades_permille))
 
 
-def with_shared_profile(case: Case) -> Case:
+def with_shared_profile(case: _H) -> _H:
     """All tracks on the mean profile, which has the same height."""
     profile = centred(case).profile
     return case.replace(profile=[e.replace(bundle_offsets_permille=None) for e in profile])
 
 
-def bundle_cases(case: Case) -> list[Case]:
+def bundle_cases(case: _H) -> list[_H]:
     """Each bundle from left to right as a case with one profile, or else the case itself."""
     if not has_bundle_profiles(case):
         return [case]
@@ -127,7 +124,7 @@ def bundle_cases(case: Case) -> list[Case]:
     return found
 
 
-def offset_faults(case: Case) -> Iterator[Fault]:
+def offset_faults(case: Hump) -> Iterator[Fault]:
     if not has_bundle_profiles(case):
         return
     count = len(bundles(case))

@@ -109,7 +109,7 @@ def kept_clear_m(case: Case, layouts: Sequence[RouteLayout]) -> set[tuple[float,
     """The retarders, and the blades of the switches. A skate is laid by hand on any rail."""
     blades_m = case.rule_set.switch_blades_m.value
     spans = {(r.start_m, r.end_m) for each in layouts for r in each.retarders if not r.is_skate}
-    switches = (switch for each in layouts for switch in each.switches if blades_m)
+    switches = (switch for each in layouts for switch in each.route.switches if blades_m)
     return spans | {(max(s.start_m, s.end_m - blades_m), s.end_m) for s in switches}
 
 

@@ -2,6 +2,7 @@
 
 from typing import Any, Literal
 
+from optprofile_models.errors import Message
 from optprofile_models.hump.angles import (
     ANGLE_SLACK_DEG,
     Angle,
@@ -33,6 +34,8 @@ from optprofile_models.hump.plan import (
 
 MAX_TRACKS = 200
 MAX_BRANCHES = 2 * MAX_TRACKS - 1
+MAX_LEADS = 6
+CREST_KEYS = ("crest_x_m", "crest_y_m", "heading_deg")
 _Hand = Literal["left", "right"]
 
 
@@ -46,8 +49,14 @@ class Piece(Worked):
         "the angle a curve turns, positive to the left: 4.73 or 4°43′50″", None, ge=-180, le=180
     )
     side: _Hand | None = entry("the way a curve turns, in place of the angle's sign", None)
+    trailing: Flag | None = entry("true for the centre of a trailing turnout", None)
 
     def _worked_out(self) -> dict[str, Any]:
+        if self.trailing:
+            if self.length_m or self.radius_m:
+                problem = Message("marks a turnout's centre, so give its angle alone")
+                raise refusal("trailing", problem)
+            return arc_values(0.0, self.turn_deg or 0.0, None, self.side)
         if self.radius_m is None and self.side is None and self.length_m and not self.turn_deg:
             return {"turn_deg": 0.0}
         if self.radius_m is None and not self.length_m:
@@ -115,6 +124,7 @@ class Branch(Section):
     )
     brakes: tuple[Brake, ...] = entry("the brake positions on it", (), max_length=10)
     turnout: Turnout | None = entry("the turnout at its end", None)
+    joins: Name | None = entry("the branch that its end runs into, in place of a turnout", None)
     snow_from_m: Number | None = entry(
         "where snow starts on the tracks behind it; by default after the last descent position",
         None,
@@ -129,10 +139,22 @@ class Branch(Section):
     )
 
 
+class Lead(Section):
+    """One of a hump's crests. Leads count from 1, in the order in which they are given."""
+
+    branch: Name = entry("the branch that starts at its crest")
+    crest_x_m: Number = entry("the crest's x in the drawing", 0.0, ge=-1e9, le=1e9)
+    crest_y_m: Number = entry("the crest's y in the drawing", 0.0, ge=-1e9, le=1e9)
+    heading_deg: Number = entry(
+        "the direction downhill at the crest, anticlockwise from x", 0.0, ge=-360, le=360
+    )
+
+
 class Plan(Section):
-    """The whole throat. The branch that no turnout names starts at the crest."""
+    """The whole throat. Without `leads`, the branch that no turnout names starts at the crest."""
 
     branches: tuple[Branch, ...] = entry("the branches, in any order", min_length=1)
+    leads: tuple[Lead, ...] = entry("the crests, if there are several", (), max_length=MAX_LEADS)
     fouling_spacing_m: Number = entry(
         "the distance between centre lines at a fouling point", 4.1, source=ASSUMED, ge=2, le=10
     )

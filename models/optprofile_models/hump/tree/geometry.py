@@ -1,16 +1,16 @@
 """Where each branch of a plan lies: its chainages and its coordinates."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from math import ceil, cos, radians, sin, sqrt
 from typing import NamedTuple
 
-from optprofile_models.errors import CaseError, Fault, suggest
+from optprofile_models.errors import CaseError, Fault, Message, suggest
 from optprofile_models.hump.field_faults import at_most, shown
 from optprofile_models.hump.fields import MAX_CHAINAGE_M
-from optprofile_models.hump.tree.branches import Branch, Piece, Plan
+from optprofile_models.hump.tree.branches import CREST_KEYS, Branch, Lead, Piece, Plan
 
 # A chord lies this near its arc, which puts a fouling point within a centimetre.
 _SAGITTA_M = 5e-4
@@ -91,19 +91,24 @@ class LaidBranch:
 def laid_branches(plan: Plan) -> dict[str, LaidBranch]:
     """By name: each before those behind it, and left before right. Raises `CaseError`."""
     fields = {branch.name: f"branches[{k}]" for k, branch in enumerate(plan.branches, start=1)}
-    if faults := list(at_most(_name_faults(plan))):
+    if faults := list(at_most(_name_faults(plan))) or list(at_most(_lead_faults(plan))):
         raise CaseError(faults)
     by_name = {branch.name: branch for branch in plan.branches}
     named = {name for b in plan.branches if b.turnout for name in (b.turnout.left, b.turnout.right)}
-    crest = Station(0.0, plan.crest_x_m, plan.crest_y_m, plan.heading_deg)
     root = next((name for name in by_name if name not in named), plan.branches[0].name)
-    waiting: list[tuple[str, LaidBranch | None, float]] = [(root, None, 0.0)]
+    roots: dict[str, Lead | Plan] = {lead.branch: lead for lead in plan.leads} or {root: plan}
+    crests = {
+        name: Station(0.0, c.crest_x_m, c.crest_y_m, c.heading_deg) for name, c in roots.items()
+    }
+    waiting: list[tuple[str, LaidBranch | None, float]] = [
+        (name, None, 0.0) for name in reversed(roots) if name not in named
+    ]
     laid: dict[str, LaidBranch] = {}
-    while waiting and root not in named:
+    while waiting:
         name, parent, turn_deg = waiting.pop()
         branch, stations = (
             by_name[name],
-            [parent.stations[-1].after(0, turn_deg) if parent else crest],
+            [parent.stations[-1].after(0, turn_deg) if parent else crests[name]],
         )
         for piece in branch.pieces:
             stations.append(stations[-1].after(piece.length_m, piece.turn_deg))
@@ -119,6 +124,15 @@ def laid_branches(plan: Plan) -> dict[str, LaidBranch]:
     if faults := faults or [fault for each in laid.values() for fault in _length_faults(each)]:
         raise CaseError(faults)
     return laid
+
+
+def tracks_behind(laid: Mapping[str, LaidBranch]) -> dict[str, tuple[str, ...]]:
+    """For each branch of a tree, the sorting tracks that it leads to, from left to right."""
+    behind: dict[str, tuple[str, ...]] = {}
+    for name, each in reversed(list(laid.items())):
+        turnout = each.branch.turnout
+        behind[name] = behind[turnout.left] + behind[turnout.right] if turnout else (name,)
+    return behind
 
 
 def _name_faults(plan: Plan) -> Iterator[Fault]:
@@ -137,6 +151,32 @@ def _name_faults(plan: Plan) -> Iterator[Fault]:
                     key, "already starts at a turnout, and tracks may not join", shown(name)
                 )
             led_to.add(name)
+
+
+def _lead_faults(plan: Plan) -> Iterator[Fault]:
+    names = [branch.name for branch in plan.branches]
+    started = {n for b in plan.branches if b.turnout for n in (b.turnout.left, b.turnout.right)}
+    for key in (key for key in CREST_KEYS if plan.leads and key in plan.model_fields_set):
+        yield Fault(key, Message("is given for each of the leads, so leave it out here"))
+    for number, lead in enumerate(plan.leads, start=1):
+        key, value = f"leads[{number}].branch", shown(lead.branch)
+        if lead.branch not in names:
+            yield Fault(key, Message("is no branch. {0}", suggest(lead.branch, names)), value)
+        elif lead.branch in started:
+            yield Fault(key, Message("already starts at a turnout or at another crest"), value)
+        started.add(lead.branch)
+    for number, branch in enumerate(plan.branches, start=1):
+        if branch.joins is None:
+            continue
+        key, value = f"branches[{number}].joins", shown(branch.joins)
+        if branch.joins not in names:
+            yield Fault(key, Message("is no branch. {0}", suggest(branch.joins, names)), value)
+        elif branch.turnout:
+            yield Fault(
+                key, Message("a branch ends in a turnout or joins another; keep one"), value
+            )
+        elif len(plan.leads) < 2:
+            yield Fault(key, Message("is for a plan with two or more leads"), value)
 
 
 def _length_faults(laid: LaidBranch) -> Iterator[Fault]:

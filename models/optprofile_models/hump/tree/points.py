@@ -6,7 +6,13 @@ from typing import Literal
 
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.tree.geometry import LaidBranch
-from optprofile_models.hump.tree.throat import branches, hump_positions
+from optprofile_models.hump.tree.junctions import network
+from optprofile_models.hump.tree.throat import (
+    branches,
+    built_branches,
+    hump_positions,
+    routes_of_tracks,
+)
 
 Kind = Literal[
     "crest",
@@ -35,13 +41,19 @@ class PlanPoint:
 
 def plan_points(case: Case) -> tuple[PlanPoint, ...]:
     """Branch by branch, downhill. A case with `routes` has none."""
-    laid = branches(case)
+    laid = built_branches(case)
     marks = {name: list(_own_marks(branch)) for name, branch in laid.items()}
+    for junction in network(case.plan).junctions.values() if case.plan else ():
+        same = [(kind, junction.centre.at_m) for kind in ("bend", "turnout")]
+        kept = [mark for mark in marks[junction.joined] if mark not in same]
+        marks[junction.joined] = [*kept, ("turnout", junction.centre.at_m)]
     for each in hump_positions(case):
         marks[each.branch] += [("position_start", each.brake.start_m), ("position_end", each.end_m)]
-    for route in case.routes if laid else ():
-        marks[route.name].append(("fouling_point", route.fouling_point_m))
-        marks[route.name].append(("design_point", route.design_point_m))
+    for track, routes in routes_of_tracks(case).items() if laid else ():
+        # Any lead's route gives the same places, once it is in the track's own chainage.
+        route, shift_m = case.route(routes[0]), branches(case)[routes[0]].end_m - laid[track].end_m
+        marks[track].append(("fouling_point", route.fouling_point_m - shift_m))
+        marks[track].append(("design_point", route.design_point_m - shift_m))
     return tuple(
         PlanPoint(kind, name, *(round(value, 4) + 0.0 for value in laid[name].station(at_m)[:3]))
         for name, own in marks.items()
@@ -53,9 +65,12 @@ def _own_marks(branch: LaidBranch) -> Iterator[tuple[Kind, float]]:
     if branch.parent is None:
         yield "crest", 0.0
     for start, piece in branch.pieces():
-        if piece.turn_deg and piece.length_m:
+        if piece.trailing:
+            yield "turnout", start.at_m
+        elif piece.turn_deg and piece.length_m:
             yield "curve_start", start.at_m
             yield "curve_end", start.at_m + piece.length_m
         elif piece.turn_deg:
             yield "bend", start.at_m
-    yield "turnout" if branch.branch.turnout else "track_end", branch.end_m
+    if branch.branch.joins is None:
+        yield "turnout" if branch.branch.turnout else "track_end", branch.end_m

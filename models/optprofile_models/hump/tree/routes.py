@@ -4,16 +4,26 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import chain
 from typing import Any
 
 from optprofile_models.errors import CaseError, Fault
 from optprofile_models.hump.consistency import SLACK_M, route_faults
 from optprofile_models.hump.field_faults import at_most, shown
-from optprofile_models.hump.plan import MAX_FEATURES, SHORTEST_TURN_M, Brake, Route, Turn
+from optprofile_models.hump.plan import (
+    MAX_FEATURES,
+    SECTION_M,
+    SECTION_TO_M,
+    SHORTEST_TURN_M,
+    Brake,
+    Route,
+    Turn,
+)
 from optprofile_models.hump.retarders import SKATE, RetarderSpec, resolve_type
 from optprofile_models.hump.tree.branches import Plan
 from optprofile_models.hump.tree.clearances import lay_out
 from optprofile_models.hump.tree.geometry import LaidBranch
+from optprofile_models.hump.tree.leads import lead_trees
 
 Data = dict[str, Any]
 
@@ -42,7 +52,15 @@ def skate_thrower_m(
 
 @lru_cache(maxsize=32)
 def plan_routes(plan: Plan, setting: Setting) -> tuple[Route, ...]:
-    """From left to right, looking downhill. Raises `CaseError`."""
+    """Lead by lead, and from left to right, looking downhill. Raises `CaseError`."""
+    routes: list[Route] = []
+    for tree in lead_trees(plan):
+        with tree.faults_as_stated():
+            routes += _tree_routes(tree.plan, setting)
+    return tuple(routes)
+
+
+def _tree_routes(plan: Plan, setting: Setting) -> tuple[Route, ...]:
     laid = lay_out(plan)
     ends_m = {
         brake: brake.start_m + brake.count * setting.length_m(brake.retarder)
@@ -50,11 +68,15 @@ def plan_routes(plan: Plan, setting: Setting) -> tuple[Route, ...]:
         for brake in branch.brakes
     }
     switches = {name: _switch(each) for name, each in laid.branches.items() if each.parent}
+    trailing = {
+        name: list(_trailing(b, setting.profile_end_m)) for name, b in laid.branches.items()
+    }
     curves = {name: list(_curves(b, setting.profile_end_m)) for name, b in laid.branches.items()}
     routes: list[Data] = [
         _points(track, laid.clear_of_all_m[track.name], ends_m, setting)
         | {
-            "switches": [switches[each.name] for each in track.path[1:]],
+            "switches": [switches[each.name] for each in track.path[1:]]
+            + [switch for each in track.path for switch in trailing[each.name]],
             "curves": [curve for each in track.path for curve in curves[each.name]],
             "brakes": [brake for each in track.path for brake in each.branch.brakes],
         }
@@ -63,7 +85,7 @@ def plan_routes(plan: Plan, setting: Setting) -> tuple[Route, ...]:
     faults = [fault for each in laid.branches.values() for fault in _off_branch(each, ends_m)]
     if faults := faults + _track_faults(laid.tracks, routes, setting):
         raise CaseError(at_most(iter(faults)))
-    turns = [*switches.values(), *(curve for each in curves.values() for curve in each)]
+    turns = [*switches.values(), *chain(*trailing.values(), *curves.values())]
     built = {id(turn): Turn.from_data(turn) for turn in turns}
     return tuple(
         Route.from_data(r | {key: [built[id(t)] for t in r[key]] for key in ("switches", "curves")})
@@ -104,11 +126,20 @@ def _switch(branch: LaidBranch) -> Data:
     }
 
 
+def _trailing(branch: LaidBranch, profile_end_m: float) -> Iterator[Data]:
+    """A car meets a trailing turnout's centre first, and then its insulated section."""
+    for centre, piece in branch.pieces():
+        start_m = round(centre.at_m + SECTION_TO_M, 6)
+        if piece.trailing and start_m + SECTION_M <= profile_end_m:
+            section = {"start_m": start_m, "length_m": SECTION_M}
+            yield section | {"turn_deg": piece.turn_deg, "trailing": True}
+
+
 def _curves(branch: LaidBranch, profile_end_m: float) -> Iterator[Data]:
     """A sorting track may run on beyond the profile, where its curves play no part."""
     for start, piece in branch.pieces():
         length_m, room_m = max(piece.length_m, SHORTEST_TURN_M), profile_end_m - start.at_m
-        if piece.turn_deg and room_m >= SHORTEST_TURN_M:
+        if piece.turn_deg and not piece.trailing and room_m >= SHORTEST_TURN_M:
             share = min(room_m / length_m, 1.0)
             curve = {"start_m": round(start.at_m, 6), "length_m": length_m * share}
             fitted = {"radius_m": piece.radius_m, "radius_error_m": piece.radius_error_m}

@@ -1,0 +1,34 @@
+"""A hump as one of its leads sees it."""
+
+from optprofile_models.errors import InputError, Message
+from optprofile_models.hump.case import Case
+from optprofile_models.hump.stretches import has_bundle_profiles, route_grades_permille
+from optprofile_models.hump.tree.leads import lead_tree, name_from_lead
+from optprofile_models.hump.tree.throat import bundles, lead_count
+
+
+def from_lead(case: Case, number: int) -> Case:
+    """The case of that lead alone, whose name says so. Its routes are named as the tracks."""
+    count = lead_count(case)
+    if isinstance(number, bool) or not isinstance(number, int) or not 1 <= number <= count:
+        raise InputError(Message("There is no crest {0!r}: this hump has {1}.", number, count))
+    if case.plan is None or count == 1:
+        return case
+    shared = [element.replace(bundle_offsets_permille=None) for element in case.profile]
+    alone = case.replace(
+        name=name_from_lead(case.name[:490], number),
+        plan=lead_tree(case.plan, number, says_lead=False).plan,
+        profile=shared,
+    )
+    if not has_bundle_profiles(case):
+        return alone
+    firsts = (name_from_lead(bundle.routes[0], number) for bundle in bundles(alone))
+    by_element = zip(*(route_grades_permille(case, route) for route in firsts), strict=True)
+    return alone.replace(
+        profile=[
+            e.replace(bundle_offsets_permille=[round(i - e.grade_permille, 6) for i in grades])
+            if e.bundle_offsets_permille
+            else e
+            for e, grades in zip(case.profile, by_element, strict=True)
+        ]
+    )
