@@ -1,12 +1,13 @@
 """The page of commands, from the command line itself."""
 
 from collections import Counter
+from itertools import groupby
 
 from typer.main import get_command
 
 from generators.markdown import page, table
-from optprofile.cli.commands import COMMANDS
 from optprofile.cli.main import build_app
+from optprofile.output.commands import COMMANDS
 
 # An option that this many commands have alike is told once.
 SHARED_FROM = 4
@@ -44,7 +45,7 @@ def text():
     uses = Counter(row(parameter) for each in commands.values() for parameter in each.params)
     shared = [each for each, count in uses.items() if count >= SHARED_FROM]
     parts = ["## Shared options", table(TITLES, shared)]
-    for group, names in COMMANDS.items():
+    for group, names in groupby(COMMANDS, lambda name: COMMANDS[name].group):
         parts.append(f"## {group}")
         parts += [part for name in names for part in command_parts(name, commands[name], shared)]
     lead = "[Commands and Python](commands.md) says which command does which task."

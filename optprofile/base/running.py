@@ -1,7 +1,6 @@
 """Runs the variants of a study on all cores or on a Dask cluster, and resumes after a break."""
 
 import hashlib
-import shutil
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing, suppress
 from dataclasses import dataclass
@@ -15,7 +14,7 @@ from pydantic_core import to_json
 
 from optprofile.base import events
 from optprofile.base.language import _, language, speaking
-from optprofile.base.out_folder import PathLike, write_files
+from optprofile.base.out_folder import PathLike, replace_files
 from optprofile_models.errors import InputError, OptprofileError, SolverError
 
 PROGRESS_FOLDER = "unfinished"
@@ -260,10 +259,14 @@ class _Store:
 
     def keep(self, arguments: Arguments, value: Any) -> None:
         if self._folder:
-            write_files(self._folder, {self._name(arguments): self._json.dump_json(value)})
+            replace_files(self._folder, {self._name(arguments): self._json.dump_json(value)})
 
     def clear(self) -> None:
         if self._folder:
-            shutil.rmtree(self._folder, ignore_errors=True)
+            with suppress(OSError):
+                # The user may have a folder of this name too, so only our own files go.
+                for path in list(self._folder.glob("[0-9a-f]" * 32 + ".json")):
+                    path.unlink()
+                self._folder.rmdir()
             with suppress(OSError):
                 self._folder.parent.rmdir()

@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from optprofile.base import events
+from optprofile.base.out_folder import guard_target
 from optprofile_models.errors import InputError
 
 if TYPE_CHECKING:
@@ -17,12 +19,10 @@ CaseOut = Annotated[
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace the file if it exists.")]
 
 
-def guard_case_out(out: Path | None, overwrite: bool) -> None:
+def guard_case_out(out: Path | None, overwrite: bool, *inputs: Path) -> None:
     """Refuse what could not be written. Call it before long work, so that none is wasted."""
-    from optprofile.output.converting import guard_target
-
     if out is not None:
-        guard_target(out, overwrite)
+        guard_target(out, overwrite, inputs)
     elif overwrite:
         raise InputError("--overwrite goes with --out FILE, such as --out hump.toml.")
 
@@ -32,13 +32,15 @@ def hand_over(
 ) -> None:
     """Write the case with its comments to `out`, or else print it. `result` is the JSON."""
     from optprofile.cli.output import finish, print_file
+    from optprofile.cli.working import Reporter
     from optprofile.files.case_file import case_source
     from optprofile.output.converting import convert
     from optprofile.output.json_text import to_data
     from optprofile.output.summaries.heading import case_heading
 
     if out is not None:
-        written = convert(case, out, overwrite=overwrite).written
+        with events.listening(Reporter()):
+            written = convert(case, out, overwrite=overwrite).written
         finish(to_data(result) | {"written": written}, case_heading(case), as_json, [out])
     elif as_json:
         finish(result, [], as_json)

@@ -15,8 +15,9 @@ import typer
 
 from optprofile.base import events
 from optprofile.base.language import language, speaking
-from optprofile.cli.commands import COMMANDS
+from optprofile.cli.job import as_job
 from optprofile.cli.overrides import with_override_options
+from optprofile.output.commands import COMMANDS
 from optprofile.output.document import printable
 from optprofile.output.terminal import TRANSLITERATE
 from optprofile_models.errors import InputError, SolverError
@@ -54,12 +55,11 @@ def build_app() -> typer.Typer:
     app = typer.Typer(
         callback=_about, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
     )
-    for panel, names in COMMANDS.items():
-        for name in names:
-            module = f"optprofile.cli.commands.{name.replace('-', '_')}"
-            app.command(name, rich_help_panel=panel)(
-                with_override_options(import_module(module).command)
-            )
+    for name, entry in COMMANDS.items():
+        command = import_module(f"optprofile.cli.commands.{name.replace('-', '_')}").command
+        if entry.summary:
+            command = as_job(command, entry)
+        app.command(name, rich_help_panel=entry.group)(with_override_options(command))
     return app
 
 

@@ -88,9 +88,16 @@ def with_override_options(command: Callable[..., None]) -> Callable[..., None]:
                 _mark_faults(error, arguments["out"])
             raise
 
-    expanded.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
-    expanded.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return expanded
+    return with_parameters(expanded, parameters)
+
+
+def with_parameters(
+    command: Callable[..., None], parameters: list[inspect.Parameter]
+) -> Callable[..., None]:
+    """Typer makes its options of a function's signature."""
+    command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return command
 
 
 def _mark_faults(error: DrawingError, out: Path) -> None:

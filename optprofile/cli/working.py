@@ -16,7 +16,7 @@ from optprofile.output.terminal import open_console, styled
 _LINE_EVERY_S = 2.0
 
 
-class _Reporter(events.Listener):
+class Reporter(events.Listener):
     def __init__(self) -> None:
         self.console = open_console(sys.stderr)
         self.bar = Progress(
@@ -63,7 +63,7 @@ class _Reporter(events.Listener):
 def working() -> Iterator[None]:
     from numba.core import event
 
-    reporter = _Reporter()
+    reporter = Reporter()
 
     class Compilations(event.Listener):  # type: ignore[misc]
         def on_start(self, _event: Any) -> None:

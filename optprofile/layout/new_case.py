@@ -3,6 +3,7 @@
 import os
 from dataclasses import dataclass, field, replace
 from math import ceil
+from pathlib import Path
 
 from optprofile.base import events
 from optprofile.base.language import _, speaking
@@ -109,7 +110,8 @@ def new(
             events.warn(
                 _("With these options the sketch's profile fails the check; the file says why.")
             )
-    return NewCase(order.name, result.ok, text, with_source(sketch.case, Source(text)))
+    source = Source(text, () if rules in RULE_SET_NAMES else (Path(rules).absolute(),))
+    return NewCase(order.name, result.ok, text, with_source(sketch.case, source))
 
 
 def _rule_set(rules: str | os.PathLike[str]) -> str | RuleSet:

@@ -1,11 +1,9 @@
 """A case from TOML to a workbook, or back."""
 
-import os
-from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from optprofile.base.out_folder import PathLike, guard_out, write_files
+from optprofile.base.out_folder import PathLike, guard_target, write_files
 from optprofile.files.case_file import as_path, case_source, load_case
 from optprofile.files.case_text import case_text
 from optprofile.files.case_workbook.writing import workbook_bytes
@@ -35,7 +33,8 @@ def convert(
         case: A case, a case file, or an example's name.
         target: The file to write. It ends in .toml or .xlsx, and is never one of the inputs.
         profile: A table that takes the place of the case file's profile.
-        overwrite: Replace `target` if it exists.
+        overwrite: Replace `target` if it exists. Unless we wrote it and it is unchanged, it is
+            kept under a new name.
 
     Returns:
         The case's name, and the file that was written.
@@ -57,18 +56,6 @@ def convert(
     guard_target(path, overwrite, source.paths)
     write_files(path.parent, {path.name: _content(case, source.text, path)}, source.paths)
     return Conversion(case.name, case.provenance.reconstruction, str(path))
-
-
-def guard_target(path: Path, overwrite: bool, inputs: Iterable[Path] = ()) -> None:
-    """Refuse a case file that could not be written, or that would replace another unasked."""
-    if path.suffix.lower() not in (".toml", ".xlsx"):
-        example = path / "hump.toml" if os.path.isdir(path) else f"{path.stem or 'hump'}.toml"
-        raise InputError(
-            f"{path}: the file to write must end in .toml or .xlsx, such as {example}."
-        )
-    guard_out(path.parent, [path.name], inputs)
-    if os.path.lexists(path) and not overwrite:
-        raise InputError(f"{path} already exists. Choose another name, or give --overwrite.")
 
 
 def _content(case: Case, template: str, path: Path) -> bytes:

@@ -1,24 +1,17 @@
-"""The files of an optimisation or a check."""
+"""Saving an optimisation or a check, and the files that commands make in a line or two."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 from optprofile.base.language import speaking
-from optprofile.base.out_folder import PathLike, guard_out, write_files
+from optprofile.base.out_folder import PathLike, guard_out
 from optprofile.checks.checking import with_real_cars
 from optprofile.checks.result import Result
 from optprofile.files.case_file import case_source
 from optprofile.files.case_text import case_text
+from optprofile.output.commands import COMMANDS, Answer
 from optprofile.output.json_text import json_text
-
-RESULT_FILES = (
-    "result.json",
-    "case.toml",
-    "profile.png",
-    "report.html",
-    "profile.dxf",
-    "profile.xml",
-    "result.xlsx",
-)
+from optprofile_models.hump.case import Case
 
 
 def save(result: Result, out: PathLike, *, lang: str = "en") -> list[Path]:
@@ -26,7 +19,8 @@ def save(result: Result, out: PathLike, *, lang: str = "en") -> list[Path]:
 
     Args:
         result: From `optimize` or `check`.
-        out: The folder. It is made if need be, and no input file is replaced.
+        out: The folder. It is made if need be, and no input file is replaced. A file that we did
+            not write, or that has been changed, is kept under a new name, with a warning.
         lang: The language of the report and the drawings, "en" or "uk".
 
     Returns:
@@ -38,25 +32,25 @@ def save(result: Result, out: PathLike, *, lang: str = "en") -> list[Path]:
         >>> [file.name for file in files][:4]
         ['result.json', 'case.toml', 'profile.png', 'report.html']
     """
-    # A run without `--out` imports this module for the names alone, and needs no drawing library.
-    from optprofile.output.drawing.profile_drawing import profile_dxf
-    from optprofile.output.figures.profile_figure import profile_png
-    from optprofile.output.landxml import profile_xml
-    from optprofile.output.report.page import report_html
-    from optprofile.output.report.workbook import result_xlsx
-
-    source = case_source(result.given_case)
-    guard_out(Path(out), RESULT_FILES, source.paths)
+    command, inputs = COMMANDS["optimize"], case_source(result.given_case).paths
+    guard_out(Path(out), command.files, inputs)
     with speaking(lang):
-        result = with_real_cars(result)
-        figure = profile_png(result)
-        contents = (
-            json_text(result).encode(),
-            case_text(result.case, source.text).encode(),
-            figure,
-            report_html(result, figure),
-            profile_dxf(result),
-            profile_xml(result),
-            result_xlsx(result),
-        )
-    return write_files(Path(out), dict(zip(RESULT_FILES, contents, strict=True)), source.paths)
+        return Answer(command, with_real_cars(result), result.given_case).write(Path(out), inputs)
+
+
+def result_json(result: object) -> bytes:
+    return json_text(result).encode()
+
+
+def case_toml(case: Case | None, given: Case) -> bytes | None:
+    """With its own comments, or else with those of the case that was given."""
+    if case is None:
+        return None
+    return case_text(case, case_source(case).text or case_source(given).text).encode()
+
+
+def plan_drawing(case: Case, park_powers_m: Mapping[str, float]) -> bytes | None:
+    """A case that only lists its routes has no plan to draw to scale."""
+    from optprofile.output.drawing.throat_drawing import plan_dxf
+
+    return plan_dxf(case, park_powers_m) if case.plan else None

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from optprofile.base import events
-from optprofile.base.out_folder import PathLike, write_files
+from optprofile.base.out_folder import PathLike, guard_target, write_files
 from optprofile.base.results import NOT_IN_JSON
 from optprofile.files.case_file import as_path
 from optprofile.files.case_text import toml_text
@@ -50,7 +50,7 @@ def rules(
     Args:
         name: A bundled set, or a rule file of your own. Without it, every bundled set is listed.
         out: The .toml or .xlsx file to write the set to.
-        overwrite: Whether `out` may replace a file. An input is never replaced.
+        overwrite: Whether `out` may replace a file, as in `convert`. An input is never replaced.
 
     Returns:
         The sets, each rule with its meaning, value, source and clause.
@@ -82,10 +82,7 @@ def rules(
     from optprofile.files.case_workbook.writing import rules_workbook_bytes
 
     target = as_path(out, "file to write")
-    if target.suffix.lower() not in (".toml", ".xlsx"):
-        raise InputError(f"{target}: the file to write must end in .toml or .xlsx.")
-    if target.exists() and not overwrite:
-        raise InputError(f"{target} already exists. Choose another name, or give --overwrite.")
+    guard_target(target, overwrite, inputs)
     content = rules_workbook_bytes(chosen) if target.suffix.lower() == ".xlsx" else text.encode()
     write_files(target.parent, {target.name: content}, inputs)
     return RuleListing((_listed(chosen, text),), str(target))

@@ -14,7 +14,7 @@ from typing import Any
 import optprofile
 from optprofile.base import events
 from optprofile.base.language import _
-from optprofile.base.out_folder import write_files
+from optprofile.base.out_folder import replace_files
 from optprofile.files.case_file import case_source, load_alone
 from optprofile.files.case_text import case_text
 from optprofile.files.plan_drawing.faults import DrawingError
@@ -81,7 +81,7 @@ class Launch:
     def save(self, case: Case, draft: Draft) -> None:
         assert self.file
         content = case_bytes(case, draft.template, self.file.suffix.lower() == ".xlsx")
-        write_files(self.file.parent, {self.file.name: content})
+        replace_files(self.file.parent, {self.file.name: content})
         draft.digest, draft.saved = self.digest(), draft.data
 
 

@@ -1,6 +1,6 @@
 """What the page has a worker do. Each is a call of the public API."""
 
-from collections.abc import Callable, Iterable
+from contextlib import ExitStack
 from dataclasses import dataclass, field
 from io import BytesIO
 from pathlib import Path
@@ -13,6 +13,7 @@ from optprofile.base import events
 from optprofile.base.language import LANGUAGES, language, speaking
 from optprofile.checks.result import Explanation, RealCars, Result
 from optprofile.files.case_file import Source, with_source
+from optprofile.output.commands import COMMANDS, Answer
 from optprofile.output.document import Block
 from optprofile.web.opening import Notes, Upload
 from optprofile_models.hump.case import Case
@@ -20,6 +21,8 @@ from optprofile_models.hump.case import Case
 # It needs no model to be built, so it can follow the mouse.
 QUICK_SOLVER = "coordinate-descent"
 ALL_FILES = "all.zip"
+# What the page offers of a study's files.
+_DOWNLOADS = ("report.html", "profile.dxf", "result.xlsx")
 
 
 @dataclass(frozen=True)
@@ -66,58 +69,18 @@ def result_files(case: Case, optimum: Result | None, template: str) -> dict[str,
     return files | {ALL_FILES: packed.getvalue()}
 
 
-def _in_each_language(summary: Callable[[], Iterable[Block]]) -> dict[str, list[Block]]:
-    blocks = {}
+def study(
+    name: str, case: Case, levelling: Upload | None = None, choices: dict[str, Any] | None = None
+) -> Study:
+    """Run the command of this name."""
+    with ExitStack() as stack:
+        tables = [stack.enter_context(levelling.on_disk())] if levelling else []
+        found = getattr(optprofile, name)(case, *tables, **choices or {})
+    command = COMMANDS[name]
+    answer, blocks = Answer(command, found, case), {}
     for code in LANGUAGES:
         with speaking(code):
-            blocks[code] = list(summary())
-    return blocks
-
-
-def compare(case: Case) -> Study:
-    from optprofile.output.figures.solver_figures import compare_png
-    from optprofile.output.summaries.solvers import compare_summary
-
-    found = optprofile.compare(case)
-    return Study(case, _in_each_language(lambda: compare_summary(found)), compare_png(found))
-
-
-def tradeoff(case: Case) -> Study:
-    from optprofile.output.figures.tradeoff import tradeoff_png
-    from optprofile.output.summaries.tradeoff import tradeoff_summary
-
-    found = optprofile.tradeoff(case)
-    blocks = _in_each_language(lambda: tradeoff_summary(case, found))
-    return Study(case, blocks, tradeoff_png(case, found))
-
-
-def equip(case: Case) -> Study:
-    from optprofile.output.summaries.equip import equip_summary
-
-    found = optprofile.equip(case)
-    return Study(case, _in_each_language(lambda: equip_summary(case, found)), offer=found.best_case)
-
-
-def survey(case: Case, levelling: Upload, choices: dict[str, Any]) -> Study:
-    from optprofile.output.summaries.survey import survey_summary
-    from optprofile.output.survey_files import SURVEY_FILES, survey_makers
-
-    with levelling.on_disk() as path:
-        found = optprofile.survey(case, path, crest_at_m=choices.get("crest_at_m", 0.0))
-    make = dict(zip(SURVEY_FILES[1:], survey_makers(found), strict=True))
-    blocks = _in_each_language(lambda: survey_summary(found))
-    files = {"report.html": make["report.html"]()}
-    return Study(case, blocks, make["survey.png"](), found.case, files)
-
-
-def regrade(case: Case, levelling: Upload, choices: dict[str, Any]) -> Study:
-    from optprofile.output.regrade_files import REGRADE_FILES, regrade_makers
-    from optprofile.output.summaries.regrade import regrade_summary
-
-    with levelling.on_disk() as path:
-        found = optprofile.regrade(case, path, **choices)
-    make = dict(zip(REGRADE_FILES[1:], regrade_makers(found), strict=True))
-    blocks = _in_each_language(lambda: regrade_summary(found))
-    files = {name: make[name]() for name in ("report.html", "profile.dxf", "result.xlsx")}
-    offer = found.case if found.ok else None
-    return Study(case, blocks, make["regrade.png"](), offer, files)
+            blocks[code] = answer.summary()
+    files = {n: made for n in _DOWNLOADS if n in command.files and (made := answer.file(n))}
+    png = answer.file(command.figure) if command.figure else None
+    return Study(case, blocks, png, command.offer(found), files)

@@ -46,7 +46,7 @@ def test_the_tradeoff_command_writes_its_files(cli, tmp_path):
     )
     assert ran.code == 0
     assert "0,439" in ran.out
-    assert {path.name for path in tmp_path.iterdir()} == {"tradeoff.json", "tradeoff.png"}
+    assert {path.name for path in tmp_path.glob("[!.]*")} == {"tradeoff.json", "tradeoff.png"}
 
 
 @pytest.mark.parametrize("speeds", ["nan", "-1", "fast", "9"])

@@ -8,7 +8,7 @@ import pytest
 
 import optprofile
 import write_reference
-from optprofile.cli.commands import COMMANDS
+from optprofile.output.commands import COMMANDS
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -50,7 +50,7 @@ def test_every_call_that_the_manual_names_is_public():
 
 
 def test_every_command_is_in_the_manual_and_has_its_call():
-    for name in (name for names in COMMANDS.values() for name in names):
+    for name in COMMANDS:
         assert f"`{name}" in read("docs/commands.md")
         assert name in ("examples", "serve") or name.replace("-", "_") in optprofile.__all__
 

@@ -63,7 +63,7 @@ def test_json_and_files_from_the_sample_drawing(cli, tmp_path):
     assert ran.code == 0
     assert_same_routes(ran.json["routes"], EIGHT["routes"])
     assert len(Case.from_data(EIGHT | {"routes": ran.json["routes"]}).routes) == 8
-    assert sorted(p.name for p in tmp_path.iterdir()) == ["plan.dxf", "plan.json", "plan.png"]
+    assert sorted(p.name for p in tmp_path.glob("[!.]*")) == ["plan.dxf", "plan.json", "plan.png"]
     again = load_case(CASE, plan=tmp_path / "plan.dxf")
     assert_same_routes([route.in_numbers() for route in again.routes], EIGHT["routes"])
     over_input = cli("plan", CASE, "--plan", tmp_path / "plan.dxf", "--out", tmp_path)
@@ -81,7 +81,7 @@ def test_the_summary_tells_of_a_missed_rule_and_a_failed_check(still_air, cli, t
 def test_a_case_with_routes_gets_no_drawing(cli, tmp_path):
     ran = cli("plan", "two-routes", "--out", tmp_path, "--lang", "uk")
     assert (ran.code, "порушено" in ran.out, "Правила плану" in ran.out) == (0, False, True)
-    assert sorted(path.name for path in tmp_path.iterdir()) == ["plan.json", "plan.png"]
+    assert sorted(path.name for path in tmp_path.glob("[!.]*")) == ["plan.json", "plan.png"]
 
 
 def test_the_sources_of_the_rules_are_in_ukrainian(still_air):

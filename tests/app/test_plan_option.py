@@ -164,7 +164,7 @@ def test_coordinates_are_in_the_drawings_units_and_the_picture_is_under_out(cli)
     ran = cli("check", CASE, "--plan", "plan.dxf", "--out", "out", "--json")
     assert (ran.code, ran.out) == (2, "")
     assert "marked in" in ran.err
-    assert [path.read_bytes()[1:4] for path in Path("out").iterdir()] == [b"PNG"]
+    assert [path.read_bytes()[1:4] for path in Path("out").glob("[!.]*")] == [b"PNG"]
 
 
 @pytest.mark.parametrize(

@@ -11,8 +11,8 @@ from rich.console import Console
 from optprofile import example_text
 from optprofile.base.language import speaking
 from optprofile.base.words import weather_name
+from optprofile.output.commands import COMMANDS
 from optprofile.output.document import Table
-from optprofile.output.result_files import RESULT_FILES
 from optprofile.output.summaries.design import outcome, summary
 from optprofile.output.terminal import show
 from output_cases import solved
@@ -28,7 +28,7 @@ def test_out_holds_every_file_in_the_language_asked(cli, tmp_path):
     out = tmp_path / "звіт"
     ran = cli("check", "small-12", "--out", out, "--lang", "uk")
     assert ran.code == 0
-    assert {path.name for path in out.iterdir()} == set(RESULT_FILES)
+    assert {path.name for path in out.glob("[!.]*")} == set(COMMANDS["optimize"].files)
     assert (out / "profile.png").read_bytes().startswith(b"\x89PNG")
     for name in ("report.html", "profile.dxf", "profile.xml"):
         assert "Перевірку пройдено" in (out / name).read_text(encoding="utf-8")
@@ -85,6 +85,6 @@ def test_a_wind_of_the_rose_is_translated():
 
 
 def test_a_run_without_files_loads_no_drawing_library():
-    code = "import sys, optprofile.cli.design_job; print(*sys.modules)"
+    code = "import sys, optprofile.cli.main as m; m.run(['check', 'small-12']); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"matplotlib", "ezdxf", "jinja2", "openpyxl"} & set(loaded)

@@ -4,11 +4,13 @@ from typing import Annotated
 
 import typer
 
-from optprofile.cli.options import AsJson, CaseName, Lang, decimal
-from optprofile.cli.overrides import AS_GIVEN, Overrides
+import optprofile
+from optprofile.cli.job import Job
+from optprofile.cli.options import CaseName, decimal
 
 
 def command(
+    job: Job,
     case: CaseName,
     mean_speed_mps: Annotated[
         float | None,
@@ -26,23 +28,11 @@ def command(
         float | None,
         typer.Option(parser=decimal, metavar="K", help="The margin on the losses; else 1.75."),
     ] = None,
-    overrides: Overrides = AS_GIVEN,
-    as_json: AsJson = False,
-    lang: Lang = "en",
-) -> None:
+) -> object:
     """Give the customary height with its losses, and the least height found by rolling."""
-    from optprofile.cli.output import finish
-    from optprofile.cli.working import working
-    from optprofile.layout.heights import height
-    from optprofile.output.summaries.height import height_summary
-
-    with working():
-        loaded = overrides.load(case)
-        heights = height(
-            loaded,
-            mean_speed_mps=mean_speed_mps,
-            resistance_npkn=resistance_npkn,
-            loss_factor=loss_factor,
-        )
-    found = heights.least_height_m is not None
-    finish(heights, height_summary(loaded, heights), as_json, ok=found)
+    return optprofile.height(
+        job.load(case),
+        mean_speed_mps=mean_speed_mps,
+        resistance_npkn=resistance_npkn,
+        loss_factor=loss_factor,
+    )

@@ -1,9 +1,11 @@
 """`optprofile new`."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
+import optprofile
 from optprofile.cli.case_out import CaseOut, Overwrite, guard_case_out, hand_over
 from optprofile.cli.options import AsJson, Lang, decimal
 
@@ -58,11 +60,10 @@ def command(
 ) -> None:
     """Make a commented case to start from: optprofile new --tracks 32 --out hump.toml."""
     from optprofile.cli.working import working
-    from optprofile.layout.new_case import new
 
-    guard_case_out(out, overwrite)
+    guard_case_out(out, overwrite, Path(rules))
     with working():
-        sketch = new(
+        sketch = optprofile.new(
             tracks,
             hump_type=hump_type,
             descent_retarder=descent_retarder,

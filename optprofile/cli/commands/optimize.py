@@ -1,15 +1,16 @@
 """`optprofile optimize`."""
 
-from functools import partial
 from typing import Annotated
 
 import typer
 
-from optprofile.cli.options import AsJson, CaseName, Ipopt, Lang, Out, SolverName, decimal
-from optprofile.cli.overrides import AS_GIVEN, Overrides
+import optprofile
+from optprofile.cli.job import Job
+from optprofile.cli.options import CaseName, Ipopt, SolverName, decimal
 
 
 def command(
+    job: Job,
     case: CaseName,
     solver: SolverName = "ipopt",
     round_permille: Annotated[
@@ -46,19 +47,12 @@ def command(
             show_default=False,
         ),
     ] = None,
-    overrides: Overrides = AS_GIVEN,
-    out: Out = None,
-    as_json: AsJson = False,
-    lang: Lang = "en",
     ipopt: Ipopt = None,
-) -> None:
+) -> object:
     """Find the grades that need the least park power."""
-    from optprofile.cli.design_job import run_design_job
-    from optprofile.optimisation.optimizing import optimize
-
-    job = partial(
-        optimize,
-        solver=solver,
+    return optprofile.optimize(
+        job.load(case),
+        solver,
         ipopt=ipopt,
         free_lengths=free_lengths,
         round_permille=round_permille,
@@ -67,4 +61,3 @@ def command(
         real_cars=True,
         bundles=bundles,
     )
-    run_design_job(job, case, overrides, out, as_json)

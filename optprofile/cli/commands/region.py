@@ -5,22 +5,16 @@ from typing import Annotated, TypeVar
 
 import typer
 
-from optprofile.cli.options import (
-    AsJson,
-    CaseName,
-    HumpingSpeed,
-    Lang,
-    Out,
-    RouteName,
-    WeatherName,
-)
-from optprofile.cli.overrides import AS_GIVEN, Overrides
+import optprofile
+from optprofile.cli.job import Job
+from optprofile.cli.options import CaseName, HumpingSpeed, RouteName, WeatherName
 from optprofile_models.errors import InputError
 
 _N = TypeVar("_N", int, float)
 
 
 def command(
+    job: Job,
     case: CaseName,
     weather: WeatherName = "favourable",
     route: RouteName = None,
@@ -31,33 +25,20 @@ def command(
         str | None, typer.Option(metavar="50,85,50", help="The gross masses of the three cars.")
     ] = None,
     humping_speed_mps: HumpingSpeed = None,
-    overrides: Overrides = AS_GIVEN,
-    out: Out = None,
-    as_json: AsJson = False,
-    lang: Lang = "en",
-) -> None:
+) -> object:
     """Find the permissible exit speeds of the middle cut in a group of three."""
-    from optprofile.cli.output import StudyFolder, finish
-    from optprofile.cli.working import working
-    from optprofile.operation.region import MASSES_T, region
-    from optprofile.output.figures.region_figure import region_png
-    from optprofile.output.summaries.region import region_summary
+    from optprofile.operation.region import MASSES_T
 
     parting = _numbers("--switches", switches, int, "3,5")
     masses = _numbers("--masses-t", masses_t, float, "50,85,50") or MASSES_T
-    with working():
-        loaded = overrides.load(case)
-        folder = StudyFolder(out, ("region.json", "region.png"), [loaded])
-        found = region(
-            loaded,
-            weather,
-            route=route,
-            switches=parting,
-            masses_t=masses,
-            humping_speed_mps=humping_speed_mps,
-        )
-        written = folder.write(found, lambda: region_png(loaded, found))
-    finish(found, region_summary(loaded, found), as_json, written, ok=not found.empty)
+    return optprofile.region(
+        job.load(case),
+        weather,
+        route=route,
+        switches=parting,
+        masses_t=masses,
+        humping_speed_mps=humping_speed_mps,
+    )
 
 
 def _numbers(flag: str, text: str | None, read: Callable[[str], _N], like: str) -> list[_N] | None:

@@ -4,18 +4,13 @@ from typing import Annotated
 
 import typer
 
-from optprofile.cli.options import (
-    AsJson,
-    CaseName,
-    Lang,
-    RouteName,
-    WeatherName,
-    number_list,
-)
-from optprofile.cli.overrides import AS_GIVEN, Overrides
+import optprofile
+from optprofile.cli.job import Job
+from optprofile.cli.options import CaseName, RouteName, WeatherName, number_list
 
 
 def command(
+    job: Job,
     case: CaseName,
     runner: Annotated[str, typer.Option(metavar="good|bad", help="The design runner.")] = "good",
     weather: WeatherName = "favourable",
@@ -28,17 +23,7 @@ def command(
         int | None,
         typer.Option(metavar="N", help="Roll a cut of N such cars, axle by axle, not a point."),
     ] = None,
-    overrides: Overrides = AS_GIVEN,
-    as_json: AsJson = False,
-    lang: Lang = "en",
-) -> None:
+) -> object:
     """Roll one runner, or a cut of them, with every retarder open."""
-    from optprofile.checks.rolling import roll
-    from optprofile.cli.output import finish
-    from optprofile.cli.working import working
-    from optprofile.output.summaries.roll import roll_summary
-
-    with working():
-        loaded = overrides.load(case)
-        run = roll(loaded, runner, weather, route=route, cars=cars, at_m=number_list("--at", at))
-    finish(run, roll_summary(loaded, run), as_json)
+    at_m = number_list("--at", at)
+    return optprofile.roll(job.load(case), runner, weather, route=route, cars=cars, at_m=at_m)

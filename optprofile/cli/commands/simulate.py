@@ -5,16 +5,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from optprofile.cli.options import (
-    AsJson,
-    CaseName,
-    HumpingSpeed,
-    Jobs,
-    Lang,
-    Out,
-    Scheduler,
-)
-from optprofile.cli.overrides import AS_GIVEN, Overrides
+import optprofile
+from optprofile.cli.job import Job
+from optprofile.cli.options import CaseName, HumpingSpeed, Jobs, Scheduler
 from optprofile.files.tables import is_table_file
 from optprofile_models.errors import InputError
 
@@ -23,6 +16,7 @@ if TYPE_CHECKING:
 
 
 def command(
+    job: Job,
     case: CaseName,
     trains: Annotated[int, typer.Option(metavar="N", help="How many trains to hump.")] = 1000,
     seed: Annotated[int, typer.Option(metavar="S", help="The same seed, the same trains.")] = 0,
@@ -37,57 +31,34 @@ def command(
         str | None,
         typer.Option(metavar="OTHER", help="Another case, or a profile table, on the same trains."),
     ] = None,
-    overrides: Overrides = AS_GIVEN,
-    out: Out = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
-    as_json: AsJson = False,
-    lang: Lang = "en",
-) -> None:
+) -> object:
     """Hump whole trains of mixed cuts, and count what goes wrong."""
-    from optprofile.base.running import Workers
-    from optprofile.cli.output import StudyFolder, finish
-    from optprofile.cli.working import working
-    from optprofile.operation.simulation import simulate
-    from optprofile.output.summaries.simulation import simulation_summary
-
-    with working():
-        loaded = overrides.load(case)
-        other = None if against is None else _load_other(case, against, overrides)
-        cases = [loaded] if other is None else [loaded, other]
-        folder = StudyFolder(out, ("simulate.json", "simulate.png"), cases, train)
-        result = simulate(
-            loaded,
-            trains,
-            seed,
-            humping_speed_mps=humping_speed_mps,
-            weather=weather,
-            train=train,
-            against=other,
-            workers=Workers(jobs, scheduler, out),
-        )
-        # Two profiles of one hump share its name, so they are told apart by what was typed.
-        sources = (str(overrides.profile or case), against or "")
-
-        def figure() -> bytes:
-            from optprofile.output.figures.simulation import simulation_png
-
-            return simulation_png(result, sources)
-
-        written = folder.write(result, figure)
-    summary = simulation_summary(result, sources)
-    finish(result, summary, as_json, written, ok=result.failed_trains == 0)
+    # Two profiles of one hump share its name, so they are told apart by what was typed.
+    job.labels = (str(job.overrides.profile or case), against or "")
+    return optprofile.simulate(
+        job.load(case),
+        trains,
+        seed,
+        humping_speed_mps=humping_speed_mps,
+        weather=weather,
+        train=train,
+        against=None if against is None else _load_other(job, case, against),
+        workers=optprofile.Workers(jobs, scheduler, job.out),
+    )
 
 
-def _load_other(case: str, against: str, overrides: Overrides) -> "Case":
+def _load_other(job: Job, case: str, against: str) -> "Case":
+    as_table = job.overrides.with_profile(Path(against))
     if is_table_file(against):
-        return overrides.with_profile(Path(against)).load(case)
+        return job.load(case, as_table)
     try:
-        return overrides.with_profile(None).load(against)
+        return job.load(against, job.overrides.with_profile(None))
     except InputError as as_case:
         if Path(against).suffix.lower() != ".xlsx" or not Path(against).is_file():
             raise
         try:
-            return overrides.with_profile(Path(against)).load(case)
+            return job.load(case, as_table)
         except InputError as as_profile:
             raise InputError(f"As a case: {as_case}\nAs a profile: {as_profile}") from None

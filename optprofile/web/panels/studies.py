@@ -22,7 +22,6 @@ from optprofile_models.errors import InputError
 class _Kind(NamedTuple):
     title: str
     about: str
-    task: Callable[..., tasks.Study]
     offer: str = ""
 
 
@@ -30,29 +29,24 @@ _KINDS = {
     "compare": _Kind(
         N_("Compare solvers"),
         N_("Optimise with every solver, and set the results side by side."),
-        tasks.compare,
     ),
     "tradeoff": _Kind(
         N_("Trade-off"),
         N_("Show the least park power against humping speed and against height."),
-        tasks.tradeoff,
     ),
     "equip": _Kind(
         N_("Equipment"),
         N_("Rank the retarder types and counts that fit, each with its own best profile."),
-        tasks.equip,
         N_("Work on the best case"),
     ),
     "survey": _Kind(
         N_("The hump as it lies"),
         N_("Fit the profile to a levelling, and judge the hump as it lies."),
-        tasks.survey,
         N_("Work on the fitted profile"),
     ),
     "regrade": _Kind(
         N_("Regrading"),
         N_("Find the least earthwork with which the levelled hump meets every constraint."),
-        tasks.regrade,
         N_("Work on the regraded profile"),
     ),
 }
@@ -75,10 +69,12 @@ def run(office: Office, desk: Desk, key: str) -> None:
     if key in ON_LEVELLING:
         if (levelling := desk.draft.levelling) is None:
             raise InputError(_("Drop the levelling on the page first."))
-        arguments += [Upload(levelling.name, office.store.content(levelling)), levelling.choices]
+        # A draft keeps one set of choices for all the studies of its levelling.
+        choices = {k: value for k, value in levelling.choices.items() if k in ON_LEVELLING[key]}
+        arguments += [Upload(levelling.name, office.store.content(levelling)), choices]
 
     async def work() -> None:
-        desk.studies[key] = await jobs.run(_KINDS[key].task, *arguments)
+        desk.studies[key] = await jobs.run(tasks.study, key, *arguments)
 
     desk.start(_(_KINDS[key].title), work)
 
