@@ -21,11 +21,15 @@ from optprofile_models.hump.layout import (
 )
 from optprofile_models.hump.plan import Position
 from optprofile_models.hump.skate_zone import SkateZone, longest_walk_s, skate_zone, walk_s
-from optprofile_models.programme.rolling_rules import LEAST_MOVING_MPS
 from optprofile_models.rolling.car import runner_gravity_mps2, runner_reach_m
 from optprofile_models.rolling.cells import nodes_at
+from optprofile_models.rolling.clearing import (
+    clear_at_m,
+    crest_interval_s,
+    interval_s,
+    stall_speed_mps,
+)
 from optprofile_models.rolling.integrator import roll_on, set_braking
-from optprofile_models.rolling.resistance import travel_time_s
 from optprofile_models.rolling.tables import Table
 from optprofile_models.rolling.trajectory import case_run
 
@@ -127,12 +131,13 @@ class GroupCar:
     def __init__(self, case: Case, layout: RouteLayout, weather: str, car: Runner) -> None:
         self._case, self._layout, self._car, self.route = case, layout, car, layout.route.name
         reach_m, self._size_m = runner_reach_m(case, car), (car.length_m, car.wheelbase_m)
+        self._head_start_s = crest_interval_s(car.length_m, car.length_m, case.humping_speed_mps)
         count = ceil(layout.switches[-1].end_m / car.length_m * _MARKS_PER_CAR) + _MARKS_PER_CAR
         self._marks_m = np.arange(count + 1) * car.length_m / _MARKS_PER_CAR
         entries_m = {entry: entry.start_m - reach_m for entry in layout.entry_limits}
         exits_m = {each.position: each.end_m + reach_m for each in layout.positions}
         exits_m.setdefault("second", exits_m["first"])
-        clear_m = layout.park[-1].end_m + car.wheelbase_m / 2
+        clear_m = clear_at_m(layout, car.wheelbase_m / 2)
         marks_m = [clear_m, *self._marks_m, *entries_m.values(), *exits_m.values()]
         for each in layout.separating:
             # Behind a turnout, this car reaches a fouling point at the chainage where it clears it.
@@ -213,7 +218,7 @@ class GroupCar:
 
     def _slowness_rules(self) -> list[Rule]:
         """In v², which keeps its slope through a stop."""
-        least = max(self._case.limits.min_speed_mps, LEAST_MOVING_MPS) ** 2
+        least = stall_speed_mps(self._case.limits) ** 2
         at_end = self._case.skates.exit_speed_mps**2 if self._layout.skates else least
         free, second = self._node(self._run.released_m) + 1, self._exits["second"] + 1
 
@@ -245,25 +250,21 @@ class GroupCar:
         shared = np.count_nonzero(self._marks_m <= self._layout.switches[parting].start_m)
         rear = nodes_at(follower._run.cells, self._marks_m[:shared])
         front = nodes_at(self._run.cells, self._marks_m[_MARKS_PER_CAR : shared + _MARKS_PER_CAR])
-        crest_s = self._car.length_m / self._case.humping_speed_mps
 
         def gap_s(ahead: Rolled, behind: Rolled) -> float:
-            lead_s = behind.states["time_s"][rear] - ahead.states["time_s"][front]
-            return float(crest_s + lead_s.min())
+            times_s = ahead.states["time_s"][front], behind.states["time_s"][rear]
+            return float(interval_s(self._head_start_s, *times_s).min())
 
         yield None, gap_s
 
     def _spare_s(self, follower: Self, passage: _Passage) -> _Spare:
         arrive, leave = follower._node(passage.arrive_m), self._node(passage.leave_m)
-        start_s = self._car.length_m / self._case.humping_speed_mps - passage.needed_s
         exit_mps = self._case.skates.exit_speed_mps
 
         def spare_s(ahead: Rolled, behind: Rolled) -> float:
-            free_s = ahead.states["time_s"][leave]
-            if passage.clearing_m:
-                speed_mps = ahead.states["speed_mps"][leave]
-                free_s += travel_time_s(passage.clearing_m, speed_mps, exit_mps)
-            return float(start_s + behind.states["time_s"][arrive] - free_s)
+            times_s = ahead.states["time_s"][leave], behind.states["time_s"][arrive]
+            sliding = passage.clearing_m, ahead.states["speed_mps"][leave], exit_mps
+            return float(interval_s(self._head_start_s, *times_s, *sliding) - passage.needed_s)
 
         return spare_s
 

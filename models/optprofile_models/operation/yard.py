@@ -10,11 +10,12 @@ from optprofile_models.compiled import Floats, Ints
 from optprofile_models.hump.cars import Runner
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.layout import RouteLayout
-from optprofile_models.hump.skate_zone import skate_zone
+from optprofile_models.hump.skate_zone import skate_zone, walk_s
 from optprofile_models.hump.traffic import MAX_CARS_PER_CUT
 from optprofile_models.operation.destinations import blocks, destinations
 from optprofile_models.rolling.car import cut_drags, tonne_constants
 from optprofile_models.rolling.cells import route_plan
+from optprofile_models.rolling.clearing import clear_at_m
 from optprofile_models.rolling.grades import case_shape
 from optprofile_models.rolling.tables import BREAK, Table, fields
 from optprofile_models.rolling.trajectory import roll_cut
@@ -109,7 +110,7 @@ def build_working(case: Case) -> Working:
     others = {
         "humping_speed_mps": case.humping_speed_mps,
         "rotating_mass_t": case.coefficients.rotating_mass_t,
-        "walk_per_track_s": skates.track_spacing_m / skates.walking_speed_mps,
+        "walk_per_track_s": walk_s(skates, 1),
         "judging_time_s": skates.judging_time_s,
     }
     values = dict(case.traffic) | others
@@ -128,10 +129,7 @@ def build_yard(case: Case, weathers: Sequence[str]) -> Yard:
     routes = np.zeros(len(layouts) + 1, ROUTE)
     for name, parts in tables.items():
         routes[name][1:] = np.cumsum([len(part) for part in parts])
-    routes["clear_m"][:-1] = [
-        max(layout.park[-1].end_m, *(each.end_m for each in layout.separating))
-        for layout in layouts
-    ]
+    routes["clear_m"][:-1] = [clear_at_m(layout) for layout in layouts]
     routes["control_m"][:-1] = zones_m[:, 0]
     shapes = [case_shape(case, layout.route.name, on_axles=True) for layout in layouts]
     tracks, workers = len(route_of_track), case.skates.workers

@@ -14,8 +14,8 @@ from optprofile_models.hump.retarders import RetarderType
 from optprofile_models.hump.rule_set import RuleSet, bundled_rules
 from optprofile_models.hump.vertical_curves import APPROACH_GRADE_PERMILLE
 from optprofile_models.hump.weather import Weathers
-from optprofile_models.programme.rolling_rules import LEAST_MOVING_MPS
 from optprofile_models.rolling.car import runner_gravity_mps2, runner_reach_m
+from optprofile_models.rolling.clearing import stall_speed_mps
 from optprofile_models.rolling.resistance import energy_height_m
 from optprofile_models.rolling.trajectory import roll_runner
 from optprofile_models.sketch.conventional import conventional_profile, possible_heights_m
@@ -161,7 +161,7 @@ def _high_enough(case: Case, customary_m: float, order: Order) -> Case:
 
 def _low_enough(case: Case) -> Case | None:
     """The highest hump on which the unbraked bad runner is not too fast, if it still arrives."""
-    least_mps = max(case.limits.min_speed_mps, LEAST_MOVING_MPS) + _RESERVE_MPS
+    least_mps = stall_speed_mps(case.limits) + _RESERVE_MPS
     least_m, height_m = possible_heights_m(case)[0], drops_m(case.profile)[-1]
     for step in range(floor(height_m / HEIGHT_STEP_M), floor(least_m / HEIGHT_STEP_M), -1):
         case = _at_height(case, step * HEIGHT_STEP_M)

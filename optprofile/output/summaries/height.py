@@ -8,7 +8,7 @@ from optprofile.output.document import Block, Column, Table, Text
 from optprofile.output.summaries.heading import case_heading
 from optprofile_models.hump.case import Case
 from optprofile_models.programme.constraints import TOLERANCE
-from optprofile_models.programme.rolling_rules import LEAST_MOVING_MPS
+from optprofile_models.rolling.clearing import stall_speed_mps
 
 _SHOWN_M = 0.001
 
@@ -58,7 +58,7 @@ def _by_rolling(case: Case, heights: Heights) -> Iterator[Block]:
         "good",
     )
     slowest_mps = min(route.arrival_mps or 0.0 for route in heights.routes)
-    if slowest_mps > max(case.limits.min_speed_mps, LEAST_MOVING_MPS) + TOLERANCE["m/s"]:
+    if slowest_mps > stall_speed_mps(case.limits) + TOLERANCE["m/s"]:
         yield Text(_("On that profile the bad runner arrives with speed to spare."))
 
 
