@@ -6,6 +6,7 @@ from typing import TypeVar
 
 from optprofile.checks.result import Design
 from optprofile_models.hump.layout import RouteLayout, route_layouts
+from optprofile_models.hump.tree.throat import worst_routes
 from optprofile_solvers.replay import BrakingPlan, Constraint, park_constraints
 
 # A case with this many routes or fewer, and no tree, has chosen its governing tracks itself.
@@ -52,6 +53,13 @@ def park_uses(design: Design) -> dict[str, ParkUse]:
             layout.park_retarders_for(test.value),
         )
     return uses
+
+
+def track_uses(design: Design) -> dict[str, ParkUse]:
+    """By sorting track from left to right: the use of its neediest route."""
+    uses = park_uses(design)
+    needs = {name: (use.retarders, round(use.test.value, 6)) for name, use in uses.items()}
+    return {track: uses[route] for track, route in worst_routes(design.case, needs).items()}
 
 
 def gravest_first(misses: Iterable[Constraint]) -> list[Constraint]:

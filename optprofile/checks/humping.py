@@ -1,10 +1,22 @@
 """Humps the trains of a simulation in parallel. A design's search and `simulate` both do."""
 
+from optprofile.base import events
 from optprofile.base.language import _
 from optprofile.base.running import Workers, run_variants
 from optprofile_models.errors import InputError, SolverError
+from optprofile_models.hump.case import Case
+from optprofile_models.hump.tree.one_lead import from_lead, widest_lead
+from optprofile_models.hump.tree.throat import lead_count
 from optprofile_models.operation.destinations import track_count
 from optprofile_models.operation.simulation_parts import Order, Part, add_parts, hump_part, split
+
+
+def over_one_lead(case: Case) -> Case:
+    """A train is humped over one lead. The case's name then says which."""
+    if lead_count(case) > 1:
+        note = _("The trains are humped over lead {lead} of {count}. --crest N picks another.")
+        events.warn(note.format(lead=widest_lead(case), count=lead_count(case)))
+    return from_lead(case, widest_lead(case))
 
 
 def humped(order: Order, workers: Workers | None = None) -> Part:

@@ -146,12 +146,16 @@ class RealCars:
 
 @dataclass(frozen=True)
 class ParkTrack:
-    """The greatest need of any working plan, and its retarders. A track of skates has none."""
+    """The greatest need of any working plan, and its retarders. A track of skates has none.
+
+    Where there are several leads, `lead` is the one from which it needs most.
+    """
 
     name: str
     bundle: int
     park_power_m: float
     park_retarders: int
+    lead: int | None = None
 
 
 @dataclass(frozen=True)

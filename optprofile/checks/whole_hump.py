@@ -1,10 +1,10 @@
 """What a result says of a whole plan: each track's park retarders, and each bundle's profile."""
 
-from optprofile.checks.governing import park_uses
+from optprofile.checks.governing import track_uses
 from optprofile.checks.result import BundleProfile, Design, ParkNeeds, ParkTrack
 from optprofile.checks.solving import profile_elements
 from optprofile_models.hump.stretches import bundle_cases, has_bundle_profiles
-from optprofile_models.hump.tree.throat import bundles
+from optprofile_models.hump.tree.throat import bundles, lead_of_route, track_of_route
 from optprofile_models.hump.vertical_curves import vertical_curves
 
 
@@ -13,9 +13,11 @@ def park_of(design: Design) -> ParkNeeds | None:
     if design.case.plan is None:
         return None
     number = {name: k for k, b in enumerate(bundles(design.case), start=1) for name in b.routes}
+    leads = lead_of_route(design.case)
     tracks = tuple(
-        ParkTrack(name, number[name], use.test.value, 0 if use.by_skates else use.retarders)
-        for name, use in park_uses(design).items()
+        ParkTrack(name, number[route], use.test.value, count, leads.get(route))
+        for name, use in track_uses(design).items()
+        for route, count in [(use.layout.route.name, 0 if use.by_skates else use.retarders)]
     )
     return ParkNeeds(sum(track.park_retarders for track in tracks), tracks)
 
@@ -23,10 +25,11 @@ def park_of(design: Design) -> ParkNeeds | None:
 def bundle_profiles(design: Design) -> tuple[BundleProfile, ...]:
     """From left to right. There are none where all tracks share one profile."""
     cases = bundle_cases(design.case) if has_bundle_profiles(design.case) else []
+    track_of = track_of_route(design.case)
     return tuple(
         BundleProfile(
             number,
-            tuple(route.name for route in case.routes),
+            tuple(dict.fromkeys(track_of[route.name] for route in case.routes)),
             profile_elements(case),
             vertical_curves(case),
         )

@@ -13,11 +13,11 @@ from optprofile.base.out_folder import PathLike
 from optprofile.checks.solving import checked
 from optprofile.files.case_file import Source, as_path, case_source, with_source
 from optprofile.files.levelling import read_levelling
-from optprofile_models.errors import InputError
+from optprofile_models.errors import InputError, Message
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.plan import Route
 from optprofile_models.hump.stretches import has_bundle_profiles, route_grades_permille
-from optprofile_models.hump.tree.throat import branches
+from optprofile_models.hump.tree.throat import branches, routes_of_tracks, track_of_route
 from optprofile_models.survey.levelling import Levelling, LevellingFit, fit_levelling
 
 _MOST_PAIRS = 64
@@ -68,30 +68,36 @@ def levelled_tracks(
 
 
 def _routes_of(case: Case, tracks: Sequence[Levelling]) -> list[tuple[Route, ...]]:
-    """A track that no route is named after may be any of those without a levelling of their own."""
+    """A track that no route is named after may be any of those without a levelling of their own.
+
+    A track's levelling serves its routes from every lead.
+    """
     names, by_name = [track.track for track in tracks], {r.name: r for r in case.routes}
-    spare = tuple(route for route in case.routes if route.name not in names)
-    if nameless := sum(name not in by_name for name in names):
+    own = {t: tuple(by_name[r] for r in routes) for t, routes in routes_of_tracks(case).items()}
+    spare = tuple(route for track, routes in own.items() if track not in names for route in routes)
+    if nameless := sum(name not in own for name in names):
         if nameless > 1 and nameless * len(spare or case.routes) > _MOST_PAIRS:
-            raise InputError(
+            problem = (
                 "It is not known which route each track of the levelling is. Name its columns or "
-                f"sheets as the case's routes: {', '.join(by_name)}."
+                "sheets as the case's routes: {0}."
             )
-        return [(by_name[name],) if name in by_name else spare or case.routes for name in names]
+            raise InputError(Message(problem, ", ".join(own)))
+        return [own.get(name) or spare or case.routes for name in names]
     nearest = {route.name: _nearest(case, route.name, names) for route in spare}
-    return [(by_name[name], *(r for r in spare if nearest[r.name] == name)) for name in names]
+    return [(*own[name], *(r for r in spare if nearest[r.name] == name)) for name in names]
 
 
 def _nearest(case: Case, route: str, levelled: Sequence[str]) -> str:
     """The levelled track that shares most of the route's way. Without a plan, the first."""
     if case.plan is None:
         return levelled[0]
-    laid, order = branches(case), [each.name for each in case.routes]
-    way = {each.branch.name for each in laid[route].path}
+    laid, routes = branches(case), routes_of_tracks(case)
+    way, order = {each.branch.name for each in laid[route].path}, list(routes)
+    place = order.index(track_of_route(case)[route])
 
     def nearness(name: str) -> tuple[int, int]:
-        shared = sum(each.branch.name in way for each in laid[name].path)
-        return shared, -abs(order.index(name) - order.index(route))
+        shared = max(sum(each.name in way for each in laid[own].path) for own in routes[name])
+        return shared, -abs(order.index(name) - place)
 
     return max(levelled, key=nearness)
 
@@ -133,7 +139,8 @@ def _fitted_case(case: Case, fit: LevellingFit) -> Case:
 def cautions(track: LevelledTrack) -> Iterator[str]:
     """What a reader must know before trusting this track's figures."""
     fit, elements = track.fit, track.fit.elements
-    borrowed = [route.name for route in track.routes if route.name != fit.track]
+    track_of = track_of_route(track.case)
+    borrowed = [route.name for route in track.routes if track_of[route.name] != fit.track]
     if len(borrowed) == len(track.case.routes) > 1:
         yield _(
             "This levelling is taken for every track, though each may have settled differently."

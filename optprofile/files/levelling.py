@@ -32,8 +32,9 @@ from optprofile.files.tables.sheet import Sheet
 from optprofile.files.tables.stations import PICKET_M
 from optprofile_models.errors import InputError
 from optprofile_models.hump.case import Case
-from optprofile_models.hump.consistency import MAX_ROUTES
 from optprofile_models.hump.profile import chainages_m, drops_m
+from optprofile_models.hump.tree.branches import MAX_TRACKS
+from optprofile_models.hump.tree.throat import routes_of_tracks
 from optprofile_models.survey.levelling import APPROACH_M, Levelling
 
 MAX_POINTS = 100_000
@@ -71,9 +72,9 @@ def read_levelling(path: Path, case: Case, crest_at_m: float = 0.0) -> tuple[Lev
             f"{path}: no levelling was found. It needs a column of chainages and one of levels "
             "for each track, under headings such as 'Chainage, m' and 'Level, m'."
         )
-    if len(tracks) > MAX_ROUTES:
-        raise InputError(f"{path}: has {len(tracks)} tracks; the limit is {MAX_ROUTES}.")
-    routes = [route.name for route in case.routes]
+    if len(tracks) > MAX_TRACKS:
+        raise InputError(f"{path}: has {len(tracks)} tracks; the limit is {MAX_TRACKS}.")
+    routes = list(routes_of_tracks(case))
     tracks = [replace(t, track=route_named(t.track, routes) or t.track) for t in tracks]
     if len({track.track for track in tracks}) < len(tracks):
         raise InputError(f"{path}: two tracks have one name. Give each column or sheet its own.")
@@ -93,7 +94,7 @@ def _without_headings(sheet: Sheet, where: str) -> Measurements | None:
 
 def _level_columns(table: Measurements, case: Case) -> list[int]:
     """Those that say so or name a track, else heights or rails, else every column of numbers."""
-    routes = [route.name for route in case.routes]
+    routes = list(routes_of_tracks(case))
 
     def says_so(heading: str) -> bool:
         is_track = mentions(heading, TRACK_WORDS) or route_named(heading, routes) is not None

@@ -1,7 +1,7 @@
 """Every track of a plan: its turns, its losses and the park power that it needs."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import fsum
 from typing import Any
 
@@ -16,6 +16,7 @@ from optprofile_models.hump.layout import route_layout
 from optprofile_models.hump.plan import Route
 from optprofile_models.hump.plan_rules import PlanCheck, plan_checks
 from optprofile_models.hump.tree.points import PlanPoint, plan_points
+from optprofile_models.hump.tree.throat import lead_of_route, worst_routes
 from optprofile_models.rolling.losses import loss_marks_m, losses_m
 from optprofile_models.rolling.trajectory import case_run
 from optprofile_models.sketch.customary_height import mean_speed_mps
@@ -39,7 +40,8 @@ class TrackLoss:
 class PlanTrack:
     """A track, up to its design point at `length_m`. `losses` are by weather, then by runner.
 
-    `park_power_m` and `park_retarders` are what it needs on the profile as given.
+    `park_power_m` and `park_retarders` are what it needs on the profile as given. Where there are
+    several leads, all figures are from `lead`, the one from which it needs most.
     """
 
     name: str
@@ -53,13 +55,14 @@ class PlanTrack:
     park_power_m: float
     park_retarders: int
     installed_park_power_m: float
+    lead: int | None = None
 
 
 @dataclass(frozen=True)
 class WeatherTracks:
     """The bad runner loses most on the `hardest`, and the good runner least on the `easiest`.
 
-    Each has more than one track where they tie.
+    Each has more than one track where they tie. With several leads, these are routes' names.
     """
 
     weather: str
@@ -72,6 +75,8 @@ class WeatherTracks:
 @dataclass(frozen=True)
 class TrackPlan:
     """`tracks` and `routes` run from left to right, and `routes` have the case file's shape.
+
+    With several leads, `routes` has those of each lead in turn.
 
     `profile_passes` is the verdict of the check from which the park powers come.
     """
@@ -117,15 +122,17 @@ def plan(case: Case, solver: str = "ipopt", *, ipopt: str | None = None) -> Trac
     case = checked(case)
     result = check(case, solver, ipopt=ipopt)
     speed_mps, needs_m = mean_speed_mps(case, case.customary_height), park_needs_m(result)
-    tracks = []
+    routes = []
     for done, route in enumerate(case.routes):
         events.progress(_("Adding up each track's losses"), done, len(case.routes))
-        tracks.append(_track(case, route, speed_mps, needs_m[route.name]))
+        routes.append(_track(case, route, speed_mps, needs_m[route.name]))
+    by_name, leads = {each.name: each for each in routes}, lead_of_route(case)
+    worst = worst_routes(case, {name: round(need_m, 6) for name, need_m in needs_m.items()})
     return TrackPlan(
         name=case.name,
         reconstruction=case.provenance.reconstruction,
-        tracks=tuple(tracks),
-        weathers=tuple(_extremes(tracks, weather) for weather in case.all_weathers()),
+        tracks=tuple(replace(by_name[r], name=t, lead=leads.get(r)) for t, r in worst.items()),
+        weathers=tuple(_extremes(routes, weather) for weather in case.all_weathers()),
         rules=plan_checks(case),
         routes=tuple(route.in_numbers() for route in case.routes),
         points=plan_points(case),

@@ -1,7 +1,7 @@
 """Where each car is at each moment, for playing a design back."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,7 +12,9 @@ from optprofile_models.hump.case import Case
 from optprofile_models.hump.layout import retarder_share_m, route_layout
 from optprofile_models.hump.plan import Route
 from optprofile_models.hump.profile import chainages_m
-from optprofile_models.hump.tree.throat import forks
+from optprofile_models.hump.tree.leads import name_from_lead
+from optprofile_models.hump.tree.one_lead import from_lead, widest_lead
+from optprofile_models.hump.tree.throat import forks, lead_count
 from optprofile_models.operation.destinations import track_count
 from optprofile_models.operation.trains import draw_trains
 from optprofile_models.rolling.trajectory import roll_runner
@@ -154,6 +156,11 @@ def train_run(case: Case, weather: str, seed: int) -> TrainRun:
     from optprofile_models.operation.filming import film_train
     from optprofile_models.operation.yard import build_yard, traffic_car
 
+    if lead_count(case) > 1:
+        lead = widest_lead(case)
+        alone = train_run(from_lead(case, lead), weather, seed)
+        named = [replace(cut, route=name_from_lead(cut.route, lead)) for cut in alone.cuts]
+        return replace(alone, cuts=named)
     if (tracks := track_count(case)) < 2:
         raise InputError("tracks = 1: trains cannot be sorted into fewer than 2 tracks.")
     trains = draw_trains(case.traffic, tracks, 1, 1, np.random.default_rng(seed))

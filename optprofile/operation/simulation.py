@@ -14,7 +14,7 @@ from optprofile.base import events
 from optprofile.base.language import _
 from optprofile.base.out_folder import PathLike
 from optprofile.base.running import Workers
-from optprofile.checks.humping import humped
+from optprofile.checks.humping import humped, over_one_lead
 from optprofile.checks.solving import checked
 from optprofile.files.tables.train_list import check_cuts, read_train
 from optprofile.operation.simulation_result import Simulation, SimulationMeasures, SwitchPairs
@@ -68,9 +68,9 @@ def simulate(
     """
     _check_whole("The number of trains", trains, 1, MAX_CUTS)
     _check_whole("The seed", seed, 0, MAX_SEED)
-    cases = [checked(case)]
+    cases = [over_one_lead(checked(case))]
     if against is not None:
-        cases.append(_on_same_trains(checked(against), cases[0]))
+        cases.append(_on_same_trains(over_one_lead(checked(against)), cases[0]))
     if humping_speed_mps is not None:
         cases = [one.replace(humping_speed_mps=humping_speed_mps) for one in cases]
     listed = _listed_cuts(train, cases[0])

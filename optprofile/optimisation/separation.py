@@ -19,6 +19,8 @@ from optprofile.checks.solving import Solved, Solving
 from optprofile_models.compiled import Floats
 from optprofile_models.errors import InputError
 from optprofile_models.hump.case import Case
+from optprofile_models.hump.tree.one_lead import from_lead
+from optprofile_models.hump.tree.throat import lead_count
 from optprofile_models.operation.simulation_parts import Order
 from optprofile_models.operation.tally import RATIOS, Estimates
 
@@ -125,7 +127,11 @@ class _Search:
         return self.trials[-1]
 
     def _simulate(self, case: Case, seed: int) -> tuple[float, float]:
-        """The share, and the upper end of its confidence interval."""
+        """The share, and the upper end of its confidence interval, from the worst lead."""
+        leads = (from_lead(case, lead + 1) for lead in range(lead_count(case)))
+        return max((self._from_one_lead(each, seed) for each in leads), key=lambda pair: pair[1])
+
+    def _from_one_lead(self, case: Case, seed: int) -> tuple[float, float]:
         order = Order((case,), tuple(case.all_weathers()), (), self._trains, seed)
         estimates = Estimates(np.array(humped(order).products))
         share = estimates.ratio(0, *RATIOS["unseparated_share"])

@@ -32,6 +32,7 @@ from optprofile_models.hump.case import Case
 from optprofile_models.hump.economics import Economics
 from optprofile_models.hump.layout import route_layouts
 from optprofile_models.hump.stretches import bundle_cases
+from optprofile_models.hump.tree.throat import lead_count, worst_routes
 
 
 @dataclass(frozen=True)
@@ -100,8 +101,9 @@ def cost_design(
     prices, speed_mps = case.economics, case.humping_speed_mps
     assert prices is not None
     assert prices.currency is not None
-    routes = _park_sizing(design, at_park)
-    equipment = hump_equipment(case, {route.route: route.retarders for route in routes})
+    every = _park_sizing(design, at_park)
+    equipment = hump_equipment(case, {route.route: route.retarders for route in every})
+    routes = _one_for_each_track(case, every)
     short_share = sum(r.tracks for r in routes if r.shortfall_m) / sum(r.tracks for r in routes)
     earth = _earthwork(case, existing or getattr(design, "given_case", case), prices)
     capital = capital_cost(prices, equipment, earth.volume_m3)
@@ -143,6 +145,17 @@ def _earthwork(case: Case, existing: Case, prices: Economics) -> Earthwork:
         share = len(part.routes) / sum(len(each.routes) for each in parts)
         fill_m3, cut_m3 = fill_m3 + share * found.fill_m3, cut_m3 + share * found.cut_m3
     return replace(whole, fill_m3=fill_m3, cut_m3=cut_m3, volume_m3=fill_m3 + cut_m3)
+
+
+def _one_for_each_track(
+    case: Case, every: tuple[RouteParkSizing, ...]
+) -> tuple[RouteParkSizing, ...]:
+    """Where several leads reach a track, the route that needs most stands for it."""
+    if lead_count(case) == 1:
+        return every
+    by_name = {each.route: each for each in every}
+    worst = worst_routes(case, {each.route: round(each.park_power_m, 6) for each in every})
+    return tuple(replace(by_name[route], tracks=1) for route in worst.values())
 
 
 def _park_sizing(design: Design, at_park: Mapping[str, int] | None) -> tuple[RouteParkSizing, ...]:

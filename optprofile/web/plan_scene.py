@@ -16,12 +16,13 @@ _STEP_M = 4.0
 
 def plan_scene(case: Case) -> list[Json]:
     end_m = chainages_m(case.profile)[-1]
-    return [_track(case, route, end_m) for route in case.routes]
+    lines = [track_line(case, r.name) if case.plan else _from_turns(r, end_m) for r in case.routes]
+    return [_track(case, *each, lines[0][0]) for each in zip(case.routes, lines, strict=True)]
 
 
-def _track(case: Case, route: Route, end_m: float) -> Json:
-    line = track_line(case, route.name) if case.plan else _from_turns(route, end_m)
-    crest, axis = line[0], radians(line[0].heading_deg)
+def _track(case: Case, route: Route, line: list[Station], crest: Station) -> Json:
+    """The axis runs through the first lead's `crest`."""
+    axis = radians(crest.heading_deg)
     at_m = np.array([point.at_m for point in line])
     left_m = [(p.y_m - crest.y_m) * cos(axis) - (p.x_m - crest.x_m) * sin(axis) for p in line]
     # A curve of a drawing has far more chords than a screen can show.

@@ -123,7 +123,7 @@ def test_every_fault_comes_at_once():
     ("path", "rows", "expected"),
     [
         ("profile", 201, "profile: has 201 elements; the limit is 200"),
-        ("routes", 65, "routes: has 65 routes; the limit is 64"),
+        ("routes", 401, "routes: has 401 routes; the limit is 400"),
         ("routes/0/curves", 193, "routes[1]: has 201 features; the limit is 200"),
     ],
 )

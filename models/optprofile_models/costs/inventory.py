@@ -10,7 +10,7 @@ from optprofile_models.hump.economics import Economics
 from optprofile_models.hump.layout import BrakePosition, RouteLayout, route_layouts
 from optprofile_models.hump.plan import Position
 from optprofile_models.hump.retarders import SKATE, RetarderType
-from optprofile_models.hump.tree.throat import hump_positions
+from optprofile_models.hump.tree.throat import hump_positions, tracks_per_route
 
 TRACKS_MISSING = Fault("tracks", "is missing. Give the number of sorting tracks.")
 
@@ -38,7 +38,7 @@ class _Standing(NamedTuple):
     type: RetarderType
     on_route: int
     places: int
-    tracks: int
+    tracks: float
 
 
 def hump_equipment(case: Case, at_park: Mapping[str, int] | None = None) -> tuple[Equipment, ...]:
@@ -61,13 +61,16 @@ def _standing(case: Case, at_park: Mapping[str, int], all_tracks: int) -> Iterat
         position, count = real.brake.position, real.brake.count
         if position == "park" and real.type.name != SKATE:
             count = max(at_park.get(name, count) for name in real.routes)
-        yield _Standing(position, real.type, count, 1, len(real.routes))
+        # Each route is taken to carry as many cuts as any other, from whichever lead.
+        yield _Standing(
+            position, real.type, count, 1, len(real.routes) * all_tracks / len(case.routes)
+        )
     for each in () if case.plan else _costed_descent(case):
         places = _places(case, each, all_tracks)
         yield _Standing(each.position, _type(each), len(each.retarders), places, all_tracks)
     tracks = route_tracks(case) if case.tracks else {}
     for name, layout in route_layouts(case).items():
-        is_counted = case.plan and layout.route.has_park_position
+        is_counted = case.plan and (layout.route.has_park_position or not tracks[name])
         for each in () if is_counted else _costed_park(case, layout):
             own = len(each.retarders)
             count = own if each.is_skate else at_park.get(name, own)
@@ -75,12 +78,10 @@ def _standing(case: Case, at_park: Mapping[str, int], all_tracks: int) -> Iterat
 
 
 def route_tracks(case: Case) -> dict[str, int]:
-    """The sorting tracks that each route stands for: equal shares, whatever the routes' order."""
+    """`tracks_per_route` for a case that must state its tracks."""
     if case.tracks is None:
         raise CaseError([TRACKS_MISSING])
-    each, left = divmod(case.tracks, len(case.routes))
-    names = sorted(route.name for route in case.routes)
-    return {name: each + (place < left) for place, name in enumerate(names)}
+    return tracks_per_route(case, case.tracks)
 
 
 def needed_at_park(case: Case, needs_m: Mapping[str, float]) -> dict[str, int]:

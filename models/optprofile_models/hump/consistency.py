@@ -27,7 +27,7 @@ from optprofile_models.hump.retarders import (
 from optprofile_models.hump.tree.branches import MAX_BRANCHES, MAX_TRACKS
 from optprofile_models.hump.weather import MAX_FURTHER_WEATHERS
 
-MAX_ROUTES = 64
+MAX_ROUTES = 400
 MAX_OWN_TYPES = 200
 # Chainages are typed to the millimetre at best, so less than that is no overlap.
 SLACK_M = 1e-3

@@ -18,7 +18,7 @@ from optprofile_models.hump.layout import (
     partings,
     route_layouts,
 )
-from optprofile_models.hump.tree.throat import forks
+from optprofile_models.hump.tree.throat import forks, tracks_per_route
 
 _MOST_GUESSED_TRACKS = 64
 
@@ -32,8 +32,9 @@ class Destinations(NamedTuple):
 
 
 def destinations(case: Case) -> Destinations:
+    """For a case with one lead, since a train is humped over one."""
     layouts = list(parting_layouts(case).values())
-    return Destinations(layouts, blocks(track_count(case), len(layouts)), parting_switches(case))
+    return Destinations(layouts, _route_of_track(case), parting_switches(case))
 
 
 def parting_layouts(case: Case) -> Mapping[str, RouteLayout]:
@@ -63,8 +64,13 @@ def track_count(case: Case) -> int:
     return case.tracks or max(reached, len(case.routes), 2)
 
 
+def _route_of_track(case: Case) -> Ints:
+    counts = list(tracks_per_route(case, track_count(case)).values())
+    return np.repeat(np.arange(len(counts)), counts)
+
+
 def blocks(tracks: int, holders: int) -> Ints:
-    """For each track, which of the routes or workers has it. Each has neighbouring tracks."""
+    """For each track, which of the workers has it. Each has neighbouring tracks."""
     return np.arange(tracks) * holders // tracks
 
 
@@ -90,7 +96,7 @@ def _guessed_partings(case: Case) -> Ints:
     levels = _parting_levels(tracks)
     deepest = max(int(levels.max()), 1)
     switches = np.array([len(route.switches) for route in case.routes])
-    last = np.maximum(switches - 1, 0)[blocks(tracks, len(case.routes)), np.newaxis]
+    last = np.maximum(switches - 1, 0)[_route_of_track(case), np.newaxis]
     # A short route takes the deeper levels at its last switch; a long one spreads them out.
     spread = np.where(levels == levels.max(), last, np.rint(levels * last / deepest))
     switch = np.where(last <= levels.max(), np.minimum(levels, last), spread)

@@ -19,9 +19,10 @@ from optprofile.files.plan_drawing.extras import APPLICATION, attach, only
 from optprofile.output.drawing.pen import TEXT_STYLE, cad_text, length_mm
 from optprofile.output.plan_shapes import point_of, power_colours, retarder_corners
 from optprofile_models.hump.case import Case
-from optprofile_models.hump.tree.geometry import LaidBranch
+from optprofile_models.hump.tree.geometry import LaidBranch, Station
+from optprofile_models.hump.tree.junctions import network
 from optprofile_models.hump.tree.points import PlanPoint, plan_points
-from optprofile_models.hump.tree.throat import branches, hump_positions
+from optprofile_models.hump.tree.throat import built_branches, hump_positions, lead_count
 
 # The reader knows the first three by their names, and must pass over the others.
 _LAYERS = {
@@ -58,17 +59,23 @@ def plan_dxf(case: Case, park_power_m: Mapping[str, float]) -> bytes:
     document.styles.add(TEXT_STYLE, font="arial.ttf")
     for name, (colour, weight, meaning) in _LAYERS.items():
         document.layers.add(name, color=colour, lineweight=weight).description = _(meaning)
-    model, laid, points = document.modelspace(), branches(case), plan_points(case)
+    model, laid, points = document.modelspace(), built_branches(case), plan_points(case)
     colours = power_colours(park_power_m)
     for name, branch in laid.items():
-        line = _centre_line(model, branch)
-        if branch.branch.turnout is None:
+        junction = network(case.plan).junctions.get(name)
+        line = _centre_line(model, branch, junction.centre if junction else branch.stations[-1])
+        if branch.branch.turnout is None and junction is None:
             line.rgb = colours.to_rgba(np.array([park_power_m[name]]), bytes=True)[0, :3].tolist()
             end = branch.stations[-1].after(_TEXT_M)
             label = f"{name}: {words.amount(park_power_m[name], 'm')}"
             _text(model, "LABELS", label, point_of(end), _TEXT_M, "MIDDLE_LEFT", end.heading_deg)
-    crest = model.add_circle((case.plan.crest_x_m, case.plan.crest_y_m), 1.0, {"layer": "CREST"})
-    attach(crest, only(case.plan.to_data(), "fouling_spacing_m"))
+    crests = [branch.stations[0] for branch in laid.values() if branch.parent is None]
+    for lead, crest in enumerate(crests, start=1):
+        circle = model.add_circle((crest.x_m, crest.y_m), 1.0, {"layer": "CREST"})
+        attach(circle, only(case.plan.to_data(), "fouling_spacing_m"))
+        if len(crests) > 1:
+            label, at = _("lead {number}").format(number=lead), point_of(crest.after(-_TEXT_M))
+            _text(model, "LABELS", label, at, _TEXT_M, "MIDDLE_RIGHT", crest.heading_deg)
     _retarders(model, case)
     _numbered(model, points, laid)
     every = np.array([at[1:3] for branch in laid.values() for at in branch.points()])
@@ -84,9 +91,10 @@ def plan_dxf(case: Case, park_power_m: Mapping[str, float]) -> bytes:
     return document.encode(stream.getvalue())
 
 
-def _centre_line(model: Any, laid: LaidBranch) -> Any:
+def _centre_line(model: Any, laid: LaidBranch, end: Station) -> Any:
+    """A branch that joins another is drawn to end exactly on it."""
     corners = [(s.x_m, s.y_m, tan(radians(p.turn_deg) / 4)) for s, p in laid.pieces() if p.length_m]
-    corners.append((laid.stations[-1].x_m, laid.stations[-1].y_m, 0.0))
+    corners.append((end.x_m, end.y_m, 0.0))
     line = model.add_lwpolyline(corners, "xyb", dxfattribs={"layer": "TRACKS"})
     data = laid.branch.to_data()
     attach(line, only(data, "name", *POINT_KEYS) | only(data.get("turnout", {}), *SECTION_KEYS))
@@ -94,7 +102,7 @@ def _centre_line(model: Any, laid: LaidBranch) -> Any:
 
 
 def _retarders(model: Any, case: Case) -> None:
-    laid = branches(case)
+    laid = built_branches(case)
     for each in hump_positions(case):
         length_m, name = each.type.length_m, words.retarder_name(each.type.name)
         for k in range(each.brake.count):
@@ -121,6 +129,10 @@ def _numbered(model: Any, points: Sequence[PlanPoint], laid: Mapping[str, LaidBr
 def _title(model: Any, case: Case, at: complex) -> float:
     """Returns its top."""
     note = _("In metres. Each track is labelled and coloured by the park power that it needs.")
+    if lead_count(case) > 1:
+        note += " " + _(
+            "A branch's chainage counts from the crest that reaches it without joining."
+        )
     for line in filter(None, (note, words.reconstruction_notice(case))):
         _text(model, "LABELS", line, at, _TEXT_M, "LEFT")
         at += _ROW_M * 1j

@@ -19,7 +19,7 @@ from optprofile.output.plan_shapes import point_of, power_colours, retarder_corn
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.plan import Route
 from optprofile_models.hump.tree.geometry import Station
-from optprofile_models.hump.tree.throat import branches
+from optprofile_models.hump.tree.throat import branches, routes_of_tracks, track_of_route
 
 _WIDTH_IN, _PLOT_IN, _AROUND_IN = 11.0, 10.2, 1.75
 _STEP_M, _PAST_DESIGN_POINT_M, _LABEL_SHARE = 2.0, 15.0, 0.09
@@ -29,8 +29,9 @@ Corners = list[tuple[float, float]]
 
 @dataclass(frozen=True)
 class _Track:
-    """From `own_from_m` on, no other route runs over it."""
+    """From `own_from_m` on, no route to another track runs over it."""
 
+    name: str
     route: Route
     station: Callable[[float], Station]
     own_from_m: float
@@ -38,12 +39,15 @@ class _Track:
 
 
 def plan_png(case: Case, park_power_m: Mapping[str, float]) -> bytes:
-    """`park_power_m` is by route name; a route that it lacks is grey. Downhill is to the right.
+    """`park_power_m` is by track; a track that it lacks is grey. Downhill is to the right.
 
     A case with `routes` has each of them laid out from the crest by its own turns.
     """
-    tracks = [_track(case, route) for route in case.routes]
-    crest = tracks[0].station(0.0)
+    track_of = track_of_route(case)
+    routes = {route.name: _track(case, track_of[route.name], route) for route in case.routes}
+    tracks = [routes[own[0]] for own in routes_of_tracks(case).values()]
+    crests = list(dict.fromkeys(route.station(0.0) for route in routes.values()))
+    crest = crests[0]
     turned = rect(1, -radians(crest.heading_deg))
 
     def seen(points: list[complex]) -> Corners:
@@ -55,10 +59,12 @@ def plan_png(case: Case, park_power_m: Mapping[str, float]) -> bytes:
         return seen([point_of(track.station(each)) for each in sorted(at_m)])
 
     own = [line(t, t.own_from_m, t.route.design_point_m + _PAST_DESIGN_POINT_M) for t in tracks]
-    shared = {t.station(t.own_from_m): t for t in tracks}.values()
-    every = np.array([(0.0, 0.0), *(at for each in own for at in each)])
+    shared = {(t.station(0.0), t.station(t.own_from_m)): t for t in routes.values()}.values()
+    starts = seen([point_of(each) for each in crests])
+    every = np.array([*starts, *(at for each in own for at in each)])
     low, high = every.min(axis=0) - 8, every.max(axis=0) + 8
     high[0] += _LABEL_SHARE * (high[0] - low[0])
+    low[0] -= _LABEL_SHARE / 2 * (high[0] - low[0]) * (len(crests) > 1)
     in_per_m = min(_PLOT_IN / (high[0] - low[0]), 12 / (high[1] - low[1]))
 
     def draw(figure: Figure) -> None:
@@ -67,10 +73,21 @@ def plan_png(case: Case, park_power_m: Mapping[str, float]) -> bytes:
         lines = [line(track, 0.0, track.own_from_m) for track in shared]
         axes.add_collection(LineCollection(lines, colors=GREY, linewidths=0.7 * weight))
         scale = power_colours(park_power_m or {"": 0.0})
-        needs_m = [park_power_m.get(track.route.name) for track in tracks]
+        needs_m = [park_power_m.get(track.name) for track in tracks]
         colours = [GREY if m is None else tuple(scale.to_rgba(np.array([m]))[0]) for m in needs_m]
         axes.add_collection(LineCollection(own, colors=colours, linewidths=weight))
-        _symbols(axes, case, tracks, seen, weight)
+        _symbols(axes, case, tracks, list(routes.values()), seen, weight)
+        for lead, at in enumerate(starts if len(starts) > 1 else (), start=1):
+            name = _("lead {number}").format(number=lead)
+            axes.annotate(
+                name,
+                at,
+                (-6, 0),
+                textcoords="offset points",
+                ha="right",
+                va="center",
+                size=_LABEL_PT - 1,
+            )
         _labels(axes, tracks, [each[-1] for each in own], needs_m, 72 * in_per_m)
         axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
         axes.set(xlabel=_("Distance from the crest, m"), ylabel=_("To the left, m"))
@@ -94,10 +111,12 @@ def plan_png(case: Case, park_power_m: Mapping[str, float]) -> bytes:
     return render_png(draw, _WIDTH_IN, max((high[1] - low[1]) * in_per_m, 1.0) + _AROUND_IN)
 
 
-def _track(case: Case, route: Route) -> _Track:
+def _track(case: Case, name: str, route: Route) -> _Track:
     if case.plan:
         laid = branches(case)[route.name]
-        return _Track(route, laid.station, laid.start_m, tuple(b.end_m for b in laid.path[:-1]))
+        turnouts_m = [each.end_m for each in laid.path[:-1]]
+        turnouts_m += [at.at_m for b in laid.path for at, piece in b.pieces() if piece.trailing]
+        return _Track(name, route, laid.station, laid.start_m, tuple(turnouts_m))
     turns = (*route.switches, *route.curves)
     stations, rates = [Station(0.0, 0.0, 0.0, 0.0)], []
     for from_m, to_m in pairwise(sorted({0.0, *(m for t in turns for m in (t.start_m, t.end_m))})):
@@ -109,19 +128,20 @@ def _track(case: Case, route: Route) -> _Track:
         run_m = at_m - stations[k].at_m
         return stations[k].after(run_m, [*rates, 0.0][k] * run_m)
 
-    return _Track(route, station, 0.0, tuple(switch.end_m for switch in route.switches))
+    return _Track(name, route, station, 0.0, tuple(switch.end_m for switch in route.switches))
 
 
 def _symbols(
     axes: Axes,
     case: Case,
     tracks: list[_Track],
+    routes: list[_Track],
     seen: Callable[[list[complex]], Corners],
     weight: float,
 ) -> None:
     placed = {
         (track.station((each.start_m + each.end_m) / 2), each.type.length_m)
-        for track in tracks
+        for track in routes
         for each in case.retarders_on(track.route)
         if each.on_descent or track.route.has_park_position
     }
@@ -130,8 +150,8 @@ def _symbols(
         PolyCollection(boxes, facecolors=GREEN, edgecolors="white", linewidths=0.3, zorder=3)
     )
     marks = (
-        (_("crest"), "^", 7.0, [tracks[0].station(0.0)]),
-        (_("switch"), "o", 1.6 * weight, [t.station(m) for t in tracks for m in t.turnouts_m]),
+        (_("crest"), "^", 7.0, [t.station(0.0) for t in routes]),
+        (_("switch"), "o", 1.6 * weight, [t.station(m) for t in routes for m in t.turnouts_m]),
         (_("fouling point"), "x", 2 * weight, [t.station(t.route.fouling_point_m) for t in tracks]),
         (_("design point"), "|", 3 * weight, [t.station(t.route.design_point_m) for t in tracks]),
     )
@@ -159,6 +179,6 @@ def _labels(
     for track, (x, y), need_m in rows:
         if all(abs(y - b) * pt_per_m >= 0.9 * size or abs(x - a) * pt_per_m > 60 for a, b in taken):
             taken.append((x, y))
-            name = short_name(track.route.name, 10)
+            name = short_name(track.name, 10)
             text = name if need_m is None else f"{name}: {number(need_m, 2)}"
             axes.annotate(text, (x, y), (3, 0), textcoords="offset points", va="center", size=size)

@@ -10,7 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
 from optprofile.base import words
 from optprofile.base.language import _, language
-from optprofile.checks.governing import deciding_routes, on_governing_routes, park_uses
+from optprofile.checks.governing import deciding_routes, on_governing_routes, track_uses
 from optprofile.checks.result import Result
 from optprofile.output.document import Column, Table, Tone, Value, printable
 from optprofile.output.figures.plan_figure import plan_png
@@ -31,7 +31,7 @@ def report_html(result: Result, figure_png: bytes) -> bytes:
     caption = _("Profile, speeds, times and interval margins, route {route}")
     figures = [(caption.format(route=r), png) for r, png in zip(routes, pictures, strict=True)]
     if result.case.plan:
-        needs_m = {name: use.test.value for name, use in park_uses(result).items()}
+        needs_m = {name: use.test.value for name, use in track_uses(result).items()}
         caption = _("The plan, with the park power that each track needs")
         figures.append((caption, plan_png(result.case, needs_m)))
     return page_html(result.case, document_title(result), chapters(result), figures)

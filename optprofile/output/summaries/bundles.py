@@ -8,7 +8,7 @@ from optprofile.checks.result import Result
 from optprofile.optimisation.bundle_search import SEARCH_SOLVER, park_retarders
 from optprofile.output.document import Text
 from optprofile_models.hump.case import Case
-from optprofile_models.hump.tree.throat import bundles
+from optprofile_models.hump.tree.throat import bundles, track_of_route
 from optprofile_solvers.registry import solver_named
 
 
@@ -54,7 +54,7 @@ def level_sentence(result: Result) -> str:
 
 
 def bundle_title(case: Case, bundle: int) -> str:
-    routes = bundles(case)[bundle - 1].routes
+    routes, track_of = bundles(case)[bundle - 1].routes, track_of_route(case)
     return _("Bundle {number}, tracks {first} to {last}").format(
-        number=bundle, first=routes[0], last=routes[-1]
+        number=bundle, first=track_of[routes[0]], last=track_of[routes[-1]]
     )

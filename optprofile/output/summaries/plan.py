@@ -9,7 +9,7 @@ from optprofile.output.document import Block, Column, Table, Text
 from optprofile.output.summaries.heading import case_heading
 from optprofile.output.summaries.plan_rules import plan_rules_table, track_names
 from optprofile_models.hump.retarders import SKATE
-from optprofile_models.hump.tree.throat import bundles, hump_positions
+from optprofile_models.hump.tree.throat import bundles, hump_positions, lead_count, track_of_route
 
 
 def plan_summary(found: TrackPlan) -> Iterator[Block]:
@@ -28,6 +28,12 @@ def plan_summary(found: TrackPlan) -> Iterator[Block]:
                 tracks=case.tracks, bundles=len(bundles(case)), descent=descent, park=park
             )
         )
+        if lead_count(case) > 1:
+            leads = _(
+                "Leads: {leads}. Each track's row is for the lead from which it needs most park "
+                "power, and counts from that lead's crest."
+            )
+            yield Text(leads.format(leads=lead_count(case)))
     else:
         yield Text(
             _(
@@ -35,7 +41,8 @@ def plan_summary(found: TrackPlan) -> Iterator[Block]:
                 "Give --plan FILE.dxf for every track."
             )
         )
-    if bare := [route.name for route in case.routes if not route.has_park_position]:
+    track_of = track_of_route(case)
+    if bare := list({track_of[r.name]: None for r in case.routes if not r.has_park_position}):
         skates = _("Skates are assumed on the tracks with no park position: {tracks}.")
         yield Text(skates.format(tracks=track_names(bare)), "warning")
     if not found.profile_passes:
@@ -59,6 +66,7 @@ def _tracks(found: TrackPlan) -> Table:
         _("Tracks, from left to right") if found.case.plan else _("Routes"),
         [
             Column(_("Track")),
+            *([Column(_("Worst lead"), 0)] if lead_count(found.case) > 1 else []),
             Column(_("Length, m"), 2),
             Column(_("Fouling point, m"), 2),
             Column(_("Switches"), 0),
@@ -71,7 +79,8 @@ def _tracks(found: TrackPlan) -> Table:
         ],
         [
             (
-                *(t.name, t.length_m, t.fouling_point_m, t.switches),
+                *((t.name, t.lead) if t.lead else (t.name,)),
+                *(t.length_m, t.fouling_point_m, t.switches),
                 *(t.switch_turn_deg, t.curve_turn_deg),
                 *(t.losses["adverse"]["bad"].total_m, t.losses["favourable"]["good"].total_m),
                 *(t.park_power_m, t.installed_park_power_m),

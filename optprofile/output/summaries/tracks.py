@@ -5,15 +5,23 @@ from collections.abc import Iterator
 
 from optprofile.base import words
 from optprofile.base.language import _
-from optprofile.checks.governing import governing_routes, pair_intervals, park_uses
+from optprofile.checks.governing import governing_routes, pair_intervals, track_uses
 from optprofile.checks.result import Design
 from optprofile.output.document import Column, Table, Text, Tone, Value, column_sum
 from optprofile.output.summaries.plan_rules import track_names
+from optprofile_models.hump.tree.throat import lead_count, lead_of_route, track_of_route
 
 
 def track_sentences(design: Design) -> Iterator[Text]:
     shown, count = governing_routes(design), len(design.case.routes)
-    if len(shown) < count:
+    if (leads := lead_count(design.case)) > 1:
+        sentence = _(
+            "All {count} routes were checked: from {leads} leads to {tracks} tracks. "
+            "The governing ones are detailed: {names}."
+        )
+        counts = {"count": count, "leads": leads, "tracks": design.case.tracks}
+        yield Text(sentence.format(names=", ".join(shown), **counts))
+    elif len(shown) < count:
         sentence = _("All {count} tracks were checked. The governing ones are detailed: {names}.")
         yield Text(sentence.format(count=count, names=", ".join(shown)))
     if pairs := pair_intervals(design):
@@ -34,12 +42,13 @@ def track_sentences(design: Design) -> Iterator[Text]:
 
 def park_total(design: Design) -> Iterator[Text]:
     """A tree knows every track. Otherwise each is taken to need as much as the worst route."""
-    uses = [use for use in park_uses(design).values() if not use.by_skates]
+    by_track = {name: use for name, use in track_uses(design).items() if not use.by_skates}
+    uses = by_track.values()
     if uses and design.case.plan:
         sentence = _("Park retarders on all tracks: {needed} needed, {installed} installed.")
         needed, installed = sum(u.retarders for u in uses), sum(u.installed for u in uses)
         text = sentence.format(needed=needed, installed=installed)
-        if short := [use.layout.route.name for use in uses if use.test.missed]:
+        if short := [name for name, use in by_track.items() if use.test.missed]:
             text += " " + _("Too few on: {names}.").format(names=track_names(short))
         yield Text(text, "warning" if short else "plain")
     elif uses and (tracks := design.case.tracks):
@@ -49,8 +58,10 @@ def park_total(design: Design) -> Iterator[Text]:
 
 
 def track_table(design: Design) -> Table:
-    misses = Counter(name for miss in design.misses for name in (miss.route, miss.other_route))
-    shown, uses = governing_routes(design), park_uses(design)
+    track_of, leads = track_of_route(design.case), lead_of_route(design.case)
+    missed_on = (name for miss in design.misses for name in (miss.route, miss.other_route) if name)
+    misses = Counter(track_of[name] for name in missed_on)
+    shown, uses = {track_of[name] for name in governing_routes(design)}, track_uses(design)
     rows: list[list[Value]] = [
         [
             name,
@@ -61,6 +72,7 @@ def track_table(design: Design) -> Table:
             *((None, None) if use.by_skates else (use.retarders, use.installed)),
             misses[name],
             _("yes") if name in shown else "",
+            *([leads[use.layout.route.name]] if leads else []),
         ]
         for name, use in uses.items()
     ]
@@ -69,6 +81,7 @@ def track_table(design: Design) -> Table:
         for name, use in uses.items()
     ]
     rows.append([_("total"), "", *[None] * 3, column_sum(rows, 5), column_sum(rows, 6), None, ""])
+    rows[-1] += [None] if leads else []
     columns = [
         Column(_("Track")),
         Column(_("Type")),
@@ -79,6 +92,7 @@ def track_table(design: Design) -> Table:
         Column(_("Retarders installed"), 0),
         Column(_("Missed constraints"), 0),
         Column(_("Detailed")),
+        *([Column(_("Worst lead"), 0)] if leads else []),
     ]
     note = _("Each need is the greatest over all conditions.")
     if not design.case.robust.park_for_both_runners:

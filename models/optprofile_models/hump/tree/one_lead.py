@@ -1,10 +1,18 @@
 """A hump as one of its leads sees it."""
 
+from collections import Counter
+
 from optprofile_models.errors import InputError, Message
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.stretches import has_bundle_profiles, route_grades_permille
 from optprofile_models.hump.tree.leads import lead_tree, name_from_lead
-from optprofile_models.hump.tree.throat import bundles, lead_count
+from optprofile_models.hump.tree.throat import bundles, lead_count, lead_of_route
+
+
+def widest_lead(case: Case) -> int:
+    """The first of the leads that reach most tracks."""
+    reached = Counter(lead_of_route(case).values())
+    return max(reached, key=reached.__getitem__, default=1)
 
 
 def from_lead(case: Case, number: int) -> Case:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from optprofile_models.hump.description import Hump
 from optprofile_models.hump.plan import Brake
@@ -106,6 +107,23 @@ def routes_of_tracks(case: Hump) -> dict[str, tuple[str, ...]]:
 
 def track_of_route(case: Hump) -> dict[str, str]:
     return {route: track for track, own in routes_of_tracks(case).items() for route in own}
+
+
+def worst_routes(case: Hump, badness: Mapping[str, Any]) -> dict[str, str]:
+    """For each sorting track, the worst of its routes in `badness`. A tie goes to the first."""
+    judged = {t: [r for r in own if r in badness] for t, own in routes_of_tracks(case).items()}
+    return {track: max(own, key=badness.__getitem__) for track, own in judged.items() if own}
+
+
+def tracks_per_route(case: Hump, tracks: int) -> dict[str, int]:
+    """The sorting tracks that each route stands for: equal shares, whatever the routes' order.
+
+    Where several leads reach a track, the first one's route stands for it.
+    """
+    names = sorted(routes[0] for routes in routes_of_tracks(case).values())
+    each, left = divmod(tracks, len(names))
+    shares = {name: each + (place < left) for place, name in enumerate(names)}
+    return {route.name: shares.get(route.name, 0) for route in case.routes}
 
 
 def lead_of_route(case: Hump) -> dict[str, int]:
