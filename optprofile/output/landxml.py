@@ -8,6 +8,8 @@ from itertools import pairwise
 from math import atan
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
+import numpy as np
+
 from optprofile.base import words
 from optprofile.base.language import _, language
 from optprofile.checks.result import Design, Result
@@ -15,7 +17,7 @@ from optprofile.output.document import printable
 from optprofile.output.levels import break_levels_m, on_one_datum, paired_lines
 from optprofile.output.summaries.bundles import bundle_title
 from optprofile.output.summaries.design import outcome, titled_designs
-from optprofile_models.hump.vertical_curves import VerticalCurve
+from optprofile_models.hump.vertical_curves import VerticalCurve, drawn_rail
 
 NAMESPACE = "http://www.landxml.org/schema/LandXML-1.2"
 _UNITS = {
@@ -54,6 +56,9 @@ def profile_xml(result: Result) -> bytes:
                 _point(*point) for point in break_levels_m(given.case)
             )
         _add_breaks(_add(profile, "ProfAlign", name=titles[-1], desc=about), design)
+        if any(o.subject == "curve" for curve in design.vertical_curves for o in curve.overlaps):
+            rail = f"{titles[-1]} - {_('rail')}"
+            _add_rail(_add(profile, "ProfAlign", name=rail, desc=about), design)
     indent(root)
     return bytes(tostring(root, encoding="UTF-8", xml_declaration=True)) + b"\n"
 
@@ -102,6 +107,22 @@ def _add_breaks(parent: Element, design: Design) -> None:
             label = _("curve at {at} m, left unrounded here").format(at=_decimal(curve.at_m))
             size_text = f"R={_decimal(curve.radius_m)} T={_decimal(curve.tangent_m)}"
             _add(feature, "Property", label=label, value=size_text)
+
+
+def _add_rail(parent: Element, design: Design) -> None:
+    """Curves that overlap make a chain of parabolas, which CAD can take as it is."""
+    rail, length_m = drawn_rail(design.case), design.profile[-1].end_m
+    ends_m = (at_m for curve in design.vertical_curves for at_m in (curve.start_m, curve.end_m))
+    knots_m = sorted({0.0, length_m, *(at_m for at_m in ends_m if 0 < at_m < length_m)})
+    _add(parent, "PVI").text = _point(0.0, float(rail.levels_m(0.0)))
+    for from_m, to_m in pairwise(knots_m):
+        middle_m = (from_m + to_m) / 2
+        if any(curve.start_m < middle_m < curve.end_m for curve in design.vertical_curves):
+            first, middle, last = rail.levels_m(np.array([from_m, middle_m, to_m])).tolist()
+            # A parabola's middle lies halfway between its chord and the meeting of its tangents.
+            meeting = _point(middle_m, 2 * middle - (first + last) / 2)
+            _add(parent, "ParaCurve", length=_decimal(to_m - from_m)).text = meeting
+    _add(parent, "PVI").text = _point(length_m, float(rail.levels_m(length_m)))
 
 
 def _fitting_curves(design: Design) -> Iterator[VerticalCurve]:

@@ -16,6 +16,7 @@ from optprofile.output.drawing.pen import EM, LAYERS
 from optprofile.output.drawing.profile_drawing import profile_dxf
 from optprofile.output.landxml import NAMESPACE, profile_xml
 from optprofile.output.lettering import text_width
+from optprofile_models.rolling.grades import case_shape, shape_drops_m
 from output_cases import solved
 
 # large-32 as given: chainages, and the sums of grade × length, by hand.
@@ -120,6 +121,18 @@ def test_landxml_leaves_out_curves_that_overlap():
     # At 1,500 m the curves at 30 and 52 m need 17.25 + 10.5 m of an element of 22 m.
     points = breaks(check(load_case("large-32").replace(vertical_curves={"radius_m": 1500})))
     assert [point.get("radius") for point in points[:5]] == [None, None, None, "1500", "1500"]
+
+
+def test_landxml_gives_the_rail_itself_where_curves_overlap():
+    radii = {"crest_radius_m": 1000, "radius_m": 1500}
+    result = check(load_case("large-32").replace(rolling="axles", vertical_curves=radii))
+    _breaks, rail = fromstring(profile_xml(result)).findall(".//ProfAlign", XML)
+    at_m, level_m = np.array([point.text.split() for point in rail], float).T
+    changes = np.diff(np.diff(level_m) / np.diff(at_m))
+    # As CAD reads it: each parabola leaves the polygon by an eighth of its length times its change.
+    middles_m = level_m[1:-1] + changes * [float(point.get("length")) for point in rail[1:-1]] / 8
+    rolled_m = -shape_drops_m(case_shape(result.case, on_axles=True), at_m[1:-1])
+    assert middles_m == pytest.approx(rolled_m, abs=2e-5)
 
 
 def test_landxml_keeps_a_hostile_name_as_text():

@@ -2,10 +2,13 @@
 
 from math import atan, cos, sin, sqrt, tan
 
+import numpy as np
 import pytest
+from scipy.integrate import cumulative_trapezoid
 
 from optprofile import load_case
 from optprofile_models.hump.vertical_curves import CurveOverlap, vertical_curves
+from optprofile_models.rolling.grades import case_shape, mean_grades
 
 
 @pytest.fixture(scope="module")
@@ -57,3 +60,22 @@ def test_touching_is_no_overlap():
     # Curve 3 of two-routes ends at 52 + 250 · 16 / 2000 = 54 m, where a retarder starts.
     curve = by_number(load_case("two-routes"))[3]
     assert (curve.end_m, curve.overlaps) == (54, ())
+
+
+def test_overlapping_curves_are_set_out_as_the_rail_that_is_rolled(case):
+    radii = {"crest_radius_m": 1000, "radius_m": 1500}
+    wide = case.replace(rolling="axles", vertical_curves=radii)
+    curves = by_number(wide)
+    # The crest's curve ends at 29 m, on the first grade and 16.25 m into the sag that follows.
+    assert curves[1].end_level_m == pytest.approx(-0.05 * 29 + 16.25**2 / 3000, abs=1e-6)
+    # The integrator's own table of grades, added up from far behind the curves.
+    rows = mean_grades(case_shape(wide, on_axles=True), np.zeros(1), np.ones(1))
+    at_m = np.linspace(-40, 367, 40701)
+    row = rows[np.searchsorted(rows["start_m"], at_m, "right") - 1]
+    along_m = np.where(np.isfinite(row["start_m"]), at_m - row["start_m"], 0)
+    grades = row["grade_permille"] + row["permille_per_m"] * along_m
+    rolled_m = -0.008 * 40 - 0.001 * cumulative_trapezoid(grades, at_m, initial=0)
+    for each in curves.values():
+        places_m = [each.start_m, each.at_m, each.end_m, each.at_m + each.tangent_m / 2]
+        found_m = [each.start_level_m, each.level_m, each.end_level_m, each.level_at_m(places_m[3])]
+        assert found_m == pytest.approx(np.interp(places_m, at_m, rolled_m), abs=1e-5)

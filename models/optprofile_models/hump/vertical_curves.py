@@ -1,12 +1,15 @@
 """The circular curves that round the grade breaks, and what each overlaps."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal
+
+import numpy as np
 
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.layout import route_layouts
 from optprofile_models.hump.profile import chainages_m, drops_m, tangent_m
+from optprofile_models.hump.rail import Rail
 
 # Less than a millimetre cannot be set out, so it is neither a curve nor an overlap.
 _LEAST_M = 0.001
@@ -35,7 +38,8 @@ class VerticalCurve:
     """The curve at the start of element `number`; the first is at the crest.
 
     A falling grade is positive, so the approach is negative. `break_level_m` is where the two
-    grades meet, and `level_m` is on the curve at that chainage.
+    grades meet, and `level_m` is on the rail at that chainage. Where curves overlap, the levels
+    of each include the others.
     """
 
     number: int
@@ -52,12 +56,14 @@ class VerticalCurve:
     level_m: float
     end_level_m: float
     overlaps: tuple[CurveOverlap, ...] = ()
+    _rail: Rail | None = field(default=None, repr=False, compare=False, metadata={"json": False})
 
     def level_at_m(self, at_m: float) -> float:
-        """Between its ends. At a hump's grades the circle and this parabola are the same."""
-        along_m = at_m - self.start_m
-        on_grade_m = self.start_level_m - 0.001 * self.grade_before_permille * along_m
-        return on_grade_m + _offset_m(along_m, self.radius_m, self.shape == "crest")
+        """The rail's level between the curve's ends. At a hump's grades a circle is a parabola."""
+        before, after = self.grade_before_permille, self.grade_after_permille
+        own = (np.array([each]) for each in (self.at_m, after - before, self.tangent_m))
+        rail = self._rail or Rail(self.break_level_m + 0.001 * before * self.at_m, before, *own)
+        return float(rail.levels_m(at_m))
 
 
 def approach_permille(case: Case) -> float:
@@ -71,46 +77,46 @@ def drawn_approach_permille(case: Case) -> float:
     return approach_permille(case) if case.on_axles else case.approach_grade_permille or 0.0
 
 
+def drawn_rail(case: Case) -> Rail:
+    """The rail as it is set out. Real cars roll on the same one."""
+    grades = [0.0 - drawn_approach_permille(case), *(e.grade_permille for e in case.profile)]
+    radii, changes = case.vertical_curves, np.diff(grades)
+    radii_m = np.repeat([radii.crest_radius_m, radii.radius_m], [1, len(changes) - 1])
+    tangents_m = radii_m * tangent_m(1.0, changes)
+    breaks_m = np.array(chainages_m(case.profile)[:-1])
+    return Rail(case.crest_level_m or 0.0, grades[0], breaks_m, changes, tangents_m)
+
+
 def vertical_curves(case: Case) -> tuple[VerticalCurve, ...]:
     """A curve at every break of grade."""
-    grades = [0.0 - drawn_approach_permille(case)]
-    grades += [element.grade_permille for element in case.profile]
-    radii, crest_m = case.vertical_curves, case.crest_level_m or 0.0
-    breaks = zip(chainages_m(case.profile), drops_m(case.profile), grades, grades[1:], strict=False)
+    rail, radii = drawn_rail(case), case.vertical_curves
+    grades = [rail.first_permille, *(element.grade_permille for element in case.profile)]
+    places_m = rail.breaks_m[:, None] + rail.tangents_m[:, None] * np.array([-1, 0, 1])
+    rows = zip(
+        places_m.tolist(), rail.levels_m(places_m).tolist(), drops_m(case.profile), strict=False
+    )
     curves = [
-        _curve(number, at_m, crest_m - drop_m, before, after, radius_m)
-        for number, (at_m, drop_m, before, after) in enumerate(breaks, start=1)
-        for radius_m in [radii.crest_radius_m if number == 1 else radii.radius_m]
+        VerticalCurve(
+            number=k + 1,
+            at_m=at_m,
+            shape="crest" if grades[k + 1] > grades[k] else "sag",
+            grade_before_permille=grades[k],
+            grade_after_permille=grades[k + 1],
+            radius_m=radii.radius_m if k else radii.crest_radius_m,
+            tangent_m=_tidy(float(rail.tangents_m[k])),
+            start_m=_tidy(start_m),
+            end_m=_tidy(end_m),
+            start_level_m=_tidy(levels_m[0]),
+            break_level_m=_tidy(rail.level_m - drop_m),
+            level_m=_tidy(levels_m[1]),
+            end_level_m=_tidy(levels_m[2]),
+            _rail=rail,
+        )
+        for k, ((start_m, at_m, end_m), levels_m, drop_m) in enumerate(rows)
     ]
     curves = [curve for curve in curves if curve.tangent_m >= _LEAST_M]
     retarders = _retarder_routes(case)
     return tuple(replace(c, overlaps=tuple(_overlaps(c, curves, retarders))) for c in curves)
-
-
-def _curve(
-    number: int, at_m: float, level_m: float, before: float, after: float, radius_m: float
-) -> VerticalCurve:
-    reach_m = tangent_m(radius_m, after - before)
-    return VerticalCurve(
-        number=number,
-        at_m=at_m,
-        shape="crest" if after > before else "sag",
-        grade_before_permille=before,
-        grade_after_permille=after,
-        radius_m=radius_m,
-        tangent_m=_tidy(reach_m),
-        start_m=_tidy(at_m - reach_m),
-        end_m=_tidy(at_m + reach_m),
-        start_level_m=_tidy(level_m + 0.001 * before * reach_m),
-        break_level_m=_tidy(level_m),
-        level_m=_tidy(level_m + _offset_m(reach_m, radius_m, after > before)),
-        end_level_m=_tidy(level_m - 0.001 * after * reach_m),
-    )
-
-
-def _offset_m(along_m: float, radius_m: float, is_crest: bool) -> float:
-    """How far a curve lies above its tangent, this far from where it leaves it."""
-    return along_m**2 / (2.0 * radius_m) * (-1.0 if is_crest else 1.0)
 
 
 def _tidy(value_m: float) -> float:

@@ -11,10 +11,11 @@ import numpy as np
 from optprofile_models.compiled import Floats, formula, kernel
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.profile import chainages_m, tangent_m
+from optprofile_models.hump.rail import Rail
+from optprofile_models.hump.rail import rounded_beyond_m as rounded_beyond_m
 from optprofile_models.hump.stretches import route_grades_permille
 from optprofile_models.hump.vertical_curves import approach_permille
 from optprofile_models.rolling.cells import SAME_M, in_order
-from optprofile_models.rolling.resistance import Scalar
 from optprofile_models.rolling.tables import BREAK, GRADE, Table
 
 
@@ -68,31 +69,10 @@ def profile_shape(grades_permille: Floats, ends_m: Floats, rounding: Rounding) -
     return Shape(-rounding.approach_permille, breaks)
 
 
-@formula
-def rounded_beyond_m(beyond_m: Scalar, tangent_m: Scalar) -> Scalar:
-    """The length over which a rounded break has changed the grade, at a place `beyond_m` past it.
-
-    Times the change, it is the drop that the break adds. Serves Pyomo too; the tangent is above 0.
-    """
-    entered, left = beyond_m + tangent_m, beyond_m - tangent_m
-    return beyond_m / 2 + (entered * abs(entered) - left * abs(left)) / (8 * tangent_m)
-
-
 def shape_drops_m(shape: Shape, at_m: Floats) -> Floats:
     """The depth of the rail below the crest's break."""
-    grades = mean_grades(shape, np.zeros(1), np.ones(1))[1:]
-    lengths_m = np.diff(grades["start_m"])
-
-    def along_mm(rows: Table, by_m: Floats) -> Scalar:
-        return by_m * (rows["grade_permille"] + rows["permille_per_m"] * by_m / 2)
-
-    starts_mm = np.cumsum(
-        [shape.first_permille * grades["start_m"][0], *along_mm(grades[:-1], lengths_m)]
-    )
-    rows = np.maximum(np.searchsorted(grades["start_m"], at_m, "right") - 1, 0)
-    by_m = at_m - grades["start_m"][rows]
-    drops_mm = starts_mm[rows] + along_mm(grades[rows], by_m)
-    return 0.001 * np.where(by_m < 0, shape.first_permille * at_m, drops_mm)
+    breaks = (shape.breaks[key] for key in ("at_m", "change_permille", "tangent_m"))
+    return 0.0 - Rail(0.0, shape.first_permille, *breaks).levels_m(at_m)
 
 
 @kernel

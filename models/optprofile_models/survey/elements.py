@@ -9,7 +9,8 @@ from scipy.optimize import least_squares
 from optprofile_models.compiled import Floats
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.profile import MAX_GRADE_PERMILLE, tangent_m
-from optprofile_models.rolling.grades import profile_arrays, rounded_beyond_m, rounding_of
+from optprofile_models.hump.rail import Rail, rounded_beyond_m
+from optprofile_models.rolling.grades import profile_arrays, rounding_of
 
 Mask = NDArray[np.bool_]
 
@@ -64,11 +65,9 @@ class Elements:
 
     def levels_m(self, values: Floats, at_m: Floats) -> Floats:
         breaks_m, changes, tangents_m = self.rounded_breaks(values)
-        drops_mm = values[self.grades[0]] * at_m + changes[0] * breaks_m[0]
-        for break_m, change, reach_m in zip(breaks_m, changes, tangents_m, strict=True):
-            drops_mm += change * rounded_beyond_m(at_m - break_m, reach_m)
-        levels_m: Floats = values[0] - 0.001 * drops_mm
-        return levels_m
+        approach_at_0_m = values[0] - 0.001 * changes[0] * breaks_m[0]
+        rail = Rail(approach_at_0_m, values[self.grades[0]], breaks_m, changes, tangents_m)
+        return rail.levels_m(at_m)
 
     def slopes(self, values: Floats, at_m: Floats) -> Floats:
         """The change of each level with each unknown."""
