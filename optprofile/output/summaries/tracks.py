@@ -9,7 +9,11 @@ from optprofile.checks.governing import governing_routes, pair_intervals, track_
 from optprofile.checks.result import Design
 from optprofile.output.document import Column, Table, Text, Tone, Value, column_sum
 from optprofile.output.summaries.plan_rules import track_names
+from optprofile_models.hump.tree.one_lead import level_step_m
 from optprofile_models.hump.tree.throat import lead_count, lead_of_route, track_of_route
+
+# Less than this is lost in laying the track.
+_LEAST_STEP_M = 0.01
 
 
 def track_sentences(design: Design) -> Iterator[Text]:
@@ -21,6 +25,12 @@ def track_sentences(design: Design) -> Iterator[Text]:
         )
         counts = {"count": count, "leads": leads, "tracks": design.case.tracks}
         yield Text(sentence.format(names=", ".join(shown), **counts))
+        if (step_m := level_step_m(design.case)) >= _LEAST_STEP_M:
+            sentence = _(
+                "Each lead has this profile from its own crest. Where their ways meet, that "
+                "gives levels up to {step} apart, which the crossovers must make up."
+            )
+            yield Text(sentence.format(step=words.amount(step_m, "m")), "warning")
     elif len(shown) < count:
         sentence = _("All {count} tracks were checked. The governing ones are detailed: {names}.")
         yield Text(sentence.format(count=count, names=", ".join(shown)))

@@ -2,11 +2,26 @@
 
 from collections import Counter
 
+import numpy as np
+
 from optprofile_models.errors import InputError, Message
 from optprofile_models.hump.case import Case
+from optprofile_models.hump.profile import chainages_m, drops_m
 from optprofile_models.hump.stretches import has_bundle_profiles, route_grades_permille
-from optprofile_models.hump.tree.leads import lead_tree, name_from_lead
+from optprofile_models.hump.tree.leads import lead_tree, lead_trees, name_from_lead
 from optprofile_models.hump.tree.throat import bundles, lead_count, lead_of_route
+
+
+def level_step_m(case: Case) -> float:
+    """The most by which the profile puts one trailing turnout at different depths below two crests.
+
+    Each lead has the profile from its own crest, so ways of unequal length meet at unequal levels.
+    """
+    trees = lead_trees(case.plan) if case.plan else ()
+    joined = [part for tree in trees for parts in tree.parts.values() for part in parts[1:]]
+    places_m = [(part.from_m, part.from_m + part.shift_m) for part in joined] or [(0.0, 0.0)]
+    depths_m = np.interp(places_m, chainages_m(case.profile), drops_m(case.profile))
+    return float(np.abs(np.diff(depths_m)).max())
 
 
 def widest_lead(case: Case) -> int:
