@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+from optprofile_models.errors import Message
+
 
 class OptprofileWarning(UserWarning):
     """Something that a user should know, though the work goes on."""
@@ -36,6 +38,10 @@ def progress(task: str, done: int = 0, total: int | None = None) -> None:
 
 
 def warn(message: str) -> None:
+    if isinstance(message, Message):
+        from optprofile.base.error_words import translated
+
+        message = translated(message)
     (_listener.get() or Listener()).warn(message)
 
 

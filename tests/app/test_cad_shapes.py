@@ -238,3 +238,9 @@ def test_the_retarders_show_a_wrong_unit_that_the_size_allows(per_m, code, unit,
 
 def test_three_retarders_in_one_outline_are_not_taken_for_feet():
     assert "read in" not in refusal(drawing(EIGHT, Style(per_m=3)))
+
+
+def test_a_warning_is_in_the_users_language(cli):
+    drawing(EIGHT, Style(units=2)).saveas("plan.dxf")
+    ran = cli("convert", THROAT / "throat-8.toml", "a.toml", "--plan", "plan.dxf", "--lang", "uk")
+    assert "За довжинами уповільнювачів його прочитано в m" in ran.err
