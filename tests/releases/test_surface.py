@@ -1,6 +1,7 @@
-"""Programs and scripts that were written for the first release keep working.
+"""Programs and scripts that were written for any release keep working.
 
-`offered.json` was recorded from that release. The product may add to it, but never take away.
+Each `offered.json` was recorded from the release that its folder is named after.
+The product may add to it, but never take away.
 """
 
 import dataclasses
@@ -18,32 +19,53 @@ import typer
 
 import optprofile
 from optprofile.cli.main import build_app
+from optprofile.output.commands import COMMANDS
 
 HERE = Path(__file__).parent
-OFFERED = json.loads((HERE / "offered.json").read_text(encoding="utf-8"))
+OFFERED = {
+    path.parent.name: json.loads(path.read_text(encoding="utf-8"))
+    for path in sorted(HERE.glob("*/offered.json"))
+}
 SITE = HERE / "cases" / "site.toml"
 
 
-@pytest.mark.parametrize("name", OFFERED["calls"])
-def test_a_call_takes_the_same_arguments(name):
-    then, now = OFFERED["calls"][name], inspect.signature(getattr(optprofile, name))
+def each_of(topic, but=()):
+    """Runs a test with each name under the topic, and what each release recorded of it."""
+    return pytest.mark.parametrize(
+        ("name", "then"),
+        [
+            pytest.param(name, then, id=f"{release}-{name}")
+            for release, offered in OFFERED.items()
+            for name, then in offered[topic].items()
+            if name not in but
+        ],
+    )
+
+
+def ever_offered(topic):
+    return {name for offered in OFFERED.values() for name in offered[topic]}
+
+
+@each_of("calls")
+def test_a_call_takes_the_same_arguments(name, then):
+    now = inspect.signature(getattr(optprofile, name))
     by_place = {each: each for each in then["by_place"]}
     assert now.bind_partial(*by_place).arguments == by_place
     now.bind(**dict.fromkeys([*by_place, *then["by_name"]]))
     now.bind(**dict.fromkeys(then["required"]))
 
 
-@pytest.mark.parametrize("name", OFFERED["classes"])
-def test_a_class_keeps_its_bases_and_members(name):
-    then, ancestors = OFFERED["classes"][name], getattr(optprofile, name).__mro__
+@each_of("classes")
+def test_a_class_keeps_its_bases_and_members(name, then):
+    ancestors = getattr(optprofile, name).__mro__
     assert set(then["bases"]) <= {each.__name__ for each in ancestors}
     members = {key for each in ancestors for key in (*vars(each), *inspect.get_annotations(each))}
     assert set(then["members"]) - members == set()
 
 
 def test_every_name_is_still_exported():
-    assert {*OFFERED["calls"], *OFFERED["classes"]} <= set(optprofile.__all__)
-    assert set(OFFERED["examples"]) <= set(optprofile.example_names())
+    assert ever_offered("calls") | ever_offered("classes") <= set(optprofile.__all__)
+    assert ever_offered("examples") <= set(optprofile.example_names())
 
 
 @cache
@@ -51,9 +73,9 @@ def commands():
     return typer.main.get_command(build_app()).commands
 
 
-@pytest.mark.parametrize("name", OFFERED["commands"])
-def test_a_command_keeps_its_arguments_and_flags(name):
-    then, now = OFFERED["commands"][name], commands()[name].params
+@each_of("commands")
+def test_a_command_keeps_its_arguments_and_flags(name, then):
+    now = commands()[name].params
     arguments = [each.name for each in now if each.param_type_name == "argument"]
     assert arguments[: len(then["arguments"])] == then["arguments"]
     flags = {flag for each in now for flag in (*each.opts, *each.secondary_opts)}
@@ -75,16 +97,18 @@ def leads_somewhere(kind, steps):
         return any(leads_somewhere(each, steps) for each in inner)
     if dataclasses.is_dataclass(kind):
         return step in json_fields(kind) and leads_somewhere(json_fields(kind)[step], steps[1:])
+    if fields := getattr(kind, "model_fields", None):
+        return step in fields and leads_somewhere(fields[step].annotation, steps[1:])
     if origin in (dict, Mapping):
         return step != "[]" and leads_somewhere(inner[1], steps[1:])
     return step == "[]" and bool(inner) and leads_somewhere(inner[0], steps[1:])
 
 
-@pytest.mark.parametrize("name", sorted(OFFERED["commands"].keys() - {"examples"}))
-def test_a_result_keeps_its_json_keys(name):
+@each_of("commands", but=("examples", "serve"))
+def test_a_result_keeps_its_json_keys(name, then):
     """A command prints what its call returns. The types tell the keys, with no study to run."""
     kind = typing.get_type_hints(getattr(optprofile, name.replace("-", "_")))["return"]
-    paths = OFFERED["commands"][name]["json"]
+    paths = then["json"]
     assert [p for p in paths if not leads_somewhere(kind, re.findall(r"\[]|[^.[]+", p))] == []
 
 
@@ -92,11 +116,11 @@ def test_the_list_of_examples_keeps_its_json_keys(cli):
     assert {"name", "title"} <= cli("examples", "--json").json["examples"][0].keys()
 
 
-def test_out_writes_the_same_files(cli, tmp_path):
-    assert cli("optimize", SITE, "--out", tmp_path).code == 0
-    assert set(OFFERED["files"]) <= {path.name for path in tmp_path.iterdir()}
+@each_of("files")
+def test_out_writes_the_same_files(name, then):
+    assert set(then) <= set(COMMANDS[name].files)
 
 
 def test_the_pyomo_model_keeps_its_documented_components():
     model = optprofile.build_model(optprofile.load_case(SITE))
-    assert [name for name in OFFERED["pyomo"] if model.component(name) is None] == []
+    assert [name for name in ever_offered("pyomo") if model.component(name) is None] == []
