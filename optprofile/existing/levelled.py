@@ -1,7 +1,7 @@
 """A levelling bound to a case: each track's fit, its routes, and the case as it lies."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from math import isfinite
 from numbers import Real
 
@@ -11,16 +11,26 @@ from optprofile.base import events
 from optprofile.base.language import _, number
 from optprofile.base.out_folder import PathLike
 from optprofile.checks.solving import checked
+from optprofile.existing.allowance import level_allowance_m
 from optprofile.files.case_file import Source, as_path, case_source, with_source
 from optprofile.files.levelling import read_levelling
+from optprofile_models.compiled import Floats
 from optprofile_models.errors import InputError, Message
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.plan import Route
-from optprofile_models.hump.stretches import has_bundle_profiles, route_grades_permille
-from optprofile_models.hump.tree.throat import branches, routes_of_tracks, track_of_route
+from optprofile_models.hump.profile import Element, chainages_m
+from optprofile_models.hump.stretches import (
+    bundle_groups,
+    centred,
+    has_bundle_profiles,
+    route_grades_permille,
+)
+from optprofile_models.hump.tree.throat import branches, bundles, routes_of_tracks, track_of_route
+from optprofile_models.rolling.grades import Shape
 from optprofile_models.survey.levelling import Levelling, LevellingFit, fit_levelling
 
 _MOST_PAIRS = 64
+_YARD_KINDS = ("park_brake", "yard")
 # Beyond these, a levelling is not the kind on which the fit was measured.
 _LONGEST_STEP_M, _LONGEST_GAP_M, _MOST_NOISE_M, _MOST_BLUNDERS = 7.0, 25.0, 0.01, 0.1
 
@@ -30,12 +40,14 @@ class LevelledTrack:
     """`case` is the whole case with this track's fitted profile. `routes` roll over this track.
 
     `outside` counts the points that lie too far before the crest or past the profile's end.
+    `shapes` are what cars roll over, by route.
     """
 
     fit: LevellingFit
     routes: tuple[Route, ...]
     case: Case
     outside: int
+    shapes: Mapping[str, Shape]
 
     @property
     def own_case(self) -> Case:
@@ -63,7 +75,8 @@ def levelled_tracks(
             where = f"{path}, {track.track!r}" if track.track else path
             raise InputError(f"{where}: {error}") from None
         fitted = with_source(fitted, Source(source.text, (*source.paths, path.absolute())))
-        tracks.append(LevelledTrack(fit, routes, fitted, len(track.at_m) - len(fit.at_m)))
+        shapes = {route.name: _on_route(case, fit, route.name).shape for route in routes}
+        tracks.append(LevelledTrack(fit, routes, fitted, len(track.at_m) - len(fit.at_m), shapes))
     return sorted(tracks, key=lambda track: min(map(case.routes.index, track.routes)))
 
 
@@ -112,6 +125,22 @@ def _design_of(case: Case, route: Route) -> Case:
     )
 
 
+def _designed_difference(case: Case, fit: LevellingFit, route: str) -> Floats:
+    """The route's grades as designed, less those of the levelled track's bundle."""
+    return np.subtract(
+        route_grades_permille(case, route), fit.elements.design[fit.elements.grades[1:]]
+    )
+
+
+def _on_route(case: Case, fit: LevellingFit, route: str) -> LevellingFit:
+    """A bundle that borrows another's levelling takes its settlement, but not its design."""
+    if not has_bundle_profiles(case):
+        return fit
+    values = fit.values.copy()
+    values[fit.elements.grades[1:]] += _designed_difference(case, fit, route)
+    return fit if np.array_equal(values, fit.values) else replace(fit, values=values)
+
+
 def _fitted_case(case: Case, fit: LevellingFit) -> Case:
     """A case's crest is at chainage 0, so one that has moved is put back along the first grade."""
     elements, values = fit.elements, fit.values
@@ -124,7 +153,7 @@ def _fitted_case(case: Case, fit: LevellingFit) -> Case:
         "crest_level_m": round(float(values[0]), 3),
         "height_m": "free" if case.height_m == "free" else None,
         "profile": [
-            element.to_data() | {"grade_permille": grade, "length_m": length_m}
+            _fitted_element(element, grade, length_m)
             for element, grade, length_m in zip(case.profile, grades, lengths_m, strict=True)
         ],
     }
@@ -134,6 +163,47 @@ def _fitted_case(case: Case, fit: LevellingFit) -> Case:
     if radii_m := {key: float(round(values[k])) for key, k in radii if fit.measured[k]}:
         changes["vertical_curves"] = case.vertical_curves.replace(**radii_m)
     return case.replace(**changes)
+
+
+def _fitted_element(element: Element, grade_permille: float, length_m: float) -> dict[str, object]:
+    data = element.to_data() | {"grade_permille": grade_permille, "length_m": length_m}
+    if element.kind in _YARD_KINDS:
+        # Its grade stands for a bound that it lacks, and may now have passed the other bound.
+        low, high = element.min_grade_permille, element.max_grade_permille
+        if high is None and low is not None and grade_permille < low:
+            data["max_grade_permille"] = element.grade_permille
+        if low is None and high is not None and grade_permille > high:
+            data["min_grade_permille"] = element.grade_permille
+    return data
+
+
+def whole_case(design: Case, tracks: Sequence[LevelledTrack]) -> Case:
+    """The first track's case. Where the design's bundles have their own grades, they keep them."""
+    first = tracks[0].case
+    if not has_bundle_profiles(design):
+        return first
+    by_bundle = np.array([_bundle_grades(design, tracks, b.routes) for b in bundles(design)])
+    profile = list(first.profile)
+    for k, (element, groups) in enumerate(zip(design.profile, bundle_groups(design), strict=True)):
+        own = {bundle: by_bundle[min(group), k] for group in groups for bundle in group}
+        offsets = [round(float(own[b]) - profile[k].grade_permille, 2) for b in sorted(own)]
+        apart_m = 0.001 * max(map(abs, offsets)) * element.length_m
+        # The park position and the sorting track have one grade, unless the design says otherwise.
+        has_parted = apart_m > level_allowance_m(design) and element.kind not in _YARD_KINDS
+        if element.bundle_offsets_permille or has_parted:
+            profile[k] = profile[k].replace(bundle_offsets_permille=offsets)
+    return with_source(centred(first.replace(profile=profile)), case_source(first))
+
+
+def _bundle_grades(design: Case, tracks: Sequence[LevelledTrack], routes: Sequence[str]) -> Floats:
+    """Between the first track's breaks, which all bundles of a case share."""
+    serving = (track for track in tracks if not track.shapes.keys().isdisjoint(routes))
+    names = {track_of_route(design)[route] for route in routes}
+    track = min(serving, key=lambda each: each.fit.track not in names)
+    own, shared_m = track.case.profile, chainages_m(tracks[0].case.profile)
+    falls_mm = np.cumsum([0.0, *(each.grade_permille * each.length_m for each in own)])
+    grades: Floats = np.diff(np.interp(shared_m, chainages_m(own), falls_mm)) / np.diff(shared_m)
+    return grades + _designed_difference(design, track.fit, routes[0])
 
 
 def cautions(track: LevelledTrack) -> Iterator[str]:

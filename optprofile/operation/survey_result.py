@@ -43,8 +43,9 @@ class Blunder:
 class SurveyedTrack:
     """`check` is of real cars over the smoothed track, on each of `routes`.
 
-    `doubtful` are the rules that a fitted grade misses by less than noise can explain. They do not
-    fail the check. `case` is the whole case with this track's fitted profile.
+    `doubtful` are the rules that a fitted grade misses by less than the noise and the allowance
+    for building. They do not fail the check. `case` is the whole case with this track's fitted
+    profile.
     """
 
     track: str
@@ -68,7 +69,8 @@ class SurveyedTrack:
 class Survey:
     """The figures are those of the worst track, and `blunders_m` are those of all.
 
-    `profile` and `case` are of the first track. `speed_limit` is that of `limiting_track`.
+    `profile` and `case` are of the first track, but in `case` each bundle keeps its own grades, and
+    a grade in doubt is put on its limit. `speed_limit` is that of `limiting_track`.
     `misses_between_tracks` are what a plan misses only when all its tracks are judged together.
     """
 

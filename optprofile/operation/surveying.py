@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from math import hypot, isfinite
+from math import isfinite
 
 import numpy as np
 
@@ -12,16 +12,17 @@ from optprofile.base.out_folder import PathLike
 from optprofile.checks.checking import check_shape
 from optprofile.checks.result import Result
 from optprofile.checks.solving import profile_elements
-from optprofile.existing.levelled import LevelledTrack, cautions, levelled_tracks
+from optprofile.existing.allowance import doubtful_misses, nearest_permitted
+from optprofile.existing.levelled import LevelledTrack, cautions, levelled_tracks, whole_case
+from optprofile.files.case_file import case_source, with_source
 from optprofile.operation.survey_result import Blunder, Survey, SurveyedElement, SurveyedTrack
 from optprofile.operation.trials import SpeedLimit, Trials
 from optprofile_models.hump.case import Case
+from optprofile_models.hump.stretches import has_bundle_profiles
 from optprofile_models.rolling.grades import Shape
 from optprofile_models.survey.defects import sags, standstills
 from optprofile_models.survey.levelling import LevellingFit
 from optprofile_solvers.replay import Constraint
-
-_BOUNDS = ("grade_min", "grade_max")
 
 
 def survey(
@@ -63,11 +64,14 @@ def survey(
     levelled = levelled_tracks(case, levelling, crest_at_m)
     tracks = tuple(_judged(case, track, solver, ipopt) for track in levelled)
     checks, between = [track.check for track in tracks], tuple[Constraint, ...]()
+    whole = whole_case(case, levelled)
     if shapes := _throat_shapes(levelled):
-        whole = levelled[0].case
         checks.append(check_shape(whole, [shapes[r.name] for r in whole.routes], solver, ipopt))
         known = {miss.label for track in tracks for miss in track.check.misses}
-        between = tuple(m for m in checks[-1].misses if m.route and m.label not in known)
+        apart = [miss for miss in checks[-1].misses if miss.kind == "level_difference"]
+        missed = [miss for miss in checks[-1].misses if miss.route and miss.label not in known]
+        doubtful = doubtful_misses(whole, levelled[0].fit, checks[-1].misses) if apart else ()
+        between = (*missed, *(miss for miss in apart if miss not in doubtful))
         limit = Trials(solver, ipopt, shapes).speed_limit(whole)
         route = limit.limited_by.route if limit.limited_by else None
         limiting = next((track for track in tracks if route in track.routes), tracks[0]).track
@@ -88,16 +92,26 @@ def survey(
         speed_limit=limit,
         misses_between_tracks=between,
         tracks=tracks,
-        case=tracks[0].case,
+        case=_as_judged(whole, tracks, between),
         given_case=case,
     )
+
+
+def _as_judged(whole: Case, tracks: Sequence[SurveyedTrack], between: Sequence[Constraint]) -> Case:
+    """The fitted case without the misses that were not counted, so that `check` agrees."""
+    held = tracks if has_bundle_profiles(whole) else tracks[:1]
+    if not any(track.doubtful for track in held) and not has_bundle_profiles(whole):
+        return whole
+    missed = [*between, *(miss for track in held for miss in track.check.misses)]
+    nearest = nearest_permitted(whole, tracks[0].fit, missed)
+    return with_source(nearest, case_source(whole)) if nearest else whole
 
 
 def _throat_shapes(tracks: Sequence[LevelledTrack]) -> dict[str, Shape]:
     """By route, where a plan has intervals between several tracks, which none shows alone."""
     if tracks[0].case.plan is None or len(tracks) == 1:
         return {}
-    shapes = {route.name: track.fit.shape for track in tracks for route in track.routes}
+    shapes = {name: shape for track in tracks for name, shape in track.shapes.items()}
     if len(shapes) == sum(len(track.routes) for track in tracks):
         return shapes
     events.warn(
@@ -108,8 +122,8 @@ def _throat_shapes(tracks: Sequence[LevelledTrack]) -> dict[str, Shape]:
 
 def _judged(design: Case, track: LevelledTrack, solver: str, ipopt: str | None) -> SurveyedTrack:
     fit, case = track.fit, track.own_case
-    check = check_shape(case, [fit.shape] * len(case.routes), solver, ipopt)
-    doubtful = tuple(miss for miss in check.misses if -miss.margin <= _doubt(fit, miss))
+    check = check_shape(case, [track.shapes[r.name] for r in case.routes], solver, ipopt)
+    doubtful = doubtful_misses(case, fit, check.misses)
     profile = tuple(_elements(design, fit, check, doubtful))
     check = replace(check, constraints=tuple(c for c in check.constraints if c not in doubtful))
     check = replace(check, feasible=not check.misses, status="fail" if check.misses else "pass")
@@ -124,25 +138,15 @@ def _judged(design: Case, track: LevelledTrack, solver: str, ipopt: str | None) 
         profile=profile,
         blunders=tuple(_blunders(fit)),
         sags=tuple(sags(fit)),
-        standstills=tuple(s for r in track.routes for s in standstills(design, r, fit.shape)),
+        standstills=tuple(
+            s for r in track.routes for s in standstills(design, r, track.shapes[r.name])
+        ),
         cautions=tuple(cautions(track)),
         doubtful=doubtful,
         check=check,
         fit=fit,
         case=track.case,
     )
-
-
-def _doubt(fit: LevellingFit, miss: Constraint) -> float:
-    """A design often stands on a rule's limit, where noise alone would fail every other one."""
-    if miss.kind == "level":
-        # The depth is the difference of two levels.
-        return 3 * fit.settlement.noise_m
-    if miss.unit != "‰" or miss.number is None:
-        return 0.0
-    uncertainty = fit.noise_share * np.nan_to_num(fit.uncertainty[fit.elements.grades], posinf=0.0)
-    before, own = uncertainty[miss.number - 1 : miss.number + 1]
-    return float(own) if miss.kind in _BOUNDS else hypot(before, own)
 
 
 def _known(uncertainty: float) -> float | None:
@@ -188,7 +192,7 @@ def _speed_limit(
     """That of the slowest track. Each is first tried at the least so far, which mostly ends it."""
 
     def trials(track: LevelledTrack) -> Trials:
-        return Trials(solver, ipopt, {route.name: track.fit.shape for route in track.routes})
+        return Trials(solver, ipopt, dict(track.shapes))
 
     name, limit = tracks[0].fit.track, trials(tracks[0]).speed_limit(tracks[0].own_case)
     waiting = list(tracks[1:])

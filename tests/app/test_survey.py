@@ -12,6 +12,7 @@ from optprofile.existing.levelled import levelled_tracks
 from optprofile.operation.capacity import capacity
 from optprofile.operation.surveying import survey
 from optprofile.output.summaries.survey import standstill_block
+from optprofile_models.hump.stretches import route_grades_permille
 from tree_cases import tree_case
 
 SAMPLE = Path(__file__).parents[1] / "data" / "levelling.csv"
@@ -165,3 +166,73 @@ def test_a_level_to_keep_is_judged_within_the_noise(tmp_path, off_m, is_met):
     path = write_levelling(tmp_path / "levels.csv", AT_M, levels_m(grades))
     found = survey(case, path, "coordinate-descent")
     assert [miss.kind for miss in found.tracks[0].check.misses] == ([] if is_met else ["level"])
+
+
+def test_a_hump_built_as_designed_passes_and_so_does_its_case():
+    """The levelling is of the case's own profile, which stands on four limits, with noise."""
+    case = load_case(SAMPLE.with_name("built.toml"))
+    found = survey(case, SAMPLE.with_name("built-levelling.csv"), "coordinate-descent")
+    assert (found.ok, found.profile[2].rules) == (True, "doubtful")
+    assert found.profile[2].grade_permille > 25.2
+    again = check(found.case, "coordinate-descent")
+    assert (again.ok, found.case.profile[2].grade_permille) == (True, 25)
+    assert again.park_power_m == pytest.approx(found.park_power_m, abs=0.003)
+
+
+@pytest.mark.parametrize(
+    ("over_mm", "is_met"),
+    [((16, 0, 0), True), ((24, 0, 0), False), ((16, 16, 16), False)],
+    ids=["ends 8 mm out", "ends 12 mm out", "three in a row"],
+)
+def test_each_break_may_be_10_mm_out(tmp_path, over_mm, is_met):
+    """Elements 3 to 5 are designed at their greatest grades, and fall this much more."""
+    case = load_case(SAMPLE.with_name("built.toml"))
+    grades = [element.grade_permille for element in case.profile]
+    grades[1] += 2
+    for k, mm in enumerate(over_mm, start=2):
+        grades[k] += mm / case.profile[k].length_m
+    path = write_levelling(tmp_path / "l.csv", AT_M, exact_levels_m(case, AT_M, grades))
+    found = survey(case, path, "coordinate-descent")
+    assert found.profile[2].rules == ("doubtful" if is_met else "missed")
+    assert (found.case.profile[2].grade_permille <= 25) == is_met
+
+
+def test_a_sorting_track_may_have_settled_past_its_only_bound(tmp_path):
+    case = with_grades(CASE, [45, 27, 13, 11, 7.5, 1.5, 1.5, 0.6])
+    case = case.replace(
+        profile=[*case.profile[:-1], case.profile[-1].replace(min_grade_permille=0.6)]
+    )
+    for grade, rules in ((0.5, "doubtful"), (0.0, "missed")):
+        level_m = exact_levels_m(case, AT_M, [45, 27, 13, 11, 7.5, 1.5, 1.5, grade])
+        path = write_levelling(tmp_path / "l.csv", AT_M, level_m)
+        assert survey(case, path, "coordinate-descent").profile[-1].rules == rules
+
+
+def test_the_fitted_case_keeps_the_grades_of_the_bundles():
+    """The levelling is of the design, one track of each bundle."""
+    case = load_case(SAMPLE.parents[1] / "releases" / "cases" / "bundles.toml")
+    found = survey(case, SAMPLE.with_name("bundles-levelling.csv"), "coordinate-descent")
+    for route in ("1", "7", "13", "19"):
+        designed = route_grades_permille(case, route)
+        assert route_grades_permille(found.case, route) == pytest.approx(designed, abs=0.03)
+    again = check(found.case, "coordinate-descent")
+    assert (found.ok, again.ok) == (True, True)
+    assert again.park_power_m == pytest.approx(found.park_power_m, abs=0.003)
+
+
+def test_a_bundle_with_no_levelling_keeps_its_designed_difference(tmp_path):
+    """Only the left side is levelled, and its switch zone has settled from 1.5‰ to 1.6‰."""
+    plain, at_m = tree_case(rolling="axles"), np.arange(-20, 350, 5)
+
+    def with_zone(grade):
+        zone = plain.profile[5].replace(
+            grade_permille=grade, bundle_offsets_permille=[0, 0, 0.8, 0.8]
+        )
+        return plain.replace(profile=[*plain.profile[:5], zone, *plain.profile[6:]])
+
+    path = write_levelling(tmp_path / "l.csv", at_m, exact_levels_m(with_zone(1.6), at_m))
+    found = survey(with_zone(1.5), path, "coordinate-descent")
+    zones = [route_grades_permille(found.case, route)[5] for route in ("1", "8")]
+    assert zones == pytest.approx([1.6, 2.4], abs=0.02)
+    truth = check(with_zone(1.6), "coordinate-descent")
+    assert found.park_power_m == pytest.approx(truth.park_power_m, abs=0.003)

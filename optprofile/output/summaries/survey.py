@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from optprofile.base import words
 from optprofile.base.language import _, ngettext, number
+from optprofile.existing.allowance import level_allowance_m
 from optprofile.operation.survey_result import Survey, SurveyedElement, SurveyedTrack
 from optprofile.output.document import Block, Bullets, Column, Heading, Table, Text, Tone, Value
 from optprofile.output.summaries import design
@@ -116,7 +117,9 @@ def _track_table(found: Survey) -> Table:
 def findings(track: SurveyedTrack, most: int | None = None) -> Iterator[Block]:
     yield from design.miss_list(track.check, most)
     if track.doubtful:
-        title = _("Rules missed within the levelling's noise, and not counted")
+        title = _(
+            "Rules missed within the noise and {allowed} mm of level, and not counted"
+        ).format(allowed=number(1000 * level_allowance_m(track.case), 1, trim=True))
         yield Bullets(title, [design.miss_words(track.check, c) for c in track.doubtful], "warning")
     if track.cautions:
         yield Bullets(_("Limits of this levelling"), track.cautions, "warning")
