@@ -33,6 +33,8 @@ NOT_SHOWN = {
     "sub",
     "findall",
     "mentions",
+    "phrases",
+    "_length",
     "startswith",
 }
 PHRASE = re.compile(r"[A-Za-z']{2}[,:;.]? [A-Za-z{]|[}\d][,:;]? [A-Za-z]{2}")

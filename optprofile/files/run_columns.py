@@ -1,43 +1,17 @@
-"""The headings of a table of measured runs, and the values under them."""
+"""The columns of a table of measured runs."""
 
 import re
 
-from optprofile.files.measurements import TRACK_WORDS, is_chainage
-from optprofile.files.tables.cells import Cell, cell_number, cell_text, not_a_number
-from optprofile.files.tables.headings import mentions, phrases, without, words
+from optprofile.files.measurements import MASSES, NOTES, TRACK_WORDS
+from optprofile.files.profile_table.columns import CHAINAGE_NAMES, DISTANCE_NAMES
+from optprofile.files.tables.cells import Cell, cell_number, cell_text
+from optprofile.files.tables.columns import Column, Layout, Spec
+from optprofile.files.tables.headings import is_only, phrases
 from optprofile.files.tables.stations import stations_m
+from optprofile.files.tables.units import ANGLE, LENGTH, RESISTANCE, SPEED, TEMPERATURE, TIME
+from optprofile_models.errors import Message
 
 READINGS = ("speed_mps", "time_s")
-_WIND = phrases("wind*, вітер, вітру, ветер, ветра")
-_DIRECTION = phrases("from, dir*, angle, deg*, °, напрям*, кут, направл*, угол, град*")
-_MASS = phrases("mass*, weight*, gross, маса, масса, вага, вес, брутто")
-# The first role that a heading mentions is its own.
-_ROLES = {
-    "other": phrases(
-        "note*, прим*, date, дата, tare, net, тара, нетто, humping, розпуск*, роспуск*, true, "
-        "error, похибк*, погрешн*, mean, average, середн*, средн*"
-    ),
-    "snow_npkn": phrases("snow*, сніг*, снег*"),
-    "temperature_c": phrases("temp*, темп*, °c"),
-    "weather": phrases("weather, погод*, умови, условия"),
-    "mass_t": _MASS,
-    "axles": phrases("axle*, осей, вісей, осі, оси"),
-    "body": phrases("body, type, кузов*, тип, рід, род"),
-    "braked": phrases("brak*, гальм*, загальм*, тормо*, заторм*"),
-    "speed_mps": phrases("speed*, velocity, v, швидк*, скорост*"),
-    "time_s": phrases("time*, час, время"),
-    "track": TRACK_WORDS,
-}
-OF_A_CAR = {*_ROLES, "wind_mps", "wind_from_deg"} - {"other", *READINGS}
-_CAR = phrases("car, wagon, run, cut, id, #, no, вагон*, відчеп*, отцеп*, дослід*, опыт*, номер")
-# Other units than those in a role's name, and their sizes in those.
-_KMH = (phrases("km/h, kmh, kph, км/год, км/ч"), 1 / 3.6)
-_UNITS = {
-    "speed_mps": (_KMH, (("mph",), 0.44704), (("ft/s",), 0.3048)),
-    "wind_mps": (_KMH, (("mph",), 0.44704)),
-    "time_s": ((phrases("ms, мс"), 0.001), (phrases("min, хв, мин"), 60.0)),
-    "mass_t": ((phrases("kg, кг"), 0.001), (phrases("kn, кн"), 1 / 9.81)),
-}
 _NAMES = {
     "body": {
         "gondola": phrases("gondola, напіввагон, піввагон, полувагон, пв"),
@@ -53,23 +27,8 @@ _NAMES = {
     "braked": {"yes": phrases("yes, true, так, да"), "no": phrases("no, false, ні, нет")},
 }
 _PLACE = re.compile(r"(?:пк|pk)\s*\d+(?:\s*\+\s*\d+(?:[.,]\d+)?)?", re.IGNORECASE)
-_METRES = re.compile(r"(-?\d+(?:[.,]\d+)?)[\s_]*[mм](?![^\W_]|/)", re.IGNORECASE)
-
-
-def role_of(heading: str) -> str:
-    if mentions(heading, _WIND):
-        return "wind_from_deg" if mentions(heading, _DIRECTION) else "wind_mps"
-    if role := next((role for role, names in _ROLES.items() if mentions(heading, names)), None):
-        return role
-    # A bare t is a time with seconds or a chainage beside it, and a temperature with degrees.
-    if words(heading)[:1] == ("t",):
-        return "temperature_c" if "°" in heading else "time_s"
-    return "at_m" if is_chainage(heading) else "car" if mentions(heading, _CAR) else "other"
-
-
-def leads_runs(heading: str) -> bool:
-    """A mass counts too, since times by the clock are not numbers."""
-    return role_of(heading) in (*READINGS, "mass_t")
+_METRES = re.compile(r"(-?\d+(?:[.,]\d+)?)[\s_]*([mм]|ft)(?![^\W_]|/)", re.IGNORECASE)
+_CLOCK = re.compile(r"(?:(\d{1,2}):)?(\d{1,2}):(\d{1,2}(?:[.,]\d+)?)")
 
 
 def place_in(heading: str) -> float | None:
@@ -77,26 +36,104 @@ def place_in(heading: str) -> float | None:
     if picket := _PLACE.search(heading):
         return stations_m([picket[0]])[0]
     metres = _METRES.search(heading)
-    return cell_number(metres[1]) if metres else None
+    return LENGTH.measure(f"{metres[1]} {metres[2]}") if metres else None
 
 
-def _is_one_of(cell: Cell, spellings: tuple[str, ...]) -> bool:
-    return mentions(cell, spellings) and not without(cell, spellings)
+def _named(cell: Cell, column: Column) -> str:
+    names = _NAMES[column.role]
+    return next((name for name, spelt in names.items() if is_only(cell, spelt)), cell_text(cell))
 
 
-def value_of(role: str, heading: str, cell: Cell) -> str | float | int:
-    """In the unit of the role's name. Raises `ValueError`."""
-    names = _NAMES.get(role, {})
-    name = next((name for name, spelt in names.items() if _is_one_of(cell, spelt)), None)
-    if role in ("track", "body", "weather"):
-        return name or cell_text(cell)
-    value = cell_number(cell)
-    if role == "braked":
-        if value is None and name is None:
-            raise ValueError(f"must be yes or no, not {cell_text(cell)[:40]!r}")
-        return bool(value) or name == "yes"
-    if value is None:
-        raise ValueError(not_a_number(cell))
-    if role == "axles" and value.is_integer():
-        return int(value)
-    return value * next((size for unit, size in _UNITS.get(role, ()) if mentions(heading, unit)), 1)
+def _yes_or_no(cell: Cell, column: Column) -> bool:
+    value, name = cell_number(cell), _named(cell, column)
+    if value is None and name not in ("yes", "no"):
+        raise ValueError(Message("must be yes or no, not {0!r}", name[:40]))
+    return bool(value) or name == "yes"
+
+
+def _seconds(cell: Cell, column: Column) -> float:
+    if clock := _CLOCK.fullmatch(cell_text(cell)):
+        hours, minutes, seconds = (cell_number(part) or 0.0 for part in clock.groups(""))
+        return 3600 * hours + 60 * minutes + seconds
+    return TIME.measure(cell, column.unit)
+
+
+_WIND = phrases("wind*, headwind, tailwind, crosswind, вітер, вітру, ветер, ветра")
+_TOWARDS = phrases("toward*, to, heading, куди, куда, навігац*, навигац*")
+_DIRECTION = phrases("from, dir*, angle, напрям*, кут, направл*, угол, звідки, откуда")
+_COMPASS = phrases("azimuth, bearing, compass, north, азимут*, півноч*, север*")
+_OF_THE_WIND = {
+    "head": phrases("head, headwind, зустрічн*, встречн*"),
+    "tail": phrases("tail, tailwind, попутн*"),
+}
+_NOT_THE_WIND = phrases("gust*, max*, cross*, side, порив*, порыв*, макс*, бічн*, боков*")
+_NOT_THE_AIR = phrases("rail*, bearing*, box, dew, рейк*, рейок, рельс*, букс*, роси, росы")
+_NOT_A_CLOCK = phrases("interval, split, lap, between, Δt, dt, інтервал*, интервал*, між, между")
+_NOT_A_PLACE = phrases("between, previous, remaining, між, между, попередн*, предыдущ*")
+_UNREAD = phrases(
+    "date, дата, humping, розпуск*, роспуск*, true, error, похибк*, погрешн*, mean, average, "
+    "середн*, средн*, design*, calc*, розрахунк*, расчетн*, limit, допуст*"
+)
+_CAR = phrases("car, wagon, run, cut, id, #, no, вагон*, відчеп*, отцеп*, дослід*, опыт*, номер")
+RUNS = Layout(
+    (
+        Spec(
+            "wind_from_deg",
+            _WIND,
+            ANGLE,
+            (-360, 360),
+            also=(*_DIRECTION, *_TOWARDS, *_COMPASS, *ANGLE.words),
+            unless=SPEED.words,
+            qualifiers={"towards": _TOWARDS},
+            refused={_COMPASS: Message("is by the compass. Count from a head wind at the crest")},
+        ),
+        Spec(
+            "wind_mps",
+            _WIND,
+            SPEED,
+            (-30, 30),
+            words=("mean", "avg"),
+            qualifiers=_OF_THE_WIND,
+            refused={_NOT_THE_WIND: Message("is not the mean speed of the whole wind")},
+        ),
+        Spec("other", (*NOTES, *_UNREAD), unless=("temp*", "темп*")),
+        Spec("snow_npkn", phrases("snow*, сніг*, снег*"), RESISTANCE, (0, 10)),
+        Spec(
+            "temperature_c",
+            phrases("temp*, темп*, °c, °f, t °"),
+            TEMPERATURE,
+            (-60, 60),
+            words=("air",),
+            refused={_NOT_THE_AIR: Message("is not the temperature of the air")},
+        ),
+        Spec("weather", phrases("weather, погод*, умови, условия"), parse=_named),
+        *MASSES,
+        Spec("body", phrases("body, type, кузов*, тип, рід, род"), parse=_named),
+        Spec(
+            "braked",
+            phrases("brak*, гальм*, загальм*, тормо*, заторм*"),
+            unless=SPEED.words,
+            parse=_yes_or_no,
+        ),
+        Spec("speed_mps", phrases("speed*, velocity, v, швидк*, скорост*"), SPEED, (0.001, 12)),
+        Spec(
+            "time_s",
+            phrases("time*, час, время, Δt, dt"),
+            TIME,
+            symbols=("t",),
+            refused={_NOT_A_CLOCK: Message("is not a time on one clock. Add the intervals up")},
+            parse=_seconds,
+        ),
+        Spec(
+            "at_m",
+            (*CHAINAGE_NAMES, *DISTANCE_NAMES, *phrases("position, km")),
+            LENGTH,
+            symbols=("s", "x", "at", "l", "length", "довжина", "длина"),
+            refused={_NOT_A_PLACE: Message("is not counted from the crest. Give chainages")},
+        ),
+        Spec("track", TRACK_WORDS),
+        Spec("car", _CAR, unless=LENGTH.words),
+    ),
+    lambda roles: any(role in roles for role in READINGS) and len({*roles} - {"other"}) > 1,
+    numbered=True,
+)

@@ -122,8 +122,8 @@ def test_a_car_may_be_described_once_and_timed_by_the_clock(tmp_path):
     [
         ({"track": "17"}, "the case has no route '17'"),
         ({"mass_t": 85000}, "mass_t = 85000"),
-        ({"speed_mps": 25}, "at most 12 m/s"),
-        ({"speed_mps": "5..3"}, r"row 2, 'Speed, m/s': '5\.\.3' is not a number"),
+        ({"speed_mps": 25}, "to 12 m/s, not 25"),
+        ({"speed_mps": "5..3"}, r"row 2: 'Speed, m/s': '5\.\.3' is not a number"),
         ({"at_m": 900}, "past the profile's end"),
         ({"at_m": 30}, "two speeds at one chainage"),
         ({"time_s": 7}, "times must grow"),

@@ -5,31 +5,25 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
+from statistics import mode
+from typing import Any
 
 from optprofile.base.language import _
-from optprofile.files.profile_table.columns import CHAINAGES, GRADES, LEVELS, Column, Role, Table
+from optprofile.files.profile_table.columns import CHAINAGES, GRADES, LEVELS, Role
+from optprofile.files.profile_table.grades import ratio_permille, says_one_in
 from optprofile.files.profile_table.names import kinds_named
 from optprofile.files.profile_table.rows import (
     TableFaults,
     data_rows,
-    is_blank,
     plain_text,
-    refuse_shifted,
     refuse_split_column,
 )
-from optprofile.files.profile_table.units import (
-    FOOT_M,
-    GRADE_UNITS,
-    LENGTH_UNITS,
-    ONE_IN,
-    grade_permille,
-    has_other_unit,
-    measure,
-    unit_size,
-)
-from optprofile.files.tables.cells import Cell, Row, Unreadable, cell_number
-from optprofile.files.tables.headings import mentions, without, words
-from optprofile.files.tables.stations import PICKET_M, is_station, stations_m
+from optprofile.files.tables.cells import Row, Unreadable, cell_number, is_blank
+from optprofile.files.tables.columns import Column, unlike_units
+from optprofile.files.tables.headings import mentions, words
+from optprofile.files.tables.stations import is_station, places_m
+from optprofile.files.tables.table import Table, ask_which, is_chosen
+from optprofile.files.tables.units import FOOT_M, Unit
 
 _THOUSAND_OR_DECIMAL = re.compile(r"[1-5]([.,])\d{3}")
 _TOTAL_SLACK_M = 0.5
@@ -53,53 +47,43 @@ class Lines:
     notes: list[str]
 
 
-def read_lines(table: Table, *, cells_may_shift: bool) -> Lines:
-    """`cells_may_shift` says that commas or spaces part the cells, as they also part numbers."""
+def read_lines(table: Table) -> Lines:
     rows, totals = data_rows(table)
-    if cells_may_shift:
-        refuse_shifted(table, rows)
+    table.refuse_shifted(rows, mode(len(row.cells) for row in rows))
     refuse_split_column(table, rows)
     columns, needed = _measured_columns(table, rows)
     columns, notes = _with_feet(columns, rows)
     labels, names = _name_columns(table, rows)
-    faults = [*_order_faults(table, rows), *_doubtful_thousands(rows, columns)]
+    table.faults += [*_order_faults(table, rows), *_doubtful_thousands(rows, columns)]
     lines = [Line(r.number, plain_text(r.cell(labels)), plain_text(r.cell(names))) for r in rows]
+    plus = next((column for column in columns if column.role == "plus"), None)
     for column in columns:
-        values = _values([row.cell(column.index) for row in rows], column)
+        values = _values(rows, column, plus)
+        # A column that is only compared with the others need not be readable.
+        if column.role in needed:
+            table.checked(column, rows, values)
         for line, value in zip(lines, values, strict=True):
             if isinstance(value, float):
                 line.values[column.role] = value
-            # A column that is only compared with the others need not be readable.
-            elif value and column.role in needed:
-                faults.append((line.row, f"{column.heading!r}: {value}"))
-    faults += [(r.number, c.cause) for r in rows if isinstance(c := r.cell(labels), Unreadable)]
-    if faults:
-        raise TableFaults(*sorted(faults))
-    _add_pluses(lines)
+    if faults := table.faults + [
+        (r.number, c.cause) for r in rows if isinstance(c := r.cell(labels), Unreadable)
+    ]:
+        raise TableFaults(*faults)
     roles = frozenset(column.role for column in columns)
     along = (row.cell(c.index) for c in columns if c.role in CHAINAGES for row in rows)
     in_pickets = "plus" in roles or any(mentions(cell, ("пк", "pk")) for cell in along)
     return Lines(roles, _without_totals(lines, totals, columns), in_pickets, notes)
 
 
-def _add_pluses(lines: Sequence[Line]) -> None:
-    """A picket is often written only in the row where it changes."""
-    picket_m = None
-    for line in lines:
-        picket_m = line.values.get("chainage", picket_m)
-        if "plus" in line.values and picket_m is not None:
-            line.values["chainage"] = picket_m + line.values["plus"]
-
-
 def _with_feet(columns: list[Column], rows: Sequence[Row]) -> tuple[list[Column], list[str]]:
     """Beside "Elevation (ft)", a bare "Station" is in feet too."""
-    if not any(mentions(column.heading, ("ft", "feet")) for column in columns):
+    if not any(column.unit == Unit(FOOT_M) for column in columns):
         return columns, []
     bare = [
         column
         for column in columns
         if column.role not in GRADES
-        and not any(mentions(column.heading, names) for names in LENGTH_UNITS)
+        and not column.unit
         and all(
             cell_number(c) is not None or is_station(c) or is_blank(c)
             for c in (row.cell(column.index) for row in rows)
@@ -107,7 +91,7 @@ def _with_feet(columns: list[Column], rows: Sequence[Row]) -> tuple[list[Column]
     ]
     note = _("Column {heading} names no unit, and is read in feet like the others.")
     return (
-        [replace(c, scale=(c.scale or 1) * FOOT_M) if c in bare else c for c in columns],
+        [replace(c, unit=Unit(FOOT_M)) if c in bare else c for c in columns],
         [note.format(heading=repr(column.heading)) for column in bare],
     )
 
@@ -116,14 +100,15 @@ def _measured_columns(table: Table, rows: Sequence[Row]) -> tuple[list[Column], 
     """One column for each role, and the roles from which the profile is made."""
     filled = [c for c in table.columns if any(not is_blank(row.cell(c.index)) for row in rows)]
     columns = [_settled(column, filled, rows) for column in filled]
+    chosen = {column.role for column in columns if is_chosen(column)}
+    columns = [column for column in columns if is_chosen(column) or column.role not in chosen]
     roles = Counter(column.role for column in columns)
     along: Sequence[Role] = ("length",) if roles["length"] else (*CHAINAGES, "plus")
     needed = {*along, *GRADES[1:], *(("grade",) if roles["grade"] else LEVELS)}
     for role in needed:
         if roles[role] > 1:
-            both = " and ".join(repr(c.heading) for c in columns if c.role == role)
             raise TableFaults(
-                (table.head[0].number, f"the columns {both} hold the same thing; keep one")
+                (table.head[0].number, ask_which([c for c in columns if c.role == role]))
             )
     used = ("length", "plus", *GRADES, *CHAINAGES, *LEVELS)
     return [c for c in columns if c.role in used and roles[c.role] == 1], needed
@@ -136,8 +121,6 @@ def _settled(column: Column, columns: Sequence[Column], rows: Sequence[Row]) -> 
         return replace(column, role="other" if others & {"grade", *LEVELS} else "level")
     if words(column.heading) == ("km",) and others & {"length", *CHAINAGES}:
         return replace(column, role="other")
-    if column.role == "chainage" and "plus" in others:
-        return replace(column, scale=PICKET_M)
     if column.role not in ("length", "distance"):
         return column
     numbers = [n for row in rows if (n := cell_number(row.cell(column.index))) is not None]
@@ -169,34 +152,15 @@ def _name_columns(table: Table, rows: Sequence[Row]) -> tuple[int | None, int | 
     return best, second
 
 
-def _values(cells: Sequence[Cell], column: Column) -> Iterator[float | str | None]:
-    """Each cell's value, or why it has none, or None for a blank."""
-    stations = stations_m(cells if column.role in CHAINAGES else [""] * len(cells))
-    # A station in feet is 100 ft long.
-    is_feet = column.scale == FOOT_M or mentions(column.heading, ("ft", "feet"))
-    units = GRADE_UNITS if column.role in GRADES else LENGTH_UNITS
-    has_unit = any(mentions(column.heading, names) for names in (*units, ONE_IN))
-    odd = None if has_unit else next((c for c in cells if has_other_unit(c, units)), None)
-    for cell, at_m in zip(cells, stations, strict=True):
-        if is_blank(cell):
-            yield None
-        elif at_m is not None:
-            yield at_m * (FOOT_M if is_feet else 1.0)
-        elif odd and cell_number(cell):
-            yield f"{plain_text(cell)} has no unit, but {odd!r} has. Write them alike"
-        else:
-            try:
-                yield _value(cell, column)
-            except ValueError as error:
-                yield str(error)
-
-
-def _value(cell: Cell, column: Column) -> float:
-    if column.role in GRADES:
-        return grade_permille(cell, column.heading)
-    # The heading may be shared with a grade in mm/m.
-    heading = " ".join(without(column.heading, ("mm/m", "m/km")))
-    return measure(cell, LENGTH_UNITS, column.scale or unit_size(heading, LENGTH_UNITS))
+def _values(rows: Sequence[Row], column: Column, plus: Column | None) -> list[Any]:
+    if column.role in CHAINAGES:
+        return places_m(rows, column, plus if column.role == "chainage" else None)
+    values = column.values(cells := [row.cell(column.index) for row in rows])
+    ratio = next(filter(ratio_permille, cells), None)
+    if ratio and column.role in GRADES and not (column.unit or says_one_in(column.heading)):
+        pairs = zip(cells, values, strict=True)
+        return [unlike_units(cell, ratio) if cell_number(cell) else value for cell, value in pairs]
+    return values
 
 
 def _order_faults(table: Table, rows: Sequence[Row]) -> Iterator[tuple[int, str]]:
@@ -239,7 +203,7 @@ def _without_totals(lines: list[Line], totals: list[Row], columns: Sequence[Colu
         above = [line for line in lines if line.row < total.number]
         if cell_number(cell := total.cell(length.index)) is None or not above:
             continue
-        total_m = _value(cell, length)
+        total_m = length.read(cell)
         since = max((other.number for other in totals if other.number < total.number), default=0)
         if not any(_sums_to([x for x in above if x.row > row], total_m) for row in (0, since)):
             problem = (

@@ -4,9 +4,10 @@ import re
 from contextlib import suppress
 from functools import lru_cache
 
-from optprofile.files.profile_table.units import LENGTH_UNITS, grade_permille, measure
+from optprofile.files.profile_table.grades import grade_permille
 from optprofile.files.tables.cells import Cell, plain_signs
 from optprofile.files.tables.stations import is_station
+from optprofile.files.tables.units import LENGTH
 
 # In each list, a sign counts only where none before it parts the cell.
 _RANGE_SIGNS = (
@@ -67,11 +68,11 @@ def _halves(cell: Cell, signs: tuple[str, ...]) -> list[list[Pair]]:
 
 def _is_along(text: str) -> bool:
     with suppress(ValueError):
-        return is_station(text) or measure(text, LENGTH_UNITS, None) is not None
+        return is_station(text) or LENGTH.measure(text) is not None
     return False
 
 
 def _is_down(text: str) -> bool:
     with suppress(ValueError):
-        return grade_permille(text, "") is not None
+        return grade_permille(text) is not None
     return False

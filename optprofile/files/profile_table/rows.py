@@ -1,22 +1,16 @@
 """Telling the rows of a profile from a table's subtitles, notes and totals."""
 
-import re
 from collections.abc import Sequence
 from itertools import pairwise
-from statistics import mode
 
-from optprofile.files.profile_table.columns import Table
 from optprofile.files.profile_table.names import kinds_named
-from optprofile.files.profile_table.units import UNIT_WORDS
-from optprofile.files.tables.cells import Cell, Row, Unreadable, cell_number, cell_text
-from optprofile.files.tables.headings import TOTALS, mentions, without, words
-from optprofile.files.tables.stations import is_station
+from optprofile.files.tables.cells import Cell, Row, Unreadable, cell_number, cell_text, is_blank
+from optprofile.files.tables.finding import is_like_a_number
+from optprofile.files.tables.headings import TOTALS, is_only, mentions
+from optprofile.files.tables.table import Fault, Table, numbers_the_columns
+from optprofile.files.tables.units import GRADE, LENGTH
 from optprofile_models.hump.profile import MAX_ELEMENTS
 
-_DASHES = re.compile(r"[-–—−_=:\s]*")
-_LIKE_A_NUMBER = re.compile(
-    r"\W{0,3}\d|(пк|pk|км|km|sta\.?|from|від|от|von)\s*-?\d|[il]\s*=", re.IGNORECASE
-)
 # A cell that holds a sentence and stands alone is a note, whatever it mentions.
 _WORDS_OF_A_NAME = 4
 # Room for the notes and totals of the longest profile.
@@ -26,12 +20,8 @@ _MAX_ROWS = 5 * MAX_ELEMENTS
 class TableFaults(Exception):
     """Faults by row. A fault of the whole table has no row."""
 
-    def __init__(self, *faults: tuple[int | None, str]) -> None:
+    def __init__(self, *faults: Fault) -> None:
         self.faults = faults
-
-
-def is_blank(cell: Cell) -> bool:
-    return isinstance(cell, str) and bool(_DASHES.fullmatch(cell))
 
 
 def plain_text(cell: Cell) -> str:
@@ -52,7 +42,7 @@ def data_rows(table: Table) -> tuple[list[Row], list[Row]]:
                 raise TableFaults((row.number, "a second table starts here; keep only one"))
         elif not _names_an_element(row) and any(mentions(cell, TOTALS) for cell in row.cells):
             totals.append(row)
-        elif (rows or not _numbers_the_columns(row)) and not _is_remark(table, row):
+        elif (rows or not numbers_the_columns(row)) and not _is_remark(table, row):
             rows.append(row)
     # Signatures and dates stand below a table. Below a total they may even hold a number.
     while rows and not _names_an_element(rows[-1]):
@@ -76,11 +66,7 @@ def _measured(table: Table, row: Row) -> list[Cell]:
 
 
 def _numbers_in(table: Table, row: Row) -> int:
-    cells = _measured(table, row)
-    return sum(
-        not isinstance(cell, str) or is_station(cell) or bool(_LIKE_A_NUMBER.match(cell))
-        for cell in cells
-    )
+    return sum(map(is_like_a_number, _measured(table, row)))
 
 
 def _is_remark(table: Table, row: Row) -> bool:
@@ -93,16 +79,10 @@ def _is_remark(table: Table, row: Row) -> bool:
     return len(filled) == 1 or not _measured(table, row)
 
 
-def _numbers_the_columns(row: Row) -> bool:
-    """The row 1, 2, 3 that stands under the headings of a formal table."""
-    numbers = [cell_number(cell) for cell in row.cells if cell != ""]
-    return len(numbers) > 1 and numbers == list(range(1, len(numbers) + 1))
-
-
 def refuse_split_column(table: Table, rows: Sequence[Row]) -> None:
     """A file that was once opened with the wrong separator has "Level | m" over "152 | 4"."""
     for before, column in pairwise(table.columns):
-        is_unit = words(column.heading) and not without(column.heading, UNIT_WORDS)
+        is_unit = is_only(column.heading, (*LENGTH.words, *GRADE.words))
         if not is_unit or column.role != "other" or before.role in ("number", "name", "other"):
             continue
         cells = [cell_text(c) for row in rows if not is_blank(c := row.cell(column.index))]
@@ -112,17 +92,3 @@ def refuse_split_column(table: Table, rows: Sequence[Row]) -> None:
                 f"{before.heading!r}. Join the two, or give it a heading of its own"
             )
             raise TableFaults((table.head[0].number, problem))
-
-
-def refuse_shifted(table: Table, rows: Sequence[Row]) -> None:
-    """Where commas or spaces part the cells, they may also have parted a number or a name."""
-    last_headed = max(column.index for column in table.columns if column.heading)
-    usual = mode(len(row.cells) for row in rows)
-    for row in rows:
-        is_unusual = any(cell_text(cell).isdigit() for cell in row.cells[usual:])
-        if is_unusual or any(row.cells[last_headed + 1 :]):
-            problem = (
-                "has more cells than the headings or the other rows. A decimal comma or a space in "
-                "a name may have split a cell: separate cells with semicolons or tabs"
-            )
-            raise TableFaults((row.number, problem))

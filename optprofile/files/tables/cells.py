@@ -5,6 +5,8 @@ import unicodedata
 from dataclasses import dataclass
 from math import isfinite
 
+from optprofile_models.errors import Message
+
 
 @dataclass(frozen=True)
 class Unreadable:
@@ -34,6 +36,7 @@ class Row:
 
 _SIGNS = str.maketrans("−–—‒‑‐－＋：．０１２３４５６７８９", "-------+:.0123456789")
 _INVISIBLE = re.compile("[\u200b-\u200f\u2060\u00ad\ufeff]")
+_DASHES = re.compile(r"[-–—−_=:\s]*")
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,3})?", re.ASCII)
 # Thousands are parted by a space or an apostrophe, or by the sign that is not the decimal one.
 _GROUPED = re.compile(
@@ -46,7 +49,13 @@ _GROUPED = re.compile(
 
 def trimmed(text: str) -> str:
     """Text without invisible characters and outer spaces."""
+    if text.isascii():
+        return text.strip()
     return unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).strip()
+
+
+def is_blank(cell: Cell) -> bool:
+    return isinstance(cell, str) and bool(_DASHES.fullmatch(cell))
 
 
 def plain_signs(text: str) -> str:
@@ -63,12 +72,13 @@ def cell_number(cell: Cell) -> float | None:
     """The finite number in a cell, or None. A lone comma or point is the decimal sign."""
     if not isinstance(cell, str):
         return cell if isinstance(cell, float) and isfinite(cell) else None
-    # A leading apostrophe, or ="...", is how Excel is told to keep a number as text.
-    text = re.sub(r'^\'|^="(.*)"$', r"\1", plain_signs(" ".join(cell.split())))
-    if grouped := _GROUPED.fullmatch(text):
-        text = text.replace(next(filter(None, grouped.groups())), "")
-    if not _PLAIN.fullmatch(text):
-        return None
+    if not _PLAIN.fullmatch(text := cell):
+        # A leading apostrophe, or ="...", is how Excel is told to keep a number as text.
+        text = re.sub(r'^\'|^="(.*)"$', r"\1", plain_signs(" ".join(cell.split())))
+        if grouped := _GROUPED.fullmatch(text):
+            text = text.replace(next(filter(None, grouped.groups())), "")
+        if not _PLAIN.fullmatch(text):
+            return None
     value = float(text.replace(",", "."))
     return value if isfinite(value) else None
 
@@ -77,4 +87,6 @@ def not_a_number(cell: Cell) -> str:
     """Why `cell_number` found none, for a message."""
     if isinstance(cell, Unreadable):
         return cell.cause
-    return "the cell is empty" if cell == "" else f"{cell_text(cell)[:60]!r} is not a number"
+    if cell == "":
+        return Message("the cell is empty")
+    return Message("{0!r} is not a number", cell_text(cell)[:60])

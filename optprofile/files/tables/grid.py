@@ -17,7 +17,7 @@ from optprofile.files.tables.text_rows import text_sheet
 from optprofile.files.tables.xlsx_rows import OLD_EXCEL_MARK, is_workbook, workbook_sheets
 from optprofile_models.errors import InputError
 
-_MAX_TABLE_MB = 20
+MAX_TABLE_MB = 20
 _RUNS_SHOWN = 20
 # Some programs export a web page or XML, and name it .xls.
 _MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|table|meta)", re.IGNORECASE)
@@ -42,7 +42,7 @@ def read_sheets(path: Path, holds: Callable[[Sheet], object] = bool) -> list[She
 
 
 def _all_sheets(path: Path) -> list[Sheet]:
-    content = read_input(path, _MAX_TABLE_MB)
+    content = read_input(path, MAX_TABLE_MB)
     if content.startswith(OLD_EXCEL_MARK):
         from optprofile.files.tables.xls_rows import xls_sheets
 

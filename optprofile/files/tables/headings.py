@@ -36,7 +36,7 @@ def words(cell: Cell) -> tuple[str, ...]:
 
 def phrases(listed: str) -> tuple[str, ...]:
     """A list of phrases that is written with commas between them."""
-    return tuple(phrase.strip() for phrase in listed.split(","))
+    return tuple(phrase.strip() for phrase in listed.split(",") if phrase)
 
 
 TOTALS = phrases(
@@ -47,7 +47,9 @@ TOTALS = phrases(
 
 @cache
 def _pattern(*wanted: str) -> re.Pattern[str]:
-    return re.compile(rf"(?<!\S)(?:{'|'.join(map(_expression, wanted)) or '(?!)'})(?!\S)")
+    """The longest phrase comes first, so that m/s is not taken for m."""
+    longest = sorted(map(_expression, wanted), key=lambda phrase: -phrase.count(" "))
+    return re.compile(rf"(?<!\S)(?:{'|'.join(longest) or '(?!)'})(?!\S)")
 
 
 def _expression(phrase: str) -> str:
@@ -66,7 +68,9 @@ def mentions(cell: Cell, wanted: Iterable[str]) -> bool:
 
 def without(cell: Cell, wanted: Iterable[str]) -> tuple[str, ...]:
     """The words of a cell that are left when the phrases, such as units, are taken out."""
-    text, wanted = " ".join(words(cell)), tuple(wanted)
-    for phrase in wanted if mentions(cell, wanted) else ():
-        text = _pattern(phrase).sub("", text)
-    return tuple(text.split())
+    return tuple(_pattern(*wanted).sub("", " ".join(words(cell))).split())
+
+
+def is_only(cell: Cell, wanted: Iterable[str]) -> bool:
+    """Whether a cell holds some of the phrases, and nothing else."""
+    return bool(words(cell)) and not without(cell, wanted)

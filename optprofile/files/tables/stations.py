@@ -2,9 +2,12 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 
-from optprofile.files.tables.cells import Cell, cell_number, plain_signs
+from optprofile.files.tables.cells import Cell, Row, cell_number, plain_signs
+from optprofile.files.tables.columns import Column
+from optprofile.files.tables.units import FOOT_M, Unit
 
 PICKET_M = 100.0
 # No two rows of a hump's profile are so far apart.
@@ -52,8 +55,8 @@ def stations_m(cells: Sequence[Cell]) -> list[float | None]:
             found.append(picket_m := number * size_m)
         else:
             found.append(None)
-    steps_m = (after - before for before, after in pairwise(m for m in found if m is not None))
-    if not all(0 <= step_m < _LONGEST_STEP_M for step_m in steps_m):
+    steps_m = [after - before for before, after in pairwise(m for m in found if m is not None)]
+    if not any(all(0 <= way * m < _LONGEST_STEP_M for m in steps_m) for way in (1, -1)):
         # The bare numbers cannot be pickets, so they are metres.
         return [None if index in bare else at_m for index, at_m in enumerate(found)]
     return found
@@ -72,3 +75,33 @@ def _picket_and_plus_m(part: re.Match[str], size_m: float) -> tuple[float, float
     plus_m = cell_number((part["sign"] or "") + (part["plus"] or "")) or 0.0
     sign = -1 if part["minus"] or (part["whole"].startswith("-") and not whole) else 1
     return sign * (1000 * int(part["km"] or 0) + whole * size_m), sign * plus_m
+
+
+def places_m(
+    rows: Sequence[Row], along: Column, plus: Column | None = None
+) -> list[float | ValueError | None]:
+    """Each row's chainage, as `Column.values` gives it. `plus` holds the metres past a picket.
+
+    A field book writes a picket once, and then only the metres past it.
+    """
+    cells = [row.cell(along.index) for row in rows]
+    # A station in feet is 100 ft long.
+    size = FOOT_M if along.unit == Unit(FOOT_M) else 1.0
+    if plus and along.unit != Unit(1000):
+        along = replace(along, unit=Unit(PICKET_M * size))
+    pluses = plus.values([row.cell(plus.index) for row in rows]) if plus else [None] * len(rows)
+    found, picket_m = [], None
+    for at_m, station_m, past_m in zip(along.values(cells), stations_m(cells), pluses, strict=True):
+        at_m = at_m if station_m is None else station_m * size
+        if past_m is not None:
+            at_m = picket_m if at_m is None else at_m
+            if isinstance(at_m, float):
+                picket_m = at_m
+                at_m = at_m + past_m if isinstance(past_m, float) else past_m
+        elif isinstance(at_m, float) and (station_m is not None or plus):
+            picket_m = at_m // PICKET_M * PICKET_M if size == 1 else None
+        elif isinstance(at_m, float) and picket_m is not None and 0 < at_m < PICKET_M:
+            # Excel drops the sign of +30.
+            at_m += picket_m
+        found.append(at_m)
+    return found

@@ -46,7 +46,7 @@ def _separator(sample: str) -> str:
     best = max(likely or ", ", key=numbers.__getitem__)
     # A sign that parts no row of headings is within the cells of a table of one column.
     is_headed = any(all(cell_number(cell) is None for cell in row.cells) for row in parted[best])
-    return best if likely or is_headed else ";"
+    return best if likely or is_headed or len(parted[best]) == lines else ";"
 
 
 def _separated(text: str, separator: str) -> Iterator[Row]:

@@ -8,148 +8,176 @@ from typing import Any
 
 from optprofile.base import events
 from optprofile.base.language import _
-from optprofile.files.tables.cells import Row, cell_number, cell_text, not_a_number
+from optprofile.files.measurements import MASSES, NOTES, NUMBER, TRACK_WORDS, masses_t
+from optprofile.files.tables.cells import Row, cell_number, cell_text, is_blank, not_a_number
+from optprofile.files.tables.columns import Column, Layout, Spec
+from optprofile.files.tables.finding import find_table
 from optprofile.files.tables.grid import read_sheets
-from optprofile.files.tables.headings import TOTALS, mentions
-from optprofile.files.tables.train_columns import TrainTable, find_train_table, mass_is_per_car
-from optprofile_models.errors import InputError
+from optprofile.files.tables.headings import TOTALS, mentions, phrases
+from optprofile.files.tables.table import Table, listed, numbers_the_columns
+from optprofile.files.tables.units import COUNT, RESISTANCE
+from optprofile_models.errors import InputError, Message
 from optprofile_models.hump.traffic import MAX_CAR_MASS_T, MAX_CARS_PER_CUT, MIN_CAR_MASS_T
 from optprofile_models.operation.trains import ListedCut
 
 MAX_LISTED_CARS = 100_000
 _MAX_RESISTANCE_NPKN = 30
-_FAULTS_SHOWN = 20
-# In the order of the fields of `ListedCut`.
-_READ = ("cars", "track", "mass", "resistance")
-_BLANKS = ("", "-", "–", "—")
 # What a four-axle car can weigh, which tells a car's mass from a cut's.
 _LIKELY_CAR_T = (18.0, 120.0)
+_CARS = phrases(
+    "cars, wagons, вагонів, вагони, вагонов, вагоны, ваг, wagen, wagenzahl, wagenanzahl, 辆数, 车数"
+)
+_COUNT = phrases("count, qty, quantity, кільк*, к-сть, к-ть, кол-во, колич*, число, anzahl, 数量")
+_TRACK = phrases("destination*, dest, признач*, назнач*, ziel, 线路, 道号")
+_NOT_BASIC = phrases("total, air, повн*, сумарн*, загальн*, повітр*, полн*, суммарн*, общ*, возд*")
+_TRAIN = Layout(
+    (
+        Spec("other", (*NOTES, *phrases("length, довжин*, длин*, arrival, прибут*, прибыт*"))),
+        Spec(
+            "resistance",
+            phrases("resistance*, w, w0, опір, опор*, сопрот*, *widerstand, 阻力"),
+            RESISTANCE,
+            refused={_NOT_BASIC: Message("is not the basic resistance. Give that, or none")},
+        ),
+        *MASSES,
+        Spec("track", (*TRACK_WORDS, *_TRACK), COUNT),
+        # "Номери вагонів" lists the cars, where "number of cars" counts them.
+        Spec("other", phrases("numbers, номер*, #, nr, nummer*"), also=_CARS, unless=("of",)),
+        Spec("cars", (*_CARS, *_COUNT), COUNT, words=_CARS),
+        Spec("train", phrases("train, поїзд*, поезд*, потяг*, состав*, zug, zugn*, 车次")),
+        Spec("number", (*NUMBER, *phrases("n, cut, відчеп*, отцеп*, ablauf, 钩序"))),
+    ),
+    lambda roles: "cars" in roles and "track" in roles,
+)
 
 
 def read_train(path: Path, tracks: int) -> tuple[ListedCut, ...]:
     """The cuts in the order of humping, for a yard of `tracks`. Raises `InputError`."""
-    table, splits_numbers = _only_table(path)
-    rows = [row for row in table.body if _is_cut(row, table)]
-    _refuse([*_table_faults(path, table, rows), *_cell_faults(path, table, rows, splits_numbers)])
-    values: Any = [[cell_number(row.cell(table.column(role))) for role in _READ] for row in rows]
-    cuts = [ListedCut(*numbers) for numbers in values]
-    if (mass := table.column("mass")) is not None and not _per_car(
-        path, table.headings[mass], cuts
-    ):
+    table = _only_table(path)
+    rows = _rows_of_cuts(table)
+    table.refuse_shifted(rows)
+    if len(set(table.values(table.one("train", rows), rows)) - {None}) > 1:
+        raise table.error(Message("the list holds several trains. Give one train in a file"))
+    mass, masses = masses_t(table, rows)
+    resistances = table.values(table.one("resistance", rows), rows)
+    columns = (_needed(table, "cars", rows), _needed(table, "track", rows), masses, resistances)
+    table.refuse()
+    cuts = [ListedCut(*numbers) for numbers in zip(*columns, strict=True)]
+    if mass and not _per_car(table, mass, cuts):
         cuts = [_shared_out(cut) for cut in cuts]
-    places = (f"{path}, row {row.number}" for row in rows)
-    listed = check_cuts(dict(zip(places, cuts, strict=True)), tracks)
-    named = zip(table.headings, table.roles, strict=True)
-    if unread := [repr(heading[:40]) for heading, role in named if heading and role == "other"]:
-        note = _("These columns of the train list are not used: {list}.")
-        events.warn(note.format(list=", ".join(unread[:_FAULTS_SHOWN])))
-    return listed
+    checked = check_cuts(
+        {table.place(r.number): c for r, c in zip(rows, cuts, strict=True)}, tracks
+    )
+    table.used.update(column.index for column in table.filled("number"))
+    table.warn_of_unused()
+    return checked
 
 
 def check_cuts(cuts: Mapping[str, ListedCut], tracks: int) -> tuple[ListedCut, ...]:
     """The cuts with whole counts. Each one's key is its place, for a message."""
     if not cuts:
-        raise InputError("The train has no cuts.")
-    _refuse([f"{place}: {fault}" for place, cut in cuts.items() for fault in _faults(cut, tracks)])
+        raise InputError(Message("The train has no cuts."))
+    if faults := [(place, fault) for place, cut in cuts.items() for fault in _faults(cut, tracks)]:
+        raise InputError(listed(faults))
     if (cars := sum(cut.cars for cut in cuts.values())) > MAX_LISTED_CARS:
-        raise InputError(f"The train has {cars:,.0f} cars; the limit is {MAX_LISTED_CARS:,}.")
+        raise InputError(
+            Message("The train has {0:,.0f} cars; the limit is {1:,}.", cars, MAX_LISTED_CARS)
+        )
     return tuple(replace(cut, cars=int(cut.cars), track=int(cut.track)) for cut in cuts.values())
 
 
 def _faults(cut: ListedCut, tracks: int) -> Iterator[str]:
     if not isinstance(cut, ListedCut):
-        yield f"must be a ListedCut, not {type(cut).__name__}."
+        yield Message("must be a ListedCut, not {0}.", type(cut).__name__)
         return
     if not _within(cut.cars, 1, MAX_CARS_PER_CUT) or cut.cars % 1:
-        yield f"a cut has 1 to {MAX_CARS_PER_CUT} whole cars, not {cell_text(cut.cars)}."
-    if not _within(cut.track, 1, tracks) or cut.track % 1:
-        yield (
-            f"there is no track {cell_text(cut.track)}. Tracks count from 1 to {tracks} across the "
-            "yard; `tracks` in the case sets their number."
+        yield Message(
+            "a cut has 1 to {0} whole cars, not {1}.", MAX_CARS_PER_CUT, cell_text(cut.cars)
         )
-    for what, value, least, most, unit in (
-        ("a car's mass", cut.car_mass_t, MIN_CAR_MASS_T, MAX_CAR_MASS_T, "t"),
-        ("the resistance", cut.resistance_npkn, 0, _MAX_RESISTANCE_NPKN, "N/kN"),
+    if not _within(cut.track, 1, tracks) or cut.track % 1:
+        yield Message(
+            "there is no track {0}. Tracks count from 1 to {1} across the yard; `tracks` in the "
+            "case sets their number.",
+            cell_text(cut.track),
+            tracks,
+        )
+    for what, value, *span in (
+        (Message("a car's mass"), cut.car_mass_t, MIN_CAR_MASS_T, MAX_CAR_MASS_T, "t"),
+        (Message("the resistance"), cut.resistance_npkn, 0, _MAX_RESISTANCE_NPKN, "N/kN"),
     ):
-        if value is not None and not _within(value, least, most):
-            yield f"{what} must be {least:g} to {most:g} {unit}, not {cell_text(value)}."
+        if value is not None and not _within(value, *span[:2]):
+            yield Message("{0} must be {1:g} to {2:g} {3}, not {4}.", what, *span, cell_text(value))
 
 
-def _within(value: Any, least: float, most: float) -> bool:
-    return isinstance(value, Real) and least <= float(value) <= most
+def _within(value: Any, *span: Any) -> bool:
+    return isinstance(value, Real) and bool(span[0] <= float(value) <= span[1])
 
 
-def _refuse(faults: Sequence[str]) -> None:
-    if faults:
-        more = [f"And {len(faults) - _FAULTS_SHOWN} more faults."] * (len(faults) > _FAULTS_SHOWN)
-        raise InputError("\n".join([*faults[:_FAULTS_SHOWN], *more]))
-
-
-def _only_table(path: Path) -> tuple[TrainTable, bool]:
-    """The list, and whether the file's separator could also part a number."""
-    sheets = read_sheets(path, holds=find_train_table)
-    found = [(sheet, table) for sheet in sheets if (table := find_train_table(sheet))]
+def _only_table(path: Path) -> Table:
+    sheets = read_sheets(path, holds=lambda sheet: find_table(sheet, _TRAIN))
+    found = {s.name: table for s in sheets if (table := find_table(s, _TRAIN, str(path)))}
     if not found:
         raise InputError(
-            f"{path}: no row of headings names both the cars and the track of a cut. A list needs "
-            "the columns 'Cars' and 'Track', and may have 'Car mass, t' and 'Resistance, N/kN'."
+            Message(
+                "{0}: no row of headings names both the cars and the track of a cut. A list "
+                "needs the columns 'Cars' and 'Track', and may have 'Car mass, t' and "
+                "'Resistance, N/kN'.",
+                path,
+            )
         )
     if len(found) > 1:
-        names = ", ".join(repr(sheet.name) for sheet, _table in found)
-        raise InputError(f"{path}: several sheets hold a train ({names}). Keep or show only one.")
-    return found[0][1], found[0][0].separator in (",", " ")
+        names = ", ".join(map(repr, found))
+        raise InputError(
+            Message("{0}: several sheets hold a train ({1}). Keep or show only one.", path, names)
+        )
+    return found.popitem()[1]
 
 
-def _is_cut(row: Row, table: TrainTable) -> bool:
-    """Not a total, a repeated heading or a line of text."""
-    has_track = cell_number(row.cell(table.column("track"))) is not None
-    if row.cells == table.head.cells or (
-        not has_track and any(mentions(c, TOTALS) for c in row.cells)
-    ):
-        return False
-    is_read = any(row.cell(table.column(role)) != "" for role in _READ)
-    filled = [cell for cell in row.cells if cell != ""]
-    return is_read and (len(filled) > 1 or cell_number(filled[0]) is not None)
+def _rows_of_cuts(table: Table) -> list[Row]:
+    """Not the totals and the lines of text."""
+    rows, at = table.rows(), {column.role: column.index for column in table.columns}
+    # A real first cut may look like the numbers of the columns.
+    if table.body and numbers_the_columns(first := table.body[0]):
+        is_restarted = bool(rows) and cell_number(rows[0].cell(at.get("number"))) == 1
+        if not (is_restarted or "mass" in at) or len(first.cells) < 3:
+            rows.insert(0, first)
+    read = [column.index for column in table.columns if column.spec.dimension]
+
+    def is_cut(row: Row) -> bool:
+        has_track = cell_number(row.cell(at["track"])) is not None
+        if not has_track and any(mentions(cell, TOTALS) for cell in row.cells):
+            return False
+        filled = [cell for cell in row.cells if cell != ""]
+        is_read = any(row.cell(k) != "" for k in read)
+        return is_read and (len(filled) > 1 or cell_number(filled[0]) is not None)
+
+    if cuts := list(filter(is_cut, rows)):
+        return cuts
+    raise table.error(Message("there are no cuts below the headings"), table.head[0].number)
 
 
-def _table_faults(path: Path, table: TrainTable, rows: Sequence[Row]) -> Iterator[str]:
-    if not rows:
-        yield f"{path}: there are no cuts below the headings in row {table.head.number}."
-    for role in _READ:
-        named = [h for h, own in zip(table.headings, table.roles, strict=True) if own == role]
-        if len(named) > 1:
-            both = " and ".join(repr(heading[:40]) for heading in named)
-            yield f"{path}, row {table.head.number}: {both} each give the {role}. Keep one."
-    if len({row.cell(table.column("train")) for row in rows} - {""}) > 1:
-        yield f"{path}: the list holds several trains. Give one train in a file."
-
-
-def _cell_faults(
-    path: Path, table: TrainTable, rows: Sequence[Row], splits_numbers: bool
-) -> Iterator[str]:
+def _needed(table: Table, role: str, rows: Sequence[Row]) -> list[Any]:
+    column = table.one(role, rows) or next(c for c in table.columns if c.role == role)
     for row in rows:
-        place = f"{path}, row {row.number}"
-        if splits_numbers and any(cell != "" for cell in row.cells[len(table.headings) :]):
-            yield f"{place}: has more cells than headings. Does a decimal comma part a number?"
-            continue
-        for role in _READ:
-            cell, may_lack = row.cell(table.column(role)), role in ("mass", "resistance")
-            if cell_number(cell) is None and not (may_lack and cell in _BLANKS):
-                yield f"{place}, {role}: {not_a_number(cell)}."
+        if is_blank(cell := row.cell(column.index)):
+            table.fault(row, column, not_a_number(cell))
+    return table.values(column, rows)
 
 
-def _per_car(path: Path, heading: str, cuts: Sequence[ListedCut]) -> bool:
+def _per_car(table: Table, mass: Column, cuts: Sequence[ListedCut]) -> bool:
     """Whether the masses are of one car. Where the heading is silent, the values must tell."""
-    said = mass_is_per_car(heading)
     longer = [cut for cut in cuts if cut.cars > 1 and cut.car_mass_t is not None]
-    if said is not None or not longer:
-        return said is not False
+    if mass.says("car") or mass.says("cut") or not longer:
+        return mass.says("car") or not mass.says("cut")
     as_cars = all(_within(cut.car_mass_t, *_LIKELY_CAR_T) for cut in longer)
     as_cuts = all(_within(_shared_out(cut).car_mass_t, *_LIKELY_CAR_T) for cut in longer)
     if as_cars == as_cuts:
-        raise InputError(
-            f"{path}: {heading[:40]!r} may be the mass of one car or of the whole cut. "
-            "Head the column 'Car mass, t' or 'Cut mass, t'."
+        raise table.error(
+            Message(
+                "{0!r} may be the mass of one car or of the whole cut. Head the column "
+                "'Car mass, t' or 'Cut mass, t'.",
+                mass.heading[:40],
+            )
         )
     events.warn(
         _("The masses in the train list are read as those of one car.")

@@ -1,0 +1,1 @@
+"""A levelling as surveyors keep it: its columns, levels, chainages and crest."""
