@@ -127,7 +127,9 @@ def off_the_track(table: Table, rows: Sequence[Row]) -> set[int]:
                 if not (is_blank(code) or mentions(code, (*_ON_THE_RAIL, *CREST_NAMES)))
             }
     if off:
-        note = _("{file}: rows of benchmarks and other points off the track: {count} ({list}).")
+        note = _(
+            "{file}: benchmarks and other points off the track are left out: {count} ({list})."
+        )
         names = ", ".join(repr(name[:20]) for name in list(dict.fromkeys(off.values()))[:_SHOWN])
         events.warn(note.format(file=table.where, count=len(off), list=names))
     return set(off)
