@@ -198,3 +198,15 @@ def test_two_tabs_a_closed_tab_and_a_killed_server(visit, case_file, tmp_path):
         assert column(page, "grade")[0] == 43
         page.close()
     assert optprofile.load_case(case_file).profile[0].grade_permille == 42
+
+
+def test_a_hump_of_two_leads_is_judged_from_both_and_plays_a_train(tmp_path, visit):
+    case = optprofile.load_case(THROAT / "two-leads.toml")
+    with served(tmp_path, THROAT / "two-leads.toml") as running:
+        page = visit(running.address)
+        assert settled(page) == "pass"
+        assert float(power(page)) == pytest.approx(optprofile.check(case).park_power_m, abs=1e-3)
+        expect(page.locator("body")).to_contain_text("(lead 1)")
+        press(page, "Play")
+        page.select_option("[name=cast]", "train")
+        page.wait_for_selector(".cars .cut-1")

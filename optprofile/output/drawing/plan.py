@@ -68,8 +68,9 @@ def _upper_labels(case: Case, route: Route, mm_per_m: float) -> Iterator[Label]:
 
 
 def _lower_labels(route: Route, mm_per_m: float) -> Iterator[Label]:
-    switches = sorted(route.switches, key=lambda switch: switch.start_m)
+    switches = route.facing_switches
     named = [(f"{_('switch')} {n}", s, "PLAN-SWITCHES") for n, s in enumerate(switches, start=1)]
+    named += [(_("trailing switch"), s, "PLAN-SWITCHES") for s in route.switches if s.trailing]
     for curve in route.curves:
         name = _("{angle}° left") if curve.turn_deg >= 0 else _("{angle}° right")
         angle = number(abs(curve.turn_deg), 2, trim=True)

@@ -21,6 +21,7 @@ from optprofile.output.plan_shapes import point_of, power_colours, retarder_corn
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.tree.geometry import LaidBranch, Station
 from optprofile_models.hump.tree.junctions import network
+from optprofile_models.hump.tree.leads import lead_trees
 from optprofile_models.hump.tree.points import PlanPoint, plan_points
 from optprofile_models.hump.tree.throat import built_branches, hump_positions, lead_count
 
@@ -60,10 +61,13 @@ def plan_dxf(case: Case, park_power_m: Mapping[str, float]) -> bytes:
     for name, (colour, weight, meaning) in _LAYERS.items():
         document.layers.add(name, color=colour, lineweight=weight).description = _(meaning)
     model, laid, points = document.modelspace(), built_branches(case), plan_points(case)
+    parts = (parts for tree in reversed(lead_trees(case.plan)) for parts in tree.parts.values())
+    shifts_m = {part.name: part.shift_m for each in parts for part in each}
     colours = power_colours(park_power_m)
     for name, branch in laid.items():
         junction = network(case.plan).junctions.get(name)
         line = _centre_line(model, branch, junction.centre if junction else branch.stations[-1])
+        attach(line, _extras(branch, shifts_m[name]))
         if branch.branch.turnout is None and junction is None:
             line.rgb = colours.to_rgba(np.array([park_power_m[name]]), bytes=True)[0, :3].tolist()
             end = branch.stations[-1].after(_TEXT_M)
@@ -95,10 +99,14 @@ def _centre_line(model: Any, laid: LaidBranch, end: Station) -> Any:
     """A branch that joins another is drawn to end exactly on it."""
     corners = [(s.x_m, s.y_m, tan(radians(p.turn_deg) / 4)) for s, p in laid.pieces() if p.length_m]
     corners.append((end.x_m, end.y_m, 0.0))
-    line = model.add_lwpolyline(corners, "xyb", dxfattribs={"layer": "TRACKS"})
+    return model.add_lwpolyline(corners, "xyb", dxfattribs={"layer": "TRACKS"})
+
+
+def _extras(laid: LaidBranch, shift_m: float) -> dict[str, Any]:
+    """Chainages count from the first lead that reaches the branch, as the reader takes them."""
     data = laid.branch.to_data()
-    attach(line, only(data, "name", *POINT_KEYS) | only(data.get("turnout", {}), *SECTION_KEYS))
-    return line
+    points = {key: round(at_m + shift_m, 6) for key, at_m in only(data, *POINT_KEYS).items()}
+    return only(data, "name") | points | only(data.get("turnout", {}), *SECTION_KEYS)
 
 
 def _retarders(model: Any, case: Case) -> None:

@@ -85,7 +85,7 @@ def draw_plan(axes: Axes, case: Case, route: Route) -> None:
     spans_m = brake_spans_m(case, route)
     above = [(sum(span) / 2, words.position_name(name)) for name, span in spans_m.items()]
     _label_row(axes, above, 0.4, m_per_pt)
-    middles_m = sorted((switch.start_m + switch.end_m) / 2 for switch in route.switches)
+    middles_m = [(switch.start_m + switch.end_m) / 2 for switch in route.facing_switches]
     below = [(at_m, name.replace(" ", "\n")) for at_m, name in points]
     below += [(at_m, str(n)) for n, at_m in enumerate(middles_m, 1)]
     _label_row(axes, sorted(below), 2.9, m_per_pt)

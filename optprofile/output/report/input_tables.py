@@ -101,7 +101,11 @@ def _plan_table(case: Case, shown: list[str]) -> Table:
 
 
 def _features(case: Case, route: Route) -> Iterator[tuple[str, float, float | None, float | None]]:
-    for name, turns in ((_("switch"), route.switches), (_("curve"), route.curves)):
+    for name, turns in (
+        (_("switch"), route.facing_switches),
+        (_("trailing switch"), tuple(each for each in route.switches if each.trailing)),
+        (_("curve"), route.curves),
+    ):
         for index, turn in enumerate(sorted(turns, key=lambda turn: turn.start_m), start=1):
             yield f"{name} {index}", turn.start_m, turn.length_m, turn.turn_deg
     for brake in route.brakes:
