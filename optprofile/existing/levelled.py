@@ -127,9 +127,8 @@ def _design_of(case: Case, route: Route) -> Case:
 
 def _designed_difference(case: Case, fit: LevellingFit, route: str) -> Floats:
     """The route's grades as designed, less those of the levelled track's bundle."""
-    return np.subtract(
-        route_grades_permille(case, route), fit.elements.design[fit.elements.grades[1:]]
-    )
+    designed: Floats = fit.elements.design[fit.elements.grades[1:]]
+    return np.array(route_grades_permille(case, route), float) - designed
 
 
 def _on_route(case: Case, fit: LevellingFit, route: str) -> LevellingFit:

@@ -90,15 +90,13 @@ def json_fields(kind):
 
 def leads_somewhere(kind, steps):
     """Whether the JSON of a value of this type can hold the path. "[]" steps into a list."""
-    if not steps:
+    if not steps or kind is typing.Any:
         return True
     step, origin, inner = steps[0], typing.get_origin(kind), typing.get_args(kind)
     if origin in (UnionType, typing.Union):
         return any(leads_somewhere(each, steps) for each in inner)
     if dataclasses.is_dataclass(kind):
         return step in json_fields(kind) and leads_somewhere(json_fields(kind)[step], steps[1:])
-    if fields := getattr(kind, "model_fields", None):
-        return step in fields and leads_somewhere(fields[step].annotation, steps[1:])
     if origin in (dict, Mapping):
         return step != "[]" and leads_somewhere(inner[1], steps[1:])
     return step == "[]" and bool(inner) and leads_somewhere(inner[0], steps[1:])
@@ -110,6 +108,18 @@ def test_a_result_keeps_its_json_keys(name, then):
     kind = typing.get_type_hints(getattr(optprofile, name.replace("-", "_")))["return"]
     paths = then["json"]
     assert [p for p in paths if not leads_somewhere(kind, re.findall(r"\[]|[^.[]+", p))] == []
+
+
+def test_the_routes_of_a_plan_keep_their_json_keys(cli):
+    """Their type does not tell the keys."""
+    ran = cli("plan", SITE.with_name("tree.toml"), "--solver", "coordinate-descent", "--json")
+    paths = OFFERED["b8bb9bc"]["commands"]["plan"]["json"]
+    for path in (path for path in paths if path.startswith("routes")):
+        values = [ran.json]
+        for step in re.findall(r"\[]|[^.[]+", path):
+            lists = (v if step == "[]" else [v[step]] if v and step in v else [] for v in values)
+            values = [value for each in lists for value in each]
+        assert values, path
 
 
 def test_the_list_of_examples_keeps_its_json_keys(cli):
