@@ -57,7 +57,7 @@ def profile_xml(result: Result) -> bytes:
             )
         _add_breaks(_add(profile, "ProfAlign", name=titles[-1], desc=about), design)
         if any(o.subject == "curve" for curve in design.vertical_curves for o in curve.overlaps):
-            rail = f"{titles[-1]} - {_('rail')}"
+            rail = " - ".join((titles[-1], _("rail")))
             _add_rail(_add(profile, "ProfAlign", name=rail, desc=about), design)
     indent(root)
     return bytes(tostring(root, encoding="UTF-8", xml_declaration=True)) + b"\n"
