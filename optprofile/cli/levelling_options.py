@@ -27,7 +27,8 @@ CrestAt = Annotated[
         "--crest-at-m",
         parser=_chainage_m,
         metavar="S",
-        help="The crest's chainage, if it is not 0: 1240 or 12+40.",
+        help="The crest's chainage, if it is not 0: 1240 or 12+40. In a list of coordinates, its "
+        "distance from the first point.",
     ),
 ]
 

@@ -13,7 +13,7 @@ from optprofile.base.out_folder import PathLike
 from optprofile.checks.solving import checked
 from optprofile.existing.allowance import level_allowance_m
 from optprofile.files.case_file import Source, as_path, case_source, with_source
-from optprofile.files.levelling import read_levelling
+from optprofile.files.levelling import TabledTrack, read_levelling
 from optprofile_models.compiled import Floats
 from optprofile_models.errors import InputError, Message
 from optprofile_models.hump.case import Case
@@ -47,6 +47,7 @@ class LevelledTrack:
     routes: tuple[Route, ...]
     case: Case
     outside: int
+    tabled: TabledTrack
     shapes: Mapping[str, Shape]
 
     @property
@@ -57,14 +58,15 @@ class LevelledTrack:
 
 
 def levelled_tracks(
-    case: Case, levelling: PathLike, crest_at_m: float = 0.0
+    case: Case, levelling: PathLike, crest_at_m: float | None = None
 ) -> list[LevelledTrack]:
     """Read and fit every track. The first is that of the case's first route."""
     source, case, path = case_source(case), checked(case), as_path(levelling, "levelling")
-    if isinstance(crest_at_m, bool) or not isinstance(crest_at_m, Real) or not isfinite(crest_at_m):
+    is_number = isinstance(crest_at_m, Real) and not isinstance(crest_at_m, bool)
+    if crest_at_m is not None and not (is_number and isfinite(crest_at_m)):
         raise InputError(f"The crest's chainage must be a number of metres, not {crest_at_m!r}.")
     events.progress(_("Reading the levelling"))
-    read, tracks = read_levelling(path, case, float(crest_at_m)), []
+    read, tracks = read_levelling(path, case, None if crest_at_m is None else float(crest_at_m)), []
     for done, (track, routes) in enumerate(zip(read, _routes_of(case, read), strict=True)):
         events.progress(_("Fitting the levelling"), done, len(read))
         try:
@@ -76,7 +78,9 @@ def levelled_tracks(
             raise InputError(f"{where}: {error}") from None
         fitted = with_source(fitted, Source(source.text, (*source.paths, path.absolute())))
         shapes = {route.name: _on_route(case, fit, route.name).shape for route in routes}
-        tracks.append(LevelledTrack(fit, routes, fitted, len(track.at_m) - len(fit.at_m), shapes))
+        tracks.append(
+            LevelledTrack(fit, routes, fitted, len(track.at_m) - len(fit.at_m), track, shapes)
+        )
     return sorted(tracks, key=lambda track: min(map(case.routes.index, track.routes)))
 
 
@@ -209,6 +213,12 @@ def cautions(track: LevelledTrack) -> Iterator[str]:
     """What a reader must know before trusting this track's figures."""
     fit, elements = track.fit, track.fit.elements
     track_of = track_of_route(track.case)
+    if track.tabled.is_found:
+        note = _(
+            "No crest was given, so it is taken at the summit, {at} m along the points from the "
+            "first. If that is wrong, give it with --crest-at-m."
+        )
+        yield note.format(at=number(track.tabled.crest_at_m, 1, trim=True))
     borrowed = [route.name for route in track.routes if track_of[route.name] != fit.track]
     if len(borrowed) == len(track.case.routes) > 1:
         yield _(

@@ -134,7 +134,7 @@ class _Reader:
                 if values[k] is None:
                     continue
                 if at_m is None:
-                    table.fault(row, along or column, not_a_number(row.cell(along and along.index)))
+                    table.fault(row, along or column, not_a_number(""))
                 elif at_m > end_m:
                     problem = Message("the chainage lies past the profile's end at {0:g} m", end_m)
                     table.fault(row, along or column, problem)

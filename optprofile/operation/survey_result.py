@@ -63,6 +63,8 @@ class SurveyedTrack:
     check: Result = field(repr=False)
     fit: LevellingFit = field(repr=False, metadata=NOT_IN_JSON)
     case: Case = field(repr=False, metadata=NOT_IN_JSON)
+    # The crest's chainage in the table, and -1 where the table's chainages fall downhill.
+    table_origin: tuple[float, int] = field(default=(0.0, 1), repr=False, metadata=NOT_IN_JSON)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -30,7 +30,7 @@ def survey(
     levelling: PathLike,
     solver: str = "ipopt",
     *,
-    crest_at_m: float = 0.0,
+    crest_at_m: float | None = None,
     ipopt: str | None = None,
 ) -> Survey:
     """Fit the case's elements to a levelling, and judge the hump as it lies.
@@ -39,7 +39,8 @@ def survey(
         case: The hump as it was designed.
         levelling: A table of chainages and levels, with a column or a sheet for each track.
         solver: The solver that finds the braking.
-        crest_at_m: The crest's chainage in the table, in metres.
+        crest_at_m: The crest's chainage in the table, in metres. By default it is 0, or the
+            summit where the table has no chainages.
         ipopt: An Ipopt executable to use.
 
     Returns:
@@ -85,7 +86,7 @@ def survey(
         park_power_m=max(check.park_power_m for check in checks),
         park_retarders=max(check.park_retarders for check in checks),
         max_humping_speed_mps=limit.max_humping_speed_mps,
-        crest_at_m=float(crest_at_m),
+        crest_at_m=levelled[0].tabled.crest_at_m,
         profile=tracks[0].profile,
         blunders_m=tuple(sorted({each.at_m for track in tracks for each in track.blunders})),
         limiting_track=limiting,
@@ -142,6 +143,7 @@ def _judged(design: Case, track: LevelledTrack, solver: str, ipopt: str | None) 
             s for r in track.routes for s in standstills(design, r, track.shapes[r.name])
         ),
         cautions=tuple(cautions(track)),
+        table_origin=(track.tabled.crest_at_m, track.tabled.way),
         doubtful=doubtful,
         check=check,
         fit=fit,

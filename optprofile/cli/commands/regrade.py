@@ -45,7 +45,7 @@ def command(
         park_retarders=park_retarders,
         max_lift_m=max_lift_m,
         max_lower_m=max_lower_m,
-        crest_at_m=crest_at_m or 0.0,
+        crest_at_m=crest_at_m,
         track=track,
         curve=curve,
         ipopt=ipopt,

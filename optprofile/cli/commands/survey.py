@@ -16,6 +16,4 @@ def command(
 ) -> object:
     """Fit the profile to a levelling, and judge the hump as it lies."""
     refuse_points(job.overrides)
-    return optprofile.survey(
-        job.load(case), levelling, solver, crest_at_m=crest_at_m or 0.0, ipopt=ipopt
-    )
+    return optprofile.survey(job.load(case), levelling, solver, crest_at_m=crest_at_m, ipopt=ipopt)

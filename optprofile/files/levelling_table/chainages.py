@@ -49,13 +49,12 @@ def places_of(
         axes[1] = replace(north[-1], spec=axes[0].spec, unit=axes[0].unit) if is_east else None
     columns = table.filled("along") or table.filled("plus")
     columns = _beside(table, [*columns, *([axes[0]] if axes[0] and not axes[1] else [])], level)
-    axes, columns = ([c and _in_feet_like(level, c) for c in each] for each in (axes, columns))
-    found = _chainages(table, rows, columns, hump_m)
+    found = _chainages(table, rows, [_in_feet_like(level, c) for c in columns], hump_m)
     fullest = max((len(rows) - len(each.faults) for each in found), default=0)
     found = [each for each in found if len(rows) - len(each.faults) >= 0.8 * fullest]
     sound = [each for each in found if not _numbers_points(each)]
     if axes[0] and axes[1] and (not sound or fullest < len(rows) / 2 or is_chosen(axes[0])):
-        return _along_points(table, rows, axes[0], axes[1])
+        return _along_points(table, rows, *(_in_feet_like(level, c) for c in (axes[0], axes[1])))
     if not sound:
         raise table.error(
             Message(
@@ -103,7 +102,7 @@ def _places(column: Column, rows: Sequence[Row], values: Sequence[Any]) -> Place
 
 
 def _chainages(
-    table: Table, rows: Sequence[Row], columns: list[Any], hump_m: float
+    table: Table, rows: Sequence[Row], columns: list[Column], hump_m: float
 ) -> list[Places]:
     """A chainage may take three columns: the kilometre, the picket and the metres past it."""
     after = {column.index - 1: column for column in table.columns}

@@ -65,7 +65,7 @@ _BESIDE = (*_START, *_END, *_FROM, *_TO, *_MIN, *_MAX, *_NAME, *ONE_IN)
 _EXTENT = (*LENGTH_NAMES, *DISTANCE_NAMES)
 
 
-def _is_side(named: tuple[str, ...], preposition: tuple[str, ...], heading: str) -> bool:
+def _is_side(heading: str, named: tuple[str, ...], preposition: tuple[str, ...]) -> bool:
     """A preposition counts in "Level from" and in "From station", but not in a longer phrase."""
     rest = without(heading, _UNITS)
     ends = rest if len(rest) == 2 and mentions(heading, CHAINAGE_NAMES) else rest[-1:]
@@ -74,7 +74,7 @@ def _is_side(named: tuple[str, ...], preposition: tuple[str, ...], heading: str)
 
 def _sided(roles: tuple[str, str, str], spec: Spec) -> tuple[Spec, Spec]:
     def side(role: str, *said: tuple[str, ...]) -> Spec:
-        return replace(spec, role=role, when=lambda h: spec.fits(h) and _is_side(*said, heading=h))
+        return replace(spec, role=role, when=lambda h: spec.fits(h) and _is_side(h, *said))
 
     return side(roles[2], _END, _TO), side(roles[0], _START, _FROM)
 

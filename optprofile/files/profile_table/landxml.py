@@ -6,7 +6,7 @@ from math import isfinite
 from pathlib import Path
 from xml.etree.ElementTree import Element, ParseError
 
-from defusedxml.ElementTree import fromstring
+from defusedxml.ElementTree import fromstring  # type: ignore[import-untyped]
 
 from optprofile.base.language import _
 from optprofile.files.profile_table.geometry import Geometry

@@ -46,8 +46,8 @@ class Dimension:
         for part in parts:
             scaled = _TIMES_TEN.fullmatch(part)
             if is_only(text := scaled[2] if scaled else part, self.words):
-                unit = self.mentioned(text, heading) or Unit()
-                return Unit(unit.size * ((scaled and cell_number(scaled[1])) or 1), unit.zero)
+                size, zero = self.mentioned(text, heading) or Unit()
+                return Unit(size * ((scaled and cell_number(scaled[1])) or 1), zero)
         unit = self.mentioned(heading, heading)
         for part in parts:
             rest = " ".join(without(part, (*self.words, *known)))

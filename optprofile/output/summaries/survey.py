@@ -135,12 +135,12 @@ def blunder_blocks(found: Survey, track: SurveyedTrack, most: int | None = None)
     count = len(track.blunders)
     left_out = ngettext("{count} blunder is left out.", "{count} blunders are left out.", count)
     yield Text(f"{facts} {left_out.format(count=count)}", "warning")
-    shifts_m = [0.0, found.crest_at_m] if found.crest_at_m else [0.0]
-    titles = (_("Chainage, m"), _("In the table, m"))[: len(shifts_m)]
+    origins = dict.fromkeys([(0.0, 1), track.table_origin])
+    titles = (_("Chainage, m"), _("In the table, m"))[: len(origins)]
     columns = [Column(title, 2, trim=True) for title in titles]
     columns += [Column(_("Level as written, m"), 3), Column(_("Off by, mm"), 0)]
     rows = [
-        [*(each.at_m + by_m for by_m in shifts_m), each.level_m, 1000 * each.off_by_m]
+        [*(at_m + way * each.at_m for at_m, way in origins), each.level_m, 1000 * each.off_by_m]
         for each in track.blunders[:most]
     ]
     more = _("and {count} more, all of which are in the JSON and the report")
