@@ -95,10 +95,8 @@ def lead_tree(plan: Plan, number: int, *, says_lead: bool) -> LeadTree:
         branches.append(branch.model_copy(update=changes))
         parts[named(first)] = own
     given: dict[str, Any] = {key: getattr(plan, key) for key in plan.model_fields_set - {"leads"}}
-    crest = {key: getattr(lead, key) for key in CREST_KEYS}
-    return LeadTree(
-        number, Plan.model_construct(None, **given | crest | {"branches": tuple(branches)}), parts
-    )
+    given |= {key: getattr(lead, key) for key in CREST_KEYS} | {"branches": tuple(branches)}
+    return LeadTree(number, Plan.model_construct(**given), parts)
 
 
 def _chain(built: Network, name: str) -> list[str]:
