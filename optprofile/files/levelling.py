@@ -31,8 +31,9 @@ from optprofile.files.tables.units import LENGTH
 from optprofile_models.compiled import Floats
 from optprofile_models.errors import InputError, Message
 from optprofile_models.hump.case import Case
-from optprofile_models.hump.consistency import MAX_ROUTES
 from optprofile_models.hump.profile import chainages_m, drops_m
+from optprofile_models.hump.tree.branches import MAX_TRACKS
+from optprofile_models.hump.tree.throat import routes_of_tracks
 from optprofile_models.survey.levelling import Levelling
 
 MAX_POINTS = 100_000
@@ -79,11 +80,11 @@ def read_levelling(
                 path,
             )
         )
-    if len(tracks) > MAX_ROUTES:
+    if len(tracks) > MAX_TRACKS:
         raise InputError(
-            Message("{0}: has {1} tracks; the limit is {2}.", path, len(tracks), MAX_ROUTES)
+            Message("{0}: has {1} tracks; the limit is {2}.", path, len(tracks), MAX_TRACKS)
         )
-    routes = [route.name for route in case.routes]
+    routes = list(routes_of_tracks(case))
     tracks = [replace(t, track=route_named(t.track, routes) or t.track) for t in tracks]
     if len({track.track for track in tracks}) < len(tracks):
         raise InputError(
@@ -97,7 +98,7 @@ def read_levelling(
 
 def _table_on(sheet: Sheet, where: str, case: Case) -> Table | None:
     """A column may be headed by nothing but its route, and an instrument's list by nothing."""
-    routes = [route.name for route in case.routes]
+    routes = list(routes_of_tracks(case))
     of_a_route = Spec("level", dimension=LENGTH, when=lambda h: route_named(track_name(h), routes))
     specs = (*LEVELLING.specs, of_a_route)
     if table := find_table(sheet, replace(LEVELLING, specs=specs), where):
