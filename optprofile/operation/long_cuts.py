@@ -8,13 +8,13 @@ from typing import Literal
 import numpy as np
 
 from optprofile.checks.solving import checked
-from optprofile_models.errors import InputError
+from optprofile_models.errors import InputError, Message
 from optprofile_models.hump.case import MAX_HEIGHT_M, MAX_HUMPING_SPEED_MPS, Case
 from optprofile_models.hump.fields import MAX_CHAINAGE_M
 from optprofile_models.hump.layout import route_layouts
 from optprofile_models.hump.traffic import MAX_CARS_PER_CUT, Traffic
 from optprofile_models.operation.longest_cut import (
-    COUPLING_MPS,
+    KUTSENKO_COUPLING_MPS,
     kutsenko_cars,
     kutsenko_power_m,
     longest_rolled_cut,
@@ -127,10 +127,14 @@ def _by_formula(
     _check("The humping speed", speed_mps, MAX_HUMPING_SPEED_MPS, "m/s")
     if drop_m >= length_m:
         raise InputError(f"A drop of {drop_m:g} m in {length_m:g} m is no hump. Are they swapped?")
-    if (unbraked_mps := unbraked_speed_mps(drop_m, speed_mps)) <= COUPLING_MPS:
+    if (unbraked_mps := unbraked_speed_mps(drop_m, speed_mps)) <= KUTSENKO_COUPLING_MPS:
         raise InputError(
-            f"The formula means nothing here: a cut gains only {unbraked_mps:.2f} m/s, which is "
-            f"not above the coupling speed of {COUPLING_MPS} m/s, so there is nothing to brake."
+            Message(
+                "The formula means nothing here: a cut gains only {0:.2f} m/s, which is "
+                "not above the coupling speed of {1} m/s, so there is nothing to brake.",
+                unbraked_mps,
+                KUTSENKO_COUPLING_MPS,
+            )
         )
     exact, fitting = kutsenko_cars(length_m, power_m, drop_m, speed_mps), None
     cars = floor(exact + _ROUNDING)

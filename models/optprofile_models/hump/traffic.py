@@ -7,6 +7,9 @@ from pydantic import field_validator, model_validator
 
 from optprofile_models.hump.fields import ASSUMED, Count, Name, Number, Section, entry
 
+KMH_PER_MPS = 3.6
+# A cut that couples faster than this may do damage.
+MAX_COUPLING_MPS = 5 / KMH_PER_MPS
 MAX_CARS_PER_CUT = 200
 MIN_CAR_MASS_T, MAX_CAR_MASS_T = 5.0, 400.0
 

@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 from optprofile_models.compiled import Floats, in_place
 from optprofile_models.hump.layout import retarder_share_m
-from optprofile_models.operation.forecast import Forecast, look_ahead
+from optprofile_models.operation.forecast import Forecast, look_ahead, time_ahead
 from optprofile_models.operation.pairs import passing
+from optprofile_models.operation.secant import narrowed, search_up_to
 from optprofile_models.operation.yard import Working
-from optprofile_models.rolling.resistance import GRAVITY_MPS2, acceleration_mps2
+from optprofile_models.rolling.resistance import GRAVITY_MPS2, acceleration_mps2, energy_height_m
 from optprofile_models.rolling.tables import Record, Table
 
-_HALVINGS = 11
 # The controller allows for errors of this many standard deviations.
 _DEVIATIONS = 2.0
 # What the coarse forecast may be out by at a retarder.
@@ -25,13 +25,16 @@ _FORECAST_ERROR_MPS = 0.01
 # To wait for its leader, a cut is slowed to no less than this many times the humping speed.
 # Any slower, it would only hand the trouble on to the cut behind it.
 _WAITING_PACE = 1.5
+# About the braking that a unit of v², or a second, is worth. These only guide the search.
+_M_PER_SQUARE, _M_PER_S = energy_height_m(1.0, GRAVITY_MPS2), 0.15
 
 
 class Task(NamedTuple):
     """What the controller knows of one cut, and how it has set each retarder.
 
     `not_before` keeps the cut behind its leader, and `not_after` ahead of a bad runner. `least_m`
-    is the braking that keeps the next retarder's entry speed.
+    is the braking that keeps the next retarder's entry speed. A cut that `is_left_alone` is braked
+    on the descent for entry speeds only.
     """
 
     positions: Table
@@ -39,6 +42,7 @@ class Task(NamedTuple):
     not_before: Table
     not_after: Table
     error_npkn: float
+    is_left_alone: bool
     least_m: Floats
     braking_m: Floats
 
@@ -75,14 +79,14 @@ def guard_entries(forecast: Forecast, task: Task, working: Working, position: Re
         guard = entry.retarder - 1
         if 0 <= guard - position.first < position.retarders - 1 and entry.step > position.acts:
             look_ahead(forecast, position.acts, entry.step, error_npkn, task.braking_m)
-            open_mps = forecast.trace[entry.step].speed_mps
-            most_mps = entry.limit_mps - _FORECAST_ERROR_MPS
-            if open_mps > most_mps:
+            open_square = forecast.squares[entry.step]
+            most_square = (entry.limit_mps - _FORECAST_ERROR_MPS) ** 2
+            if open_square > most_square:
                 # v² falls evenly with the braking.
                 task.braking_m[guard] = position.each_m
                 look_ahead(forecast, position.acts, entry.step, error_npkn, task.braking_m)
-                closed_mps = min(forecast.trace[entry.step].speed_mps, most_mps)
-                share = (open_mps**2 - most_mps**2) / (open_mps**2 - closed_mps**2)
+                closed_square = min(forecast.squares[entry.step], most_square)
+                share = (open_square - most_square) / (open_square - closed_square)
                 task.braking_m[guard] = task.least_m[guard] = share * position.each_m
                 is_guarded = True
     return is_guarded
@@ -92,49 +96,81 @@ def guard_entries(forecast: Forecast, task: Task, working: Working, position: Re
 def choose_braking(forecast: Forecast, task: Task, working: Working, index: int) -> float:
     """The energy height that a position should take. Its retarders are left set to it."""
     position = task.positions[index]
-    enough_m, trial_m, low_m = full_power_m(position), 0.0, 0.0
-    for _ in range(_HALVINGS + 1):
-        share_out(position, trial_m, task.least_m, task.braking_m)
-        if _wants_more(forecast, task, working, index):
-            low_m = trial_m
-        else:
-            enough_m = trial_m
-        trial_m = (low_m + enough_m) / 2
-        if enough_m == 0.0:
-            break
-    chosen_m = enough_m if enough_m == full_power_m(position) else trial_m
-    share_out(position, chosen_m, task.least_m, task.braking_m)
-    return chosen_m
+    search = search_up_to(full_power_m(position))
+    while True:
+        share_out(position, search.trial_m, task.least_m, task.braking_m)
+        if search.is_done:
+            return search.trial_m
+        search = narrowed(search, _lack_m(forecast, task, working, index))
 
 
 @in_place
-def _wants_more(forecast: Forecast, task: Task, working: Working, index: int) -> bool:
-    """Each reason for more braking holds up to some amount and not beyond, so halving finds it."""
-    positions, trace, aim_mps = task.positions, forecast.trace, working.coupling_aim_mps
-    position, end, last = positions[index], len(trace) - 1, last_on_descent(positions)
-    now, miss_mps = position.acts, _DEVIATIONS * working.exit_speed_error_mps
-    look_ahead(forecast, now, end, task.error_npkn, task.braking_m)
-    if _too_slow(trace, now, positions[len(positions) - 1].leaves, aim_mps):
-        return False
+def _lack_m(forecast: Forecast, task: Task, working: Working, index: int) -> float:
+    """About how much more a position should brake. It is below 0 where it brakes too much.
+
+    Each reason to brake is such an amount. The greatest decides, and the least of conditions that
+    must hold together.
+    """
+    positions, squares, aim_mps = task.positions, forecast.squares, working.coupling_aim_mps
+    position, end = positions[index], len(squares) - 1
+    look_ahead(forecast, position.acts, end, task.error_npkn, task.braking_m)
+    room_m = _room_m(squares, position.acts, positions[len(positions) - 1].leaves, aim_mps)
+    lack_m, is_left_alone = -inf, position.on_descent and task.is_left_alone
     if position.on_descent:
-        leaves = positions[last].leaves
-        # The first position answers for the cut ahead only until the second has taken over.
-        until = leaves if index < last else end
-        waiting_mps = _WAITING_PACE * working.humping_speed_mps
-        may_wait = not _too_slow(trace, now, min(until, positions[last + 1].enters), waiting_mps)
-        until_m = trace[until].start_m
-        if may_wait and _too_early(trace, task.not_before, position, until_m, miss_mps):
-            return True
-        if index < last:
-            _look_with_later(forecast, task, index, last + 1, 1.0)
-        if _surely_arrives(trace[leaves], trace[end], working) and _in_time(
-            trace, task.not_after, trace[now].start_m, trace[leaves], miss_mps
-        ):
-            return True
+        if not is_left_alone:
+            lack_m = _for_leader_m(forecast, task, working, index)
+            lack_m = max(lack_m, _follower_allows_m(forecast, task, working, index))
         _look_with_later(forecast, task, index, len(positions), 1.0 - working.power_reserve_share)
-    return bool(trace[end].speed_mps > aim_mps) or _too_fast(
-        trace, task.entries, position, miss_mps
-    )
+    if not is_left_alone:
+        lack_m = max(lack_m, _M_PER_SQUARE * (squares[end] - aim_mps**2))
+    return min(room_m, max(lack_m, _for_entries_m(squares, task.entries, position, working)))
+
+
+@in_place
+def _for_leader_m(forecast: Forecast, task: Task, working: Working, index: int) -> float:
+    """The braking that keeps the cut behind its leader, as far as it may wait."""
+    positions, trace, last = task.positions, forecast.trace, last_on_descent(task.positions)
+    now, leaving = positions[index].acts, trace[positions[index].leaves]
+    # The first position answers for the cut ahead only until the second has taken over.
+    until = positions[last].leaves if index < last else len(trace) - 1
+    time_ahead(forecast, now, until)
+    early_s, miss_mps = -inf, _DEVIATIONS * working.exit_speed_error_mps
+    for k in range(len(task.not_before)):
+        row = task.not_before[k]
+        # No braking keeps a cut behind a leader that stops.
+        if -inf < row.time_s < inf and trace[now].start_m < row.start_m <= trace[until].start_m:
+            arrival_s = _arrival_s(trace[: until + 1], leaving, row.start_m, miss_mps)
+            early_s = max(early_s, row.time_s - arrival_s)
+    waiting_mps = _WAITING_PACE * working.humping_speed_mps
+    room_m = _room_m(forecast.squares, now, min(until, positions[last + 1].enters), waiting_mps)
+    return min(room_m, _M_PER_S * early_s)
+
+
+@in_place
+def _follower_allows_m(forecast: Forecast, task: Task, working: Working, index: int) -> float:
+    """The braking that a bad runner right behind allows, and that lets the cut surely arrive.
+
+    The first position takes only what the second cannot. It follows `_for_leader_m`, whose times
+    serve the last position again.
+    """
+    trace, last, end = forecast.trace, last_on_descent(task.positions), len(forecast.trace) - 1
+    now, leaving = task.positions[index].acts, trace[task.positions[last].leaves]
+    if index < last:
+        _look_with_later(forecast, task, index, last + 1, 1.0)
+        time_ahead(forecast, now, end)
+    # Standard deviations of half of v², from the errors after the last descent position.
+    by_exit = leaving.speed_mps * working.exit_speed_error_mps
+    by_resistance = acceleration_mps2(GRAVITY_MPS2, working.resistance_error_npkn)
+    by_resistance *= trace[end].start_m - leaving.start_m
+    reserve = 2.0 * _DEVIATIONS * sqrt(by_exit**2 + by_resistance**2)
+    spare_m: float = _M_PER_SQUARE * (forecast.squares[end] - working.coupling_aim_mps**2 - reserve)
+    miss_mps = _DEVIATIONS * working.exit_speed_error_mps
+    for k in range(len(task.not_after)):
+        row = task.not_after[k]
+        if row.start_m > trace[now].start_m and row.time_s < inf:
+            spare_s = row.time_s - _arrival_s(trace, leaving, row.start_m, -miss_mps)
+            spare_m = min(spare_m, _M_PER_S * spare_s)
+    return spare_m
 
 
 @in_place
@@ -150,33 +186,25 @@ def _look_with_later(forecast: Forecast, task: Task, index: int, until: int, sha
 
 
 @in_place
-def _surely_arrives(leaving: Record, end: Record, working: Working) -> bool:
-    """Whether the cut has energy to spare for the errors after the last descent position."""
-    # Standard deviations of half of v².
-    by_exit = leaving.speed_mps * working.exit_speed_error_mps
-    by_resistance = acceleration_mps2(GRAVITY_MPS2, working.resistance_error_npkn)
-    by_resistance *= end.start_m - leaving.start_m
-    spare = 2.0 * _DEVIATIONS * sqrt(by_exit**2 + by_resistance**2)
-    return bool(end.speed_mps**2 > working.coupling_aim_mps**2 + spare)
-
-
-@in_place
-def _too_slow(trace: Table, first: int, last: int, least_mps: float) -> bool:
-    slowing = False
+def _room_m(squares: Floats, first: int, last: int, least_mps: float) -> float:
+    """The braking that is left before the cut slows down to below a speed."""
+    room = inf
     for k in range(first, last):
-        slowing |= trace[k + 1].speed_mps < min(least_mps, trace[k].speed_mps)
-    return slowing
+        room = min(room, squares[k + 1] - min(least_mps**2, max(squares[k], 0.0)))
+    room_m: float = _M_PER_SQUARE * room
+    return room_m
 
 
 @in_place
-def _too_fast(trace: Table, entries: Table, position: Record, miss_mps: float) -> bool:
-    """Whether the cut enters any retarder of a later position too fast."""
-    over = False
+def _for_entries_m(squares: Floats, entries: Table, position: Record, working: Working) -> float:
+    """The braking that keeps the entry speed of every retarder of a later position."""
+    over, reserve_mps = -inf, _DEVIATIONS * working.exit_speed_error_mps + _FORECAST_ERROR_MPS
     for k in range(len(entries)):
         entry = entries[k]
         if entry.retarder >= position.first + position.retarders and entry.step > position.acts:
-            over |= trace[entry.step].speed_mps > entry.limit_mps - miss_mps - _FORECAST_ERROR_MPS
-    return over
+            over = max(over, squares[entry.step] - max(entry.limit_mps - reserve_mps, 0.0) ** 2)
+    over_m: float = _M_PER_SQUARE * over
+    return over_m
 
 
 @in_place
@@ -189,45 +217,19 @@ def _arrival_s(trace: Table, leaving: Record, at_m: float, miss_mps: float) -> f
 
 
 @in_place
-def _too_early(
-    trace: Table, not_before: Table, position: Record, until_m: float, miss_mps: float
-) -> bool:
-    early, leaving = False, trace[position.leaves]
-    for k in range(len(not_before)):
-        row = not_before[k]
-        # No braking keeps a cut behind a leader that stops.
-        if -inf < row.time_s < inf and trace[position.acts].start_m < row.start_m <= until_m:
-            early |= _arrival_s(trace, leaving, row.start_m, miss_mps) < row.time_s
-    return early
-
-
-@in_place
-def _in_time(
-    trace: Table, not_after: Table, now_m: float, leaving: Record, miss_mps: float
-) -> bool:
-    # The fouling point comes last, and is mostly the one that decides.
-    for k in range(len(not_after) - 1, -1, -1):
-        row = not_after[k]
-        if row.start_m > now_m and _arrival_s(trace, leaving, row.start_m, -miss_mps) > row.time_s:
-            return False
-    return True
-
-
-@in_place
 def carry_out(forecast: Forecast, task: Task, position: Record, miss_mps: float) -> None:
     """Turn the chosen braking into what the position really takes.
 
     It is told an exit speed, works on the measured speed, and misses by `miss_mps`. So an error in
     the resistance does not change the exit speed, as far as the position's power goes.
     """
-    leaving = forecast.trace[position.leaves]
-    look_ahead(forecast, position.acts, position.leaves, task.error_npkn, task.braking_m)
-    exit_mps, low_m, high_m = max(leaving.speed_mps + miss_mps, 0.0), 0.0, full_power_m(position)
-    for _ in range(_HALVINGS + 2):
-        trial_m = (low_m + high_m) / 2
-        share_out(position, trial_m, task.least_m, task.braking_m)
-        look_ahead(forecast, position.acts, position.leaves, 0.0, task.braking_m)
-        if leaving.speed_mps > exit_mps:
-            low_m = trial_m
-        else:
-            high_m = trial_m
+    now, leaves = position.acts, position.leaves
+    look_ahead(forecast, now, leaves, task.error_npkn, task.braking_m)
+    exit_mps = max(sqrt(max(forecast.squares[leaves], 0.0)) + miss_mps, 0.0)
+    search = search_up_to(full_power_m(position))
+    while True:
+        share_out(position, search.trial_m, task.least_m, task.braking_m)
+        if search.is_done:
+            return
+        look_ahead(forecast, now, leaves, 0.0, task.braking_m)
+        search = narrowed(search, _M_PER_SQUARE * (forecast.squares[leaves] - exit_mps**2))

@@ -7,6 +7,7 @@ import numpy as np
 
 from optprofile_models.compiled import Floats, in_place, kernel
 from optprofile_models.hump.case import Case
+from optprofile_models.hump.traffic import MAX_COUPLING_MPS
 from optprofile_models.operation.control import (
     Task,
     carry_out,
@@ -22,14 +23,13 @@ from optprofile_models.operation.forecast import (
     lay_forecast,
     look_ahead,
     measure,
+    time_ahead,
 )
 from optprofile_models.operation.making_up import (
-    blank_trace,
     control_marks_m,
     find_steps,
-    note_run,
+    pushed_trace,
     run_marks_m,
-    wait_for_release,
 )
 from optprofile_models.operation.pairs import (
     TRACE,
@@ -40,16 +40,21 @@ from optprofile_models.operation.pairs import (
     times_ahead,
     times_behind,
 )
-from optprofile_models.operation.throughput import KMH_PER_MPS
 from optprofile_models.operation.trains import Trains
-from optprofile_models.operation.yard import NO_WORKER, Working, Yard, build_working, traffic_car
+from optprofile_models.operation.way import Way, lay_way, roll_steps
+from optprofile_models.operation.yard import (
+    NO_WORKER,
+    Working,
+    Yard,
+    build_working,
+    rollability_npkn,
+    traffic_car,
+)
 from optprofile_models.rolling.car import coupled_axles, coupled_constants, vehicles
+from optprofile_models.rolling.clearing import crest_interval_s
 from optprofile_models.rolling.grades import Shape
-from optprofile_models.rolling.integrator import Run, roll_on, set_braking
 from optprofile_models.rolling.tables import Record, Table, car_in, fields
-from optprofile_models.rolling.trajectory import lay_run
 
-MAX_COUPLING_MPS = 5 / KMH_PER_MPS
 # What became of a cut. The first four concern the pair that it forms with its leader: the parting
 # switch (-1 without one), and the least interval less what is needed there. It passes the crest at
 # `crest_s` of its train's clock, and stops at `stop_m`, if at all, `stop_s` after that.
@@ -98,7 +103,9 @@ def hump_trains(case: Case, yard: Yard, trains: Trains, film: Film | None = None
     outcomes["parting"], outcomes["margin_s"] = -1, nan
     crews = np.zeros((len(trains.weather), len(yard.worker_of_track)), _WORKER)
     crews["free_s"] = -inf
-    _hump(yard, build_working(case), trains, cars, crews, outcomes, film)
+    following = np.arange(np.diff(trains.first_car).max())[:, None, None]
+    drags = yard.drags[0] + following * yard.drags[1]
+    _hump(yard, build_working(case), trains, cars, drags, crews, outcomes, film)
     return outcomes
 
 
@@ -108,6 +115,7 @@ def _hump(
     working: Working,
     trains: Trains,
     cars: Table,
+    drags: Floats,
     crews: Table,
     outcomes: Table,
     film: Film,
@@ -120,39 +128,44 @@ def _hump(
             train, leader, expected = train + 1, nobody, nobody
         else:
             outcome.parting = yard.parting_switch[trains.track[index - 1], track]
-        way, weather = yard.route_of_track[track], trains.weather[train]
-        route, after = yard.routes[way], yard.routes[way + 1]
+        follower = trains.track[index + 1] if index + 1 < trains.first_cut[train + 1] else track
+        partings = outcome.parting, yard.parting_switch[track, follower]
+        number, weather = yard.route_of_track[track], trains.weather[train]
+        route, after = yard.routes[number], yard.routes[number + 1]
         elements = yard.elements[route.elements : after.elements]
         positions = yard.positions[route.positions : after.positions].copy()
         entries = yard.entries[route.entries : after.entries].copy()
 
         # Couple the cars, and lay their way to the standing cars.
         coupled = cars[trains.first_car[index] : trains.first_car[index + 1]]
-        axles_m, shares = coupled_axles(coupled)
+        axles, drag = coupled_axles(coupled), drags[len(coupled) - 1]
         car = coupled_constants(coupled, car_in(yard.weathers, weather), working.rotating_mass_t)
-        length_m, base_m = len(coupled) * working.car_length_m, 2 * axles_m[0]
-        skate_m, drag = yard.skate_from_m[way, len(coupled) - 1], yard.drags[len(coupled) - 1]
+        length_m, base_m = len(coupled) * working.car_length_m, 2 * axles.places_m[0]
+        skate_m = yard.skate_from_m[number, len(coupled) - 1]
         control_m = control_marks_m(positions, entries, base_m, skate_m)
         end_m = route.clear_m + length_m / 2 + trains.run_share[index] * working.max_run_m
-        marks_m = run_marks_m(control_m, elements, length_m, end_m, film.traces.shape[1] // 2)
+        judged, even = (leader.elements, elements), film.traces.shape[1] // 2
+        marks_m = run_marks_m(control_m, judged, partings, length_m, base_m, end_m, even)
         plan = yard.plan[route.plan : after.plan]
-        shape = Shape(yard.approach_permille, yard.breaks[way])
-        run = lay_run(plan, shape, axles_m, shares, car, drag, speed_mps, marks_m)
-        crest_s = leader.crest_s + (leader.length_m + length_m) / 2 / speed_mps
-        own = Passage(blank_trace(run.cells), elements, length_m, base_m, crest_s)
-
-        # Brief the controller.
-        wait_for_release(control_m, run.cells, run.released_m)
+        shape = Shape(yard.approach_permille, yard.breaks[number])
         last, descent = len(positions) - 1, last_on_descent(positions)
         retarders = positions[last].first + positions[last].retarders
-        forecast = lay_forecast(run, control_m, retarders)
-        find_steps(positions, entries, control_m, forecast.trace)
+        way = lay_way(plan, shape, axles, car, drag, retarders, speed_mps, marks_m)
+        crest_s = leader.crest_s + crest_interval_s(leader.length_m, length_m, speed_mps)
+        own = Passage(pushed_trace(way, speed_mps), elements, length_m, base_m, crest_s)
+
+        # Brief the controller.
+        forecast = lay_forecast(way, own.trace)
+        find_steps(positions, entries, control_m, own.trace, way.released)
+        error_npkn = trains.resistance_error[index] * working.resistance_error_npkn
+        error_npkn = max(error_npkn, -car.basic_npkn)
         task = Task(
             positions,
             entries,
             times_behind(expected, own, outcome.parting, working.interval_margin_s),
             times_ahead(own, yard.bad_runner_s[weather][route.elements :], speed_mps),
-            max(trains.resistance_error[index] * working.resistance_error_npkn, -car.basic_npkn),
+            error_npkn,
+            rollability_npkn(car, drag) + error_npkn >= yard.left_alone_npkn[weather],
             np.zeros(retarders),
             np.zeros(retarders),
         )
@@ -161,7 +174,7 @@ def _hump(
         worker = yard.worker_of_track[track]
         duty = _Duty(crews[train, max(worker, 0)], worker != NO_WORKER, track, route.control_m)
         errors = trains.exit_errors[index]
-        is_planned = _work(run, own, forecast, task, working, errors, duty, planned, outcome)
+        is_planned = _work(way, own, forecast, task, working, errors, duty, planned, outcome)
 
         _note_end(outcome, own, entries, route.clear_m)
         if len(film.traces):
@@ -176,7 +189,7 @@ def _hump(
 
 @in_place
 def _work(
-    run: Run,
+    way: Way,
     own: Passage,
     forecast: Forecast,
     task: Task,
@@ -192,19 +205,18 @@ def _work(
     """
     positions, half_m = task.positions, own.wheelbase_m / 2
     last, descent, end = len(positions) - 1, last_on_descent(positions), len(forecast.trace) - 1
-    node, stop_m, stop_s, skated, is_planned = forecast.steps[0].node, inf, inf, False, False
+    node, stop_m, stop_s, skated, is_planned = way.released, inf, inf, False, False
     for k in range(last + 2):
         position = positions[min(k, last)]
-        to_node = forecast.steps[position.acts].node if k <= last else len(run.cells) - 1
-        stop_m, stop_s = roll_on(run, node, to_node, run.states[node].speed_mps)
-        note_run(own.trace, run.states, node, to_node)
+        to_node = position.acts if k <= last else end
+        stop_m, stop_s = roll_steps(way, own.trace, node, to_node, task.braking_m)
         if stop_m < inf or k > last:
             break
         node = to_node
         measure(forecast, own.trace, position.acts)
         if position.is_park_skate:
             look_ahead(forecast, position.acts, end, task.error_npkn, task.braking_m)
-            skated = forecast.trace[end].speed_mps > MAX_COUPLING_MPS
+            skated = forecast.squares[end] > MAX_COUPLING_MPS**2
             seen_s = passing(own.trace, min(duty.control_m - half_m, own.trace[node].start_m))[1]
             if duty.is_staffed and not _walks(duty, own.crest_s + seen_s, working):
                 outcome.skate_missed, skated = skated, False
@@ -214,7 +226,6 @@ def _work(
         chosen_m = choose_braking(forecast, task, working, k)
         if chosen_m > 0.0 or is_guarded:
             carry_out(forecast, task, position, exit_errors[k] * working.exit_speed_error_mps)
-            set_braking(run, task.braking_m)
         if k > descent:
             outcome.park_m += energy_taken_m(forecast, position, task.braking_m)
             outcome.park_full = k == last and chosen_m == full_power_m(position)
@@ -227,6 +238,7 @@ def _work(
                 choose_braking(forecast, task, working, k + 1)
                 look_ahead(forecast, position.acts, end, task.error_npkn, task.braking_m)
                 share_out(park, 0.0, task.least_m, task.braking_m)
+            time_ahead(forecast, position.acts, end)
             for step in range(end + 1):
                 planned.trace[step] = forecast.trace[step]
     if skated and duty.is_staffed:

@@ -8,14 +8,15 @@ from optprofile_models.compiled import kernel
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.layout import RouteLayout, route_layouts
 from optprofile_models.hump.retarders import GIVEN, RETARDER_KEYS
+from optprofile_models.hump.traffic import MAX_COUPLING_MPS
 from optprofile_models.rolling.car import cut_axles, cut_constants, cut_drag
 from optprofile_models.rolling.cells import route_plan
 from optprofile_models.rolling.grades import case_shape
 from optprofile_models.rolling.integrator import Run, roll_on, set_braking
 from optprofile_models.rolling.trajectory import lay_run
 
-# Kutsenko's constants, his gravity among them.
-COUPLING_MPS, _POWER_FACTOR, _GRAVITY_MPS2 = 1.38, 0.67, 9.8
+# Kutsenko's constants as he prints them. They serve his formula alone.
+KUTSENKO_COUPLING_MPS, _POWER_FACTOR, _GRAVITY_MPS2 = 1.38, 0.67, 9.8
 # What his formula counts for a skate. A real one takes far less.
 KUTSENKO_SKATE_M = 4.4
 # Retarders that would stop a cut are eased, so that it keeps this pace.
@@ -30,8 +31,8 @@ def unbraked_speed_mps(drop_m: float, humping_speed_mps: float) -> float:
 def kutsenko_cars(
     length_m: float, power_m: float, drop_m: float, humping_speed_mps: float
 ) -> float:
-    """Not rounded. It is empirical, and holds only above `COUPLING_MPS` of unbraked speed."""
-    excess = unbraked_speed_mps(drop_m, humping_speed_mps) ** 2 - COUPLING_MPS**2
+    """Not rounded. It is empirical, and holds only where a cut gains more than coupling speed."""
+    excess = unbraked_speed_mps(drop_m, humping_speed_mps) ** 2 - KUTSENKO_COUPLING_MPS**2
     return 2 * power_m * _POWER_FACTOR * length_m / excess
 
 
@@ -63,7 +64,7 @@ def longest_rolled_cut(case: Case, most_cars: int) -> tuple[int, str | None]:
             marks_m = np.array([tail_m, layout.park[-1].end_m + tail_m])
             run = lay_run(plan, shape, *axles, car, drag, speed_mps, marks_m)
             set_braking(run, np.array([r.type.power_m for r in layout.retarders]))
-            if _slowest_exit_mps(run, tail_m) > COUPLING_MPS:
+            if _slowest_exit_mps(run, tail_m) > MAX_COUPLING_MPS:
                 return count - 1, layout.route.name
     return most_cars, None
 

@@ -5,8 +5,10 @@ from math import inf
 import numpy as np
 
 from optprofile_models.compiled import Floats, formula, in_place
-from optprofile_models.operation.pairs import TRACE
-from optprofile_models.rolling.cells import row_before
+from optprofile_models.hump.layout import cut_reach_m
+from optprofile_models.operation.pairs import TRACE, is_shared
+from optprofile_models.operation.way import Way
+from optprofile_models.rolling.cells import SAME_M, row_before
 from optprofile_models.rolling.tables import Record, Table
 
 
@@ -36,58 +38,60 @@ def control_marks_m(
 
 @formula
 def run_marks_m(
-    control_m: Floats, elements: Table, length_m: float, end_m: float, even: int
+    control_m: Floats,
+    elements: tuple[Table, Table],
+    partings: tuple[int, int],
+    length_m: float,
+    wheelbase_m: float,
+    end_m: float,
+    even: int,
 ) -> Floats:
-    """Intervals are exact at nodes. Axles put those at switches and retarders; a body does not.
+    """Times are exact at nodes, so mark where the cut's two intervals are judged.
 
-    `even` more marks are spread over the whole run.
+    It reaches the first of `elements`, which are its leader's, and leaves the second, its own.
+    `partings` are from its leader and its follower. `even` more marks are spread over the run.
     """
-    marks_m, count = np.empty(len(control_m) + 2 * len(elements) + even + 1), len(control_m)
+    count = len(control_m)
+    marks_m = np.empty(count + len(elements[0]) + len(elements[1]) + even + 1)
     for k in range(count):
         marks_m[k] = control_m[k]
-    for k in range(len(elements)):
-        if elements[k].counts_the_body:
-            marks_m[count] = elements[k].end_m - length_m / 2
-            marks_m[count + 1] = elements[k].end_m + length_m / 2
-            count += 2
+    for own in range(2):
+        for k in range(len(elements[own])):
+            element = elements[own][k]
+            reach_m = cut_reach_m(element.counts_the_body, length_m, wheelbase_m)
+            mark_m = element.end_m + reach_m if own else element.start_m - reach_m
+            if is_shared(element, partings[own]) and mark_m < end_m:
+                marks_m[count] = mark_m
+                count += 1
     for k in range(even + 1):
-        marks_m[count + k] = end_m - (end_m + length_m) * k / (even + 1)
+        marks_m[count + k] = end_m - (end_m + length_m) * (even - k) / (even + 1)
     return marks_m[: count + even + 1]
 
 
 @in_place
-def wait_for_release(marks_m: Floats, cells: Table, released_m: float) -> None:
-    """Move the marks at which the cut is still pushed to the first node at which it is free."""
-    node = row_before(cells, released_m)
-    if cells[node].start_m < released_m:
-        node = min(node + 1, len(cells) - 1)
+def find_steps(
+    positions: Table, entries: Table, marks_m: Floats, trace: Table, released: int
+) -> None:
+    """Note the nodes at `control_marks_m`. Nothing can brake a cut that is still pushed."""
     for k in range(len(marks_m)):
-        marks_m[k] = max(marks_m[k], cells[node].start_m)
-
-
-@in_place
-def find_steps(positions: Table, entries: Table, marks_m: Floats, trace: Table) -> None:
-    """Note the steps of a forecast that lie at `control_marks_m`."""
-    for k in range(len(positions)):
-        positions[k].enters = row_before(trace, marks_m[3 * k])
-        positions[k].acts = row_before(trace, marks_m[3 * k + 1])
-        positions[k].leaves = row_before(trace, marks_m[3 * k + 2])
-    for k in range(len(entries)):
-        entries[k].step = row_before(trace, marks_m[3 * len(positions) + k])
+        node = max(row_before(trace, marks_m[k] + 2 * SAME_M), released)
+        if k >= 3 * len(positions):
+            entries[k - 3 * len(positions)].step = node
+        elif k % 3 == 0:
+            positions[k // 3].enters = node
+        elif k % 3 == 1:
+            positions[k // 3].acts = node
+        else:
+            positions[k // 3].leaves = node
 
 
 @formula
-def blank_trace(cells: Table) -> Table:
-    trace = np.empty(len(cells), TRACE)
-    for node in range(len(cells)):
-        row = trace[node]
-        row.start_m, row.speed_mps, row.time_s = cells[node].start_m, 0.0, inf
+def pushed_trace(way: Way, speed_mps: float) -> Table:
+    """The trace as far as the cut is pushed. Its time is 0 where its middle passes the crest."""
+    trace = np.empty(len(way.at_m), TRACE)
+    for node in range(len(trace)):
+        row, at_m = trace[node], way.at_m[node]
+        row.start_m, row.speed_mps, row.time_s = at_m, 0.0, inf
+        if node <= way.released:
+            row.speed_mps, row.time_s = speed_mps, at_m / speed_mps
     return trace
-
-
-@in_place
-def note_run(trace: Table, states: Table, first: int, last: int) -> None:
-    """Copy the states of a run, as far as the cut moves."""
-    for node in range(first, last + 1):
-        if states[node].speed_mps > 0.0:
-            trace[node].speed_mps, trace[node].time_s = states[node].speed_mps, states[node].time_s

@@ -8,6 +8,7 @@ import numpy as np
 from optprofile_models.compiled import Floats, formula, in_place
 from optprofile_models.hump.layout import cut_reach_m
 from optprofile_models.rolling.cells import row_before
+from optprofile_models.rolling.clearing import interval_s
 from optprofile_models.rolling.resistance import travel_time_s
 from optprofile_models.rolling.tables import Record, Table, fields
 
@@ -15,7 +16,6 @@ from optprofile_models.rolling.tables import Record, Table, fields
 TRACE = fields(start_m=float, speed_mps=float, time_s=float)
 # Cuts that are still pushed touch each other, and rounding must not call that a catch-up.
 _TOUCH_S = 1e-3
-_WATCH_EVERY_M = 3.0
 
 
 class Passage(NamedTuple):
@@ -53,7 +53,7 @@ def _reach_m(cut: Passage, element: Record) -> float:
 
 
 @in_place
-def _shared(element: Record, parting: int) -> bool:
+def is_shared(element: Record, parting: int) -> bool:
     """Whether a pair needs an interval here. Cuts for one track need it at the retarders."""
     if parting < 0:
         return bool(element.is_retarder)
@@ -70,9 +70,10 @@ def times_behind(leader: Passage, cut: Passage, parting: int, margin_s: float) -
     for k in range(len(rows)):
         element, row = leader.elements[k], rows[k]
         row.start_m, row.time_s = element.start_m - _reach_m(cut, element), -inf
-        if _shared(element, parting):
+        if is_shared(element, parting):
             left_s = passing(leader.trace, element.end_m + _reach_m(leader, element))[1]
-            row.time_s = leader.crest_s + left_s + element.needed_s + margin_s - cut.crest_s
+            free_s = interval_s(cut.crest_s - leader.crest_s, left_s, 0.0)
+            row.time_s = element.needed_s + margin_s - free_s
     return rows
 
 
@@ -83,7 +84,7 @@ def times_ahead(cut: Passage, bad_runner_s: Floats, humping_speed_mps: float) ->
     for k in range(len(rows)):
         element, row = cut.elements[k], rows[k]
         row.start_m = element.end_m + _reach_m(cut, element)
-        row.time_s = tail_at_crest_s + bad_runner_s[k] - element.needed_s
+        row.time_s = interval_s(tail_at_crest_s, 0.0, bad_runner_s[k]) - element.needed_s
     return rows
 
 
@@ -107,15 +108,14 @@ def catches_up(leader: Passage, cut: Passage, parting: int, park_m: float) -> bo
 
     Cuts for one track are watched as far as the park position; beyond it they are meant to meet.
     """
-    common_m, seen_m = park_m if parting < 0 else 0.0, 0.0
+    common_m = park_m if parting < 0 else 0.0
     for k in range(len(leader.elements)):
-        if _shared(leader.elements[k], parting):
+        if is_shared(leader.elements[k], parting):
             common_m = max(common_m, leader.elements[k].end_m)
     for k in range(len(cut.trace)):
         front_m, front_s = cut.trace[k].start_m + cut.length_m / 2, cut.trace[k].time_s
-        if seen_m < front_m <= common_m and front_s < inf:
-            tail_s = leader.crest_s + passing(leader.trace, front_m + leader.length_m / 2)[1]
-            if cut.crest_s + front_s < tail_s - _TOUCH_S:
+        if 0.0 < front_m <= common_m and front_s < inf:
+            tail_s = passing(leader.trace, front_m + leader.length_m / 2)[1]
+            if interval_s(cut.crest_s - leader.crest_s, tail_s, front_s) < -_TOUCH_S:
                 return True
-            seen_m = front_m + _WATCH_EVERY_M
     return False

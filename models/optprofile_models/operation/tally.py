@@ -12,8 +12,7 @@ from scipy.special import betaincinv, stdtrit
 
 from optprofile_models.compiled import Floats, Ints
 from optprofile_models.hump.plan import MAX_FEATURES
-from optprofile_models.hump.traffic import Traffic
-from optprofile_models.operation.humping import MAX_COUPLING_MPS
+from optprofile_models.hump.traffic import MAX_COUPLING_MPS, Traffic
 from optprofile_models.operation.throughput import cars_per_day, humping_time_min
 from optprofile_models.operation.trains import Trains
 from optprofile_models.rolling.tables import Table

@@ -1,8 +1,7 @@
 """How many cars a hump handles in a day."""
 
-from optprofile_models.hump.traffic import Traffic
+from optprofile_models.hump.traffic import KMH_PER_MPS, Traffic
 
-KMH_PER_MPS = 3.6
 # The minutes of a day, less 3% for conflicting moves.
 _WORKING_MIN_PER_DAY = 1440 * 0.97
 

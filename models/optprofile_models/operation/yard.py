@@ -6,18 +6,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optprofile_models.compiled import Floats, Ints
+from optprofile_models.compiled import Floats, Ints, in_place
 from optprofile_models.hump.cars import Runner
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.layout import RouteLayout
 from optprofile_models.hump.skate_zone import skate_zone, walk_s
 from optprofile_models.hump.traffic import MAX_CARS_PER_CUT
 from optprofile_models.operation.destinations import blocks, destinations
-from optprofile_models.rolling.car import cut_drags, tonne_constants
+from optprofile_models.operation.way import Ground
+from optprofile_models.rolling.car import cut_constants, cut_drag, drag_area_curve, tonne_constants
 from optprofile_models.rolling.cells import route_plan
 from optprofile_models.rolling.clearing import clear_at_m
 from optprofile_models.rolling.grades import case_shape
-from optprofile_models.rolling.tables import BREAK, Table, fields
+from optprofile_models.rolling.resistance import resistance_npkn
+from optprofile_models.rolling.tables import BREAK, Car, Table, fields
 from optprofile_models.rolling.trajectory import roll_cut
 
 # A `SeparatingElement`. It matters to a pair that parts at a switch between the two partings.
@@ -50,6 +52,8 @@ ENTRY = fields(start_m=float, limit_mps=float, retarder=int, step=int)
 # a skate worker is needed from `control_m`.
 ROUTE = fields(plan=int, elements=int, positions=int, entries=int, clear_m=float, control_m=float)
 NO_WORKER = -1
+# Cuts are compared at about their mean speed on the descent.
+_COMPARED_AT_MPS = 4.5
 
 
 class Working(NamedTuple):
@@ -81,6 +85,8 @@ class Yard(NamedTuple):
     breaks: Table
     # By weather and element: when a bad runner reaches it, after its front passed the crest.
     bad_runner_s: Floats
+    # By weather: the `rollability_npkn` from which the descent leaves a cut alone.
+    left_alone_npkn: Floats
     # By route and cars in the cut, less one: the first axle's chainage when a skate may act.
     skate_from_m: Floats
     route_of_track: Ints
@@ -88,7 +94,7 @@ class Yard(NamedTuple):
     parting_switch: Ints
     # By weather: `tonne_constants`.
     weathers: Floats
-    # By cars in the cut, less one.
+    # The curves of a leading car and of a following one.
     drags: Floats
 
 
@@ -145,6 +151,7 @@ def build_yard(case: Case, weathers: Sequence[str]) -> Yard:
                 for name in weathers
             ]
         ),
+        left_alone_npkn=np.array([_left_alone_npkn(case, name) for name in weathers]),
         skate_from_m=zones_m[:, 1:].copy(),
         route_of_track=route_of_track,
         worker_of_track=blocks(tracks, min(workers, tracks))
@@ -152,7 +159,7 @@ def build_yard(case: Case, weathers: Sequence[str]) -> Yard:
         else np.full(tracks, NO_WORKER),
         parting_switch=parting_switch,
         weathers=np.array([tonne_constants(case, name) for name in weathers]),
-        drags=cut_drags(case, [car] * MAX_CARS_PER_CUT),
+        drags=np.array([drag_area_curve(case, car, leading=first) for first in (True, False)]),
     )
 
 
@@ -177,6 +184,21 @@ def _positions(layout: RouteLayout) -> Table:
 
 def _entries(layout: RouteLayout) -> Table:
     return np.array([(e.start_m, e.limit_mps, e.index, 0) for e in layout.entry_limits], ENTRY)
+
+
+@in_place
+def rollability_npkn(car: Car, drag: Floats) -> float:
+    """A cut's whole resistance on a straight descent: the more, the worse it rolls."""
+    wind_mps = car.head_wind_mps, car.cross_wind_mps * car.feels_cross_wind
+    return resistance_npkn(car, drag, Ground(0.0, 0.0, 0.0, 1.0), wind_mps, _COMPARED_AT_MPS)
+
+
+def _left_alone_npkn(case: Case, weather: str) -> float:
+    if case.robust.bad_runner_is_braked:
+        return inf
+    bad = [case.runners.bad]
+    # The bad runner itself counts, whatever the rounding.
+    return rollability_npkn(cut_constants(case, bad, weather), cut_drag(case, bad)) - 1e-9
 
 
 def _bad_runner_s(case: Case, layout: RouteLayout, weather: str) -> Floats:

@@ -13,9 +13,8 @@ from optprofile.operation.simulation_result import Simulation
 from optprofile.output.figures.style import BLUE, GREY, VERMILION, render_png, short_name
 from optprofile.output.summaries.simulation import extent, humps_of
 from optprofile_models.compiled import Floats
-from optprofile_models.operation.humping import MAX_COUPLING_MPS
+from optprofile_models.hump.traffic import KMH_PER_MPS, MAX_COUPLING_MPS
 from optprofile_models.operation.tally import COUPLING_BINS, MARGIN_BINS, PARK_BINS
-from optprofile_models.operation.throughput import KMH_PER_MPS
 
 
 def simulation_png(result: Simulation, sources: Sequence[str]) -> bytes:
