@@ -41,6 +41,8 @@ from .checks.result import Separation as Separation
 from .checks.rolling import Roll as Roll
 from .checks.rolling import RollPoint as RollPoint
 from .checks.rolling import roll as roll
+from .checks.service import ServiceLimit as ServiceLimit
+from .checks.service import ServiceVerdict as ServiceVerdict
 from .files.case_file import load_case as load_case
 from .files.examples import example_names as example_names
 from .files.examples import example_text as example_text

@@ -23,6 +23,8 @@ def humped(order: Order, workers: Workers | None = None) -> Part:
     """The sums over all trains that could be humped."""
     if not order.listed and track_count(order.cases[0]) < 2:
         raise InputError("tracks = 1: trains cannot be sorted into fewer than 2 tracks.")
+    # Laid out here, the humps go to every worker ready made.
+    _laid = order.humps
     parts = {
         f"Trains {first + 1} to {after}": (order, first, after) for first, after in split(order)
     }

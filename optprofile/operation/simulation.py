@@ -15,6 +15,7 @@ from optprofile.base.language import _
 from optprofile.base.out_folder import PathLike
 from optprofile.base.running import Workers
 from optprofile.checks.humping import humped, over_one_lead
+from optprofile.checks.service import service_verdict
 from optprofile.checks.solving import checked
 from optprofile.files.tables.train_list import check_cuts, read_train
 from optprofile.operation.simulation_result import Simulation, SimulationMeasures, SwitchPairs
@@ -59,6 +60,7 @@ def simulate(
 
     Returns:
         Shares from 0 to 1, lengths in metres and cars a day, each with its 95% interval.
+        For a case with `[service]`, `service` holds the verdict on its limits.
 
     Example:
         >>> import optprofile
@@ -74,7 +76,8 @@ def simulate(
     if humping_speed_mps is not None:
         cases = [one.replace(humping_speed_mps=humping_speed_mps) for one in cases]
     listed = _listed_cuts(train, cases[0])
-    order = Order(tuple(cases), _weathers(cases, weather), listed, int(trains), int(seed))
+    judged = tuple(k for k, one in enumerate(cases) if one.service is not None)
+    order = Order(tuple(cases), _weathers(cases, weather), listed, int(trains), int(seed), judged)
     _check_size(order)
 
     return _result(order, humped(order, workers))
@@ -175,6 +178,7 @@ def _simulation(order: Order, summed: Part, estimates: Estimates, hump: int) -> 
         humping_speed_mps=case.humping_speed_mps,
         weathers=order.weathers,
         partings=tuple(SwitchPairs(n, *row) for n, row in enumerate(by_switch, 1) if row[0]),
+        service=service_verdict(order, summed, hump) if hump in order.with_ample_park else None,
         histograms=immutabledict({k: tuple(spread[k]) for k in ("margins", "couplings", "park")}),
         case=case,
     )

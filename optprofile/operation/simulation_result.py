@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from optprofile.base.results import NOT_IN_JSON
+from optprofile.checks.service import ServiceVerdict
 from optprofile_models.hump.case import Case
 
 # A 95% confidence interval. There is none for a single train.
@@ -55,6 +56,7 @@ class Simulation(SimulationMeasures):
     """Whole trains over one hump. Every figure rests on `trains`, without the `failed_trains`.
 
     `against` is the other hump on the same trains, and `difference` this one less the other.
+    `service` is None for a case without `[service]`.
     """
 
     name: str
@@ -69,6 +71,7 @@ class Simulation(SimulationMeasures):
     humping_speed_mps: float
     weathers: tuple[str, ...]
     partings: tuple[SwitchPairs, ...] = field(repr=False)
+    service: ServiceVerdict | None = field(default=None, repr=False)
     against: "Simulation | None" = field(default=None, repr=False)
     difference: SimulationMeasures | None = field(default=None, repr=False)
     histograms: Mapping[str, tuple[int, ...]] = field(repr=False, metadata=NOT_IN_JSON)

@@ -179,7 +179,9 @@ COMMANDS: dict[str, Command] = {
             "simulate.json": _JSON,
             "simulate.png": Part("figures.simulation.simulation_png", "result labels"),
         },
-        ok=lambda simulation: simulation.failed_trains == 0,
+        ok=lambda simulation: (
+            simulation.failed_trains == 0 and (simulation.service is None or simulation.service.met)
+        ),
     ),
     "cut-length": Command(_SERVICE, Part("summaries.cut_length.cut_length_summary", _BOTH)),
     "skates": Command(

@@ -25,6 +25,7 @@ from optprofile_models.hump.profile import (
 from optprofile_models.hump.provenance import Provenance
 from optprofile_models.hump.retarders import SKATE, RetarderSpec, RetarderType, resolve_type
 from optprofile_models.hump.rule_set import DEFAULT_RULES, RULE_SET_NAMES, RuleSet, bundled_rules
+from optprofile_models.hump.service import Service
 from optprofile_models.hump.traffic import Traffic
 from optprofile_models.hump.tree.branches import MAX_TRACKS, Plan
 from optprofile_models.hump.tree.clearances import lay_out
@@ -83,6 +84,7 @@ class Hump(Section):
     bodies: dict[Name, Body] = entry("own car bodies", {})
     customary_height: CustomaryValues = table("the customary height formula", CustomaryValues)
     traffic: Traffic = table("the trains and the way they are worked", Traffic)
+    service: Service | None = entry("the limits that whole trains must keep", None)
     economics: Economics | None = entry("prices and traffic for the costs", None)
     provenance: Provenance = table("how well the case's values are known", Provenance)
 

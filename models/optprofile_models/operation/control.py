@@ -22,6 +22,8 @@ from optprofile_models.rolling.tables import Record, Table
 _DEVIATIONS = 2.0
 # What the coarse forecast may be out by at a retarder.
 _FORECAST_ERROR_MPS = 0.01
+# And what it may be out by at the fouling point.
+_FORECAST_ERROR_S = 0.03
 # To wait for its leader, a cut is slowed to no less than this many times the humping speed.
 # Any slower, it would only hand the trouble on to the cut behind it.
 _WAITING_PACE = 1.5
@@ -129,21 +131,54 @@ def _lack_m(forecast: Forecast, task: Task, working: Working, index: int) -> flo
 @in_place
 def _for_leader_m(forecast: Forecast, task: Task, working: Working, index: int) -> float:
     """The braking that keeps the cut behind its leader, as far as it may wait."""
-    positions, trace, last = task.positions, forecast.trace, last_on_descent(task.positions)
-    now, leaving = positions[index].acts, trace[positions[index].leaves]
+    positions, last = task.positions, last_on_descent(task.positions)
     # The first position answers for the cut ahead only until the second has taken over.
-    until = positions[last].leaves if index < last else len(trace) - 1
+    until = positions[last].leaves if index < last else len(forecast.trace) - 1
+    early_s = _early_s(forecast, task, working, positions[index].acts, positions[index], until)
+    waiting_mps, to = _WAITING_PACE * working.humping_speed_mps, positions[last + 1].enters
+    room_m = _room_m(forecast.squares, positions[index].acts, min(until, to), waiting_mps)
+    return min(room_m, _M_PER_S * early_s)
+
+
+@in_place
+def _early_s(
+    forecast: Forecast, task: Task, working: Working, now: int, position: Record, until: int
+) -> float:
+    """By how much the cut may come too early for its leader, if this position misses its speed."""
     time_ahead(forecast, now, until)
+    trace, leaving = forecast.trace[: until + 1], forecast.trace[position.leaves]
     early_s, miss_mps = -inf, _DEVIATIONS * working.exit_speed_error_mps
     for k in range(len(task.not_before)):
         row = task.not_before[k]
         # No braking keeps a cut behind a leader that stops.
         if -inf < row.time_s < inf and trace[now].start_m < row.start_m <= trace[until].start_m:
-            arrival_s = _arrival_s(trace[: until + 1], leaving, row.start_m, miss_mps)
-            early_s = max(early_s, row.time_s - arrival_s)
-    waiting_mps = _WAITING_PACE * working.humping_speed_mps
-    room_m = _room_m(forecast.squares, now, min(until, positions[last + 1].enters), waiting_mps)
-    return min(room_m, _M_PER_S * early_s)
+            early_s = max(early_s, row.time_s - _arrival_s(trace, leaving, row.start_m, miss_mps))
+    return early_s
+
+
+@in_place
+def brake_sooner(forecast: Forecast, task: Task, working: Working, chosen_m: float) -> float:
+    """Raise the first position's braking, where the second alone cannot wait for the leader.
+
+    A bad runner has little energy to give, and it loses more time if it gives that early.
+    """
+    first, second, end = task.positions[0], task.positions[1], len(forecast.trace) - 1
+    waiting_mps, last = _WAITING_PACE * working.humping_speed_mps, task.positions[-1].leaves
+    search = search_up_to(full_power_m(first) - chosen_m)
+    while True:
+        share_out(first, chosen_m + search.trial_m, task.least_m, task.braking_m)
+        if search.is_done:
+            return chosen_m + search.trial_m
+        look_ahead(forecast, first.acts, end, task.error_npkn, task.braking_m)
+        room_m = _room_m(forecast.squares, first.acts, last, working.coupling_aim_mps)
+        room_m = min(room_m, _room_m(forecast.squares, first.acts, second.leaves, waiting_mps))
+        early_s = _early_s(forecast, task, working, first.acts, second, end)
+        if early_s > 0.0:
+            choose_braking(forecast, task, working, 1)
+            look_ahead(forecast, first.acts, end, task.error_npkn, task.braking_m)
+            early_s = _early_s(forecast, task, working, first.acts, second, end)
+            share_out(second, 0.0, task.least_m, task.braking_m)
+        search = narrowed(search, min(room_m, _M_PER_S * (early_s - _FORECAST_ERROR_S)))
 
 
 @in_place
@@ -169,7 +204,7 @@ def _follower_allows_m(forecast: Forecast, task: Task, working: Working, index: 
         row = task.not_after[k]
         if row.start_m > trace[now].start_m and row.time_s < inf:
             spare_s = row.time_s - _arrival_s(trace, leaving, row.start_m, -miss_mps)
-            spare_m = min(spare_m, _M_PER_S * spare_s)
+            spare_m = min(spare_m, _M_PER_S * (spare_s - _FORECAST_ERROR_S))
     return spare_m
 
 

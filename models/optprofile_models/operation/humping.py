@@ -8,8 +8,10 @@ import numpy as np
 from optprofile_models.compiled import Floats, in_place, kernel
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.traffic import MAX_COUPLING_MPS
+from optprofile_models.operation.bad_runner import rollability_npkn
 from optprofile_models.operation.control import (
     Task,
+    brake_sooner,
     carry_out,
     choose_braking,
     full_power_m,
@@ -47,7 +49,6 @@ from optprofile_models.operation.yard import (
     Working,
     Yard,
     build_working,
-    rollability_npkn,
     traffic_car,
 )
 from optprofile_models.rolling.car import coupled_axles, coupled_constants, vehicles
@@ -224,6 +225,8 @@ def _work(
                 continue
         is_guarded = guard_entries(forecast, task, working, position)
         chosen_m = choose_braking(forecast, task, working, k)
+        if k < descent and working.brakes_both:
+            chosen_m = brake_sooner(forecast, task, working, chosen_m)
         if chosen_m > 0.0 or is_guarded:
             carry_out(forecast, task, position, exit_errors[k] * working.exit_speed_error_mps)
         if k > descent:

@@ -1,9 +1,8 @@
 """The trains of a simulation in parts that any core, or any computer, can run alone."""
 
-import json
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property
 from math import ceil
 
 import numpy as np
@@ -13,7 +12,7 @@ from optprofile_models.operation.destinations import track_count
 from optprofile_models.operation.humping import hump_trains
 from optprofile_models.operation.tally import count_trains, products, spreads
 from optprofile_models.operation.trains import ListedCut, draw_trains
-from optprofile_models.operation.yard import Yard, build_yard
+from optprofile_models.operation.yard import Yard, build_yard, with_ample_park
 
 # A batch is held in memory at once, and has a random stream of its own.
 _CARS_PER_BATCH = 1500
@@ -23,13 +22,27 @@ _MOST_PARTS = 400
 
 @dataclass(frozen=True)
 class Order:
-    """All that decides a simulation's result. The first case says what the trains are like."""
+    """All that decides a simulation's result. The first case says what the trains are like.
+
+    The cases at the places `with_ample_park` are humped again with ample park power.
+    """
 
     cases: tuple[Case, ...]
     weathers: tuple[str, ...]
     listed: tuple[ListedCut, ...]
     trains: int
     seed: int
+    with_ample_park: tuple[int, ...] = ()
+
+    @cached_property
+    def humps(self) -> list[tuple[Case, Yard]]:
+        """The cases, then their twins. All parts share them, since they take longer than a part."""
+        own = [(case, build_yard(case, self.weathers)) for case in self.cases]
+        return own + [(own[k][0], with_ample_park(own[k][1])) for k in self.with_ample_park]
+
+    def twin(self, case: int) -> int:
+        """The place among `humps` of a case's twin with ample park power."""
+        return len(self.cases) + self.with_ample_park.index(case)
 
     @property
     def batch_trains(self) -> int:
@@ -44,6 +57,10 @@ class Part:
     products: list[list[float]]
     spreads: list[dict[str, list[int]]]
 
+    @property
+    def trains(self) -> int:
+        return round(self.products[0][0])
+
 
 def split(order: Order) -> Iterator[tuple[int, int]]:
     """Each part's first train and the one after its last, counted from 0."""
@@ -52,14 +69,7 @@ def split(order: Order) -> Iterator[tuple[int, int]]:
         yield first, min(first + step, order.trains)
 
 
-@lru_cache(maxsize=2)
-def _yard(case_json: str, weathers: tuple[str, ...]) -> Yard:
-    """Kept between parts, since for many routes it takes longer than a part. A case has no hash."""
-    return build_yard(Case.from_data(json.loads(case_json)), weathers)
-
-
 def hump_part(order: Order, first: int, after: int) -> Part:
-    humps = [(case, _yard(json.dumps(case.to_data()), order.weathers)) for case in order.cases]
     traffic, tracks, size = order.cases[0].traffic, track_count(order.cases[0]), order.batch_trains
     total: list[Part] = []
     for start in range(first, after, size):
@@ -67,7 +77,7 @@ def hump_part(order: Order, first: int, after: int) -> Part:
         count = min(size, after - start)
         trains = draw_trains(traffic, tracks, len(order.weathers), count, random, order.listed)
         counts, spread = [], []
-        for case, yard in humps:
+        for case, yard in order.humps:
             outcomes = hump_trains(case, yard, trains)
             counts.append(count_trains(outcomes, trains, case.traffic, case.humping_speed_mps))
             spread.append({name: row.tolist() for name, row in spreads(outcomes).items()})

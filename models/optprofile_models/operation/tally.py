@@ -18,7 +18,6 @@ from optprofile_models.operation.trains import Trains
 from optprofile_models.rolling.tables import Table
 
 CONFIDENCE = 0.95
-_TAIL = (1 - CONFIDENCE) / 2
 # An event that is expected this often still fails to show in 5% of runs.
 _UNSEEN_EVENTS = 3.0
 Interval = tuple[float, float]
@@ -157,9 +156,13 @@ class Ratio(NamedTuple):
 
 
 class Estimates:
-    """Ratios of the sums in `products`, with their intervals. One train gives no interval."""
+    """Ratios of the sums in `products`, with their intervals. One train gives no interval.
 
-    def __init__(self, summed: Floats) -> None:
+    With `one_sided`, each end of an interval has the whole confidence by itself.
+    """
+
+    def __init__(self, summed: Floats, *, one_sided: bool = False) -> None:
+        self._tail = (1 - CONFIDENCE) / (1 if one_sided else 2)
         self._summed, self.trains = summed, int(summed[0, 0])
 
     def _column(self, hump: int, name: str) -> int:
@@ -184,7 +187,7 @@ class Estimates:
         """Student's interval."""
         if self.trains < 2:
             return None
-        half = float(stdtrit(self.trains - 1, 1 - _TAIL)) * sqrt(self._variance(slopes))
+        half = float(stdtrit(self.trains - 1, 1 - self._tail)) * sqrt(self._variance(slopes))
         return value - half, value + half
 
     def difference_interval(self, one: Ratio, other: Ratio, *, of_shares: bool) -> Interval | None:
@@ -206,9 +209,11 @@ class Estimates:
             return None
         p, size, variance = share.value, share.base, self._variance(share.slopes)
         if 0 < p < 1 and variance > 0:
-            few_trains = (stdtrit(max(size - 1, 1), _TAIL) / stdtrit(self.trains - 1, _TAIL)) ** 2
+            few_trains = (
+                stdtrit(max(size - 1, 1), self._tail) / stdtrit(self.trains - 1, self._tail)
+            ) ** 2
             size = min(size, few_trains * p * (1 - p) / variance)
         seen, unseen = p * size, (1 - p) * size
-        low = float(betaincinv(seen, unseen + 1, _TAIL)) if p > 0 else 0.0
-        high = float(betaincinv(seen + 1, unseen, 1 - _TAIL)) if p < 1 else 1.0
+        low = float(betaincinv(seen, unseen + 1, self._tail)) if p > 0 else 0.0
+        high = float(betaincinv(seen + 1, unseen, 1 - self._tail)) if p < 1 else 1.0
         return low, high

@@ -6,21 +6,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optprofile_models.compiled import Floats, Ints, in_place
+from optprofile_models.compiled import Floats, Ints
 from optprofile_models.hump.cars import Runner
-from optprofile_models.hump.case import Case
+from optprofile_models.hump.case import MAX_HEIGHT_M, Case
 from optprofile_models.hump.layout import RouteLayout
 from optprofile_models.hump.skate_zone import skate_zone, walk_s
 from optprofile_models.hump.traffic import MAX_CARS_PER_CUT
+from optprofile_models.operation.bad_runner import BadRunner
 from optprofile_models.operation.destinations import blocks, destinations
-from optprofile_models.operation.way import Ground
-from optprofile_models.rolling.car import cut_constants, cut_drag, drag_area_curve, tonne_constants
+from optprofile_models.rolling.car import drag_area_curve, tonne_constants
 from optprofile_models.rolling.cells import route_plan
 from optprofile_models.rolling.clearing import clear_at_m
 from optprofile_models.rolling.grades import case_shape
-from optprofile_models.rolling.resistance import resistance_npkn
-from optprofile_models.rolling.tables import BREAK, Car, Table, fields
-from optprofile_models.rolling.trajectory import roll_cut
+from optprofile_models.rolling.tables import BREAK, Table, fields
 
 # A `SeparatingElement`. It matters to a pair that parts at a switch between the two partings.
 ELEMENT = fields(
@@ -52,8 +50,8 @@ ENTRY = fields(start_m=float, limit_mps=float, retarder=int, step=int)
 # a skate worker is needed from `control_m`.
 ROUTE = fields(plan=int, elements=int, positions=int, entries=int, clear_m=float, control_m=float)
 NO_WORKER = -1
-# Cuts are compared at about their mean speed on the descent.
-_COMPARED_AT_MPS = 4.5
+# More than any cut can bring to a park position, since no hump is as high.
+_AMPLE_M = 2 * MAX_HEIGHT_M
 
 
 class Working(NamedTuple):
@@ -70,6 +68,8 @@ class Working(NamedTuple):
     coupling_aim_mps: float
     walk_per_track_s: float
     judging_time_s: float
+    # 1 where both runners are braked on the descent, and otherwise 0.
+    brakes_both: float
 
 
 class Yard(NamedTuple):
@@ -118,6 +118,7 @@ def build_working(case: Case) -> Working:
         "rotating_mass_t": case.coefficients.rotating_mass_t,
         "walk_per_track_s": walk_s(skates, 1),
         "judging_time_s": skates.judging_time_s,
+        "brakes_both": case.robust.bad_runner_is_braked,
     }
     values = dict(case.traffic) | others
     return Working(*(float(values[name]) for name in Working._fields))
@@ -138,6 +139,8 @@ def build_yard(case: Case, weathers: Sequence[str]) -> Yard:
     routes["clear_m"][:-1] = [clear_at_m(layout) for layout in layouts]
     routes["control_m"][:-1] = zones_m[:, 0]
     shapes = [case_shape(case, layout.route.name, on_axles=True) for layout in layouts]
+    ways = list(zip(layouts, tables["plan"], shapes, strict=True))
+    bad_runners = [BadRunner(case, name) for name in weathers]
     tracks, workers = len(route_of_track), case.skates.workers
     return Yard(
         routes=routes,
@@ -146,12 +149,9 @@ def build_yard(case: Case, weathers: Sequence[str]) -> Yard:
         approach_permille=shapes[0].first_permille,
         breaks=np.stack([shape.breaks for shape in shapes], dtype=BREAK),
         bad_runner_s=np.array(
-            [
-                np.concatenate([_bad_runner_s(case, one, name) for one in layouts])
-                for name in weathers
-            ]
+            [np.concatenate([bad.arrivals_s(*way) for way in ways]) for bad in bad_runners]
         ),
-        left_alone_npkn=np.array([_left_alone_npkn(case, name) for name in weathers]),
+        left_alone_npkn=np.array([bad.left_alone_npkn for bad in bad_runners]),
         skate_from_m=zones_m[:, 1:].copy(),
         route_of_track=route_of_track,
         worker_of_track=blocks(tracks, min(workers, tracks))
@@ -161,6 +161,13 @@ def build_yard(case: Case, weathers: Sequence[str]) -> Yard:
         weathers=np.array([tonne_constants(case, name) for name in weathers]),
         drags=np.array([drag_area_curve(case, car, leading=first) for first in (True, False)]),
     )
+
+
+def with_ample_park(yard: Yard) -> Yard:
+    """The same hump, whose park retarders and skates never lack power."""
+    positions = yard.positions.copy()
+    positions["each_m"][~positions["on_descent"]] = _AMPLE_M
+    return yard._replace(positions=positions)
 
 
 def _elements(layout: RouteLayout) -> Table:
@@ -184,32 +191,6 @@ def _positions(layout: RouteLayout) -> Table:
 
 def _entries(layout: RouteLayout) -> Table:
     return np.array([(e.start_m, e.limit_mps, e.index, 0) for e in layout.entry_limits], ENTRY)
-
-
-@in_place
-def rollability_npkn(car: Car, drag: Floats) -> float:
-    """A cut's whole resistance on a straight descent: the more, the worse it rolls."""
-    wind_mps = car.head_wind_mps, car.cross_wind_mps * car.feels_cross_wind
-    return resistance_npkn(car, drag, Ground(0.0, 0.0, 0.0, 1.0), wind_mps, _COMPARED_AT_MPS)
-
-
-def _left_alone_npkn(case: Case, weather: str) -> float:
-    if case.robust.bad_runner_is_braked:
-        return inf
-    bad = [case.runners.bad]
-    # The bad runner itself counts, whatever the rounding.
-    return rollability_npkn(cut_constants(case, bad, weather), cut_drag(case, bad)) - 1e-9
-
-
-def _bad_runner_s(case: Case, layout: RouteLayout, weather: str) -> Floats:
-    bad = case.runners.bad
-    at_m = np.array(
-        [each.occupied_m(bad.length_m, bad.wheelbase_m)[0] for each in layout.separating]
-    )
-    run = roll_cut(case, layout.route, [bad], weather, at_m)
-    times_s = np.full(len(at_m), inf)
-    times_s[np.isin(at_m, run.at_m)] = run.time_s + bad.length_m / (2 * case.humping_speed_mps)
-    return times_s
 
 
 def _skate_zones_m(case: Case, layout: RouteLayout, car: Runner) -> list[float]:

@@ -8,6 +8,7 @@ from optprofile.base.language import N_, _, number
 from optprofile.operation.simulation_result import Simulation, SimulationMeasures
 from optprofile.output.document import Block, Column, Table, Text, Value
 from optprofile.output.summaries.heading import case_heading
+from optprofile.output.summaries.service import service_blocks, way_of_braking
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.skate_zone import park_skate
 
@@ -66,9 +67,12 @@ def simulation_summary(result: Simulation, sources: Sequence[str]) -> Iterator[B
         notice = words.reconstruction_notice(result.against.case)
         if notice and notice != words.reconstruction_notice(result.case):
             yield Text(f"B: {notice}", "warning")
+    marks = (" (A)", " (B)") if result.against else ("",)
+    for hump, mark in zip(humps_of(result), marks, strict=True):
+        yield from service_blocks(hump.service, mark) if hump.service else ()
     yield from _measures(result)
     if result.pairs:
-        yield from map(_partings, humps_of(result), (" (A)", " (B)") if result.against else [""])
+        yield from map(_partings, humps_of(result), marks)
     yield from _notes(result)
 
 
@@ -129,6 +133,10 @@ def _notes(result: Simulation) -> Iterator[Text]:
         ),
         "note",
     )
+    ways = [way_of_braking(hump.case) for hump in humps_of(result)]
+    if ways[0] != ways[-1]:
+        ways = [f"A: {ways[0]}", f"B: {ways[-1]}"]
+    yield from (Text(way, "note") for way in dict.fromkeys(ways))
     if case.tracks is None:
         yield Text(
             _("The case gives no `tracks`, so their number follows from its switches."), "note"
