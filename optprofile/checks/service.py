@@ -1,6 +1,6 @@
 """A hump against the limits of `[service]`, on simulated trains."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,6 +9,8 @@ from optprofile.checks.humping import humped
 from optprofile_models.errors import Message, SolverError
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.service import Service
+from optprofile_models.hump.tree.one_lead import from_lead
+from optprofile_models.hump.tree.throat import lead_count
 from optprofile_models.operation.simulation_parts import Order, Part
 from optprofile_models.operation.tally import RATIOS, Estimates
 
@@ -49,7 +51,26 @@ def judge_service(
     """Judge a case by its `[service]`, or by that table's defaults, in all its weathers.
 
     Cases with the same tracks, weathers and kind of trains meet the same trains for one seed.
+    Each lead takes that many trains, and each limit is that of its worst lead.
     """
+    leads = range(1, lead_count(case) + 1)
+    found = [_judge_lead(from_lead(case, lead), trains, seed, workers) for lead in leads]
+
+    def worst(name: str, sign: int = 1) -> ServiceLimit:
+        limits: list[ServiceLimit] = [getattr(verdict, name) for verdict in found]
+        return max(limits, key=lambda limit: sign * (limit.bound or 0.0))
+
+    added = worst("added_overspeed")
+    return replace(
+        next(verdict for verdict in found if verdict.added_overspeed is added),
+        met=all(verdict.met for verdict in found),
+        unseparated=worst("unseparated"),
+        stalls=worst("stalls"),
+        cars_per_day=worst("cars_per_day", -1),
+    )
+
+
+def _judge_lead(case: Case, trains: int, seed: int, workers: Workers | None) -> ServiceVerdict:
     order = Order((case,), tuple(case.all_weathers()), (), trains, seed, with_ample_park=(0,))
     summed = humped(order, workers)
     if lost := trains - summed.trains:

@@ -75,7 +75,7 @@ def test_rolling_finds_where_weak_retarders_give_out():
         return roll_cut(case, case.route(), cut, "favourable", at_m, braking_m).speed_mps.sum()
 
     assert (found.rolled_limit, found.rolled_route) == ("braking_power", "hard")
-    assert 0 < leaving_mps(found.rolled_cars) <= 1.38 < leaving_mps(found.rolled_cars + 1)
+    assert 0 < leaving_mps(found.rolled_cars) <= 5 / 3.6 < leaving_mps(found.rolled_cars + 1)
 
 
 def test_the_design_point_does_not_change_the_rolled_cut():

@@ -7,6 +7,7 @@ from optprofile.checks.checking import check
 from optprofile.files.case_file import load_case
 from optprofile.operation.simulation import simulate
 from optprofile.optimisation.optimizing import optimize
+from optprofile_models.operation.filming import film_train
 from optprofile_models.operation.humping import hump_trains
 from optprofile_models.operation.trains import ListedCut, draw_trains
 from optprofile_models.operation.yard import build_yard
@@ -54,3 +55,38 @@ def test_exact_control_keeps_every_entry_speed_of_mixed_trains():
     best = optimize(load_case("large-32"), QUICK).case
     exact = best.replace(traffic={"resistance_error_npkn": 0, "exit_speed_error_mps": 0})
     assert simulate(exact, 40).fast_entry_share == 0
+
+
+def runners_in_turn(case):
+    """Good, bad and good runner under exact control: the outcomes, and each one's braking."""
+    runners = [case.runners.good, case.runners.bad, case.runners.good]
+    cuts = [
+        ListedCut(1, 1 + k % 2, r.mass_t, r.basic_resistance_npkn) for k, r in enumerate(runners)
+    ]
+    case = case.replace(traffic=AS_DESIGNED)
+    trains = draw_trains(case.traffic, 2, 1, 1, np.random.default_rng(0), cuts)
+    outcomes, films = film_train(case, build_yard(case, ["favourable"]), trains)
+    on_descent = [retarder.on_descent for retarder in case.retarders_on(case.route())]
+    return outcomes, [film.braking_m[on_descent].sum() for film in films]
+
+
+def test_ohar_s_way_leaves_the_bad_runner_alone_as_a_check_does():
+    good_m, bad_m, _ = runners_in_turn(load_case("large-32", rolling="axles"))[1]
+    assert (good_m > 1, bad_m) == (True, 0)
+
+
+@pytest.mark.parametrize("name", ["large-32", "osnova-south"])
+def test_exact_control_works_a_design_for_both_runners(name):
+    """The design's park power is installed, and both of its orders have no interval to spare."""
+    given = load_case(name, rolling="axles")
+    best = optimize(given.replace(robust={"park_for_both_runners": True}), QUICK)
+    park = next(brake for brake in best.case.route().brakes if brake.position == "park")
+    own = best.case.retarders.get(park.retarder)
+    spec = (own.to_data() if own else {}) | {"power_m": (best.park_power_m + 0.005) / park.count}
+    case = best.case.replace(retarders=best.case.retarders | {park.retarder: spec})
+    cuts, braked_m = runners_in_turn(case)
+    assert cuts["margin_s"][1:].min() > -0.1
+    assert cuts["coupling_mps"].max() < 1.4
+    assert braked_m[1] > 1
+    # The other way of braking cannot work this hump.
+    assert runners_in_turn(case.replace(robust={}))[0]["margin_s"][1] < -1

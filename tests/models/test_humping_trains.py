@@ -14,7 +14,7 @@ from optprofile_models.operation.destinations import parting_switches, track_cou
 from optprofile_models.operation.filming import film_train
 from optprofile_models.operation.tally import Counts, Estimates, products
 from optprofile_models.operation.trains import ListedCut, draw_trains
-from optprofile_models.operation.yard import build_yard
+from optprofile_models.operation.yard import build_yard, traffic_car
 from optprofile_models.rolling.trajectory import roll_cut, roll_runner
 from tree_cases import ladder_branches, tree_case
 
@@ -111,6 +111,29 @@ def test_a_film_shows_each_cut_as_roll_cut_rolls_it_with_that_braking():
         assert film.speed_mps[:-1] == pytest.approx(run.speed_mps, abs=0.002)
         assert film.time_s[:-1] == pytest.approx(crest_s + run.time_s, abs=0.02)
         assert np.diff(film.at_m).max() < 4
+
+
+@pytest.mark.parametrize("weather", ["favourable", "adverse"])
+@pytest.mark.parametrize("name", ["two-routes", "darnytsia"])
+def test_braked_cuts_of_random_trains_run_as_the_rolling_integrator_says(name, weather):
+    """A film of two rows adds no short steps. Energy is compared, as a cut may all but stop."""
+    case = load_case(name)
+    yard = build_yard(case, [weather])
+    trains = draw_trains(case.traffic, track_count(case), 1, 2, np.random.default_rng(0))
+    count = len(trains.track)
+    film = humping.Film(np.empty((count, 2), humping.TRACE), np.zeros((count, 12)))
+    humping.hump_trains(case, yard, trains, film)
+    for k, end in enumerate(film.traces[:, 1]):
+        own = slice(*trains.first_car[k : k + 2])
+        cars = [
+            traffic_car(case).replace(mass_t=float(mass_t), basic_resistance_npkn=float(npkn))
+            for mass_t, npkn in zip(trains.mass_t[own], trains.resistance_npkn[own], strict=True)
+        ]
+        route = case.routes[yard.route_of_track[trains.track[k]]]
+        run = roll_cut(case, route, cars, weather, end["start_m"], film.braking_m[k])
+        assert abs(end["speed_mps"] ** 2 - run.speed_mps.sum() ** 2) / (2 * 9.81) < 0.0005
+        if end["speed_mps"] > 0.5:
+            assert end["time_s"] == pytest.approx(run.time_s[0], rel=0.003)
 
 
 def test_exact_control_couples_at_its_aim():

@@ -26,6 +26,8 @@ from optprofile_models.hump.field_faults import field_path
 
 Data = dict[str, Any]
 Location = tuple[str | int, ...]
+# An older workbook may have a sheet of the user's own by such a name. Ours has a column of keys.
+_LATER_SHEETS = ("service",)
 
 
 @dataclass
@@ -51,6 +53,8 @@ def read_workbook(content: bytes, path: Path) -> Book:
         if plan.name == "plan" and "plan.branches" not in sheets:
             # An older workbook may have a sheet of the user's own by this name.
             continue
+        if plan.name in _LATER_SHEETS and not _has_keys(sheets.get(plan.name)):
+            continue
         if (sheet := sheets.pop(plan.name, None)) and sheet.rows:
             reader.read(plan, sheet)
     book = reader.book
@@ -67,6 +71,10 @@ def read_workbook(content: bytes, path: Path) -> Book:
     if reader.faults:
         raise CaseError([*reader.faults, *_other_faults(reader)], str(path))
     return book
+
+
+def _has_keys(sheet: Sheet | None) -> bool:
+    return sheet is not None and any(layout.KEY in map(folded, row.cells) for row in sheet.rows)
 
 
 def _other_faults(reader: "_Reader") -> Iterator[Fault]:
@@ -129,6 +137,7 @@ class _Reader:
     def pass_over(self, name: str, sheet: Sheet) -> None:
         """A sheet of the user's own is left alone, but a misspelt one would be a silent loss."""
         known = [plan.name for plan in sheet_plans() if plan.name != "plan"]
+        known = [name for name in known if name not in _LATER_SHEETS or _has_keys(sheet)]
         if sheet.rows and get_close_matches(name, known, cutoff=0.85):
             self.faults.append(Fault(f"sheet {sheet.name!r}", f"unknown. {suggest(name, known)}"))
         elif sheet.rows:
