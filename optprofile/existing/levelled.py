@@ -131,8 +131,9 @@ def _design_of(case: Case, route: Route) -> Case:
 
 def _designed_difference(case: Case, fit: LevellingFit, route: str) -> Floats:
     """The route's grades as designed, less those of the levelled track's bundle."""
-    designed: Floats = fit.elements.design[fit.elements.grades[1:]]
-    return np.array(route_grades_permille(case, route), float) - designed
+    designed = fit.elements.design[fit.elements.grades[1:]]
+    difference: Floats = np.subtract(route_grades_permille(case, route), designed)
+    return difference
 
 
 def _on_route(case: Case, fit: LevellingFit, route: str) -> LevellingFit:
