@@ -91,21 +91,24 @@ def test_one_lead_keeps_the_grades_of_its_bundles():
     )
 
 
-def as_traced(case, lead, noise_deg=0.0):
-    """A lead's tree as a drawing gives it: a trailing turnout is a plain bend, or nothing."""
+def as_traced(case, lead, noise_deg, marks_trailing):
+    """A lead's tree as a drawing gives it: an unmarked trailing turnout is a bend, or nothing."""
     tree, random = from_lead(case, lead).plan.to_data(), np.random.default_rng(lead)
-    for branch in tree["branches"]:
+    for branch in () if marks_trailing else tree["branches"]:
         kept = [p for p in branch["pieces"] if not p.pop("trailing", False) or p["turn_deg"]]
         branch["pieces"] = kept
     tree["heading_deg"] += noise_deg * random.choice([-1, 1]) * (lead > 1)
     return tree
 
 
+@pytest.mark.parametrize("marks", [False, True])
 @pytest.mark.parametrize(("noise_deg", "within_m"), [(0, 0.002), (0.3, 3.5)])
-def test_trees_merge_into_the_plan_that_they_came_from(noise_deg, within_m):
+def test_trees_merge_into_the_plan_that_they_came_from(noise_deg, within_m, marks):
     """A heading 0.3° out moves a track 0.3 m sideways, and a 1/9 junction 3 m along it."""
     case = two_leads(three_leads)
-    merged = case.replace(plan=merged_plan([as_traced(case, k, noise_deg) for k in (1, 2, 3)]))
+    merged = case.replace(
+        plan=merged_plan([as_traced(case, k, noise_deg, marks) for k in (1, 2, 3)])
+    )
     assert len(hump_positions(merged)) == 8
     if not noise_deg:
         found, expected = ([r.in_numbers() for r in each.routes] for each in (merged, case))

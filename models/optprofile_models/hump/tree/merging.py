@@ -14,6 +14,8 @@ _STEP_M = 0.5
 # Two lines that close in more slowly than this have met.
 _MET_SLOPE = 0.005
 _SHORTEST_M = 0.01
+# Two fits may put one trailing turnout this far apart along the track.
+_SAME_TURNOUT_M = 4.0
 
 
 class _Meeting(NamedTuple):
@@ -106,7 +108,10 @@ def _meeting(own: LaidBranch, tree: LeadTree, other: LaidBranch) -> _Meeting | N
         if next_m - at_m > _SHORTEST_M and gap_m - next_gap_m < _MET_SLOPE * (next_m - at_m):
             break
         k += 1
-    at_m, other_m, _gap_m = rows[k]
+    marks_m = {at_m for at_m, p in zip(corners_m, other.branch.pieces, strict=False) if p.trailing}
+    marked = (row for row in rows if any(abs(row[0] - at_m) < 1e-6 for at_m in marks_m))
+    same = (r for r in marked if r[2] <= JOIN_GAP_M and abs(r[0] - rows[k][0]) <= _SAME_TURNOUT_M)
+    at_m, other_m, _gap_m = next(same, rows[k])
     first, *later = tree.parts[other.name]
     reached = [part for part in later if part.from_m + part.shift_m <= other_m + JOIN_GAP_M]
     return _Meeting(at_m, [first, *reached][-1].name)
@@ -121,7 +126,9 @@ def _up_to(branch: Data, laid: LaidBranch, meeting: _Meeting) -> Data:
         elif piece.length_m and room_m >= _SHORTEST_M / 2:
             pieces.append(cut(piece, round(room_m, 4)).to_data())
         # A bend at the very end is the trailing turnout's own turn.
-        elif not piece.length_m and room_m > JOIN_GAP_M / 2:
+        elif not piece.length_m and room_m > (
+            _SAME_TURNOUT_M if piece.trailing else JOIN_GAP_M / 2
+        ):
             pieces.append(data)
     brakes = [
         each for each in branch.get("brakes", ()) if each["start_m"] < meeting.at_m - JOIN_GAP_M

@@ -86,6 +86,8 @@ def _tree_routes(plan: Plan, setting: Setting) -> tuple[Route, ...]:
     if faults := faults + _track_faults(laid.tracks, routes, setting):
         raise CaseError(at_most(iter(faults)))
     turns = [*switches.values(), *chain(*trailing.values(), *curves.values())]
+    for route in routes:
+        route["switches"].sort(key=lambda switch: switch["start_m"])
     built = {id(turn): Turn.from_data(turn) for turn in turns}
     return tuple(
         Route.from_data(r | {key: [built[id(t)] for t in r[key]] for key in ("switches", "curves")})
