@@ -177,7 +177,6 @@ def test_clutter_on_the_layers_that_are_read(read):
     space.add_linear_dim((0, 9), (0, 0), (42, 0)).render()
     found, told = read(case, document)
     assert_same(found, case)
-    assert "passed over: 2, the first here" in told
     assert "Tracks 1998 is off" in told
 
 

@@ -157,35 +157,36 @@ def test_a_missing_piece_of_a_track_with_no_retarders_is_a_gap():
 def test_coordinates_are_in_the_drawings_units_and_the_picture_is_under_out(cli):
     style = Style(per_m=1000, units=4, origin=2e6 + 7e6j, angle_deg=30)
     document = drawing(tree_case(), style)
-    document.modelspace().add_line(
-        *(xy(style.at(on(*at))) for at in (("4", 290), ("5", 320))), TRACKS
-    )
-    assert_told(refusal(document), "loop", style.at(on("5", 320)), within=1)
+    document.modelspace().query("CIRCLE")[0].dxf.center = xy(style.at(7j))
+    assert_told(refusal(document), "on no track", style.at(7j), within=1)
     ran = cli("check", CASE, "--plan", "plan.dxf", "--out", "out", "--json")
     assert (ran.code, ran.out) == (2, "")
     assert "marked in" in ran.err
     assert [path.read_bytes()[1:4] for path in Path("out").glob("[!.]*")] == [b"PNG"]
 
 
-@pytest.mark.parametrize(
-    ("start", "end", "words", "at"),
-    [
-        (on("1", 340), on("2", 340), "loop", on("1", 340)),
-        (-40 + 0j, on("1", 300), "loop", -40 + 0j),
-        (on("1", 300), on("1", 300) - 40 + 9j, "no car from the crest", on("1", 300)),
-        (42 + 0j, 60 + 0j, "divides into 3", 42 + 0j),
-    ],
-)
-def test_what_is_no_tree_is_refused(start, end, words, at):
-    document = drawing(tree_case())
-    document.modelspace().add_line(xy(start), xy(end), TRACKS)
-    assert_told(refusal(document), words, at)
-
-
 def test_tracks_that_cross_are_refused():
     document = drawing(tree_case())
+    line = starting_at(document, point_of(LAID["4"].stations[2]))
+    line.dxf.end = xy(on("4", 300))
     document.modelspace().add_line(xy(on("4", 300)), xy(on("4", 300) + 40 - 8j), TRACKS)
     assert_told(refusal(document), "crosses", on("4", 300) + 26.5 - 5.3j, within=0.1)
+
+
+def test_all_faults_are_told_in_one_run():
+    """A gap, another behind it, a stray retarder, and one that has no type."""
+    document = drawing(tree_case(), Style(spelt={"RNZ-2": ""}))
+    for branch, at_m in (("L", 42), ("2", LAID["2"].stations[2].at_m)):
+        lines = document.modelspace().query("LINE")
+        ends = (on(branch, at_m), point_of(LAID[branch].stations[-1]))
+        line = next(e for e in lines if abs(complex(*e.dxf.end.vec2) - ends[1]) < 1e-6)
+        line.dxf.start = xy(on(branch, at_m + 0.5))
+    corners = [(100, -40), (113, -40), (113, -42), (100, -42)]
+    document.modelspace().add_lwpolyline(corners, close=True, dxfattribs=RETARDERS)
+    message = refusal(document)
+    assert message.count("a gap of") == 2
+    assert_told(message, "beside no track", 106.5 - 41j)
+    assert_told(message, "has no type", on("8", 258 + 6.25 / 2))
 
 
 def test_the_crest_is_missing_off_the_track_or_marked_twice():

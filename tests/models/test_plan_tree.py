@@ -1,6 +1,7 @@
 """A plan as a tree. Expected values are those of throat-8.toml, or are worked by hand."""
 
 import pickle
+import re
 from itertools import product
 from math import atan, sin
 
@@ -11,6 +12,7 @@ from openpyxl import load_workbook
 from optprofile import CaseError, convert, load_case
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.equipment import reequipped
+from optprofile_models.hump.tree.narrowings import narrowing_notes
 from optprofile_models.hump.tree.throat import branches, bundles, forks, hump_positions, track_line
 from tree_cases import EIGHT, assert_same_routes, eight_branches, ladder_branches, tree_case
 
@@ -64,14 +66,15 @@ def test_a_ladder_with_no_park_position():
     assert [(len(each.routes), each.own_from_m) for each in bundles(case)] == [(5, 0)]
 
 
-def test_a_forks_fouling_points_are_safe_for_every_pair():
-    """Against brute force, where tracks 4 and 5 come near again long after they have parted."""
+@pytest.mark.parametrize(("straight_m", "is_far"), [(1, False), (70, True)])
+def test_a_forks_fouling_points_are_safe_for_every_pair(straight_m, is_far):
+    """Against brute force, where tracks 4 and 5 come near again, soon or long after they part."""
     data = eight_branches()
-    data[10]["pieces"][2:] = [{"length_m": 70}, {"length_m": 40}]
+    data[10]["pieces"][2:] = [{"length_m": straight_m}, {"length_m": 110 - straight_m}]
     data[10]["pieces"][3:3] = [{"radius_m": 200, "turn_deg": a} for a in (-5, 10, -5)]
     data[0]["design_point_m"] = 400
     case = tree_case(data, profile=LONG)
-    at_m = np.arange(0, 350, 0.25)
+    at_m = np.arange(0, 280, 0.25)
     xy = {
         r.name: np.array([branches(case)[r.name].station(s)[1:3] for s in at_m])
         for r in case.routes
@@ -85,7 +88,20 @@ def test_a_forks_fouling_points_are_safe_for_every_pair():
         pairs = list(product(fork.left, fork.right))
         assert 0 <= fork.left_fouling_m - max(last_m(a, b) for a, b in pairs) < 0.35
         assert 0 <= fork.right_fouling_m - max(last_m(b, a) for a, b in pairs) < 0.35
-    assert forks(case)[0].left_fouling_m == case.route("4").fouling_point_m > 300
+    assert (forks(case)[0].left_fouling_m == case.route("4").fouling_point_m > 250) != is_far
+    assert ["again: 4, 5." in note for note in narrowing_notes(case.plan)] == [True] * is_far
+
+
+def test_neighbours_that_never_reach_the_spacing_foul_at_what_they_do_reach():
+    """Tracks 4 and 5 run 5.3 m apart, and the last decimetre is not waited for."""
+    case, reached = (
+        tree_case(plan={"branches": eight_branches(), "fouling_spacing_m": m}) for m in (6, 5.2)
+    )
+    assert case.route("4").fouling_point_m == pytest.approx(
+        reached.route("4").fouling_point_m, abs=0.5
+    )
+    (note,) = narrowing_notes(case.plan)
+    assert re.search(r"spacing of 6 m.* track 4 at 5.(19|20) m", note)
 
 
 @pytest.mark.parametrize(

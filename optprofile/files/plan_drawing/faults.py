@@ -66,4 +66,4 @@ class DrawingError(InputError):
         lines = [*map(self.sheet.told, self.marks)]
         if more := self._count - len(self.marks):
             lines.append(_("Further faults: {count}.").format(count=more))
-        return joined("\n", [*lines, *self.sheet.notes])
+        return joined("\n", [*lines, *dict.fromkeys(self.sheet.notes)])

@@ -40,32 +40,17 @@ class Network:
     points: list[complex]
     ways: list[list[Way]]
 
-    def reach(self, start: int, barred: int | None = None) -> set[int]:
-        """The nodes that can be reached from one, without passing another."""
-        found, waiting = {start}, [start]
-        while waiting:
-            for way in self.ways[waiting.pop()]:
-                if way.to not in found and way.to != barred:
-                    found.add(way.to)
-                    waiting.append(way.to)
-        return found
-
-    def segments(self, nodes: set[int]) -> list[Segment]:
-        """Each that touches these nodes, once."""
-        ways = ((node, way) for node in nodes for way in self.ways[node])
-        return [way.segment for node, way in ways if node < way.to or way.to not in nodes]
-
     def ends(self, nodes: Iterable[int]) -> list[int]:
         return [node for node in nodes if len(self.ways[node]) == 1]
 
 
-def join(segments: Sequence[Segment], crest: complex | None) -> tuple[Network, int]:
-    """With the crest's node, which may divide a line."""
+def join(segments: Sequence[Segment], crests: Sequence[complex]) -> tuple[Network, list[int]]:
+    """With the node of each crest, which may divide a line."""
     ends = [point for each in segments for point in (each.start, each.end)]
-    points, nodes = _nodes([*ends, ends[0] if crest is None else crest])
+    points, nodes = _nodes([*ends, *crests])
     # Doubled lines are dropped twice: whole ones here, to save work, and parts further down.
     whole = Network(points, [[] for _point in points])
-    stretches = zip(nodes[0:-1:2], nodes[1::2], segments, strict=True)
+    stretches = zip(nodes[0 : len(ends) : 2], nodes[1 : len(ends) : 2], segments, strict=True)
     kept = [stretch for stretch in stretches if _add(whole, *stretch)]
     lines = line_strings(each.points() for _a, _b, each in kept)
     met: dict[int, set[int]] = defaultdict(set)
@@ -79,8 +64,8 @@ def join(segments: Sequence[Segment], crest: complex | None) -> tuple[Network, i
         stops = [(from_m, first), *(run for run in runs if from_m < run[0] < to_m), (to_m, last)]
         for (start_m, start), (end_m, end) in pairwise(stops):
             _add(network, start, end, each.part(start_m, end_m))
-    _drop_ticks(network, nodes[-1])
-    return network, nodes[-1]
+    _drop_ticks(network, nodes[len(ends) :])
+    return network, nodes[len(ends) :]
 
 
 def _nodes(ends: Sequence[complex]) -> tuple[list[complex], list[int]]:
@@ -110,10 +95,10 @@ def _add(network: Network, start: int, end: int, segment: Segment) -> bool:
     return True
 
 
-def _drop_ticks(network: Network, crest: int) -> None:
+def _drop_ticks(network: Network, crests: Sequence[int]) -> None:
     """Short strokes across a track mark its joints, its chainages or its buffer stop."""
     for tip in network.ends(range(len(network.points))):
-        if tip == crest or not network.ways[tip]:
+        if tip in crests or not network.ways[tip]:
             continue
         tick, root = network.ways[tip][0]
         others = [way for way in network.ways[root] if way.to != tip]

@@ -1,71 +1,26 @@
 """A branch's segments as the fewest straights, curves and bends."""
 
 from cmath import phase
-from collections.abc import Iterator, Sequence
-from itertools import groupby, pairwise
+from collections.abc import Sequence
+from itertools import pairwise
 from math import degrees, radians
 
-import shapely
-
-from optprofile.files.plan_drawing.segments import (
-    JOIN_M,
-    Segment,
-    pairs,
-    points_of,
-    segment,
-    straight,
-    turn_between,
-)
-from optprofile.files.plan_drawing.shapes import Stroke
+from optprofile.files.plan_drawing.fitting import fitted, line_runs, radius_error_m
+from optprofile.files.plan_drawing.segments import JOIN_M, Segment, turn_between
 from optprofile_models.hump.plan import SHORTEST_TURN_M
 
-_LONGEST_CHORD_M = 12.0
-_FEWEST_CHORDS = 3
 _LEAST_BEND, _WIDEST_SLIP = radians(0.001), radians(0.5)
+_LEAST_RADIUS_M, _WIDEST_RADIUS_M = 10.0, 1e6
 Piece = dict[str, float]
 
 
-def tidied(segments: Sequence[Segment]) -> list[Segment]:
-    """Lines in a row become one, and so do the parts or the chords of an arc."""
-    with_arcs = [
-        each
-        for is_arc, run in groupby(segments, _is_arc)
-        for each in (run if is_arc else _arcs_from_chords(list(run)))
-    ]
+def tidied(segments: Sequence[Segment], within_m: float) -> list[Segment]:
+    """Straights and arcs are fitted to lines in a row, and the parts of an arc become one."""
     return [
         each
-        for is_arc, run in groupby(with_arcs, _is_arc)
-        for each in (_whole_arcs if is_arc else _whole_lines)(list(run))
+        for are_lines, run in line_runs(segments)
+        for each in (fitted(run, within_m) if are_lines else _whole_arcs(run))
     ]
-
-
-def _is_arc(each: Segment) -> bool:
-    return bool(each.curvature)
-
-
-def _arcs_from_chords(lines: list[Segment]) -> Iterator[Segment]:
-    """Programs that know no arcs export them as equal chords."""
-    first = 0
-    for k in range(1, len(lines) + 1):
-        if k == len(lines) or abs(lines[k].length_m - lines[first].length_m) > JOIN_M:
-            arc = _arc_through(lines[first:k])
-            yield from [arc] if arc else lines[first:k]
-            first = k
-
-
-def _arc_through(chords: list[Segment]) -> Segment | None:
-    if len(chords) < _FEWEST_CHORDS or chords[0].length_m > _LONGEST_CHORD_M:
-        return None
-    start, middle, end = chords[0].start, chords[len(chords) // 2].start, chords[-1].end
-    arc = segment(Stroke(start, middle, end, {}))
-    fits = all(abs(arc.point(arc.run_to(each.start)) - each.start) <= JOIN_M for each in chords)
-    return arc if fits and abs(arc.turn) * arc.length_m / 8 > 2 * JOIN_M else None
-
-
-def _whole_lines(lines: list[Segment]) -> list[Segment]:
-    corners = shapely.LineString(pairs([lines[0].start, *(each.end for each in lines)]))
-    kept = points_of(corners.simplify(JOIN_M, preserve_topology=False))
-    return [straight(start, end) for start, end in pairwise(kept)]
 
 
 def _whole_arcs(arcs: list[Segment]) -> list[Segment]:
@@ -95,7 +50,9 @@ def _is_slip(kink: float, *sides: Segment) -> bool:
     return abs(kink) <= min(_slip(*sides), _WIDEST_SLIP)
 
 
-def pieces(segments: Sequence[Segment], heading: float) -> tuple[list[Piece], float]:
+def pieces(
+    segments: Sequence[Segment], heading: float, within_m: float
+) -> tuple[list[Piece], float]:
     """The pieces that leave at a heading, and the heading at their end.
 
     A slip beside a curve goes into its angle, so that every straight keeps its direction.
@@ -105,7 +62,10 @@ def pieces(segments: Sequence[Segment], heading: float) -> tuple[list[Piece], fl
         kink = turn_between(heading, each.heading)
         is_taken = each.curvature and _is_slip(kink, *segments[max(k - 1, 0) : k + 1])
         if abs(kink) >= _LEAST_BEND and not is_taken:
-            found.append({"turn_deg": round(degrees(kink), 6)})
+            error = {"radius_error_m": round(radius_error_m(kink, within_m), 1)}
+            found.append(
+                {"turn_deg": round(degrees(kink), 6)} | (error if within_m > JOIN_M else {})
+            )
             heading += kink
         if not each.curvature:
             found.append({"length_m": round(each.length_m, 4)})
@@ -125,7 +85,13 @@ def _curve(arc: Segment, turn: float) -> Piece:
     is_whole = abs((round(radius_m) - radius_m) * turn) <= JOIN_M
     radius_m = float(round(radius_m)) if is_whole else round(radius_m, 3)
     angle, length = {"turn_deg": round(degrees(turn), 6)}, {"length_m": round(arc.length_m, 4)}
+    error = {"radius_error_m": round(arc.radius_error_m, 1)} if arc.radius_error_m >= 0.1 else {}
     off_m = abs(radius_m * abs(turn) - arc.length_m)
-    if arc.length_m < 2 * SHORTEST_TURN_M or off_m > 0.045 + 0.005 * arc.length_m:
-        return length | angle
-    return {"radius_m": radius_m} | angle | (length if off_m > 1e-4 else {})
+    is_off = off_m > 0.045 + 0.005 * arc.length_m
+    if (
+        is_off
+        or arc.length_m < 2 * SHORTEST_TURN_M
+        or not _LEAST_RADIUS_M <= radius_m <= _WIDEST_RADIUS_M
+    ):
+        return length | angle | error
+    return {"radius_m": radius_m} | error | angle | (length if off_m > 1e-4 else {})

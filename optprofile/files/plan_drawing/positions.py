@@ -1,7 +1,7 @@
 """Retarders on their branches, with their types, grouped into brake positions."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -17,7 +17,6 @@ from optprofile.files.plan_drawing.opening import readings
 from optprofile.files.plan_drawing.outlines import Outline, fits
 from optprofile.files.plan_drawing.segments import line_strings, pairs, points_of, spot
 from optprofile.files.plan_drawing.shapes import Caption
-from optprofile.files.plan_drawing.tracing import BESIDE_M
 from optprofile_models.hump.retarders import SKATE, RetarderType
 
 _TEXT_REACH_M, _OWN_TEXT_M = 10.0, 1.5
@@ -62,28 +61,36 @@ def add_brakes(
     _note_lengths(every_row, sheet)
 
 
+def has_park_type(captions: Sequence[Caption], type_in: TypeNames) -> Callable[[Outline], bool]:
+    """A test by a retarder's own type or the nearest text, for before the tracks are known."""
+    named = [(each.at, kind) for each in captions if (kind := type_in(each.text))]
+    tree = shapely.STRtree(shapely.points(pairs(at for at, _kind in named)))
+
+    def test(outline: Outline) -> bool:
+        near = (named[k][1] for k in tree.query_nearest(outline.hull, _TEXT_REACH_M))
+        kind = outline.type or next(near, None)
+        return bool(kind and kind.use == "park")
+
+    return test
+
+
 def _placed(
     branches: Sequence[DrawnBranch], outlines: Sequence[Outline], sheet: Sheet
 ) -> dict[DrawnBranch, list[_Drawn]]:
     lines = line_strings(branch.points() for branch in branches)
-    tree, marks = shapely.STRtree(lines), []
+    tree = shapely.STRtree(lines)
     placed: dict[DrawnBranch, list[_Drawn]] = {branch: [] for branch in branches}
     for outline in outlines:
         middle = spot(outline.middle)
         index = int(tree.nearest(middle))
         branch, run_m = branches[index], lines[index].project(middle)
-        if (off_m := lines[index].distance(middle)) > BESIDE_M:
-            problem = _("this retarder is beside no track: the nearest is {distance} m away.")
-            marks.append(Mark(problem.format(distance=number(off_m, 1)), outline.middle))
-            continue
         on, ahead = branch.along(run_m), branch.along(run_m + 0.1) - branch.along(run_m - 0.1)
         runs_m = [((at - on) / ahead).real * abs(ahead) for at in points_of(outline.hull)]
         start_m, end_m = (branch.start_m + run_m + pick(runs_m) for pick in (min, max))
         if start_m < branch.start_m - _SLACK_M or end_m > branch.end_m + _SLACK_M:
             problem = _("this retarder lies across a turnout, the crest or the end of its track.")
-            marks.append(Mark(problem, outline.middle))
+            sheet.fault(problem, outline.middle)
         placed[branch].append(_Drawn(outline, max(start_m, branch.start_m), end_m, outline.type))
-    sheet.refuse(marks)
     return placed
 
 
@@ -98,7 +105,8 @@ def _rows(drawn: list[_Drawn], sheet: Sheet) -> list[list[_Drawn]]:
                 outer.type = outer.type or each.type
                 break
             if shared_m > _END_TO_END_M:
-                raise sheet.refusal(_("two retarders overlap here."), each.outline.middle)
+                sheet.fault(_("two retarders overlap here."), each.outline.middle)
+                break
         else:
             kept.append(each)
     rows: list[list[_Drawn]] = []

@@ -1,7 +1,7 @@
 """A straight or an arc of a centre line, in metres."""
 
 from cmath import phase, rect
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from math import ceil, pi, remainder, sin, sqrt
 from typing import Any, NamedTuple
 
@@ -26,7 +26,7 @@ class Segment(NamedTuple):
     length_m: float
     curvature: float
     extras: Extras
-    exact: bool = True
+    radius_error_m: float = 0.0
 
     @property
     def turn(self) -> float:
@@ -65,17 +65,25 @@ class Segment(NamedTuple):
 
 
 def segment(stroke: Stroke) -> Segment:
-    start, middle, end, extras, exact = stroke
+    start, middle, end, extras = stroke[:4]
     chord = end - start
     half = phase((end - middle) * (middle - start).conjugate())
     if abs(2 * sin(half)) * _WIDEST_RADIUS_M <= abs(chord) or abs(half * chord) < 1e-5:
-        return Segment(start, phase(chord), abs(chord), 0.0, extras, exact)
+        return Segment(start, phase(chord), abs(chord), 0.0, extras)
     length_m = abs(chord) * half / sin(half)
-    return Segment(start, phase(chord) - half, length_m, 2 * half / length_m, extras, exact)
+    return Segment(start, phase(chord) - half, length_m, 2 * half / length_m, extras)
 
 
 def straight(start: complex, end: complex) -> Segment:
     return Segment(start, phase(end - start), abs(end - start), 0.0, {})
+
+
+def along(segments: Sequence[Segment], run_m: float) -> complex:
+    for each in segments[:-1]:
+        if run_m <= each.length_m:
+            return each.point(run_m)
+        run_m -= each.length_m
+    return segments[-1].point(run_m)
 
 
 def turn_between(heading: float, onward: float) -> float:

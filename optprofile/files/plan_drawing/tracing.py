@@ -1,183 +1,205 @@
-"""From the crest downhill: the branches of the network, or why it is no tree."""
+"""Following a car from a crest: the way to each sorting track. All else is background."""
 
-from cmath import phase, rect
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from math import degrees, pi, radians
-from typing import Any
+from cmath import rect
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field, replace
+from heapq import heappop, heappush
+from itertools import count
+from math import pi
 
-import numpy as np
 import shapely
 
-from optprofile.base.language import _, number
-from optprofile.files.plan_drawing.faults import Mark, Sheet
-from optprofile.files.plan_drawing.network import SHARPEST, Network, Way
-from optprofile.files.plan_drawing.segments import (
-    Segment,
-    line_strings,
-    pairs,
-    spot,
-    turn_between,
-)
-from optprofile_models.hump.tree.branches import MAX_TRACKS
+from optprofile.files.plan_drawing.faults import Mark
+from optprofile.files.plan_drawing.segments import spot, turn_between
+from optprofile.files.plan_drawing.stretches import Stretch, reach
+from optprofile_models.errors import Message
 
-# A retarder's middle lies this near its centre line: less than half the way to the next track.
-BESIDE_M = 2.0
-# A loose end is meant to join a track that is nearer than any neighbour would be,
-_NEAR_GAP_M = 3.0
-# or the end of a track that points at it from no farther than a missing curve is long.
-_FAR_GAP_M = 100.0
-_AIM = radians(1)
+# A way is a sorting track once it has run this far with no turnout to choose at: where it meets
+# another such way, where no retarder follows, and in any case. A throat's turnouts lie closer.
+_TRACK_AT_A_MEETING_M, _TRACK_M, _SURELY_TRACK_M = 120.0, 200.0, 300.0
 _SHORTEST_TRACK_M = 30.0
+# A shorter line beside the way is a flaw of the drawing, and no other way.
+SHORTEST_WAY_M = 5.0
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """The way to the end of a stretch. `own_m` is how much of it lies behind its last turnout.
+
+    It `is_beyond` the sorting tracks once two of them have met, in the far throat.
+    """
+
+    stretch: Stretch
+    before: "Run | None"
+    length_m: float
+    own_m: float
+    is_braked: bool
+    is_track: bool = False
+    is_beyond: bool = False
+
+    def path(self) -> list[Stretch]:
+        found, run = [self.stretch], self.before
+        while run:
+            found.append(run.stretch)
+            run = run.before
+        return found[::-1]
 
 
 @dataclass(eq=False)
-class Traced:
-    """A branch. Two others lie `behind` it, unless it is a sorting track."""
+class Lead:
+    """What a car reaches from a crest. `tracks` are by their last stretch.
 
-    segments: list[Segment] = field(default_factory=list)
-    behind: "list[Traced]" = field(default_factory=list)
+    Those `in_far_throat` end where they meet another track.
+    """
 
+    first: Stretch
+    tracks: dict[Stretch, list[Stretch]] = field(default_factory=dict)
+    in_far_throat: set[Stretch] = field(default_factory=set)
+    notes: list[Mark] = field(default_factory=list)
 
-class _Lines:
-    def __init__(self, segments: Sequence[Segment]) -> None:
-        self.segments = segments
-        self.tree = shapely.STRtree(line_strings(each.points() for each in segments))
-
-    def beside(self, spots: Any) -> list[int]:
-        return list(set(self.tree.query(spots, "dwithin", BESIDE_M)[0].tolist()))
-
-    def nearest(self, point: complex) -> tuple[complex, float]:
-        """The nearest point on them, and the heading there."""
-        each = self.segments[int(self.tree.nearest(spot(point)))]
-        run_m = min(max(each.run_to(point), 0.0), each.length_m)
-        return each.point(run_m), each.heading + each.curvature * run_m
+    def stretches(self) -> list[Stretch]:
+        return list(dict.fromkeys(each for path in self.tracks.values() for each in path))
 
 
-def trace(network: Network, crest: int, retarders: Sequence[complex], sheet: Sheet) -> Traced:
-    """The branch that starts at the crest. Raises `DrawingError`."""
-    if not 1 <= len(network.ways[crest]) <= 2:
-        problem = _("the crest must lie on one track, and before the first turnout.")
-        raise sheet.refusal(problem, network.points[crest])
-    spots = shapely.points(pairs(retarders))
-    sides = [(way, network.reach(way.to, barred=crest)) for way in network.ways[crest]]
-    lines = [_Lines(network.segments(nodes)) for _way, nodes in sides]
-    # The approach may fan out too, into the receiving yard, but it has no retarders.
-    ranks = [
-        (len(own.beside(spots)), len(network.ends(nodes)), sum(s.length_m for s in own.segments))
-        for own, (_way, nodes) in zip(lines, sides, strict=True)
-    ]
-    side = ranks.index(max(ranks))
-    first, nodes = sides[side]
-    if (count := len(network.ends(nodes))) > MAX_TRACKS:
-        problem = _("there are {count} tracks; the limit is {limit}.")
-        raise sheet.refusal(problem.format(count=count, limit=MAX_TRACKS))
-    if not ranks[side][0]:
-        # With a gap before the first retarder, either side may be the descent.
-        nodes = network.reach(crest)
-        lines[side] = _Lines(network.segments(nodes))
-    sheet.refuse(_gaps(network, crest, nodes, lines[side], spots, sheet))
-    return _branches(network, crest, first, sheet)
+@dataclass(frozen=True)
+class Yard:
+    """What holds for every crest: the stretches that lead to a retarder, and those that have one
+    of a type for park positions."""
+
+    before_retarders: Collection[Stretch]
+    with_park_type: Collection[Stretch]
 
 
-def _branches(network: Network, crest: int, first: Way, sheet: Sheet) -> Traced:
-    nodes = network.reach(first.to, barred=crest)
-    has_loop = len(network.segments(nodes)) > len(nodes)
-    root, seen, marks = Traced(), {crest}, list[Mark]()
-    waiting = [(root, crest, first)]
-    while waiting:
-        branch, before, (segment, node) = waiting.pop()
-        branch.segments.append(segment)
-        at = network.points[node]
-        if not segment.exact:
-            problem = _("a spline or an ellipse starts here. Draw tracks as lines and arcs.")
-            marks.append(Mark(problem, network.points[before]))
-        back = min(
-            (way for way in network.ways[node] if way.to == before),
-            key=lambda way: abs(way.segment.length_m - segment.length_m),
-        )
-        onward = [way for way in network.ways[node] if way is not back]
-        turns = [abs(turn_between(segment.end_heading, way.segment.heading)) for way in onward]
-        ahead = [way for way, turn in zip(onward, turns, strict=True) if turn <= SHARPEST]
-        if node in seen or (segment.exact and len(ahead) < len(onward)):
-            marks.append(Mark(_no_way_on(has_loop, max(turns, default=0.0)), at))
-        elif len(ahead) > 2:
-            problem = _("the track divides into {count} here, but a turnout has two branches.")
-            marks.append(Mark(problem.format(count=len(ahead)), at))
-        if node not in seen:
-            seen.add(node)
-            branch.behind = [Traced() for _way in ahead] if len(ahead) > 1 else []
-            waiting += [
-                (b, node, w) for b, w in zip(branch.behind or [branch], ahead, strict=False)
-            ]
-    sheet.refuse(marks)
-    return root
+def trace(first: Stretch, yard: Yard) -> Lead:
+    """From the stretch that leaves a crest downhill."""
+    return _Tracer(first, yard).lead
 
 
-def _no_way_on(has_loop: bool, turn: float) -> str:
-    if has_loop:
-        return _(
-            "tracks join here and make a loop. Only one way may lead from the crest to each "
-            "track, so move crossovers, bypasses and the far throat to another layer."
-        )
-    return _(
-        "a line meets the track at {angle}°, and no car from the crest can run onto it. "
-        "Move it to another layer."
-    ).format(angle=number(degrees(turn), 0))
+class _Tracer:
+    def __init__(self, first: Stretch, yard: Yard) -> None:
+        self.lead, self._yard = Lead(first), yard
+        self._slips = self._needed_slips()
+        self._ends: list[Run] = []
+        self._led_on: set[Run] = set()
+        self._follow()
+        for run in (each for each in self._ends if each not in self._led_on):
+            self._end(run)
+        taken = set(self.lead.stretches())
+        self.lead.notes += [*self._crossings(taken)]
 
-
-def _gaps(
-    network: Network, crest: int, own: set[int], lines: _Lines, spots: Any, sheet: Sheet
-) -> Iterator[Mark]:
-    """Lines that do not lead from the crest are clutter, unless they look like its tracks."""
-    hull = shapely.convex_hull(shapely.multipoints(pairs(network.points[k] for k in own | {crest})))
-    tips = [network.ways[node][0].segment for node in network.ends(own)]
-    around = shapely.buffer(hull, _FAR_GAP_M)
-    shapely.prepare([hull, around])
-    is_around = shapely.contains_xy(around, pairs(network.points))
-    unserved = np.delete(spots, lines.beside(spots))
-    uphill = [w.segment for w in network.ways[crest] if w.to not in own]
-    seen, passed = network.reach(crest), []
-    for start in (node for node, ways in enumerate(network.ways) if ways and node not in seen):
-        nodes = network.reach(start)
-        seen |= nodes
-        segments = network.segments(nodes)
-        is_long = sum(each.length_m for each in segments) >= _SHORTEST_TRACK_M
-        has_retarder = bool(is_long and len(unserved) and _Lines(segments).beside(unserved))
-        found = []
-        for end in (k for k in network.ends(nodes) if has_retarder or is_around[k]):
-            loose = network.ways[end][0].segment
-            near, heading = lines.nearest(loose.start)
-            is_along = not SHARPEST < abs(turn_between(heading, loose.heading)) < pi - SHARPEST
-            if not has_retarder and any(_points_at(s.start, s.heading, loose) for s in uphill):
-                continue
-            reach_m = _FAR_GAP_M if is_long else _NEAR_GAP_M
-            close = (tip for tip in tips if abs(tip.start - loose.start) <= reach_m)
-            faced = [tip.start for tip in close if _points_at(tip.start, tip.heading + pi, loose)]
-            is_near = abs(near - loose.start) <= _NEAR_GAP_M
-            found += [(loose.start, tip) for tip in faced]
-            is_within = is_near or hull.contains(spot(loose.start))
-            if (has_retarder or (is_long and is_along and is_within)) and (is_near or not faced):
-                found.append((loose.start, near))
-        if found:
-            at, other = min(found, key=lambda pair: abs(pair[0] - pair[1]))
-            problem = _(
-                "a gap of {gap} m parts this line from the track at {place}. "
-                "Join them to within 1 cm, or move the line to another layer."
+    def _needed_slips(self) -> set[Stretch]:
+        """Lines cannot show a slip. A crossing is one if retarders are reached in no other way."""
+        slips: set[Stretch] = set()
+        while True:
+            found = reach([self.lead.first], lambda s: s.onward + s.across * (s in slips))
+            seen = set(found)
+            needed = (
+                each
+                for each in found
+                if any(s.retarders and s not in seen for s in reach(each.across))
             )
-            gap = number(abs(at - other), 3, trim=True)
-            yield Mark(problem.format(gap=gap, place=sheet.where(other)), at)
+            if (slip := next(needed, None)) is None:
+                return slips
+            slips.add(slip)
+
+    def _onward(self, run: Run) -> list[Stretch]:
+        own = run.stretch
+        if abs(turn_between(self.lead.first.heading, own.end_heading)) > pi / 2:
+            return []
+        if run.is_track and not run.is_beyond:
+            return sorted(own.onward, key=own.turn_to)[:1]
+        return own.onward + own.across * (own in self._slips)
+
+    def _follow(self) -> None:
+        """Stretch by stretch downhill, so that all ways onto one are known before it is taken."""
+        first, order = self.lead.first, count()
+        downhill = rect(1, -first.heading)
+        arrivals: dict[Stretch, list[Run]] = {first: []}
+        waiting = [(0.0, next(order), first)]
+        while waiting:
+            stretch = heappop(waiting)[2]
+            run = self._run(stretch, self._best(arrivals[stretch], stretch))
+            self._ends += [] if run.is_beyond else [run]
+            for each in self._onward(run):
+                if each not in arrivals:
+                    heappush(waiting, ((each.first * downhill).real, next(order), each))
+                arrivals.setdefault(each, []).append(run)
+
+    def _best(self, ways: list[Run], onto: Stretch) -> Run | None:
+        """The shortest, unless it passes by the retarders or cuts into a sorting track."""
+        is_last = onto not in self._yard.before_retarders
+        long = [w for w in ways if is_last and w.is_braked and w.own_m >= _TRACK_AT_A_MEETING_M]
+        tracks = [way for way in ways if way.is_track or way in long]
+        if len(tracks) > 1 or any(way.is_beyond for way in ways):
+            self.lead.in_far_throat |= {way.stretch for way in tracks}
+            return replace(ways[0], is_track=True, is_beyond=True)
+        best = min(ways, key=lambda w: (not w.is_braked, not w.is_track, w.length_m), default=None)
+        self._led_on |= {best} if best else set()
+        return best
+
+    def _run(self, stretch: Stretch, before: Run | None) -> Run:
+        length_m = stretch.length_m
+        if before is None:
+            # With no retarders at all, the drawing's other faults can still be found.
+            before_m, own_m, was_braked = 0.0, length_m, not self._yard.before_retarders
         else:
-            passed.append(network.points[start])
-    if passed:
-        note = _("lines that do not lead from the crest are passed over: {count}, the first here.")
-        sheet.note(note.format(count=len(passed)), passed[0])
+            is_turnout = sum(map(_is_a_way, self._onward(before))) > 1
+            before_m, was_braked = before.length_m, before.is_braked
+            own_m = length_m + (0.0 if is_turnout else before.own_m)
+        if stretch.retarders and not was_braked:
+            spots = [spot(each.middle) for each in stretch.retarders]
+            own_m = length_m - float(shapely.line_locate_point(stretch.line, spots).max())
+        run = Run(
+            stretch, before, before_m + length_m, own_m, was_braked or bool(stretch.retarders)
+        )
+        if before and before.is_track:
+            return replace(run, is_track=True, is_beyond=before.is_beyond)
+        is_last = not any(each in self._yard.before_retarders for each in stretch.onward)
+        has_park = was_braked and stretch in self._yard.with_park_type
+        is_track = own_m >= _SURELY_TRACK_M or (is_last and (own_m >= _TRACK_M or has_park))
+        return replace(run, is_track=run.is_braked and is_track)
+
+    def _end(self, run: Run) -> None:
+        """Take a way that goes no farther as a sorting track, or say why it is none."""
+        own, is_met = run.stretch, bool(self._onward(run))
+        is_long = run.own_m >= _SHORTEST_TRACK_M or bool(own.retarders)
+        if run.is_track or own in self.lead.in_far_throat or (run.is_braked and is_long > is_met):
+            self.lead.tracks[own] = run.path()
+            return
+        if run.own_m < SHORTEST_WAY_M:
+            return
+        if is_met and run.is_braked < self._is_braked_at(own.end):
+            note = Message("two ways from the crest meet here. The one over retarders is taken.")
+        elif is_met and any(each.is_track for each in self._ends if each.stretch.end == own.end):
+            note = Message(
+                "another way from the crest joins a sorting track here, and is not taken."
+            )
+        elif is_met:
+            note = Message("two ways from the crest meet here. The shorter is taken.")
+        elif run.is_braked:
+            note = Message("the line that ends here is too short to be a sorting track.")
+        else:
+            note = Message("the way that ends here passes no retarder, so it is no sorting track.")
+        self.lead.notes.append(Mark(note, own.last))
+
+    def _is_braked_at(self, node: int) -> bool:
+        return any(each.is_braked for each in self._ends if each.stretch.end == node)
+
+    def _crossings(self, taken: set[Stretch]) -> Iterator[Mark]:
+        """Those at which it matters whether they are slips."""
+        seen = {each.stretch for each in self._ends}
+        for run in (each for each in self._ends if each.stretch in taken and not each.is_track):
+            own = run.stretch
+            if own in self._slips:
+                note = Message("this crossing is taken as a slip: retarders lie behind both ways.")
+                yield Mark(note, own.last)
+            elif run.is_braked and any(each not in seen for each in own.across):
+                note = Message(
+                    "cars are taken to run straight over this crossing. If it is a slip, draw "
+                    "the way that they take."
+                )
+                yield Mark(note, own.last)
 
 
-def _points_at(start: complex, heading: float, loose: Segment) -> bool:
-    """Whether a track that ran on from here could become the loose line."""
-    offset = (loose.start - start) * rect(1, -heading)
-    turn = turn_between(heading, loose.heading)
-    # One arc would leave its chord at half its turn. A straight and an arc lie either side.
-    is_aimed = abs(phase(offset) - turn / 2) <= abs(turn) / 2 + _AIM
-    return abs(turn) <= SHARPEST and (is_aimed or abs(offset) <= _NEAR_GAP_M)
+def _is_a_way(stretch: Stretch) -> bool:
+    return stretch.length_m >= SHORTEST_WAY_M or bool(stretch.onward)
