@@ -1,10 +1,14 @@
 """The disk cache of kernels, on a tiny package. Expected values are worked by hand from it."""
 
 import importlib
+import subprocess
 import sys
 import tempfile
 
 import pytest
+
+from optprofile_models import compiled
+from optprofile_models.jit import public
 
 SOURCES = {
     "constants": "import numpy as np\nGAIN = 2.0\nOFFSET = 1.0\nTABLE = np.array([0.0, 100.0])\n",
@@ -66,6 +70,16 @@ def tiny(tmp_path, monkeypatch):
     return Package(tmp_path / "tiny")
 
 
+@pytest.fixture(params=["as chosen", "public"])
+def either_compiler(request, monkeypatch):
+    if request.param == "public":
+        monkeypatch.setattr(compiled, "_compiler", public)
+
+
+only_private = pytest.mark.skipif(compiled._compiler is public, reason="an untried numba")
+
+
+@pytest.mark.usefixtures("either_compiler")
 @pytest.mark.parametrize(
     ("module", "old", "new", "change"),
     [
@@ -84,6 +98,7 @@ def test_an_edit_to_anything_that_a_kernel_uses_is_noticed(tiny, module, old, ne
     assert tiny.run() == (UNEDITED + change, False)
 
 
+@only_private
 def test_an_unrelated_edit_compiles_nothing(tiny):
     tiny.run()
     tiny.edit("formulas", "before", "after")
@@ -91,6 +106,7 @@ def test_an_unrelated_edit_compiles_nothing(tiny):
     assert tiny.run() == (UNEDITED, True)
 
 
+@only_private
 def test_outdated_files_are_removed(tiny):
     tiny.run()
     tiny.edit("constants", "2.0", "4.0")
@@ -101,6 +117,7 @@ def test_outdated_files_are_removed(tiny):
     assert ["renamed" in path.name for path in tiny.cache_files()] == [True, True]
 
 
+@only_private
 def test_damaged_files_are_replaced(tiny):
     tiny.run()
     for path in tiny.cache_files():
@@ -108,6 +125,7 @@ def test_damaged_files_are_replaced(tiny):
     assert [tiny.run(), tiny.run()] == [(UNEDITED, False), (UNEDITED, True)]
 
 
+@pytest.mark.usefixtures("either_compiler")
 def test_a_kernel_runs_where_nothing_is_writable(tiny, monkeypatch):
     def refuse(*args, **kwargs):
         raise PermissionError
@@ -117,6 +135,7 @@ def test_a_kernel_runs_where_nothing_is_writable(tiny, monkeypatch):
     assert not tiny.cache_files()
 
 
+@pytest.mark.usefixtures("either_compiler")
 def test_a_kernel_runs_by_itself_and_within_another(tiny):
     twice = "@kernel\ndef twice(pair):\n    return 2 * total(pair)\nLATE ="
     tiny.edit("kernels", "LATE =", twice)
@@ -124,7 +143,23 @@ def test_a_kernel_runs_by_itself_and_within_another(tiny):
     assert [tiny.run(), tiny.run("twice")] == [(UNEDITED, True), (2 * UNEDITED, True)]
 
 
-def test_an_untried_numba_compiles_in_its_own_way(tiny, monkeypatch):
-    monkeypatch.setattr("optprofile_models.linking._LAST_TRIED", (0, 0))
-    monkeypatch.setattr("optprofile_models.linking._Library", None)
-    assert tiny.run() == (UNEDITED, False)
+def test_the_public_way_never_takes_a_cache_that_it_did_not_name(tiny, monkeypatch):
+    """Its folder cannot be made, so numba would turn to one that watches a single file."""
+    (tiny.folder / "file").touch()
+    monkeypatch.setattr("numba.core.config.CACHE_DIR", str(tiny.folder / "file"))
+    monkeypatch.setattr(compiled, "_compiler", public)
+    tiny.run()
+    tiny.edit("constants", "GAIN = 2.0", "GAIN = 4.0")
+    assert tiny.run() == (UNEDITED + 6, False)
+
+
+@pytest.mark.parametrize(
+    "change", ["numba.__version__ = '0.99.0'", "del numba.core.caching.IndexDataCacheFile"]
+)
+def test_a_new_numba_leaves_the_private_parts_alone(change):
+    script = (
+        f"import numba, sys; {change}; from optprofile_models import compiled;"
+        "print(compiled._compiler.__name__, 'optprofile_models.jit.private' in sys.modules)"
+    )
+    said = subprocess.check_output([sys.executable, "-c", script], text=True)
+    assert said.split() == ["optprofile_models.jit.public", "False"]

@@ -9,12 +9,8 @@ from types import SimpleNamespace
 from typing import Any
 
 from llvmlite.binding import Linkage
-from numba import version_info
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
-
-# What is overridden here is private to numba. Other versions than these compile in their own way.
-_FIRST_TRIED, _LAST_TRIED = (0, 62), (0, 68)
 
 
 class _Library(JITCodeLibrary):  # type: ignore[misc]
@@ -56,8 +52,6 @@ class WholeKernelCompiler(Compiler):  # type: ignore[misc]
     """Numba compiles one thing at a time, so all that it compiles meanwhile is for this kernel."""
 
     def compile_extra(self, func: Any) -> Any:
-        if not _FIRST_TRIED <= version_info.short <= _LAST_TRIED:
-            return super().compile_extra(func)
         codegen = self.state.targetctx.codegen()
         codegen._library_class = _Library
         try:
