@@ -16,4 +16,5 @@ class Provenance(Section):
         "whether the case stands for a real hump without its survey", False
     )
     invented_geometry: Flag = entry("whether its plan and profile are invented", False)
+    openstreetmap: Flag = entry("whether its plan is from OpenStreetMap, which is credited", False)
     values: tuple[Origin, ...] = entry("the origin of each value", (), max_length=200)

@@ -97,6 +97,7 @@ def sheet_plans() -> tuple[SheetPlan, ...]:
             inner = tuple(Slot(s.keys[1:], s.field, s.source) for s in own_slots)
             inner += _drawing_slots() if key == "plan" else ()
             plans.append(SheetPlan(key, "values", (key,), inner))
+        tables += _drawing_tables() if key == "plan" else []
         plans += [plan for table in tables for plan in _row_plans(*table)]
     return (SheetPlan(MAIN_SHEET, "values", (), tuple(slots)), *plans)
 
@@ -112,6 +113,10 @@ def _is_optional(key: str, field: FieldInfo) -> bool:
 
 
 _RowTable = tuple[Keys, Literal["list", "named"], type[Section]]
+
+
+def _drawing_tables() -> list[_RowTable]:
+    return _contents(DrawingSettings, ("plan",))[1]
 
 
 def _row_plans(

@@ -11,6 +11,7 @@ from optprofile.files.plan_drawing.opening import damaged, open_drawing
 from optprofile.files.plan_drawing.settings import DrawingSettings
 from optprofile.files.plan_drawing.shapes import Shapes, scaling
 from optprofile.files.plan_drawing.units import UNITS_M, unit_m
+from optprofile_models.errors import Message
 
 _LAYERS_SHOWN = 30
 
@@ -21,6 +22,8 @@ def cad_shapes(
     """With a sentence on the layers, for when something is not found."""
     named = named_layers(settings.layers or "")
     drawing = open_drawing(path, sheet)
+    if settings.marks or settings.positions:
+        sheet.note(Message("plan.marks and plan.positions are for a map, and are not used."))
     try:
         layers = Layers(drawing, named, sheet)
         shapes = Gatherer(layers, type_in, sheet).model(drawing)

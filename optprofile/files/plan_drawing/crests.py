@@ -68,15 +68,19 @@ def hump_leads(
     captions: Sequence[Caption],
     type_in: TypeNames,
     sheet: Sheet,
+    is_placed: bool,
 ) -> list[Lead]:
-    """At least one, and each with a track. Raises `DrawingError`."""
+    """At least one, and each with a track. Raises `DrawingError`.
+
+    If a descent position `is_placed` by its chainage, every way counts as passing a retarder.
+    """
     network, nodes = join(segments, [crest.at for crest in crests])
     every = stretches(network, nodes)
     stray = place_retarders(every, retarders)
     braked = [each for each in every if each.retarders]
     is_park = has_park_type(captions, type_in)
     parks = {each for each in braked if any(map(is_park, each.retarders))}
-    yard = Yard(set(reach(braked, lambda s: s.before)), parks)
+    yard = Yard(set(reach(braked, lambda s: s.before)), parks, is_placed or not braked)
     sides = [[each for each in every if each.start == node] for node in nodes]
     problem = Message("the crest must lie on one track, and before the first turnout.")
     wrong = (c for c, own in zip(crests, sides, strict=True) if not 1 <= len(own) <= 2)

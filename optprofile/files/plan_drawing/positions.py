@@ -45,6 +45,8 @@ def add_brakes(
     sheet: Sheet,
 ) -> None:
     """Write each branch's positions into its data. Raises `DrawingError`."""
+    if not outlines:
+        return
     rows = {branch: _rows(own, sheet) for branch, own in _placed(branches, outlines, sheet).items()}
     every_row = [row for own in rows.values() for row in own]
     _take_captions([each for row in every_row for each in row], captions, type_in)

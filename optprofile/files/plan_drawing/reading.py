@@ -4,6 +4,7 @@ import gc
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,11 +13,15 @@ from optprofile.files.plan_drawing.cad import cad_shapes
 from optprofile.files.plan_drawing.crests import crests_on_tracks, hump_leads, likely_crest
 from optprofile.files.plan_drawing.extras import only
 from optprofile.files.plan_drawing.faults import Sheet
+from optprofile.files.plan_drawing.map_positions import MapBrakes
+from optprofile.files.plan_drawing.maps import MapSheet, map_shapes
 from optprofile.files.plan_drawing.names import TypeNames
+from optprofile.files.plan_drawing.origins import is_map, map_origins
 from optprofile.files.plan_drawing.outlines import outlines
+from optprofile.files.plan_drawing.positions import add_brakes
 from optprofile.files.plan_drawing.segments import segment
 from optprofile.files.plan_drawing.settings import DrawingSettings
-from optprofile.files.plan_drawing.trees import plan_data
+from optprofile.files.plan_drawing.trees import Equip, plan_data
 from optprofile_models.hump.retarders import RetarderSpec
 
 
@@ -27,6 +32,8 @@ class DrawnPlan:
     data: dict[str, Any]
     places: dict[str, str]
     notes: list[str]
+    origins: list[dict[str, Any]]
+    is_openstreetmap: bool
 
 
 @contextmanager
@@ -46,21 +53,32 @@ def read_plan(
     path: Path, settings: DrawingSettings, own_types: Mapping[str, RetarderSpec]
 ) -> DrawnPlan:
     """Raises `InputError`, which for a fault of the drawing is a `DrawingError`."""
-    sheet, type_in = Sheet(str(path)), TypeNames(own_types)
-    shapes, layers = cad_shapes(path, settings, type_in, sheet)
+    sheet, type_in = (MapSheet if is_map(path) else Sheet)(str(path)), TypeNames(own_types)
+    equip: Equip
+    if isinstance(sheet, MapSheet):
+        shapes, layers = map_shapes(path, settings, sheet), ""
+        equip = (mapped := MapBrakes(settings.positions, own_types, sheet)).add
+    else:
+        shapes, layers = cad_shapes(path, settings, type_in, sheet)
+        equip = partial(add_brakes, captions=shapes.captions, type_in=type_in, sheet=sheet)
     segments = [segment(stroke) for stroke in shapes.strokes]
     sheet.tracks = [each.points() for each in segments]
     sheet.retarders = list(shapes.retarders.all_lines())
     retarders = outlines(shapes.retarders, type_in, sheet)
-    if not retarders:
+    is_placed = is_map(path) and settings.places_descent
+    if not retarders and not is_map(path):
         problem = _("there are no retarders. Draw them as outlines or blocks on a layer Retarders.")
         sheet.fault(problem + " " + layers)
     if not shapes.crests:
         problem = _("there is no crest. Mark it by a point, a circle or a block on a layer Crest.")
         raise sheet.refusal(problem + " " + layers, likely_crest(segments))
     crests = crests_on_tracks(shapes.crests, segments, sheet)
-    leads = hump_leads(segments, crests, retarders, shapes.captions, type_in, sheet)
+    leads = hump_leads(segments, crests, retarders, shapes.captions, type_in, sheet, is_placed)
     given = only(crests[0].extras, "fouling_spacing_m") | settings.to_data()
-    data, points = plan_data(leads, given, shapes.captions, type_in, sheet)
+    data, points = plan_data(leads, given, equip, sheet)
     places = {f"plan.{key}": f"{path}, {sheet.where(at)}" for key, at in points.items()}
-    return DrawnPlan(data, places | {"plan": str(path)}, list(dict.fromkeys(sheet.notes)))
+    origins = []
+    if isinstance(sheet, MapSheet):
+        origins = map_origins(path, sheet.credit, sheet.origin, mapped.conclude())
+    notes, is_credited = list(dict.fromkeys(sheet.notes)), crests[0].extras.get("openstreetmap")
+    return DrawnPlan(data, places | {"plan": str(path)}, notes, origins, bool(is_credited))

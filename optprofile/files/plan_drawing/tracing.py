@@ -68,6 +68,7 @@ class Yard:
 
     before_retarders: Collection[Stretch]
     with_park_type: Collection[Stretch]
+    brakes_every_way: bool
 
 
 def trace(first: Stretch, yard: Yard) -> Lead:
@@ -141,7 +142,7 @@ class _Tracer:
         length_m = stretch.length_m
         if before is None:
             # With no retarders at all, the drawing's other faults can still be found.
-            before_m, own_m, was_braked = 0.0, length_m, not self._yard.before_retarders
+            before_m, own_m, was_braked = 0.0, length_m, self._yard.brakes_every_way
         else:
             is_turnout = sum(map(_is_a_way, self._onward(before))) > 1
             before_m, was_braked = before.length_m, before.is_braked

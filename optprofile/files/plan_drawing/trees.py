@@ -1,6 +1,6 @@
 """The leads of a drawing as one plan: a checked tree for each, with its retarders."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from math import degrees
 from typing import Any
@@ -16,11 +16,9 @@ from optprofile.files.plan_drawing.extras import Extras, only
 from optprofile.files.plan_drawing.faults import DrawingError, Mark, Sheet
 from optprofile.files.plan_drawing.fitting import MAPPED_M, tolerance_m
 from optprofile.files.plan_drawing.forks import Traced, track_names, tree, without
-from optprofile.files.plan_drawing.names import TypeNames
+from optprofile.files.plan_drawing.outlines import Outline
 from optprofile.files.plan_drawing.parks import complete_parks
-from optprofile.files.plan_drawing.positions import add_brakes
 from optprofile.files.plan_drawing.segments import JOIN_M
-from optprofile.files.plan_drawing.shapes import Caption
 from optprofile.files.plan_drawing.stretches import Stretch
 from optprofile.files.plan_drawing.tracing import Lead
 from optprofile_models.errors import CaseError, Message
@@ -29,13 +27,14 @@ from optprofile_models.hump.tree.clearances import Clash, lay_out
 from optprofile_models.hump.tree.merging import merged_plan
 
 Data = dict[str, Any]
+# Writes the positions of one lead's retarders into the data of its branches.
+Equip = Callable[[Sequence[DrawnBranch], Sequence[Outline]], None]
 
 
 def plan_data(
     leads: Sequence[Lead],
     given: Extras,
-    captions: Sequence[Caption],
-    type_in: TypeNames,
+    equip: Equip,
     sheet: Sheet,
 ) -> tuple[Data, dict[str, complex]]:
     """With the point of the drawing for each of the first lead's keys. Raises `DrawingError`."""
@@ -49,8 +48,7 @@ def plan_data(
         paths = (path for track, path in lead.tracks.items() if track in names)
         used = dict.fromkeys(each for path in paths for each in path)
         try:
-            if retarders := [retarder for each in used for retarder in each.retarders]:
-                add_brakes(branches, retarders, captions, type_in, sheet)
+            equip(branches, [retarder for each in used for retarder in each.retarders])
         except DrawingError as error:
             sheet.faults += error.marks
         if not sheet.faults:

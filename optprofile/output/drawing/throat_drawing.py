@@ -76,7 +76,8 @@ def plan_dxf(case: Case, park_power_m: Mapping[str, float]) -> bytes:
     crests = [branch.stations[0] for branch in laid.values() if branch.parent is None]
     for lead, crest in enumerate(crests, start=1):
         circle = model.add_circle((crest.x_m, crest.y_m), 1.0, {"layer": "CREST"})
-        attach(circle, only(case.plan.to_data(), "fouling_spacing_m"))
+        credit = only(case.provenance.to_data(), "openstreetmap")
+        attach(circle, only(case.plan.to_data(), "fouling_spacing_m") | credit)
         if len(crests) > 1:
             label, at = _("lead {number}").format(number=lead), point_of(crest.after(-_TEXT_M))
             _text(model, "LABELS", label, at, _TEXT_M, "MIDDLE_RIGHT", crest.heading_deg)
