@@ -24,8 +24,8 @@ class PlanCheck:
 
     `least_m` is the least that was found, on `route` at chainage `at_m`. All three are None where
     the plan has nothing that the rule is about. `missed_on` names the routes that break it.
-    A fitted radius breaks it only by more than its error, so `least_m` may be below a limit that
-    no route misses.
+    A fitted radius counts with its error added, so `least_m` may be below a limit that no route
+    misses.
     """
 
     rule: str
@@ -57,11 +57,14 @@ def plan_checks(case: Case) -> tuple[PlanCheck, ...]:
         rule = case.rule_set.rule(key)
         found = [(name, each) for name, each in measured if each.rule == key]
         short = [(n, each) for n, each in found if each.most_m < rule.value - SLACK_M]
-        values = [(round(e.value_m, 6), n, round(e.at_m, 6)) for n, e in short or found]
-        least_m, route, at_m = min(values, key=lambda each: each[0], default=(None, None, None))
+        values = [
+            (round(each.most_m, 6), (round(each.value_m, 6), name, round(each.at_m, 6)))
+            for name, each in short or found
+        ]
+        least = min(values, key=lambda each: each[0])[1] if values else (None, None, None)
         missed = tuple(dict(short))
         limit = (rule.value, rule.source, rule.clause)
-        checks.append(PlanCheck(key, *limit, least_m, route, at_m, missed))
+        checks.append(PlanCheck(key, *limit, *least, missed))
     return tuple(checks)
 
 

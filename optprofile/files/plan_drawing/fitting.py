@@ -21,8 +21,11 @@ _FEWEST_WINDOWS = 5
 # A quarter of a normal error's sizes lie below this many standard deviations.
 _QUARTILE = 0.3186
 _DEVIATIONS = 4.0
-# Assumed for maps, whose few points show little of their noise.
-MAPPED_M, _WIDEST_TOLERANCE_M = 0.1, 0.3
+# A rougher drawing is a map.
+MAPPED_M = 0.1
+# Assumed limits. A mapper sets few points, and most are true corners, which would pass for noise.
+# Points that zigzag are noise for certain.
+_WIDEST_M, _WIDEST_IN_A_ZIGZAG_M = 0.3, 1.0
 # A longer line is a straight and no chord. On a map, one of twice this length is.
 _LONGEST_CHORD_M = 25.0
 _SHORTEST_M = 0.3
@@ -44,6 +47,7 @@ def line_runs(segments: Iterable[Segment]) -> Iterator[tuple[bool, list[Segment]
 def tolerance_m(stretches: Iterable[Sequence[Segment]]) -> float:
     """How far a point may lie from its true line, by how far fours of points miss one circle."""
     misses: list[float] = []
+    zigzags = 0
     for run in (run for each in stretches for lines, run in line_runs(each) if lines):
         points = _simplified(_corners(run), _EXACT_M)
         if len(points) < 4:
@@ -53,10 +57,13 @@ def tolerance_m(stretches: Iterable[Sequence[Segment]]) -> float:
         )
         weights = 1 / (runs_m[:, :, None] - runs_m[:, None, :] + np.eye(4)).prod(axis=2)
         misses += (abs((weights * offsets_m).sum(axis=1)) / np.hypot.reduce(weights, 1)).tolist()
+        turns = np.diff(np.diff(offsets_m) / np.diff(runs_m))
+        zigzags += int((turns.prod(axis=1) < 0).sum())
     if len(misses) < _FEWEST_WINDOWS:
         return JOIN_M
     deviation_m = float(np.quantile(misses, 0.25)) / _QUARTILE
-    return min(max(_DEVIATIONS * deviation_m, JOIN_M), _WIDEST_TOLERANCE_M)
+    widest_m = _WIDEST_IN_A_ZIGZAG_M if 2 * zigzags > len(misses) else _WIDEST_M
+    return min(max(_DEVIATIONS * deviation_m, JOIN_M), widest_m)
 
 
 def fitted(lines: Sequence[Segment], within_m: float) -> list[Segment]:
@@ -138,10 +145,14 @@ class _Chords:
     def curves(self, group: range, is_part: bool) -> list[_Curve]:
         """One if it fits, or else those on either side of the longest chord."""
         if len(group) == 1:
-            return [self._rounded(group[0], is_part)]
-        if curve := self._one_curve(group):
-            return [curve]
+            lone = self._rounded(group[0], is_part)
+            half_m = (lone.to_m - lone.from_m) / 2
+            # A survey has points enough to show where the curve lies between them.
+            is_surveyed = half_m and not self.is_exact and self.within_m < MAPPED_M
+            return [(self._one_curve(group, half_m) if is_surveyed else None) or lone]
         inner_m = self.lengths_m[group[0] : group[-1]]
+        if curve := self._one_curve(group, inner_m.mean() / 2):
+            return [curve]
         # Equal chords are parted in the middle.
         cut = 1 + int((inner_m * (1 + 0.1 * np.bartlett(len(inner_m)))).argmax())
         return self.curves(group[:cut], True) + self.curves(group[cut:], True)
@@ -165,11 +176,11 @@ class _Chords:
             half_m = 0.0
         return _Curve(at_m - half_m, at_m + half_m)
 
-    def _one_curve(self, group: range) -> _Curve | None:
+    def _one_curve(self, group: range, half_m: float) -> _Curve | None:
         window = slice(self.corners[group[0] - 1], self.corners[group[-1] + 1] + 1)
         runs_m, offsets_m = self.runs_m[window], self.offsets_m[window]
-        (from_m, to_m), first_m, last_m = self._room(group), *self.at_m[[group[0], group[-1]]]
-        half_m = (last_m - first_m) / (len(group) - 1) / 2
+        from_m, to_m = self._room(group)
+        first_m, last_m = self.at_m[[group[0], group[-1]]].tolist()
         likely = np.clip([first_m - half_m, last_m + half_m], from_m, to_m)
         middle_m = np.average(self.at_m[group], weights=self.turns[group])
 

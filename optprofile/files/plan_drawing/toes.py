@@ -12,6 +12,8 @@ from optprofile.files.plan_drawing.segments import Segment, straight, turn_betwe
 _BLADE = radians(1.5)
 # An arc that turns more than the bluntest frog runs on behind its turnout, taken as a 1/6.
 _BLUNTEST, _USUAL = atan(1 / 4.5), atan(1 / 6)
+# A chord from the toe to the end of the arc turns by half as much as the arc.
+_CHORD_SHARE, _FARTHEST_BY_CHORDS_M = 0.6, 15.0
 _LONGEST_BLADE_M, _FARTHEST_CENTRE_M = 12.0, 35.0
 _SAME_M = 0.25
 Line = list[Segment]
@@ -24,21 +26,27 @@ def from_centre(before: Segment, sides: Sequence[Line]) -> tuple[Segment, list[L
     """
     toe, heading = sides[0][0].start, before.end_heading
     kinks = [turn_between(heading, side[0].heading) for side in sides]
-    if max(abs(kinks[0] - kinks[1]), *map(abs, kinks)) > _BLADE:
-        return None
     arcs = [_first_arc(side) for side in sides]
     turns = [
         kink if k is None else turn_between(heading, side[k].end_heading)
         for side, k, kink in zip(sides, arcs, kinks, strict=True)
     ]
     frog = abs(turns[0] - turns[1])
+    is_fitted = any(
+        side[k].radius_error_m for side, k in zip(sides, arcs, strict=True) if k is not None
+    )
+    blade = max(_BLADE, _CHORD_SHARE * frog) if is_fitted and frog <= _BLUNTEST else _BLADE
+    if max(abs(kinks[0] - kinks[1]), *map(abs, kinks)) > blade:
+        return None
     share = _USUAL / frog if frog > _BLUNTEST else 1.0
     meetings_m = [
         _meeting_m(side[k], side[k].length_m * share, toe, heading)
         for side, k, turn in zip(sides, arcs, turns, strict=True)
         if k is not None and abs(turn) > _BLADE
     ]
-    if frog < _BLADE or not 1 < (run_m := min(meetings_m, default=0.0)) < _FARTHEST_CENTRE_M:
+    run_m = min(meetings_m, default=0.0)
+    farthest_m = _FARTHEST_CENTRE_M if abs(kinks[0] - kinks[1]) <= _BLADE else _FARTHEST_BY_CHORDS_M
+    if frog < _BLADE or not 1 < run_m < farthest_m:
         return None
     stem = straight(toe, toe + rect(run_m, heading))
     moved = [_moved(side, k, stem) for side, k in zip(sides, arcs, strict=True)]
