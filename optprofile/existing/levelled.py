@@ -13,7 +13,8 @@ from optprofile.base.out_folder import PathLike
 from optprofile.checks.solving import checked
 from optprofile.existing.allowance import level_allowance_m
 from optprofile.files.case_file import Source, as_path, case_source, with_source
-from optprofile.files.levelling import TabledTrack, read_levelling
+from optprofile.files.levelling import read_levelling
+from optprofile.files.levelling_table.track import TabledTrack
 from optprofile_models.compiled import Floats
 from optprofile_models.errors import InputError, Message
 from optprofile_models.hump.case import Case

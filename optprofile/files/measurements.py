@@ -50,7 +50,7 @@ def _mass(role: str, names: tuple[str, ...], also: tuple[str, ...] = ()) -> Spec
         (0, 100_000),
         also=also,
         unless=_GROSS if role in ("tare", "load") else (),
-        words=(*_MASS, *_GROSS, "per", "of", "на"),
+        words=(*_MASS, *_GROSS, *phrases("per, of, на, real, mean, avg, факт*, сер, ср")),
         qualifiers=_WHOSE,
         refused={_NOT_A_CARS: why},
     )
@@ -60,6 +60,7 @@ MASSES = (
     _mass("axle_load", _AXLE, (*_MASS, *MASS.words, *phrases("load*, навантаж*, нагрузк*, 重"))),
     Spec("axles", _AXLE, COUNT, (1, 10_000)),
     _mass("tare", phrases("tare, тара, тари, тары, eigengewicht, 自重")),
+    _mass("tare", phrases("empty, unladen, порожн*, leer*"), _MASS),
     _mass("load", _LOAD, (*_MASS, *MASS.words, *phrases("net, payload, нетто, netto*, 载重"))),
     _mass("mass", _MASS),
 )

@@ -27,7 +27,7 @@ from optprofile_models.hump.profile import chainages_m
 from optprofile_models.hump.weather import Weather
 
 MAX_CARS, MAX_READINGS = 2000, 100_000
-_OF_A_CAR = ("track", "axles", "body", "braked", "weather", *Weather.model_fields)
+_OF_A_CAR = ("track", "cars", "axles", "body", "braked", "weather", *Weather.model_fields)
 _FIGURE = re.compile(r"\d")
 # A reading's chainage, its value, and whether that is a time.
 _Reading = tuple[float, float, bool]
@@ -67,6 +67,7 @@ class _Reader:
         ]
         table.refuse_shifted(rows)
         self._along, names = table.one("at_m", rows), table.filled("car")[:1]
+        self._plus = table.one("plus", rows)
         self._names = table.values(names[0] if names else None, rows)
         self._places_m: dict[Column, float | None] = {}
         for role in READINGS:
@@ -127,7 +128,11 @@ class _Reader:
     def _read(self, lines: list[int]) -> Iterator[_Reading]:
         table, along, rows = self._table, self._along, [self._rows[k] for k in lines]
         end_m = chainages_m(self._case.profile)[-1]
-        places = table.checked(along, rows, places_m(rows, along)) if along else [None] * len(rows)
+        places = (
+            table.checked(along, rows, places_m(rows, along, self._plus))
+            if along
+            else [None] * len(rows)
+        )
         for k, row, of_row in zip(lines, rows, places, strict=True):
             for column, values in self._readings.items():
                 at_m = of_row if self._places_m[column] is None else self._places_m[column]

@@ -67,6 +67,17 @@ def test_a_first_cut_that_looks_like_column_numbers_is_kept(tmp_path):
     assert read(tmp_path, "No,cars,track\n1,2,3\n2,1,9\n") == (ListedCut(2, 3), ListedCut(1, 9))
 
 
+def test_a_list_of_cars_is_coupled_into_cuts(tmp_path):
+    text = "№ п/п;Номер вагона;Тара;Вага вантажу;Колія\n"
+    text += "1;52345678;22;60;5\n2;52345686;24;;5\n3;62345679;23;47;17\n4;62345687;22;0;5\n"
+    with pytest.warns(OptprofileWarning, match="make 3 cuts"):
+        assert read(tmp_path, text) == (
+            ListedCut(2, 5, 53),
+            ListedCut(1, 17, 70),
+            ListedCut(1, 5, 22),
+        )
+
+
 def test_an_unknown_column_is_named(tmp_path):
     with pytest.warns(OptprofileWarning, match="'mas'"):
         assert read(tmp_path, "cars,track,mas\n2,3,80\n") == (ListedCut(2, 3),)
@@ -86,6 +97,7 @@ def test_an_unknown_column_is_named(tmp_path):
         ("cars,track,destination\n1,2,3\n", "could each serve"),
         ("train,cars,track\n1,1,2\n2,1,3\n", "several trains"),
         ("cars,track\n", "no cuts"),
+        ("Номери вагонів;Колія\n52345678, 52345686;5\n", "lists several cars"),
         ("1,2\n3,4\n", "no row of headings"),
     ],
 )

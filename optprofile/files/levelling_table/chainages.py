@@ -9,7 +9,7 @@ import numpy as np
 from optprofile.base import events
 from optprofile.base.language import _
 from optprofile.files.levelling_table.columns import LEVEL_ROLES, PICKETS
-from optprofile.files.tables.cells import Row, not_a_number
+from optprofile.files.tables.cells import Row, cell_number, not_a_number
 from optprofile.files.tables.columns import Column
 from optprofile.files.tables.headings import mentions, words
 from optprofile.files.tables.stations import PICKET_M, places_m
@@ -23,6 +23,8 @@ _KM = Unit(1000)
 _MOST_OFFSET_M = 1.4
 _LONGEST_STEP_M = 100.0
 _SAME_PLACE_M = 0.3
+# Both rails may be levelled there and back.
+_MOST_REPEATS = 4
 
 
 class Places(NamedTuple):
@@ -68,6 +70,13 @@ def places_of(
         if len(fitting := [each for each in sound if fits(each.at_m)]) != 1:
             raise table.error(ask_which([each.column for each in sound]))
         sound = fitting
+    known_m = sound[0].at_m[np.isfinite(sound[0].at_m)]
+    if len(known_m) > _MOST_REPEATS * len(np.unique(known_m)):
+        problem = Message(
+            "the chainages under {0!r} repeat. Is a column of metres or of tracks not recognised?",
+            sound[0].column.heading,
+        )
+        raise table.error(problem)
     table.used.add(sound[0].column.index)
     if sound[0].in_pickets:
         events.warn(_("The chainages are read as pickets of 100 m."))
@@ -110,7 +119,7 @@ def _chainages(
     for column in columns:
         following = after.get(column.index)
         plus = following if following and following.role == "plus" else None
-        if column.unit == _KM and following and words(following.heading) == ("m",):
+        if following and words(following.heading) == ("m",) and _is_counted(rows, column):
             plus = replace(following, spec=column.spec, unit=Unit())
         places = _places(column, rows, places_m(rows, column, plus))
         known_m = places.at_m[np.isfinite(places.at_m)]
@@ -131,6 +140,16 @@ def _chainages(
         found.append(places)
         km = None
     return found
+
+
+def _is_counted(rows: Sequence[Row], column: Column) -> bool:
+    """Whether it holds whole kilometres or pickets, and the next column the metres past them."""
+    size_m = 1000 if column.unit == _KM else PICKET_M * _may_be_pickets(column)
+    return all(
+        (cell_number(row.cell(column.index)) or 0.0).is_integer()
+        and (cell_number(row.cell(column.index + 1)) or 0.0) < size_m
+        for row in rows
+    )
 
 
 def _may_be_pickets(column: Column) -> bool:

@@ -79,7 +79,13 @@ LEVELLING = Layout(
         Spec("point", NUMBER, symbols=("n",), unless=(*TRACK_WORDS, *PICKETS)),
         Spec(
             "along",
-            (*CHAINAGE_NAMES, *DISTANCE_NAMES, *LENGTH_NAMES, *phrases("km, кілометр*, километр*")),
+            (
+                *CHAINAGE_NAMES,
+                *DISTANCE_NAMES,
+                *LENGTH_NAMES,
+                *PICKETS,
+                *phrases("km, кілометр*, километр*"),
+            ),
             LENGTH,
             symbols=("s", "l", "at", "ch", "pk"),
         ),

@@ -75,7 +75,7 @@ def _without_cross_levels(read: list[Levels]) -> list[Levels]:
     read = [levels for levels in read if np.isfinite(levels.level_m).any()] or read[:1]
     if len(read) < 2:
         return read
-    fullest = max(read, key=lambda levels: len(np.unique(levels.level_m))).level_m
+    fullest = max((levels.level_m for levels in read), key=_likeness_to_a_profile)
 
     def is_a_level(level_m: Floats) -> bool:
         both = np.isfinite(level_m + fullest)
@@ -86,6 +86,14 @@ def _without_cross_levels(read: list[Levels]) -> list[Levels]:
 
     with np.errstate(invalid="ignore"):
         return [x for x in read if x.track or x.level_m is fullest or is_a_level(x.level_m)]
+
+
+def _likeness_to_a_profile(level_m: Floats) -> float:
+    """A profile has many values, and its steps are small beside its whole fall."""
+    known_m = level_m[np.isfinite(level_m)]
+    if len(known_m) < 3 or not known_m.std():
+        return 0.0
+    return len(np.unique(known_m)) * float(1 - np.median(np.abs(np.diff(known_m))) / known_m.std())
 
 
 def _mean_of_rails(table: Table, rails: list[Levels]) -> Levels:

@@ -6,9 +6,9 @@ from dataclasses import replace
 from functools import partial
 from itertools import takewhile, zip_longest
 
-from optprofile.files.tables.cells import Cell, Row, cell_number, cell_text
+from optprofile.files.tables.cells import Cell, Row, cell_number, cell_text, is_blank
 from optprofile.files.tables.columns import IN, UNKNOWN, Layout, spec_of
-from optprofile.files.tables.headings import is_only, mentions, words
+from optprofile.files.tables.headings import is_only, mentions, without, words
 from optprofile.files.tables.sheet import Sheet
 from optprofile.files.tables.stations import is_station
 from optprofile.files.tables.table import Table
@@ -64,13 +64,13 @@ def _are_whole(numbers: Sequence[float]) -> bool:
 
 def _is_subheading(layout: Layout, top: Row, row: Row) -> bool:
     """A row of units, or of the names that stand under a merged heading."""
-    filled = {k: cell for k, cell in enumerate(row.cells) if words(cell)}
+    filled = {k: cell for k, cell in enumerate(row.cells) if not is_blank(cell)}
     # A title is no heading, though the headings below it may be mere symbols.
     if len(filled) > 1 and sum(cell != "" for cell in top.cells) == 1:
         return False
     known = (*UNIT_WORDS, *IN, "#", *(w for s in layout.specs for w in (*s.symbols, *s.words)))
-    if all(is_only(cell, known) for cell in filled.values()):
-        return bool(filled)
+    if not any(without(cell, known) for cell in filled.values()):
+        return any(map(words, filled.values()))
     first = next(k for k, cell in enumerate(top.cells) if cell != "")
     merged = {j for k in filled if k > first and top.cell(k) == "" for j in (k - 1, k)}
     numbers = {k for k, cell in filled.items() if is_like_a_number(cell)}
@@ -116,7 +116,7 @@ def _units_rejoined(layout: Layout, headings: list[str], sample: Sequence[Row]) 
         units = before.dimension.words if before.dimension else ()
         is_free = own is UNKNOWN or own.role == before.role
         if is_only(text, units):
-            is_unit = is_free or spare > 0
+            is_unit = (is_free or spare > 0) and not layout.column(0, joined[-1]).unit
         else:
             is_short = text.islower() and len(text) < 5 and not mentions(joined[-1], units)
             is_unit = own is UNKNOWN and spare > 0 and (is_short or is_only(text, UNIT_WORDS))

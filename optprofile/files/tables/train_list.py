@@ -1,9 +1,12 @@
 """A train as a list of cuts in a table file."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import accumulate, groupby
 from numbers import Real
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 
 from optprofile.base import events
@@ -42,12 +45,14 @@ _TRAIN = Layout(
         *MASSES,
         Spec("track", (*TRACK_WORDS, *_TRACK), COUNT),
         # "Номери вагонів" lists the cars, where "number of cars" counts them.
-        Spec("other", phrases("numbers, номер*, #, nr, nummer*"), also=_CARS, unless=("of",)),
+        Spec("car", phrases("numbers, номер*, #, nr, nummer*"), also=_CARS, unless=("of",)),
+        Spec("car", (*NUMBER, "id"), also=phrases("car, wagon, вагона, вагону"), unless=_COUNT),
         Spec("cars", (*_CARS, *_COUNT), COUNT, words=_CARS),
         Spec("train", phrases("train, поїзд*, поезд*, потяг*, состав*, zug, zugn*, 车次")),
-        Spec("number", (*NUMBER, *phrases("n, cut, відчеп*, отцеп*, ablauf, 钩序"))),
+        Spec("cut", phrases("cut, відчеп*, отцеп*, ablauf, 钩序")),
+        Spec("number", (*NUMBER, "n")),
     ),
-    lambda roles: "cars" in roles and "track" in roles,
+    lambda roles: ("cars" in roles or "car" in roles) and "track" in roles,
 )
 
 
@@ -60,7 +65,9 @@ def read_train(path: Path, tracks: int) -> tuple[ListedCut, ...]:
         raise table.error(Message("the list holds several trains. Give one train in a file"))
     mass, masses = masses_t(table, rows)
     resistances = table.values(table.one("resistance", rows), rows)
-    columns = (_needed(table, "cars", rows), _needed(table, "track", rows), masses, resistances)
+    by_cars = all(column.role != "cars" for column in table.columns)
+    cars = _single_cars(table, rows) if by_cars else _needed(table, "cars", rows)
+    columns = (cars, _needed(table, "track", rows), masses, resistances)
     table.refuse()
     cuts = [ListedCut(*numbers) for numbers in zip(*columns, strict=True)]
     if mass and not _per_car(table, mass, cuts):
@@ -68,9 +75,9 @@ def read_train(path: Path, tracks: int) -> tuple[ListedCut, ...]:
     checked = check_cuts(
         {table.place(r.number): c for r, c in zip(rows, cuts, strict=True)}, tracks
     )
-    table.used.update(column.index for column in table.filled("number"))
+    table.used.update(column.index for column in table.filled("number", "cut"))
     table.warn_of_unused()
-    return checked
+    return _coupled(table, rows, checked, tracks) if by_cars else checked
 
 
 def check_cuts(cuts: Mapping[str, ListedCut], tracks: int) -> tuple[ListedCut, ...]:
@@ -138,7 +145,9 @@ def _rows_of_cuts(table: Table) -> list[Row]:
     rows, at = table.rows(), {column.role: column.index for column in table.columns}
     # A real first cut may look like the numbers of the columns.
     if table.body and numbers_the_columns(first := table.body[0]):
-        is_restarted = bool(rows) and cell_number(rows[0].cell(at.get("number"))) == 1
+        is_restarted = (
+            bool(rows) and cell_number(rows[0].cell(at.get("number", at.get("cut")))) == 1
+        )
         if not (is_restarted or "mass" in at) or len(first.cells) < 3:
             rows.insert(0, first)
     read = [column.index for column in table.columns if column.spec.dimension]
@@ -162,6 +171,36 @@ def _needed(table: Table, role: str, rows: Sequence[Row]) -> list[Any]:
         if is_blank(cell := row.cell(column.index)):
             table.fault(row, column, not_a_number(cell))
     return table.values(column, rows)
+
+
+def _single_cars(table: Table, rows: Sequence[Row]) -> list[int]:
+    for row, name in zip(rows, _needed(table, "car", rows), strict=True):
+        if name and not re.fullmatch(r"\w+|[\d\s]{8,15}(-\d)?", name):
+            table.faults.append((row.number, Message("lists several cars. Add a column 'Cars'")))
+    return [1] * len(rows)
+
+
+def _coupled(
+    table: Table, rows: Sequence[Row], cars: Sequence[ListedCut], tracks: int
+) -> tuple[ListedCut, ...]:
+    """Neighbours for one track roll as one cut, unless the list gives them to different cuts."""
+    names = accumulate(table.values(table.one("cut", rows), rows), lambda old, new: new or old)
+    cuts = {}
+    for (track, _name), group in groupby(
+        zip(rows, cars, names, strict=True), lambda each: (each[1].track, each[2])
+    ):
+        own_rows, own, _names = zip(*group, strict=True)
+        masses, resistances = [c.car_mass_t for c in own], [c.resistance_npkn for c in own]
+        weights = None if None in masses else masses
+        cuts[table.place(own_rows[0].number)] = ListedCut(
+            len(own),
+            track,
+            fmean(weights) if weights else None,
+            None if None in resistances else fmean(resistances, weights),
+        )
+    note = _("The list has a row for each car. Neighbours for one track make {count} cuts.")
+    events.warn(note.format(count=len(cuts)))
+    return check_cuts(cuts, tracks)
 
 
 def _per_car(table: Table, mass: Column, cuts: Sequence[ListedCut]) -> bool:

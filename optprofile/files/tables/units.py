@@ -14,6 +14,7 @@ from optprofile_models.errors import Message
 FOOT_M = 0.3048
 _GRAVITY_MPS2, _POUND_T = 9.81, 0.45359237e-3
 _AFTER_THE_NAME = re.compile(r"(?<!\d),|,(?!\d)|[;()\[\]\n]|\s(?:in|в|у)\s")
+_A_RATE = re.compile(r"\b[^\W\d]{1,3}/[^\W\d]{1,4}\b")
 _TIMES_TEN = re.compile(r"\s*[x×]?\s*(10+|0[.,]0*1)\s*(\D+)")
 _NUMBER_AND_UNIT = re.compile(r"([^%‰]{0,30}?\d)\s*([^\d\s.,].{0,12})")
 _FOOT_MARK = re.compile(r"(?<=\d)\s*['′’]$")
@@ -42,7 +43,7 @@ class Dimension:
 
     def unit_in(self, heading: str, known: tuple[str, ...] = ()) -> Unit | None:
         """The unit of a heading, which may also hold the `known` words. Raises `ValueError`."""
-        parts = _AFTER_THE_NAME.split(heading)[1:]
+        parts = [*_AFTER_THE_NAME.split(heading)[1:], *_A_RATE.findall(heading)]
         for part in parts:
             scaled = _TIMES_TEN.fullmatch(part)
             if is_only(text := scaled[2] if scaled else part, self.words):
@@ -52,7 +53,8 @@ class Dimension:
         for part in parts:
             rest = " ".join(without(part, (*self.words, *known)))
             if self.takes_remarks:
-                is_unit = not unit and len(rest) > 1 and is_only(part, UNIT_WORDS)
+                is_letter = len(rest) == 1 and rest.isalpha()
+                is_unit = not (unit or is_letter) and is_only(part, UNIT_WORDS)
             else:
                 is_unit = "/" in part or (not unit and len(rest) < 5)
             if rest and is_unit and not re.search(r"\d", rest):
