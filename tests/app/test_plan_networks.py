@@ -41,10 +41,10 @@ def assert_same(found, case=EIGHT, passed=None, **within):
     """`passed` counts, by track, the further turnouts that a car runs through."""
     routes, wanted = ([route.in_numbers() for route in each.routes] for each in (found, case))
     further = {}
-    for route, own in zip(routes, wanted, strict=True):
-        if count := len(route["switches"]) - len(own["switches"]):
-            further[route["name"]] = count
-            del route["switches"][-count:]
+    for route, own in zip(found.routes, routes, strict=True):
+        own["switches"] = [each.in_numbers() for each in route.switches if not each.trailing]
+        if count := len(route.switches) - len(own["switches"]):
+            further[route.name] = count
     assert further == (passed or {})
     assert_same_routes(routes, wanted, **within)
 
@@ -264,3 +264,12 @@ def test_a_park_position_that_a_map_lacks_is_assumed_and_a_survey_is_believed(no
     else:
         assert last.position == "second"
         assert "worked with skates" in told
+
+
+def test_a_narrowing_far_down_is_a_warning(read):
+    document = drawing(EIGHT)
+    for name, y_m in (("4", 1.4), ("5", -2.65)):
+        add_track(document, point_of(LAID[name].stations[-1]), complex(600, y_m))
+    found, told = read(document)
+    assert found.route("4").fouling_point_m == pytest.approx(203.5, abs=0.1)
+    assert told.count("The least is 4.05 m, on track 4 at 600 m") == 1

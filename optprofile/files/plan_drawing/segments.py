@@ -65,7 +65,7 @@ class Segment(NamedTuple):
 
 
 def segment(stroke: Stroke) -> Segment:
-    start, middle, end, extras = stroke[:4]
+    start, middle, end, extras = stroke
     chord = end - start
     half = phase((end - middle) * (middle - start).conjugate())
     if abs(2 * sin(half)) * _WIDEST_RADIUS_M <= abs(chord) or abs(half * chord) < 1e-5:

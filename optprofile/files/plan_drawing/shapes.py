@@ -45,7 +45,6 @@ class Stroke(NamedTuple):
     middle: complex
     end: complex
     extras: Extras
-    exact: bool = True
 
     def moved(self, move: Move) -> "list[Stroke]":
         """An arc that is stretched one way is no arc, and becomes chords."""
