@@ -9,13 +9,14 @@ import optprofile
 from optprofile import OptprofileWarning, Workers, load_case
 from optprofile.files.case_workbook.writing import workbook_bytes
 from optprofile.operation.motion import train_run
+from optprofile.output.drawing.throat_drawing import plan_dxf
 from optprofile.output.summaries.tracks import track_sentences, track_table
 from optprofile_models.costs.inventory import hump_equipment, route_tracks
 from optprofile_models.hump.equipment import reequipped
 from optprofile_models.hump.tree.one_lead import from_lead, level_step_m
 from optprofile_models.hump.vertical_curves import drawn_rail
 from optprofile_models.operation.destinations import destinations
-from tree_cases import THROAT
+from tree_cases import THROAT, assert_same_routes
 
 DESCENT, FILE = "coordinate-descent", THROAT / "two-leads.toml"
 SITE = load_case("darnytsia").economics
@@ -82,6 +83,12 @@ def test_a_track_s_levelling_serves_every_lead(tmp_path):
     assert [sorted(track.routes) for track in found.tracks] == [
         [f"{track} (lead {lead})" for track in half for lead in (1, 2)] for half in ("12", "34")
     ]
+
+
+def test_the_drawing_reads_back(tmp_path):
+    (path := tmp_path / "plan.dxf").write_bytes(plan_dxf(CASE, dict.fromkeys("1234", 0.5)))
+    again = load_case(FILE, plan=path)
+    assert_same_routes(*([route.in_numbers() for route in case.routes] for case in (again, CASE)))
 
 
 def test_the_workbook_keeps_the_leads(tmp_path):
