@@ -8,6 +8,7 @@ import pytest
 
 from optprofile import InputError, load_case
 from optprofile.files.case_text import case_text, toml_text
+from optprofile.output.drawing.throat_drawing import plan_dxf
 from optprofile_models.hump.plan_rules import plan_checks
 from optprofile_models.hump.tree.throat import branches, bundles
 from throat_drawings import drawing, point_of, random_case, xy
@@ -273,3 +274,11 @@ def test_a_narrowing_far_down_is_a_warning(read):
     found, told = read(document)
     assert found.route("4").fouling_point_m == pytest.approx(203.5, abs=0.1)
     assert told.count("The least is 4.05 m, on track 4 at 600 m") == 1
+
+
+def test_our_own_drawing_keeps_the_turnouts_of_tracks_that_were_left_out(read, tmp_path):
+    found, _told = read(drawing(EIGHT), leave_out="2-3")
+    (tmp_path / "own.dxf").write_bytes(plan_dxf(found, dict.fromkeys("145678", 1.0)))
+    again = load_case(tmp_path / "case.toml", plan=tmp_path / "own.dxf", leave_out="8")
+    assert [s.trailing for s in again.route("1").switches] == [None, None, True]
+    assert again.route("1").switches[2].turn_deg == pytest.approx(4.73, abs=1e-3)

@@ -1,6 +1,7 @@
 """Traced branches, with their turnouts and names, as a plan's data."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from math import degrees, radians
 from typing import Any
@@ -9,7 +10,7 @@ from optprofile.files.plan_drawing.extras import Extras, only
 from optprofile.files.plan_drawing.faults import Sheet
 from optprofile.files.plan_drawing.forks import Traced
 from optprofile.files.plan_drawing.pieces import Piece, pieces, tidied
-from optprofile.files.plan_drawing.segments import Segment, along, turn_between
+from optprofile.files.plan_drawing.segments import JOIN_M, Segment, along, turn_between
 from optprofile.files.plan_drawing.stretches import Stretch
 from optprofile.files.plan_drawing.toes import from_centre
 from optprofile_models.errors import Message
@@ -17,6 +18,8 @@ from optprofile_models.hump.plan import SECTION_FROM_M, SECTION_TO_M, SHORTEST_T
 
 SECTION_KEYS = ("section_from_m", "section_to_m")
 POINT_KEYS = ("snow_from_m", "design_point_m")
+# Our own drawings keep the points of turnouts whose other way they do not show.
+TRAILING_KEY = "trailing_at"
 # Branches that leave within this angle leave together.
 _SAME_WAY = radians(0.1)
 
@@ -85,8 +88,18 @@ def drawn_branches(
 
 
 def _drawn(traced: Traced, parent: DrawnBranch | None, within_m: float) -> DrawnBranch:
-    legs = [tidied(leg, within_m) for leg in traced.legs]
+    legs = [tidied(leg, within_m) for whole in traced.legs for leg in _parted(whole)]
     return DrawnBranch(legs, traced.legs[-1][-1].extras, parent)
+
+
+def _parted(leg: list[Segment]) -> list[list[Segment]]:
+    legs = [leg[:1]]
+    for each in leg[1:]:
+        with suppress(ValueError):
+            kept = map(complex, str(each.extras.get(TRAILING_KEY, "")).split())
+            legs += [[]] if any(abs(at - each.start) <= JOIN_M for at in kept) else []
+        legs[-1].append(each)
+    return legs
 
 
 def _move_to_centre(branch: DrawnBranch, within_m: float) -> bool:

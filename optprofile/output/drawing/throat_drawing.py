@@ -14,7 +14,7 @@ from ezdxf.filemanagement import new
 
 from optprofile.base import words
 from optprofile.base.language import N_, _, number
-from optprofile.files.plan_drawing.branches import POINT_KEYS, SECTION_KEYS
+from optprofile.files.plan_drawing.branches import POINT_KEYS, SECTION_KEYS, TRAILING_KEY
 from optprofile.files.plan_drawing.extras import APPLICATION, attach, only
 from optprofile.output.drawing.pen import TEXT_STYLE, cad_text, length_mm
 from optprofile.output.plan_shapes import point_of, power_colours, retarder_corners
@@ -106,7 +106,11 @@ def _centre_line(model: Any, laid: LaidBranch, end: Station) -> Any:
 def _extras(laid: LaidBranch, shift_m: float) -> dict[str, Any]:
     """Chainages count from the first lead that reaches the branch, as the reader takes them."""
     data = laid.branch.to_data()
-    points = {key: round(at_m + shift_m, 6) for key, at_m in only(data, *POINT_KEYS).items()}
+    points: dict[str, Any] = {
+        key: round(at_m + shift_m, 6) for key, at_m in only(data, *POINT_KEYS).items()
+    }
+    if trailing := [f"{point_of(at):.4f}" for at, piece in laid.pieces() if piece.trailing]:
+        points[TRAILING_KEY] = " ".join(trailing)
     return only(data, "name") | points | only(data.get("turnout", {}), *SECTION_KEYS)
 
 
