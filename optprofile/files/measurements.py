@@ -5,7 +5,7 @@ from pathlib import Path
 
 from optprofile.files.tables.cells import Row
 from optprofile.files.tables.columns import Column, Spec
-from optprofile.files.tables.headings import phrases, without
+from optprofile.files.tables.headings import mentions, phrases, without
 from optprofile.files.tables.sheet import Sheet
 from optprofile.files.tables.table import Table
 from optprofile.files.tables.units import COUNT, MASS
@@ -41,6 +41,10 @@ _NOT_A_CARS = phrases(
 )
 
 
+def _names_no_kind_of_car(heading: str) -> bool:
+    return not mentions(heading, phrases("4 axle, 6 axle, 8 axle, four axle, 4 осев*, 4 х осев*"))
+
+
 def _mass(role: str, names: tuple[str, ...], also: tuple[str, ...] = ()) -> Spec:
     why = Message("is not the mass of a car. Give each car's gross mass")
     return Spec(
@@ -50,6 +54,7 @@ def _mass(role: str, names: tuple[str, ...], also: tuple[str, ...] = ()) -> Spec
         (0, 100_000),
         also=also,
         unless=_GROSS if role in ("tare", "load") else (),
+        when=None if role == "mass" else _names_no_kind_of_car,
         words=(*_MASS, *_GROSS, *phrases("per, of, на, real, mean, avg, факт*, сер, ср")),
         qualifiers=_WHOSE,
         refused={_NOT_A_CARS: why},
@@ -58,7 +63,7 @@ def _mass(role: str, names: tuple[str, ...], also: tuple[str, ...] = ()) -> Spec
 
 MASSES = (
     _mass("axle_load", _AXLE, (*_MASS, *MASS.words, *phrases("load*, навантаж*, нагрузк*, 重"))),
-    Spec("axles", _AXLE, COUNT, (1, 10_000)),
+    Spec("axles", _AXLE, COUNT, (1, 10_000), when=_names_no_kind_of_car),
     _mass("tare", phrases("tare, тара, тари, тары, eigengewicht, 自重")),
     _mass("tare", phrases("empty, unladen, порожн*, leer*"), _MASS),
     _mass("load", _LOAD, (*_MASS, *MASS.words, *phrases("net, payload, нетто, netto*, 载重"))),

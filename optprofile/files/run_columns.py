@@ -65,7 +65,7 @@ def _seconds(cell: Cell, column: Column) -> float:
     return TIME.measure(cell, column.unit)
 
 
-_WIND = phrases("wind*, headwind, tailwind, crosswind, вітер, вітру, ветер, ветра")
+_WIND = phrases("wind*, headwind, tailwind, crosswind, вітер, *вітру, ветер, *ветра")
 _TOWARDS = phrases("toward*, blowing to, куди, куда, навігац*, навигац*")
 _DIRECTION = phrases("from, dir*, angle, напрям*, кут, направл*, угол, звідки, откуда")
 _COMPASS = phrases("azimuth, heading, bearing, compass, north, азимут*, півноч*, север*")
@@ -125,7 +125,12 @@ RUNS = Layout(
         ),
         Spec("weather", phrases("weather, погод*, умови, условия"), parse=_named),
         *MASSES,
-        Spec("body", phrases("body, type, кузов*, тип, рід, род"), parse=_named),
+        Spec(
+            "body",
+            phrases("body, type, кузов*, тип, рід, род"),
+            unless=("bearing", "sensor"),
+            parse=_named,
+        ),
         Spec(
             "braked",
             phrases("brak*, гальм*, загальм*, тормо*, заторм*"),
@@ -137,7 +142,7 @@ RUNS = Layout(
             phrases("speed*, velocity, v, швидк*, скорост*"),
             SPEED,
             (0.001, 12),
-            words=phrases("in, out, exit, at, car, gps, факт*"),
+            words=phrases("in, out, exit, at, car, gps, obs, факт*"),
         ),
         Spec(
             "time_s",
@@ -150,7 +155,7 @@ RUNS = Layout(
         PLUS,
         Spec(
             "at_m",
-            (*CHAINAGE_NAMES, *DISTANCE_NAMES, *phrases("position, km")),
+            (*CHAINAGE_NAMES, *DISTANCE_NAMES, *phrases("position, km, шлях, шляху, длина пути")),
             LENGTH,
             symbols=("s", "x", "at", "l", "length", "довжина", "длина"),
             refused={_NOT_A_PLACE: Message("is not counted from the crest. Give chainages")},

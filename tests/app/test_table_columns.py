@@ -53,6 +53,7 @@ def train_mass_t(tmp_path, heading, cells):
         ("Mass, t;Weight, kN", "80;785"),
         ("Mass by waybill;*Mass by scales", "70;80"),
         ("Mass, t;Weight class", "80;heavy"),
+        ("Mass of a 4-axle car;Axles", "80;4"),
         ("Маса 4-вісного вагона, т", "80"),
         ("Mass, t;Max gross weight, t", "80;94"),
     ],

@@ -97,7 +97,8 @@ def test_an_unknown_column_is_named(tmp_path):
         ("cars,track,destination\n1,2,3\n", "could each serve"),
         ("train,cars,track\n1,1,2\n2,1,3\n", "several trains"),
         ("cars,track\n", "no cuts"),
-        ("Номери вагонів;Колія\n52345678, 52345686;5\n", "lists several cars"),
+        ("Номери вагонів;Колія\n52345678, 52345686;5\n", "one car's number"),
+        ("Wagons #;Track\n1;5\n3;6\n", "one car's number"),
         ("1,2\n3,4\n", "no row of headings"),
     ],
 )

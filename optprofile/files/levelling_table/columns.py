@@ -28,10 +28,10 @@ SIDES = {
     "right": phrases("right, r, rh, прав*, пр, п, rechts, rechte*"),
 }
 _RAIL = phrases("rl, tor, rail*, рейк*, рейок, рельс*, гр, вгр, нитк*, нить, нити")
-_LEVELS = (*LEVEL_NAMES, *phrases("height*, висот*, высот*, höhe, alt"))
+_LEVELS = (*LEVEL_NAMES, *phrases("height*, висот*, высот*, höhe, alt, hгр"))
 _OF_A_LEVEL = (
     *(*LENGTH.words, *IN, *_LEVELS, *_RAIL, *HEIGHT_SYMBOLS, *SIDES["left"], *SIDES["right"]),
-    *phrases("z, of, head, top, reduced, головк*, верх*"),
+    *phrases("z, of, head, top, reduced, measured, головк*, верх*, факт*, існ*, сущ*, абс*"),
 )
 _NOT_THE_RAIL = {
     phrases("design*, planned, proposed, проект*, проєкт*, червон*, красн*, soll*"): Message(
@@ -53,19 +53,19 @@ _CODE = phrases("code, description, desc, feature, код, опис*")
 
 
 def _length(role: str, names: str = "", symbols: str = "") -> Spec:
+    unless = () if role == "instrument" else LEVEL_NAMES
     beside = phrases("coord*, координат*, staff, reading*, відлік*, отсч*")
-    return Spec(role, phrases(names), LENGTH, symbols=phrases(symbols), words=beside)
+    return Spec(role, phrases(names), LENGTH, symbols=phrases(symbols), unless=unless, words=beside)
 
 
 LEVELLING = Layout(
     (
         Spec("refused", _LEVELS, also=sum(_NOT_THE_RAIL, ()), refused=_NOT_THE_RAIL),
-        Spec("other", (*NOTES, *FOREIGN_NAMES, *GRADE_NAMES, *_OTHER, *sum(_NOT_THE_RAIL, ()))),
+        Spec("other", (*NOTES, *FOREIGN_NAMES, *_OTHER, *sum(_NOT_THE_RAIL, ()))),
+        Spec("other", GRADE_NAMES, unless=DISTANCE_NAMES),
         Spec("code", _CODE),
         Spec("degrees", phrases("lat, latitude, lon, long, longitude, широта, довгота, долгота")),
-        _length(
-            "instrument", "instrument*, collimation, горизонт*", "hi, ih, hpc, hoc, гі, ги, гп"
-        ),
+        _length("instrument", "instrument*, collimation, горизонт", "hi, ih, hpc, hoc, гі, ги, гп"),
         _length("backsight", "backsight*, back, задн*, rückblick, 后视", "bs, b s"),
         _length("foresight", "foresight*, fore, передн*, vorblick, 前视", "fs, f s"),
         _length("intermediate", "inter*, проміжн*, промеж*, zwischenblick, 中视", "is, ifs, i s"),
@@ -76,7 +76,12 @@ LEVELLING = Layout(
         _length("x", "easting*, east, rechtswert, схід, восток", "x, e"),
         _length("y", "northing*, north, hochwert, північ, север", "y"),
         Spec("height", _LEVELS, LENGTH, symbols=("h",), words=_OF_A_LEVEL, qualifiers=SIDES),
-        Spec("point", NUMBER, symbols=("n",), unless=(*TRACK_WORDS, *PICKETS)),
+        Spec(
+            "point",
+            NUMBER,
+            symbols=("n",),
+            unless=(*TRACK_WORDS, *PICKETS, *DISTANCE_NAMES, "chainage"),
+        ),
         Spec(
             "along",
             (
@@ -87,7 +92,7 @@ LEVELLING = Layout(
                 *phrases("km, кілометр*, километр*"),
             ),
             LENGTH,
-            symbols=("s", "l", "at", "ch", "pk"),
+            symbols=("s", "l", "at", "ch", "pk", "position", "from"),
         ),
         Spec("level", TRACK_WORDS, LENGTH, qualifiers=SIDES),
         Spec("rail", (*_RAIL, *SIDES["left"], *SIDES["right"]), LENGTH, qualifiers=SIDES),

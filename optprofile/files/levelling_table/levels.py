@@ -125,9 +125,11 @@ def off_the_track(table: Table, rows: Sequence[Row]) -> set[int]:
     # A column may also name the benchmark from which each point was levelled.
     counts = Counter(column for _k, column, _cell in marked)
     off = {k: cell for k, column, cell in marked if counts[column] < len(rows) / 3}
-    for column in table.filled("code") if table.filled("x") else ():
+    # Beside chainages, a few codes more likely mark places on the track.
+    least = len(rows) / (2 if table.filled("along") else 10)
+    for column in table.filled("code"):
         codes = [row.cell(column.index) for row in rows]
-        if sum(mentions(code, _ON_THE_RAIL) for code in codes) > len(rows) / 10:
+        if sum(mentions(code, _ON_THE_RAIL) for code in codes) > least:
             table.used.add(column.index)
             off |= {
                 k: cell_text(code)

@@ -65,7 +65,7 @@ def track_of(
 
     places = places_of(table, rows, levels.column, chainages_m(case.profile)[-1], fits)
     turning = [c.index for c in table.columns if c.role in (READINGS[0], READINGS[-1])]
-    unlevelled = []
+    unlevelled, unplaced = [], []
     for k, (line, row) in enumerate(zip(lines, rows, strict=True)):
         if k in places.faults:
             # With no level it is a remark or a signature. A turning point needs no chainage.
@@ -74,11 +74,16 @@ def track_of(
             )
             if is_point and all(cell_number(row.cell(column)) is None for column in turning):
                 table.fault(row, places.column, places.faults[k])
+            elif is_point:
+                unplaced.append(str(row.number))
         elif line in levels.faults:
             table.fault(row, *levels.faults[line])
         elif np.isnan(level_m[k]) and levels.column.role not in READINGS:
             unlevelled.append(row.number)
     table.refuse()
+    if unplaced:
+        note = _("{file}: turning points with no chainage are left out: row {list}.")
+        events.warn(note.format(file=table.where, list=", ".join(unplaced[:20])))
     if unlevelled:
         note = _("{file}: rows with no level under {heading}: {count}, from row {row}.")
         facts = {"heading": repr(levels.column.heading[:40]), "row": unlevelled[0]}

@@ -117,9 +117,12 @@ def _units_rejoined(layout: Layout, headings: list[str], sample: Sequence[Row]) 
         is_free = own is UNKNOWN or own.role == before.role
         if is_only(text, units):
             is_unit = (is_free or spare > 0) and not layout.column(0, joined[-1]).unit
+        elif text[:1].islower() and mentions(text.split()[0], units):
+            is_unit = spare > 0
         else:
             is_short = text.islower() and len(text) < 5 and not mentions(joined[-1], units)
             is_unit = own is UNKNOWN and spare > 0 and (is_short or is_only(text, UNIT_WORDS))
+        is_unit |= joined[-1].count("(") > joined[-1].count(")") or (text[:1] == "°" and spare > 0)
         if joined[-1] and (is_unit or (text in IN and spare > 1 and is_only(following, units))):
             joined[-1] += f", {text}"
             spare -= 1

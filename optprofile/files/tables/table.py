@@ -36,7 +36,11 @@ class Table:
     def rows(self) -> list[Row]:
         """Without the headings of later pages, and the 1, 2, 3 under those of a printed form."""
         headings = {row.cells for row in self.head}
-        rows = [row for row in self.body if row.cells not in headings]
+        rows = [
+            row
+            for row in self.body
+            if row.cells not in headings and not all(map(is_blank, row.cells))
+        ]
         return rows[1:] if rows and numbers_the_columns(rows[0]) else rows
 
     def filled(self, *roles: str) -> list[Column]:

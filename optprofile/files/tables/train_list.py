@@ -35,7 +35,13 @@ _TRACK = phrases("destination*, dest, признач*, назнач*, ziel, 线�
 _NOT_BASIC = phrases("total, air, повн*, сумарн*, загальн*, повітр*, полн*, суммарн*, общ*, возд*")
 _TRAIN = Layout(
     (
-        Spec("other", (*NOTES, *phrases("length, довжин*, длин*, arrival, прибут*, прибыт*"))),
+        Spec("other", (*NOTES, *phrases("arrival, прибут*, прибыт*"))),
+        Spec(
+            "other",
+            phrases("loaded, empty, навантажен*, порожн*, гружен*"),
+            also=_CARS,
+            unless=MASSES[-1].names,
+        ),
         Spec(
             "resistance",
             phrases("resistance*, w, w0, опір, опор*, сопрот*, *widerstand, 阻力"),
@@ -174,9 +180,20 @@ def _needed(table: Table, role: str, rows: Sequence[Row]) -> list[Any]:
 
 
 def _single_cars(table: Table, rows: Sequence[Row]) -> list[int]:
-    for row, name in zip(rows, _needed(table, "car", rows), strict=True):
+    names = _needed(table, "car", rows)
+    # Small numbers that do not run 1, 2, 3 may count the cars.
+    if any(name and len(name) < 4 and name != str(k) for k, name in enumerate(names, start=1)):
+        raise table.error(
+            Message("does not give one car's number in each row. Add a column 'Cars'")
+        )
+    for row, name in zip(rows, names, strict=True):
         if name and not re.fullmatch(r"\w+|[\d\s]{8,15}(-\d)?", name):
-            table.faults.append((row.number, Message("lists several cars. Add a column 'Cars'")))
+            table.faults.append(
+                (
+                    row.number,
+                    Message("does not give one car's number in each row. Add a column 'Cars'"),
+                )
+            )
     return [1] * len(rows)
 
 

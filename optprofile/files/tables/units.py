@@ -127,7 +127,7 @@ MASS = Dimension(
         phrases("short ton*, us ton*"): 2000 * _POUND_T,
         phrases("long ton*, imperial ton*"): 2240 * _POUND_T,
         phrases("ц, центнер*"): 0.1,
-        phrases("t, tf, тс, тн, ton, tons, tonne*, тон, тонн*, 吨"): 1,
+        phrases("t, tf, mg, тс, тн, ton, tons, tonne*, тон, тонн*, 吨"): 1,
         phrases("newtons, newton, ньютон*"): None,
     },
 )
