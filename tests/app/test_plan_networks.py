@@ -56,6 +56,7 @@ def crossing(at, turn_deg):
 
 BACKGROUND = {
     "a bypass that joins a track": ([-40, 20 + 20j, 200 + 40j, on("1", 300)], {"1": 1}, ""),
+    "a line that ends with a track": ([200 + 50j, point_of(LAID["1"].stations[-1])], {}, ""),
     "a flyover": (crossing(on("L", 95) + 1j, 25), {}, ""),
     "a diamond on the lead": (crossing(on("head", 15), 12), {}, ""),
     "a diamond behind retarders": (crossing(on("A", 162), 20), {}, "straight over"),

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import shapely
 
 from optprofile.files.plan_drawing.faults import Mark, Sheet
-from optprofile.files.plan_drawing.gaps import THROAT_M, gaps
+from optprofile.files.plan_drawing.gaps import gaps
 from optprofile.files.plan_drawing.names import TypeNames
 from optprofile.files.plan_drawing.network import join
 from optprofile.files.plan_drawing.outlines import Outline
@@ -14,7 +14,7 @@ from optprofile.files.plan_drawing.positions import has_park_type
 from optprofile.files.plan_drawing.segments import Segment, line_strings, spot
 from optprofile.files.plan_drawing.shapes import Caption, Crest
 from optprofile.files.plan_drawing.stretches import Stretch, place_retarders, reach, stretches
-from optprofile.files.plan_drawing.tracing import Lead, Yard, trace
+from optprofile.files.plan_drawing.tracing import THROAT_M, Lead, Yard, trace
 from optprofile_models.errors import Message
 
 _CREST_REACH_M = 1.0

@@ -10,6 +10,7 @@ from optprofile.files.plan_drawing.faults import MAX_MARKS, Mark, Sheet
 from optprofile.files.plan_drawing.network import SHARPEST
 from optprofile.files.plan_drawing.segments import pairs, points_of, spot, turn_between
 from optprofile.files.plan_drawing.stretches import Stretch, reach
+from optprofile.files.plan_drawing.tracing import SHORTEST_TRACK_M, THROAT_M
 from optprofile_models.errors import Message
 
 # A loose end is meant to join a track that is nearer than any neighbour would be,
@@ -17,9 +18,6 @@ _NEAR_GAP_M = 3.0
 # or the end of a track that points at it from no farther than a missing curve is long.
 _FAR_GAP_M = 100.0
 _AIM = radians(1)
-_SHORTEST_TRACK_M = 30.0
-# No throat is longer, so what lies farther from the crest needs no mending.
-THROAT_M = 500.0
 
 
 class _Lines:
@@ -69,7 +67,7 @@ def gaps(
     reached, found = reach(firsts), 0
     throat, seen = list(throat or reached), set(reached)
     own_lines, all_lines = _Lines(throat), _Lines(reached)
-    starts = {first.start for first in firsts}
+    starts = {node for each in reached for node in (each.start, each.end)}
     ends = (e for e in every if not e.before and e.start not in starts and off_m(e) < THROAT_M)
     for loose in sorted(ends, key=off_m):
         if loose in seen or loose.back in seen or found > MAX_MARKS:
@@ -78,7 +76,7 @@ def gaps(
         if not is_aimed and all_lines.gap_from(loose, True) is None:
             continue
         behind = reach([loose], lambda s: (e for e in s.onward if not {e, e.back} & seen))
-        is_long = sum(each.length_m for each in behind) >= _SHORTEST_TRACK_M
+        is_long = sum(each.length_m for each in behind) >= SHORTEST_TRACK_M
         has_retarder = is_long and any(each.retarders for each in behind)
         other = (all_lines if has_retarder else own_lines).gap_from(loose, is_long)
         if other is None and has_retarder and is_aimed:

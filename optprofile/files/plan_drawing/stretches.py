@@ -25,8 +25,8 @@ BESIDE_M = 2.0
 # Directions are taken over this length, since a short line may point anywhere.
 _SIGHT_M, _JOG_M = 3.0, 0.3
 # Lines cross where each runs on with less of a turn than this share of the angle between them.
-_STRAIGHT_SHARE = 0.6
-_BLUNTEST_SLIP = radians(13)
+_STRAIGHT_SHARE, _WIDEST_KINK = 0.6, radians(8)
+BLUNTEST_FROG = radians(13)
 
 
 @dataclass(eq=False, repr=False)
@@ -115,15 +115,15 @@ def _link(own: Stretch, leaving: Sequence[Stretch]) -> None:
     if len(ahead) > 1 and len(beside) > 1:
         turns = np.array([[one.turn_to(other) for other in ahead] for one in beside])
         rows, columns = linear_sum_assignment(turns**2)
-        spread = np.ptp([turn_between(own.end_heading, each.end_heading) for each in beside])
-        if turns[rows, columns].max() < _STRAIGHT_SHARE * spread:
+        spread = np.ptp([turn_between(own.end_heading, beside[k].end_heading) for k in rows])
+        if turns[rows, columns].max() < min(_STRAIGHT_SHARE * spread, _WIDEST_KINK):
             # A way that is left over branches from the line that is nearest to it in direction.
             owners = turns.argmin(axis=0)
             owners[columns] = rows
             own.onward = [each for each, k in zip(ahead, owners, strict=True) if beside[k] is own]
             own.onward = own.onward or [min(ahead, key=own.turn_to)]
             others = (each for each in ahead if each not in own.onward)
-            own.across = [each for each in others if own.turn_to(each) <= _BLUNTEST_SLIP]
+            own.across = [each for each in others if own.turn_to(each) <= BLUNTEST_FROG]
     for each in own.onward:
         each.before.append(own)
 

@@ -11,13 +11,15 @@ import shapely
 
 from optprofile.files.plan_drawing.faults import Mark
 from optprofile.files.plan_drawing.segments import spot, turn_between
-from optprofile.files.plan_drawing.stretches import Stretch, reach
+from optprofile.files.plan_drawing.stretches import BLUNTEST_FROG, Stretch, reach
 from optprofile_models.errors import Message
 
 # A way is a sorting track once it has run this far with no turnout to choose at: where it meets
 # another such way, where no retarder follows, and in any case. A throat's turnouts lie closer.
 _TRACK_AT_A_MEETING_M, _TRACK_M, _SURELY_TRACK_M = 120.0, 200.0, 300.0
-_SHORTEST_TRACK_M = 30.0
+SHORTEST_TRACK_M = 30.0
+# No throat is longer.
+THROAT_M = 500.0
 # A shorter line beside the way is a flaw of the drawing, and no other way.
 SHORTEST_WAY_M = 5.0
 
@@ -108,7 +110,8 @@ class _Tracer:
         if abs(turn_between(self.lead.first.heading, own.end_heading)) > pi / 2:
             return []
         if run.is_track and not run.is_beyond:
-            return sorted(own.onward, key=own.turn_to)[:1]
+            ahead = [each for each in own.onward if own.turn_to(each) <= BLUNTEST_FROG]
+            return [] if _is_far_down(run) else sorted(ahead, key=own.turn_to)[:1]
         return own.onward + own.across * (own in self._slips)
 
     def _follow(self) -> None:
@@ -163,9 +166,10 @@ class _Tracer:
     def _end(self, run: Run) -> None:
         """Take a way that goes no farther as a sorting track, or say why it is none."""
         own, is_met = run.stretch, bool(self._onward(run))
-        is_long = run.own_m >= _SHORTEST_TRACK_M or bool(own.retarders)
+        is_long = run.own_m >= SHORTEST_TRACK_M or bool(own.retarders)
         if run.is_track or own in self.lead.in_far_throat or (run.is_braked and is_long > is_met):
             self.lead.tracks[own] = run.path()
+            self.lead.in_far_throat |= {own} if _is_far_down(run) and own.onward else set()
             return
         if run.own_m < SHORTEST_WAY_M:
             return
@@ -200,6 +204,11 @@ class _Tracer:
                     "the way that they take."
                 )
                 yield Mark(note, own.last)
+
+
+def _is_far_down(run: Run) -> bool:
+    """A junction here is one of the far throat, whoever else uses it."""
+    return run.length_m >= THROAT_M and run.own_m >= _SURELY_TRACK_M
 
 
 def _is_a_way(stretch: Stretch) -> bool:
