@@ -72,6 +72,13 @@ class MapBrakes:
                 f'positions = [{{ position = "{example}", retarder = "…", count = … }}]',
             )
             self._sheet.note(note)
+        if "park" not in (*self._counts, *self._given):
+            note = Message(
+                "the map has no park retarders, so the tracks are taken to be worked with skates. "
+                "If they have retarders, add them to the case's plan.positions: {0}",
+                '{ position = "park", retarder = "RNZ-2", count = 3, start_m = … }',
+            )
+            self._sheet.note(note)
         for position in (each for each in self._given if each not in self._counts):
             note = Message(
                 "the case's position {0!r} is nowhere on the map. If the hump has it, place it by "

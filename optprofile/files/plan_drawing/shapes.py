@@ -51,7 +51,7 @@ class Stroke(NamedTuple):
         bow = abs(self.start + self.end - 2 * self.middle)
         if move.keeps_circles or bow <= 1e-6 * abs(self.end - self.start):
             return [Stroke(move(self.start), move(self.middle), move(self.end), self.extras)]
-        return chords(map(move, self.points(_CHORDS_OF_A_STRETCHED_ARC)), self.extras)
+        return chords((move(at) for at in self.points(_CHORDS_OF_A_STRETCHED_ARC)), self.extras)
 
     def point(self, share: float) -> complex:
         chord = self.end - self.start
