@@ -13,9 +13,10 @@ from scipy.integrate import solve_ivp
 from scipy.interpolate import PchipInterpolator
 from scipy.optimize import minimize
 
-from optprofile_models.programme.constraints import interval_s, park_need_m, rule_sum
-from optprofile_models.programme.programme import Programme
-from optprofile_models.programme.runs import OPEN
+from optprofile_models.problem.constraints import park_need_m, rule_sum
+from optprofile_models.problem.problem import Problem
+from optprofile_models.problem.runs import OPEN
+from optprofile_models.rolling.clearing import interval_s
 
 # A car that would stop crawls on at this speed, so that SLSQP always gets a number.
 CRAWL_MPS = 0.05
@@ -92,18 +93,19 @@ def baseline_roll(
 
 def baseline_optimize(case):
     """The park power as given and optimised: the two solves that `optimize` makes."""
-    programme = Programme(case)
-    given, as_given_m = _slsqp(programme, programme.box_as_given, programme.given)
-    return as_given_m, _slsqp(programme, programme.box, given)[1]
+    problem = Problem(case)
+    given, as_given_m = _slsqp(problem.on_profile(), problem.given)
+    return as_given_m, _slsqp(problem, given)[1]
 
 
-def _slsqp(programme, box, start):
+def _slsqp(problem, start):
     """SLSQP with its own finite differences. Each point is rolled once, for all constraints."""
-    case, free = programme.case, np.flatnonzero(box.free)
-    stations_m = [sorted(stations) for stations in programme.stations_m]
+    case, box, rolling = problem.case, problem.box, problem.rolling
+    free = np.flatnonzero(box.free)
+    stations_m = [sorted(stations) for stations in rolling.stations_m]
     # Grades are searched as metres of drop, which SLSQP needs far fewer iterations for.
     scale = np.ones(len(start))
-    scale[programme.grades] = 1000 / programme.lengths_m(start)
+    scale[problem.grades] = 1000 / problem.lengths_m(start)
 
     def design_of(x):
         design = box.clip(start)
@@ -113,8 +115,8 @@ def _slsqp(programme, box, start):
     @lru_cache(maxsize=1)
     def margins(point):
         design, speeds, times = design_of(np.array(point)), {}, {}
-        for index, run in enumerate(programme.runs):
-            scenario = programme.scenarios[run.scenario]
+        for index, run in enumerate(rolling.runs):
+            scenario = rolling.scenarios[run.scenario]
             rolled = baseline_roll(
                 case,
                 run.layout.route,
@@ -122,29 +124,27 @@ def _slsqp(programme, box, start):
                 case.named_weather(scenario.weather),
                 stations_m[index],
                 [design[k] for k in run.braking if k != OPEN],
-                grades=design[programme.grades].tolist(),
+                grades=design[problem.grades].tolist(),
             )
             for at_m, speed_mps, time_s in zip(stations_m[index], *rolled, strict=True):
                 speeds[index, at_m], times[index, at_m] = speed_mps, time_s
         rows = [
-            interval_s(i, times[i.leader], speeds[i.leader], times[i.follower]) - i.needed_s
-            for i in programme.intervals
+            interval_s(problem.head_start_s, times[i.leader], times[i.follower]) - i.needed_s
+            for i in problem.intervals
         ]
-        rows += [cap.limit - speeds[cap.station] for cap in programme.caps]
-        rows += [speeds[floor.station] - floor.limit_mps for floor in programme.floors]
-        sizing = (n for n in programme.needs if programme.scenarios[n.scenario].sets_park_power)
+        rows += [cap.limit - speeds[cap.station] for cap in problem.caps]
+        rows += [speeds[floor.station] - floor.limit_mps for floor in problem.floors]
+        sizing = (n for n in rolling.needs if rolling.scenarios[n.scenario].sets_park_power)
         rows += [point[-1] - park_need_m(need, speeds[need.station]) for need in sizing]
-        rules = zip(programme.rules, programme.live_rules(box), strict=True)
+        rules = zip(problem.rules, problem.live_rules(), strict=True)
         return rows + [rule.room - rule_sum(rule, design) for rule, live in rules if live]
 
     def height_gap_m(x):
         design = design_of(x)
-        return (
-            design[programme.grades] @ programme.lengths_m(design) / 1000 - case.required_height_m
-        )
+        return design[problem.grades] @ problem.lengths_m(design) / 1000 - case.required_height_m
 
     constraints = [{"type": "ineq", "fun": lambda x: margins(tuple(x))}]
-    if programme.height_is_live(box):
+    if problem.height and problem.moves_profile:
         constraints.append({"type": "eq", "fun": height_gap_m})
     found = minimize(
         lambda x: x[-1],

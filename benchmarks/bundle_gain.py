@@ -9,9 +9,10 @@ from statistics import fmean
 from time import process_time
 
 import optprofile
-from optprofile.checks.solving import Solving
-from optprofile.optimisation.bundle_search import SEARCH_SOLVER, BundleSearch
-from optprofile_models.programme.programme import Programme
+from optprofile.optimisation.bundle_search import BundleSearch
+from optprofile_models.problem.problem import Problem
+from optprofile_solvers.registry import choose_solver
+from optprofile_solvers.solving import solve
 
 
 def timed(case, **options):
@@ -25,9 +26,8 @@ def mean_need_m(result):
 
 
 def fewest_on_one_profile(case):
-    programme = Programme(case)
-    optimum = Solving(programme, SEARCH_SOLVER).solve()
-    return BundleSearch(programme).best(programme, optimum.vector).retarders
+    problem = Problem(case)
+    return BundleSearch(problem).best(solve(problem, choose_solver())).retarders
 
 
 def main(sizes):

@@ -17,13 +17,15 @@ import numpy as np
 
 from ohar_family import STRONGER, Member, family, small_humps, with_fewer
 from optprofile import optimize
-from optprofile.checks.solving import Solving
+from optprofile.checks.solving import design_of
 from optprofile.layout.fitting import fit
 from optprofile.studies.design_cost import cost_design
 from optprofile_models.hump.layout import retarders_for
-from optprofile_models.programme.programme import Programme
+from optprofile_models.problem.problem import Problem
 from optprofile_solvers.ohar.grades import FLAT, STEEP, Grades
+from optprofile_solvers.registry import choose_solver
 from optprofile_solvers.replay import replay
+from optprofile_solvers.solving import solve
 
 SOLVER = "coordinate-descent"
 # Park powers this close are equally good.
@@ -38,10 +40,10 @@ class Hump:
     case: object
 
     def __post_init__(self):
-        self.programme = Programme(self.case)
-        self.solving = Solving(self.programme, SOLVER)
-        self.given = self.solving.solve(self.programme.box_as_given)
-        self.best = self.solving.solve(start=self.given.vector)
+        self.problem = Problem(self.case)
+        self.solver = choose_solver(SOLVER)
+        self.given = solve(self.problem.on_profile(), self.solver)
+        self.best = solve(self.problem, self.solver, self.given)
         self.power_m = power_m(self.best)
 
     def elements(self, *kinds):
@@ -49,21 +51,21 @@ class Hump:
 
     @cached_property
     def grades(self):
-        programme = self.programme
-        return Grades(programme, programme.box, programme.given, self.case.required_height_m)
+        problem = self.problem
+        return Grades(problem, problem.given, self.case.required_height_m)
 
     def power_with(self, grades, fixed):
         """The optimum with some elements held at these grades."""
-        box = self.programme.box
+        box = self.problem.box
         for element in fixed:
             box = box.fixing(element, grades.values[element])
-        return power_m(self.solving.solve(box))
+        return power_m(solve(self.problem.within(box), self.solver))
 
     def power_with_head(self, first, later):
         """The speed elements at their extremes, above the optimum's second position and zone."""
         grades, speed = self.grades, self.elements("speed")
         for element in self.elements("second_brake", "switch_zone"):
-            grades = grades.nearest(element, self.best.vector[element])
+            grades = grades.nearest(element, self.best.design[element])
         return self.power_with(grades.pushing(speed[:1], first).pushing(speed[1:], later), speed)
 
 
@@ -114,8 +116,8 @@ def usual_best(humps):
         speed, second, zone = map(hump.elements, ("speed", "second_brake", "switch_zone"))
         grades = hump.grades.pushing(zone, FLAT).pushing(second, STEEP).pushing(speed, FLAT)
         losses_m.append(hump.power_with(grades, speed + second + zone) - hump.power_m)
-        level.append(hump.best.vector[zone].max() < 0.01)
-        steepest.append(np.allclose(hump.best.vector[second], grades.values[second], atol=0.01))
+        level.append(hump.best.design[zone].max() < 0.01)
+        steepest.append(np.allclose(hump.best.design[second], grades.values[second], atol=0.01))
     best = [loss_m <= SAME_M for loss_m in losses_m]
     # He claims it only for most humps.
     yield "holds" if np.mean(best) > 0.5 else verdict(best)
@@ -155,18 +157,18 @@ def last_retarder(humps):
 
 def _last_against_first_s(hump):
     """The change of both intervals at the hard route's fouling point, in favourable weather."""
-    programme, intervals_s = hump.programme, []
+    problem, intervals_s = hump.problem, []
     second = [
         index
-        for index, variable in enumerate(programme.rolling.braking, programme.braking.start)
+        for index, variable in enumerate(problem.rolling.braking, problem.braking.start)
         if variable.scenario == 0 and variable.label.position == "second"
     ]
     for order in (second[::-1], second):
-        design, each_m = hump.best.vector.copy(), programme.box.upper[second[0]]
+        design, each_m = hump.best.design.copy(), problem.box.upper[second[0]]
         design[order] = np.clip(design[second].sum() - each_m * np.arange(len(order)), 0, each_m)
         at_fouling = {
             c.runner: c.value
-            for c in replay(programme, design).constraints
+            for c in replay(problem, design).constraints
             if (c.subject, c.route, c.weather) == ("fouling_point", "hard", "favourable")
         }
         intervals_s.append([at_fouling["good"], at_fouling["bad"]])
@@ -228,7 +230,7 @@ def small_hump_equipment(humps):
 
 def formulas(humps):
     """9. A polynomial of degree 9 describes a profile's levels best."""
-    cases = [hump.solving.design(hump.best).case for hump in humps.values()]
+    cases = [design_of(hump.best).case for hump in humps.values()]
     usual, alike = ([fit(case, rational_degree=n) for case in cases] for n in (2, 4))
     wins = [[each.best == "polynomial" for each in fits] for fits in (usual, alike)]
     yield verdict(*wins)
@@ -244,7 +246,7 @@ def formulas(humps):
 
 def running_cost(humps):
     """10. Depreciation and spare parts are at least 80% of the running cost."""
-    costs = [cost_design(h.solving.design(h.best), h.case).running for h in humps.values()]
+    costs = [cost_design(design_of(h.best), h.case).running for h in humps.values()]
     shares = np.array([(cost.depreciation + cost.spares) / cost.total for cost in costs])
     yield verdict(shares >= 0.8)
     yield f"at the illustrative prices: {count(shares >= 0.8)}; %: {spread(100 * shares, 0)}"

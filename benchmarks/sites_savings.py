@@ -10,7 +10,6 @@ from itertools import product
 from optprofile import load_case, optimize, simulate
 from optprofile.studies.benchmarking import SITES
 from optprofile.studies.economics import cost_optimisation
-from optprofile.studies.park_sizing import retarders_to_pass
 from optprofile_models.hump.rule_set import RULE_SET_NAMES
 
 TRAINS, SEED = 1000, 1
@@ -43,7 +42,7 @@ def row(site, rolling, rules):
         f"`{rules}`",
         f"{given.park_power_m:.3f} → {best.park_power_m:.3f}",
         f"{100 * (1 - best.park_power_m / given.park_power_m):.0f}",
-        f"{retarders_to_pass(given)} → {retarders_to_pass(best)}",
+        f"{given.park_retarders} → {best.park_retarders}",
         f"{cost_optimisation(best).saving_per_year / 1e6:.2f}".replace("-", "−"),
         "passes" if (best.real_cars or best).feasible else "**fails**",
         f"{before:.2f} → {after:.2f} ± {100 * (high - low) / 2:.2f}",

@@ -9,19 +9,11 @@ from statistics import median
 import optprofile
 from baseline import baseline_optimize, baseline_roll
 from measuring import best_time_s, peak_memory_mb, report
-from optprofile_models.programme.evaluator import Evaluator
-from optprofile_models.programme.programme import PREPARED, Programme
-from optprofile_solvers.ipopt.solver import OPENED
+from optprofile_models.problem.evaluator import Evaluator
+from optprofile_models.problem.problem import Problem
 
 IPOPT, DESCENT = SOLVERS = ("ipopt", "coordinate-descent")
 EXAMPLES = ("large-32", "two-routes", "medium-24", "small-12")
-
-
-def anew(case, solver):
-    """An optimisation that finds no model or layout kept from the last one."""
-    PREPARED.clear()
-    OPENED.clear()
-    return optprofile.optimize(case, solver)
 
 
 def medians_s(calls, rounds):
@@ -32,15 +24,15 @@ def medians_s(calls, rounds):
 
 def physical_limit():
     case = optprofile.load_case("large-32")
-    programme, result = Programme(case), optprofile.optimize(case, DESCENT)
-    evaluator, design = Evaluator(programme), programme.given.copy()
+    problem, result = Problem(case), optprofile.optimize(case, DESCENT)
+    evaluator, design = Evaluator(problem), problem.given.copy()
 
     def roll_all():
         # Another grade each time, or the unbraked runs would not be rolled again.
         design[0] += 1e-9
         evaluator.read(design)
 
-    all_s, runs = best_time_s(roll_all, 300), len(programme.runs)
+    all_s, runs = best_time_s(roll_all, 300), len(problem.rolling.runs)
     arguments = (case, case.route(), case.runners.good, case.weather.favourable, [367])
     plain_s = best_time_s(partial(baseline_roll, *arguments), 20)
     print(f"one roll: {all_s / runs * 1e6:.0f} µs, {plain_s * runs / all_s:.0f} times the baseline")
@@ -52,7 +44,6 @@ def against_the_baseline():
     for name in EXAMPLES:
         point, real = (optprofile.load_case(name, rolling=way) for way in ("point", "axles"))
         calls = [partial(optprofile.optimize, case, s) for s in SOLVERS for case in (point, real)]
-        calls += [partial(anew, point, solver) for solver in SOLVERS]
         # The solvers take turns with the baseline, for half a minute of it or more.
         plain, ours = [], [medians_s([call], 5) for call in calls]
         while sum(plain) < 30:
@@ -61,8 +52,8 @@ def against_the_baseline():
         plain_s, ours_s = median(plain), [median(own) for own in ours]
         print(f"{name}: baseline {plain_s:.1f} s")
         for k, solver in enumerate(SOLVERS):
-            point_s, real_s, anew_s = ours_s[2 * k], ours_s[2 * k + 1], ours_s[4 + k]
-            print(f"  {solver}: {point_s:.3f} s; anew {anew_s:.3f} s, {plain_s / anew_s:.0f} times")
+            point_s, real_s = ours_s[2 * k], ours_s[2 * k + 1]
+            print(f"  {solver}: {point_s:.3f} s")
             target = 1000 if (name, solver) == ("large-32", DESCENT) else 100
             report("    times faster than the baseline", plain_s / point_s, target)
             report("    real cars against a point", real_s / point_s, 3, at_least=False)
@@ -96,7 +87,9 @@ def large_cases():
         ("200 elements", with_elements(200)),
         ("200 elements, real cars", with_elements(200).replace(rolling="axles")),
     ):
-        ipopt_s, descent_s = medians_s([partial(anew, case, each) for each in SOLVERS], 5)
+        ipopt_s, descent_s = medians_s(
+            [partial(optprofile.optimize, case, each) for each in SOLVERS], 5
+        )
         label = f"{name}: coordinate descent {descent_s:.2f} s against Ipopt's {ipopt_s:.2f} s"
         report(label, descent_s / ipopt_s, 3, at_least=False)
 
@@ -105,10 +98,10 @@ def whole_throat():
     throat = optprofile.new(64).case
     two = throat.replace(routes=[throat.routes[0], throat.routes[len(throat.routes) // 2]])
     for solver in SOLVERS:
-        for way, job in (("kept", optprofile.optimize), ("anew", anew)):
-            two_s, all_s = medians_s([partial(job, case, solver) for case in (two, throat)], 5)
-            label = f"{solver}, models {way}: 64 tracks {all_s:.2f} s against two {two_s:.2f} s"
-            report(label, all_s / two_s, 5, at_least=False)
+        calls = [partial(optprofile.optimize, case, solver) for case in (two, throat)]
+        two_s, all_s = medians_s(calls, 5)
+        label = f"{solver}: 64 tracks {all_s:.2f} s against two {two_s:.2f} s"
+        report(label, all_s / two_s, 5, at_least=False)
 
 
 if __name__ == "__main__":

@@ -5,8 +5,6 @@ python benchmarks/workbench.py [CASE ...]
 The empty round trip is a message that the server only acknowledges, after which the page draws
 a view that it already has. Both start at a real mouse event, and end when the frame is painted.
 
-On a hump of many routes, the verdict under a moving mouse is that of the deciding routes only.
-The time until that of all routes, once the break is let go, is printed too.
 """
 
 import sys
@@ -41,7 +39,6 @@ PROBE = """() => {
   workbench.show = view => {
     show(view);
     probe.shown++;
-    if (!view.verdict.realCars) probe.last = performance.now();
     views.splice(0, views.length, view, views[0] ?? view);
     painted(probe.since);
   };
@@ -75,10 +72,9 @@ def measure(page):
     while perf_counter() - started_s < STEADY_S:
         page.mouse.move(x, y - 3 - (moves := moves + 1) % MOVES)
     a_second = page.evaluate("probe.shown") / (perf_counter() - started_s)
-    page.evaluate("addEventListener('pointerup', () => probe.since = performance.now())")
     page.mouse.up()
     settled(page)
-    return median(full_ms), median(empty_ms), a_second, page.evaluate("probe.last - probe.since")
+    return median(full_ms), median(empty_ms), a_second
 
 
 def main(names):
@@ -90,10 +86,9 @@ def main(names):
             routes = len(optprofile.load_case(name).routes)
             with served(Path(folder, "drafts"), name) as server:
                 page = opened(browser, server.address)
-                full_ms, empty_ms, a_second, whole_ms = measure(page)
+                full_ms, empty_ms, a_second = measure(page)
                 page.close()
             print(f"{Path(name).stem}, routes: {routes}: {full_ms:.1f} ms, empty {empty_ms:.1f} ms")
-            print(f"  all routes, after letting go: {whole_ms:.0f} ms")
             met &= report("  times the empty round trip", full_ms / empty_ms, 3, at_least=False)
             met &= report("  updates a second", a_second, 20)
     return met

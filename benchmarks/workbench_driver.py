@@ -64,7 +64,7 @@ def opened(browser, address, size=(1366, 768)):
 
 def settled(page):
     """Wait until the verdict is that of the last edit, and return its status."""
-    verdict = page.wait_for_selector(".verdict[data-status]:not(.waiting, .partial)")
+    verdict = page.wait_for_selector(".verdict[data-status]:not(.waiting)")
     return verdict.get_attribute("data-status")
 
 

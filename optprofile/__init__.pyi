@@ -93,6 +93,7 @@ from .optimisation.optimizing import optimize as optimize
 from .optimisation.pyomo_model import Diagnosis as Diagnosis
 from .optimisation.pyomo_model import build_model as build_model
 from .optimisation.pyomo_model import doctor as doctor
+from .optimisation.pyomo_model import solve_model as solve_model
 from .output.converting import Conversion as Conversion
 from .output.converting import convert as convert
 from .output.result_files import save as save

@@ -15,7 +15,7 @@ from pydantic_core import to_json
 from optprofile.base import events
 from optprofile.base.language import _, language, speaking
 from optprofile.base.out_folder import PathLike, replace_files
-from optprofile_models.errors import InputError, OptprofileError, SolverError
+from optprofile_models.errors import InputError, Message, OptprofileError, SolverError
 
 PROGRESS_FOLDER = "unfinished"
 _CONNECT_TIMEOUT_S = 10
@@ -52,6 +52,15 @@ class Workers:
             raise InputError(f"The number of jobs must be at least 1, not {self.jobs}.")
 
 
+def as_workers(workers: Workers | int | None) -> Workers:
+    """A number is that of the cores."""
+    if isinstance(workers, Workers):
+        return workers
+    if workers is not None and type(workers) is not int:
+        raise InputError(Message("workers must be a number of cores, or optprofile.Workers."))
+    return Workers(jobs=workers)
+
+
 @dataclass(frozen=True)
 class Outcome(Generic[_R]):
     """What a variant returned, or why it failed."""
@@ -64,7 +73,7 @@ def run_variants(
     task: Callable[..., _R],
     variants: Mapping[str, Arguments],
     title: str,
-    workers: Workers | None = None,
+    workers: Workers | int | None = None,
     *,
     threads: bool = False,
     is_last: bool = True,
@@ -76,7 +85,7 @@ def run_variants(
     What was kept for resuming is cleared when a study's last stage ends without a failure.
     A failed variant gives a warning, and makes the command line end with exit code 3.
     """
-    workers = workers or Workers()
+    workers = as_workers(workers)
     store = _Store(task, workers.resume_in)
     kept = {name: store.load(arguments) for name, arguments in variants.items()}
     done = {name: Outcome(value) for name, value in kept.items() if value is not None}

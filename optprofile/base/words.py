@@ -5,7 +5,7 @@ import re
 from optprofile.base.language import N_, _, language, number
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.retarders import CATALOGUE
-from optprofile_models.programme.constraints import Label
+from optprofile_models.problem.constraints import Label
 
 _KINDS = {
     "speed": N_("speed element"),

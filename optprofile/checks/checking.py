@@ -7,14 +7,15 @@ from time import perf_counter
 from optprofile.base import events
 from optprofile.base.language import _
 from optprofile.checks.result import Design, RealCars, Result, Status
-from optprofile.checks.solving import Solved, Solving, checked
+from optprofile.checks.solving import checked, design_of, named_solver
 from optprofile.checks.whole_hump import bundle_profiles, park_of
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.layout import route_layouts
-from optprofile_models.programme.programme import Programme
+from optprofile_models.problem.problem import Problem
 from optprofile_models.rolling.grades import Shape
 from optprofile_solvers.registry import solver_named
 from optprofile_solvers.replay import Constraint, park_constraints
+from optprofile_solvers.solving import Solution, judge
 
 
 def check(
@@ -40,7 +41,7 @@ def check(
         ('pass', 0.94, 0.84)
     """
     events.progress(_("Checking the profile as given"))
-    result = _checked(Programme(checked(case)), case, solver, ipopt)
+    result = check_problem(Problem(checked(case)), case, solver, ipopt)
     return with_real_cars(result, ipopt) if real_cars else result
 
 
@@ -50,7 +51,7 @@ def check_shape(
     """`check` with real cars over a surveyed shape for each route, in place of the profile."""
     case = case.replace(rolling="axles")
     surveyed = {route.name: shape for route, shape in zip(case.routes, shapes, strict=True)}
-    return _checked(Programme(case, surveyed=surveyed), case, solver, ipopt)
+    return check_problem(Problem(case, surveyed=surveyed), case, solver, ipopt)
 
 
 def with_real_cars(result: Result, ipopt: str | None = None) -> Result:
@@ -59,38 +60,44 @@ def with_real_cars(result: Result, ipopt: str | None = None) -> Result:
         return result
     events.progress(_("Checking the profile with real cars"))
     case = result.case.replace(rolling="axles")
-    found = _checked(Programme(case), case, solver_named(result.solver), ipopt)
+    found = check_problem(Problem(case), case, solver_named(result.solver), ipopt)
     figures = (found.park_power_m, found.park_retarders, found.constraints)
     return replace(result, real_cars=RealCars(found.feasible, *figures))
 
 
-def _checked(programme: Programme, given: Case, solver: str, ipopt: str | None) -> Result:
-    started_s, solving = perf_counter(), Solving(programme, solver, ipopt)
-    solved = solving.solve(programme.box_as_given)
-    design = solving.design(solved)
+def check_problem(problem: Problem, given: Case, solver: str, ipopt: str | None = None) -> Result:
+    """`check`, for a caller that keeps its problem and derives the next one from it."""
+    started_s = perf_counter()
+    solution = judge(problem, named_solver(solver, ipopt))
+    design = design_of(solution)
     design = replace(design, constraints=(*design.constraints, *installed_park_power(design)))
     design = replace(design, feasible=not design.misses)
     status: Status = "pass" if design.feasible else "fail"
-    return result_of(design, status, given, solving, solved, started_s)
+    return result_of(design, status, given, solution, started_s)
 
 
 def installed_park_power(design: Design) -> Iterator[Constraint]:
-    """On each route, the greatest need of any working plan against what is installed."""
-    return park_constraints(route_layouts(design.case), design.plans)
+    """On each route, the greatest need of any working plan against what is installed.
+
+    A plan that misses something is no working plan, and what it leaves to the park says nothing.
+    """
+    failed = {(m.route, m.weather, m.out_of_service) for m in design.misses if m.runner}
+    plans = (p for p in design.plans if (p.route, p.weather, p.out_of_service) not in failed)
+    return park_constraints(route_layouts(design.case), plans)
 
 
 def result_of(
-    design: Design, status: Status, given: Case, solving: Solving, solved: Solved, started_s: float
+    design: Design, status: Status, given: Case, solution: Solution, started_s: float
 ) -> Result:
     return Result(
         **vars(design),
         status=status,
         name=given.name,
         reconstruction=given.provenance.reconstruction,
-        solver=solving.solver.description,
-        evaluations=solving.evaluations,
+        solver=solution.description,
+        evaluations=solution.solver.evaluations,
         time_s=perf_counter() - started_s,
-        history=solved.answer.history,
+        history=solution.answer.history,
         rolling=given.rolling,
         park=park_of(design),
         bundles=bundle_profiles(design),

@@ -16,8 +16,8 @@ from optprofile_models.hump.rule_set import BY_TYPE, Rule
 from optprofile_models.hump.rules import grade_bounds
 from optprofile_models.hump.stretches import stretches
 from optprofile_models.hump.vertical_curves import approach_permille
-from optprofile_models.programme.constraints import TOLERANCE, Label, rule_sum
-from optprofile_models.programme.profile_rules import element_labels, profile_rules
+from optprofile_models.problem.constraints import TOLERANCE, Label, rule_sum
+from optprofile_models.problem.profile_rules import element_labels, profile_rules
 from optprofile_solvers.replay import Constraint, judged
 
 # "used": a value that the calculation takes. "off": the rule is switched off. "unchecked": it

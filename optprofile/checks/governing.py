@@ -7,7 +7,7 @@ from typing import TypeVar
 from optprofile.checks.result import Design
 from optprofile_models.hump.layout import RouteLayout, route_layouts
 from optprofile_models.hump.tree.throat import worst_routes
-from optprofile_solvers.replay import BrakingPlan, Constraint, park_constraints
+from optprofile_solvers.replay import BrakingPlan, Constraint, park_constraints, park_counts
 
 # A case with this many routes or fewer, and no tree, has chosen its governing tracks itself.
 _ALL_SHOWN = 8
@@ -32,7 +32,12 @@ class ParkUse:
 
     @property
     def installed(self) -> int:
-        return len(self.layout.park[0].retarders)
+        return self.layout.park_retarders
+
+    @property
+    def rank(self) -> tuple[int, float]:
+        """Greater for a route that needs more."""
+        return self.retarders, round(self.test.value, 6)
 
     @property
     def by_skates(self) -> bool:
@@ -41,7 +46,7 @@ class ParkUse:
 
 def park_uses(design: Design) -> dict[str, ParkUse]:
     """By route name."""
-    layouts, uses = route_layouts(design.case), {}
+    layouts, counts, uses = route_layouts(design.case), park_counts(design.plans), {}
     for test in park_constraints(layouts, design.plans):
         layout = layouts[test.route or ""]
         plans = [plan for plan in design.plans if plan.route == test.route]
@@ -50,20 +55,36 @@ def park_uses(design: Design) -> dict[str, ParkUse]:
             test,
             max(plan.good_runner_park_power_m for plan in plans),
             max(plan.bad_runner_park_power_m for plan in plans),
-            layout.park_retarders_for(test.value),
+            counts[layout.route.name],
         )
     return uses
+
+
+def park_needs_m(design: Design) -> dict[str, float]:
+    """By route, the greatest need in any weather."""
+    return {name: use.test.value for name, use in park_uses(design).items()}
+
+
+def passes_check(design: Design) -> bool:
+    """An optimisation sizes the park position, so its `feasible` leaves out what is installed."""
+    return design.feasible and not any(use.test.missed for use in park_uses(design).values())
+
+
+def is_feasible_but_for_park(design: Design) -> bool:
+    """Whether a profile meets every constraint, the installed park power aside."""
+    return all(miss.kind == "park_power" for miss in design.misses)
 
 
 def track_uses(design: Design) -> dict[str, ParkUse]:
     """By sorting track from left to right: the use of its neediest route."""
     uses = park_uses(design)
-    needs = {name: (use.retarders, round(use.test.value, 6)) for name, use in uses.items()}
+    needs = {name: use.rank for name, use in uses.items()}
     return {track: uses[route] for track, route in worst_routes(design.case, needs).items()}
 
 
 def gravest_first(misses: Iterable[Constraint]) -> list[Constraint]:
-    return sorted(misses, key=lambda miss: (miss.kind != "no_stall", miss.margin))
+    """Causes come first: a stall upsets the intervals, and any miss the need at the park."""
+    return sorted(misses, key=lambda m: (m.kind != "no_stall", m.kind == "park_power", m.margin))
 
 
 def sizing_plan(design: Design, route: str | None = None) -> BrakingPlan:

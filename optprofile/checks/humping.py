@@ -19,7 +19,7 @@ def over_one_lead(case: Case) -> Case:
     return from_lead(case, widest_lead(case))
 
 
-def humped(order: Order, workers: Workers | None = None) -> Part:
+def humped(order: Order, workers: Workers | int | None = None) -> Part:
     """The sums over all trains that could be humped."""
     if not order.listed and track_count(order.cases[0]) < 2:
         raise InputError("tracks = 1: trains cannot be sorted into fewer than 2 tracks.")

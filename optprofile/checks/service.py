@@ -46,7 +46,7 @@ class ServiceVerdict:
 
 
 def judge_service(
-    case: Case, trains: int, seed: int, workers: Workers | None = None
+    case: Case, trains: int, seed: int, workers: Workers | int | None = None
 ) -> ServiceVerdict:
     """Judge a case by its `[service]`, or by that table's defaults, in all its weathers.
 
@@ -70,7 +70,9 @@ def judge_service(
     )
 
 
-def _judge_lead(case: Case, trains: int, seed: int, workers: Workers | None) -> ServiceVerdict:
+def _judge_lead(
+    case: Case, trains: int, seed: int, workers: Workers | int | None
+) -> ServiceVerdict:
     order = Order((case,), tuple(case.all_weathers()), (), trains, seed, with_ample_park=(0,))
     summed = humped(order, workers)
     if lost := trains - summed.trains:

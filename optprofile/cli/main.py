@@ -120,9 +120,19 @@ def _quieten_libraries(*, is_debugging: bool) -> None:
     os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
 
 
+def _keep_standard_output_for_json() -> None:
+    """HiGHS now and then prints a line whatever its options. It goes to standard error."""
+    with suppress(OSError, AttributeError):
+        own = os.dup(sys.stdout.fileno())
+        os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+        sys.stdout = open(own, "w", encoding=sys.stdout.encoding)  # noqa: SIM115
+
+
 def main() -> None:
     # Importing and compiling make millions of objects that stay. Searching them costs a tenth.
     gc.set_threshold(100_000)
+    if "--json" in sys.argv:
+        _keep_standard_output_for_json()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, TextIOWrapper):
             stream.reconfigure(errors=TRANSLITERATE)

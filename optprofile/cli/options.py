@@ -47,7 +47,8 @@ SolverName = Annotated[
     str, typer.Option("--solver", metavar="NAME", help="ipopt, coordinate-descent, slsqp or ohar.")
 ]
 Ipopt = Annotated[
-    str | None, typer.Option("--ipopt", metavar="PATH", help="Use this Ipopt executable.")
+    str | None,
+    typer.Option("--ipopt", metavar="PATH", help='Use this Ipopt executable, or "library".'),
 ]
 WeatherName = Annotated[
     str,

@@ -31,7 +31,7 @@ class Reporter(events.Listener):
         )
         self._task = self.bar.add_task("", total=None, visible=False)
         self._last_line_s = monotonic()
-        self._told_of_compiling = False
+        self._told_of_compiling, self._warned = False, set[str]()
 
     def _say(self, text: str, style: str) -> None:
         for line in text.splitlines():
@@ -49,7 +49,9 @@ class Reporter(events.Listener):
             self._say(text, "note")
 
     def warn(self, message: str) -> None:
-        self._say(message, "warning")
+        if message not in self._warned:
+            self._warned.add(message)
+            self._say(message, "warning")
 
     def compiling(self) -> None:
         if not self._told_of_compiling:

@@ -14,7 +14,8 @@ from optprofile_models.hump.layout import route_layouts
 from optprofile_models.hump.profile import drop_m
 from optprofile_models.hump.rules import grade_bounds
 from optprofile_models.hump.stretches import stretches, with_grades
-from optprofile_models.programme.profile_rules import profile_rules
+from optprofile_models.problem.constraints import rule_weights
+from optprofile_models.problem.profile_rules import profile_rules
 from optprofile_models.survey.levelling import LevellingFit
 from optprofile_solvers.replay import Constraint
 
@@ -67,10 +68,7 @@ def nearest_permitted(
     given = np.array([each.grade_permille for each in found.each])
     rules = profile_rules(case, found, list(route_layouts(case).values()), False)
     rules = [rule for rule in rules if (rule.label.kind, rule.label.number) not in waived]
-    weights = np.zeros((len(rules), len(given)))
-    for row, rule in enumerate(rules):
-        for variable, weight in rule.terms:
-            weights[row, variable] += weight
+    weights = rule_weights(rules, len(given)).T
     # How each break rises with the change of each grade, and of the crest's level.
     rises = [np.append(np.zeros(len(given)), 1.0)]
     for chain in found.chains:

@@ -8,12 +8,14 @@ import numpy as np
 
 from optprofile.checks.checking import check, check_shape
 from optprofile.checks.result import Result
-from optprofile.checks.solving import Solved, Solving
+from optprofile.checks.solving import named_solver
+from optprofile.existing.allowance import doubtful_misses, nearest_permitted
+from optprofile_models.bracket import boundary
 from optprofile_models.compiled import Floats
 from optprofile_models.costs.earthwork import lifts_m
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.layout import route_layouts
-from optprofile_models.programme.constraints import Label
+from optprofile_models.problem.constraints import Label
 from optprofile_models.regrading.posing import (
     AIM_INSIDE_M,
     LEAST_EARTHWORK,
@@ -23,13 +25,12 @@ from optprofile_models.regrading.posing import (
 )
 from optprofile_models.regrading.site import STILL_M, Band, Site, WorkLimits
 from optprofile_solvers.replay import Constraint, judged
+from optprofile_solvers.solving import Solution, solve
 
 NO_LIMITS = WorkLimits()
 _MOST_ROUNDS, _MOST_INFEASIBLE_ROUNDS = 14, 3
 # The approach that the cars rolled from is that of the answer, to this many ‰.
 _SAME_APPROACH = 2e-3
-# A check chooses the braking anew, and its test of park power has no tolerance.
-_PARK_RESERVE_M = 1e-4
 _FAR_LESS_WORK = 0.7
 
 
@@ -38,7 +39,7 @@ class Found:
     """`settled` says that the true levels and approach are those that the solver was given."""
 
     grades_permille: Floats
-    solved: Solved
+    solved: Solution
     settled: bool
     fits_park: bool
 
@@ -56,9 +57,13 @@ class Regrader:
 
     def __init__(self, site: Site, solver: str, ipopt: str | None) -> None:
         self.site, self._solver, self._ipopt = site, solver, ipopt
-        self.evaluations = 0
+        self._chosen = named_solver(solver, ipopt)
         layouts = route_layouts(site.case).items()
-        self.installed_m = {name: each.park_power_m - _PARK_RESERVE_M for name, each in layouts}
+        self.installed_m = {name: each.park_power_m for name, each in layouts}
+
+    @property
+    def evaluations(self) -> int:
+        return self._chosen.evaluations
 
     def on(self, site: Site) -> "Regrader":
         return Regrader(site, self._solver, self._ipopt)
@@ -86,6 +91,13 @@ class Regrader:
         the rules stands for the fitted one, if no levelling could tell them apart.
         """
         site = self.site
+        # What `survey` does not count needs no work either.
+        misses = tuple(today.misses)
+        is_allowed = misses and doubtful_misses(site.case, site.fit, misses) == misses
+        if permitted := nearest_permitted(site.case, site.fit) if is_allowed else None:
+            as_built = self.today(permitted)
+            if as_built.feasible and check(permitted, self._solver, ipopt=self._ipopt).ok:
+                return as_built
         if any(miss.unit != "‰" for miss in today.misses):
             return None
         if today.feasible and check(site.case, self._solver, ipopt=self._ipopt).ok:
@@ -111,14 +123,12 @@ class Regrader:
         """Linearise, solve, and repeat. With `near`, only the neighbourhood of that is searched."""
         site, posing = self.site, Posing(self.site, aim, limits, park_limits_m)
         grades = near.grades_permille if near else site.grades_permille
-        start, tried = near.solved.vector if near else None, list[tuple[float, float]]()
+        start, tried = near.solved if near else None, list[tuple[float, float]]()
         approach = site.approach_permille(grades)
         for done in range(1, _MOST_ROUNDS + 1):
-            programme = posing.programme(grades, approach)
-            solving = Solving(programme, self._solver, self._ipopt, one_start=start is not None)
-            solved = solving.solve(start=start)
-            self.evaluations += solving.evaluations
-            start, grades = solved.vector, solved.vector[programme.grades]
+            problem = posing.problem(grades, approach)
+            solved = solve(problem, self._chosen, start, one_start=start is not None)
+            start, grades = solved, solved.design[problem.grades]
             gap = site.approach_permille(grades) - approach
             settled = abs(gap) < _SAME_APPROACH and posing.error_m(grades) < AIM_INSIDE_M
             found = Found(grades, solved, settled, _fits(solved, park_limits_m))
@@ -182,23 +192,26 @@ class Regrader:
             needed_m = np.array(self.site.limits_needed(each.grades_permille))
             return np.where(needed_m > least, np.ceil(1000 * needed_m), 0.0)
 
-        fails, works = floor(1000 * min(least)), int(needed_mm(found).max())
-        trial = works - 1 if most != NO_LIMITS else (fails + works + 1) // 2
-        while works - fails > 1:
-            tried = self.solve(LEAST_EXCESS, self.installed_m, limits_at(trial), found)
-            reached = int(needed_mm(tried).max())
-            if self._keeps(tried, most) and reached < works:
-                found, works = tried, reached
-            fails = trial if works > trial else fails
+        def is_enough(depth_mm: int) -> bool:
+            nonlocal found
+            if needed_mm(found).max() > depth_mm:
+                tried = self.solve(LEAST_EXCESS, self.installed_m, limits_at(depth_mm), found)
+                if self._keeps(tried, most) and needed_mm(tried).max() < needed_mm(found).max():
+                    found = tried
+            return bool(needed_mm(found).max() <= depth_mm)
+
+        def guess(works: int, fails: int) -> int:
             # A profile that fails a depth misses it narrowly, so the answer is near its own.
-            trial = ceil((fails + 2 * works) / 3) if fails == trial else (fails + works) // 2
-            trial = min(max(trial, fails + 1), works - 1)
+            reached = int(needed_mm(found).max())
+            return reached if reached < works else ceil((fails + 2 * works) / 3)
+
+        boundary(int(needed_mm(found).max()), floor(1000 * min(least)), is_enough, guess)
         return limits_at(needed_mm(found)), found
 
 
-def _fits(solved: Solved, park_limits_m: Mapping[str, float] | None) -> bool:
+def _fits(solved: Solution, park_limits_m: Mapping[str, float] | None) -> bool:
     plans = solved.replay.plans if park_limits_m else ()
-    return all(p.park_power_m <= (park_limits_m or {})[p.route] + _PARK_RESERVE_M for p in plans)
+    return all(plan.park_power_m <= (park_limits_m or {})[plan.route] for plan in plans)
 
 
 def _next_approach(tried: list[tuple[float, float]]) -> float:

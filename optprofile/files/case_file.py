@@ -24,7 +24,7 @@ from optprofile_models.hump.case import Case
 from optprofile_models.hump.consistency import position_spans_m
 from optprofile_models.hump.profile import drops_m
 from optprofile_models.hump.rule_set import RULE_SET_NAMES
-from optprofile_models.programme.constraints import TOLERANCE
+from optprofile_models.problem.constraints import TOLERANCE
 
 
 @dataclass(frozen=True)

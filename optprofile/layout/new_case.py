@@ -20,6 +20,7 @@ from optprofile_models.hump.rule_set import CUSTOMARY_RULES, RULE_SET_NAMES, Rul
 from optprofile_models.sketch import climate, hump
 from optprofile_models.sketch.sizing import Order, Sketch, sketch_hump
 from optprofile_models.sketch.throat import Equipment
+from optprofile_solvers.registry import QUICK_SOLVER
 
 _HEIGHT_CHANGE_M = 0.2
 
@@ -174,7 +175,7 @@ def _checked(order: Order) -> tuple[Sketch, Result]:
     while True:
         sketch = sketch_hump(order)
         # The braking that this solver finds is replayed like any other's, and it starts at once.
-        result, park = check(sketch.case, "coordinate-descent"), sketch.order.park.number
+        result, park = check(sketch.case, QUICK_SOLVER), sketch.order.park.number
         order = sketch.order.with_park(result.park_retarders)
         if order.park.number <= park or any(miss.kind != "park_power" for miss in result.misses):
             return sketch, result

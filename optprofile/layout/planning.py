@@ -8,11 +8,10 @@ from typing import Any
 from optprofile.base import events
 from optprofile.base.language import _
 from optprofile.base.results import NOT_IN_JSON
-from optprofile.checks.checking import check, installed_park_power
-from optprofile.checks.result import Design
+from optprofile.checks.checking import check
+from optprofile.checks.governing import ParkUse, park_uses
 from optprofile.checks.solving import checked
 from optprofile_models.hump.case import Case
-from optprofile_models.hump.layout import route_layout
 from optprofile_models.hump.plan import Route
 from optprofile_models.hump.plan_rules import PlanCheck, plan_checks
 from optprofile_models.hump.tree.points import PlanPoint, plan_points
@@ -121,13 +120,13 @@ def plan(case: Case, solver: str = "ipopt", *, ipopt: str | None = None) -> Trac
     """
     case = checked(case)
     result = check(case, solver, ipopt=ipopt)
-    speed_mps, needs_m = mean_speed_mps(case, case.customary_height), park_needs_m(result)
+    speed_mps, uses = mean_speed_mps(case, case.customary_height), park_uses(result)
     routes = []
     for done, route in enumerate(case.routes):
         events.progress(_("Adding up each track's losses"), done, len(case.routes))
-        routes.append(_track(case, route, speed_mps, needs_m[route.name]))
+        routes.append(_track(case, route, speed_mps, uses[route.name]))
     by_name, leads = {each.name: each for each in routes}, lead_of_route(case)
-    worst = worst_routes(case, {name: round(need_m, 6) for name, need_m in needs_m.items()})
+    worst = worst_routes(case, {name: use.rank for name, use in uses.items()})
     return TrackPlan(
         name=case.name,
         reconstruction=case.provenance.reconstruction,
@@ -143,14 +142,8 @@ def plan(case: Case, solver: str = "ipopt", *, ipopt: str | None = None) -> Trac
     )
 
 
-def park_needs_m(design: Design) -> dict[str, float]:
-    """By route, the need that `check` judges."""
-    judged = {each.route: each.value for each in installed_park_power(design)}
-    return {route.name: judged.get(route.name, 0.0) for route in design.case.routes}
-
-
-def _track(case: Case, route: Route, speed_mps: float, need_m: float) -> PlanTrack:
-    layout, length_m = route_layout(case, route), route.design_point_m
+def _track(case: Case, route: Route, speed_mps: float, use: ParkUse) -> PlanTrack:
+    length_m = route.design_point_m
     switches, curves = (
         [abs(turn.turn_deg) for turn in turns if turn.start_m < length_m]
         for turns in (route.switches, route.curves)
@@ -167,9 +160,9 @@ def _track(case: Case, route: Route, speed_mps: float, need_m: float) -> PlanTra
             weather: {r: _loss(case, route, r, weather, speed_mps) for r in ("good", "bad")}
             for weather in case.all_weathers()
         },
-        park_power_m=need_m,
-        park_retarders=layout.park_retarders_for(need_m),
-        installed_park_power_m=round(layout.park_power_m, 6),
+        park_power_m=use.test.value,
+        park_retarders=use.retarders,
+        installed_park_power_m=round(use.layout.park_power_m, 6),
     )
 
 

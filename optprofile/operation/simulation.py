@@ -41,7 +41,7 @@ def simulate(
     weather: str | None = None,
     train: PathLike | Sequence[ListedCut] | None = None,
     against: Case | None = None,
-    workers: Workers | None = None,
+    workers: Workers | int | None = None,
 ) -> Simulation:
     """Hump whole trains of mixed cuts under an imperfect controller, and count what goes wrong.
 

@@ -9,13 +9,16 @@ from optprofile.base import events
 from optprofile.base.language import _, number
 from optprofile.checks.checking import installed_park_power
 from optprofile.checks.result import Design
-from optprofile.checks.solving import Solving
+from optprofile.checks.solving import design_of, named_solver
+from optprofile_models.bracket import boundary
 from optprofile_models.hump.case import MAX_HUMPING_SPEED_MPS, Case
 from optprofile_models.operation.throughput import daily_capacity
-from optprofile_models.programme.constraints import TOLERANCE
-from optprofile_models.programme.programme import Programme
+from optprofile_models.problem.constraints import TOLERANCE
+from optprofile_models.problem.problem import Problem
 from optprofile_models.rolling.grades import Shape
+from optprofile_solvers.registry import QUICK_SOLVER
 from optprofile_solvers.replay import BrakingPlan, Constraint, replay
+from optprofile_solvers.solving import judge
 
 # Speeds are tried in whole hundredths of a metre a second.
 _STEPS_PER_MPS = 100
@@ -23,7 +26,7 @@ _FIRST_STRIDE = 16
 _SLOWEST_MPS = 0.1
 # After this many trials the margins have proved a poor guide, and halving takes over.
 _GUIDED_TRIALS = 7
-_SCOUT, _FEW_ROUTES = "coordinate-descent", 2
+_FEW_ROUTES = 2
 
 
 @dataclass(frozen=True)
@@ -85,34 +88,34 @@ class Trials:
         surveyed: Mapping[str, Shape] | None = None,
         routes: frozenset[str] | None = None,
     ) -> None:
-        self._choice, self._surveyed, self._routes = (solver, ipopt), surveyed, routes
+        self._solver, self._surveyed, self._routes = named_solver(solver, ipopt), surveyed, routes
+        self._first: Problem | None = None
         self._done: dict[str, Trial] = {}
         self.solver = solver
 
     def run(self, case: Case) -> Trial:
-        return self._run(self._programme(case))
+        return self._run(self._problem(case))
 
-    def _programme(self, case: Case) -> Programme:
-        return Programme(case, surveyed=self._surveyed, routes=self._routes)
+    def _problem(self, case: Case) -> Problem:
+        self._first = self._first or Problem(case, surveyed=self._surveyed, routes=self._routes)
+        return self._first.derive(case=case)
 
-    def _run(self, programme: Programme) -> Trial:
-        key = programme.case.model_dump_json(warnings=False)
+    def _run(self, problem: Problem) -> Trial:
+        key = problem.case.model_dump_json(warnings=False)
         if key not in self._done:
-            self._done[key] = self._solved(programme)
+            self._done[key] = self._solved(problem)
         return self._done[key]
 
-    def _solved(self, programme: Programme) -> Trial:
-        solving = Solving(programme, *self._choice)
-        solved = solving.solve(programme.box_as_given)
-        self.solver = solving.solver.description
-        design = solving.design(solved)
+    def _solved(self, problem: Problem) -> Trial:
+        solved = judge(problem, self._solver)
+        self.solver, design = solved.description, design_of(solved)
         rolling = (constraint for constraint in design.constraints if constraint.route)
         trial = Trial(design, (*rolling, *installed_park_power(design)))
         if trial.misses and not solved.answer.converged and self._routes is None:
             message = _(
                 "The solver stopped early at {speed} m/s, so the answer may be too cautious."
             )
-            events.warn(message.format(speed=number(programme.case.humping_speed_mps, 2)))
+            events.warn(message.format(speed=number(problem.case.humping_speed_mps, 2)))
         return trial
 
     def speed_limit(self, case: Case, failing_mps: float = MAX_HUMPING_SPEED_MPS) -> SpeedLimit:
@@ -122,8 +125,9 @@ class Trials:
         on both sides of the limit are this solver's, on every route.
         """
         step, stride = round(case.humping_speed_mps * _STEPS_PER_MPS), _FIRST_STRIDE
-        if self._choice[0] != _SCOUT or len(case.routes) > _FEW_ROUTES:
-            scout = Trials(_SCOUT, None, self._surveyed, frozenset([self._tightest_route(case)]))
+        if not self._solver.abilities.is_quick or len(case.routes) > _FEW_ROUTES:
+            routes = frozenset([self._tightest_route(case)])
+            scout = Trials(QUICK_SOLVER, None, self._surveyed, routes)
             step, stride = scout._search(case, failing_mps, step, stride).step, 1
         return _limit(case, self._search(case, failing_mps, step, stride))
 
@@ -139,29 +143,32 @@ class Trials:
         """Too slow a push also fails, by a stall. That needs no solver to tell, and sends the
         search upwards, so a narrow range of working speeds is found too."""
         least_mps = max(case.limits.min_speed_mps, _SLOWEST_MPS)
-        below = ceil(round(least_mps * _STEPS_PER_MPS, 9)) - 1
-        above = round(failing_mps * _STEPS_PER_MPS) + 1
-        lower: Trial | Constraint | None = None
-        upper: Trial | None = None
-        tried: list[Trial] = []
-        while above - below > 1:
-            step = min(max(step, below + 1), above - 1)
-            programme = self._programme(case.replace(humping_speed_mps=step / _STEPS_PER_MPS))
-            shown = number(step / _STEPS_PER_MPS, 2)
+        found: dict[int, Trial | Constraint] = {}
+
+        def tried() -> list[Trial]:
+            return [each for each in found.values() if isinstance(each, Trial)]
+
+        def is_slow_enough(at: int) -> bool:
+            problem = self._problem(case.replace(humping_speed_mps=at / _STEPS_PER_MPS))
+            shown = number(at / _STEPS_PER_MPS, 2)
             events.progress(_("Trying a humping speed of {speed} m/s").format(speed=shown))
-            stall = None if isinstance(lower, Trial) else _stall(programme)
-            outcome = stall or self._run(programme)
-            tried += [outcome] if isinstance(outcome, Trial) else []
-            if isinstance(outcome, Trial) and outcome.misses:
-                above, upper = step, outcome
-            else:
-                below, lower = step, outcome
-            likely = (s for s in _steps_at_limits(tried) if below - 1 <= s <= above + 1)
-            aim = min(likely if len(tried) < _GUIDED_TRIALS else (), default=(below + above) // 2)
+            stall = _stall(problem) if all(trial.misses for trial in tried()) else None
+            found[at] = outcome = stall or self._run(problem)
+            return not (isinstance(outcome, Trial) and outcome.misses)
+
+        def guess(below: int, above: int) -> int:
+            if not found:
+                return step
+            likely = (s for s in _steps_at_limits(tried()) if below - 1 <= s <= above + 1)
+            aim = min(likely if len(tried()) < _GUIDED_TRIALS else (), default=(below + above) // 2)
             # Striding out from the first speed spares the solver hopeless ones, which take longest.
-            step = min(max(aim, step - stride), step + stride)
-            stride *= 2 if stride >= _FIRST_STRIDE else 4
-        return _Bracket(below, lower, upper)
+            last, reach = next(reversed(found)), stride * 3 ** (len(found) - 1)
+            return min(max(aim, last - reach), last + reach)
+
+        slowest = ceil(round(least_mps * _STEPS_PER_MPS, 9)) - 1
+        below = boundary(slowest, round(failing_mps * _STEPS_PER_MPS) + 1, is_slow_enough, guess)
+        upper = found.get(below + 1)
+        return _Bracket(below, found.get(below), upper if isinstance(upper, Trial) else None)
 
 
 def _steps_at_limits(tried: Sequence[Trial]) -> Iterator[int]:
@@ -185,9 +192,9 @@ def _steps_at_limits(tried: Sequence[Trial]) -> Iterator[int]:
                 yield floor(_STEPS_PER_MPS / pace)
 
 
-def _stall(programme: Programme) -> Constraint | None:
+def _stall(problem: Problem) -> Constraint | None:
     """A runner that is too slow with every retarder open."""
-    constraints = replay(programme, programme.given).constraints
+    constraints = replay(problem, problem.given).constraints
     return next((c for c in constraints if c.kind == "no_stall" and c.missed), None)
 
 

@@ -2,16 +2,19 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
+from itertools import pairwise
 from math import ceil, floor
 
 from optprofile.checks.result import DesignChange
-from optprofile.checks.solving import Solved, Solving
-from optprofile_models.compiled import Floats
+from optprofile.checks.solving import design_of
+from optprofile_models.bracket import boundary
 from optprofile_models.hump.case import MAX_HEIGHT_M, Case
 from optprofile_models.hump.equipment import main_brake, reequipped
 from optprofile_models.hump.plan import Position
+from optprofile_solvers.solving import Solution, optimum
 
-Goal = Callable[[Solved], bool]
+Goal = Callable[[Solution], bool]
 # Speeds and heights are searched in hundredths, of a m/s and of a metre.
 _PER_UNIT = 100
 _SLOWEST_MPS, _FASTEST_MPS = 0.5, 2.5
@@ -23,16 +26,14 @@ _DESCENT: tuple[Position, ...] = ("first", "second")
 @dataclass(frozen=True)
 class _Trial:
     value: float
-    solving: Solving
-    solved: Solved
+    solved: Solution
 
 
 class Changes:
-    """Tries changes to the case of `solving`, whose height is a number or free."""
+    """Tries changes to the case of a solution, whose height is a number or free."""
 
-    def __init__(self, solving: Solving, start: Floats, goal: Goal) -> None:
-        self._solving, self._start, self._goal = solving, start, goal
-        self._case = solving.programme.case
+    def __init__(self, start: Solution, goal: Goal) -> None:
+        self._start, self._goal, self._case = start, goal, start.problem.case
 
     def all(self, *, may_need_speed: bool) -> Iterator[DesignChange]:
         yield self._speed(may_need_speed)
@@ -51,26 +52,23 @@ class Changes:
             yield self._one_way("brake_bad_runner", 0, self._case.replace(robust=robust))
 
     def _try(self, value: float, case: Case) -> _Trial:
-        solving = self._solving.also(self._solving.programme.changed(case=case), one_start=True)
-        start = self._start if len(self._start) == len(solving.programme.given) else None
-        return _Trial(value, solving, solving.solve(start=start))
+        problem = self._start.problem.derive(case=case)
+        return _Trial(value, optimum(problem, self._start.solver, self._start, one_start=True))
 
     def _on_all_routes(self, trial: _Trial) -> _Trial:
-        part = trial.solving.programme
-        solving = trial.solving.also(part.changed(routes=None), one_start=True)
-        start = solving.programme.given.copy()
-        start[solving.programme.variables_on(part.routes or ())] = trial.solved.vector
-        return _Trial(trial.value, solving, solving.solve(start=start))
+        part = trial.solved
+        whole = optimum(part.problem.derive(routes=None), part.solver, part, one_start=True)
+        return _Trial(trial.value, whole)
 
     def _works(self, trial: _Trial) -> bool:
         return trial.solved.proved and self._goal(trial.solved)
 
     def _change(self, what: str, given: float, trial: _Trial | None) -> DesignChange:
-        if trial and trial.solving.programme.routes and self._works(trial):
+        if trial and trial.solved.problem.routes and self._works(trial):
             trial = self._on_all_routes(trial)
         if trial is None or not self._works(trial):
             return DesignChange(what, given, "does_not_help")
-        design = trial.solving.design(trial.solved)
+        design = design_of(trial.solved)
         figures = (design.park_power_m, design.park_retarders)
         return DesignChange(what, given, "works", trial.value, *figures, design.case)
 
@@ -103,22 +101,16 @@ class Changes:
     def _nearest(self, key: str, values: Sequence[float], shares: Sequence[float]) -> _Trial | None:
         """The first of `values` that works: a coarse scan, then bisection."""
 
+        @cache
         def attempt(index: int) -> _Trial | None:
             trial = self._try(values[index], self._case.replace(**{key: values[index]}))
             return trial if self._works(trial) else None
 
-        failed, found = -1, None
-        for works in sorted({ceil(share * len(values) - 1e-9) - 1 for share in shares} - {-1}):
-            if found := attempt(works):
-                break
-            failed = works
-        while found and works - failed > 1:
-            middle = (works + failed) // 2
-            if trial := attempt(middle):
-                works, found = middle, trial
-            else:
-                failed = middle
-        return found
+        scan = sorted({ceil(share * len(values) - 1e-9) - 1 for share in shares} | {-1})
+        for fails, works in pairwise(scan):
+            if attempt(works):
+                return attempt(boundary(works, fails, lambda index: bool(attempt(index))))
+        return None
 
 
 def _values(given: float, farthest: float) -> list[float]:

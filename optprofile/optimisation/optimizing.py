@@ -10,7 +10,7 @@ from optprofile.base import events
 from optprofile.base.language import _
 from optprofile.checks.checking import result_of, with_real_cars
 from optprofile.checks.result import BundleGain, Design, Result, Rounding, Separation, Status
-from optprofile.checks.solving import Solved, Solving, checked
+from optprofile.checks.solving import checked, design_of, named_solver
 from optprofile.optimisation import explaining, rounding
 from optprofile.optimisation.bundle_search import (
     BundleSearch,
@@ -21,20 +21,14 @@ from optprofile.optimisation.bundle_search import (
 from optprofile_models.errors import InputError
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.stretches import has_bundle_profiles, with_shared_profile
-from optprofile_models.programme.programme import Demands, Programme
+from optprofile_models.problem.problem import Problem
 from optprofile_solvers.registry import abilities
 from optprofile_solvers.replay import Constraint
+from optprofile_solvers.solving import Solution, judge, optimum, solve
 
 _BREAK_DECIMALS = 1
 # Breaks are moved only for a saving that shows in the reported power.
 _WORTH_MOVING_M = 5e-4
-_AS_GOOD_M = 1e-3
-
-
-@dataclass(frozen=True)
-class _Found:
-    solving: Solving
-    solved: Solved
 
 
 @dataclass(frozen=True)
@@ -45,7 +39,7 @@ class _Finished:
     status: Status
     rounding: Rounding | None
     separation: Separation | None
-    optimum: _Found | None
+    optimum: Solution | None
 
 
 def optimize(
@@ -92,18 +86,14 @@ def optimize(
     hump, own = checked(case), None
     if bundles or has_bundle_profiles(hump):
         _check_with_bundles(solver, free_lengths, max_unseparated)
-        own = Programme(with_own_grades(hump) if bundles else hump)
+        own = Problem(with_own_grades(hump) if bundles else hump)
     events.progress(_("Checking the profile as given"))
-    solving = Solving(Programme(hump), solver, ipopt)
-    given = solving.solve(solving.programme.box_as_given)
-    baseline = solving.design(given)
+    problem, chosen = Problem(hump), named_solver(solver, ipopt)
+    given = judge(problem, chosen)
     events.progress(_("Optimising the profile"))
     if has_bundle_profiles(hump):
-        solving = solving.also(Programme(with_shared_profile(hump)))
-        fixed = _Found(solving, solving.solve())
-    else:
-        fixed = _Found(solving, solving.solve(start=given.vector))
-    fixed = _Found(*sparing_in_all_weathers(fixed.solving, fixed.solved))
+        problem = Problem(with_shared_profile(hump))
+    fixed = optimum(problem, chosen, None if has_bundle_profiles(hump) else given.design)
     finish = partial(_finished, round_permille=round_permille, max_unseparated=max_unseparated)
     best = as_given = finish(fixed)
     if free_lengths and (moved := _with_free_lengths(fixed)):
@@ -115,13 +105,13 @@ def optimize(
         search = BundleSearch(own)
         shared = park_retarders(best.design) if best.status != "infeasible" else None
         best = _by_bundle(search, fixed, shared, round_permille) or best
-        gain = BundleGain(shared, search.solving.solver.description)
-        searched = search.solving.evaluations
+        gain = BundleGain(shared, search.solver.description)
+        searched = search.solver.evaluations
     result = replace(
-        result_of(best.design, best.status, case, solving, fixed.solved, started_s),
-        evaluations=solving.evaluations + searched,
+        result_of(best.design, best.status, case, fixed, started_s),
+        evaluations=chosen.evaluations + searched,
         bundle_gain=gain,
-        baseline=baseline,
+        baseline=design_of(given),
         fixed_lengths_park_power_m=(
             as_given.design.park_power_m if free_lengths and as_given.status == "optimal" else None
         ),
@@ -129,7 +119,7 @@ def optimize(
         separation=best.separation,
     )
     if not result.feasible:
-        result = replace(result, conflicting_rules=_conflicts(solving.programme, result))
+        result = replace(result, conflicting_rules=_conflicts(problem, result))
     if real_cars:
         result = with_real_cars(result, ipopt)
     if explain and result.profile_is_mean:
@@ -137,69 +127,42 @@ def optimize(
     # Prices belong to an optimum: Ohar's procedure and a profile chosen by simulation have none.
     if explain is False or not abilities(solver).finds_optimum or best.optimum is None:
         return result
-    if explain is None and not explaining.is_quick_to_explain(solving.programme):
+    if explain is None and not explaining.is_quick_to_explain(problem):
         events.warn(_("A case this large takes minutes to explain. Ask for that with --explain."))
         return result
-    return replace(
-        result, explanation=explaining.explain(best.optimum.solving, best.optimum.solved)
-    )
-
-
-def sparing_in_all_weathers(solving: Solving, solved: Solved) -> tuple[Solving, Solved]:
-    """An optimum can leave a weather that does not size the park with a much greater need.
-
-    A profile that is all but as good often does without the retarders that this would take.
-    """
-    if not solved.good or not abilities(solving.solver.description).finds_optimum:
-        return solving, solved
-    design, layouts = solving.design(solved), solving.programme.layouts
-    limits_m = {
-        name: each.park_power_with_m(design.park_retarders) for name, each in layouts.items()
-    }
-    if all(plan.park_power_m <= limits_m[plan.route] for plan in design.plans):
-        return solving, solved
-    demands = Demands(park_limits_m=limits_m)
-    limited = solving.also(solving.programme.changed(demands=demands), one_start=True)
-    spared = limited.solve(start=solved.vector)
-    is_as_good = spared.good and spared.power_m < solved.power_m + _AS_GOOD_M
-    plans = limited.design(spared).plans if is_as_good else design.plans
-    holds = all(plan.park_power_m <= limits_m[plan.route] for plan in plans)
-    return (limited, spared) if holds else (solving, solved)
+    return replace(result, explanation=explaining.explain(best.optimum))
 
 
 def _finished(
-    found: _Found, round_permille: float | None, max_unseparated: float | None
+    found: Solution, round_permille: float | None, max_unseparated: float | None
 ) -> _Finished:
     """Take an optimum through the simulation and the rounding, where those are asked for."""
-    solving, optimum = found.solving, found.solved
 
-    def designed(solved: Solved) -> tuple[Design, Rounding | None]:
+    def designed(solved: Solution) -> tuple[Design, Rounding | None]:
         if round_permille is None or not solved.replay.feasible:
-            return solving.design(solved), None
-        return rounding.rounded(solving, solved, round_permille, stay_near=solved is not optimum)
+            return design_of(solved), None
+        return rounding.rounded(solved, round_permille, stay_near=solved is not found)
 
-    chosen, separation = optimum, None
-    if max_unseparated is not None and optimum.replay.feasible:
+    chosen, separation = found, None
+    if max_unseparated is not None and found.replay.feasible:
         from optprofile.optimisation.separation import least_separated
 
-        chosen, separation = least_separated(
-            solving, optimum, max_unseparated, lambda s: designed(s)[0]
-        )
+        chosen, separation = least_separated(found, max_unseparated, lambda s: designed(s)[0])
     design, rounded = designed(chosen)
     unmet = (rounded and not rounded.found) or (separation and not separation.met)
     status = "infeasible" if unmet else status_of(chosen)
-    return _Finished(design, status, rounded, separation, found if chosen is optimum else None)
+    return _Finished(design, status, rounded, separation, found if chosen is found else None)
 
 
 def _by_bundle(
-    search: BundleSearch, shared: _Found, to_beat: int | None, round_permille: float | None
+    search: BundleSearch, shared: Solution, to_beat: int | None, round_permille: float | None
 ) -> _Finished | None:
     """None unless the bundles' own grades need fewer retarders, since one profile is simpler."""
 
     def gains(trial: Trial) -> bool:
         return trial.design.feasible and (to_beat is None or trial.retarders < to_beat)
 
-    exact = search.best(shared.solving.programme, shared.solved.vector)
+    exact = search.best(shared)
     if not gains(exact):
         return None
     chosen = exact if round_permille is None else search.on_step(exact, round_permille)
@@ -208,7 +171,7 @@ def _by_bundle(
     elif chosen.retarders > exact.retarders:
         cost = _("Rounding the bundles' grades raises the park retarders from {before} to {after}.")
         events.warn(cost.format(before=exact.retarders, after=chosen.retarders))
-    if chosen is None or not gains(chosen := chosen.as_checked(shared.solving)):
+    if chosen is None or not gains(chosen := chosen.as_checked(shared.solver)):
         return None
     design, before, rounded = chosen.design, exact.design, None
     if round_permille is not None:
@@ -226,14 +189,14 @@ def _check_with_bundles(solver: str, free_lengths: bool, max_unseparated: float 
         "--max-unseparated": max_unseparated is not None,
     }.items():
         if is_asked:
-            problem = _("{option} works with one shared profile, not with one for each bundle.")
-            raise InputError(problem.format(option=option))
+            refusal = _("{option} works with one shared profile, not with one for each bundle.")
+            raise InputError(refusal.format(option=option))
 
 
-def _conflicts(programme: Programme, design: Design) -> tuple[Constraint, ...]:
-    from optprofile_models.programme.conflicts import conflicting_rules
+def _conflicts(problem: Problem, design: Design) -> tuple[Constraint, ...]:
+    from optprofile_models.problem.conflicts import conflicting_rules
 
-    named = {(label.kind, label.number, label.bundle) for label in conflicting_rules(programme)}
+    named = {(label.kind, label.number, label.bundle) for label in conflicting_rules(problem)}
     return tuple(c for c in design.constraints if (c.kind, c.number, c.bundle) in named)
 
 
@@ -246,28 +209,27 @@ def _check_options(round_permille: float | None, max_unseparated: float | None) 
         check_limit(max_unseparated)
 
 
-def status_of(solved: Solved) -> Status:
+def status_of(solved: Solution) -> Status:
     if not solved.replay.feasible:
         return "infeasible"
     return "optimal" if solved.answer.converged else "failed"
 
 
-def _with_free_lengths(fixed: _Found) -> _Found | None:
+def _with_free_lengths(fixed: Solution) -> Solution | None:
     """Move the breaks, set them out to a decimetre, and solve for the grades once more."""
     events.progress(_("Moving the grade breaks"))
-    programme = fixed.solving.programme.changed(free_lengths=True)
-    solving = fixed.solving.also(programme)
-    ends, given_m = programme.ends, programme.given[programme.ends]
+    problem, solver = fixed.problem.derive(free_lengths=True), fixed.solver
+    ends, given_m = problem.ends, problem.given[problem.ends]
     # A break between equal grades feels no pull, so it is also started at each end of its range.
-    starts = np.tile(fixed.solved.vector, (3, 1))
-    starts[1:, ends] = programme.box.lower[ends], programme.box.upper[ends]
-    tried = [solving.solve(start=start) for start in starts]
+    starts = np.tile(fixed.design, (3, 1))
+    starts[1:, ends] = problem.box.lower[ends], problem.box.upper[ends]
+    tried = [solve(problem, solver, start) for start in starts]
     exact = min(tried, key=lambda solved: (not solved.good, round(solved.power_m, 4)))
     # Rounding the shifts, not the chainages, keeps a break that stays exactly where it is.
-    set_out = exact.vector.copy()
-    set_out[ends] = given_m + np.round(exact.vector[ends] - given_m, _BREAK_DECIMALS)
-    set_out = programme.box.clip(set_out)
-    moved = solving.solve(programme.box.fixing(ends, set_out[ends]), set_out)
+    set_out = exact.design.copy()
+    set_out[ends] = given_m + np.round(exact.design[ends] - given_m, _BREAK_DECIMALS)
+    set_out = problem.box.clip(set_out)
+    moved = solve(problem.within(problem.box.fixing(ends, set_out[ends])), solver, set_out)
     moved = moved if moved.good else exact
-    saves = not fixed.solved.good or moved.power_m < fixed.solved.power_m - _WORTH_MOVING_M
-    return _Found(solving, moved) if moved.good and saves else None
+    saves = not fixed.good or moved.power_m < fixed.power_m - _WORTH_MOVING_M
+    return moved if moved.good and saves else None

@@ -1,84 +1,89 @@
-"""Which tracks can do with a park retarder fewer: a choice of whole numbers on measured slopes.
+"""Which tracks can do with a park retarder fewer: a choice of whole numbers on the Jacobian.
 
 Energy that one bundle is spared goes to another, so the tracks must be chosen together.
 What is chosen here is only a proposal, which a solver and the replay must confirm.
 """
 
-import os
-from contextlib import ExitStack, suppress
 from dataclasses import dataclass
-from typing import Any
+from itertools import product
 
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import block_array, csr_array, diags_array, eye_array
 
 from optprofile_models.compiled import Floats, Ints
-from optprofile_models.programme.evaluator import Evaluator
-from optprofile_models.programme.margins import Margins
-from optprofile_models.programme.programme import Programme
+from optprofile_models.hump.tree.throat import track_of_route
+from optprofile_models.problem.evaluator import Evaluator, seeds_of
+from optprofile_models.problem.problem import SHARED, Problem
+from optprofile_models.problem.rows import Rows
+from optprofile_solvers.park_count import ParkCount
 
 # A need stays this far under a step, so that a check by any solver counts the same retarders.
 _UNDER_STEP_M = 0.001
-_PROBE_M = 1e-5
 # In retarders, for a metre of change. Of equal counts, the nearest profile is the surest.
 _MOVE_COST = 0.01
 _BRAKING_REACH = 2.0
-_STDOUT = 1
 # A limit on nodes, unlike one on time, gives the same answer on every machine.
 _OPTIONS = {"node_limit": 200, "mip_rel_gap": 1e-3}
 
 
 @dataclass(frozen=True)
 class Proposal:
-    """A design vector, with the need that each track must keep under to have `retarders` in all."""
+    """A design, with the count on each route that makes `retarders` in all."""
 
-    vector: Floats
-    limits_m: dict[str, float]
+    design: Floats
+    counts: dict[str, int]
     retarders: int
 
 
 def propose(
-    programme: Programme, vector: Floats, reach_m: float, step_permille: float | None = None
+    problem: Problem, design: Floats, reach_m: float, step_permille: float | None = None
 ) -> Proposal | None:
     """The fewest retarders where no stretch's drop changes by more than `reach_m`.
 
     With `step_permille`, the free grades go on that step, and may always move by two steps.
     """
-    per_m, free = programme.units_per_m(), np.flatnonzero(programme.box.free)
-    is_grade = free < programme.grades.stop
+    per_m, free = problem.units_per_m(), np.flatnonzero(problem.box.free)
+    is_grade = free < problem.grades.stop
     reach = np.where(is_grade, 1.0, _BRAKING_REACH) * reach_m * per_m[free]
     unit = per_m[free]
     if step_permille:
         reach[is_grade] = np.maximum(reach[is_grade], 2 * step_permille)
         unit[is_grade] = step_permille
     # The unknowns are the free variables in their `unit`, their moves, then each track's count.
-    now = vector[free] / unit
-    low = np.maximum(programme.box.lower[free], vector[free] - reach) / unit
-    high = np.minimum(programme.box.upper[free], vector[free] + reach) / unit
-    rows, slopes = _measured(programme, vector, free)
-    slopes = slopes @ diags_array(unit)
+    now = design[free] / unit
+    low = np.maximum(problem.box.lower[free], design[free] - reach) / unit
+    high = np.minimum(problem.box.upper[free], design[free] + reach) / unit
+    rows, jacobian = _linearised(problem, design, free)
+    jacobian = jacobian @ diags_array(unit)
 
-    layouts = list(programme.layouts.values())
-    track = {layout.route.name: k for k, layout in enumerate(layouts)}
-    of_need = [track[programme.scenarios[n.scenario].layout.route.name] for n in programme.needs]
-    each_m = np.array([layout.park[0].each_m for layout in layouts])
-    none_m = np.array([sum(p.power_m for p in each.park[1:]) - _UNDER_STEP_M for each in layouts])
-    needs = np.arange(len(rows) - len(of_need), len(rows))
-    rows[needs] += none_m[of_need]
-    counts = csr_array((each_m[of_need], (needs, of_need)), (len(rows), len(layouts)))
+    scenarios, evaluator = problem.rolling.scenarios, Evaluator(problem)
+    count = ParkCount(evaluator, design, evaluator.read(design).speeds_mps[0])
+    track_of = track_of_route(problem.case)
+    by_track = {track_of[name]: layout for name, layout in problem.layouts.items()}
+    layouts, number = list(by_track.values()), {name: k for k, name in enumerate(by_track)}
+    needs = list(product(range(len(scenarios)), problem.rolling.sizing_runners))
+    of_need = [number[track_of[scenarios[k].layout.route.name]] for k, _ in needs]
+    places, each_m = np.arange(len(rows) - len(needs), len(rows)), []
+    for place, (k, runner) in zip(places, needs, strict=True):
+        # Each retarder fewer also ends the position earlier, where the need is a little greater.
+        layout = scenarios[k].layout
+        gain_m = count.need_m(k, runner, layout.park_retarders - 1) - count.need_m(k, runner)
+        rows[place] += layout.park_power_with_m(0) - _UNDER_STEP_M - gain_m * layout.park_retarders
+        each_m.append(layout.park[0].each_m + gain_m)
+    counts = csr_array((each_m, (places, of_need)), (len(rows), len(layouts)))
     # Skates are not counted, and so a track of them may not come to need more than it has or had.
     counted = np.array([not layout.park[0].is_skate for layout in layouts])
-    most = np.where(counted, np.inf, [len(layout.park[0].retarders) for layout in layouts])
-    np.maximum.at(most, of_need, np.ceil(-rows[needs] / each_m[of_need]))
+    most = np.where(counted, np.inf, [layout.park_retarders for layout in layouts])
+    np.maximum.at(most, of_need, [count.retarders(k) for k, _ in needs])
 
     # Braking mostly passes from one retarder to another, so not all of its reach adds up.
-    by_variable = abs(slopes) @ diags_array(np.maximum(high - now, now - low))
+    by_variable = abs(jacobian) @ diags_array(np.maximum(high - now, now - low))
     can_bind = np.flatnonzero(rows < 2 * by_variable.max(axis=1).toarray().ravel())
     same = eye_array(len(free))
-    matrix = [[slopes[can_bind], None, counts[can_bind]], [same, same, None], [-same, same, None]]
+    matrix = [[jacobian[can_bind], None, counts[can_bind]], [same, same, None], [-same, same, None]]
     zeros = np.zeros(len(free))
-    found = _quietly(
+    found = milp(
         np.concatenate([zeros, _MOVE_COST * unit / per_m[free] * is_grade, counted]),
         integrality=np.concatenate([is_grade & bool(step_permille), zeros, np.ones(len(layouts))]),
         bounds=Bounds(
@@ -86,52 +91,25 @@ def propose(
             np.concatenate([high + 1e-9, zeros + np.inf, most]),
         ),
         constraints=LinearConstraint(
-            block_array(matrix), np.concatenate([(slopes @ now - rows)[can_bind], now, -now])
+            block_array(matrix), np.concatenate([(jacobian @ now - rows)[can_bind], now, -now])
         ),
+        # SciPy takes keys out of the options that it is given.
+        options=dict(_OPTIONS),
     )
     if found.x is None:
         return None
     moved, numbers = found.x[: len(free)], np.round(found.x[2 * len(free) :])
-    proposed = vector.copy()
+    proposed = design.copy()
     proposed[free] = np.where(is_grade & bool(step_permille), np.round(moved), moved) * unit
-    limits_m = dict(zip(track, (none_m + numbers * each_m).tolist(), strict=True))
-    return Proposal(programme.box.clip(proposed.round(9)), limits_m, int(numbers @ counted))
+    by_route = {route: int(numbers[number[track]]) for route, track in track_of.items()}
+    return Proposal(problem.box.clip(proposed.round(9)), by_route, int(numbers @ counted))
 
 
-def _quietly(costs: Floats, **problem: Any) -> Any:
-    """HiGHS now and then prints a line whatever its options, which would spoil `--json`."""
-    with ExitStack() as stack:
-        # A program without a console has no standard output to guard.
-        with suppress(OSError):
-            kept = os.dup(_STDOUT)
-            stack.callback(os.close, kept)
-            stack.callback(os.dup2, kept, _STDOUT)
-            os.dup2(stack.enter_context(open(os.devnull, "wb")).fileno(), _STDOUT)
-        # scipy takes keys out of the options that it is given.
-        return milp(costs, **problem, options=dict(_OPTIONS))
-
-
-def _measured(programme: Programme, vector: Floats, free: Ints) -> tuple[Floats, csr_array]:
-    """The margins, then the needs with their sign turned, and their slopes by each of `free`."""
-    margins = Margins.of(Evaluator(programme), programme.box)
-    rows, of_row = margins.rows(vector), np.append(margins.scenarios, margins.need_scenarios)
-    steps = _PROBE_M * programme.units_per_m()
-    steps[vector + steps > programme.box.upper] *= -1
-    # Scenarios share no braking, so one roll probes a variable of each.
-    by_scenario: dict[int, list[int]] = {}
-    for variable, braking in enumerate(programme.rolling.braking, start=programme.braking.start):
-        by_scenario.setdefault(braking.scenario, []).append(variable)
-    probes = [np.full(len(rows), k) for k in free if k < programme.braking.start]
-    for turn in range(max(map(len, by_scenario.values()), default=0)):
-        variable_of = {s: each[turn] for s, each in by_scenario.items() if turn < len(each)}
-        probes.append(np.array([variable_of.get(scenario, -1) for scenario in of_row.tolist()]))
-    values, places = [], []
-    for variables in probes:
-        probed, moved = vector.copy(), np.unique(variables[variables >= 0])
-        probed[moved] += steps[moved]
-        change = margins.rows(probed) - rows
-        (changed,) = np.nonzero((np.abs(change) > 1e-12) & (variables >= 0))
-        values.append(change[changed] / steps[variables[changed]])
-        places.append([changed, variables[changed]])
-    slopes = csr_array((np.concatenate(values), tuple(np.hstack(places))), (len(rows), len(vector)))
-    return rows, slopes[:, free]
+def _linearised(problem: Problem, design: Floats, free: Ints) -> tuple[Floats, csr_array]:
+    """The margins, then the needs with their sign turned, and their Jacobian by each of `free`."""
+    rows = Rows(Evaluator(problem))
+    owners, columns = problem.seed_columns(free)
+    steps = problem.units_per_m()[free]
+    values, packed = rows.linearising(seeds_of(problem, free, columns, steps))(design)
+    of_row = np.append(rows.scenarios, rows.need_scenarios)[:, None]
+    return values, csr_array(packed[:, columns] / steps * ((owners == of_row) | (owners == SHARED)))

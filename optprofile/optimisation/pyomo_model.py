@@ -1,27 +1,32 @@
 """The Pyomo model, for a user to extend, and the Ipopt that solves it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from time import perf_counter
 from typing import Any
 
-from optprofile.base import events
-from optprofile.checks.solving import checked
+from optprofile.checks.checking import result_of
+from optprofile.checks.result import Result, Status
+from optprofile.checks.solving import checked, design_of, named_solver, solver_options
+from optprofile_models.errors import InputError, Message
 from optprofile_models.hump.case import Case
 from optprofile_models.nlp.mesh import meshed_evaluator
 from optprofile_models.nlp.model import HumpModel
-from optprofile_models.programme.programme import Programme
+from optprofile_models.problem.problem import Problem
 from optprofile_solvers.contract import Options
 from optprofile_solvers.ipopt.backend import prove
+from optprofile_solvers.ipopt.extended import solve_extended
 from optprofile_solvers.ipopt.locate import choose_backend
+from optprofile_solvers.solving import judge
 
 
 def build_model(case: Case) -> Any:
-    """The programme as a Pyomo `ConcreteModel`, initialised on the profile as given.
+    """The problem as a Pyomo `ConcreteModel`, initialised on the profile as given.
 
     Args:
         case: The hump, as `load_case` returns it.
 
     Returns:
-        The model, to extend with constraints of your own and to solve with Pyomo.
+        The model, to extend with constraints of your own and to give to `solve_model`.
 
     Example:
         >>> import optprofile
@@ -29,11 +34,44 @@ def build_model(case: Case) -> Any:
         >>> model.nconstraints() > 0
         True
     """
-    programme = Programme(checked(case))
-    hump = HumpModel(meshed_evaluator(programme))
-    hump.set_box(programme.box)
-    hump.start_from(programme.box.clip(programme.given))
+    problem = Problem(checked(case))
+    hump = HumpModel(meshed_evaluator(problem))
+    hump.set_box(problem.box)
+    hump.start_from(problem.box.clip(problem.given))
+    hump.model.optprofile = hump
     return hump.model
+
+
+def solve_model(model: Any, *, ipopt: str | None = None) -> Result:
+    """Optimise a model of `build_model` with Ipopt, with all that you have added to it.
+
+    Your constraints, variables, bounds and objective hold in every start and every refinement.
+
+    Args:
+        model: The model. It is left holding the answer.
+        ipopt: Which Ipopt to run, as in `optimize`.
+
+    Returns:
+        The replayed design, as `optimize` returns it. The replay judges the case's constraints, and
+        Ipopt alone judges yours. If it cannot meet them all, `status` is "infeasible".
+
+    Example:
+        >>> import optprofile, pyomo.environ as pyo
+        >>> model = optprofile.build_model(optprofile.load_case("large-32", rolling="axles"))
+        >>> model.steep_start = pyo.Constraint(expr=model.grade_permille[1] >= 45)
+        >>> result = optprofile.solve_model(model)
+        >>> result.status, round(result.profile[0].grade_permille), round(result.park_power_m, 2)
+        ('optimal', 45, 0.75)
+    """
+    started_s, hump = perf_counter(), getattr(model, "optprofile", None)
+    if not isinstance(hump, HumpModel) or hump.model is not model:
+        raise InputError(Message("solve_model takes a model that build_model has made."))
+    problem = hump.evaluator.problem
+    given = judge(Problem(problem.case), named_solver("ipopt", ipopt))
+    found = solve_extended(hump, Options(ipopt))
+    status: Status = "optimal" if found.good else "infeasible"
+    result = result_of(design_of(found), status, problem.case, found, started_s)
+    return replace(result, baseline=design_of(given))
 
 
 @dataclass(frozen=True)
@@ -62,6 +100,6 @@ def doctor(*, ipopt: str | None = None) -> Diagnosis:
         >>> optprofile.doctor().back_end in ("executable", "library")
         True
     """
-    backend = choose_backend(Options(ipopt, events.warn))
+    backend = choose_backend(solver_options(ipopt))
     prove(backend)
     return Diagnosis(backend.description, backend.kind)

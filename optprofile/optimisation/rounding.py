@@ -9,11 +9,13 @@ import numpy as np
 from optprofile.base import events
 from optprofile.base.language import _
 from optprofile.checks.result import Design, Rounding
-from optprofile.checks.solving import Solved, Solving
+from optprofile.checks.solving import design_of
 from optprofile_models.errors import InputError
 from optprofile_models.hump.profile import drop_m
-from optprofile_models.programme.constraints import HEIGHT
-from optprofile_models.programme.programme import Box
+from optprofile_models.problem.box import Box
+from optprofile_models.problem.constraints import HEIGHT
+from optprofile_models.problem.problem import Problem
+from optprofile_solvers.solving import Solution, solve
 
 # The search would spend all leeway on a lower hump, so it first gets little. The second figure is
 # just inside the 5 mm that a rounded profile may be off its height.
@@ -39,23 +41,21 @@ def check_step(step_permille: float) -> None:
         )
 
 
-def rounded(
-    solving: Solving, best: Solved, step_permille: float, stay_near: bool
-) -> tuple[Design, Rounding]:
+def rounded(best: Solution, step_permille: float, stay_near: bool) -> tuple[Design, Rounding]:
     """The best design found from `best` whose free grades are on the step, or else `best`.
 
     With `stay_near` no grade moves by more than two steps, so it cannot slide to the optimum.
     """
-    programme, case = solving.programme, solving.programme.case
-    unrounded, found = solving.design(best), list[Design]()
+    problem, case = best.problem, best.problem.case
+    unrounded, found = design_of(best), list[Design]()
     for leeway_m in HEIGHT_LEEWAYS_M:
         eased = {HEIGHT: max(0.0, leeway_m - case.limits.height_tolerance_m)}
-        eased |= {r.label: _LEVEL_LEEWAY_M for r in programme.rules if r.label.kind == "level"}
-        loose = programme.changed(eased=eased)
-        searching = solving.also(loose, one_start=True)
-        if solved := _on_step(searching, best, step_permille, stay_near):
-            found.append(passing_its_check(searching.design(solved)))
-        if programme.height is None or (solved and solved.power_m < best.power_m + _CHEAP_M):
+        eased |= {r.label: _LEVEL_LEEWAY_M for r in problem.rules if r.label.kind == "level"}
+        if solved := _on_step(
+            problem.derive(eased={**problem.eased, **eased}), best, step_permille, stay_near
+        ):
+            found.append(passing_its_check(design_of(solved)))
+        if problem.height is None or (solved and solved.power_m < best.power_m + _CHEAP_M):
             break
     design = min(found, key=lambda each: each.park_power_m, default=unrounded)
     return design, Rounding(
@@ -80,28 +80,27 @@ def passing_its_check(design: Design) -> Design:
 
 
 def _on_step(
-    solving: Solving, best: Solved, step_permille: float, stay_near: bool
-) -> Solved | None:
-    programme = solving.programme
-    box = programme.box.fixing(programme.ends, best.vector[programme.ends])
+    problem: Problem, best: Solution, step_permille: float, stay_near: bool
+) -> Solution | None:
+    box = problem.box.fixing(problem.ends, best.design[problem.ends])
     if stay_near:
-        reach = np.full(len(best.vector), np.inf)
-        reach[programme.grades] = 2 * step_permille
-        box = Box(box.clip(best.vector - reach), box.clip(best.vector + reach))
-    search = _Search(solving, box, best, step_permille)
+        reach = np.full(len(best.design), np.inf)
+        reach[problem.grades] = 2 * step_permille
+        box = Box(box.clip(best.design - reach), box.clip(best.design + reach))
+    search = _Search(problem, box, best, step_permille)
     search.dive(box, best, search.elements)
     return search.found
 
 
 class _Search:
-    def __init__(self, solving: Solving, box: Box, best: Solved, step_permille: float) -> None:
-        self._solving, self._step, programme = solving, step_permille, solving.programme
-        self._lengths_m = programme.lengths_m(best.vector)
+    def __init__(self, problem: Problem, box: Box, best: Solution, step_permille: float) -> None:
+        self._problem, self._step = problem, step_permille
+        self._lengths_m = problem.lengths_m(best.design)
         self._good_enough_m = best.power_m + _NOT_WORTH_M
         self._solves_left = _SOLVES_TO_FIND
-        self.found: Solved | None = None
+        self.found: Solution | None = None
         # Long elements go first, so that short ones are left to make up the height finely.
-        free = np.flatnonzero(box.free[programme.grades]).tolist()
+        free = np.flatnonzero(box.free[problem.grades]).tolist()
         self.elements = sorted(free, key=lambda k: -self._lengths_m[k])
         self._steps = {
             k: range(
@@ -111,30 +110,30 @@ class _Search:
             for k in free
         }
 
-    def dive(self, box: Box, relaxed: Solved, left: list[int]) -> None:
+    def dive(self, box: Box, relaxed: Solution, left: list[int]) -> None:
         if not left:
             self.found = relaxed
             self._solves_left = min(self._solves_left, _SOLVES_TO_BETTER)
             return
         element, *later = left
-        for grade in self._nearest_grades(element, relaxed.vector[element]):
+        for grade in self._nearest_grades(element, relaxed.design[element]):
             fixed = box.fixing(element, grade)
             if self._is_done(relaxed):
                 return
             if not self._height_is_within_reach(fixed, later):
                 continue
             solved = relaxed
-            if grade != relaxed.vector[element]:
+            if grade != relaxed.design[element]:
                 events.progress(_("Rounding the grades"))
                 self._solves_left -= 1
-                solved = self._solving.solve(fixed, relaxed.vector)
+                solved = solve(self._problem.within(fixed), relaxed.solver, relaxed, one_start=True)
             if solved.proved and not self._is_beaten(solved):
                 self.dive(fixed, solved, later)
 
-    def _is_beaten(self, solved: Solved) -> bool:
+    def _is_beaten(self, solved: Solution) -> bool:
         return self.found is not None and solved.power_m > self.found.power_m - _NOT_WORTH_M
 
-    def _is_done(self, relaxed: Solved) -> bool:
+    def _is_done(self, relaxed: Solution) -> bool:
         good_enough = self.found is not None and self.found.power_m <= self._good_enough_m
         return good_enough or self._solves_left <= 0 or self._is_beaten(relaxed)
 
@@ -147,13 +146,13 @@ class _Search:
 
     def _height_is_within_reach(self, box: Box, later: list[int]) -> bool:
         """Whether whole steps of the later grades can add up to the height: a subset sum."""
-        programme = self._solving.programme
-        if programme.height is None:
+        problem = self._problem
+        if problem.height is None:
             return True
-        least = box.lower[programme.grades].copy()
+        least = box.lower[problem.grades].copy()
         least[later] = [self._steps[k].start * self._step for k in later]
-        lacking_m = programme.height.height_m - drop_m(least, self._lengths_m)
-        low, high = (lacking_m + side * programme.height.tolerance_m for side in (-1, 1))
+        lacking_m = problem.height.height_m - drop_m(least, self._lengths_m)
+        low, high = (lacking_m + side * problem.height.tolerance_m for side in (-1, 1))
         if high < 0:
             return False
         # Bit n says that n cells of drop can be added. Each element's rounding may be a cell out.

@@ -6,6 +6,7 @@ two straight lines from the optimum: to the profile with the widest intervals, a
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cache, partial
 from itertools import count
 from math import ceil
 
@@ -15,7 +16,8 @@ from optprofile.base import events
 from optprofile.base.language import _
 from optprofile.checks.humping import humped
 from optprofile.checks.result import Design, Separation
-from optprofile.checks.solving import Solved, Solving
+from optprofile.checks.solving import design_of
+from optprofile_models.bracket import boundary
 from optprofile_models.compiled import Floats
 from optprofile_models.errors import InputError
 from optprofile_models.hump.case import Case
@@ -23,11 +25,12 @@ from optprofile_models.hump.tree.one_lead import from_lead
 from optprofile_models.hump.tree.throat import lead_count
 from optprofile_models.operation.simulation_parts import Order
 from optprofile_models.operation.tally import RATIOS, Estimates
+from optprofile_solvers.solving import Solution, solve
 
 LEAST_LIMIT = 1e-4
 # Each line is searched in this many equal steps.
 _STEPS = 32
-_WIDEST_EXTRA_S, _HALVINGS = 8.0, 6
+_EXTRA_STEP_S, _EXTRA_STEPS = 0.125, 64
 # Enough trains for this many unseparated pairs at the limit, within these bounds.
 _PAIRS_AT_LIMIT, _FEWEST_TRAINS, _MOST_TRAINS = 200, 300, 20_000
 _SEARCH_SEED = 1
@@ -42,13 +45,13 @@ def check_limit(max_unseparated: float) -> None:
 
 
 def least_separated(
-    solving: Solving, best: Solved, limit: float, finish: Callable[[Solved], Design]
-) -> tuple[Solved, Separation]:
+    best: Solution, limit: float, finish: Callable[[Solution], Design]
+) -> tuple[Solution, Separation]:
     """The cheapest profile that is confirmed, or else the one with the least share.
 
     `finish` turns a solve into the design that would be handed in.
     """
-    search = _Search(solving, best, limit, finish)
+    search = _Search(best, limit, finish)
     for trial in search.passing():
         if (confirmed := search.on_fresh_trains(trial)).met:
             return trial.solved, confirmed
@@ -58,7 +61,7 @@ def least_separated(
 
 @dataclass(frozen=True)
 class _Trial:
-    solved: Solved
+    solved: Solution
     case: Case
     share: float
     passes: bool
@@ -67,16 +70,14 @@ class _Trial:
 class _Search:
     """Every profile meets the same trains, so that differences are not drowned by chance."""
 
-    def __init__(
-        self, solving: Solving, best: Solved, limit: float, finish: Callable[[Solved], Design]
-    ) -> None:
-        self._solving, self._best, self._limit, self._finish = solving, best, limit, finish
-        traffic = solving.programme.case.traffic
+    def __init__(self, best: Solution, limit: float, finish: Callable[[Solution], Design]) -> None:
+        self._best, self._limit, self._finish = best, limit, finish
+        traffic = best.problem.case.traffic
         pairs = max(1.0, traffic.cars_per_train / traffic.mean_cars_per_cut - 1)
         trains = 100 * ceil(_PAIRS_AT_LIMIT / limit / pairs / 100)
         self._trains = min(max(trains, _FEWEST_TRAINS), _MOST_TRAINS)
         self._fresh_seeds = count(_SEARCH_SEED + 1)
-        self._unlimited_m = solving.design(best).park_power_m
+        self._unlimited_m = design_of(best).park_power_m
         self.trials: list[_Trial] = []
 
     def passing(self) -> Iterator[_Trial]:
@@ -84,7 +85,7 @@ class _Search:
         if (optimum := self._try(self._best)).passes:
             yield optimum
         events.progress(_("Seeking profiles with wider intervals"))
-        ends = (_widest_intervals(self._solving, self._best).vector, self._solving.programme.given)
+        ends = (_widest_intervals(self._best).design, self._best.problem.given)
         found = [(*first, end) for end in ends if (first := self._first_passing(end))]
         for steps, trial, end in sorted(found, key=lambda each: each[1].solved.power_m):
             yield trial
@@ -102,25 +103,19 @@ class _Search:
         )
 
     def _first_passing(self, end: Floats) -> tuple[int, _Trial] | None:
-        fails, passes, found = 0, _STEPS, self._passing_at(end, _STEPS)
-        while found and passes - fails > 1:
-            middle = (fails + passes) // 2
-            if trial := self._passing_at(end, middle):
-                passes, found = middle, trial
-            else:
-                fails = middle
-        return (passes, found) if found else None
+        at = cache(partial(self._passing_at, end))
+        steps = boundary(_STEPS, 0, lambda n: bool(at(n))) if at(_STEPS) else _STEPS
+        return (steps, found) if (found := at(steps)) else None
 
     def _passing_at(self, end: Floats, steps: int) -> _Trial | None:
-        programme, start = self._solving.programme, self._best.vector
+        problem, start = self._best.problem, self._best.design
         between = np.round(start + steps / _STEPS * (end - start), 6)
         # With the breaks held, the height is linear in the grades and so holds along the line.
-        between[programme.ends] = start[programme.ends]
-        box = programme.box.fixing(programme.shape, between[programme.shape])
-        solved = self._solving.solve(box, between)
+        between[problem.ends] = start[problem.ends]
+        solved = solve(problem.on_profile(between), self._best.solver, between)
         return trial if solved.proved and (trial := self._try(solved)).passes else None
 
-    def _try(self, solved: Solved) -> _Trial:
+    def _try(self, solved: Solution) -> _Trial:
         case = self._finish(solved).case
         share, high = self._simulate(case, _SEARCH_SEED)
         self.trials.append(_Trial(solved, case, share, high < self._limit))
@@ -138,17 +133,15 @@ class _Search:
         return share.value, (estimates.share_interval(share) or (0.0, 1.0))[1]
 
 
-def _widest_intervals(solving: Solving, best: Solved) -> Solved:
+def _widest_intervals(best: Solution) -> Solution:
     """The optimum when every interval must be longer by as much as any profile allows."""
-    programme, low_s, high_s = solving.programme, 0.0, _WIDEST_EXTRA_S
-    for _halving in range(_HALVINGS):
-        extra_s = (low_s + high_s) / 2
-        eased = {interval.label: -extra_s for interval in programme.intervals}
-        wider = programme.changed(eased=eased)
-        box = wider.box.fixing(wider.ends, best.vector[wider.ends])
-        solved = solving.also(wider, one_start=True).solve(box, best.vector)
-        if solved.replay.feasible:
-            best, low_s = solved, extra_s
-        else:
-            high_s = extra_s
-    return best
+    problem, found = best.problem, {0: best}
+    box = problem.box.fixing(problem.ends, best.design[problem.ends])
+
+    def is_feasible(steps: int) -> bool:
+        eased = {interval.label: -steps * _EXTRA_STEP_S for interval in problem.intervals}
+        wider = problem.derive(eased=eased).within(box)
+        found[steps] = solve(wider, best.solver, best, one_start=True)
+        return found[steps].replay.feasible
+
+    return found[boundary(0, _EXTRA_STEPS, is_feasible)]

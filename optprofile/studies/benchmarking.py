@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from joblib import cpu_count
 
 from optprofile.base import events
-from optprofile.base.running import Workers
+from optprofile.base.running import Workers, as_workers
 from optprofile.checks.solving import checked
 from optprofile.files.case_file import load_case
 from optprofile.files.examples import example_title
@@ -73,7 +73,7 @@ def benchmark(
     solvers: Iterable[str] | None = None,
     *,
     ipopt: str | None = None,
-    workers: Workers | None = None,
+    workers: Workers | int | None = None,
 ) -> Benchmark:
     """Run each solver on each hump, and find what optimising saves there.
 
@@ -100,7 +100,7 @@ def benchmark(
     for case in loaded:
         if case.economics and (faults := list(costing_faults(case))):
             events.warn(f"No saving in money is computed:\n{CaseError(faults, case.name)}")
-    runs = run_solvers(loaded, solvers, ipopt, _within_memory(workers or Workers()))
+    runs = run_solvers(loaded, solvers, ipopt, _within_memory(as_workers(workers)))
     gains = {example_title(name): gain for name, gain in _OHAR_GAINS.items()}
     sites = tuple(
         BenchmarkSite(

@@ -3,14 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from optprofile.checks.governing import is_feasible_but_for_park, park_needs_m, passes_check
 from optprofile.checks.result import Design
-from optprofile.layout.planning import park_needs_m
-from optprofile.studies.park_sizing import (
-    greatest_need_m,
-    is_feasible_but_for_park,
-    passes_check,
-    sizing_needs_m,
-)
 from optprofile_models.costs.earthwork import Earthwork, earthwork
 from optprofile_models.costs.inventory import (
     Equipment,
@@ -33,6 +27,7 @@ from optprofile_models.hump.economics import Economics
 from optprofile_models.hump.layout import route_layouts
 from optprofile_models.hump.stretches import bundle_cases
 from optprofile_models.hump.tree.throat import lead_count, worst_routes
+from optprofile_solvers.replay import park_counts
 
 
 @dataclass(frozen=True)
@@ -116,7 +111,7 @@ def cost_design(
         passes_check=passes_check(design),
         currency=prices.currency,
         illustrative=prices.illustrative,
-        park_power_m=greatest_need_m(design),
+        park_power_m=max(park_needs_m(design).values()),
         park_retarders=max(route.retarders for route in routes),
         park_shortfall_m=max(route.shortfall_m for route in routes),
         routes=routes,
@@ -160,7 +155,7 @@ def _one_for_each_track(
 
 def _park_sizing(design: Design, at_park: Mapping[str, int] | None) -> tuple[RouteParkSizing, ...]:
     case, needs_m = design.case, park_needs_m(design)
-    tracks, needed = route_tracks(case), needed_at_park(case, sizing_needs_m(design))
+    tracks, needed = route_tracks(case), needed_at_park(case, park_counts(design.plans))
     return tuple(
         RouteParkSizing(
             route=name,

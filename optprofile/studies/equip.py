@@ -13,7 +13,7 @@ from math import inf, prod
 from optprofile.base.language import _
 from optprofile.base.results import NOT_IN_JSON
 from optprofile.base.running import Outcome, Workers, run_variants
-from optprofile.checks.solving import Solving, checked
+from optprofile.checks.solving import checked, named_solver
 from optprofile.studies import equip_choices as choosing
 from optprofile.studies.design_cost import require_prices
 from optprofile.studies.equip_choices import RetarderChoice, Traits
@@ -30,7 +30,6 @@ from optprofile_models.hump.layout import retarders_for, route_layouts
 from optprofile_models.hump.plan import Position
 from optprofile_models.hump.stretches import has_bundle_profiles
 from optprofile_models.operation.destinations import track_count
-from optprofile_models.programme.programme import Programme
 
 _KEPT_FOR_EACH_PARK = 3
 # Screening solves from one start, and may end this far above the optimum.
@@ -79,7 +78,7 @@ def equip(
     *,
     types: Sequence[str] | None = None,
     ipopt: str | None = None,
-    workers: Workers | None = None,
+    workers: Workers | int | None = None,
 ) -> EquipmentRanking:
     """Rank the retarder types and counts that fit the plan, each with its own best profile.
 
@@ -114,7 +113,7 @@ def equip(
         name for names in offered.values() for name in names if choosing.lacks_prices(case, name)
     }
     first, second, park = ([n for n in names if n not in unpriced] for names in offered.values())
-    description = Solving(Programme(case), solver, ipopt).solver.description
+    description = named_solver(solver, ipopt).description
 
     def run(
         task: Callable[..., EquipmentVariant], ways: Sequence[_Choices], title: str, is_last: bool

@@ -1,22 +1,23 @@
 """One way to equip a hump, solved for its best profile."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from optprofile.base.results import NOT_IN_JSON
+from optprofile.checks.governing import park_needs_m, passes_check
 from optprofile.checks.result import Design
-from optprofile.checks.solving import Solving
-from optprofile.layout.planning import park_needs_m
+from optprofile.checks.solving import design_of, named_solver
 from optprofile.studies.design_cost import cost_design
 from optprofile.studies.equip_choices import RetarderChoice, equipped, types_for
-from optprofile.studies.park_sizing import greatest_need_m, passes_check
 from optprofile_models.costs.inventory import Equipment, hump_equipment, needed_at_park
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.equipment import lies_over_a_break
-from optprofile_models.hump.layout import route_layouts
+from optprofile_models.hump.layout import retarders_for, route_layouts
 from optprofile_models.hump.stretches import stretches, with_grades
-from optprofile_models.programme.programme import NO_DEMANDS, Demands, Programme
+from optprofile_models.problem.problem import Problem
 from optprofile_solvers.registry import abilities
+from optprofile_solvers.replay import park_counts
+from optprofile_solvers.solving import solve
 
 _MOST_AT_PARK = 20
 _SIZING_ROUNDS = 6
@@ -83,7 +84,7 @@ def whole_variant(
                 design = solved(choices)
             if design and passes_check(design):
                 break
-            needed = needed_at_park(design.case, park_needs_m(design)) if design else None
+            needed = needed_at_park(design.case, park_counts(design.plans)) if design else None
             # One at a time, since each count has its own best profile.
             counts = {k: n + (needed is None or needed[k] > n) for k, n in counts.items()}
     if design is None or not passes_check(design):
@@ -94,8 +95,11 @@ def whole_variant(
 def _hoped_for(design: Design, solver: str) -> dict[str, int]:
     """The fewest park retarders that may do, with a shorter position and another profile."""
     needs_m = _objective_needs_m(design) if _can_limit(solver) else park_needs_m(design)
-    hoped_m = {name: need_m - SHORTER_PARK_SAVES_M for name, need_m in needs_m.items()}
-    return {name: max(n, 1) for name, n in needed_at_park(design.case, hoped_m).items()}
+    hoped = {
+        name: retarders_for(needs_m[name] - SHORTER_PARK_SAVES_M, each.park[0].each_m)
+        for name, each in route_layouts(design.case).items()
+    }
+    return {name: max(n, 1) for name, n in needed_at_park(design.case, hoped).items()}
 
 
 def _objective_needs_m(design: Design) -> dict[str, float]:
@@ -116,8 +120,7 @@ def _within_the_park(design: Design, solver: str, ipopt: str | None) -> Design:
     holds = (layouts[name].park_holds(m) for name, m in _objective_needs_m(design).items())
     if passes_check(design) or not (_can_limit(solver) and all(holds)):
         return design
-    limits_m = {name: layout.park_power_m for name, layout in layouts.items()}
-    limited = _optimum(design.case, solver, ipopt, Demands(park_limits_m=limits_m))
+    limited = _optimum(design.case, solver, ipopt, _installed(design.case))
     return limited if limited and passes_check(limited) else design
 
 
@@ -129,7 +132,7 @@ def as_case(case: Case, variant: EquipmentVariant) -> Case:
 
 
 def _installed(case: Case) -> dict[str, int]:
-    return {name: len(layout.park[0].retarders) for name, layout in route_layouts(case).items()}
+    return {name: layout.park_retarders for name, layout in route_layouts(case).items()}
 
 
 def _at_park(types: dict[str, str], counts: dict[str, int]) -> Sequence[RetarderChoice]:
@@ -142,18 +145,15 @@ def _optimum(
     case: Case | None,
     solver: str,
     ipopt: str | None,
-    demands: Demands = NO_DEMANDS,
+    park_retarders: dict[str, int] | None = None,
     *,
     is_screening: bool = False,
 ) -> Design | None:
     if case is None:
         return None
-    solving = Solving(Programme(case, demands=demands), solver, ipopt, one_start=is_screening)
-    solved = solving.solve()
-    if is_screening and not case.plan:
-        # Only the greatest need is read, and working plans do not lower it.
-        solved = replace(solved, lacks_working_plans=False)
-    return solving.design(solved) if solved.replay.feasible else None
+    problem = Problem(case, park_retarders=park_retarders)
+    solved = solve(problem, named_solver(solver, ipopt), one_start=is_screening)
+    return design_of(solved) if solved.replay.feasible else None
 
 
 def _variant(
@@ -173,7 +173,7 @@ def _variant(
         over_a_break=lies_over_a_break(design.case),
         choices=choices,
         crest_level_m=design.case.crest_level_m,
-        greatest_need_m=greatest_need_m(design),
+        greatest_need_m=max(park_needs_m(design).values()),
         needs_m=tuple(_objective_needs_m(design).values()) if case.plan else (design.park_power_m,),
         stretch_permille=tuple(each.grade_permille for each in stretches(design.case).each),
     )

@@ -25,7 +25,7 @@ from optprofile_models.hump.case import Case
 from optprofile_models.hump.economics import Economics
 from optprofile_models.hump.layout import route_layouts
 from optprofile_models.hump.stretches import has_bundle_profiles
-from optprofile_models.programme.constraints import TOLERANCE
+from optprofile_models.problem.constraints import TOLERANCE
 from optprofile_models.regrading.site import Site, WorkLimits, points_of
 from optprofile_solvers.registry import abilities
 

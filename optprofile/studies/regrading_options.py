@@ -7,11 +7,10 @@ import numpy as np
 
 from optprofile.base import events
 from optprofile.base.language import _
+from optprofile.checks.governing import is_feasible_but_for_park, park_needs_m
 from optprofile.checks.result import Result
 from optprofile.existing.regrading import Regrader
-from optprofile.layout.planning import park_needs_m
 from optprofile.studies.economics import cost_optimisation
-from optprofile.studies.park_sizing import is_feasible_but_for_park
 from optprofile.studies.regrading_result import RegradingCosts, RegradingOption
 from optprofile_models.compiled import Floats
 from optprofile_models.costs.earthwork import Earthwork, earthwork, lifts_m
@@ -44,11 +43,10 @@ class Work:
 
     def option(self, today: Result | None = None) -> RegradingOption:
         """With the hump as it is `today`, a design is costed too."""
-        needs_m, layouts = park_needs_m(self.design), route_layouts(self.design.case)
         return RegradingOption(
             earthwork_m3=self.earthwork.volume_m3,
-            park_power_m=max(needs_m.values()),
-            park_retarders=max(layouts[name].park_retarders_for(m) for name, m in needs_m.items()),
+            park_power_m=max(park_needs_m(self.design).values()),
+            park_retarders=self.design.park_retarders,
             feasible=is_feasible_but_for_park(self.design),
             greatest_lift_m=self.greatest_lift_m,
             greatest_lowering_m=self.greatest_lowering_m,

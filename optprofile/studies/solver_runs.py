@@ -10,17 +10,17 @@ from optprofile.base import events
 from optprofile.base.language import _
 from optprofile.base.results import NOT_IN_JSON
 from optprofile.base.running import Workers, run_variants
+from optprofile.checks.governing import passes_check
 from optprofile.checks.result import ProfileElement, Status
 from optprofile.files.examples import example_text
 from optprofile.optimisation.optimizing import optimize
 from optprofile.studies.economics import cost_optimisation
-from optprofile.studies.park_sizing import passes_check, retarders_to_pass, sizing_needs_m
 from optprofile_models.costs.inventory import needed_at_park
 from optprofile_models.costs.needs import costing_faults
 from optprofile_models.errors import InputError
 from optprofile_models.hump.case import Case
 from optprofile_solvers.registry import SOLVERS, abilities, check_solver_name
-from optprofile_solvers.replay import Constraint
+from optprofile_solvers.replay import Constraint, park_counts
 
 
 @dataclass(frozen=True)
@@ -102,7 +102,7 @@ def run_solver(case: Case, name: str, ipopt: str | None) -> SolverRun:
     given = result.baseline
     assert given is not None
     is_priced = result.feasible and not any(costing_faults(case))
-    before, after = (needed_at_park(case, sizing_needs_m(design)) for design in (given, result))
+    before, after = (needed_at_park(case, park_counts(design.plans)) for design in (given, result))
     return SolverRun(
         name=name,
         status=result.status,
@@ -110,10 +110,10 @@ def run_solver(case: Case, name: str, ipopt: str | None) -> SolverRun:
         feasible=result.feasible,
         passes_check=passes_check(result),
         park_power_m=result.park_power_m,
-        park_retarders=retarders_to_pass(result),
+        park_retarders=result.park_retarders,
         height_m=result.height_m,
         baseline=SolverBaseline(
-            given.feasible, given.park_power_m, retarders_to_pass(given), passes_check(given)
+            given.feasible, given.park_power_m, given.park_retarders, passes_check(given)
         ),
         profile=result.profile,
         profile_is_mean=result.profile_is_mean,

@@ -9,20 +9,16 @@ from optprofile.base import events
 from optprofile.base.language import _
 from optprofile.base.running import Workers, run_variants
 from optprofile.checks.checking import check
+from optprofile.checks.governing import is_feasible_but_for_park, park_needs_m, passes_check
 from optprofile.checks.result import Design
-from optprofile.checks.solving import Solved, Solving, checked
-from optprofile.optimisation.optimizing import sparing_in_all_weathers, status_of
-from optprofile.studies.park_sizing import (
-    greatest_need_m,
-    is_feasible_but_for_park,
-    passes_check,
-    retarders_to_pass,
-)
+from optprofile.checks.solving import checked, design_of, named_solver
+from optprofile.optimisation.optimizing import status_of
 from optprofile.studies.placing import workers_for
 from optprofile.studies.sweeping import Sweep
 from optprofile_models.errors import InputError, OptprofileError
 from optprofile_models.hump.case import MAX_HEIGHT_M, MAX_HUMPING_SPEED_MPS, Case
 from optprofile_models.hump.stretches import has_bundle_profiles
+from optprofile_solvers.solving import Solution
 
 MAX_POINTS = 200
 # Within a row each point starts from the one before. Rows run side by side.
@@ -79,7 +75,7 @@ def tradeoff(
     speeds_mps: Sequence[float] | None = None,
     heights_m: Sequence[float] | None = None,
     ipopt: str | None = None,
-    workers: Workers | None = None,
+    workers: Workers | int | None = None,
 ) -> Tradeoff:
     """Optimise the profile at each humping speed, and at each height.
 
@@ -165,10 +161,10 @@ def _rows(cases: dict[str, Case], key: str, given: float) -> Iterator[list[str]]
 def _row_of_points(
     cases: dict[str, Case], solver: str, ipopt: str | None
 ) -> dict[str, TradeoffPoint]:
-    sweep, points = Sweep(solver, ipopt), {}
+    sweep, points = Sweep(named_solver(solver, ipopt)), {}
     for name, case in cases.items():
         try:
-            points[name] = _tradeoff_point(case, *sparing_in_all_weathers(*sweep.solve(case)))
+            points[name] = _tradeoff_point(case, sweep.solve(case))
         except OptprofileError as error:
             points[name] = _failed(case, str(error))
             events.warn(_("{name} failed: {cause}").format(name=name, cause=error))
@@ -180,8 +176,8 @@ def _failed(case: Case, error: str | None) -> TradeoffPoint:
     return TradeoffPoint(case.humping_speed_mps, case.required_height_m, "error", error=error)
 
 
-def _tradeoff_point(case: Case, solving: Solving, solved: Solved) -> TradeoffPoint:
-    design = solving.design(solved)
+def _tradeoff_point(case: Case, solved: Solution) -> TradeoffPoint:
+    design = design_of(solved)
     point = _point(design, status_of(solved), passes_check(design))
     return replace(point, height_m=case.required_height_m or point.height_m)
 
@@ -195,8 +191,8 @@ def _point(design: Design, status: str, passes: bool) -> TradeoffPoint:
         case.required_height_m or design.height_m,
         status,
         design.park_power_m,
-        retarders_to_pass(design),
+        design.park_retarders,
         tuple(element.grade_permille for element in design.profile),
         passes_check=passes,
-        greatest_need_m=greatest_need_m(design),
+        greatest_need_m=max(park_needs_m(design).values()),
     )

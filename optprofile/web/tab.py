@@ -16,13 +16,10 @@ from optprofile.web.drafts import changes
 from optprofile.web.office import Desk, Office
 from optprofile.web.opening import RefusedFileError
 from optprofile.web.parts import png_address
-from optprofile.web.scene import Json
 from optprofile.web.viewing import Viewer
 from optprofile_models.hump.case import Case
 
 _LINES_SHOWN = 20
-# A mouse that rests this long gets the check of every route.
-_PAUSE_S = 0.35
 
 
 class Voice(events.Listener):
@@ -131,24 +128,19 @@ class Tab(Voice):
     async def _draw(self) -> None:
         try:
             while self._stale.is_set():
-                if (await self._show(is_moving=self.dragged is not None)).get("isPartial"):
-                    try:
-                        await asyncio.wait_for(self._stale.wait(), _PAUSE_S)
-                    except TimeoutError:
-                        await self._show(is_moving=False)
+                await self._show()
         finally:
             self._is_drawing = False
 
-    async def _show(self, *, is_moving: bool) -> Json:
+    async def _show(self) -> None:
         self._stale.clear()
         case, heard = self.dragged or self.desk.case, self.heard
         with speaking(self.lang), events.listening(self):
             try:
-                view = await asyncio.to_thread(self.viewer.view, case, is_moving=is_moving)
+                view = await asyncio.to_thread(self.viewer.view, case)
             except Exception as error:
                 view = {"error": error_text(error)}
         self.call("show", view | {"heard": heard, "isLast": not self._stale.is_set()})
-        return view
 
     def show_job(self) -> None:
         job = self.desk.job

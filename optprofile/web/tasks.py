@@ -17,9 +17,8 @@ from optprofile.output.commands import COMMANDS, Answer
 from optprofile.output.document import Block
 from optprofile.web.opening import Notes, Upload
 from optprofile_models.hump.case import Case
+from optprofile_solvers.registry import QUICK_SOLVER
 
-# It needs no model to be built, so it can follow the mouse.
-QUICK_SOLVER = "coordinate-descent"
 ALL_FILES = "all.zip"
 # What the page offers of a study's files.
 _DOWNLOADS = ("report.html", "profile.dxf", "result.xlsx")

@@ -4,43 +4,39 @@ from dataclasses import replace
 from functools import partial
 
 from optprofile.base.language import _
+from optprofile.checks import solving
+from optprofile.checks.checking import check_problem
 from optprofile.checks.result import Result
-from optprofile.output.figures.plan_runs import deciding_plans
 from optprofile.output.levels import break_levels_m, on_one_datum
-from optprofile.web import tasks
 from optprofile.web.edits import seen_from
 from optprofile.web.office import Desk
 from optprofile.web.plan_scene import plan_scene
 from optprofile.web.scene import Json, scene
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.profile import drops_m
-from optprofile_models.hump.stretches import has_bundle_profiles
-
-# The check of more routes than this cannot follow the mouse.
-_FEW_ROUTES = 4
+from optprofile_models.problem.problem import Problem
+from optprofile_solvers.registry import QUICK_SOLVER
 
 
 class Viewer:
     def __init__(self, desk: Desk) -> None:
         self._desk = desk
         self._checked: Result | None = None
-        self._few: Case | None = None
+        self._problem: Problem | None = None
         self._route = ""
         self._plan: tuple[object, ...] = ()
 
     def result_of(self, case: Case) -> Result:
         checked = self._checked
         if checked is None or checked.given_case != case:
-            checked = self._checked = tasks.checked(case)
+            # An edit of the grades or the speed keeps the runs that the last check has laid out.
+            hump, last = solving.checked(case), self._problem
+            self._problem = problem = last.derive(case=hump) if last else Problem(hump)
+            checked = self._checked = check_problem(problem, case, QUICK_SOLVER)
         return checked
 
-    def view(self, case: Case, *, is_moving: bool = False) -> Json:
-        """While a break `is_moving` on a hump of many routes, the view says that it is partial."""
+    def view(self, case: Case) -> Json:
         desk = self._desk
-        if is_moving and (few := self._few_routes(case)):
-            result = tasks.checked(few.replace(profile=case.profile))
-            return self._around(_partial(scene(result, self._route, in_haste=True), few), result)
-        self._few = None
         result = on_one_datum(desk.proposal) if desk.proposal else self.result_of(case)
         if not desk.proposal and desk.real_cars and desk.real_cars[0] is case:
             result = replace(result, real_cars=desk.real_cars[1])
@@ -49,18 +45,6 @@ class Viewer:
         if plan != self._plan:
             view["plan"], self._plan = plan_scene(case), plan
         return view
-
-    def _few_routes(self, case: Case) -> Case | None:
-        """The route in view, and those that decided the last whole check."""
-        last = self._checked
-        if len(case.routes) <= _FEW_ROUTES or has_bundle_profiles(case):
-            return None
-        if self._few is None and last and last.case.routes == case.routes:
-            stalls = (c for c in last.constraints if c.kind == "no_stall" and c.runner == "bad")
-            slowest = min(stalls, key=lambda constraint: constraint.margin)
-            names = {self._route, deciding_plans(last)[0].route, slowest.route}
-            self._few = case.replace(routes=[r for r in case.routes if r.name in names])
-        return self._few
 
     def _around(self, view: Json, result: Result) -> Json:
         desk, draft = self._desk, self._desk.draft
@@ -78,15 +62,6 @@ class Viewer:
             "lockedGrades": sorted(draft.locked_grades),
             "lockedLevels": sorted(draft.locked_levels),
         }
-
-
-def _partial(view: Json, few: Case) -> Json:
-    """A few routes can show a failure, but never a pass."""
-    said = _("As you drag, only these routes are checked: {names}. Pause, and all follow.")
-    view["verdict"]["text"] = said.format(names=", ".join(route.name for route in few.routes))
-    if view["verdict"]["status"] == "pass":
-        view["verdict"] |= {"status": "partial", "word": _("So far"), "tone": "plain"}
-    return view | {"isPartial": True}
 
 
 def _beside(other: Case, case: Case) -> list[tuple[float, float]]:

@@ -1,28 +1,45 @@
 """What every solver is given and gives back."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import Any, Protocol
 
 from optprofile_models.compiled import Floats
-from optprofile_models.programme.constraints import Label
-from optprofile_models.programme.programme import Box, Programme
+from optprofile_models.problem.box import Box
+from optprofile_models.problem.constraints import Label
+from optprofile_models.problem.problem import Problem
+
+# In metres of park power. A search that has nearly settled this far above another's end will not
+# get below it.
+HOPELESS_M = 0.012
+History = tuple[tuple[int, float, float], ...]
 
 
-def _ignore(_message: str) -> None:
-    return None
+@dataclass(frozen=True)
+class Abilities:
+    """What a solver can do. Callers ask this, never for a name.
+
+    `finds_optimum`: it searches all profiles within the rules, from any start.
+    `gives_multipliers`: it returns those of the constraints.
+    `is_quick`: it has no model to build, and settles many scenarios side by side.
+    `has_strict_form`: it first tries a form in which no constraint may be missed.
+    `takes_derived`: it can solve any problem that is derived from the first.
+    """
+
+    finds_optimum: bool = True
+    gives_multipliers: bool = False
+    is_quick: bool = False
+    has_strict_form: bool = False
+    takes_derived: bool = True
 
 
 @dataclass(frozen=True)
 class Options:
-    """`ipopt` names an executable. `warn` hears what a user should know but need not act on.
-
-    `one_start` is for a search that solves again and again from beside an earlier answer.
-    """
+    """`ipopt` names an executable. `warn` hears what a user should know but need not act on."""
 
     ipopt: str | None = None
-    warn: Callable[[str], None] = _ignore
-    one_start: bool = False
+    warn: Callable[[str], None] = lambda _message: None
 
 
 @dataclass(frozen=True)
@@ -31,28 +48,50 @@ class Answer:
 
     `converged` says that the solver met its own test of a local optimum, or of a locally least
     violation. `evaluations` counts evaluations of all the constraints. `history` holds
-    (evaluations so far, park power in m, worst miss) as the solver saw them. `prices` are the
-    metres of park power saved for a unit by which a constraint is eased. `routes` names those
-    that were enough to solve on, and `has_working_plans` says that no braking is left to settle.
+    (evaluations so far, park power in m, worst miss) as the solver saw them. `multipliers` are the
+    metres of park power saved for a unit by which a constraint is eased.
     """
 
     design: Floats
     converged: bool
     evaluations: int
-    history: tuple[tuple[int, float, float], ...] = ()
-    prices: Mapping[Label, float] = field(default_factory=dict)
-    routes: tuple[str, ...] | None = None
-    has_working_plans: bool = False
+    history: History = ()
+    multipliers: Mapping[Label, float] = field(default_factory=dict)
 
 
-class Solver(Protocol):
-    """Bound to one programme, so that what it prepares serves several solves."""
-
-    def __init__(self, programme: Programme, options: Options) -> None: ...
+class Ending(Protocol):
+    """Where a search from one start has ended."""
 
     @property
-    def description(self) -> str:
-        """The solver, back end and version that really ran."""
+    def merit_m(self) -> float:
+        """The objective and the weighted misses."""
 
-    def solve(self, box: Box, start: Floats | None = None) -> Answer:
-        """The least of `Programme.goals` within `box`, or else the least-violating design."""
+    @property
+    def is_good(self) -> bool:
+        """It converged, and misses nothing."""
+
+
+class Search(Protocol):
+    """One solver on one problem."""
+
+    def run(self, box: Box, start: Floats, to_beat_m: float, *, elastic: bool) -> Ending:
+        """Search a part of the problem's box. It may give up once it plainly cannot win."""
+
+    def answer(self, best: Any) -> Answer:
+        """From the best of this search's endings."""
+
+
+class Solver(ABC):
+    """`evaluations` adds up all the solves that it was chosen for."""
+
+    def __init__(self, abilities: Abilities, options: Options) -> None:
+        self.abilities, self.options, self.evaluations = abilities, options, 0
+
+    @property
+    @abstractmethod
+    def description(self) -> str:
+        """The solver, back end and version that really run. It begins with the solver's name."""
+
+    @abstractmethod
+    def search(self, problem: Problem, *, is_near: bool) -> Search:
+        """`is_near` says that the start lies beside an earlier answer."""

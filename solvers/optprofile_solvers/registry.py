@@ -1,35 +1,22 @@
 """The solvers by name. Each is imported only when it is asked for."""
 
-from dataclasses import dataclass
 from importlib import import_module
 
-from optprofile_models.errors import InputError, suggest
-from optprofile_solvers.contract import Solver
-
-
-@dataclass(frozen=True)
-class Abilities:
-    """What a solver can do. Callers ask this, never for a name.
-
-    `finds_optimum`: it searches all profiles within the rules, so its answer has prices and
-    can be explained. `gives_prices`: it returns the constraints' multipliers.
-    """
-
-    finds_optimum: bool = True
-    gives_prices: bool = False
-
+from optprofile_models.errors import InputError, Message, suggest
+from optprofile_solvers.contract import Abilities, Options, Solver
 
 SOLVERS = {
-    "ipopt": ("ipopt.solver:IpoptSolver", Abilities(gives_prices=True)),
-    "coordinate-descent": ("descent.solver:CoordinateDescent", Abilities()),
+    "ipopt": ("ipopt.solver:IpoptSolver", Abilities(gives_multipliers=True, has_strict_form=True)),
+    "coordinate-descent": ("descent.solver:CoordinateDescent", Abilities(is_quick=True)),
     "slsqp": ("slsqp:SlsqpSolver", Abilities()),
-    "ohar": ("ohar.solver:OharSolver", Abilities(finds_optimum=False)),
+    "ohar": ("ohar.solver:OharSolver", Abilities(finds_optimum=False, takes_derived=False)),
 }
+QUICK_SOLVER = next(name for name, (_, able) in SOLVERS.items() if able.is_quick)
 
 
 def check_solver_name(name: str) -> None:
     if name not in SOLVERS:
-        raise InputError(f"There is no solver {name!r}. {suggest(name, SOLVERS)}")
+        raise InputError(Message("There is no solver {0!r}. {1}", name, suggest(name, SOLVERS)))
 
 
 def solver_named(description: str) -> str:
@@ -44,8 +31,8 @@ def abilities(name: str) -> Abilities:
     return SOLVERS[solver_named(name)][1]
 
 
-def solver_class(name: str) -> type[Solver]:
+def choose_solver(name: str = QUICK_SOLVER, options: Options | None = None) -> Solver:
     check_solver_name(name)
     module, class_name = SOLVERS[name][0].split(":")
-    found: type[Solver] = getattr(import_module(f"optprofile_solvers.{module}"), class_name)
-    return found
+    kind: type[Solver] = getattr(import_module(f"optprofile_solvers.{module}"), class_name)
+    return kind(SOLVERS[name][1], options or Options())

@@ -2,28 +2,27 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, fields, replace
-from functools import cache
+from functools import cache, cached_property
 from itertools import compress
 from math import sqrt
 
 import numpy as np
 
 from optprofile_models.compiled import Floats
-from optprofile_models.hump.case import RunnerName
 from optprofile_models.hump.layout import RouteLayout
-from optprofile_models.programme.constraints import (
+from optprofile_models.problem.constraints import (
     TOLERANCE,
     Label,
     Station,
-    park_need_m,
     rule_sum,
 )
-from optprofile_models.programme.evaluator import Evaluator, Values
-from optprofile_models.programme.programme import Programme
-from optprofile_models.programme.rolling_rules import RUNNERS
-from optprofile_models.programme.runs import OPEN
+from optprofile_models.problem.evaluator import Evaluator, Values
+from optprofile_models.problem.problem import Problem
+from optprofile_models.problem.rolling_rules import RUNNERS
+from optprofile_models.problem.runs import OPEN
+from optprofile_solvers.park_count import ParkCount
 
-# Margins are reported to this many decimals, which hides the last bits of floating point.
+# Rows are reported to this many decimals, which hides the last bits of floating point.
 _DECIMALS = 5
 
 
@@ -92,6 +91,7 @@ class BrakingPlan:
 
     `retarders` are those of the descent, then any park retarders ahead of a skate.
     `park_power_m` is the good runner's need, or with `park_for_both_runners` the greater one.
+    `park_retarders` is the least count that holds this plan, each count with its own length.
     """
 
     route: str
@@ -104,38 +104,63 @@ class BrakingPlan:
     bad_runner_at_park_mps: float | None
     good_runner_park_power_m: float = 0.0
     bad_runner_park_power_m: float = 0.0
+    park_retarders: int = 0
 
 
 @dataclass(frozen=True)
 class Replay:
+    """`park_power_m` is that of the weathers that size the park, and `park_retarders` of all.
+
+    `may_do_with` has a retarder fewer for each route on which other plans might do with that.
+    """
+
     park_power_m: float
     park_retarders: int
     height_m: float
     plans: tuple[BrakingPlan, ...]
     constraints: tuple[Constraint, ...]
+    may_do_with: Mapping[str, int]
+
+    @cached_property
+    def misses(self) -> list[Constraint]:
+        return [constraint for constraint in self.constraints if constraint.missed]
 
     @property
     def feasible(self) -> bool:
-        return not any(constraint.missed for constraint in self.constraints)
+        return not self.misses
 
 
-def replay(programme: Programme, design: Floats) -> Replay:
+def replay(problem: Problem, design: Floats) -> Replay:
     """Roll a design again and judge every constraint.
 
     A constraint that a stopped runner never reaches has no value and is left out; the stop is
     itself a miss.
     """
-    evaluator, scenarios = Evaluator(programme), programme.scenarios
+    evaluator, scenarios = Evaluator(problem), range(len(problem.rolling.scenarios))
     values = evaluator.evaluate(design)
-    plans = tuple(_plan(evaluator, design, values, index) for index in range(len(scenarios)))
-    sizing = [(p, s.layout) for p, s in zip(plans, scenarios, strict=True) if p.sets_park_power]
+    count = ParkCount(evaluator, design, values.readings.speeds_mps[0])
+    plans = tuple(_plan(evaluator, design, values, count, index) for index in scenarios)
+    fewer = {route: most - 1 for route, most in park_counts(plans).items() if most}
+    fewer = fewer if len(problem.rolling.sizing_runners) > 1 else {}
+    for index, plan in enumerate(plans):
+        if plan.route in fewer and not count.may_do_with(index, fewer[plan.route]):
+            del fewer[plan.route]
     return Replay(
-        park_power_m=max(plan.park_power_m for plan, _ in sizing),
-        park_retarders=max(layout.park_retarders_for(plan.park_power_m) for plan, layout in sizing),
-        height_m=round(float(programme.height_m(design)), 9),
+        park_power_m=max(plan.park_power_m for plan in plans if plan.sets_park_power),
+        park_retarders=max(plan.park_retarders for plan in plans),
+        may_do_with=fewer,
+        height_m=round(float(problem.height_m(design)), 9),
         plans=plans,
-        constraints=(*_rolling_constraints(evaluator, values), *_rules(programme, design)),
+        constraints=(*_rolling_constraints(evaluator, values), *_rules(problem, design)),
     )
+
+
+def park_counts(plans: Iterable[BrakingPlan]) -> dict[str, int]:
+    """By route, the park retarders that hold every plan."""
+    counts: dict[str, int] = {}
+    for plan in plans:
+        counts[plan.route] = max(counts.get(plan.route, 0), plan.park_retarders)
+    return counts
 
 
 def park_constraints(
@@ -166,17 +191,17 @@ def _speed_mps(evaluator: Evaluator, values: Values, station: Station) -> float 
 
 
 def _rolling_constraints(evaluator: Evaluator, values: Values) -> Iterator[Constraint]:
-    programme = evaluator.programme
+    problem = evaluator.problem
     moving, read = values.readings.speeds_mps[0] > 0, evaluator.course.rolls.intervals
     reached = (moving[read["leader"]] & moving[read["follower"]]).tolist()
-    pairs = zip(programme.intervals, values.intervals_s[0].tolist(), strict=True)
+    pairs = zip(problem.intervals, values.intervals_s[0].tolist(), strict=True)
     for interval, value_s in compress(pairs, reached):
         yield judged(interval.label, value_s, interval.needed_s, at_most=False)
-    for cap, value in zip(programme.caps, values.caps[0].tolist(), strict=True):
+    for cap, value in zip(problem.caps, values.caps[0].tolist(), strict=True):
         # The park position has one test of its own.
         if value > 0 and cap.label.kind != "park_power":
             yield judged(cap.label, value, cap.limit, at_most=True)
-    for floor in programme.floors:
+    for floor in problem.floors:
         rows = evaluator.course.rows_up_to(floor.station)
         # Clipping makes the first stop the least, not the stand-in's deepest deficit.
         squares = np.maximum(values.readings.least_squares[0, rows], 0.0)
@@ -185,16 +210,16 @@ def _rolling_constraints(evaluator: Evaluator, values: Values) -> Iterator[Const
         yield judged(label, sqrt(squares[slowest]), floor.limit_mps, at_most=False)
 
 
-def _rules(programme: Programme, design: Floats) -> Iterator[Constraint]:
+def _rules(problem: Problem, design: Floats) -> Iterator[Constraint]:
     variables = design.tolist()
-    if height := programme.height:
-        drop_m = float(programme.height_m(design))
+    if height := problem.height:
+        drop_m = float(problem.height_m(design))
         too_high = drop_m > height.height_m
         limit_m = height.height_m + (height.tolerance_m if too_high else -height.tolerance_m)
         yield judged(height.label, drop_m, limit_m, at_most=too_high)
     # A grade step is two rules under one label. The nearer one speaks for both.
     nearest: dict[Label, Constraint] = {}
-    for rule in programme.rules:
+    for rule in problem.rules:
         if rule.cost is not None:
             continue
         sign = -1.0 if rule.is_least else 1.0
@@ -206,13 +231,15 @@ def _rules(programme: Programme, design: Floats) -> Iterator[Constraint]:
         )
         nearest[rule.label] = min(nearest.get(rule.label, found), found, key=lambda c: c.margin)
     yield from nearest.values()
-    for label, (variable, side) in programme.bound_labels.items():
-        limit = (programme.box.upper if side > 0 else programme.box.lower)[variable]
+    for label, (variable, side) in problem.bound_labels.items():
+        limit = (problem.permitted.upper if side > 0 else problem.permitted.lower)[variable]
         yield judged(label, variables[variable], limit, at_most=side > 0)
 
 
-def _plan(evaluator: Evaluator, design: Floats, values: Values, index: int) -> BrakingPlan:
-    rolling = evaluator.programme.rolling
+def _plan(
+    evaluator: Evaluator, design: Floats, values: Values, count: ParkCount, index: int
+) -> BrakingPlan:
+    rolling = evaluator.problem.rolling
     scenario = rolling.scenarios[index]
     good, bad = (rolling.runs[rolling.skate_runs[index][name].planned] for name in RUNNERS)
 
@@ -237,18 +264,17 @@ def _plan(evaluator: Evaluator, design: Floats, values: Values, index: int) -> B
             *map(speed_mps, rolling.passing(index, place)),
         )
 
-    def need_m(runner: RunnerName) -> float:
-        need = rolling.park_need(index, runner)
-        return max(0.0, float(park_need_m(need, speed_mps(need.station) or 0.0)))
-
+    needs_m = {runner: max(0.0, count.need_m(index, runner)) for runner in RUNNERS}
     return BrakingPlan(
         scenario.layout.route.name,
         scenario.weather,
         scenario.out_of_service,
         tuple(map(use, rolling.planned_retarders(index))),
         scenario.sets_park_power,
-        max(map(need_m, rolling.sizing_runners)),
+        max(needs_m[runner] for runner in rolling.sizing_runners),
         speed_mps(rolling.at_park(index, "good")),
         speed_mps(rolling.at_park(index, "bad")),
-        *map(need_m, RUNNERS),
+        needs_m["good"],
+        needs_m["bad"],
+        count.retarders(index),
     )

@@ -2,19 +2,21 @@
 
 import warnings
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import scipy
 from scipy.optimize import Bounds, minimize
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from optprofile_models.compiled import Floats, Ints
-from optprofile_models.programme.constraints import MISS_WEIGHT
-from optprofile_models.programme.evaluator import Evaluator, probes_of
-from optprofile_models.programme.margins import Margins
-from optprofile_models.programme.programme import NO_GOAL, Box, Programme
-from optprofile_solvers.contract import Answer, Options
-from optprofile_solvers.local_searches import best_ending
+from optprofile_models.problem.box import Box
+from optprofile_models.problem.constraints import MISS_WEIGHT
+from optprofile_models.problem.evaluator import Evaluator, seeds_of
+from optprofile_models.problem.objective import NO_POWER
+from optprofile_models.problem.problem import Problem
+from optprofile_models.problem.rows import Rows
+from optprofile_solvers.contract import Answer, Solver
 
 _MAX_ITERATIONS = 100
 _MAX_RESTARTS = 8
@@ -36,48 +38,46 @@ class _Found:
     merit_m: float
 
 
-class SlsqpSolver:
-    """Runs SLSQP from each start. Where it cannot meet the constraints, it minimises the misses."""
-
-    def __init__(self, programme: Programme, options: Options) -> None:
-        self._programme, self._evaluator = programme, Evaluator(programme)
-        self._one_start = options.one_start
+class SlsqpSolver(Solver):
+    """Where SLSQP cannot meet the constraints, it minimises the misses."""
 
     @property
     def description(self) -> str:
         return f"slsqp (SciPy {scipy.__version__})"
 
-    # The matrices are small, and on a busy machine BLAS threads make SLSQP several times slower.
-    @threadpool_limits.wrap(limits=1, user_api="blas")  # type: ignore[untyped-decorator]
-    def solve(self, box: Box, start: Floats | None = None) -> Answer:
-        self._evaluator.evaluations = 0
-        margins = Margins(self._evaluator, box)
-
-        def search(part: Box, design: Floats, _to_beat_m: float) -> _Search:
-            return _Search(margins, part, design).run()
-
-        best = best_ending(search, self._programme, box, start, one_start=self._one_start)
-        best.settle_braking()
-        history = tuple(best.history)
-        return Answer(best.found.design, best.converged, self._evaluator.evaluations, history)
+    def search(self, problem: Problem, *, is_near: bool) -> "_Search":
+        return _Search(problem)
 
 
 class _Search:
+    def __init__(self, problem: Problem) -> None:
+        self._margins = Rows(Evaluator(problem))
+        # The matrices are small, so on a busy machine BLAS threads make SLSQP much slower.
+        self._on_one_thread = partial(ThreadpoolController().limit, limits=1, user_api="blas")
+
+    def run(self, box: Box, start: Floats, to_beat_m: float, *, elastic: bool) -> "_Restarts":
+        with self._on_one_thread():
+            return _Restarts(self._margins, box, start).run()
+
+    def answer(self, best: "_Restarts") -> Answer:
+        with self._on_one_thread():
+            best.settle_braking()
+        evaluations = self._margins.evaluator.evaluations
+        return Answer(best.found.design, best.converged, evaluations, tuple(best.history))
+
+
+class _Restarts:
     """SLSQP from one start, restarted until that gains nothing.
 
     SLSQP often ends with a stale Hessian or a failed line search, so its own verdict is not
     trusted either way.
     """
 
-    def __init__(self, margins: Margins, box: Box, design: Floats) -> None:
+    def __init__(self, margins: Rows, box: Box, design: Floats) -> None:
         self.margins, self.box = margins, box
         self.history: list[tuple[int, float, float]] = []
         self.converged = False
         self.found = self.measure(design)
-
-    @property
-    def design(self) -> Floats:
-        return self.found.design
 
     @property
     def merit_m(self) -> float:
@@ -93,16 +93,16 @@ class _Search:
         figures = margins.park_power_m(needs_m), margins.worst_miss(rows)
         self.history.append((margins.evaluator.evaluations, *figures))
         misses_m = margins.misses_m(rows)
-        powers_m = margins.goals.powers_m(needs_m)
+        powers_m = margins.objective.powers_m(needs_m)
         merit_m = margins.objective_m(design, rows, powers_m) + misses_m
         return _Found(design, rows, powers_m, misses_m, merit_m)
 
-    def run(self) -> "_Search":
+    def run(self) -> "_Restarts":
         for restart in range(_MAX_RESTARTS):
             before = self.found
             elastic = restart > 0 and before.misses_m > 0
             soft = np.flatnonzero(((before.rows < _NEAR) & elastic) | self.margins.is_cost)
-            after = _Problem(self, self.box, soft).least_power()
+            after = _Call(self, self.box, soft).least_power()
             self.found = min(before, after, key=lambda found: found.merit_m)
             no_gain_m = max(_NO_GAIN_M, _NO_GAIN_SHARE * before.misses_m)
             if restart and before.merit_m - self.found.merit_m < no_gain_m:
@@ -112,42 +112,42 @@ class _Search:
 
     def settle_braking(self) -> None:
         """Take back braking that saves nothing. Beside the power, SLSQP hardly feels its cost."""
-        found, shape = self.found, self.margins.evaluator.programme.shape
+        found, shape = self.found, self.margins.evaluator.problem.shape
         box = self.box.fixing(shape, found.design[shape])
-        settled = _Problem(self, box, np.empty(0, dtype=np.int64)).least_braking()
+        settled = _Call(self, box, np.empty(0, dtype=np.int64)).least_braking()
         if settled.merit_m < found.merit_m:
             self.found = settled
         self.measure(self.found.design)
 
 
-class _Problem:
+class _Call:
     """One call of SLSQP.
 
     Its variables are the free ones of the design, in metres of drop or energy, then the powers of
-    the goals, then a slack for each `soft` row. Its rows are the margins, then each power less each
-    of its needs.
+    the objective, then a slack for each `soft` row. Its rows are the margins, then each power less
+    each of its needs.
     """
 
-    def __init__(self, search: _Search, box: Box, soft: Ints) -> None:
+    def __init__(self, search: _Restarts, box: Box, soft: Ints) -> None:
         self._search, self._margins, self._box, self._soft = search, search.margins, box, soft
-        self._programme = programme = search.margins.evaluator.programme
+        self._problem = problem = search.margins.evaluator.problem
         self._start, self._free = search.found, np.flatnonzero(box.free)
-        self._scale, self._power = programme.units_per_m()[self._free], len(self._free)
-        self._probes = probes_of(self._free, np.arange(self._power), self._scale, len(box.lower))
-        goals, count = self._margins.goals, len(self._margins.labels)
-        needs = np.flatnonzero(goals.of_needs != NO_GOAL)
+        self._scale, self._power = problem.units_per_m()[self._free], len(self._free)
+        self._seeds = seeds_of(problem, self._free, np.arange(self._power), self._scale)
+        objective, count = self._margins.objective, len(self._margins.labels)
+        needs = np.flatnonzero(objective.of_needs != NO_POWER)
         self._rolled_rows = np.append(np.arange(count), count + needs)
-        self._powers = slice(self._power, self._power + len(goals.weights))
-        # The slopes of the rows in the powers and the slacks.
-        self._linear = np.zeros((len(self._rolled_rows), len(goals.weights) + len(soft)))
-        self._linear[count + np.arange(len(needs)), goals.of_needs[needs]] = 1.0
-        self._linear[soft, len(goals.weights) + np.arange(len(soft))] = 1.0
+        self._powers = slice(self._power, self._power + len(objective.per_power))
+        # The Jacobian of the rows in the powers and the slacks.
+        self._linear = np.zeros((len(self._rolled_rows), len(objective.per_power) + len(soft)))
+        self._linear[count + np.arange(len(needs)), objective.of_needs[needs]] = 1.0
+        self._linear[soft, len(objective.per_power) + np.arange(len(soft))] = 1.0
 
     def least_power(self) -> _Found:
         margins = self._margins
-        braking = self._programme.braking_weight * (self._free >= self._programme.braking.start)
+        own = margins.objective.per_variable[self._free] * self._scale
         costs: Floats = np.concatenate(
-            [braking, margins.goals.weights, margins.weights[self._soft]]
+            [own, margins.objective.per_power, margins.weights[self._soft]]
         )
         # SLSQP's first steps are as long as the costs are large.
         costs /= MISS_WEIGHT["s"] if margins.miss_weights[self._soft].any() else 1.0
@@ -167,7 +167,7 @@ class _Problem:
         upper[: self._power] = box.upper[self._free] / self._scale
         upper[self._powers] = most_power_m + _TOLERANCE
         floors = np.append(floors - _TOLERANCE, np.zeros(len(self._rolled_rows) - len(floors)))
-        rows = {"type": "ineq", "fun": lambda x: self._rows(x) - floors, "jac": self._slopes}
+        rows = {"type": "ineq", "fun": lambda x: self._rows(x) - floors, "jac": self._jacobian}
         with warnings.catch_warnings():
             # SLSQP steps past a bound by a rounding error, and SciPy says that it clips the step.
             warnings.filterwarnings("ignore", "Values in x were outside bounds")
@@ -193,6 +193,6 @@ class _Problem:
         rows: Floats = rolled + self._linear @ x[self._power :]
         return rows
 
-    def _slopes(self, x: Floats) -> Floats:
-        rolled = self._margins.slopes(self._design(x), self._probes)[self._rolled_rows]
+    def _jacobian(self, x: Floats) -> Floats:
+        rolled = self._margins.jacobian(self._design(x), self._seeds)[self._rolled_rows]
         return np.hstack([rolled, self._linear])

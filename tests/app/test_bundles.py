@@ -8,13 +8,15 @@ import pytest
 import optprofile
 from bundled_humps import DESCENT, by_bundle, depths_m, lopsided, with_offsets
 from optprofile import CaseError, InputError, check, load_case, optimize, roll
-from optprofile.checks.solving import Solving
 from optprofile.optimisation.bundle_search import with_own_grades
-from optprofile.optimisation.park_steps import _measured
+from optprofile.optimisation.park_steps import _linearised
+from optprofile.studies.equip_choices import RetarderChoice, equipped
 from optprofile_models.hump.stretches import bundle_cases
-from optprofile_models.programme.evaluator import Evaluator
-from optprofile_models.programme.margins import Margins
-from optprofile_models.programme.programme import Programme
+from optprofile_models.problem.evaluator import Evaluator, seeds_of
+from optprofile_models.problem.problem import Problem
+from optprofile_models.problem.rows import Rows
+from optprofile_solvers.registry import choose_solver
+from optprofile_solvers.solving import solve
 from tree_cases import EIGHT, eight_branches, ladder_branches, tree_case
 
 
@@ -43,7 +45,10 @@ def test_an_asymmetric_throat_gains():
     """The right half is just over one retarder. Lifted, it sheds energy that the left can take."""
     result, shared = by_bundle(), optimize(lopsided(), DESCENT)
     assert result.status == "optimal"
-    assert result.park.retarders == count(result) < count(shared) == 16
+    assert result.park.retarders <= count(result) < count(shared) == 16
+    kind = result.case.route().brakes[-1].retarder
+    built = [RetarderChoice("park", kind, t.park_retarders, t.name) for t in result.park.tracks]
+    assert check(equipped(result.case, built), DESCENT).ok
     assert result.bundle_gain.shared_park_retarders == 16
     heights_m = [depths_m(result.case, bundle)[-1] for bundle in range(4)]
     assert min(heights_m[:2]) > max(heights_m[2:])
@@ -85,9 +90,9 @@ def test_check_finds_a_level_difference_that_is_too_great():
 
 
 def test_both_solvers_find_the_same_least_mean_need():
-    programme, means_m = Programme(with_own_grades(lopsided())), []
+    problem, means_m = Problem(with_own_grades(lopsided())), []
     for solver in ("ipopt", DESCENT):
-        solved = Solving(programme, solver).solve()
+        solved = solve(problem, choose_solver(solver))
         assert solved.good
         sizing = [p.park_power_m for p in solved.replay.plans if p.weather == "favourable"]
         means_m.append(np.mean(sizing))
@@ -148,18 +153,15 @@ def test_every_bundles_grades_are_rounded():
     assert check(result.case, DESCENT).status == "pass"
 
 
-def test_slopes_probed_together_are_those_of_one_variable_at_a_time():
-    programme = Programme(with_own_grades(lopsided()))
-    vector = Solving(programme, DESCENT).solve(programme.box_as_given).vector
-    free = np.flatnonzero(programme.box.free)
-    rows, slopes = _measured(programme, vector, free)
-    margins = Margins.of(Evaluator(programme), programme.box)
-    for column in range(0, len(free), 7):
-        moved = vector.copy()
-        step = -1e-5 if vector[free[column]] + 1e-3 > programme.box.upper[free[column]] else 1e-5
-        moved[free[column]] += step
-        expected = (margins.rows(moved) - rows) / step
-        assert slopes[:, [column]].toarray()[:, 0] == pytest.approx(expected, rel=1e-2, abs=1e-4)
+def test_a_jacobian_with_shared_columns_is_that_of_one_variable_at_a_time():
+    problem = Problem(with_own_grades(lopsided()))
+    vector = solve(problem.on_profile(), choose_solver(DESCENT)).design
+    free = np.flatnonzero(problem.box.free)
+    jacobian = _linearised(problem, vector, free)[1].toarray()
+    steps = problem.units_per_m()[free]
+    seeds = seeds_of(problem, free, np.arange(len(free)), steps)
+    expected = Rows(Evaluator(problem)).jacobian(vector, seeds) / steps
+    assert jacobian == pytest.approx(expected, abs=1e-6)
 
 
 @pytest.mark.parametrize(

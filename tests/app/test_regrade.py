@@ -270,3 +270,11 @@ def test_one_of_several_tracks_says_which_routes_were_checked(tmp_path):
     found = regrade(load_case("two-routes"), table, DESCENT, track="Track easy", curve=False)
     assert [route.name for route in found.case.routes] == ["easy"]
     assert any(caution.endswith("has no others: easy.") for caution in found.cautions)
+
+
+def test_breaks_within_10_mm_of_a_permitted_profile_need_no_work(tmp_path):
+    """The second position, 44 m long, falls 16 mm more than it may: each end is 8 mm out."""
+    grades = [*SOUND[:4], 11.8 + 16 / 44, 2.2, *SOUND[6:]]
+    found = regrade(CASE, levelled(tmp_path, grades), DESCENT, curve=False)
+    assert [miss.kind for miss in found.baseline.misses] == ["grade_max"]
+    assert (found.needs_work, found.earthwork_m3) == (False, 0)

@@ -7,7 +7,6 @@ from optprofile.output.summaries.equip import equip_summary
 from optprofile.output.summaries.tradeoff import tradeoff_summary
 from optprofile.studies.design_cost import cost_design
 from optprofile.studies.equip_choices import RetarderChoice, equipped
-from optprofile.studies.park_sizing import retarders_to_pass
 from optprofile_models.costs.inventory import hump_equipment, needed_at_park
 from optprofile_models.errors import CaseError
 from optprofile_models.hump.equipment import reequipped
@@ -37,9 +36,7 @@ def test_each_position_of_a_plan_is_counted_once():
 
 def test_park_retarders_are_sized_and_changed_track_by_track():
     case = tree_case()
-    needs_m = dict.fromkeys("1234567", 0.6) | {"8": 0.8}
-    counts = needed_at_park(case, needs_m)
-    # In retarders of 0.35 m.
+    counts = needed_at_park(case, dict.fromkeys("1234567", 2) | {"8": 3})
     assert counts == dict.fromkeys("1234567", 2) | {"8": 3}
     changed = equipped(case, [RetarderChoice("park", "RNZ-2", n, k) for k, n in counts.items()])
     assert changed.plan is not None
@@ -112,7 +109,7 @@ def test_a_count_holds_at_the_end_of_the_shorter_position():
     park = case.retarders["park"].replace(power_m=power_m)
     case = case.replace(retarders=case.retarders | {"park": park})
     assert check(reequipped(case, "park", None, 1), DESCENT).status == "fail"
-    assert retarders_to_pass(check(case, DESCENT)) == 2
+    assert check(case, DESCENT).park_retarders == 2
 
 
 @pytest.mark.parametrize("conditions", [{"rolling": "axles"}, {"rules": "customary-1520"}])

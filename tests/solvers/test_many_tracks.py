@@ -8,11 +8,10 @@ from axle_checks import DESCENT, OTHER, of_plan, unbraked
 from baseline_axles import interval_s, planned_cars
 from optprofile import check, optimize
 from optprofile_models.hump.tree.throat import forks
-from optprofile_models.programme.programme import Programme
-from optprofile_solvers.contract import Options
-from optprofile_solvers.governing import OnGoverningRoutes
-from optprofile_solvers.registry import solver_class
-from optprofile_solvers.replay import replay
+from optprofile_models.problem.problem import Problem
+from optprofile_solvers import governing
+from optprofile_solvers.registry import choose_solver
+from optprofile_solvers.solving import solve
 from tree_cases import WITHOUT_PLAN, brake, eight_branches, tree_case
 
 
@@ -77,8 +76,8 @@ def test_a_pair_of_tracks_can_govern():
 
 
 def all_at_once(case, solver):
-    programme = Programme(case)
-    return replay(programme, solver_class(solver)(programme, Options()).solve(programme.box).design)
+    every = frozenset(route.name for route in case.routes)
+    return solve(Problem(case, routes=every), choose_solver(solver)).replay
 
 
 @pytest.mark.parametrize(
@@ -101,7 +100,7 @@ def test_the_governing_tracks_give_the_optimum_of_all_at_once(solver, changes):
 
 def test_a_track_that_does_worse_is_added_to_a_poor_first_choice(monkeypatch):
     case = lopsided(entry_mps=5.9)
-    monkeypatch.setattr(OnGoverningRoutes, "_first_routes", lambda *_: {"1"})
+    monkeypatch.setattr(governing._ByRoute, "first", lambda *_: frozenset("1"))
     result, whole = optimize(case, DESCENT), all_at_once(case, DESCENT)
     assert result.status == "optimal"
     assert result.park_power_m == pytest.approx(whole.park_power_m, abs=0.001)

@@ -4,15 +4,15 @@ import numpy as np
 import pytest
 
 from optprofile import OptprofileWarning, check, load_case, optimize
-from optprofile_models.programme.programme import Programme
+from optprofile_models.problem.problem import Problem
 from optprofile_solvers.ohar.grades import FLAT, STEEP, Grades
 
 SECOND, ZONE, HEAD = 4, 5, range(4)
 
 
 def grades_of(case, height_m=None):
-    programme = Programme(case)
-    return Grades(programme, programme.box, programme.given, height_m or case.required_height_m)
+    problem = Problem(case)
+    return Grades(problem, problem.given, height_m or case.required_height_m)
 
 
 def favourable(result):

@@ -4,13 +4,9 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 
-from optprofile import load_case, optimize
-from optprofile_models.nlp.mesh import meshed_evaluator
-from optprofile_models.nlp.model import HumpModel
-from optprofile_models.programme.programme import Programme
+from optprofile import optimize
 from optprofile_solvers.descent.axes import COORDINATE, WATCHED, Axes
 from optprofile_solvers.descent.sweeps import ROW, descend
-from optprofile_solvers.ipopt.library import LibraryBackend
 from random_humps import random_hump
 from speed import with_elements
 
@@ -28,17 +24,17 @@ def test_the_sweeps_find_the_least_that_slsqp_finds(seed, damping):
     rows["weight"] = weights = rng.choice([0.2, 50.0], COUNT)
     coordinates["cost"] = costs = rng.normal(size=SIZE)
     coordinates["low"], coordinates["high"] = -rng.random(SIZE), rng.random(SIZE)
-    margins, slopes = rng.uniform(-0.1, 1.0, COUNT), rng.normal(size=(COUNT, COLUMNS))
-    slopes[rows["block"] == BLOCKS, :OWN] = 0.0
+    margins, jacobian = rng.uniform(-0.1, 1.0, COUNT), rng.normal(size=(COUNT, COLUMNS))
+    jacobian[rows["block"] == BLOCKS, :OWN] = 0.0
     dense = np.zeros((COUNT, SIZE))
     for k, block in enumerate(rows["block"]):
-        dense[k, block * OWN : (block + 1) * OWN] = slopes[k, :OWN]
-        dense[k, OWNED:] = slopes[k, OWN:]
+        dense[k, block * OWN : (block + 1) * OWN] = jacobian[k, :OWN]
+        dense[k, OWNED:] = jacobian[k, OWN:]
     starts, places = np.zeros(BLOCKS + 2, np.int64), np.empty(SIZE, np.int64)
     scratch = np.empty((COUNT, COLUMNS)), places, np.empty((SIZE, COLUMNS)), np.empty(SIZE)
     axes = Axes(coordinates, np.zeros(COUNT, WATCHED), starts, *scratch, OWN, OWNED)
 
-    promised = descend(rows, np.array([0, COUNT]), margins, slopes, axes, damping)
+    promised = descend(rows, np.array([0, COUNT]), margins, jacobian, axes, damping)
 
     # The move, then what each row misses.
     expected = minimize(
@@ -73,20 +69,6 @@ def test_coordinate_descent_settles_with_real_cars_on_short_elements_at_the_cres
     result = optimize(with_elements(200).replace(rolling="axles"), "coordinate-descent")
     assert result.status == "optimal"
     assert result.evaluations < 600
-
-
-@pytest.mark.parametrize("rolling", ["point", "axles"])
-def test_a_rough_answer_foretells_the_precise_one(rolling):
-    programme = Programme(load_case("large-32", rolling=rolling))
-    hump = HumpModel(meshed_evaluator(programme))
-    session = LibraryBackend().open(hump.model)
-    hump.set_box(programme.box)
-    hump.start_from(programme.given)
-    duals, rough_m = session.solve("rough").duals, hump.model.objective()
-    foretold_m = hump.calibrated_objective_m(hump.design(), duals)
-    assert session.solve("warm").solved
-    assert hump.model.objective() == pytest.approx(foretold_m, abs=1e-4)
-    assert hump.model.objective() != pytest.approx(rough_m, abs=3e-4)
 
 
 @pytest.mark.parametrize(

@@ -16,20 +16,18 @@ def viewer_of(case):
     return Viewer(Desk(draft_of(case), case))
 
 
-def test_a_few_routes_can_show_a_failure_but_never_a_pass():
+def test_every_track_is_judged_after_each_move():
     case = tree_case()
-    viewer = viewer_of(case)
-    assert viewer.view(case)["verdict"]["status"] == "pass"
-    near, far = (edits.nudged(case, 1, 0, up_m) for up_m in (0.001, 0.4))
-    moving = viewer.view(near, is_moving=True)
-    assert (moving["isPartial"], moving["verdict"]["status"]) == (True, "partial")
-    assert viewer.view(far, is_moving=True)["verdict"]["status"] == "fail"
-    whole = viewer.view(near)
-    assert "isPartial" not in whole
-    assert (
-        whole["verdict"]["power"]
-        == f"{optprofile.check(near, 'coordinate-descent').park_power_m:.3f}"
-    )
+    viewer, said = viewer_of(case), []
+    for up_m in (0.0, 0.02, 0.4, 0.02):
+        moved = edits.nudged(case, 1, 0, up_m)
+        verdict, whole = (
+            viewer.view(moved)["verdict"],
+            optprofile.check(moved, "coordinate-descent"),
+        )
+        assert viewer.result_of(moved).constraints == whole.constraints
+        said.append(verdict["status"])
+    assert said == ["pass", "pass", "fail", "pass"]
 
 
 def test_the_thinned_curves_are_those_of_the_report():

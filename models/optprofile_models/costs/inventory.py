@@ -84,8 +84,8 @@ def route_tracks(case: Case) -> dict[str, int]:
     return tracks_per_route(case, case.tracks)
 
 
-def needed_at_park(case: Case, needs_m: Mapping[str, float]) -> dict[str, int]:
-    """The park retarders that each route needs.
+def needed_at_park(case: Case, needed: Mapping[str, int]) -> dict[str, int]:
+    """The park retarders to build on each route, from those that each needs.
 
     With a plan each position is sized for its own tracks. A case's `routes` are only samples, so
     those with the same type get the count of the neediest. A position with skates stays as it is.
@@ -98,7 +98,7 @@ def needed_at_park(case: Case, needs_m: Mapping[str, float]) -> dict[str, int]:
         parks = (each for each in hump_positions(case) if each.brake.position == "park")
         groups = [list(each.routes) for each in parks if sized.keys() >= set(each.routes)]
     for names in groups:
-        most = max(layouts[name].park_retarders_for(needs_m[name]) for name in names)
+        most = max(needed[name] for name in names)
         counts |= dict.fromkeys(names, most)
     return counts
 

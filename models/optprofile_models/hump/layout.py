@@ -151,22 +151,31 @@ class RouteLayout:
         return sum(each.power_m for each in self.descent)
 
     @property
+    def park_retarders(self) -> int:
+        """How many of the park position's own type are installed."""
+        return len(self.park[0].retarders)
+
+    @property
     def park_power_m(self) -> float:
         """What is installed, skates included."""
-        return sum(each.power_m for each in self.park)
+        return self.park_power_with_m(self.park_retarders)
 
     def park_power_with_m(self, retarders: int) -> float:
         """What the park position would hold with this many of its own type."""
         own, *skates = self.park
         return retarders * own.each_m + sum(each.power_m for each in skates)
 
-    def park_retarders_for(self, need_m: float) -> int:
-        """How many of the park position's own type a need takes. Skates behind them count first."""
-        return retarders_for(need_m - self.park_power_with_m(0), self.park[0].each_m)
+    def park_end_m(self, retarders: int | None = None) -> float:
+        """Where it ends as installed, or with this many retarders. Skates behind them stay."""
+        own, *skates = self.park
+        if retarders is None or skates:
+            return self.park[-1].end_m
+        return own.start_m + retarders * own.retarders[0].type.length_m
 
-    def park_holds(self, need_m: float) -> bool:
-        """The one test of park power, so that a verdict and a count never disagree."""
-        return self.park_retarders_for(need_m) <= len(self.park[0].retarders)
+    def park_holds(self, need_m: float, retarders: int | None = None) -> bool:
+        """The one test of park power: as installed, or with this many retarders."""
+        count = self.park_retarders if retarders is None else retarders
+        return need_m <= self.park_power_with_m(count) + _POWER_SLACK_M
 
 
 def route_layout(case: Case, route: Route) -> RouteLayout:

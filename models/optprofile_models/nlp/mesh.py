@@ -9,10 +9,11 @@ import numpy as np
 
 from optprofile_models.compiled import Floats, Ints, kernel
 from optprofile_models.hump.profile import drop_m
-from optprofile_models.programme.constraints import Station, station
-from optprofile_models.programme.evaluator import Evaluator
-from optprofile_models.programme.programme import Programme
-from optprofile_models.programme.rolls import Rolls
+from optprofile_models.problem.constraints import Station, station
+from optprofile_models.problem.course import Course
+from optprofile_models.problem.evaluator import Evaluator
+from optprofile_models.problem.problem import Problem
+from optprofile_models.problem.rolls import Rolls
 from optprofile_models.rolling.resistance import GRAVITY_MPS2, Scalar, resistance_npkn, wind_at
 from optprofile_models.rolling.tables import car_in
 
@@ -53,18 +54,23 @@ def cell_resistance_npkn(cell: Cell, both_mps: Scalar) -> Scalar:
     return npkn
 
 
-def meshed_evaluator(programme: Programme) -> Evaluator:
+def meshed_evaluator(problem: Problem) -> Evaluator:
     """An evaluator with a station at each end of each of the model's cells."""
-    return Evaluator(programme, _mesh)
+    box, ends = problem.permitted, problem.ends
+    windows_m = box.lower[ends].tobytes(), box.upper[ends].tobytes()
+    course = problem.owned(("mesh", windows_m), lambda: Course(problem, _mesh(problem)))
+    return Evaluator(problem, course)
 
 
-def _mesh(programme: Programme) -> list[Station]:
-    box, ends = programme.box, programme.ends
-    wanted_m = [*_CREST_CUTS_M[programme.case.rolling]]
+def _mesh(problem: Problem) -> list[Station]:
+    box, ends = problem.permitted, problem.ends
+    wanted_m = [*_CREST_CUTS_M[problem.case.rolling]]
     for low_m, high_m in zip(box.lower[ends].tolist(), box.upper[ends].tolist(), strict=True):
         wanted_m += _parted(low_m, high_m, _CELL_AT_MOVING_BREAK_M)
     more = []
-    for index, (run, own_m) in enumerate(zip(programme.runs, programme.stations_m, strict=True)):
+    for index, (run, own_m) in enumerate(
+        zip(problem.rolling.runs, problem.rolling.stations_m, strict=True)
+    ):
         # Braking, like a break of grade, changes the acceleration at once.
         braked = (r for r, k in zip(run.layout.retarders, run.braking, strict=True) if k >= 0)
         edges_m = [at_m for r in braked for at_m in (r.start_m, r.end_m)]
@@ -88,24 +94,24 @@ def _parted(start_m: float, end_m: float, longest_m: float) -> list[float]:
 
 def all_cells(evaluator: Evaluator) -> tuple[Cell, Floats]:
     """The cells of every run as arrays, and the share of each retarder's braking in each cell."""
-    programme, runs = evaluator.programme, evaluator.course.rolls.runs
+    problem, runs = evaluator.problem, evaluator.course.rolls.runs
     run = np.repeat(np.arange(len(runs)), runs["after_station"] - runs["first_station"])
     at_m = np.concatenate(evaluator.course.stations_m)
-    asked = [s for i in programme.intervals for s in (i.leader, i.follower)]
-    asked += [cap.station for cap in programme.caps]
+    asked = [s for i in problem.intervals for s in (i.leader, i.follower)]
+    asked += [cap.station for cap in problem.caps]
     is_node = at_m != 0.0
     is_node[evaluator.course.rows(asked)] = True
     rows = np.flatnonzero(is_node)
     is_first = np.diff(run[rows], prepend=-1) != 0
     start_rows = np.where(is_first, NO_ROW, np.roll(rows, 1))
     entry_rows, errors_mps = start_rows.copy(), np.zeros(len(rows))
-    for index, each in enumerate(programme.runs):
+    for index, each in enumerate(problem.rolling.runs):
         for exit_m in each.exits_m:
             after = start_rows == evaluator.course.row(Station(index, exit_m))
             entry_rows[after] = evaluator.course.row(Station(each.reference or 0, exit_m))
             errors_mps[after] = each.exit_error_mps
 
-    top_mps = _top_speeds_mps(programme, at_m[rows])
+    top_mps = _top_speeds_mps(problem, at_m[rows])
     crests = evaluator.course.rows([Station(index, 0.0) for index in range(len(runs))])
     from_rows = np.where(is_first, crests[run[rows]], start_rows)
     sampled_npkn, braked = _sampled(
@@ -116,11 +122,11 @@ def all_cells(evaluator: Evaluator) -> tuple[Cell, Floats]:
     return Cell(run[rows], start_rows, rows, entry_rows, errors_mps, *ends_m, fitted), braked
 
 
-def _top_speeds_mps(programme: Programme, at_m: Floats) -> Floats:
+def _top_speeds_mps(problem: Problem, at_m: Floats) -> Floats:
     """The resistance is fitted over all speeds that the bounds allow."""
-    chain = list(programme.stretches.chains[0])
-    steepest = programme.box.upper[programme.grades][chain]
-    ends_m = np.append(0.0, programme.given[programme.ends][chain])
+    chain = list(problem.stretches.chains[0])
+    steepest = problem.permitted.upper[problem.grades][chain]
+    ends_m = np.append(0.0, problem.given[problem.ends][chain])
     drops_m = np.cumsum(drop_m([np.maximum(steepest, 0)], [np.diff(ends_m)]))
     drop_at_m = np.interp(at_m, ends_m, np.append(0, drops_m))
     top_mps: Floats = np.sqrt(USUAL_PUSH_MPS**2 + 2 * GRAVITY_MPS2 * drop_at_m)

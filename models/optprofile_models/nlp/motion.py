@@ -8,10 +8,10 @@ from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
 from optprofile_models.compiled import Floats
 from optprofile_models.nlp.mesh import NO_ROW, Cell, all_cells, cell_resistance_npkn
-from optprofile_models.nlp.relief import Relief
-from optprofile_models.programme.constraints import Station
-from optprofile_models.programme.evaluator import Evaluator
-from optprofile_models.programme.rolls import Readings
+from optprofile_models.nlp.supply import Supply
+from optprofile_models.problem.constraints import Station
+from optprofile_models.problem.evaluator import Evaluator
+from optprofile_models.problem.rolls import Readings
 from optprofile_models.rolling.resistance import Scalar, acceleration_mps2, travel_time_s
 
 SLOWEST_MPS = 0.04
@@ -46,12 +46,12 @@ class Motion:
         self, model: ConcreteModel, evaluator: Evaluator, design: list[Scalar], elastic: bool
     ) -> None:
         self._model, self._evaluator = model, evaluator
-        programme = evaluator.programme
+        problem = evaluator.problem
         # Held by its bounds, which a back end reads anew for each solve.
         model.humping_speed_mps = Var()
         cells, braked = all_cells(evaluator)
-        self.cells, self._relief = cells, Relief(evaluator, cells, braked)
-        self._per_mm = acceleration_mps2(self._relief.gravity_mps2, 2.0)
+        self.cells, self._supply = cells, Supply(evaluator, cells, braked)
+        self._per_mm = acceleration_mps2(self._supply.gravity_mps2, 2.0)
         keys = list(zip(cells.run.tolist(), cells.end_m.tolist(), strict=True))
         model.speed_mps = Var(keys, bounds=(SLOWEST_MPS, None))
         model.motion_defect = Param(model.speed_mps.index_set(), mutable=True, initialize=0.0)
@@ -63,15 +63,13 @@ class Motion:
             self.pushes = list(model.push.values())
 
         timed = evaluator.course.rows(
-            [s for i in programme.intervals for s in (i.leader, i.follower)]
+            [s for i in problem.intervals for s in (i.leader, i.follower)]
         )
         self._timed = np.flatnonzero(np.isin(cells.row, timed))
         model.time_s = Var([keys[k] for k in self._timed])
         model.timing_defect_s = Param(model.time_s.index_set(), mutable=True, initialize=0.0)
         self._times = dict(zip(cells.row[self._timed].tolist(), model.time_s.values(), strict=True))
         self._add_equations(keys, design)
-        self.equations = [*model.motion.values(), *model.timing.values()]
-        self.defects: Floats = np.zeros(len(self.equations))
 
     def speed_mps(self, station: Station) -> Scalar:
         return self._speed_in_row(self._evaluator.course.row(station))
@@ -84,28 +82,28 @@ class Motion:
         return self._speeds.get(row, self._model.humping_speed_mps)
 
     def _add_equations(self, keys: list[tuple[int, float]], design: list[Scalar]) -> None:
-        model, cells, relief = self._model, self.cells, self._relief
+        model, cells, supply = self._model, self.cells, self._supply
         columns = [field.tolist() for field in cells[:-1]]
         columns.append(np.transpose(cells.resistance_npkn).tolist())
         terms: list[list[Any]] = [[] for _ in keys]
-        weights = -self._per_mm[:, None] * relief.weights
+        weights = -self._per_mm[:, None] * supply.weights
         for k, variable in np.argwhere(weights).tolist():
             terms[k].append(MonomialTermExpression((weights[k, variable].item(), design[variable])))
-        lengths_m, per_mm = relief.length_m.tolist(), self._per_mm.tolist()
+        lengths_m, per_mm = supply.length_m.tolist(), self._per_mm.tolist()
         motion, timing = {}, {}
         elapsed_s = 0.0
         for k, cell in enumerate(map(Cell._make, zip(*columns, strict=True))):
             entry_mps = self._speed_in_row(cell.entry_row) + cell.entry_error_mps
             exit_mps = self._speeds[cell.row]
             gap = _speed_part(cell, lengths_m[k], per_mm[k], entry_mps, exit_mps)
-            gap += LinearExpression(terms[k]) - per_mm[k] * relief.by_moving_breaks_mm(k, design)
+            gap += LinearExpression(terms[k]) - per_mm[k] * supply.by_moving_breaks_mm(k, design)
             gap = gap - self.pushes[k] if self.pushes else gap
             motion[keys[k]] = gap == model.motion_defect[keys[k]]
             if cell.start_row == NO_ROW:
                 elapsed_s = 0.0
             elapsed_s = elapsed_s + travel_time_s(lengths_m[k], entry_mps, exit_mps)
-            if relief.is_at_crest[k]:
-                elapsed_s = elapsed_s + relief.crest_time_s(k, design[0], model.humping_speed_mps)
+            if supply.is_at_crest[k]:
+                elapsed_s = elapsed_s + supply.crest_time_s(k, design[0], model.humping_speed_mps)
             if (time_s := self._times.get(cell.row)) is not None:
                 timing[keys[k]] = time_s - elapsed_s == model.timing_defect_s[keys[k]]
                 elapsed_s = time_s
@@ -117,29 +115,28 @@ class Motion:
 
         With `restart`, the speeds and times also take that run's values.
         """
-        cells, relief = self.cells, self._relief
+        cells, supply = self.cells, self._supply
         speeds_mps = np.append(found.speeds_mps[0], self._model.humping_speed_mps.lb)
         entry_mps = speeds_mps[cells.entry_row] + cells.entry_error_mps
         exit_mps = speeds_mps[cells.row]
         entered, usable = entry_mps > SLOWEST_MPS, np.minimum(entry_mps, exit_mps) > SLOWEST_MPS
-        gaps = _speed_part(cells, relief.length_m, self._per_mm, entry_mps, exit_mps)
-        gaps -= self._per_mm * relief.supplied_mm(design)
+        gaps = _speed_part(cells, supply.length_m, self._per_mm, entry_mps, exit_mps)
+        gaps -= self._per_mm * supply.supplied_mm(design)
         # In the cell where a car stops, the v² that it lacks stands for its exit speed.
         gaps = np.where(entered, gaps + np.minimum(found.least_squares[0, cells.row], 0.0), 0.0)
         store(self._model.motion_defect, gaps)
 
         least_mps = _USABLE_MPS if restart else SLOWEST_MPS
         entry_mps, exit_mps = np.maximum(entry_mps, SLOWEST_MPS), np.maximum(exit_mps, least_mps)
-        by_formula_s = travel_time_s(relief.length_m, entry_mps, exit_mps)
-        for k in np.flatnonzero(relief.is_at_crest).tolist():
-            by_formula_s[k] += relief.crest_time_s(k, design[0], speeds_mps[NO_ROW])
+        by_formula_s = travel_time_s(supply.length_m, entry_mps, exit_mps)
+        for k in np.flatnonzero(supply.is_at_crest).tolist():
+            by_formula_s[k] += supply.crest_time_s(k, design[0], speeds_mps[NO_ROW])
         read_s = np.append(found.times_s[0], 0.0)
         taken_s = read_s[cells.row] - read_s[cells.start_row]
         lacking_s = self._since_crest(np.where(usable, taken_s - by_formula_s, 0.0))[self._timed]
         same_run = np.diff(cells.run[self._timed], prepend=-1) == 0
         defects_s = lacking_s - np.where(same_run, np.roll(lacking_s, 1), 0.0)
         store(self._model.timing_defect_s, defects_s)
-        self.defects = np.append(gaps, defects_s)
         if restart:
             times_s = self._since_crest(by_formula_s)[self._timed] + lacking_s
             variables = [*self.speed_variables, *self._times.values(), *self.pushes]

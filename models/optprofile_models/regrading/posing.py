@@ -1,4 +1,4 @@
-"""The programme of a regrading. Levels are linear in the grades, but for the vertical curves."""
+"""The problem of a regrading. Levels are linear in the grades, but for the vertical curves."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -8,13 +8,14 @@ import numpy as np
 from optprofile_models.compiled import Floats, Ints
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.economics import Economics
-from optprofile_models.programme.constraints import Label, LinearRule
-from optprofile_models.programme.programme import Demands, Programme
+from optprofile_models.problem.constraints import Label, LinearRule
+from optprofile_models.problem.objective import Weights
+from optprofile_models.problem.problem import Problem
 from optprofile_models.regrading.site import Band, Site, WorkLimits
 
 # A solver sees the levelling as at most this many stretches.
 _MOST_STRETCHES = 100
-_PROBE_PERMILLE = 1e-4
+_STEP_PERMILLE = 1e-4
 # The rules aim this far inside a band, which is room for the curves' error.
 AIM_INSIDE_M = 2e-4
 _NO_LIMIT_PERMILLE = 200.0
@@ -49,16 +50,17 @@ class Posing:
         self._watched = {(k, s): set[int]() for k in range(len(self._bands)) for s in (1, -1)}
         self._rules: list[tuple[LinearRule, float, float]] = []
 
-    def programme(self, grades_permille: Floats, approach_permille: float) -> Programme:
+    def problem(self, grades_permille: Floats, approach_permille: float) -> Problem:
         """Cars roll from this approach. In the rules, the approach follows the grades."""
         self._rules = []
         rules = [*self._costs(grades_permille), *self._level_rules(grades_permille)]
         rules += self._approach_rules(grades_permille) if self._site.approach_turns else ()
-        demands = Demands(tuple(rules), self._park_limits_m, self._aim.park)
-        return Programme(self._case(grades_permille, approach_permille), demands=demands)
+        case, weights = self._case(grades_permille, approach_permille), Weights(self._aim.park)
+        problem = Problem(case, more_rules=tuple(rules), weights=weights)
+        return problem.with_park_power(self._park_limits_m) if self._park_limits_m else problem
 
     def error_m(self, grades_permille: Floats) -> float:
-        """How far the true levels are from what the last programme took them for, or passed by."""
+        """How far the true levels are from what the last problem took them for, or passed by."""
         rules, at_m, signs = zip(*self._rules, strict=True)
         true_m = np.array(signs) * self._site.levels_m(grades_permille, np.array(at_m))
         taken_m = [r.constant + sum(w * grades_permille[k] for k, w in r.terms) for r in rules]
@@ -88,16 +90,16 @@ class Posing:
     def _linear(self, grades_permille: Floats, at_m: Floats) -> tuple[Floats, Floats]:
         """The levels, and the change of each with each grade."""
         levels_m = self._site.levels_m(grades_permille, at_m)
-        probes = grades_permille + _PROBE_PERMILLE * np.eye(len(grades_permille))
-        probed_m = np.array([self._site.levels_m(probe, at_m) for probe in probes])
-        return levels_m, ((probed_m - levels_m).T / _PROBE_PERMILLE).round(8)
+        stepped = grades_permille + _STEP_PERMILLE * np.eye(len(grades_permille))
+        stepped_m = np.array([self._site.levels_m(grades, at_m) for grades in stepped])
+        return levels_m, ((stepped_m - levels_m).T / _STEP_PERMILLE).round(8)
 
     def _at_most(
         self, grades: Floats, at_m: Floats, sign: int, limits_m: Floats, costs: list[float | None]
     ) -> Iterator[LinearRule]:
         """Levels are at most their limits, or with a `sign` of -1, at least."""
-        levels_m, slopes = self._linear(grades, at_m)
-        for k, row in enumerate(sign * slopes):
+        levels_m, jacobian = self._linear(grades, at_m)
+        for k, row in enumerate(sign * jacobian):
             rule = LinearRule(
                 Label("level", "m", float(at_m[k]), number=-len(self._rules) - 1),
                 _terms(row),
@@ -150,13 +152,13 @@ class Posing:
     def _approach_rules(self, grades_permille: Floats) -> Iterator[LinearRule]:
         site, units = self._site, np.eye(len(grades_permille))
         base = site.approach_permille(0 * grades_permille)
-        slopes = np.array([site.approach_permille(unit) - base for unit in units])
+        jacobian = np.array([site.approach_permille(unit) - base for unit in units])
         least, most = site.approach_range_permille
         label = Label("grade_min", "‰", float(site.ties_m[0]), "element", number=0)
-        yield LinearRule(label, _terms(-slopes), -least, -base, is_least=True)
-        yield LinearRule(label, _terms(slopes), most, base)
+        yield LinearRule(label, _terms(-jacobian), -least, -base, is_least=True)
+        yield LinearRule(label, _terms(jacobian), most, base)
         limit = site.case.limits.max_crest_break_permille
-        yield LinearRule(Label("crest_break", "‰"), _terms(slopes + units[0]), limit, base)
+        yield LinearRule(Label("crest_break", "‰"), _terms(jacobian + units[0]), limit, base)
 
 
 def _terms(weights: Floats) -> tuple[tuple[int, float], ...]:

@@ -5,10 +5,11 @@ from scipy.optimize import minimize
 
 from optprofile_models.compiled import Floats
 from optprofile_models.hump.case import Case
-from optprofile_models.programme.constraints import TOLERANCE, Label
-from optprofile_models.programme.evaluator import Evaluator, probes_of
-from optprofile_models.programme.margins import SHARED, Margins
-from optprofile_models.programme.programme import Box, Programme
+from optprofile_models.problem.box import Box
+from optprofile_models.problem.constraints import TOLERANCE, Label
+from optprofile_models.problem.evaluator import Evaluator, seeds_of
+from optprofile_models.problem.problem import SHARED, Problem
+from optprofile_models.problem.rows import Rows
 
 _DECIMALS = 6
 
@@ -20,10 +21,10 @@ def lowest_grades_permille(case: Case, hardest: str) -> list[float] | None:
     design point in adverse weather. No other constraint is asked. The search starts on the route
     `hardest` alone, and takes in any other on which the runner then falls short.
     """
-    whole = Programme(case.replace(height_m="free", robust=None, skates=None))
+    whole = Problem(case.replace(height_m="free", robust=None, skates=None))
     on_all, routes = _unbraked(whole)[1], {hardest}
     asked = np.flatnonzero([*map(_is_asked, on_all.labels)])
-    while (grades := _lowest_on(whole.changed(routes=frozenset(routes)))) is not None:
+    while (grades := _lowest_on(whole.derive(routes=frozenset(routes)))) is not None:
         design = whole.given.copy()
         design[whole.grades] = grades
         spare_mps = on_all(design)[0][asked]
@@ -34,19 +35,19 @@ def lowest_grades_permille(case: Case, hardest: str) -> list[float] | None:
     return grades
 
 
-def _unbraked(programme: Programme) -> tuple[Box, Margins]:
-    box = programme.box.fixing(programme.braking, 0.0)
-    return box, Margins(Evaluator(programme), box)
+def _unbraked(problem: Problem) -> tuple[Box, Rows]:
+    box = problem.box.fixing(problem.braking, 0.0)
+    return box, Rows(Evaluator(problem.within(box)))
 
 
-def _lowest_on(programme: Programme) -> list[float] | None:
-    box, margins = _unbraked(programme)
+def _lowest_on(problem: Problem) -> list[float] | None:
+    box, margins = _unbraked(problem)
     rows = np.flatnonzero((margins.scenarios == SHARED) | [*map(_is_asked, margins.labels)])
     free = np.flatnonzero(box.free)
     # The search moves each element's drop in metres, so that all its variables weigh alike.
-    per_permille = programme.lengths_m(programme.given)[free] / 1000
+    per_permille = problem.lengths_m(problem.given)[free] / 1000
 
-    probes = probes_of(free, np.arange(len(free)), 1 / per_permille, len(box.lower))
+    seeds = seeds_of(problem, free, np.arange(len(free)), 1 / per_permille)
 
     def design(drops_m: Floats) -> Floats:
         found = box.lower.copy()
@@ -57,7 +58,7 @@ def _lowest_on(programme: Programme) -> list[float] | None:
         found: Floats = margins(design(drops_m))[0][rows]
         return found
 
-    drops_m = box.clip(programme.given)[free] * per_permille
+    drops_m = box.clip(problem.given)[free] * per_permille
     if len(free):
         found = minimize(
             np.sum,
@@ -68,7 +69,7 @@ def _lowest_on(programme: Programme) -> list[float] | None:
             constraints={
                 "type": "ineq",
                 "fun": rolled,
-                "jac": lambda x: margins.slopes(design(x), probes)[rows],
+                "jac": lambda x: margins.jacobian(design(x), seeds)[rows],
             },
             options={"ftol": 1e-7, "maxiter": 200},
         )
@@ -77,7 +78,7 @@ def _lowest_on(programme: Programme) -> list[float] | None:
         drops_m = found.x
     if rolled(drops_m).min() < -TOLERANCE["‰"]:
         return None
-    grades: list[float] = np.round(design(drops_m)[programme.grades], _DECIMALS).tolist()
+    grades: list[float] = np.round(design(drops_m)[problem.grades], _DECIMALS).tolist()
     return grades
 
 

@@ -1,10 +1,9 @@
 """Least park power against humping speed and height, with the steps of whole retarders."""
 
 from collections.abc import Sequence
-from math import isnan, nan
+from math import nan
 from typing import Any
 
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -45,14 +44,6 @@ def tradeoff_png(case: Case, study: Tradeoff) -> bytes:
     return render_png(draw, 8.6, 4.4)
 
 
-def _in_whole_retarders_m(case: Case, need_m: float) -> float:
-    if isnan(need_m):
-        return nan
-    layouts = route_layouts(case)
-    retarders = max(layout.park_retarders_for(need_m) for layout in layouts.values())
-    return weakest_park_m(layouts, retarders)
-
-
 def _panel(
     axes: Axes, case: Case, study: Tradeoff, points: Sequence[TradeoffPoint], key: str
 ) -> None:
@@ -62,11 +53,10 @@ def _panel(
     needs_m = [nan if p.greatest_need_m is None else p.greatest_need_m for p in points]
     if any(need_m > power_m + 1e-3 for need_m, power_m in zip(needs_m, powers_m, strict=True)):
         axes.plot(along, needs_m, ".--", color=BLUE, label=_("the most in any weather"))
-    if along:
-        # The steps stand where the line between two solved points crosses a whole retarder.
-        fine = np.union1d(along, np.linspace(along[0], along[-1], 600))
-        whole_m = [_in_whole_retarders_m(case, m) for m in np.interp(fine, along, needs_m).tolist()]
-        axes.plot(fine, whole_m, color=ORANGE, label=_("in whole retarders"))
+    layouts = route_layouts(case)
+    counts = (point.park_retarders for point in points)
+    whole_m = [nan if count is None else weakest_park_m(layouts, count) for count in counts]
+    axes.step(along, whole_m, where="mid", color=ORANGE, label=_("in whole retarders"))
     if lacking := [
         at for at, point in zip(along, points, strict=True) if point.park_power_m is None
     ]:

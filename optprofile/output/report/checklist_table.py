@@ -11,7 +11,7 @@ from optprofile.output.report.sources import source_name
 from optprofile.output.summaries.real_cars import real_cars_line
 from optprofile_models.hump.plan_rules import PLAN_RULES
 from optprofile_models.hump.rule_set import BY_TYPE
-from optprofile_models.programme.constraints import Label
+from optprofile_models.problem.constraints import Label
 
 RULE_NAMES = {
     "first_element_type_1_min_permille": N_("first element, brake ahead of the first switch"),

@@ -9,8 +9,8 @@ from optprofile.checks.result import Design
 from optprofile.output.document import Column, Table, Tone, Value
 from optprofile.output.summaries.design_tables import park_columns, park_figures
 from optprofile_models.hump.layout import BrakePosition, retarders_for
-from optprofile_models.programme.constraints import TOLERANCE, Label
-from optprofile_models.programme.programme import Programme
+from optprofile_models.problem.constraints import TOLERANCE, Label
+from optprofile_models.problem.problem import Problem
 from optprofile_solvers.replay import BrakingPlan, Constraint
 
 _MOST_PAIRS = 10
@@ -83,8 +83,11 @@ def retarders_needed(design: Design) -> Table:
     tones: list[Tone] = []
     for route, use in park_uses(design).items():
         plans, park = [plan for plan in design.plans if plan.route == route], use.layout.park
-        for each in use.layout.descent:
-            needed_m, needed, used = _need(each, plans)
+        rule = (
+            c.value for c in design.constraints if (c.kind, c.route) == ("descent_power", route)
+        )
+        needs = _descent_needs(use.layout.descent, plans, max(rule, default=0.0))
+        for each, (needed_m, needed, used) in zip(use.layout.descent, needs, strict=True):
             figures = [each.power_m, needed_m, len(each.retarders), needed, used]
             rows.append([route, words.position_name(each.position), _types([each]), *figures])
             tones.append("plain")
@@ -93,7 +96,8 @@ def retarders_needed(design: Design) -> Table:
         tones.append("bad" if use.test.missed else "plain")
     note = _(
         "Needed is the greatest braking over all conditions, in whole retarders of the position's "
-        "first type, plus one where a retarder is out of service. Entry speeds and intervals can "
+        "first type, plus one where a retarder is out of service, or more if the rule of the "
+        "descent's power asks for it. Entry speeds and intervals can "
         "make the plan use more, so check the case again before you remove a retarder."
     )
     return Table(_("Retarders needed at each position"), columns, rows, note, tones)
@@ -101,6 +105,20 @@ def retarders_needed(design: Design) -> Table:
 
 def _types(positions: Sequence[BrakePosition]) -> str:
     return " + ".join(words.retarder_name(each.retarders[0].type.name) for each in positions)
+
+
+def _descent_needs(
+    descent: Sequence[BrakePosition], plans: Sequence[BrakingPlan], whole_m: float
+) -> list[tuple[float, int, int]]:
+    """What the plans brake, and what the rule of the descent's `whole_m` of power asks beyond."""
+    needs = [_need(each, plans) for each in descent]
+    for k, each in reversed(list(enumerate(descent))):
+        others_m = sum(needs[j][1] * other.each_m for j, other in enumerate(descent) if j != k)
+        # The first position takes all that the later ones, as they are installed, cannot.
+        share_m = min(whole_m - others_m, each.power_m if k else whole_m)
+        count = retarders_for(share_m - TOLERANCE["m"], each.each_m)
+        needs[k] = max(needs[k][0], share_m), max(needs[k][1], count), needs[k][2]
+    return needs
 
 
 def _need(brake: BrakePosition, plans: Sequence[BrakingPlan]) -> tuple[float, int, int]:
@@ -131,7 +149,7 @@ def _state(constraints: Sequence[Constraint | None]) -> tuple[str, Tone]:
 
 
 def interval_table(design: Design) -> Table:
-    """The programme lists every element, also those that a stopped car never reaches."""
+    """The problem lists every element, also those that a stopped car never reaches."""
     judged = {c.label: c for c in design.constraints}
     columns = [*_when_columns(), Column(_("Separating element")), Column(_("Needed, s"), 2)]
     for leader in ("good", "bad"):
@@ -140,8 +158,8 @@ def interval_table(design: Design) -> Table:
         columns.append(Column(_("{order}: margin, s").format(order=order), 2))
     rows: list[list[Value]] = []
     tones: list[Tone] = []
-    programme = Programme(design.case, routes={plan.route for plan in design.plans})
-    intervals = [each for each in programme.intervals if not each.label.other_route]
+    problem = Problem(design.case, routes=frozenset(plan.route for plan in design.plans))
+    intervals = [each for each in problem.intervals if not each.label.other_route]
     for first, second in zip(intervals[::2], intervals[1::2], strict=True):
         labels = sorted((first.label, second.label), key=lambda label: label.runner != "good")
         pair = [judged.get(one) for one in labels]

@@ -5,18 +5,18 @@ from collections.abc import Iterator
 from optprofile.base.language import _, number
 from optprofile.base.words import solver_name
 from optprofile.checks.result import Result
-from optprofile.optimisation.bundle_search import SEARCH_SOLVER, park_retarders
+from optprofile.optimisation.bundle_search import park_retarders
 from optprofile.output.document import Text
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.tree.throat import bundles, track_of_route
-from optprofile_solvers.registry import solver_named
+from optprofile_solvers.registry import abilities
 
 
 def bundle_sentences(result: Result) -> Iterator[Text]:
     if gain := result.bundle_gain:
         total, shared = park_retarders(result), gain.shared_park_retarders
         text = _gain_sentence(result, shared).format(total=total, shared=shared)
-        if solver_named(result.solver) != SEARCH_SOLVER:
+        if not abilities(result.solver).is_quick:
             by = _("The search for the bundles' grades was made by {solver}.")
             text += " " + by.format(solver=solver_name(gain.solver))
         yield Text(text)

@@ -26,7 +26,7 @@ from optprofile.output.summaries.solver_note import solver_note
 from optprofile.output.summaries.tracks import track_sentences
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.layout import route_layouts
-from optprofile_models.programme.constraints import TOLERANCE
+from optprofile_models.problem.constraints import TOLERANCE
 from optprofile_solvers.registry import abilities
 from optprofile_solvers.replay import Constraint
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from optprofile.base import words
 from optprofile.base.language import _, number
 from optprofile.checks.bundles import bundle_designs
-from optprofile.checks.checking import installed_park_power
+from optprofile.checks.governing import park_uses
 from optprofile.checks.result import Design, Result
 from optprofile.output.document import Column, Table, Value
 from optprofile.output.summaries.bundles import bundle_title
@@ -13,7 +13,9 @@ from optprofile_solvers.replay import BrakingPlan, Constraint
 
 
 def shortest_park(design: Design) -> Constraint:
-    return min(installed_park_power(design), key=lambda c: (not c.missed, c.margin))
+    return min(
+        (use.test for use in park_uses(design).values()), key=lambda c: (not c.missed, c.margin)
+    )
 
 
 def titled_designs(result: Result) -> list[tuple[str, Design]]:

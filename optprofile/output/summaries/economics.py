@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from optprofile.base import words
 from optprofile.base.language import N_, _, number
+from optprofile.checks.governing import is_feasible_but_for_park
 from optprofile.checks.result import Result
 from optprofile.output.document import Block, Bullets, Column, Heading, Table, Text, Tone, Value
 from optprofile.output.summaries.heading import case_heading
@@ -11,7 +12,6 @@ from optprofile.output.summaries.solver_note import solver_note
 from optprofile.output.summaries.study_notes import study_notes
 from optprofile.studies.design_cost import DesignCost, cost_design
 from optprofile.studies.economics import CostComparison, cost_optimisation
-from optprofile.studies.park_sizing import is_feasible_but_for_park
 from optprofile_models.costs.items import TRAFFIC_KEYS
 from optprofile_models.errors import CaseError
 from optprofile_models.hump.case import Case

@@ -7,7 +7,7 @@ from optprofile.layout.heights import Heights, RouteHeight
 from optprofile.output.document import Block, Column, Table, Text
 from optprofile.output.summaries.heading import case_heading
 from optprofile_models.hump.case import Case
-from optprofile_models.programme.constraints import TOLERANCE
+from optprofile_models.problem.constraints import TOLERANCE
 from optprofile_models.rolling.clearing import stall_speed_mps
 
 _SHOWN_M = 0.001

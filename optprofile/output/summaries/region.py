@@ -9,7 +9,7 @@ from optprofile.output.document import Block, Bullets, Column, Table, Text, Valu
 from optprofile.output.summaries.heading import case_heading
 from optprofile_models.hump.case import Case
 from optprofile_models.operation.cut_group import RegionLimit
-from optprofile_models.programme.constraints import Label
+from optprofile_models.problem.constraints import Label
 
 _LIMITS = {
     "full_power": N_("{position} at full power"),

@@ -70,7 +70,7 @@ def verdict(result: Regrading) -> Iterator[Block]:
         items = [miss_words(result.baseline, miss) for miss in misses[:_LISTED]]
         title = _("What the hump misses today ({count})").format(count=len(misses))
         if not result.needs_work and all(miss.unit == "‰" for miss in misses):
-            title = _("These misses are within the noise of the levelling")
+            title = _("These misses are too small to need work")
         yield Bullets(title, items)
     yield from miss_list(result, _LISTED)
     yield _work_table(result)

@@ -10,7 +10,7 @@ from optprofile.output.summaries.solver_note import solver_note
 from optprofile.output.summaries.study_notes import study_notes
 from optprofile.studies.tradeoff import Tradeoff, TradeoffPoint
 from optprofile_models.hump.case import Case
-from optprofile_models.programme.constraints import TOLERANCE
+from optprofile_models.problem.constraints import TOLERANCE
 
 _REMARKS = {
     "infeasible": N_("no feasible profile found"),

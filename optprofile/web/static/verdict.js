@@ -28,7 +28,7 @@ export const Verdict = {
     <div v-else-if="!v" class="verdict">
       <q-spinner size="24px" /><div class="sentence">{{ w.working }}<div class="late note">{{ w.compiling }}</div></div>
     </div>
-    <div v-else class="verdict" :class="[v.tone, { waiting: store.isWaiting, stale: store.isLate, partial: store.view.isPartial }]" :data-status="v.status" role="status">
+    <div v-else class="verdict" :class="[v.tone, { waiting: store.isWaiting, stale: store.isLate }]" :data-status="v.status" role="status">
       <div class="word">{{ v.word }}</div>
       <Tile name="power" :unit="w.m" /><Tile name="retarders" :unit="v.allRetarders === null ? '' : fill(w.inAll, { count: v.allRetarders })" />
       <Tile name="height" :unit="w.m" />

@@ -1,4 +1,4 @@
-"""One sweep: a line search along each axis, on margins predicted from measured slopes.
+"""One sweep: a line search along each axis, on margins predicted from the Jacobian.
 
 The merit is an augmented Lagrangian. Plain coordinates stall on it, because a binding interval
 makes a narrow valley that runs along none of them. So every axis is turned to be conjugate to those
@@ -6,7 +6,7 @@ before it: a braking axis takes along the earlier retarders of its scenario, and
 along the earlier grades and all the braking, just so that what binds stays put.
 
 Rows and coordinates come in blocks, one for each scenario; the last block has the rules of the
-profile and no coordinates. A row's slopes are by its block's own coordinates, then by the shared.
+profile and no coordinates. A Jacobian's row has its block's own coordinates, then the shared.
 """
 
 from typing import NamedTuple
@@ -16,7 +16,7 @@ import numpy as np
 from optprofile_models.compiled import Floats, Ints, in_place, inlined, summing
 from optprofile_models.rolling.tables import Record, Table, fields
 
-# A row that the sweeps watch. Its slopes are 0 but from column `first` to the one before `after`.
+# A row that the sweeps watch. Its Jacobian is 0 but from column `first` up to `after`.
 WATCHED = fields(
     row=int,
     block=int,
@@ -24,7 +24,7 @@ WATCHED = fields(
     after=int,
     margin=float,
     weight=float,
-    price=float,
+    multiplier=float,
     stiffness=float,
     rate=float,
     state=int,
@@ -49,7 +49,7 @@ class Axes(NamedTuple):
     coordinates: Table
     watched: Table
     starts: Ints
-    slopes: Floats
+    jacobian: Floats
     places: Ints
     turns: Floats
     axis: Floats
@@ -66,7 +66,7 @@ def unsigned(first: int, after: int) -> range:
 @inlined
 def force(row: Record, margin: float) -> float:
     """How hard a row pushes back. The cap makes a miss cost its weight, no more."""
-    found: float = min(max(row.price - row.stiffness * margin, 0.0), row.weight)
+    found: float = min(max(row.multiplier - row.stiffness * margin, 0.0), row.weight)
     return found
 
 
@@ -77,18 +77,18 @@ def place_of(axes: Axes, block: int, column: int) -> int:
 
 
 @summing
-def _along(slopes: Floats, axis: Floats, first: int, after: int, shift: int) -> float:
+def _along(jacobian: Floats, axis: Floats, first: int, after: int, shift: int) -> float:
     total = 0.0
     for column in unsigned(first, after):
-        total += slopes[column] * axis[column + np.uint64(shift)]
+        total += jacobian[column] * axis[column + np.uint64(shift)]
     return total
 
 
 @inlined
-def _rate(axes: Axes, slopes: Floats, block: int, first: int, after: int) -> float:
+def _rate(axes: Axes, jacobian: Floats, block: int, first: int, after: int) -> float:
     own = axes.own
-    rate = _along(slopes, axes.axis, first, min(after, own), block * own)
-    return rate + _along(slopes, axes.axis, max(first, own), after, axes.owned - own)
+    rate = _along(jacobian, axes.axis, first, min(after, own), block * own)
+    return rate + _along(jacobian, axes.axis, max(first, own), after, axes.owned - own)
 
 
 @in_place
@@ -99,7 +99,7 @@ def _take(row: Floats, other: Floats, share: float, first: int, after: int) -> N
 
 @in_place
 def _line_search(
-    axes: Axes, damping: float, first: int, after: int, rows: Table, slopes: Floats, width: int
+    axes: Axes, damping: float, first: int, after: int, rows: Table, jacobian: Floats, width: int
 ) -> float:
     """Take the best step along the axis, which moves the coordinates from `first` on.
 
@@ -116,7 +116,7 @@ def _line_search(
             least, most = max(least, min(to_low, to_high)), min(most, max(to_low, to_high))
     for k in range(len(rows)):
         row = rows[k]
-        row.rate = _rate(axes, slopes[k], row.block, row.first, min(row.after, width))
+        row.rate = _rate(axes, jacobian[k], row.block, row.first, min(row.after, width))
     step, low, high = 0.0, -np.inf, np.inf
     for _ in range(60 if curvature > 0.0 else 0):
         derivative, second = slope + curvature * step, curvature
@@ -155,11 +155,11 @@ def _lay_curvature(axes: Axes, damping: float, count: int) -> None:
             axes.turns[k, column] = 0.0
         axes.turns[k, k % axes.own if k < axes.owned else k - axes.owned + axes.own] = damping
     for k in range(axes.starts[-1]):
-        row, slopes = axes.watched[k], axes.slopes[k]
+        row, jacobian = axes.watched[k], axes.jacobian[k]
         if 0.0 < force(row, row.margin) < row.weight:
             for column in range(row.first, row.after):
                 turns = axes.turns[place_of(axes, row.block, column)]
-                _take(turns, slopes, -row.stiffness * slopes[column], column, row.after)
+                _take(turns, jacobian, -row.stiffness * jacobian[column], column, row.after)
 
 
 @in_place
@@ -189,8 +189,8 @@ def sweep(axes: Axes, damping: float, count: int) -> float:
                 if each.state != HELD and each.low < each.move < each.high:
                     of, at = (j // own, j % own) if j < owned else (0, j - owned + own)
                     axis[j] = -_rate(axes, axes.turns[j], of, at + 1, column + 1)
-        rows, slopes = axes.watched[from_row:to_row], axes.slopes[from_row:to_row]
-        step = _line_search(axes, damping, first, after, rows, slopes, column + 1)
+        rows, jacobian = axes.watched[from_row:to_row], axes.jacobian[from_row:to_row]
+        step = _line_search(axes, damping, first, after, rows, jacobian, column + 1)
         if k < count:
             _turn_later_axes(axes, damping, k, block, column, width)
     return moved * abs(1.0 + step)

@@ -1,13 +1,15 @@
-"""The free variables of a programme as coordinates in metres, and their slopes."""
+"""The free variables of a problem as coordinates in metres, and their Jacobian."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from optprofile_models.compiled import Floats, Ints
-from optprofile_models.programme.evaluator import probes_of
-from optprofile_models.programme.margins import SHARED, Margins
-from optprofile_models.programme.programme import NO_GOAL, Box, Programme
+from optprofile_models.compiled import Floats
+from optprofile_models.problem.box import Box
+from optprofile_models.problem.evaluator import seeds_of
+from optprofile_models.problem.objective import NO_POWER
+from optprofile_models.problem.problem import SHARED, Problem, places_among_equals
+from optprofile_models.problem.rows import Rows
 from optprofile_models.rolling.tables import Table
 from optprofile_solvers.descent.axes import COORDINATE, WATCHED, Axes
 from optprofile_solvers.descent.sweeps import ROW, descend
@@ -19,12 +21,12 @@ _CREST_ZONE_M, _CREST_ELEMENT_M = 25.0, 15.0
 
 
 class Point(NamedTuple):
-    """A design as rolled. `powers_m` are its goals, and `misses_m` has the full weights."""
+    """A design as rolled. `powers_m` are the objective's, and `misses_m` has the full weights."""
 
     design: Floats
     margins: Floats
     needs_m: Floats
-    slopes: Floats
+    jacobian: Floats
     powers_m: Floats
     objective_m: float
     misses_m: float
@@ -34,7 +36,7 @@ class Point(NamedTuple):
 
 
 class Move(NamedTuple):
-    """Where the sweeps would go, what the slopes promise there, and how far it is."""
+    """Where the sweeps would go, what the Jacobian promises there, and how far it is."""
 
     design: Floats
     promised_m: float
@@ -42,33 +44,34 @@ class Move(NamedTuple):
 
 
 class Coordinates:
-    """Lays a programme out as the blocks that the sweeps work on.
+    """Lays a problem out as the blocks that the sweeps work on.
 
     The coordinates are the free variables, in metres of drop or of energy, and the powers of the
-    goals. The rows of the search are the margins, then each power less each of its needs.
+    objective. The rows of the search are the margins, then each power less each of its needs.
     """
 
-    def __init__(self, margins: Margins, box: Box) -> None:
-        programme, goals = margins.evaluator.programme, margins.goals
-        self.margins, blocks = margins, len(programme.scenarios) + 1
+    def __init__(self, margins: Rows) -> None:
+        problem, objective = margins.evaluator.problem, margins.objective
+        box = problem.box
+        self.margins, blocks = margins, len(problem.rolling.scenarios) + 1
         self._free = free = np.flatnonzero(box.free)
-        needs = np.flatnonzero(goals.of_needs != NO_GOAL)
-        goal_of, need_blocks = goals.of_needs[needs], margins.need_scenarios[needs]
-        goal_blocks = np.zeros(len(goals.weights), np.int64)
-        goal_blocks[goal_of] = need_blocks
-        goal_blocks[goal_of[goal_blocks[goal_of] != need_blocks]] = SHARED
-        owners = [SHARED] * programme.shape.stop + [v.scenario for v in programme.rolling.braking]
-        owner = np.append(np.array(owners)[free], goal_blocks) % blocks
-        is_shared, column = owner == blocks - 1, _places_among_equals(owner)
+        needs = np.flatnonzero(objective.of_needs != NO_POWER)
+        power_of, need_blocks = objective.of_needs[needs], margins.need_scenarios[needs]
+        power_blocks = np.zeros(len(objective.per_power), np.int64)
+        power_blocks[power_of] = need_blocks
+        power_blocks[power_of[power_blocks[power_of] != need_blocks]] = SHARED
+        owners = problem.seed_columns(free)[0]
+        owner = np.append(owners, power_blocks) % blocks
+        is_shared, column = owner == blocks - 1, places_among_equals(owner)
         own, shared = int(column[~is_shared].max(initial=-1)) + 1, int(is_shared.sum())
         place = owner * own + column
         column += own * is_shared
         self._variables, self._powers = place[: len(free)], place[len(free) :]
 
-        self._per_step = _units_per_step(programme)[free]
-        # Scenarios are independent, so one probe serves a retarder in each of them.
-        probes = probes_of(free, column[: len(free)], self._per_step, len(box.lower))
-        self._measure, self._misses = margins.measuring(probes), -margins.miss_weights
+        self._per_step = _units_per_step(problem)[free]
+        # The powers have columns too, which no seed fills.
+        seeds = seeds_of(problem, free, column[: len(free)], self._per_step)
+        self._linearise, self._misses = margins.linearising(seeds), -margins.miss_weights
 
         count, owned = len(margins.scenarios), (blocks - 1) * own
         row_blocks = np.append(margins.scenarios, margins.need_scenarios) % blocks
@@ -76,12 +79,15 @@ class Coordinates:
         self._rows = np.zeros(len(rows), ROW)
         self._rows["row"] = rows = rows[np.argsort(row_blocks[rows], kind="stable")]
         self._rows["block"] = row_blocks[rows]
-        self._power_slopes = np.zeros((len(row_blocks), own + shared))
-        self._power_slopes[count + needs, column[len(free) :][goal_of]] = 1.0
+        self._power_jacobian = np.zeros((len(row_blocks), own + shared))
+        self._power_jacobian[count + needs, column[len(free) :][power_of]] = 1.0
 
         coordinates = np.zeros(owned + shared, COORDINATE)
-        coordinates["cost"][self._variables] = programme.braking_weight * ~is_shared[: len(free)]
-        coordinates["cost"][self._powers], coordinates["high"][self._powers] = goals.weights, np.inf
+        coordinates["cost"][self._variables] = objective.per_variable[free] * self._per_step
+        coordinates["cost"][self._powers], coordinates["high"][self._powers] = (
+            objective.per_power,
+            np.inf,
+        )
         self._low, self._high, self._move = (coordinates[name] for name in ("low", "high", "move"))
         self._parts = np.array([0, len(rows)])
         if not shared:
@@ -101,7 +107,7 @@ class Coordinates:
         )
 
     def rows(self) -> Table:
-        """For a new search, which has no prices yet."""
+        """For a new search, which has no multipliers yet."""
         return self._rows.copy()
 
     def weigh(self, rows: Table, share: float) -> None:
@@ -111,54 +117,46 @@ class Coordinates:
         rows["weight"] = np.append(soft, np.full(len(margins.need_scenarios), np.inf))[rows["row"]]
 
     def measure(self, design: Floats) -> Point:
-        rows, slopes = self._measure(design)
+        rows, jacobian = self._linearise(design)
         margins, needs_m = rows[: len(self._misses)], -rows[len(self._misses) :]
-        powers_m = self.margins.goals.powers_m(needs_m)
+        powers_m = self.margins.objective.powers_m(needs_m)
         return Point(
             design,
             margins,
             needs_m,
-            slopes,
+            jacobian,
             powers_m,
             self.margins.objective_m(design, margins, powers_m),
             float(self._misses @ np.minimum(margins, 0.0)),
         )
 
     def move(self, point: Point, box: Box, rows: Table, damping: float) -> Move:
-        """The best move on a point's slopes. The box must have the same variables free."""
+        """The best move on a point's Jacobian. The box must have the same variables free."""
         free, variables, design = self._free, self._variables, point.design
         self._low[variables] = (box.lower - design)[free] / self._per_step
         self._high[variables] = (box.upper - design)[free] / self._per_step
         self._low[self._powers] = -point.powers_m
-        covered_m = point.powers_m[self.margins.goals.of_needs] - point.needs_m
-        slopes = self._power_slopes.copy()
-        slopes[:, : point.slopes.shape[1]] += point.slopes
+        covered_m = point.powers_m[self.margins.objective.of_needs] - point.needs_m
+        jacobian = self._power_jacobian.copy()
+        jacobian[:, : point.jacobian.shape[1]] += point.jacobian
         margins = np.concatenate([point.margins, covered_m])
-        promised_m = descend(rows, self._parts, margins, slopes, self._axes, damping)
+        promised_m = descend(rows, self._parts, margins, jacobian, self._axes, damping)
         if promised_m > GROSS_M:
-            # Such prices are far from the next move's, and slow to come down.
-            rows["price"] = 0.0
+            # Such multipliers are far from the next move's, and slow to come down.
+            rows["multiplier"] = 0.0
         move_m, moved = self._move[variables], design.copy()
         moved[free] += move_m * self._per_step
         return Move(box.clip(moved), promised_m, float(move_m @ move_m) ** 0.5)
 
 
-def _units_per_step(programme: Programme) -> Floats:
+def _units_per_step(problem: Problem) -> Floats:
     """What moves each coordinate by one: a metre of drop, but less on a short element at the crest.
 
     Such an element reshapes the curve on which real cars leave the train. The margins bend so much
     with it that it would hold back the moves of all the others.
     """
-    per_m, given = programme.units_per_m(), programme.given
-    if programme.case.on_axles:
-        shares = np.minimum(programme.lengths_m(given) / _CREST_ELEMENT_M, 1.0)
-        per_m[programme.grades] *= np.where(given[programme.ends] < _CREST_ZONE_M, shares, 1.0)
+    per_m, given = problem.units_per_m(), problem.given
+    if problem.case.on_axles:
+        shares = np.minimum(problem.lengths_m(given) / _CREST_ELEMENT_M, 1.0)
+        per_m[problem.grades] *= np.where(given[problem.ends] < _CREST_ZONE_M, shares, 1.0)
     return per_m
-
-
-def _places_among_equals(values: Ints) -> Ints:
-    """For each value, how many before it are the same."""
-    order = np.argsort(values, kind="stable")
-    places = np.empty_like(values)
-    places[order] = np.arange(len(values)) - np.searchsorted(values[order], values[order])
-    return places

@@ -1,15 +1,15 @@
-"""The outer loop of coordinate descent: probe, sweep, and keep what the integrator confirms."""
+"""The outer loop of coordinate descent: linearise, sweep, and keep what the integrator confirms."""
 
 from functools import cache
 from importlib.metadata import version
 
 from optprofile_models.compiled import Floats
-from optprofile_models.programme.evaluator import Evaluator
-from optprofile_models.programme.margins import Margins
-from optprofile_models.programme.programme import Box, Programme
-from optprofile_solvers.contract import Answer, Options
+from optprofile_models.problem.box import Box
+from optprofile_models.problem.evaluator import Evaluator
+from optprofile_models.problem.problem import Problem
+from optprofile_models.problem.rows import Rows
+from optprofile_solvers.contract import HOPELESS_M, Answer, History, Solver
 from optprofile_solvers.descent.coordinates import GROSS_M, Coordinates, Move, Point
-from optprofile_solvers.local_searches import HOPELESS_M, best_ending
 
 # Light weights let the search cut corners; they rise only while something is still missed.
 _WEIGHT_SHARES = (0.01, 0.1, 1.0)
@@ -32,43 +32,33 @@ def _description() -> str:
     return f"coordinate-descent (optprofile {version('optprofile')})"
 
 
-class CoordinateDescent:
-    """Runs the descent from each start and keeps the best."""
-
-    def __init__(self, programme: Programme, options: Options) -> None:
-        self._programme, self.evaluator = programme, Evaluator(programme)
-        self._one_start = options.one_start
-        self._coordinates: dict[bytes, Coordinates] = {}
-
+class CoordinateDescent(Solver):
     @property
     def description(self) -> str:
         return _description()
 
-    def solve(self, box: Box, start: Floats | None = None) -> Answer:
-        before, free = self.evaluator.evaluations, box.free.tobytes()
-        if start is None and not self._one_start and self._programme.moves_profile(box):
-            # From open retarders, the first move is so great that it can leave its head.
-            start = self.braked(box, box.clip(self._programme.given)).design
-        if free not in self._coordinates:
-            self._coordinates[free] = Coordinates(Margins.of(self.evaluator, box), box)
-        coordinates = self._coordinates[free]
-
-        def search(part: Box, design: Floats, to_beat_m: float) -> _Search:
-            return _Search(coordinates, part, design, to_beat_m).run()
-
-        best = best_ending(search, self._programme, box, start, one_start=self._one_start)
-        return Answer(
-            best.design, best.converged, self.evaluator.evaluations - before, best.history(before)
-        )
-
-    def braked(self, box: Box, design: Floats) -> Answer:
-        """The best braking on a design's own profile."""
-        shape = self._programme.shape
-        return self.solve(box.fixing(shape, design[shape]), design)
+    def search(self, problem: Problem, *, is_near: bool) -> "_Search":
+        return _Search(problem)
 
 
 class _Search:
-    """One local search."""
+    """Every descent is elastic: a miss has a weight, and is never ruled out."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._evaluator = Evaluator(problem)
+        self._coordinates = Coordinates(Rows(self._evaluator))
+
+    def run(self, box: Box, start: Floats, to_beat_m: float, *, elastic: bool) -> "_Descent":
+        return _Descent(self._coordinates, box, start, to_beat_m).run()
+
+    def answer(self, best: "_Descent") -> Answer:
+        return Answer(
+            best.point.design, best.converged, self._evaluator.evaluations, best.history()
+        )
+
+
+class _Descent:
+    """From one start."""
 
     def __init__(
         self, coordinates: Coordinates, box: Box, design: Floats, to_beat_m: float
@@ -80,10 +70,6 @@ class _Search:
         self.converged = self._is_hopeless = False
 
     @property
-    def design(self) -> Floats:
-        return self.point.design
-
-    @property
     def merit_m(self) -> float:
         return self.point.merit_m(1.0 if self.point.misses_m > _NO_MISS_M else 0.0)
 
@@ -91,24 +77,24 @@ class _Search:
     def is_good(self) -> bool:
         return self.converged and self.point.misses_m <= _NO_MISS_M
 
-    def run(self) -> "_Search":
+    def run(self) -> "_Descent":
         for share in _WEIGHT_SHARES:
             self.converged = self._minimise(share)
             if self.point.misses_m <= _NO_MISS_M or self._is_hopeless:
                 break
         return self
 
-    def history(self, since: int) -> tuple[tuple[int, float, float], ...]:
+    def history(self) -> History:
         margins = self._coordinates.margins
         return tuple(
-            (count - since, margins.park_power_m(needs_m), margins.worst_miss(rows))
+            (count, margins.park_power_m(needs_m), margins.worst_miss(rows))
             for count, needs_m, rows in self._kept
         )
 
     def _minimise(self, share: float) -> bool:
         coordinates, damping, reach_m = self._coordinates, _FIRST_DAMPING, _MOST_REACH_M
         coordinates.weigh(self._rows, share)
-        has_head = coordinates.margins.evaluator.programme.moves_profile(self._box)
+        has_head = coordinates.margins.evaluator.problem.moves_profile
         for _ in range(_MAX_ROUNDS):
             point = self.point
             move = coordinates.move(point, self._box, self._rows, damping)
@@ -139,9 +125,9 @@ class _Search:
         self._kept.append((count, point.needs_m, point.margins))
 
     def _try(self, move: Move, damping: float, share: float) -> Point:
-        """Roll a move. The margins bend, so a poor one is corrected on the slopes where it ends."""
+        """Roll a move. The margins bend, so a poor one is corrected from where it ends."""
         coordinates, merit_m = self._coordinates, self.point.merit_m(share)
-        best, prices = coordinates.measure(move.design), self._rows["price"].copy()
+        best, multipliers = coordinates.measure(move.design), self._rows["multiplier"].copy()
         for _ in range(_CORRECTIONS):
             gained_m = merit_m - best.merit_m(share)
             if gained_m > _POOR * move.promised_m:
@@ -154,8 +140,8 @@ class _Search:
             if trial.merit_m(share) >= best.merit_m(share):
                 break
             best = trial
-        # A correction's prices are those of a miss, and would slow the next move's sweeps.
-        self._rows["price"] = prices
+        # A correction's multipliers are those of a miss, and would slow the next move.
+        self._rows["multiplier"] = multipliers
         return best
 
 

@@ -1,4 +1,4 @@
-"""Sweeps the axes again and again, and raises the rows' prices, until the move has settled."""
+"""Sweeps the axes again and again, and raises the rows' multipliers, until the move has settled."""
 
 import numpy as np
 
@@ -14,8 +14,8 @@ from optprofile_solvers.descent.axes import (
     sweep,
 )
 
-# A row of the search, at `row` among the margins. Its `price` is its multiplier.
-ROW = fields(row=int, block=int, weight=float, price=float, predicted=float, is_watched=bool)
+# A row of the search, at `row` among the margins.
+ROW = fields(row=int, block=int, weight=float, multiplier=float, predicted=float, is_watched=bool)
 # In s and m/s: a margin that the sweeps must watch. Most are far from binding.
 _NEAR = 0.15
 # The first and the most are multiples of the damping.
@@ -26,12 +26,12 @@ _SETTLED = 1e-8
 
 
 @in_place
-def _watch(rows: Table, margins: Floats, slopes: Floats, axes: Axes, stiffness: float) -> bool:
+def _watch(rows: Table, margins: Floats, jacobian: Floats, axes: Axes, stiffness: float) -> bool:
     """Predict every row, and watch those that have come near. True if one was missed unwatched."""
     count, is_late = 0, False
     for k in range(len(rows)):
         row, steepest = rows[k], 1.0
-        margin, own = margins[row.row], slopes[row.row]
+        margin, own = margins[row.row], jacobian[row.row]
         for column in range(len(own)):
             if own[column] != 0.0:
                 margin += own[column] * axes.coordinates[place_of(axes, row.block, column)].move
@@ -42,8 +42,12 @@ def _watch(rows: Table, margins: Floats, slopes: Floats, axes: Axes, stiffness: 
         if row.is_watched:
             each = axes.watched[count]
             each.row, each.block, each.margin = k, row.block, margin
-            # Rows of unlike slopes are made alike stiff, which the sweeps need.
-            each.weight, each.price, each.stiffness = row.weight, row.price, stiffness / steepest**2
+            # Rows of unlike gradients are made alike stiff, which the sweeps need.
+            each.weight, each.multiplier, each.stiffness = (
+                row.weight,
+                row.multiplier,
+                stiffness / steepest**2,
+            )
             count += 1
         axes.starts[row.block + 1] = count
     # Every scenario has rows, but the profile may have no rule to keep.
@@ -52,14 +56,14 @@ def _watch(rows: Table, margins: Floats, slopes: Floats, axes: Axes, stiffness: 
 
 
 @in_place
-def _states_changed(rows: Table, slopes: Floats, axes: Axes, damping: float) -> bool:
+def _states_changed(rows: Table, jacobian: Floats, axes: Axes, damping: float) -> bool:
     """Note which rows are slack, bind or are missed, and which coordinates are held."""
     changed, coordinates = False, axes.coordinates
     for k in range(len(coordinates)):
         coordinates[k].pull = coordinates[k].cost + damping * coordinates[k].move
     for k in range(axes.starts[-1]):
         row = axes.watched[k]
-        push, own = force(row, row.margin), slopes[rows[row.row].row]
+        push, own = force(row, row.margin), jacobian[rows[row.row].row]
         state = (push > 0.0) + (push >= row.weight)
         changed, row.state = changed or state != row.state, state
         for column in range(len(own) if push > 0.0 else 0):
@@ -76,7 +80,7 @@ def _states_changed(rows: Table, slopes: Floats, axes: Axes, damping: float) -> 
 
 
 @in_place
-def _choose_axes(rows: Table, slopes: Floats, axes: Axes) -> int:
+def _choose_axes(rows: Table, jacobian: Floats, axes: Axes) -> int:
     """Leave out the shared coordinates that are held, and return the number of axes."""
     count, shift = 0, axes.owned - axes.own
     for k in range(len(axes.coordinates)):
@@ -84,10 +88,10 @@ def _choose_axes(rows: Table, slopes: Floats, axes: Axes) -> int:
             axes.places[count], count = k, count + 1
     for k in range(axes.starts[-1]):
         row = axes.watched[k]
-        own, row.first, row.after = slopes[rows[row.row].row], 0, 0
+        own, row.first, row.after = jacobian[rows[row.row].row], 0, 0
         for column in range(count - shift):
             slope = own[column if column < axes.own else axes.places[column + shift] - shift]
-            axes.slopes[k, column] = slope
+            axes.jacobian[k, column] = slope
             if slope != 0.0:
                 row.first, row.after = row.first if row.after else column, column + 1
     return count
@@ -95,40 +99,40 @@ def _choose_axes(rows: Table, slopes: Floats, axes: Axes) -> int:
 
 @kernel
 def descend(
-    rows: Table, parts: Ints, margins: Floats, slopes: Floats, axes: Axes, damping: float
+    rows: Table, parts: Ints, margins: Floats, jacobian: Floats, axes: Axes, damping: float
 ) -> float:
     """Find the move that minimises cost, weighted misses and `damping` times half its square.
 
-    It is left in the coordinates. Returns the gain that the slopes promise for it. The rows between
-    two of `parts` have an equal share of the coordinates to themselves, and are settled alone.
+    It is left in the coordinates. Returns the gain that the Jacobian promises for it. The rows
+    between two of `parts` have an equal share of the coordinates, and are settled alone.
     """
     promised_m, size = 0.0, len(axes.coordinates) // (len(parts) - 1)
     for k in range(len(parts) - 1):
         own = Axes(axes.coordinates[k * size : (k + 1) * size], *axes[1:])
-        promised_m += _settle(rows[parts[k] : parts[k + 1]], margins, slopes, own, damping)
+        promised_m += _settle(rows[parts[k] : parts[k + 1]], margins, jacobian, own, damping)
     return promised_m
 
 
 @in_place
-def _settle(rows: Table, margins: Floats, slopes: Floats, axes: Axes, damping: float) -> float:
+def _settle(rows: Table, margins: Floats, jacobian: Floats, axes: Axes, damping: float) -> float:
     for k in range(len(axes.coordinates)):
         axes.coordinates[k].move = 0.0
     stiffness, unsettled, moved = max(_FIRST_STIFFNESS * damping, _LEAST_STIFFNESS), np.inf, 0.0
     for update in range(_MAX_UPDATES + 1):
-        is_late = _watch(rows, margins, slopes, axes, stiffness)
+        is_late = _watch(rows, margins, jacobian, axes, stiffness)
         if update == _MAX_UPDATES or (unsettled < _SETTLED and not is_late):
             break
         for turn in range(_MAX_SWEEPS):
             # If nothing changed, the axes were conjugate all the way, and the sweep was exact.
-            changed = _states_changed(rows, slopes, axes, damping)
+            changed = _states_changed(rows, jacobian, axes, damping)
             if turn and (not changed or moved < _SETTLED):
                 break
-            moved = sweep(axes, damping, _choose_axes(rows, slopes, axes))
+            moved = sweep(axes, damping, _choose_axes(rows, jacobian, axes))
         unsettled = 0.0
         for k in range(axes.starts[-1]):
             row = axes.watched[k]
-            rows[row.row].price = price = force(row, row.margin)
-            unsettled = max(unsettled, abs(price - row.price) / row.stiffness)
+            rows[row.row].multiplier = multiplier = force(row, row.margin)
+            unsettled = max(unsettled, abs(multiplier - row.multiplier) / row.stiffness)
         stiffness = min(stiffness * _STIFFNESS_GROWTH, _MOST_STIFFNESS * damping)
     promised_m = 0.0
     for k in range(len(rows)):

@@ -21,9 +21,9 @@ IPOPT_OPTIONS: Mapping[str, float | int | str] = {
     "print_level": 0,
 }
 
-# Hints that a back end may ignore. A "rough" run may stop short of the optimum. A "near" one
-# starts beside it, and a "warm" one also has the multipliers of the run before.
-Way = Literal["cold", "rough", "near", "warm"]
+# Hints that a back end may ignore. A "near" run starts beside an optimum, and a "warm" one also
+# has the multipliers of the run before.
+Way = Literal["cold", "near", "warm"]
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,6 @@ class Outcome:
     bound_duals: Mapping[Any, float]
     # The objective and the worst violation after each iteration, where the back end tells.
     trace: tuple[tuple[float, float], ...] = ()
-    is_rough: bool = False
 
 
 class Session(Protocol):

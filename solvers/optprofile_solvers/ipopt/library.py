@@ -1,6 +1,7 @@
 """Ipopt as the library that the casadi wheel carries. Pyomo's `.nl` file takes the model across."""
 
 import re
+import weakref
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -26,21 +27,6 @@ _LINEAR_OPTIONS = {
 }
 # No banner, and no `ipopt.opt` from the working folder.
 _ALONE_OPTIONS = {"sb": "yes", "option_file_name": ""}
-# The first answer is only for calibrating the model on, so the last iterations are spared. A loose
-# `tol` would do that too, but Ipopt would then take three times as long to find a case infeasible.
-_ROUGH_OPTIONS = {
-    "acceptable_iter": 1,
-    "acceptable_tol": 1.0,
-    "acceptable_compl_inf_tol": 1e-5,
-    "acceptable_dual_inf_tol": 1e-4,
-    "acceptable_constr_viol_tol": 0.3,
-    "quality_function_norm_type": "1-norm",
-    # Few bounds bind, and their multipliers are small.
-    "bound_mult_init_val": 0.1,
-    "constr_mult_init_max": 0,
-    "bound_push": 0.05,
-    "bound_frac": 0.05,
-}
 _WARM_OPTIONS = {
     "warm_start_init_point": "yes",
     "warm_start_bound_push": 1e-8,
@@ -55,14 +41,9 @@ _NEAR_OPTIONS = _WARM_OPTIONS | {
     "warm_start_mult_bound_push": 1e-2,
     "max_iter": 20,
 }
-_OPTIONS: dict[Way, dict[str, Any]] = {
-    "cold": {},
-    "rough": _ROUGH_OPTIONS,
-    "near": _NEAR_OPTIONS,
-    "warm": _WARM_OPTIONS,
-}
+_OPTIONS: dict[Way, dict[str, Any]] = {"cold": {}, "near": _NEAR_OPTIONS, "warm": _WARM_OPTIONS}
 # Multipliers below this are the barrier's, at bounds that do not bind.
-_NO_PRICE = 1e-9
+_NO_MULTIPLIER = 1e-9
 
 # casadi and MUMPS crash when two threads use them at once, and freeing an object is a use too.
 _ONE_AT_A_TIME = RLock()
@@ -112,6 +93,8 @@ class LibrarySession:
             self._shift = np.where(np.isfinite(low), builder.g_lb - low, builder.g_ub - high)
         self._builder, self._solvers = builder, dict[Way, Any]()
         self._multipliers: dict[str, Any] = {}
+        held = builder, self._solvers, self._multipliers
+        weakref.finalize(self, _to_free.append, held).atexit = False
 
     def _solver(self, way: Way) -> Any:
         if not self._solvers:
@@ -129,9 +112,6 @@ class LibrarySession:
         sides = sides.reshape(-1, 2)
         sides[[not constraint.active for constraint in self._constraints]] = np.nan
         return _filled(sides)
-
-    def __del__(self) -> None:
-        _to_free.extend(vars(self).get(name) for name in ("_builder", "_solvers", "_multipliers"))
 
     def solve(self, way: Way = "cold") -> Outcome:
         with _ONE_AT_A_TIME:
@@ -153,13 +133,15 @@ class LibrarySession:
         trace = tuple(zip(progress.get("obj", ()), progress.get("inf_pr", ()), strict=True))
         if not stats["success"]:
             return Outcome(False, stats["iter_count"], {}, {}, trace)
-        self._multipliers = {"lam_x0": found["lam_x"], "lam_g0": found["lam_g"]}
+        self._multipliers.update(lam_x0=found["lam_x"], lam_g0=found["lam_g"])
         for variable, solution in zip(self._variables, found["x"].nonzeros(), strict=True):
             variable.set_value(solution, skip_validation=True)
         duals = dict(zip(self._constraints, (-found["lam_g"]).nonzeros(), strict=True))
         at_bounds = zip(self._variables, found["lam_x"].nonzeros(), strict=True)
-        bound_duals = ComponentMap((v, -dual) for v, dual in at_bounds if abs(dual) > _NO_PRICE)
-        return Outcome(True, stats["iter_count"], duals, bound_duals, trace, way == "rough")
+        bound_duals = ComponentMap(
+            (v, -dual) for v, dual in at_bounds if abs(dual) > _NO_MULTIPLIER
+        )
+        return Outcome(True, stats["iter_count"], duals, bound_duals, trace)
 
 
 def _solver(problem: Any, ipopt_options: dict[str, Any], more: dict[str, Any]) -> Any:

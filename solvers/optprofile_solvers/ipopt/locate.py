@@ -6,16 +6,39 @@ from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
-from optprofile_models.errors import SolverError
+from optprofile_models.errors import Message, SolverError
 from optprofile_solvers.contract import Options
 from optprofile_solvers.ipopt.backend import Backend, prove
 
 ENVIRONMENT_VARIABLE = "OPTPROFILE_IPOPT"
+# In place of a path, this name chooses the library.
+LIBRARY = "library"
 
 
 def choose_backend(options: Options) -> Backend:
     """A named executable must run. One that was only found may fail, with a warning."""
-    if named := options.ipopt or os.environ.get(ENVIRONMENT_VARIABLE):
+    named = options.ipopt or os.environ.get(ENVIRONMENT_VARIABLE)
+    if named != LIBRARY and (executable := _executable(named, options)):
+        options.warn(
+            Message(
+                "An Ipopt executable is in use, which is about 20 times slower than the library "
+                "that optprofile installs. To use the library, give --ipopt library, or set "
+                "OPTPROFILE_IPOPT=library."
+            )
+        )
+        return executable
+    try:
+        from optprofile_solvers.ipopt.library import LibraryBackend
+    except ImportError as error:
+        raise SolverError(
+            f"No Ipopt executable works, and casadi cannot be imported ({error}). "
+            "Reinstall optprofile, or use the solver coordinate-descent."
+        ) from error
+    return LibraryBackend()
+
+
+def _executable(named: str | None, options: Options) -> Backend | None:
+    if named:
         path = Path(shutil.which(named) or os.path.expanduser(named))
         if not path.is_file():
             raise SolverError(f"There is no Ipopt executable at {named}.")
@@ -26,14 +49,7 @@ def choose_backend(options: Options) -> Backend:
         except SolverError as error:
             what, heading, log = str(error).partition(" Its log ends:")
             options.warn(f"{what} It is passed over.{heading}{log}")
-    try:
-        from optprofile_solvers.ipopt.library import LibraryBackend
-    except ImportError as error:
-        raise SolverError(
-            f"No Ipopt executable works, and casadi cannot be imported ({error}). "
-            "Reinstall optprofile, or use the solver coordinate-descent."
-        ) from error
-    return LibraryBackend()
+    return None
 
 
 def _found_executables() -> Iterator[Path]:

@@ -7,16 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optprofile_models.compiled import Floats, Ints
-from optprofile_models.programme.constraints import Label
-from optprofile_models.programme.margins import Margins
-from optprofile_models.programme.programme import Box
+from optprofile_models.problem.constraints import Label
+from optprofile_models.problem.rows import Rows
 
 # This finds the braking to a few hundredths of a millimetre.
 _HALVINGS = 17
 _TURNS = 3
 # A margin that braking cannot change differs between two rolls by less than this.
 _NOISE = 1e-9
-Rows = NDArray[np.bool_]
+Mask = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)
@@ -49,10 +48,10 @@ class BrakingRule:
     brake as little as the skate needs.
     """
 
-    def __init__(self, margins: Margins, box: Box) -> None:
-        self._margins, self._box = margins, box
-        self._programme = programme = margins.evaluator.programme
-        braking = programme.rolling.braking
+    def __init__(self, margins: Rows) -> None:
+        self._margins, self._box = margins, margins.evaluator.problem.box
+        self._problem = problem = margins.evaluator.problem
+        braking = problem.rolling.braking
         with_second = {v.scenario for v in braking if v.label.position == "second"}
         with_park = [v.scenario for v in braking if v.label.position == "park"]
         roles = [
@@ -70,7 +69,7 @@ class BrakingRule:
         self._scenarios = np.concatenate([margins.scenarios, margins.need_scenarios])
         self._needs = np.arange(len(self._scenarios)) >= len(margins.labels)
 
-        def rows(test: Callable[[Label], bool]) -> Rows:
+        def rows(test: Callable[[Label], bool]) -> Mask:
             return np.array([*map(test, margins.labels), *[False] * len(margins.need_scenarios)])
 
         left_to_park = rows(lambda x: x.subject == "skate") & np.isin(self._scenarios, with_park)
@@ -82,7 +81,7 @@ class BrakingRule:
     def apply(self, design: Floats) -> Floats:
         """The same profile, with the braking of the rule."""
         design = design.copy()
-        design[self._programme.braking] = self._box.lower[self._programme.braking]
+        design[self._problem.braking] = self._box.lower[self._problem.braking]
         design = self._least(design, self._bad_park, self._bad_at_skate)
         # Each position's braking depends on the other's. Setting them by turns mostly settles it.
         design = self._second.taking(design, self._second.power_m)
@@ -111,23 +110,23 @@ class BrakingRule:
         return self._margins.misses_m(self._margins(design)[0])
 
     def _position(self, members: list[int]) -> _Position:
-        programme = self._programme
-        variables = np.array(members, dtype=np.int64) + programme.braking.start
-        scenarios = np.array([programme.rolling.braking[k].scenario for k in members], np.int64)
+        problem = self._problem
+        variables = np.array(members, dtype=np.int64) + problem.braking.start
+        scenarios = np.array([problem.rolling.braking[k].scenario for k in members], np.int64)
         lower_m = self._box.lower[variables]
         room_m = self._box.upper[variables] - lower_m
-        power_m = np.bincount(scenarios, room_m, len(programme.scenarios)).astype(float)
+        power_m = np.bincount(scenarios, room_m, len(problem.rolling.scenarios)).astype(float)
         behind_m = np.cumsum(power_m)[scenarios] - np.cumsum(room_m)
         return _Position(variables, scenarios, lower_m, room_m, behind_m, power_m)
 
-    def _least(self, design: Floats, position: _Position, rows: Rows) -> Floats:
+    def _least(self, design: Floats, position: _Position, rows: Mask) -> Floats:
         return self._bisect(design, position, rows, position.power_m, 0 * position.power_m)
 
     def _bisect(
         self,
         design: Floats,
         position: _Position,
-        rows: Rows,
+        rows: Mask,
         safe_m: Floats,
         wanted_m: Floats,
         then: Callable[[Floats], Floats] = np.copy,
@@ -145,7 +144,7 @@ class BrakingRule:
 
         scenarios, floors = self._scenarios[rows], np.minimum(margins_at(safe_m) - _NOISE, 0.0)
 
-        def holds(amounts_m: Floats) -> Rows:
+        def holds(amounts_m: Floats) -> Mask:
             failing = scenarios[margins_at(amounts_m) < floors]
             return np.logical_not(np.bincount(failing, minlength=len(amounts_m)))
 

@@ -8,8 +8,8 @@ import numpy as np
 from scipy.optimize import LinearConstraint, milp
 
 from optprofile_models.compiled import Floats
-from optprofile_models.programme.constraints import rule_sum
-from optprofile_models.programme.programme import Box, Programme
+from optprofile_models.problem.constraints import rule_sum
+from optprofile_models.problem.problem import Problem
 
 FLAT, STEEP = -1, 1
 # The room that a settled grade keeps, in ‰, so that rounding cannot make the next step impossible.
@@ -24,17 +24,18 @@ class Grades:
     the replay reports either miss.
     """
 
-    def __init__(self, programme: Programme, box: Box, design: Floats, height_m: float) -> None:
-        self._lower, self._upper = box.lower[programme.grades], box.upper[programme.grades]
-        units = np.eye(programme.shape.stop)[:, programme.grades]
-        live = programme.live_rules(box.fixing(programme.ends, design[programme.ends]))
+    def __init__(self, problem: Problem, design: Floats, height_m: float) -> None:
+        box = problem.box
+        self._lower, self._upper = box.lower[problem.grades], box.upper[problem.grades]
+        units = np.eye(problem.shape.stop)[:, problem.grades]
+        live = problem.within(box.fixing(problem.ends, design[problem.ends])).live_rules()
         self._rules = [
             (rule_sum(rule, units), -np.inf, rule.room)
-            for rule, is_live in zip(programme.rules, live, strict=True)
+            for rule, is_live in zip(problem.rules, live, strict=True)
             if is_live
         ]
         # Drop in millimetres for each ‰, which suits the tolerances of the linear solver.
-        lengths_m = programme.lengths_m(design)
+        lengths_m = problem.lengths_m(design)
         if self._least(lengths_m) is None:
             self._rules = []
         lowest_mm, highest_mm = (self._extreme(lengths_m, side) for side in (FLAT, STEEP))

@@ -8,10 +8,11 @@ from scipy.optimize import minimize_scalar
 from optprofile_models.compiled import Floats
 from optprofile_models.errors import InputError
 from optprofile_models.hump.profile import drop_m
-from optprofile_models.programme.evaluator import Evaluator
-from optprofile_models.programme.margins import Margins
-from optprofile_models.programme.programme import Box, Programme
-from optprofile_solvers.contract import Answer, Options
+from optprofile_models.problem.box import Box
+from optprofile_models.problem.evaluator import Evaluator
+from optprofile_models.problem.problem import Problem
+from optprofile_models.problem.rows import Rows
+from optprofile_solvers.contract import Abilities, Answer, Options, Solver
 from optprofile_solvers.ohar.braking import BrakingRule
 from optprofile_solvers.ohar.grades import FLAT, STEEP, Grades
 
@@ -23,41 +24,31 @@ _FINEST_PERMILLE = 1e-3
 _NO_GAIN_M = 5e-5
 
 
-class OharSolver:
-    """The dissertation's procedure, under the constraints of the programme."""
+class OharSolver(Solver):
+    """The dissertation's procedure, under the constraints of the problem."""
 
-    def __init__(self, programme: Programme, options: Options) -> None:
-        self._programme, self._evaluator, self._warn = programme, Evaluator(programme), options.warn
+    def __init__(self, abilities: Abilities, options: Options) -> None:
+        super().__init__(abilities, options)
         self._departures: list[str] = []
-        if len(programme.stretches.chains) > 1:
-            raise InputError("Ohar's procedure knows one profile only, not one for each bundle.")
 
     @property
     def description(self) -> str:
         limit = "the best that Ohar's procedure finds, which need not be the optimum"
         return f"ohar ({'; '.join([limit, *self._departures])})"
 
-    def solve(self, box: Box, start: Floats | None = None) -> Answer:
-        """The procedure builds its own profiles, so `start` is not used."""
-        self._evaluator.evaluations = 0
-        self._tell_departures(box)
-        search = _Search(self._evaluator, box)
-        if box.free[self._programme.grades].any():
-            best = search.descend(FLAT)
-            best = _better(best, search.descend(STEEP))
-        else:
-            best = search.judged(search.given)
-        design = search.rule.lightened(best.design)
-        return Answer(design, True, self._evaluator.evaluations, tuple(search.history))
+    def search(self, problem: Problem, *, is_near: bool) -> "_Search":
+        if len(problem.stretches.chains) > 1:
+            raise InputError("Ohar's procedure knows one profile only, not one for each bundle.")
+        self._tell_departures(problem)
+        return _Search(problem)
 
-    def _tell_departures(self, box: Box) -> None:
+    def _tell_departures(self, problem: Problem) -> None:
         """What the case asks for that the procedure does not provide for."""
-        programme, case = self._programme, self._programme.case
-        braked = {variable.label.position for variable in programme.rolling.braking}
+        case, box = problem.case, problem.box
+        braked = {variable.label.position for variable in problem.rolling.braking}
         found = {
-            "the height stays as given": programme.height is None
-            and box.free[programme.grades].any(),
-            "the lengths stay as given": box.free[programme.ends].any(),
+            "the height stays as given": problem.height is None and box.free[problem.grades].any(),
+            "the lengths stay as given": box.free[problem.ends].any(),
             "the bad runner is not braked on the descent": case.robust.bad_runner_is_braked,
             "a lone descent position brakes by his rule for the second": any(
                 all(brake.position != "second" for brake in route.brakes) for route in case.routes
@@ -67,7 +58,7 @@ class OharSolver:
         for departure, applies in found.items():
             if applies and departure not in self._departures:
                 self._departures.append(departure)
-                self._warn(f"Ohar's procedure does not cover all of this case: {departure}.")
+                self.options.warn(f"Ohar's procedure does not cover all of this case: {departure}.")
 
 
 @dataclass(frozen=True)
@@ -76,6 +67,7 @@ class _Trial:
     power_m: float
     worst_miss: float
     merit_m: float
+    is_good: bool = True
 
 
 def _better(kept: _Trial, other: _Trial) -> _Trial:
@@ -83,19 +75,28 @@ def _better(kept: _Trial, other: _Trial) -> _Trial:
 
 
 class _Search:
-    def __init__(self, evaluator: Evaluator, box: Box) -> None:
-        self._programme = programme = evaluator.programme
-        self._box, self._margins = box, Margins(evaluator, box)
-        self.rule = BrakingRule(self._margins, box)
-        self.given = box.clip(programme.given)
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._margins, box = problem, Rows(Evaluator(problem)), problem.box
+        self.rule = BrakingRule(self._margins)
+        self.given = box.clip(problem.given)
         self.history: list[tuple[int, float, float]] = []
         self._best: _Trial | None = None
-        kinds = [element.kind for element in programme.case.profile]
-        free = [int(k) for k in np.flatnonzero(box.free[programme.grades])]
+        kinds = [element.kind for element in problem.case.profile]
+        free = [int(k) for k in np.flatnonzero(box.free[problem.grades])]
         self._head = [k for k in free if kinds[k] in _HEAD_KINDS]
         self._second = [k for k in free if kinds[k] == "second_brake"]
         self._zone = [k for k in free if kinds[k] == "switch_zone"]
         self._others = sorted({*free} - {*self._head, *self._second, *self._zone})
+
+    def run(self, box: Box, start: Floats, to_beat_m: float, *, elastic: bool) -> _Trial:
+        """The procedure builds its own profiles, so `start` is not used."""
+        if box.free[self._problem.grades].any():
+            return _better(self.descend(FLAT), self.descend(STEEP))
+        return self.judged(self.given)
+
+    def answer(self, best: _Trial) -> Answer:
+        design = self.rule.lightened(best.design)
+        return Answer(design, True, self._margins.evaluator.evaluations, tuple(self.history))
 
     def judged(self, design: Floats) -> _Trial:
         """Brake a profile by the rule. The history follows the best trial so far."""
@@ -129,29 +130,29 @@ class _Search:
         return best
 
     def _open_grades(self) -> Grades:
-        programme = self._programme
-        lengths_m = programme.lengths_m(programme.given)
-        as_given_m = drop_m(programme.given[programme.grades], lengths_m)
-        height_m = programme.height.height_m if programme.height else as_given_m
-        grades = Grades(programme, self._box, self.given, height_m)
+        problem = self._problem
+        lengths_m = problem.lengths_m(problem.given)
+        as_given_m = drop_m(problem.given[problem.grades], lengths_m)
+        height_m = problem.height.height_m if problem.height else as_given_m
+        grades = Grades(problem, self.given, height_m)
         for element in self._others:
             grades = grades.nearest(element, self.given[element])
         return grades
 
     def _design(self, grades: Grades, head: int) -> Floats:
         design = self.given.copy()
-        design[self._programme.grades] = grades.pushing(self._head, head).values
+        design[self._problem.grades] = grades.pushing(self._head, head).values
         return design
 
     def _has_second_position(self) -> bool:
-        return any(cap.label.position == "second" for cap in self._programme.caps)
+        return any(cap.label.position == "second" for cap in self._problem.caps)
 
     def _too_fast(self, unbraked: Floats) -> bool:
         """Whether the good runner reaches a second position above its entry limit."""
         speeds_mps = self._margins.evaluator.evaluate(unbraked).caps[0]
         return any(
             speed_mps > cap.limit
-            for cap, speed_mps in zip(self._programme.caps, speeds_mps, strict=True)
+            for cap, speed_mps in zip(self._problem.caps, speeds_mps, strict=True)
             if (cap.label.runner, cap.label.position, cap.label.number) == ("good", "second", 1)
         )
 

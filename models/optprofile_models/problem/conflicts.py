@@ -5,19 +5,19 @@ from scipy.optimize import LinearConstraint, milp
 
 from optprofile_models.compiled import Floats
 from optprofile_models.hump.profile import MAX_GRADE_PERMILLE
-from optprofile_models.programme.constraints import Label, rule_sum
-from optprofile_models.programme.programme import Programme
+from optprofile_models.problem.constraints import Label, rule_sum
+from optprofile_models.problem.problem import Problem
 
 
-def conflicting_rules(programme: Programme) -> list[Label]:
+def conflicting_rules(problem: Problem) -> list[Label]:
     """A set that cannot be met, but could without any one of them. Empty if the rules agree.
 
     With the lengths as given all these rules are linear, so unlike a search this is a proof.
     """
-    labels, rows, limits = zip(*_linear_rules(programme), strict=True)
-    grades, weights, rooms = programme.grades, np.array(rows), np.array(limits)
-    named = [variable for variable, _ in programme.bound_labels.values() if variable < grades.stop]
-    lower, upper = programme.box.lower[grades].copy(), programme.box.upper[grades].copy()
+    labels, rows, limits = zip(*_linear_rules(problem), strict=True)
+    grades, weights, rooms = problem.grades, np.array(rows), np.array(limits)
+    named = [variable for variable, _ in problem.bound_labels.values() if variable < grades.stop]
+    lower, upper = problem.permitted.lower[grades].copy(), problem.permitted.upper[grades].copy()
     lower[named], upper[named] = -MAX_GRADE_PERMILLE, MAX_GRADE_PERMILLE
 
     def agree(kept: list[Label]) -> bool:
@@ -40,20 +40,20 @@ def conflicting_rules(programme: Programme) -> list[Label]:
     return [] if agree(every) else needed([], every)
 
 
-def _linear_rules(programme: Programme) -> list[tuple[Label, Floats, float]]:
+def _linear_rules(problem: Problem) -> list[tuple[Label, Floats, float]]:
     """Each as weights of the grades, and the most that their sum may be."""
-    grades, box, given = programme.grades, programme.box, programme.given
-    units = np.eye(programme.shape.stop)[:, grades]
+    grades, box, given = problem.grades, problem.permitted, problem.given
+    units = np.eye(problem.shape.stop)[:, grades]
     found = [
         (label, side * units[k], side * (box.upper if side > 0 else box.lower)[k])
-        for label, (k, side) in programme.bound_labels.items()
+        for label, (k, side) in problem.bound_labels.items()
         if k < grades.stop
     ]
-    if height := programme.height:
-        lengths_m = programme.lengths_m(given)
+    if height := problem.height:
+        lengths_m = problem.lengths_m(given)
         found += [
             (height.label, side * lengths_m, 1000 * (side * height.height_m + height.tolerance_m))
             for side in (-1, 1)
         ]
-    rules = (rule for rule in programme.rules if rule.cost is None)
+    rules = (rule for rule in problem.rules if rule.cost is None)
     return found + [(rule.label, rule_sum(rule, units), rule.room) for rule in rules]

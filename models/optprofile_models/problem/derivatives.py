@@ -16,8 +16,8 @@ NO_COLUMN = -1
 _SPEED_STEP_MPS = 0.05
 
 
-class Probes(NamedTuple):
-    """Small changes of a design, side by side: column `columns[k]` moves variable k by `steps[k]`.
+class Seeds(NamedTuple):
+    """Directions to differentiate in, side by side: `columns[k]` moves variable k by `steps[k]`.
 
     Variables that never meet in one run may share a column. The last entry is for "no variable".
     """
@@ -25,9 +25,10 @@ class Probes(NamedTuple):
     columns: Ints
     steps: Floats
     size: int
+    move_shape: bool
 
 
-class Relief(NamedTuple):
+class UnderAxles(NamedTuple):
     """The breaks under a car. `variables` names each one's grade, the one before, and its place."""
 
     breaks: Table
@@ -47,31 +48,31 @@ class Carried(NamedTuple):
 
 
 @in_place
-def _add(found: Floats, probes: Probes, variable: int, per_unit: float) -> None:
-    if probes.columns[variable] != NO_COLUMN:
-        found[probes.columns[variable]] += per_unit * probes.steps[variable]
+def _add(found: Floats, seeds: Seeds, variable: int, per_unit: float) -> None:
+    if seeds.columns[variable] != NO_COLUMN:
+        found[seeds.columns[variable]] += per_unit * seeds.steps[variable]
 
 
 @in_place
-def drop_slopes_mm(relief: Relief, probes: Probes, at_m: float, found_mm: Floats) -> None:
+def drop_derivatives_mm(under: UnderAxles, seeds: Seeds, at_m: float, found_mm: Floats) -> None:
     """How the mean drop under the axles changes, with the car's middle at a chainage."""
     for column in range(len(found_mm)):
         found_mm[column] = 0.0
-    for k in range(len(relief.variables)):
-        each, per_permille, share_beyond = relief.breaks[k], 0.0, 0.0
-        if at_m + relief.axles_m[0] <= each.at_m - each.tangent_m:
+    for k in range(len(under.variables)):
+        each, per_permille, share_beyond = under.breaks[k], 0.0, 0.0
+        if at_m + under.axles_m[0] <= each.at_m - each.tangent_m:
             continue
-        for axle in range(len(relief.axles_m)):
-            beyond_m, share = at_m + relief.axles_m[axle] - each.at_m, relief.shares[axle]
+        for axle in range(len(under.axles_m)):
+            beyond_m, share = at_m + under.axles_m[axle] - each.at_m, under.shares[axle]
             if beyond_m >= each.tangent_m:
                 per_permille, share_beyond = per_permille + share * beyond_m, share_beyond + share
             elif beyond_m > -each.tangent_m:
                 # A greater change also lengthens the curve.
                 per_permille += share * (beyond_m + each.tangent_m) / 2
                 share_beyond += share * (beyond_m + each.tangent_m) / (2 * each.tangent_m)
-        _add(found_mm, probes, relief.variables[k].grade, per_permille)
-        _add(found_mm, probes, relief.variables[k].grade_before, -per_permille)
-        _add(found_mm, probes, relief.variables[k].place, -each.change_permille * share_beyond)
+        _add(found_mm, seeds, under.variables[k].grade, per_permille)
+        _add(found_mm, seeds, under.variables[k].grade_before, -per_permille)
+        _add(found_mm, seeds, under.variables[k].place, -each.change_permille * share_beyond)
 
 
 @in_place
@@ -79,23 +80,23 @@ def carry_over_cell(
     run: Run,
     node: int,
     entry_mps: float,
-    relief: Relief,
+    under: UnderAxles,
     braking_variables: Ints,
-    probes: Probes,
+    seeds: Seeds,
     carried: Carried,
 ) -> None:
     """From a node that the run has left at `entry_mps` to the next, which it has reached."""
     cell, end_m, reached = run.cells[node], run.cells[node + 1].start_m, run.states[node + 1]
     square, time_s, drop_mm, held_npkn, end_drop_mm = carried
     if cell.entered >= 0:
-        _add(held_npkn, probes, braking_variables[cell.entered], cell.entered_npkn)
+        _add(held_npkn, seeds, braking_variables[cell.entered], cell.entered_npkn)
     if cell.left >= 0:
-        _add(held_npkn, probes, braking_variables[cell.left], -cell.left_npkn)
+        _add(held_npkn, seeds, braking_variables[cell.left], -cell.left_npkn)
     # Where the car leaves the train it neither gains nor loses, so that place may shift for free.
     length_m = end_m - max(cell.start_m, run.released_m)
     if length_m <= 1e-9:
         return
-    drop_slopes_mm(relief, probes, end_m, end_drop_mm)
+    drop_derivatives_mm(under, seeds, end_m, end_drop_mm)
 
     exit_mps, per_mm = reached.speed_mps, acceleration_mps2(run.car.gravity_mps2, 2.0)
     worn = per_mm * length_m * _npkn_per_square(run, node, (entry_mps + exit_mps) / 2) / 2

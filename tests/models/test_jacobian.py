@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from axle_checks import on_axles
-from optprofile_models.programme.evaluator import Evaluator, probes_of
-from optprofile_models.programme.margins import Margins
-from optprofile_models.programme.programme import Programme
+from optprofile_models.problem.evaluator import Evaluator, seeds_of
+from optprofile_models.problem.problem import Problem
+from optprofile_models.problem.rows import Rows
 from tree_cases import tree_case
 
 CASES = {
@@ -32,12 +32,12 @@ class Compared(NamedTuple):
 
 
 def compared(case, braked_share, free_lengths=False):
-    programme = Programme(case, free_lengths=free_lengths)
-    margins, design = Margins(Evaluator(programme), programme.box), programme.given.copy()
-    design[programme.braking] = braked_share * programme.box.upper[programme.braking]
-    free = np.flatnonzero(programme.box.free)
-    steps = programme.units_per_m()[free]
-    slopes = margins.slopes(design, probes_of(free, np.arange(len(free)), steps, len(design)))
+    problem = Problem(case, free_lengths=free_lengths)
+    margins, design = Rows(Evaluator(problem)), problem.given.copy()
+    design[problem.braking] = braked_share * problem.box.upper[problem.braking]
+    free = np.flatnonzero(problem.box.free)
+    steps = problem.units_per_m()[free]
+    jacobian = margins.jacobian(design, seeds_of(problem, free, np.arange(len(free)), steps))
 
     def rows(variable, by):
         moved = design.copy()
@@ -47,17 +47,17 @@ def compared(case, braked_share, free_lengths=False):
     each = [
         (rows(k, 1e-4 * s) - rows(k, -1e-4 * s)) / 2e-4 for k, s in zip(free, steps, strict=True)
     ]
-    found = np.append(margins(design)[0], np.ones(len(programme.needs)))
-    kinds = [label.kind for label in margins.labels] + ["need"] * len(programme.needs)
+    found = np.append(margins(design)[0], np.ones(len(problem.rolling.needs)))
+    kinds = [label.kind for label in margins.labels] + ["need"] * len(problem.rolling.needs)
     differences = np.array(each).T
     scales = np.maximum(np.abs(differences).max(axis=1), 0.01)
-    errors = np.abs(slopes - differences).max(axis=1) / scales
+    errors = np.abs(jacobian - differences).max(axis=1) / scales
     assert scales.max() > 1
     return Compared(errors, np.array(kinds) == "no_stall", found, margins.bad_runner_ends)
 
 
 @pytest.mark.parametrize("name", CASES)
-def test_slopes_agree_with_differences(name):
+def test_the_jacobian_agrees_with_differences(name):
     """They only steer a search, and take the acceleration as even within a cell."""
     found = compared(CASES[name](), 0.1, free_lengths=name not in ("point", "tree"))
     assert found.errors[~found.is_least_speed].max() < 0.03
@@ -65,7 +65,7 @@ def test_slopes_agree_with_differences(name):
 
 
 @pytest.mark.parametrize("name", ["point", "axles"])
-def test_slopes_lead_back_from_a_stop(name):
+def test_the_jacobian_leads_back_from_a_stop(name):
     """The retarders take 4.2 m of a hump of 3.5 m, so the good runner stops in them."""
     found = compared(CASES[name](), 0.7)
     stopped = found.is_least_speed & (found.margins < -0.25)

@@ -7,7 +7,7 @@ import numpy as np
 from optprofile_models.compiled import Floats
 from optprofile_models.hump.profile import tangent_m
 from optprofile_models.nlp.mesh import USUAL_PUSH_MPS, Cell, cell_resistance_npkn
-from optprofile_models.programme.evaluator import Evaluator
+from optprofile_models.problem.evaluator import Evaluator
 from optprofile_models.rolling.car import Axles
 from optprofile_models.rolling.grades import rounded_beyond_m, rounding_of
 from optprofile_models.rolling.resistance import Scalar, acceleration_mps2, travel_time_s
@@ -18,7 +18,7 @@ _LEAST_ROUNDING_M = 2.0
 _NO_LENGTH_M = 1e-4
 
 
-class Relief:
+class Supply:
     """The energy supplied to a cell, in millimetres: the mean drop under the axles less braking.
 
     Vertical curves have the lengths of middling grades, so all but moving breaks is linear:
@@ -27,8 +27,8 @@ class Relief:
     """
 
     def __init__(self, evaluator: Evaluator, cells: Cell, braked: Floats) -> None:
-        self._programme = programme = evaluator.programme
-        self._cells, rolls, case = cells, evaluator.course.rolls, programme.case
+        self._problem = problem = evaluator.problem
+        self._cells, rolls, case = cells, evaluator.course.rolls, problem.case
         runs, self._rounding = rolls.runs[cells.run], rounding_of(case, on_axles=case.on_axles)
         self.gravity_mps2: Scalar = Car(*rolls.cars[runs["car"]].T).gravity_mps2
         firsts = np.flatnonzero((cells.end_m > 0) & (cells.start_m <= 0))
@@ -41,7 +41,7 @@ class Relief:
         self.is_at_crest = np.zeros(len(cells.run), bool)
         self.is_at_crest[firsts] = case.on_axles
 
-        self.weights = np.zeros((len(cells.run), len(programme.given) + 1))
+        self.weights = np.zeros((len(cells.run), len(problem.given) + 1))
         self.weights[np.arange(len(braked))[:, None], rolls.braking_variables[cells.run]] = (
             -1000 * braked
         )
@@ -49,29 +49,31 @@ class Relief:
         self._spread_m2: Floats = np.zeros(len(cells.run))
         # For each cell that a break can move over: its element, and the half-length of its curve.
         self._moving: dict[int, list[tuple[int, float]]] = {}
-        chain_of = programme.stretches.chain_of_route
-        chains = np.array([chain_of[run.layout.route.name] for run in programme.runs])[cells.run]
+        chain_of = problem.stretches.chain_of_route
+        chains = np.array([chain_of[run.layout.route.name] for run in problem.rolling.runs])[
+            cells.run
+        ]
         builds = {*runs[["first_axle", "after_axle"]].tolist()}
         for (first, after), chain in product(builds, set(chains.tolist())):
             own = np.flatnonzero((runs["first_axle"] == first) & (chains == chain))
             axles = Axles(rolls.axles_m[first:after], rolls.shares[first:after])
-            self._add_grades(own, list(programme.stretches.chains[chain]), ends_m, axles)
+            self._add_grades(own, list(problem.stretches.chains[chain]), ends_m, axles)
         self.weights[np.abs(self.weights) < _NO_LENGTH_M] = 0.0
 
     def _add_grades(self, own: Scalar, chain: list[int], ends_m: Floats, axles: Axles) -> None:
         axles_m, shares = axles.places_m, axles.shares
-        programme, box = self._programme, self._programme.box
+        problem, box = self._problem, self._problem.permitted
         # An even spread over this half-length squared is like that of the axles.
         spread_m2 = 3 * shares @ axles_m**2
         self._spread_m2[own] = spread_m2
         tangents_m = tangent_m(self._rounding.radius_m, np.diff((box.lower + box.upper)[chain]) / 2)
-        breaks_m = programme.given[programme.ends][chain][:-1, None]
+        breaks_m = problem.given[problem.ends][chain][:-1, None]
         beyond_m = ends_m[:, own, None, None] + axles_m - breaks_m
         past_m = rounded_beyond_m(beyond_m, np.maximum(tangents_m, _NO_LENGTH_M)[:, None]) @ shares
         changed_m = past_m[1] - past_m[0]
-        for k in np.flatnonzero(box.free[programme.ends][:-1]).tolist():
+        for k in np.flatnonzero(box.free[problem.ends][:-1]).tolist():
             reach_m = max((tangents_m[k] ** 2 + spread_m2) ** 0.5, _LEAST_ROUNDING_M)
-            end = programme.ends.start + k
+            end = problem.ends.start + k
             is_past = ends_m[0, own] >= box.upper[end] + reach_m
             changed_m[:, k] = np.where(is_past, self.length_m[own], 0.0)
             for cell in own[~is_past & (ends_m[1, own] > box.lower[end] - reach_m)].tolist():
@@ -89,7 +91,7 @@ class Relief:
         total_mm: Scalar = 0.0
         end_m = float(self._cells.end_m[cell])
         for element, reach_m in self._moving.get(cell, ()):
-            beyond_m = end_m - design[self._programme.ends.start + element - 1]
+            beyond_m = end_m - design[self._problem.ends.start + element - 1]
             changed_m = rounded_beyond_m(beyond_m, reach_m)
             changed_m -= rounded_beyond_m(beyond_m - float(self.length_m[cell]), reach_m)
             total_mm += (design[element] - design[element - 1]) * changed_m

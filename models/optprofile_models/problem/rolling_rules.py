@@ -1,7 +1,7 @@
 """The runs, braking variables and constraints of each scenario."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -9,32 +9,34 @@ from optprofile_models.hump.case import Case, RunnerName
 from optprofile_models.hump.layout import (
     EntryLimit,
     Parting,
-    RouteLayout,
     SeparatingElement,
     partings,
     retarder_place,
+    route_layouts,
 )
 from optprofile_models.hump.plan import Retarder
 from optprofile_models.hump.skate_zone import longest_walk_s, skate_zone
 from optprofile_models.hump.tree.throat import branches
-from optprofile_models.programme.constraints import (
+from optprofile_models.problem.constraints import (
     Cap,
     Interval,
     Label,
     ParkNeed,
     SpeedFloor,
     Station,
+    label_with,
     park_need_m,
     station,
 )
-from optprofile_models.programme.runs import OPEN, Run, Scenario
+from optprofile_models.problem.runs import OPEN, Run, Scenario, scenarios_of
 from optprofile_models.rolling.car import runner_gravity_mps2, runner_reach_m
+from optprofile_models.rolling.clearing import stall_speed_mps
 from optprofile_models.rolling.resistance import energy_height_m
 
 RUNNERS: tuple[RunnerName, ...] = ("good", "bad")
 ORDERS: tuple[tuple[RunnerName, RunnerName], ...] = (("bad", "good"), ("good", "bad"))
-# A car must really move, even where a case sets its least speed to 0.
-LEAST_MOVING_MPS = 0.05
+# A check chooses the braking anew, and its test of park power has no tolerance.
+PARK_RESERVE_M = 1e-4
 
 
 class BrakingVariable(NamedTuple):
@@ -51,37 +53,52 @@ class RunnerRuns(NamedTuple):
     slow: int
 
 
-@dataclass
 class RollingRules:
-    """Collects what `add_scenario` defines. Braking variables count from `first_variable`."""
+    """Of all routes, or of some. Braking variables count from `first_variable`.
 
-    case: Case
-    layouts: Mapping[str, RouteLayout]
-    first_variable: int
-    scenarios: list[Scenario] = field(default_factory=list)
-    runs: list[Run] = field(default_factory=list)
-    braking: list[BrakingVariable] = field(default_factory=list)
-    intervals: list[Interval] = field(default_factory=list)
-    caps: list[Cap] = field(default_factory=list)
-    floors: list[SpeedFloor] = field(default_factory=list)
-    # The needs that a working plan keeps as low as it can.
-    needs: list[ParkNeed] = field(default_factory=list)
-    # For each scenario and runner: with the park position open, and as it reaches a skate.
-    open_runs: list[dict[str, RunnerRuns]] = field(default_factory=list)
-    skate_runs: list[dict[str, RunnerRuns]] = field(default_factory=list)
-    # What has been laid out for these runs, by name.
-    courses: dict[str, Any] = field(default_factory=dict)
-    _first_interval: int = 0
+    No grade and no humping speed has a part in them.
+    """
 
-    def __post_init__(self) -> None:
-        self._cars = {name: self.case.runner(name) for name in RUNNERS}
-        self.reach_m = {name: runner_reach_m(self.case, self._cars[name]) for name in RUNNERS}
-        self._partings = partings(self.case)
+    def __init__(
+        self,
+        case: Case,
+        first_variable: int,
+        routes: frozenset[str] | None,
+        park_retarders: Mapping[str, int] | None,
+    ) -> None:
+        self._case, self._first_variable, self.layouts = case, first_variable, route_layouts(case)
+        self.scenarios: list[Scenario] = []
+        self.runs: list[Run] = []
+        self.braking: list[BrakingVariable] = []
+        self.intervals: list[Interval] = []
+        self.caps: list[Cap] = []
+        self.floors: list[SpeedFloor] = []
+        # The needs that a working plan keeps as low as it can.
+        self.needs: list[ParkNeed] = []
+        # For each scenario and runner: with the park position open, and as it reaches a skate.
+        self.open_runs: list[dict[str, RunnerRuns]] = []
+        self.skate_runs: list[dict[str, RunnerRuns]] = []
+        self._cars = {name: case.runner(name) for name in RUNNERS}
+        self.reach_m = {name: runner_reach_m(case, car) for name, car in self._cars.items()}
+        self._gravity_mps2 = {n: runner_gravity_mps2(case, car) for n, car in self._cars.items()}
+        self._partings, self._branches = partings(case), branches(case)
         self._told_apart: dict[tuple[str, ...], list[str]] = {}
         self._turning_off: dict[tuple[Any, ...], int] = {}
-        self.sizing_runners = RUNNERS if self.case.robust.park_for_both_runners else RUNNERS[:1]
+        self.sizing_runners = RUNNERS if case.robust.park_for_both_runners else RUNNERS[:1]
+        rolled = [each for name, each in self.layouts.items() if routes is None or name in routes]
+        for scenario in scenarios_of(case, rolled):
+            self._add_scenario(scenario)
+            if (count := (park_retarders or {}).get(scenario.layout.route.name)) is not None:
+                self._limit_park_needs(count)
 
-    def add_scenario(self, scenario: Scenario) -> None:
+    def _add_scenario(self, scenario: Scenario) -> None:
+        self._conditions = Label(
+            "",
+            "",
+            route=scenario.layout.route.name,
+            weather=scenario.weather,
+            out_of_service=scenario.out_of_service,
+        )
         self.scenarios.append(scenario)
         self._first_interval, layout = len(self.intervals), scenario.layout
         runs: dict[str, RunnerRuns] = {
@@ -102,20 +119,26 @@ class RollingRules:
         self.needs += [self.park_need(len(self.scenarios) - 1, n) for n in self.sizing_runners]
         self.skate_runs.append(self._add_skate(runs))
         if (
-            self.case.limits.descent_power
+            self._case.limits.descent_power
             and scenario.sets_park_power
             and not scenario.out_of_service
         ):
             self._add_descent_power()
 
-    def park_need(self, scenario: int, runner: RunnerName) -> ParkNeed:
-        end_m = self.scenarios[scenario].layout.park[-1].end_m + self.reach_m[runner]
+    def park_need(self, scenario: int, runner: RunnerName, count: int | None = None) -> ParkNeed:
+        """Where the park position ends: as installed, or with this count of retarders."""
+        end_m = self.scenarios[scenario].layout.park_end_m(count) + self.reach_m[runner]
         return ParkNeed(
             scenario,
             station(self.open_runs[scenario][runner].fast, end_m),
-            runner_gravity_mps2(self.case, self._cars[runner]),
-            self.case.limits.park_exit_speed_mps,
+            self._gravity_mps2[runner],
+            self._case.limits.park_exit_speed_mps,
         )
+
+    @cached_property
+    def places(self) -> dict[Label, int]:
+        """Where each braking variable stands in a design."""
+        return {each.label: k for k, each in enumerate(self.braking, start=self._first_variable)}
 
     @cached_property
     def stations_m(self) -> list[set[float]]:
@@ -147,41 +170,36 @@ class RollingRules:
         own = self.scenarios[scenario].layout.retarders[retarder]
         return station(run, own.start_m - reach_m), station(run, own.end_m + reach_m)
 
-    def shown_stations(self) -> Iterator[Station]:
-        """What a braking plan tells beside the constraints."""
-        for index in range(len(self.scenarios)):
+    def shown_stations(self, more_retarders: int = 0) -> Iterator[Station]:
+        """What a braking plan tells beside the constraints, and what counts its park retarders."""
+        for index, scenario in enumerate(self.scenarios):
             for retarder in self.planned_retarders(index):
                 yield from self.passing(index, retarder)
             for runner in RUNNERS:
                 yield from (self.at_park(index, runner), self.park_need(index, runner).station)
+            for count in range(scenario.layout.park_retarders + more_retarders + 1):
+                yield from (self.park_need(index, n, count).station for n in self.sizing_runners)
 
-    def limit_park_needs(self, limits_m: Mapping[str, float]) -> None:
-        for need in self.needs:
-            layout = self.scenarios[need.scenario].layout
-            label = self._label("park_power", "m", need.scenario, at_m=layout.park[0].start_m)
-            limit_m = limits_m[layout.route.name] - park_need_m(need, 0.0)
+    def _limit_park_needs(self, count: int) -> None:
+        layout = self.scenarios[-1].layout
+        for runner in self.sizing_runners:
+            need = self.park_need(len(self.scenarios) - 1, runner, count)
+            label = self._label("park_power", "m", at_m=layout.park[0].start_m, runner=runner)
+            limit_m = layout.park_power_with_m(count) - PARK_RESERVE_M - park_need_m(need, 0.0)
             per_square = energy_height_m(1.0, need.gravity_mps2)
             self.caps.append(Cap(label, need.station, limit_m, 0.0, per_square))
 
-    def _label(self, kind: str, unit: str, index: int = -1, **more: Any) -> Label:
-        scenario = self.scenarios[index]
-        return Label(
-            kind,
-            unit,
-            route=scenario.layout.route.name,
-            weather=scenario.weather,
-            out_of_service=scenario.out_of_service,
-            **more,
-        )
+    def _label(self, kind: str, unit: str, **more: Any) -> Label:
+        return label_with(self._conditions, kind=kind, unit=unit, **more)
 
     def _variable(self, runner: RunnerName, retarder: Retarder) -> int:
         label = self._label("capacity", "m", runner=runner, **vars(retarder_place(retarder)))
         self.braking.append(BrakingVariable(label, len(self.scenarios) - 1, retarder.type.power_m))
-        return self.first_variable + len(self.braking) - 1
+        return self._first_variable + len(self.braking) - 1
 
     def _descent_braking(self, runner: RunnerName) -> tuple[int, ...]:
         scenario = self.scenarios[-1]
-        braked = runner == "good" or self.case.robust.bad_runner_is_braked
+        braked = runner == "good" or self._case.robust.bad_runner_is_braked
         return tuple(
             self._variable(runner, r)
             if braked and r.on_descent and not scenario.is_out(r)
@@ -193,7 +211,7 @@ class RollingRules:
         planned = len(self.runs)
         run = Run(len(self.scenarios) - 1, self.scenarios[-1].layout, runner, braking)
         self.runs.append(run)
-        error_mps = self.case.robust.exit_speed_error_mps
+        error_mps = self._case.robust.exit_speed_error_mps
         if runner == "bad" or error_mps == 0:
             return RunnerRuns(planned, planned, planned)
         descent, reach_m = self.scenarios[-1].layout.descent, self.reach_m[runner]
@@ -211,10 +229,11 @@ class RollingRules:
         other_route: str | None = None,
     ) -> Interval:
         first, second = self._cars[leader], self._cars[follower]
-        return self._interval(
+        return Interval(
             self._label(
                 "interval", "s", runner=leader, other_route=other_route, **vars(element.place)
             ),
+            len(self.scenarios) - 1,
             station(runs[leader].slow, element.occupied_m(first.length_m, first.wheelbase_m)[1]),
             station(
                 runs[follower].fast, element.occupied_m(second.length_m, second.wheelbase_m)[0]
@@ -226,14 +245,11 @@ class RollingRules:
         """Of other routes that are one track until a car is clear, the nearest speaks for all."""
         if parting.others not in self._told_apart:
             ways: dict[str, str] = {}
-            laid, clear_m = (
-                branches(self.case),
-                parting.fouling.start_m + self._cars["bad"].length_m,
-            )
+            clear_m = parting.fouling.start_m + self._cars["bad"].length_m
             for name in parting.others:
                 # A branch is felt from the insulated section ahead of its turnout.
                 felt = sum(switch.start_m < clear_m for switch in self.layouts[name].switches)
-                ways.setdefault(laid[name].path[felt].name, name)
+                ways.setdefault(self._branches[name].path[felt].name, name)
             self._told_apart[parting.others] = list(ways.values())
         return self._told_apart[parting.others]
 
@@ -258,15 +274,6 @@ class RollingRules:
             self.runs.append(Run(staying.scenario, layout, "bad", braking))
         return self._turning_off[key]
 
-    def _interval(
-        self, label: Label, leader: Station, follower: Station, needed_s: float, **clearing: float
-    ) -> Interval:
-        apart_m = (self._cars["good"].length_m + self._cars["bad"].length_m) / 2
-        crest_interval_s = apart_m / self.case.humping_speed_mps
-        return Interval(
-            label, len(self.scenarios) - 1, leader, follower, crest_interval_s, needed_s, **clearing
-        )
-
     def _cap(self, runner: RunnerName, runs: RunnerRuns, limit: EntryLimit) -> Cap:
         label = self._label("entry_speed", "m/s", runner=runner, **vars(limit.place))
         return Cap(label, station(runs.fast, limit.start_m - self.reach_m[runner]), limit.limit_mps)
@@ -277,8 +284,7 @@ class RollingRules:
         cleared_m = [i.leader.at_m for i in own if i.leader.run == runs.slow]
         end = station(runs.slow, max([to_m, *cleared_m]))
         label = self._label("no_stall", "m/s", runner=runner, at_m=end.at_m, **place)
-        limit_mps = max(self.case.limits.min_speed_mps, LEAST_MOVING_MPS)
-        self.floors.append(SpeedFloor(label, end, limit_mps))
+        self.floors.append(SpeedFloor(label, end, stall_speed_mps(self._case.limits)))
 
     def _add_descent_power(self) -> None:
         """The descent can stop the good runner, with a reserve."""
@@ -287,14 +293,14 @@ class RollingRules:
             Run(len(self.scenarios) - 1, layout, "good", (OPEN,) * len(layout.retarders))
         )
         end_m = layout.descent[-1].end_m
-        per_square = energy_height_m(1.0, runner_gravity_mps2(self.case, self._cars["good"]))
+        per_square = energy_height_m(1.0, self._gravity_mps2["good"])
         self.caps.append(
             Cap(
                 self._label("descent_power", "m", at_m=round(end_m, 6)),
                 station(len(self.runs) - 1, end_m + self.reach_m["good"]),
                 layout.descent_power_m,
                 per_mps=0.0,
-                per_square=self.case.limits.descent_power * per_square,
+                per_square=self._case.limits.descent_power * per_square,
             )
         )
 
@@ -320,14 +326,15 @@ class RollingRules:
 
     def _skate_intervals(self, runs: dict[str, RunnerRuns], at_m: float) -> Iterator[Interval]:
         """The worker must be free, and have walked over, before the next cut arrives."""
-        skates, tracks = self.case.skates, self.case.tracks
+        skates, tracks = self._case.skates, self._case.tracks
         if skates.workers is None or tracks is None or skates.workers >= tracks:
             return
         for leader, follower in ORDERS:
             leader_base_m = self._cars[leader].wheelbase_m
             zone = skate_zone(self.scenarios[-1].layout.retarders, skates, leader_base_m)
-            yield self._interval(
+            yield Interval(
                 self._label("interval", "s", runner=leader, subject="skate", at_m=at_m),
+                len(self.scenarios) - 1,
                 station(runs[leader].slow, zone.braking_m - leader_base_m / 2),
                 station(runs[follower].fast, zone.control_m - self._cars[follower].wheelbase_m / 2),
                 longest_walk_s(skates, tracks, skates.workers),

@@ -7,28 +7,27 @@ from itertools import compress
 import numpy as np
 
 from optprofile_models.compiled import Floats
-from optprofile_models.programme.constraints import Label, miss_weight, rule_weights
-from optprofile_models.programme.evaluator import Evaluator
-from optprofile_models.programme.programme import Box
-from optprofile_models.programme.slopes import Probes
+from optprofile_models.problem.constraints import Label, rule_weights
+from optprofile_models.problem.derivatives import Seeds
+from optprofile_models.problem.evaluator import Evaluator
+from optprofile_models.problem.problem import SHARED
 
-SHARED = -1
-_PROBE = 1e-6
+_STEP = 1e-6
 _UNDER_AND_OVER = np.array([-1.0, 1.0])
 
 
-class Margins:
-    """The rows of the constraints that can be influenced within a box.
+class Rows:
+    """The rows of the constraints that can be influenced within a problem's box.
 
     `scenarios` holds each row's scenario, or `SHARED` for a rule of the profile. `weights` is the
     cost of missing it by one. The least speed has a row for every station, in v² over twice the
     limit: near the limit that is m/s, and unlike the speed it keeps its slope through a stop.
     """
 
-    def __init__(self, evaluator: Evaluator, box: Box) -> None:
-        self.evaluator, programme = evaluator, evaluator.programme
-        aim, self.goals = programme.aim_inside(box), programme.goals(box)
-        intervals, caps, floors = programme.intervals, programme.caps, programme.floors
+    def __init__(self, evaluator: Evaluator) -> None:
+        self.evaluator, problem = evaluator, evaluator.problem
+        aim, self.objective = problem.aim_inside, problem.objective
+        intervals, caps, floors = problem.intervals, problem.caps, problem.floors
         spans = [evaluator.course.rows_up_to(floor.station) for floor in floors]
         cells = [span.stop - span.start - 1 for span in spans]
         floors_mps = np.repeat([floor.limit_mps + aim for floor in floors], cells)
@@ -38,14 +37,14 @@ class Margins:
         ends = len(offsets) + np.cumsum(cells) - 1
         self.bad_runner_ends = ends[[floor.label.runner == "bad" for floor in floors]]
 
-        rules = list(compress(programme.rules, programme.live_rules(box)))
+        rules = list(compress(problem.rules, problem.live_rules()))
         rooms, heights = [rule.room for rule in rules], []
-        if (height := programme.height) and programme.height_is_live(box):
+        if (height := problem.height) and problem.moves_profile:
             rooms += [height.tolerance_m + height.height_m, height.tolerance_m - height.height_m]
             heights = [height.label] * 2
-        self._has_height, self._unmoved = bool(heights), np.zeros((1, programme.shape.stop))
-        self._rules = np.zeros((programme.shape.stop, len(rooms)))
-        self._rules[:, : len(rules)] = rule_weights(rules, programme.shape.stop)
+        self._has_height, self._unmoved = bool(heights), np.zeros((1, problem.shape.stop))
+        self._rules = np.zeros((problem.shape.stop, len(rooms)))
+        self._rules[:, : len(rules)] = rule_weights(rules, problem.shape.stop)
         rolled = len(offsets) + sum(cells)
         self._of_profile = slice(rolled, rolled + len(rooms))
 
@@ -70,13 +69,13 @@ class Margins:
         self._each = [each.label for own in (intervals, caps, floors, rules) for each in own]
         self._each += heights
         self._repeats = repeats
-        weights = [miss_weight(label) for label in self._each]
+        weights = [problem.miss_weight(label) for label in self._each]
         scenarios = [interval.scenario for interval in intervals]
         scenarios += [
-            programme.runs[at.station.run].scenario for own in (caps, floors) for at in own
+            problem.rolling.runs[at.station.run].scenario for own in (caps, floors) for at in own
         ]
         self.scenarios = np.repeat(scenarios + [SHARED] * len(rooms), repeats)
-        self.need_scenarios = programme.plan_goals.of_needs
+        self.need_scenarios = problem.working_plans.of_needs
         self._leeway = np.where(self.scenarios == SHARED, 1e-6, aim)
         self._costs = np.zeros(len(self.scenarios))
         self._costs[rolled:][: len(rules)] = [rule.cost or 0.0 for rule in rules]
@@ -89,24 +88,12 @@ class Margins:
     def labels(self) -> list[Label]:
         return [each for each, n in zip(self._each, self._repeats, strict=True) for _ in range(n)]
 
-    @staticmethod
-    def of(evaluator: Evaluator, box: Box) -> "Margins":
-        """Kept with the evaluator, since only the box's free shape makes a difference."""
-        key = box.free[evaluator.programme.shape].tobytes()
-        if key not in evaluator.margins:
-            evaluator.margins[key] = Margins(evaluator, box)
-        found: Margins = evaluator.margins[key]
-        return found
-
     def objective_m(self, design: Floats, margins: Floats, powers_m: Floats) -> float:
-        programme = self.evaluator.programme
-        braking_m = programme.braking_weight * design[programme.braking].sum()
-        return float(
-            self.goals.weights @ powers_m + braking_m - self._costs @ np.minimum(margins, 0)
-        )
+        costs_m = self._costs @ np.maximum(-margins, 0)
+        return float(self.objective.value_m(design, powers_m) + costs_m)
 
     def park_power_m(self, needs_m: Floats) -> float:
-        return float(self.evaluator.programme.park_goal.powers_m(needs_m).max())
+        return float(self.evaluator.problem.least_park_power.powers_m(needs_m).max())
 
     def worst_miss(self, margins: Floats) -> float:
         return max(0.0, -float(margins[~self.is_cost].min()))
@@ -126,37 +113,37 @@ class Margins:
 
     def rows(self, design: Floats) -> Floats:
         """The margins, then the needs with their sign turned."""
-        rows: Floats = self._probed(design, None, self._unmoved, 0.0)[0]
+        rows: Floats = self._along(design, None, self._unmoved, 0.0)[0]
         return rows
 
-    def _probed(
-        self, design: Floats, probes: Probes | None, shape_moves: Floats, rule_moves: Floats | float
+    def _along(
+        self, design: Floats, seeds: Seeds | None, shape_moves: Floats, rule_moves: Floats | float
     ) -> Floats:
-        programme, values = self.evaluator.programme, self.evaluator.read(design, probes).values
+        problem, values = self.evaluator.problem, self.evaluator.read(design, seeds).values
         rows: Floats = values.take(self._read, axis=1)
         rows *= self._scales
         rows -= self._offsets
         if self._of_profile.stop > self._of_profile.start:
-            shape, own = design[programme.shape], rows[:, self._of_profile]
+            shape, own = design[problem.shape], rows[:, self._of_profile]
             own -= shape @ self._rules + rule_moves
             if self._has_height:
-                own[:, -2:] += programme.height_m(shape + shape_moves)[:, None] * _UNDER_AND_OVER
+                own[:, -2:] += problem.height_m(shape + shape_moves)[:, None] * _UNDER_AND_OVER
         return rows
 
-    def measuring(self, probes: Probes) -> Callable[[Floats], tuple[Floats, Floats]]:
-        """From one roll of a design: its `rows`, and their change for a unit of each column."""
-        shape = self.evaluator.programme.shape
-        small = Probes(probes.columns, _PROBE * probes.steps, probes.size)
+    def linearising(self, seeds: Seeds) -> Callable[[Floats], tuple[Floats, Floats]]:
+        """From one roll of a design: its `rows`, and their Jacobian with a column for each seed."""
+        shape = self.evaluator.problem.shape
+        small = seeds._replace(steps=_STEP * seeds.steps)
         moves = (small.columns[shape] == np.arange(-1, small.size)[:, None]) * small.steps[shape]
-        # The rules are linear, so a probe changes them alike at every design.
+        # The rules are linear, so a seed changes them alike at every design.
         rule_moves = moves @ self._rules
 
-        def measure(design: Floats) -> tuple[Floats, Floats]:
-            rows = self._probed(design, small, moves, rule_moves)
+        def linearise(design: Floats) -> tuple[Floats, Floats]:
+            rows = self._along(design, small, moves, rule_moves)
             # A search keeps the first row, and a view would keep all the others alive.
-            return rows[0].copy(), (rows[1:] - rows[0]).T / _PROBE
+            return rows[0].copy(), (rows[1:] - rows[0]).T / _STEP
 
-        return measure
+        return linearise
 
-    def slopes(self, design: Floats, probes: Probes) -> Floats:
-        return self.measuring(probes)(design)[1]
+    def jacobian(self, design: Floats, seeds: Seeds) -> Floats:
+        return self.linearising(seeds)(design)[1]

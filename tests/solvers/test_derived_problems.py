@@ -1,14 +1,17 @@
-"""What is kept between solves never changes an answer. The truth is a solve with nothing kept."""
+"""What a derived problem shares never changes an answer. The truth is a problem made anew."""
 
+import os
+import random
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 from axle_checks import DESCENT, on_axles, with_grades
-from optprofile import Case, check, optimize
-from optprofile_models.hump.limits import Limits
-from optprofile_models.programme.programme import PREPARED
-from optprofile_solvers.ipopt.solver import OPENED
+from bundled_humps import lopsided
+from optprofile import check, load_case, optimize
+from optprofile_models.problem.problem import Problem
+from optprofile_solvers.registry import choose_solver
+from optprofile_solvers.solving import solve
 from tree_cases import eight_branches, tree_case
 
 BASE = on_axles("small-12", approach_grade_permille=8)
@@ -62,19 +65,19 @@ CHANGES = [
     {"bodies": {"gondola": DRAG}},
     *({"limits": {key: value}} for key, value in LIMITS.items()),
 ]
-# No solve reads these. A plan gives routes, and has a test of its own.
-UNREAD = {"format", "customary_height", "traffic", "economics", "provenance", "plan"}
 
 
 def figures(result):
     labels = [c.label for c in result.constraints]
-    return result.status, labels, [result.park_power_m, *(c.value for c in result.constraints)]
+    return result.feasible, labels, [result.park_power_m, *(c.value for c in result.constraints)]
 
 
-def afresh(job, *arguments):
-    """A new thread has nothing kept, and leaves this one's as it is."""
-    with ThreadPoolExecutor(1) as pool:
-        return pool.submit(job, *arguments).result()
+def derived_and_anew(case, solver, first=BASE):
+    """After a solve of `first`, which lays out all that can be shared."""
+    problem = Problem(first)
+    solve(problem, choose_solver(solver))
+    both = problem.derive(case=case), Problem(case)
+    return [solve(each, choose_solver(solver)).replay for each in both]
 
 
 def assert_same(found, expected):
@@ -83,28 +86,24 @@ def assert_same(found, expected):
     assert found[2] == pytest.approx(expected[2], abs=1e-6)
 
 
-def test_every_key_of_a_case_is_tried():
-    assert {key for change in CHANGES for key in change} | UNREAD == set(Case.model_fields)
-    assert set(LIMITS) == set(Limits.model_fields)
-
-
 @pytest.mark.parametrize("change", CHANGES, ids=lambda change: next(iter(change)))
-def test_a_changed_key_is_never_answered_from_memory(change):
-    check(BASE, DESCENT)
-    kept = optimize(BASE.replace(**change), DESCENT)
-    PREPARED.clear()
-    assert_same(kept, optimize(BASE.replace(**change), DESCENT))
+def test_a_changed_key_is_never_answered_from_the_first_problem(change):
+    assert_same(*derived_and_anew(BASE.replace(**change), DESCENT))
 
 
 @pytest.mark.parametrize(
     "change",
-    [{"height_m": 1.8}, LEVEL, {"profile": [FIRST.replace(max_grade_permille=38), *LATER]}],
+    [
+        {"height_m": 1.8},
+        {"humping_speed_mps": 1.0},
+        LEVEL,
+        {"profile": [FIRST.replace(max_grade_permille=38), *LATER]},
+    ],
     ids=lambda change: next(iter(change)),
 )
 def test_nor_is_it_from_a_kept_pyomo_model(change):
-    """These leave the runs as they are, so only the model's own key can tell them apart."""
-    optimize(BASE)
-    assert_same(optimize(BASE.replace(**change)), afresh(optimize, BASE.replace(**change)))
+    """These leave the runs as they are, so only the model's own traits can tell them apart."""
+    assert_same(*derived_and_anew(BASE.replace(**change), "ipopt"))
 
 
 def test_nor_is_a_table_that_was_changed_in_place():
@@ -117,21 +116,44 @@ def test_nor_is_a_table_that_was_changed_in_place():
 
 def test_nor_is_a_changed_plan():
     branches = eight_branches()
-    check(tree_case(branches), DESCENT)
+    first = tree_case(branches)
     branches[-1]["pieces"][1]["radius_m"] = 250
-    assert_same(check(tree_case(branches), DESCENT), afresh(check, tree_case(branches), DESCENT))
+    assert_same(*derived_and_anew(tree_case(branches), DESCENT, first))
 
 
-def test_a_kept_model_forgets_the_grades_that_it_last_solved():
+def test_a_shared_model_forgets_the_grades_that_it_last_solved():
     """At one height, two profiles as given share one Pyomo model."""
     first, second = (with_grades(BASE, *head, height_m=1.75) for head in ((46, 22), (34, 30)))
-    optimize(first)
-    kept = optimize(second)
-    PREPARED.clear()
-    OPENED.clear()
-    fresh = optimize(second)
-    assert_same(kept, fresh)
-    assert kept.baseline.park_power_m == pytest.approx(fresh.baseline.park_power_m, abs=1e-6)
+    assert_same(*derived_and_anew(second, "ipopt", first))
+
+
+def test_a_problem_with_other_grades_shares_its_runs():
+    problem = Problem(BASE)
+    assert problem.derive(case=with_grades(BASE, 40)).rolling is problem.rolling
+    assert problem.derive(case=BASE.replace(rolling="point")).rolling is not problem.rolling
+
+
+def test_calls_give_the_same_answers_in_any_order():
+    case = load_case("large-32")
+    held = case.replace(levels=[{"at_m": 60, "drop_m": 1.9}])
+    calls = [
+        lambda: optimize(case, free_lengths=True),
+        lambda: optimize(held, free_lengths=True),
+        lambda: optimize(held.replace(humping_speed_mps=1.5), free_lengths=True),
+        lambda: check(case),
+    ]
+    first = [figures(call()) for call in calls]
+    order = random.Random(3).sample(range(len(calls)), len(calls))
+    assert order != sorted(order)
+    assert [figures(calls[k]()) for k in order] == [first[k] for k in order]
+
+
+def test_two_searches_for_bundles_leave_standard_output_alone():
+    before = os.fstat(1)
+    with ThreadPoolExecutor(2) as pool:
+        found = list(pool.map(lambda case: optimize(case, DESCENT, bundles=True), [lopsided()] * 2))
+    assert os.path.samestat(before, os.fstat(1))
+    assert_same(*found)
 
 
 @pytest.mark.parametrize("solver", ["ipopt", DESCENT])

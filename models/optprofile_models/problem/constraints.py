@@ -7,15 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from optprofile_models.compiled import Floats, in_place
-from optprofile_models.rolling.resistance import Scalar, energy_height_m, travel_time_s
+from optprofile_models.rolling.resistance import Scalar, energy_height_m
 
 # A replay that misses a constraint by more than this is not feasible.
 TOLERANCE: Mapping[str, float] = {"s": 0.005, "m/s": 0.005, "m": 0.001, "‰": 0.001}
 # When something must be missed, this ranks the misses: the rules of the profile and reaching the
 # design point go before intervals and entry speeds. In metres of park power for a unit missed.
 MISS_WEIGHT: Mapping[str, float] = {"s": 100.0, "m/s": 100.0, "m": 1e6, "‰": 1e5}
-STALL_WEIGHT = 300.0
-_WEIGHT_BY_KIND = {"no_stall": STALL_WEIGHT, "descent_power": 1000.0, "park_power": 300.0}
+_WEIGHT_BY_KIND = {"no_stall": 300.0, "descent_power": 1000.0, "park_power": 300.0}
 
 
 @dataclass(frozen=True)
@@ -48,12 +47,19 @@ class Label:
 HEIGHT = Label("height", "m")
 
 
+def label_with(label: Label, **changes: object) -> Label:
+    """As `replace`, which is ten times slower. A whole throat has thousands."""
+    found = object.__new__(Label)
+    vars(found).update(vars(label), **changes)
+    return found
+
+
 def miss_weight(label: Label) -> float:
     return _WEIGHT_BY_KIND.get(label.kind, MISS_WEIGHT[label.unit])
 
 
 class Station(NamedTuple):
-    """A chainage on one of the programme's runs."""
+    """A chainage on one of the problem's runs."""
 
     run: int
     at_m: float
@@ -64,8 +70,7 @@ def station(run: int, at_m: float) -> Station:
     return Station(run, round(at_m, 6) + 0.0)
 
 
-@dataclass(frozen=True)
-class Interval:
+class Interval(NamedTuple):
     """The follower arrives at least `needed_s` after the leader has cleared.
 
     At a skate the leader goes on for `clearing_m` beyond its station, slowing to `clear_mps`.
@@ -75,22 +80,12 @@ class Interval:
     scenario: int
     leader: Station
     follower: Station
-    head_start_s: float
     needed_s: float
     clearing_m: float = 0.0
     clear_mps: float = 1.0
 
 
-@in_place
-def interval_s(
-    interval: Interval, leader_s: Scalar, leader_mps: Scalar, follower_s: Scalar
-) -> Scalar:
-    clearing_s = travel_time_s(interval.clearing_m, leader_mps, interval.clear_mps)
-    return interval.head_start_s + follower_s - leader_s - clearing_s
-
-
-@dataclass(frozen=True)
-class Cap:
+class Cap(NamedTuple):
     """A runner's speed at a station, or with `per_square` its energy, is at most `limit`."""
 
     label: Label
@@ -105,8 +100,7 @@ def cap_value(cap: Cap, speed_mps: Scalar) -> Scalar:
     return (cap.per_mps + cap.per_square * speed_mps) * speed_mps
 
 
-@dataclass(frozen=True)
-class SpeedFloor:
+class SpeedFloor(NamedTuple):
     """A run keeps at least `limit_mps` from the crest to its station."""
 
     label: Label
@@ -114,8 +108,7 @@ class SpeedFloor:
     limit_mps: float
 
 
-@dataclass(frozen=True)
-class ParkNeed:
+class ParkNeed(NamedTuple):
     """A runner as it leaves the open park position."""
 
     scenario: int
@@ -130,8 +123,7 @@ def park_need_m(need: ParkNeed, speed_mps: Scalar) -> Scalar:
     return arriving_m - energy_height_m(need.exit_mps, need.gravity_mps2)
 
 
-@dataclass(frozen=True)
-class LinearRule:
+class LinearRule(NamedTuple):
     """`constant` and a weighted sum of design variables are at most `limit`.
 
     `terms` are (variable, weight). A least value is a rule with every sign turned: `is_least`.
@@ -164,8 +156,7 @@ def rule_sum(rule: LinearRule, design: Sequence[Scalar] | Scalar) -> Scalar:
     return sum(weight * design[variable] for variable, weight in rule.terms)
 
 
-@dataclass(frozen=True)
-class Height:
+class Height(NamedTuple):
     label: Label
     height_m: float
     tolerance_m: float

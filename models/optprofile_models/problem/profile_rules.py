@@ -9,7 +9,7 @@ from optprofile_models.hump.layout import RouteLayout
 from optprofile_models.hump.profile import DESCENT_KINDS, chainages_m, drop_m, tangent_m
 from optprofile_models.hump.stretches import Stretches
 from optprofile_models.hump.vertical_curves import drawn_approach_permille
-from optprofile_models.programme.constraints import Label, LinearRule
+from optprofile_models.problem.constraints import Label, LinearRule
 
 # Half the room that a held level has, so that a solver has an inside to work in.
 _HELD_WITHIN_M = 2e-5
@@ -38,7 +38,7 @@ def _on_chain(rule: LinearRule, chain: tuple[int, ...], stretches: Stretches) ->
     """A rule of the elements, for one bundle's stretches."""
     terms = tuple((chain[element], weight) for element, weight in rule.terms)
     bundle = max(stretches.each[index].first_bundle or 0 for index, _ in terms) or None
-    return replace(rule, label=replace(rule.label, bundle=bundle), terms=terms)
+    return rule._replace(label=replace(rule.label, bundle=bundle), terms=terms)
 
 
 def element_labels(case: Case) -> Callable[[str, str, int], Label]:

@@ -1,5 +1,6 @@
-"""A programme's runs as the tables that the rolling kernel reads. No grade has a part in them."""
+"""A problem's runs as the tables that the rolling kernel reads. No grade has a part in them."""
 
+from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import pairwise
@@ -9,10 +10,10 @@ import numpy as np
 
 from optprofile_models.compiled import Floats, Ints
 from optprofile_models.hump.profile import MAX_GRADE_PERMILLE, tangent_m
-from optprofile_models.programme.constraints import Station
-from optprofile_models.programme.programme import Programme
-from optprofile_models.programme.rolling_rules import RUNNERS
-from optprofile_models.programme.rolls import (
+from optprofile_models.problem.constraints import Station
+from optprofile_models.problem.problem import Problem
+from optprofile_models.problem.rolling_rules import RUNNERS
+from optprofile_models.problem.rolls import (
     BREAK_VARIABLES,
     CAP,
     INTERVAL,
@@ -22,13 +23,13 @@ from optprofile_models.programme.rolls import (
     STATION,
     Rolls,
 )
-from optprofile_models.programme.runs import OPEN
+from optprofile_models.problem.runs import OPEN, Run
 from optprofile_models.rolling.car import cut_constants, drag_area_curve, runner_axles
 from optprofile_models.rolling.cells import mean_cells, nodes_at, route_plan
 from optprofile_models.rolling.grades import Shape, profile_shape, rounding_of
 from optprofile_models.rolling.tables import Table
 
-# The slopes take the acceleration as even within a cell, so cells are no longer than this.
+# The derivatives take the acceleration as even within a cell, so cells are no longer than this.
 _LONGEST_CELL_M = 20.0
 _ON_THE_CREST_M = np.arange(-12.0, 16.0, 2.0)
 
@@ -36,11 +37,11 @@ _ON_THE_CREST_M = np.arange(-12.0, 16.0, 2.0)
 class Course:
     """`more` are stations beside those of the constraints."""
 
-    def __init__(self, programme: Programme, more: Iterable[Station] = ()) -> None:
-        self._programme = programme
-        self._rounding = rounding_of(programme.case, on_axles=programme.case.on_axles)
-        self._chains = np.array(programme.stretches.chains)
-        by_run = [set(stations_m) for stations_m in programme.stations_m]
+    def __init__(self, problem: Problem, more: Iterable[Station] = ()) -> None:
+        self._problem = problem
+        self._rounding = rounding_of(problem.case, on_axles=problem.case.on_axles)
+        self._chains = np.array(problem.stretches.chains)
+        by_run = [set(stations_m) for stations_m in problem.rolling.stations_m]
         for run, at_m in more:
             by_run[run].add(at_m)
         self.stations_m = [sorted(stations_m) for stations_m in by_run]
@@ -61,10 +62,10 @@ class Course:
         return slice(self._rows[first], self._rows[station] + 1)
 
     def shapes(self, design: Floats) -> Shape:
-        programme = self._programme
-        if programme.surveyed:
+        problem = self._problem
+        if problem.surveyed:
             return self._surveyed[0]
-        grades, ends_m = design[programme.grades], design[programme.ends]
+        grades, ends_m = design[problem.grades], design[problem.ends]
         if len(self._chains) == 1:
             return profile_shape(grades, ends_m, self._rounding)
         each = [profile_shape(grades[own], ends_m[own], self._rounding) for own in self._chains]
@@ -76,7 +77,7 @@ class Course:
         tables, spans, shapes = (
             list[Table](),
             dict[int, tuple[int, int]](),
-            self._programme.surveyed or {},
+            self._problem.surveyed or {},
         )
         first_permille = next(iter(shapes.values())).first_permille
         for shape in {id(each): each for each in shapes.values()}.values():
@@ -89,8 +90,8 @@ class Course:
         return joined, {name: spans[id(shape)] for name, shape in shapes.items()}
 
     def _laid_out(self) -> Rolls:
-        programme, case, runs = self._programme, self._programme.case, self._programme.runs
-        scenarios = [programme.scenarios[run.scenario] for run in runs]
+        problem, case, runs = self._problem, self._problem.case, self._problem.rolling.runs
+        scenarios = [problem.rolling.scenarios[run.scenario] for run in runs]
         # Runners of one build share their cells.
         builds = {(car.axles, car.wheelbase_m): car for car in map(case.runner, RUNNERS)}
         axles = [runner_axles(case, car) for car in builds.values()][: None if case.on_axles else 1]
@@ -99,7 +100,7 @@ class Course:
         marks_m: dict[tuple[str, int], set[float]] = {way: set() for way in ways}
         for way, stations_m in zip(ways, self.stations_m, strict=True):
             marks_m[way].update(stations_m)
-        plans = {name: route_plan(case, programme.layouts[name].route) for name, _ in marks_m}
+        plans = {name: route_plan(case, problem.layouts[name].route) for name, _ in marks_m}
         cells = {
             (name, build): mean_cells(
                 plans[name],
@@ -113,9 +114,9 @@ class Course:
         axle_spans = _spans(each.shares for each in axles)
         car_keys = [(run.runner, s.weather) for run, s in zip(runs, scenarios, strict=True)]
         car_rows = {key: row for row, key in enumerate(dict.fromkeys(car_keys))}
-        of_chain, chains = _spans(self._chains), programme.stretches.chain_of_route
+        of_chain, chains = _spans(self._chains), problem.stretches.chain_of_route
         break_spans = {name: of_chain[chain] for name, chain in chains.items()}
-        break_spans |= self._surveyed[1] if programme.surveyed else {}
+        break_spans |= self._surveyed[1] if problem.surveyed else {}
         table = [
             (
                 *cell_spans[way],
@@ -125,10 +126,10 @@ class Course:
                 car_rows[car],
                 RUNNERS.index(run.runner),
                 run.exit_error_mps,
-                run.reference is not None or max(run.braking) != OPEN,
+                stations[0] + bisect_right(at_m, self._braked_from_m(run)),
             )
-            for run, way, car, stations in zip(
-                runs, ways, car_keys, _spans(self.stations_m), strict=True
+            for run, way, car, stations, at_m in zip(
+                runs, ways, car_keys, _spans(self.stations_m), self.stations_m, strict=True
             )
         ]
         braking = np.full((len(runs), max(len(run.braking) for run in runs)), OPEN)
@@ -146,11 +147,15 @@ class Course:
                 [cut_constants(case, [case.runner(name)], weather) for name, weather in car_rows]
             ),
             np.array([drag_area_curve(case, case.runner(name)) for name in RUNNERS]),
-            case.humping_speed_mps,
-            self._table(programme.intervals, INTERVAL),
-            self._table(programme.caps, CAP),
-            self._table(programme.needs, NEED),
+            self._table(problem.rolling.intervals, INTERVAL),
+            self._table(problem.rolling.caps, CAP),
+            self._table(problem.rolling.needs, NEED),
         )
+
+    def _braked_from_m(self, run: Run) -> float:
+        own = zip(run.layout.retarders, run.braking, strict=True)
+        starts_m = (each.start_m for each, k in own if k != OPEN or run.reference is not None)
+        return next(starts_m, np.inf) - self._problem.rolling.reach_m[run.runner]
 
     def _table(self, constraints: Sequence[Any], kind: Any) -> Table:
         """Their fields of the table's names, with each station as its row."""
@@ -161,15 +166,15 @@ class Course:
         return table
 
     def _marked(self, stations_m: set[float], axles_m: Floats) -> Floats:
-        """The stations, a start that lies ahead of any crest's curve, and cuts for the slopes."""
-        programme, end_m = self._programme, max(stations_m)
+        """The stations, a start ahead of any crest's curve, and cuts for the derivatives."""
+        problem, end_m = self._problem, max(stations_m)
         start_m = -tangent_m(self._rounding.crest_radius_m, 2 * MAX_GRADE_PERMILLE) - axles_m[0]
         cuts_m = np.concatenate(
             [
                 [start_m - 1.0],
                 np.arange(0.0, end_m, _LONGEST_CELL_M),
-                np.subtract.outer(programme.given[programme.ends], axles_m[[0, -1]]).ravel(),
-                _ON_THE_CREST_M if programme.case.on_axles else [],
+                np.subtract.outer(problem.given[problem.ends], axles_m[[0, -1]]).ravel(),
+                _ON_THE_CREST_M if problem.case.on_axles else [],
             ]
         )
         return np.unique(np.append(cuts_m[cuts_m < end_m], list(stations_m)))
@@ -183,17 +188,17 @@ class Course:
             ]
         )
         table["planned_row"] = NO_ROW
-        for index, run in enumerate(self._programme.runs):
+        for index, run in enumerate(self._problem.rolling.runs):
             for at_m in run.exits_m:
                 planned = self._rows[Station(run.reference or 0, at_m)]
                 table["planned_row"][self._rows[Station(index, at_m)]] = planned
         return table
 
     def _break_variables(self) -> Table:
-        programme = self._programme
+        problem = self._problem
         rows = [
-            (own, before, programme.ends.start + before if before != OPEN else OPEN)
-            for chain in (() if programme.surveyed else programme.stretches.chains)
+            (own, before, problem.ends.start + before if before != OPEN else OPEN)
+            for chain in (() if problem.surveyed else problem.stretches.chains)
             for before, own in pairwise((OPEN, *chain))
         ]
         return np.array(rows, BREAK_VARIABLES)
