@@ -89,6 +89,12 @@ def test_a_workbook_names_its_drawing(sheet, key, cli):
     assert load_case("case.xlsx").routes == load_case(CASE, plan=SAMPLE).routes
     with pytest.raises(InputError, match="plan names the file"):
         load_alone("case.xlsx")
+    if sheet == "plan":
+        book[sheet].append(["leave_out", "1, 8"])
+        next(row for row in book["case"].rows if row[0].value == "tracks")[1].value = 6
+        book.save("case.xlsx")
+        with pytest.warns(UserWarning, match="left out: 1, 8"):
+            assert [route.name for route in load_case("case.xlsx").routes] == list("234567")
 
 
 def test_the_plan_table_sets_layers_units_and_sections():

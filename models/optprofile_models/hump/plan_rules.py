@@ -61,10 +61,10 @@ def plan_checks(case: Case) -> tuple[PlanCheck, ...]:
             (round(each.most_m, 6), (round(each.value_m, 6), name, round(each.at_m, 6)))
             for name, each in short or found
         ]
-        least = min(values, key=lambda each: each[0])[1] if values else (None, None, None)
+        least_m, route, at_m = min(values, key=lambda e: e[0])[1] if values else (None, None, None)
         missed = tuple(dict(short))
         limit = (rule.value, rule.source, rule.clause)
-        checks.append(PlanCheck(key, *limit, *least, missed))
+        checks.append(PlanCheck(key, *limit, least_m, route, at_m, missed))
     return tuple(checks)
 
 
