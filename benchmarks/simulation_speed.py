@@ -1,12 +1,21 @@
-"""The speed and memory of `simulate`, as ratios in one run: python benchmarks/simulation_speed.py
+"""The speed and memory of `simulate`: python benchmarks/simulation_speed.py RELEASE [CUTS]
 
-A simulated cut is drawn, controlled, rolled, judged and counted. The baseline only rolls it once,
-unbraked, as far as the design point. Give a number of cuts to make the longest run shorter.
+RELEASE is the folder of a checkout of release b8bb9bc. The two take turns on the same trains, on
+one core, and are timed by the processor. CUTS makes the longest run shorter.
+
+A simulated cut is drawn, controlled, rolled, judged and counted. The baseline under `solve_ivp`
+only rolls it once, unbraked, as far as the design point.
 """
 
+import json
+import os
+import subprocess
 import sys
 from itertools import pairwise
 from math import ceil
+from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory
 from time import perf_counter
 
 import numpy as np
@@ -20,6 +29,42 @@ from optprofile.operation.simulation import simulate
 from optprofile_models.operation.destinations import track_count
 from optprofile_models.operation.trains import draw_trains
 from optprofile_models.rolling.trajectory import roll_cut
+
+ROOT = Path(__file__).resolve().parent.parent
+TURNS, TRAINS = 5, 1000
+# The first call loads the kernels on another case, so the timed one lays out its own hump.
+TIMED = """
+import json, sys, time, optprofile
+alone = optprofile.Workers(jobs=1)
+optprofile.simulate(optprofile.load_case("small-12"), 1, workers=alone)
+case = optprofile.load_case(sys.argv[1], rolling="axles")
+started_s = time.process_time()
+run = optprofile.simulate(case, int(sys.argv[2]), 1, workers=alone)
+found = {key: value for key, value in vars(run).items() if "_share" in key}
+print(json.dumps(found | {"time_s": time.process_time() - started_s}))
+"""
+
+
+def said_by(root, *arguments):
+    paths = os.pathsep.join(str(root / part) for part in ("", "models", "solvers"))
+    line, settings = [sys.executable, *map(str, arguments)], os.environ | {"PYTHONPATH": paths}
+    return subprocess.check_output(line, env=settings, cwd=root, text=True)
+
+
+def against_release(release, name, case):
+    turns = [
+        [json.loads(said_by(root, "-c", TIMED, case, TRAINS)) for root in (release, ROOT)]
+        for _ in range(TURNS)
+    ]
+    before_s, now_s = (median(run["time_s"] for run in runs) for runs in zip(*turns, strict=True))
+    before, now = turns[0]
+    outside = 0
+    for key in (key for key in before if key.endswith("_share")):
+        low, high = before[f"{key}_ci"]
+        outside += not low <= now[key] <= high
+        print(f"  {key}: {before[key]:.5f} ({low:.5f} to {high:.5f}), now {now[key]:.5f}")
+    yield report(f"{name}: shares outside the release's intervals", outside, 0, at_least=False)
+    yield report(f"{name}: {before_s:.2f} s, now {now_s:.2f} s; times faster", before_s / now_s, 3)
 
 
 def baseline_cut_s(case):
@@ -42,7 +87,13 @@ def baseline_cut_s(case):
     return best_time_s(roll_all, 2) / len(cuts)
 
 
-def main(most_cuts=1_000_000):
+def main(release, most_cuts=1_000_000):
+    with TemporaryDirectory() as folder:
+        sketch = Path(folder, "sketch.toml")
+        said_by(release, "-m", "optprofile", "new", "--tracks", 32, "--out", sketch)
+        cases = {"A sketch of 32 tracks": sketch, "osnova-south": "osnova-south"}
+        met = [each for pair in cases.items() for each in against_release(release, *pair)]
+
     case = load_case("large-32")
     route, sample = case.route(), simulate(case, 200)
     trains = ceil(most_cuts / 10 / (sample.cuts / sample.trains) * 1.01)
@@ -60,7 +111,7 @@ def main(most_cuts=1_000_000):
     print(f"Times faster than even a single point under solve_ivp: {point_s / cut_s:.0f}")
     print(f"{long_run.cuts:,} cuts on two cores: {long_s:.1f} s")
     print(f"Peak memory after {cuts:,} cuts: {before_mb:.0f} MB")
-    met = [
+    met += [
         report("A cut, times faster than solve_ivp", plain_s / cut_s, 200),
         report("Two cores, times faster than one", one_core_s / two_cores_s, 1.7),
         report("Ten times the trains, times as long", long_s / two_cores_s, 11, at_least=False),
@@ -70,4 +121,6 @@ def main(most_cuts=1_000_000):
 
 
 if __name__ == "__main__":
-    sys.exit(main(*map(int, sys.argv[1:])))
+    if len(sys.argv) < 2:
+        sys.exit(__doc__)
+    sys.exit(main(Path(sys.argv[1]).resolve(), *map(int, sys.argv[2:])))

@@ -75,6 +75,14 @@ def test_ohar_s_way_leaves_the_bad_runner_alone_as_a_check_does():
     assert (good_m > 1, bad_m) == (True, 0)
 
 
+def test_a_gale_from_behind_does_not_make_the_good_runner_a_bad_one():
+    """It pushes the light bad runner by more than the 4 N/kN between the two."""
+    case = load_case("large-32", rolling="axles")
+    gale = case.weather.favourable.replace(wind_mps=20)
+    blown = case.replace(weather=case.weather.replace(favourable=gale))
+    assert runners_in_turn(blown)[1][0] > runners_in_turn(case)[1][0]
+
+
 @pytest.mark.parametrize("name", ["large-32", "osnova-south"])
 def test_exact_control_works_a_design_for_both_runners(name):
     """The design's park power is installed, and both of its orders have no interval to spare."""

@@ -23,9 +23,11 @@ _COMPARED_AT_MPS = 4.5
 
 @in_place
 def rollability_npkn(car: Car, drag: Floats) -> float:
-    """A cut's whole resistance on a straight descent: the more, the worse it rolls."""
-    wind_mps = car.head_wind_mps, car.cross_wind_mps * car.feels_cross_wind
-    return resistance_npkn(car, drag, Ground(0.0, 0.0, 0.0, 1.0), wind_mps, _COMPARED_AT_MPS)
+    """A cut's whole resistance on a straight descent: the more, the worse it rolls.
+
+    The air is still, since a strong tail wind would make the lightest car the best runner.
+    """
+    return resistance_npkn(car, drag, Ground(0.0, 0.0, 0.0, 1.0), (0.0, 0.0), _COMPARED_AT_MPS)
 
 
 class BadRunner:

@@ -114,8 +114,13 @@ def catches_up(leader: Passage, cut: Passage, parting: int, park_m: float) -> bo
             common_m = max(common_m, leader.elements[k].end_m)
     for k in range(len(cut.trace)):
         front_m, front_s = cut.trace[k].start_m + cut.length_m / 2, cut.trace[k].time_s
-        if 0.0 < front_m <= common_m and front_s < inf:
+        if front_m > common_m:
+            # A cut that closes in is nearest at the very end of the common way.
+            front_m, front_s = common_m, passing(cut.trace, common_m - cut.length_m / 2)[1]
+        if front_m > 0.0 and front_s < inf:
             tail_s = passing(leader.trace, front_m + leader.length_m / 2)[1]
             if interval_s(cut.crest_s - leader.crest_s, tail_s, front_s) < -_TOUCH_S:
                 return True
+        if front_m == common_m:
+            break
     return False
