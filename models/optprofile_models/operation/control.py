@@ -23,7 +23,7 @@ _DEVIATIONS = 2.0
 # What the coarse forecast may be out by at a retarder.
 _FORECAST_ERROR_MPS = 0.01
 # And what it may be out by at the fouling point.
-_FORECAST_ERROR_S = 0.03
+_FORECAST_ERROR_S = 0.05
 # To wait for its leader, a cut is slowed to no less than this many times the humping speed.
 # Any slower, it would only hand the trouble on to the cut behind it.
 _WAITING_PACE = 1.5
@@ -192,7 +192,7 @@ def _follower_allows_m(forecast: Forecast, task: Task, working: Working, index: 
     now, leaving = task.positions[index].acts, trace[task.positions[last].leaves]
     if index < last:
         _look_with_later(forecast, task, index, last + 1, 1.0)
-        time_ahead(forecast, now, end)
+        time_ahead(forecast, task.positions[last].enters, end)
     # Standard deviations of half of v², from the errors after the last descent position.
     by_exit = leaving.speed_mps * working.exit_speed_error_mps
     by_resistance = acceleration_mps2(GRAVITY_MPS2, working.resistance_error_npkn)
@@ -210,12 +210,15 @@ def _follower_allows_m(forecast: Forecast, task: Task, working: Working, index: 
 
 @in_place
 def _look_with_later(forecast: Forecast, task: Task, index: int, until: int, share: float) -> None:
-    """Look ahead with this share of the power of the later positions, up to `until`."""
+    """Look ahead with this share of the power of the later positions, up to `until`.
+
+    The last look ahead still holds as far as the first of them.
+    """
     for k in range(index + 1, until):
         later = task.positions[k]
         share_out(later, share * full_power_m(later), task.least_m, task.braking_m)
-    now, end = task.positions[index].acts, len(forecast.trace) - 1
-    look_ahead(forecast, now, end, task.error_npkn, task.braking_m)
+    start, end = task.positions[index + 1].enters, len(forecast.trace) - 1
+    look_ahead(forecast, start, end, task.error_npkn, task.braking_m)
     for retarder in range(task.positions[index + 1].first, len(task.braking_m)):
         task.braking_m[retarder] = 0.0
 
@@ -223,9 +226,9 @@ def _look_with_later(forecast: Forecast, task: Task, index: int, until: int, sha
 @in_place
 def _room_m(squares: Floats, first: int, last: int, least_mps: float) -> float:
     """The braking that is left before the cut slows down to below a speed."""
-    room = inf
+    room, least_square = inf, least_mps**2
     for k in range(first, last):
-        room = min(room, squares[k + 1] - min(least_mps**2, max(squares[k], 0.0)))
+        room = min(room, squares[k + 1] - min(least_square, max(squares[k], 0.0)))
     room_m: float = _M_PER_SQUARE * room
     return room_m
 

@@ -65,16 +65,18 @@ def look_ahead(
     The cut is taken to have `error_npkn` more resistance than it has.
     """
     steps, means, trace, squares = forecast
-    square, most = squares[first], inf
+    square, least = squares[first], inf
     for k in range(first, last):
         step, held_npkn = steps[k], error_npkn
         for retarder in range(step.first, step.after):
             held_npkn += braking_m[retarder] * means[k, RETARDERS + retarder]
         net_mm = step.net_mm - held_npkn * (trace[k + 1].start_m - trace[k].start_m)
-        square = step.kept * square + step.scale * net_mm
-        squares[k + 1] = min(square, most)
-        if square <= 0.0:
-            most = min(square, most)
+        square = squares[k + 1] = step.kept * square + step.scale * net_mm
+        least = min(least, square)
+    if least <= 0.0:
+        for k in range(first + 1, last):
+            if squares[k] <= 0.0:
+                squares[k + 1] = min(squares[k + 1], squares[k])
 
 
 @in_place

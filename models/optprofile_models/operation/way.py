@@ -3,7 +3,7 @@
 The mean force under a cut's axles changes wherever one axle meets a change of plan or grade,
 which is hundreds of times in a run. Within a step, each force is replaced by the straight line
 that has the same work and the same moment. So the cut gains the right energy in every step, and
-takes nearly the right time, for a tenth of the rolling integrator's work.
+takes nearly the right time, for a fraction of the rolling integrator's work.
 """
 
 from math import ceil, cos, inf, radians, sin, sqrt
@@ -28,7 +28,7 @@ from optprofile_models.rolling.tables import CELL, Car, Table
 GRADE, _TURN_RATE, _PER_SQUARE, _TURN, _SNOW, DESCENT, RETARDERS = range(7)
 # Steps are shortest at the crest, where a cut is slow and its speed changes fast.
 _CREST_STEP_M, _CREST_STEP_PER_LENGTH, _STEP_GROWTH = 1.5, 0.04, 0.25
-_STEP_M, _TRACK_STEP_M = 12.0, 25.0
+_STEP_M, _TRACK_STEP_M = 16.0, 32.0
 
 
 class Way(NamedTuple):
@@ -102,8 +102,10 @@ def _nodes_m(start_m: float, latest_m: float, marks_m: Floats, axles: Axles) -> 
         while ordered_m[k] - at_m[count - 1] > SAME_M:
             left_m = ordered_m[k] - at_m[count - 1]
             step_m = min(least_m + _STEP_GROWTH * max(at_m[count - 1], 0.0), most_m)
-            at_m[count] = at_m[count - 1] + left_m / ceil(left_m / step_m)
-            count += 1
+            steps = ceil(left_m / step_m)
+            for _ in range(steps if step_m == most_m else 1):
+                at_m[count] = at_m[count - 1] + left_m / steps
+                count += 1
     return at_m[:count]
 
 
