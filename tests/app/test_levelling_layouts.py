@@ -22,7 +22,7 @@ def assert_near_sample(track, within_m=0.3):
 
 @pytest.mark.parametrize("path", sorted(SAMPLES.iterdir()), ids=lambda path: path.stem)
 def test_the_sample_files(path):
-    crest_m = {"descending": 1000, "km-pk-plus": 12850}.get(path.stem)
+    crest_m = {"descending": 1000, "km-pk-plus": 12850}.get(path.stem, 0.0)
     if path.stem == "feet":
         with pytest.raises(InputError, match="ft for feet"):
             read_levelling(path, CASE)
@@ -103,6 +103,11 @@ FORMS = {
         "feet",
     ),
     "steps": ("Point;Distance;Level", lambda s, h: f"{number(s)};{5 * (s > -20)};{h}", "added up"),
+    "a total station": (
+        "Distance;X;Y;Z",
+        lambda s, h: f"{abs(s + 40j):.2f};{xy(s)};{h}",
+        "'Distance'",
+    ),
     "north and east": ("Point;N;E;Z", lambda s, h: f"{number(s)};{xy(s)};{h}", "coordinates"),
     "a receiver's list": (
         "Name;Northing;Easting;Elevation;Latitude;Longitude;Ellipsoidal height;Antenna height",
@@ -188,3 +193,13 @@ def test_a_branch_does_not_get_a_crest_of_its_own(tmp_path):
 def test_what_would_be_misread_is_refused(tmp_path, heading, row, cause):
     with pytest.raises(InputError, match=cause):
         read(tmp_path, heading, row)
+
+
+def test_the_summary_says_where_the_crest_was_found_and_where_the_table_has_a_blunder(
+    cli, tmp_path
+):
+    """The list runs from the yard up, so the crest is 370 m along it and the blunder 165 m."""
+    (tmp_path / "a.csv").write_text("X;Y;H\n" + "\n".join(f"{xy(s)};{h}" for s, h in POINTS[::-1]))
+    said = " ".join(cli("survey", "large-32", tmp_path / "a.csv").out.split())
+    assert "taken at the summit, 370 m along" in said
+    assert "205 165 149.483" in said

@@ -227,6 +227,7 @@ def test_chinese_with_no_telling_word_is_read_with_a_warning():
         (table("Kind;Grade", KINDS, cells("{}/{}", GRADES, LENGTHS)), "stands for lengths"),
         (table("i/l", [*cells("{}/{}", GRADES, LENGTHS), "5"]), "row 10: the grade is missing"),
         (table("Ділянка;i", ["0-30", "32-52"], GRADES[:2]), "row 3: starts at 32 m"),
+        (table("X;Y;H", [0.9 * m for m in AT], AT, LEVELS), "lengths or chainages"),
         (table("l (miles);i", LENGTHS, GRADES), "give it in metres"),
         (table("x;Level;m", AT, [str(m).replace(".", ";") for m in LEVELS]), "Join the two"),
         ("<html><table><tr><td>l</td></tr></table>", "a web page or XML"),

@@ -78,6 +78,19 @@ def test_a_list_of_cars_is_coupled_into_cuts(tmp_path):
         )
 
 
+@pytest.mark.parametrize(
+    ("heading", "cells"),
+    [
+        ("Axles;Axle load", "4;20"),
+        ("Axles;Axle load", "12;20"),
+        ("Tare;Net", "22;58"),
+        ("Tare;Net", "66;174"),
+    ],
+)
+def test_axles_and_tares_show_whose_mass_it_is(tmp_path, heading, cells):
+    assert read(tmp_path, f"Cars;Track;{heading}\n3;1;{cells}") == (ListedCut(3, 1, 80),)
+
+
 def test_an_unknown_column_is_named(tmp_path):
     with pytest.warns(OptprofileWarning, match="'mas'"):
         assert read(tmp_path, "cars,track,mas\n2,3,80\n") == (ListedCut(2, 3),)
@@ -97,6 +110,8 @@ def test_an_unknown_column_is_named(tmp_path):
         ("cars,track,destination\n1,2,3\n", "could each serve"),
         ("train,cars,track\n1,1,2\n2,1,3\n", "several trains"),
         ("cars,track\n", "no cuts"),
+        ("Cars;Track;Tare;Net\n3;1;22;174", "both be of one car"),
+        ("Car number;Track;Cut mass\n1;1;44\n2;1;44", "one car or of the whole cut"),
         ("Номери вагонів;Колія\n52345678, 52345686;5\n", "one car's number"),
         ("Wagons #;Track\n1;5\n3;6\n", "one car's number"),
         ("1,2\n3,4\n", "no row of headings"),

@@ -55,6 +55,8 @@ def places_of(
     fullest = max((len(rows) - len(each.faults) for each in found), default=0)
     found = [each for each in found if len(rows) - len(each.faults) >= 0.8 * fullest]
     sound = [each for each in found if not _numbers_points(each)]
+    if axes[0] and axes[1]:
+        sound = [each for each in sound if _follows_points(each, rows, axes[0], axes[1])]
     if axes[0] and axes[1] and (not sound or fullest < len(rows) / 2 or is_chosen(axes[0])):
         return _along_points(table, rows, *(_in_feet_like(level, c) for c in (axes[0], axes[1])))
     if not sound:
@@ -163,6 +165,18 @@ def _numbers_points(places: Places) -> bool:
         return False
     is_named = mentions(places.column.heading, ("station", "sta", "станц*", *PICKETS))
     return bool((known.min() == 1 or is_named) and np.mean(np.abs(np.diff(known)) == 1) > 0.8)
+
+
+def _follows_points(places: Places, rows: Sequence[Row], x: Column, y: Column) -> bool:
+    """Beside coordinates, a distance may also be that from the instrument."""
+    east, north = (_places(c, rows, c.values([r.cell(c.index) for r in rows])) for c in (x, y))
+    known = np.isfinite(places.at_m + east.at_m + north.at_m)
+    points, at_m = (east.at_m + 1j * north.at_m)[known], places.at_m[known]
+    # Degrees of latitude and longitude show nothing.
+    if not known.any() or (straight_m := np.abs(points - points[0])).max() < 1:
+        return True
+    misses_m = np.abs(np.abs(at_m - at_m[0]) - straight_m)
+    return bool(np.mean(misses_m < _MOST_OFFSET_M + 0.05 * straight_m) > 0.9)
 
 
 def _are_steps(places: Places) -> bool:

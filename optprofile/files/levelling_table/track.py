@@ -94,10 +94,12 @@ def track_of(
     if not len(known):
         return None
     at_m, level_m = places.at_m[known], level_m[known]
-    if crest_at_m is None and not places.has_origin:
-        track = _found(at_m, level_m, [rows[k] for k in known], case)
-    else:
-        track = _placed(at_m, level_m, crest_at_m or 0.0)
+    track = _placed(at_m, level_m, crest_at_m or 0.0)
+    if not crest_at_m and not places.has_origin:
+        found = _found(at_m, level_m, [rows[k] for k in known], case)
+        # Programs also pass 0 for a crest that they do not know.
+        if crest_at_m is None or abs(found.crest_at_m) > NEAR_CREST_M / 2:
+            track = found
     track = _in_metres(table, replace(track, has_origin=places.has_origin), levels.column, case)
     if not places.column.unit and holds_the_crest(track.at_m, track.level_m):
         _refuse_stretched(table, track, places.column, case)

@@ -121,6 +121,11 @@ def _settled(column: Column, columns: Sequence[Column], rows: Sequence[Row]) -> 
         return replace(column, role="other" if others & {"grade", *LEVELS} else "level")
     if words(column.heading) == ("km",) and others & {"length", *CHAINAGES}:
         return replace(column, role="other")
+    if {"x", "y"} <= {word for c in columns for word in words(c.heading)[:1]} and words(
+        column.heading
+    )[:1] == ("x",):
+        # A map coordinate is no chainage.
+        return replace(column, role="other")
     if column.role not in ("length", "distance"):
         return column
     numbers = [n for row in rows if (n := cell_number(row.cell(column.index))) is not None]

@@ -72,11 +72,13 @@ def read_train(path: Path, tracks: int) -> tuple[ListedCut, ...]:
     mass, masses = masses_t(table, rows)
     resistances = table.values(table.one("resistance", rows), rows)
     by_cars = all(column.role != "cars" for column in table.columns)
+    if by_cars and mass and mass.says("cut") and not mass.says("car"):
+        raise _whose(table, mass)
     cars = _single_cars(table, rows) if by_cars else _needed(table, "cars", rows)
     columns = (cars, _needed(table, "track", rows), masses, resistances)
     table.refuse()
     cuts = [ListedCut(*numbers) for numbers in zip(*columns, strict=True)]
-    if mass and not _per_car(table, mass, cuts):
+    if mass and not _per_car(table, rows, mass, cuts):
         cuts = [_shared_out(cut) for cut in cuts]
     checked = check_cuts(
         {table.place(r.number): c for r, c in zip(rows, cuts, strict=True)}, tracks
@@ -220,27 +222,46 @@ def _coupled(
     return check_cuts(cuts, tracks)
 
 
-def _per_car(table: Table, mass: Column, cuts: Sequence[ListedCut]) -> bool:
+def _per_car(table: Table, rows: Sequence[Row], mass: Column, cuts: Sequence[ListedCut]) -> bool:
     """Whether the masses are of one car. Where the heading is silent, the values must tell."""
     longer = [cut for cut in cuts if cut.cars > 1 and cut.car_mass_t is not None]
+    if mass.role != "mass" and longer:
+        # Axles and tares show by their size whose they are.
+        role, least = ("axles", 4) if mass.role == "axles" else ("tare", _LIKELY_CAR_T[0])
+        sizes = zip(table.values(table.one(role, rows), rows), cuts, strict=True)
+        is_a_cars = any(size and size < least * cut.cars for size, cut in sizes)
+        if (
+            role == "axles"
+            or not is_a_cars
+            or all(_within(cut.car_mass_t, *_LIKELY_CAR_T) for cut in longer)
+        ):
+            return is_a_cars
+        problem = Message(
+            "{0!r} and the tare must both be of one car, or both of the cut", mass.heading
+        )
+        raise table.error(problem)
     if mass.says("car") or mass.says("cut") or not longer:
         return mass.says("car") or not mass.says("cut")
     as_cars = all(_within(cut.car_mass_t, *_LIKELY_CAR_T) for cut in longer)
     as_cuts = all(_within(_shared_out(cut).car_mass_t, *_LIKELY_CAR_T) for cut in longer)
     if as_cars == as_cuts:
-        raise table.error(
-            Message(
-                "{0!r} may be the mass of one car or of the whole cut. Head the column "
-                "'Car mass, t' or 'Cut mass, t'.",
-                mass.heading[:40],
-            )
-        )
+        raise _whose(table, mass)
     events.warn(
         _("The masses in the train list are read as those of one car.")
         if as_cars
         else _("The masses in the train list are read as those of whole cuts.")
     )
     return as_cars
+
+
+def _whose(table: Table, mass: Column) -> InputError:
+    return table.error(
+        Message(
+            "{0!r} may be the mass of one car or of the whole cut. Head the column "
+            "'Car mass, t' or 'Cut mass, t'.",
+            mass.heading[:40],
+        )
+    )
 
 
 def _shared_out(cut: ListedCut) -> ListedCut:
