@@ -160,9 +160,14 @@ def describe(label: Label, *, name_route: bool = True) -> str:
 
 
 def reconstruction_notice(case: Case) -> str | None:
-    """What every table, figure and document made from a reconstructed case must say."""
-    if not case.provenance.reconstruction:
+    """What every table, figure and document must say of a reconstructed or mapped hump."""
+    origin = case.provenance
+    if origin.openstreetmap and origin.reconstruction:
+        return _("A reconstruction, not a survey. Plan: © OpenStreetMap contributors, ODbL 1.0.")
+    if origin.openstreetmap:
+        return _("Plan from a map: © OpenStreetMap contributors, ODbL 1.0.")
+    if not origin.reconstruction:
         return None
-    if case.provenance.invented_geometry:
+    if origin.invented_geometry:
         return _("A reconstruction with invented geometry, not a survey of this hump.")
     return _("A reconstruction from a few published figures, not a survey of this hump.")

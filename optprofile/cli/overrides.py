@@ -30,7 +30,7 @@ class Overrides:
     ] = None
     plan: Annotated[
         Path | None,
-        typer.Option("--plan", metavar="FILE.dxf", help="Take the plan from this drawing."),
+        typer.Option("--plan", metavar="FILE", help="Take the plan from a DXF or GeoJSON file."),
     ] = None
     plan_layers: Annotated[
         str | None,

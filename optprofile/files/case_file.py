@@ -4,6 +4,7 @@ import os
 import re
 import weakref
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,8 +15,21 @@ from optprofile.files.decoding import decode
 from optprofile.files.examples import example_names, example_text
 from optprofile.files.inputs import read_input
 from optprofile.files.places import placed
-from optprofile.files.plan_drawing.settings import drawing_settings, own_retarders
-from optprofile.files.rule_file import names_a_file, no_such_set, read_rules, source_notes
+from optprofile.files.plan_drawing.origins import is_map, kept_positions, take_origins
+from optprofile.files.plan_drawing.settings import (
+    DrawingSettings,
+    drawing_settings,
+    own_retarders,
+    position_faults,
+)
+from optprofile.files.rule_file import (
+    base_notes,
+    names_a_file,
+    no_such_set,
+    own_rules,
+    read_rules,
+    source_notes,
+)
 from optprofile.files.tables import is_table_file
 from optprofile.files.tables.xlsx_rows import is_workbook
 from optprofile.files.toml_text import toml_data
@@ -93,7 +107,7 @@ def load_case(
         profile: A table that takes the place of the case's profile.
         rolling: "point" or "axles", in place of the case's own.
         rules: A bundled rule set or a rule file, in place of the case's own.
-        plan: A DXF drawing of the throat, in place of the case's routes or plan.
+        plan: A DXF drawing or a GeoJSON map of the throat, in place of the case's routes or plan.
         plan_layers: The drawing's layers, where their names do not tell:
             "tracks=A,crest=B,retarders=C".
         leave_out: The numbers of the drawing's tracks that are no part of the case: "1,30-32".
@@ -198,18 +212,27 @@ def _read(case: PathLike) -> _Draft:
 
 
 def _take_rules(draft: _Draft, case: PathLike, rules: PathLike | None) -> None:
-    own_file = draft.named_file(draft.data.get("rules"), case)
+    own = draft.data.get("rules")
+    own_file = draft.named_file(own, case)
+    if own_file and not names_a_file(own, own_file):
+        own_file = None
     if rules is None:
-        rules, path = draft.data.get("rules"), own_file
-    else:
-        path = as_path(rules, "rule set")
-        draft.forget_places("rules")
-        if not names_a_file(rules, path) and str(rules) not in RULE_SET_NAMES:
-            raise no_such_set(str(rules))
-        draft.data["rules"] = str(rules)
-    if path and names_a_file(rules, path):
-        draft.data["rules"], notes = read_rules(draft.keep(path))
+        if own_file:
+            draft.data["rules"], notes = read_rules(own_file)
+            draft.notes += notes
+        elif isinstance(own, dict):
+            draft.notes += base_notes(own, f"{case}, [rules]")
+        return
+    path = as_path(rules, "rule set")
+    draft.forget_places("rules")
+    if names_a_file(rules, path):
+        named = partial(own_rules, own, own_file, str(case))
+        draft.data["rules"], notes = read_rules(draft.keep(path), named)
         draft.notes += notes
+    elif str(rules) in RULE_SET_NAMES:
+        draft.data["rules"] = str(rules)
+    else:
+        raise no_such_set(str(rules))
 
 
 def _take_plan(
@@ -220,9 +243,13 @@ def _take_plan(
     path = draft.named_file(table.get("file"), case)
     if plan is not None:
         path = draft.keep(as_path(plan, "plan"))
-        draft.data.pop("routes", None)
         if "branches" in table:
-            table = {key: table[key] for key in ("fouling_spacing_m",) if key in table}
+            table = {key: table[key] for key in DrawingSettings.model_fields if key in table}
+        if is_map(path) and isinstance(stated := table.get("positions", []), list):
+            kept, notes = kept_positions(draft.data, table)
+            table["positions"] = stated + kept
+            draft.notes += notes
+        draft.data.pop("routes", None)
     if path is None:
         if layers:
             raise InputError("--plan-layers names the layers of a drawing, so give --plan too.")
@@ -235,14 +262,17 @@ def _take_plan(
         given = {"layers": layers, "leave_out": leave_out}
         settings = drawing_settings(table | {key: text for key, text in given.items() if text})
         own_types = own_retarders(draft.data.get("retarders"))
+        if faults := list(position_faults(settings, own_types)):
+            raise CaseError(faults)
     except CaseError as error:
         raise CaseError((placed(f, draft.places) for f in error.faults), str(case)) from None
     drawn = read_plan(path, settings, own_types)
     draft.data["plan"] = drawn.data
+    take_origins(draft.data, drawn.origins, drawn.is_openstreetmap)
     draft.forget_places("plan")
     draft.places |= drawn.places
     draft.notes += drawn.notes
-    count = sum("turnout" not in branch for branch in drawn.data["branches"])
+    count = sum(not {"turnout", "joins"} & set(branch) for branch in drawn.data["branches"])
     if (plan is not None or leave_out) and draft.data.get("tracks", count) != count:
         note = _("The drawing has {count} tracks, which replaces the case's tracks = {own}.")
         draft.notes.append(note.format(count=count, own=draft.data.pop("tracks")))

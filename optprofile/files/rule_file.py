@@ -1,6 +1,8 @@
 """Reading a user's own rule set, from TOML or a workbook."""
 
 import os
+from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,8 +12,10 @@ from optprofile.files.inputs import read_input
 from optprofile.files.places import placed
 from optprofile.files.tables.xlsx_rows import is_workbook, workbook_sheets
 from optprofile.files.toml_text import toml_data
-from optprofile_models.errors import CaseError, Fault, InputError, suggest
-from optprofile_models.hump.rule_set import RULE_SET_NAMES, RuleSet
+from optprofile_models.errors import CaseError, Fault, InputError, Message, suggest
+from optprofile_models.hump.rule_set import DEFAULT_RULES, RULE_SET_NAMES, RuleSet, bundled_rules
+
+_HEADING = ("name", "note")
 
 
 def names_a_file(rules: object, path: Path) -> bool:
@@ -27,8 +31,13 @@ def no_such_set(name: object) -> InputError:
     )
 
 
-def read_rules(path: Path) -> tuple[RuleSet, list[str]]:
-    """The set, and what the user should be told. Raises `InputError`, with every fault."""
+def read_rules(
+    path: Path, named: Callable[[], RuleSet | None] = lambda: None
+) -> tuple[RuleSet, list[str]]:
+    """The set, and what the user should be told. Raises `InputError`, with every fault.
+
+    `named` gives the set that the case names. It is asked if the file names no base of its own.
+    """
     content = read_input(path)
     places: dict[str, str] = {}
     faults: list[Fault] = []
@@ -42,13 +51,47 @@ def read_rules(path: Path) -> tuple[RuleSet, list[str]]:
     elif "profile" in data:
         raise InputError(f"{path}: this is a case, not a rule set. See `optprofile rules`.")
     data = {"name": path.stem} | data
+    base = named() if _lacks_base(data) else None
     try:
-        rules = RuleSet.from_data(data)
+        rules = RuleSet.from_data(_with_base(data, base) if base else data)
     except CaseError as error:
         faults += [placed(fault, places) for fault in error.faults]
     if faults:
         raise CaseError(faults, str(path))
-    return rules, source_notes(data, rules)
+    return rules, source_notes(data, rules) + ([] if base else base_notes(data, str(path)))
+
+
+def own_rules(own: object, file: Path | None, case: str) -> RuleSet:
+    """The set of a case, from its `rules` or from the file that they name."""
+    if file:
+        return read_rules(file)[0]
+    try:
+        if isinstance(own, dict):
+            return RuleSet.from_data(own)
+    except CaseError as error:
+        faults = (replace(fault, field=f"rules.{fault.field}") for fault in error.faults)
+        raise CaseError(faults, case) from None
+    return bundled_rules(DEFAULT_RULES if own is None else str(own))
+
+
+def _lacks_base(given: dict[str, Any]) -> bool:
+    """Whether it leaves rules out, and does not say where they come from."""
+    is_named = "based_on" in given or given.get("name") in RULE_SET_NAMES
+    return not is_named and not set(RuleSet.model_fields) - {*_HEADING, "based_on"} <= set(given)
+
+
+def _with_base(given: dict[str, Any], base: RuleSet) -> dict[str, Any]:
+    inherited = {key: rule for key, rule in base.to_data().items() if key not in _HEADING}
+    return inherited | {"based_on": base.based_on} | given
+
+
+def base_notes(given: dict[str, Any], where: str) -> list[str]:
+    note = Message(
+        "{0}: the rules that are left out come from {1}. To choose the set, write based_on there.",
+        where,
+        DEFAULT_RULES,
+    )
+    return [note] if _lacks_base(given) else []
 
 
 def source_notes(given: dict[str, Any], rules: RuleSet) -> list[str]:

@@ -16,7 +16,7 @@ from optprofile.layout.sketch_text import height_shortfall, sketch_text
 from optprofile_models.errors import InputError
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.retarders import CATALOGUE, SKATE
-from optprofile_models.hump.rule_set import CUSTOMARY_RULES, RULE_SET_NAMES, RuleSet
+from optprofile_models.hump.rule_set import CUSTOMARY_RULES, RULE_SET_NAMES, RuleSet, bundled_rules
 from optprofile_models.sketch import climate, hump
 from optprofile_models.sketch.sizing import Order, Sketch, sketch_hump
 from optprofile_models.sketch.throat import Equipment
@@ -120,7 +120,7 @@ def _rule_set(rules: str | os.PathLike[str]) -> str | RuleSet:
         return str(rules)
     if not names_a_file(rules, path := as_path(rules, "rule set")):
         raise no_such_set(str(rules))
-    found, notes = read_rules(path)
+    found, notes = read_rules(path, lambda: bundled_rules(CUSTOMARY_RULES))
     for note in notes:
         events.warn(note)
     return found

@@ -19,6 +19,7 @@ from optprofile.files.case_file import case_source, load_alone
 from optprofile.files.case_text import case_text
 from optprofile.files.plan_drawing.faults import DrawingError
 from optprofile.files.plan_drawing.opening import MAX_DRAWING_MB
+from optprofile.files.plan_drawing.origins import MAP_SUFFIXES
 from optprofile.files.tables.xlsx_rows import is_workbook
 from optprofile.files.toml_text import toml_data
 from optprofile.web.drafts import Draft
@@ -112,12 +113,12 @@ class Upload:
     @property
     def suffix(self) -> str:
         suffix = PureWindowsPath(self.name).suffix.lower()
-        return suffix if re.fullmatch(r"\.[a-z0-9]{1,5}", suffix) else ""
+        return suffix if re.fullmatch(r"\.[a-z0-9]{1,10}", suffix) else ""
 
     @cached_property
     def kind(self) -> str:
         """What it holds: a case, a plan or a table."""
-        if self.suffix in (".dxf", ".dwg"):
+        if self.suffix in (".dxf", ".dwg", *MAP_SUFFIXES):
             return "plan"
         if self.suffix == ".xlsx" and is_workbook(self.content):
             return "case" if self._is_case_workbook() else "table"

@@ -1,7 +1,7 @@
 """A user's own rule set: written out, edited, read back, and saved with a case."""
 
 import pytest
-from openpyxl import load_workbook
+from openpyxl import Workbook, load_workbook
 
 import optprofile
 from optprofile import InputError, OptprofileWarning, convert, load_case
@@ -54,7 +54,8 @@ def test_a_saved_case_carries_its_rules(saved, tmp_path):
         "utf-8",
     )
     (tmp_path / "a.toml").write_text('rules = "my.toml"\n' + example_text("large-32"), "utf-8")
-    case = load_case(tmp_path / "a.toml")
+    with pytest.warns(OptprofileWarning, match="my.toml: .* left out come from ohar"):
+        case = load_case(tmp_path / "a.toml")
     with pytest.raises(InputError, match="is an input"):
         convert(case, tmp_path / "my.toml", overwrite=True)
     convert(case, tmp_path / "elsewhere" / saved)
@@ -85,3 +86,41 @@ def test_a_workbooks_faults_name_their_cells(tmp_path):
     assert first.endswith("'steep' is not a number [sheet 'rules', cell C5]")
     assert "speed_min_permille = 70: conflicts" in second
     assert second.endswith("cell C8]")
+
+
+def values(rules):
+    return {key: rule.value for key, _meaning, rule in rules.each_rule()}
+
+
+@pytest.mark.parametrize("suffix", [".toml", ".xlsx"])
+@pytest.mark.parametrize(
+    ("own", "changed"),
+    [
+        ('"customary-1520"', {}),
+        ('{ name = "Ours", based_on = "customary-1520", max_shift_m = 7 }', {"max_shift_m": 7}),
+        ('"ours.toml"', {"max_shift_m": 7}),
+    ],
+)
+def test_rules_left_out_come_from_the_set_that_the_case_names(own, changed, suffix, tmp_path):
+    (tmp_path / "ours.toml").write_text('based_on = "customary-1520"\nmax_shift_m = 7\n')
+    (tmp_path / "a.toml").write_text(f"rules = {own}\n" + example_text("large-32"), "utf-8")
+    (tmp_path / "one.toml").write_text("first_element_max_permille = 45\n")
+    book = Workbook()
+    for row in (("key", "value"), ("first_element_max_permille", 45)):
+        book.active.append(row)
+    book.save(tmp_path / "one.xlsx")
+    case = load_case(tmp_path / "a.toml", rules=tmp_path / f"one{suffix}")
+    wanted = values(bundled_rules("customary-1520")) | changed | {"first_element_max_permille": 45}
+    assert values(case.rule_set) == wanted
+    convert(case, tmp_path / "saved.xlsx")
+    assert values(load_case(tmp_path / "saved.xlsx").rule_set) == wanted
+
+
+@pytest.mark.parametrize("key", ["based_on", "name"])
+def test_a_files_own_base_comes_before_the_cases(key, tmp_path):
+    (tmp_path / "a.toml").write_text(
+        'rules = "customary-1520"\n' + example_text("large-32"), "utf-8"
+    )
+    (tmp_path / "r.toml").write_text(f'{key} = "ohar-2002"\n')
+    case = load_case(tmp_path / "a.toml", rules=tmp_path / "r.toml")
+    assert values(case.rule_set) == values(bundled_rules("ohar-2002"))
