@@ -150,6 +150,20 @@ def test_each_crest_reaches_every_track_over_a_scissors_crossover(has_node, read
     assert plan_checks(found)[0].missed_on == ()
 
 
+def test_the_plan_table_picks_one_crest(tmp_path):
+    two_leads(True)[0].saveas(tmp_path / "plan.dxf")
+
+    def load(crest):
+        text = toml_text(WITHOUT_PLAN | {"plan": {"file": "plan.dxf", "crest": crest}})
+        (tmp_path / "case.toml").write_text(text, "utf-8")
+        return load_case(tmp_path / "case.toml")
+
+    with pytest.warns(UserWarning, match="only crest 2"):
+        assert load(2).route("1").switches[0].turn_deg == pytest.approx(5.45, abs=0.01)
+    with pytest.raises(InputError, match="no crest 3: the hump has 2"):
+        load(3)
+
+
 def test_a_crossing_is_a_slip_if_half_the_yard_lies_behind_it(read):
     document = drawing(EIGHT)
     space = document.modelspace()

@@ -39,6 +39,7 @@ class DrawingSettings(Section):
     units: Literal["m", "mm", "cm", "dm", "km", "in", "ft"] | None = entry(
         "the drawing's unit, where it states a wrong one", None
     )
+    crest: Count | None = entry("the one crest to read, counted from the left", None, ge=1)
     leave_out: Name | Count | None = entry('tracks of the drawing to leave out: "1, 30-32"', None)
     marks: tuple[MapMark, ...] = entry("crests and retarders to add to a map", (), max_length=500)
     positions: tuple[MapPosition, ...] = entry("the retarders of a map", (), max_length=3)

@@ -40,6 +40,12 @@ def plan_data(
 ) -> tuple[Data, dict[str, complex]]:
     """With the point of the drawing for each of the first lead's keys. Raises `DrawingError`."""
     names = without(track_names(leads, sheet), given.get("leave_out", ""), sheet)
+    if number := given.get("crest"):
+        if number > len(leads):
+            problem = Message("there is no crest {0}: the hump has {1}.", number, len(leads))
+            raise sheet.refusal(problem)
+        sheet.note(Message("only crest {0} is read.", number), leads[number - 1].first.first)
+        leads = [leads[number - 1]]
     throat = dict.fromkeys(each for lead in leads for each in lead.stretches())
     within_m = tolerance_m(each.segments for each in throat)
     is_map = within_m >= MAPPED_M
@@ -63,6 +69,8 @@ def plan_data(
             within_m,
         )
         sheet.note(note)
+    if not trees:
+        sheet.fault(Message("all {0} tracks are left out.", len(leads[0].tracks)))
     sheet.refuse(sheet.faults)
     if any(only(branch.data, *POINT_KEYS) for branches in drawn for branch in branches):
         note = Message("it keeps the design points or the snow of the case that it was drawn from.")
