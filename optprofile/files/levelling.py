@@ -9,7 +9,7 @@ import numpy as np
 
 from optprofile.base import events
 from optprofile.base.language import _, number
-from optprofile.files.levelling_table.columns import LEVELLING, track_name
+from optprofile.files.levelling_table.columns import LEVELLING, PLACE_ROLES, track_name
 from optprofile.files.levelling_table.crest import (
     NEAR_CREST_M,
     holds_the_crest,
@@ -20,11 +20,12 @@ from optprofile.files.levelling_table.levels import levels_of, off_the_track
 from optprofile.files.levelling_table.track import TabledTrack, track_of
 from optprofile.files.measurements import placed, route_named
 from optprofile.files.tables.cells import cell_number
-from optprofile.files.tables.columns import Spec
+from optprofile.files.tables.columns import Column, Spec
 from optprofile.files.tables.finding import find_table
 from optprofile.files.tables.grid import read_sheets
 from optprofile.files.tables.headings import TOTALS, mentions
 from optprofile.files.tables.sheet import Sheet
+from optprofile.files.tables.stations import is_station
 from optprofile.files.tables.table import Table
 from optprofile.files.tables.units import LENGTH
 from optprofile_models.errors import InputError, Message
@@ -85,7 +86,8 @@ def _table_on(sheet: Sheet, where: str, case: Case) -> Table | None:
     of_a_route = Spec("level", dimension=LENGTH, when=lambda h: route_named(track_name(h), routes))
     specs = (*LEVELLING.specs, of_a_route)
     if table := find_table(sheet, replace(LEVELLING, specs=specs), where):
-        return table
+        table.columns = tuple(_as_chainages(table, column) for column in table.columns)
+        return table if any(column.role in PLACE_ROLES for column in table.columns) else None
     first = sheet.rows[0].cells
     numeric = [k for k, cell in enumerate(first) if cell_number(cell) is not None]
     headings = {2: ("Chainage", "Level"), 3: ("X", "Y", "Level")}.get(len(first))
@@ -100,6 +102,13 @@ def _table_on(sheet: Sheet, where: str, case: Case) -> Table | None:
     events.warn(note.format(list=", ".join(headings)))
     columns = tuple(LEVELLING.column(k, heading) for k, heading in enumerate(headings))
     return Table(columns, (), sheet.rows, sheet.separator, where)
+
+
+def _as_chainages(table: Table, column: Column) -> Column:
+    """A level book names its points by their pickets."""
+    if column.role == "point" and sum(is_station(r.cell(column.index)) for r in table.body) > 1:
+        return replace(LEVELLING.column(column.index, "Chainage"), heading=column.heading)
+    return column
 
 
 def _tracks(table: Table, case: Case, crest_at_m: float | None) -> Iterator[TabledTrack]:

@@ -61,6 +61,23 @@ FORMS = {
     ),
     "a benchmark for each point": ("Chainage;Level;From", "{};{};BM 2".format, ""),
     "a book": ("№ станції;Пікет;Відліки;;;Відмітка\n;;задній;передній;проміжний;", book, "Rp 7"),
+    "points named by pickets": ("Станція;№ точки;Задній;Передній;Проміжний;Відмітка", book, "Rp 7"),
+    "pluses for points": (
+        "Точка;Відмітка",
+        lambda s, h: f"{picket(s) if s % 100 == 0 or s == -20 else f'+{s % 100:g}'};{h}",
+        "",
+    ),
+    "rises and falls": (
+        "Пікет;Перевищення;;Відмітка\n;+;-;",
+        lambda s, h: f"{picket(s)};;12;{h}",
+        "Перевищення",
+    ),
+    "set-ups": ("Station;Chainage;Level", lambda s, h: f"{s // 100 + 2:g};{s};{h}", "'Station'"),
+    "both rails in mm": (
+        "ПК;Ліва рейка;Права рейка;Рівень;Шаблон",
+        lambda s, h: f"{picket(s)};{1000 * h + 3:.0f};{1000 * h - 3:.0f};6;1520",
+        "millimetres",
+    ),
     "a reduced book": (
         "BS;IS;FS;Rise;Fall;RL;Distance;Remarks",
         lambda s, h: f";{154 - h:.3f};;;0.1;{h};{s};",

@@ -21,6 +21,7 @@ from optprofile_models.errors import Message
 
 # The first of these that a table has gives its levels.
 LEVEL_ROLES = ("level", "height", "rail", "numbered")
+PLACE_ROLES = ("along", "plus", "x", "degrees")
 READINGS = ("backsight", "intermediate", "foresight")
 PICKETS = phrases("пк, пікет*, пикет*, picket*")
 SIDES = {
@@ -96,10 +97,11 @@ LEVELLING = Layout(
         ),
         Spec("level", TRACK_WORDS, LENGTH, qualifiers=SIDES),
         Spec("rail", (*_RAIL, *SIDES["left"], *SIDES["right"]), LENGTH, qualifiers=SIDES),
+        Spec("point", phrases("point*, name, точк*, точок, точек, назв*")),
         Spec("numbered", dimension=LENGTH, when=lambda heading: cell_number(heading) is not None),
     ),
     lambda roles: (
-        any(role in roles for role in ("along", "plus", "x", "degrees"))
+        any(role in roles for role in (*PLACE_ROLES, "point"))
         and any(role in roles for role in (*LEVEL_ROLES, *READINGS, "refused"))
     ),
     numbered=True,

@@ -20,7 +20,7 @@ from optprofile_models.errors import Message
 
 _BENCHMARK = re.compile(
     r"(?i)(?:(?:вр|тимч|врем)\w*\.?\s*)?"
-    r"(?:[to]?\.?b\.?m|bench\s?mark|[rр][pп]|реп|репер|марка|hfp)(?![^\W\d_])"
+    r"(?:[to]?\.?b\.?m|bench\s?mark|[rр][pп]|реп|репер|hfp)(?![^\W\d_])"
 )
 _ON_THE_RAIL = phrases("rail*, tor, gr, cl, track*, гр, вгр, угр, рейк*, рельс*, вісь, ось, колі*")
 CREST_NAMES = phrases("crest, summit, вершина*, вг")

@@ -203,7 +203,9 @@ def _coupled(
     table: Table, rows: Sequence[Row], cars: Sequence[ListedCut], tracks: int
 ) -> tuple[ListedCut, ...]:
     """Neighbours for one track roll as one cut, unless the list gives them to different cuts."""
-    names = accumulate(table.values(table.one("cut", rows), rows), lambda old, new: new or old)
+    names: Iterator[str | None] = accumulate(
+        table.values(table.one("cut", rows), rows), lambda old, new: new or old
+    )
     cuts = {}
     for (track, _name), group in groupby(
         zip(rows, cars, names, strict=True), lambda each: (each[1].track, each[2])
