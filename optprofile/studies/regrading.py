@@ -42,7 +42,7 @@ def regrade(
     park_retarders: int | None = None,
     max_lift_m: float | None = None,
     max_lower_m: float | None = None,
-    crest_at_m: float = 0.0,
+    crest_at_m: float | None = None,
     track: str | None = None,
     curve: bool = True,
     ipopt: str | None = None,
@@ -56,7 +56,7 @@ def regrade(
         park_retarders: The park retarders on each track; by default those installed.
         max_lift_m: The greatest lift at any levelled point or break, in metres.
         max_lower_m: The greatest lowering at any levelled point or break, in metres.
-        crest_at_m: The crest's chainage in the table, in metres.
+        crest_at_m: The crest's chainage in the table, in metres, as for `survey`.
         track: Which track of the table to regrade; by default that of the first route.
         curve: Also find what each cubic metre buys. That takes most of the time.
         ipopt: Which Ipopt to run, as in `optimize`.

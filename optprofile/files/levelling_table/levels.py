@@ -26,7 +26,8 @@ _ON_THE_RAIL = phrases("rail*, tor, gr, cl, track*, гр, вгр, угр, рей
 CREST_NAMES = phrases("crest, summit, вершина*, вг")
 _OF_A_TIME = phrases("before, after, old, new, previous, до, після, после, стар*, нов*")
 _YEAR = re.compile(r"\b(19|20)\d\d\b")
-_MOST_CROSS_LEVEL_M = 0.2
+# Of the whole fall, since the unit may not be known yet: about 0.2 m.
+_MOST_CROSS_LEVEL = 0.06
 _SHOWN = 10
 
 
@@ -105,7 +106,7 @@ def _mean_of_rails(table: Table, rails: list[Levels]) -> Levels:
         raise table.error(ask_which([levels.column for levels in rails]))
     left_m, right_m = left[0].level_m, right[0].level_m
     both = np.flatnonzero(np.isfinite(across_m := left_m - right_m))
-    if len(both) and np.median(np.abs(across_m[both])) > _MOST_CROSS_LEVEL_M:
+    if len(both) and np.median(np.abs(across_m[both])) > _MOST_CROSS_LEVEL * np.ptp(left_m[both]):
         headings = (left[0].column.heading, right[0].column.heading)
         raise table.error(Message("{0!r} and {1!r} differ too much for two rails", *headings))
     half_m = np.interp(np.arange(len(left_m)), both, across_m[both]) / 2 if len(both) else 0.0
