@@ -11,6 +11,7 @@ import numpy as np
 
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.layout import route_layouts
+from optprofile_models.hump.margins import Margins
 from optprofile_models.hump.profile import drop_m
 from optprofile_models.hump.rules import grade_bounds
 from optprofile_models.hump.stretches import stretches, with_grades
@@ -19,7 +20,6 @@ from optprofile_models.problem.profile_rules import profile_rules
 from optprofile_models.survey.levelling import LevellingFit
 from optprofile_solvers.replay import Constraint
 
-_LEVEL_M = 0.01
 _BOUNDS = ("grade_min", "grade_max")
 # The farthest break decides which profile is nearest. The others only settle a tie.
 _FARTHEST_WEIGHT = 1000.0
@@ -27,7 +27,7 @@ _FARTHEST_WEIGHT = 1000.0
 
 def level_allowance_m(case: Case) -> float:
     """How far each break may lie from its level on a permitted profile."""
-    return _LEVEL_M
+    return (case.margins or Margins()).level_m
 
 
 def doubtful_misses(

@@ -45,11 +45,11 @@ def test_an_asymmetric_throat_gains():
     """The right half is just over one retarder. Lifted, it sheds energy that the left can take."""
     result, shared = by_bundle(), optimize(lopsided(), DESCENT)
     assert result.status == "optimal"
-    assert result.park.retarders <= count(result) < count(shared) == 16
+    assert result.park.retarders < shared.park.retarders == result.bundle_gain.shared_park_retarders
     kind = result.case.route().brakes[-1].retarder
-    built = [RetarderChoice("park", kind, t.park_retarders, t.name) for t in result.park.tracks]
-    assert check(equipped(result.case, built), DESCENT).ok
-    assert result.bundle_gain.shared_park_retarders == 16
+    for each in (result, shared):
+        built = [RetarderChoice("park", kind, t.park_retarders, t.name) for t in each.park.tracks]
+        assert check(equipped(each.case, built), DESCENT).ok
     heights_m = [depths_m(result.case, bundle)[-1] for bundle in range(4)]
     assert min(heights_m[:2]) > max(heights_m[2:])
     assert np.mean(heights_m) == pytest.approx(depths_m(lopsided(), 0)[-1], abs=1e-5)

@@ -14,6 +14,7 @@ from optprofile_models.hump.economics import Economics
 from optprofile_models.hump.fields import Count, Name, Number, Section, entry, table
 from optprofile_models.hump.laws import DEFAULT_LAW, LAWS
 from optprofile_models.hump.limits import Limits, Skates
+from optprofile_models.hump.margins import Margins
 from optprofile_models.hump.plan import Retarder, Route
 from optprofile_models.hump.profile import (
     Element,
@@ -84,6 +85,7 @@ class Hump(Section):
     bodies: dict[Name, Body] = entry("own car bodies", {})
     customary_height: CustomaryValues = table("the customary height formula", CustomaryValues)
     traffic: Traffic = table("the trains and the way they are worked", Traffic)
+    margins: Margins | None = entry("how far the hump may be from its drawing", None)
     service: Service | None = entry("the limits that whole trains must keep", None)
     economics: Economics | None = entry("prices and traffic for the costs", None)
     provenance: Provenance = table("how well the case's values are known", Provenance)

@@ -27,7 +27,7 @@ from optprofile_models.hump.field_faults import field_path
 Data = dict[str, Any]
 Location = tuple[str | int, ...]
 # An older workbook may have a sheet of the user's own by such a name. Ours has a column of keys.
-_LATER_SHEETS = ("service",)
+_LATER_SHEETS = ("margins", "service")
 
 
 @dataclass

@@ -53,6 +53,7 @@ _TITLES = {
     "bodies": N_("Car bodies"),
     "customary_height": N_("Customary height"),
     "traffic": N_("Simulated trains"),
+    "margins": N_("Margins of building and wear"),
     "service": N_("Limits in service"),
     "economics": N_("Economics"),
     "provenance": N_("Origin of the values"),
