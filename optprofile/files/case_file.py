@@ -38,6 +38,7 @@ from optprofile_models.hump.case import Case
 from optprofile_models.hump.consistency import position_spans_m
 from optprofile_models.hump.profile import drops_m
 from optprofile_models.hump.rule_set import RULE_SET_NAMES
+from optprofile_models.hump.tree.narrowings import narrowing_notes
 from optprofile_models.problem.constraints import TOLERANCE
 
 
@@ -177,6 +178,7 @@ def _load(
         raise CaseError(faults, str(case)) from None
     if isinstance(draft.data.get("rules"), dict):
         draft.notes += source_notes(draft.data["rules"], loaded.rule_set)
+    draft.notes += narrowing_notes(loaded.plan) if loaded.plan else []
     for note in (*draft.notes, *(_height_notes(loaded) if profile else ())):
         events.warn(note)
     return with_source(loaded, draft.source)

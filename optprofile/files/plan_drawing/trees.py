@@ -25,7 +25,6 @@ from optprofile_models.errors import CaseError, Message
 from optprofile_models.hump.tree.branches import Plan
 from optprofile_models.hump.tree.clearances import Clash, lay_out
 from optprofile_models.hump.tree.merging import merged_plan
-from optprofile_models.hump.tree.narrowings import narrowing_notes
 
 Data = dict[str, Any]
 # Writes the positions of one lead's retarders into the data of its branches.
@@ -76,11 +75,9 @@ def plan_data(
         note = Message("it keeps the design points or the snow of the case that it was drawn from.")
         sheet.note(note)
     try:
-        data = merged_plan(trees)
-        sheet.notes += narrowing_notes(Plan.from_data(data))
+        return merged_plan(trees), _points(drawn[0])
     except CaseError as error:
         raise DrawingError(sheet, [Mark(str(fault)) for fault in error.faults]) from None
-    return data, _points(drawn[0])
 
 
 def _laid_flat(
