@@ -26,6 +26,8 @@ def _choose_compiler() -> ModuleType:
 
 
 _compiler = _choose_compiler()
+# For kernels: an array's first items as a tuple. Their number must be a constant.
+to_fixed_tuple = _compiler.to_fixed_tuple
 
 
 def formula(function: _F) -> _F:

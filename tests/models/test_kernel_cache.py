@@ -5,6 +5,8 @@ import subprocess
 import sys
 import tempfile
 
+import numba
+import numpy as np
 import pytest
 
 from optprofile_models import compiled
@@ -151,6 +153,11 @@ def test_the_public_way_never_takes_a_cache_that_it_did_not_name(tiny, monkeypat
     tiny.run()
     tiny.edit("constants", "GAIN = 2.0", "GAIN = 4.0")
     assert tiny.run() == (UNEDITED + 6, False)
+
+
+def test_the_public_way_turns_a_row_into_a_tuple():
+    first_three = numba.njit(lambda row: public.to_fixed_tuple(row, 3))
+    assert first_three(np.array([4.0, 5.0, 6.0, 7.0])) == (4.0, 5.0, 6.0)
 
 
 @pytest.mark.parametrize(

@@ -16,9 +16,11 @@ from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.registry import CPUDispatcher
 from numba.core.runtime import rtsys
 from numba.core.typing.templates import infer_global
+from numba.np.unsafe import ndarray
 
 from optprofile_models.jit.linking import WholeKernelCompiler
 
+to_fixed_tuple = ndarray.to_fixed_tuple
 _PYTHON = f"py{sys.version_info.major}{sys.version_info.minor}"
 
 # Every function that can end up in machine code, with the options that it is compiled with.

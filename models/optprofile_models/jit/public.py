@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import numba
-from numba.extending import register_jitable
+from numba.extending import overload, register_jitable
 
 _PREFIX = "kernels-"
 
@@ -17,6 +17,18 @@ _PREFIX = "kernels-"
 def register(function: Callable[..., Any], *, fastmath: Any = False, **_private: Any) -> None:
     """Let kernels call a function."""
     register_jitable(error_model="numpy", fastmath=fastmath)(function)
+
+
+def to_fixed_tuple(array: Any, length: int) -> tuple[Any, ...]:
+    return tuple(array[:length])
+
+
+@overload(to_fixed_tuple, prefer_literal=True)
+def _to_fixed_tuple(array, length):  # type: ignore[no-untyped-def]
+    """A tuple's length is part of its type, so it is built up one item at a time."""
+    if (last := length.literal_value - 1) == 0:
+        return lambda array, length: (array[0],)
+    return lambda array, length: to_fixed_tuple(array, last) + (array[last],)  # noqa: RUF005
 
 
 def kernel(function: Callable[..., Any]) -> Any:

@@ -3,9 +3,8 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba.np.unsafe.ndarray import to_fixed_tuple
 
-from optprofile_models.compiled import Floats, formula
+from optprofile_models.compiled import Floats, formula, to_fixed_tuple
 
 # A row of a table. Its fields are attributes, in Python and in a kernel alike.
 Record = Any
