@@ -42,6 +42,10 @@ class Overrides:
         str | None,
         typer.Option("--leave-out", metavar="LIST", help="Leave out its tracks: 1,30-32."),
     ] = None
+    crest: Annotated[
+        int | None,
+        typer.Option("--crest", metavar="N", help="Of several leads, use only this one."),
+    ] = None
     rolling: Annotated[
         str | None,
         typer.Option("--rolling", metavar="point|axles", help="Roll points, or real cars."),

@@ -39,6 +39,7 @@ from optprofile_models.hump.consistency import position_spans_m
 from optprofile_models.hump.profile import drops_m
 from optprofile_models.hump.rule_set import RULE_SET_NAMES
 from optprofile_models.hump.tree.narrowings import narrowing_notes
+from optprofile_models.hump.tree.one_lead import from_lead
 from optprofile_models.problem.constraints import TOLERANCE
 
 
@@ -100,6 +101,7 @@ def load_case(
     plan: PathLike | None = None,
     plan_layers: str | None = None,
     leave_out: str | None = None,
+    crest: int | None = None,
 ) -> Case:
     """Read a case. Whatever is inferred or left out is told in an `OptprofileWarning`.
 
@@ -112,6 +114,7 @@ def load_case(
         plan_layers: The drawing's layers, where their names do not tell:
             "tracks=A,crest=B,retarders=C".
         leave_out: The numbers of the drawing's tracks that are no part of the case: "1,30-32".
+        crest: The number of the only lead to keep, counted from 1.
 
     Returns:
         The checked case.
@@ -125,7 +128,7 @@ def load_case(
         >>> optprofile.load_case("large-32", rules="customary-1520").limits.concave
         True
     """
-    return _load(_read(case), case, profile, rolling, rules, plan, plan_layers, leave_out)
+    return _load(_read(case), case, profile, rolling, rules, plan, plan_layers, leave_out, crest)
 
 
 def load_alone(case: PathLike, **overrides: Any) -> Case:
@@ -162,6 +165,7 @@ def _load(
     plan: PathLike | None = None,
     plan_layers: str | None = None,
     leave_out: str | None = None,
+    crest: int | None = None,
 ) -> Case:
     # A table of the profile is read by where the plan has its retarders.
     _take_plan(draft, case, plan, plan_layers, leave_out)
@@ -181,7 +185,7 @@ def _load(
     draft.notes += narrowing_notes(loaded.plan) if loaded.plan else []
     for note in (*draft.notes, *(_height_notes(loaded) if profile else ())):
         events.warn(note)
-    return with_source(loaded, draft.source)
+    return with_source(loaded if crest is None else from_lead(loaded, crest), draft.source)
 
 
 def as_path(path: PathLike, what: str) -> Path:

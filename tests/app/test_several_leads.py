@@ -1,5 +1,6 @@
 """The product on a hump of two leads. Each lead alone, an ordinary tree, gives the answers."""
 
+import warnings
 from functools import cache
 
 import numpy as np
@@ -88,7 +89,18 @@ def test_a_track_s_levelling_serves_every_lead(tmp_path):
 def test_the_drawing_reads_back(tmp_path):
     (path := tmp_path / "plan.dxf").write_bytes(plan_dxf(CASE, dict.fromkeys("1234", 0.5)))
     again = load_case(FILE, plan=path)
+    counted = FILE.read_text("utf-8").replace("format = 1", "format = 1\ntracks = 4")
+    (tmp_path / "counted.toml").write_text(counted, "utf-8")
+    with warnings.catch_warnings(action="error"):
+        assert load_case(tmp_path / "counted.toml", plan=path, crest=2).tracks == 4
     assert_same_routes(*([route.in_numbers() for route in case.routes] for case in (again, CASE)))
+
+
+def test_crest_picks_one_lead():
+    second = load_case(FILE, crest=2)
+    assert (second.name, second.route("4").brakes[0].start_m) == ("Two leads (lead 2)", 64)
+    with pytest.raises(optprofile.InputError, match="no crest 2: this hump has 1"):
+        load_case("large-32", crest=2)
 
 
 def test_the_workbook_keeps_the_leads(tmp_path):

@@ -60,7 +60,9 @@ def fouling(
     }
     own_m = chainages[track]
     nearest_m = np.min(list(by_side.values()), axis=0)[-len(own_m) :]
-    parks_m = (b.start_m + _PAST_PARK_M for b in track.branch.brakes if b.position == "park")
+    # A position that lies off its branch is refused later, for that fault.
+    on_track = (b for b in track.branch.brakes if b.start_m >= track.start_m)
+    parks_m = (b.start_m + _PAST_PARK_M for b in on_track if b.position == "park")
     latest_m = max(parks_m, default=track.start_m + _PAST_TURNOUT_M)
     starts_m = own_m[own_m <= max(latest_m, own_m[0])]
     ends = np.searchsorted(own_m, starts_m + _APART_M, side="right")
