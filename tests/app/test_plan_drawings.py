@@ -8,6 +8,7 @@ import pytest
 
 from optprofile import load_case
 from optprofile.files.case_text import case_text
+from optprofile_models.hump.tree.narrowings import narrowing_notes
 from optprofile_models.hump.tree.throat import branches
 from throat_drawings import Style, drawing, ladder_case, point_of, random_case, xy
 from tree_cases import EIGHT, THROAT, assert_same_routes, brake, eight_branches, tree_case
@@ -65,7 +66,7 @@ def test_an_untidy_drawing_gives_the_routes_of_its_tree(name, style, read):
     case = CASES[name]
     found, told = read(case, drawing(case, STYLES[style]))
     assert_same(found, case)
-    assert told == ""
+    assert told == "\n".join(narrowing_notes(case.plan))
     for track in (route.name for route in case.routes):
         end = point_of(branches(found)[track].stations[-1]) * STYLES[style].per_m
         drawn = STYLES[style].at(point_of(branches(case)[track].stations[-1]))

@@ -297,3 +297,11 @@ def test_our_own_drawing_keeps_the_turnouts_of_tracks_that_were_left_out(read, t
     again = load_case(tmp_path / "case.toml", plan=tmp_path / "own.dxf", leave_out="8")
     assert [s.trailing for s in again.route("1").switches] == [None, None, True]
     assert again.route("1").switches[2].turn_deg == pytest.approx(4.73, abs=1e-3)
+
+
+def test_a_position_stays_on_the_descent_when_its_other_track_is_left_out(read):
+    tables = eight_branches()
+    for table in tables[7:]:
+        del table["brakes"]
+    found, _told = read(drawing(case := tree_case(tables)), case, leave_out="8")
+    assert found.route("7").brakes == case.route("7").brakes

@@ -31,6 +31,7 @@ class DrawnBranch:
     legs: list[list[Segment]]
     extras: Extras
     parent: "DrawnBranch | None"
+    shared_m: float = 0.0
     start_m: float = 0.0
     data: dict[str, Any] = field(default_factory=dict)
     sides: "list[DrawnBranch]" = field(default_factory=list)
@@ -89,7 +90,7 @@ def drawn_branches(
 
 def _drawn(traced: Traced, parent: DrawnBranch | None, within_m: float) -> DrawnBranch:
     legs = [tidied(leg, within_m) for whole in traced.legs for leg in _parted(whole)]
-    return DrawnBranch(legs, traced.legs[-1][-1].extras, parent)
+    return DrawnBranch(legs, traced.legs[-1][-1].extras, parent, traced.shared_m)
 
 
 def _parted(leg: list[Segment]) -> list[list[Segment]]:

@@ -27,11 +27,13 @@ class Traced:
     """A branch. Its `legs` meet at turnouts that give a car no choice.
 
     The left and the right branch lie `behind` it, unless it is the sorting track `track`.
+    Tracks that are left out share its first `shared_m`.
     """
 
     legs: list[list[Segment]]
     behind: "list[Traced]" = field(default_factory=list)
     track: Stretch | None = None
+    shared_m: float = 0.0
 
     def all(self) -> Iterator["Traced"]:
         """Each before those behind it, and left before right."""
@@ -48,6 +50,7 @@ def tree(lead: Lead, tracks: Collection[Stretch], sheet: Sheet) -> Traced:
         for own, after in pairwise(path):
             onward.setdefault(own, {})[after] = None
     ends = [track.end for track in lead.tracks]
+    left_out = {each for track, path in lead.tracks.items() if track not in tracks for each in path}
     root = Traced([[]])
     waiting = [(root, lead.first)]
     while waiting:
@@ -55,6 +58,7 @@ def tree(lead: Lead, tracks: Collection[Stretch], sheet: Sheet) -> Traced:
         ahead = _from_the_left(own, list(onward.get(own, ())))
         is_far = not ahead and (own in lead.in_far_throat or ends.count(own.end) > 1)
         branch.legs[-1] += own.segments
+        branch.shared_m += own.length_m * (own in left_out)
         if is_far:
             _cut_back(branch, own)
         if not ahead:

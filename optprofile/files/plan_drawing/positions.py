@@ -208,6 +208,8 @@ def _name_positions(
     for k, group in enumerate(groups):
         kind, at = _kind(group), group[0].outline.middle
         said = group[0].outline.extras.get("position")
+        if group[0].start_m < branch.start_m + branch.shared_m:
+            said = "descent"
         is_park = said == "park" if said else k >= len(groups) - parks
         if not is_park and parks and branch.parent and not said:
             if kind.use == "park" or descents == 2:
