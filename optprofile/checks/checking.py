@@ -6,6 +6,7 @@ from time import perf_counter
 
 from optprofile.base import events
 from optprofile.base.language import _
+from optprofile.checks.daily_cars import daily_cars
 from optprofile.checks.result import Design, RealCars, Result, Status
 from optprofile.checks.solving import checked, design_of, named_solver
 from optprofile.checks.whole_hump import bundle_profiles, park_of
@@ -101,5 +102,6 @@ def result_of(
         rolling=given.rolling,
         park=park_of(design),
         bundles=bundle_profiles(design),
+        cars_per_day=daily_cars(design.case),
         given_case=given,
     )

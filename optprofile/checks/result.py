@@ -104,6 +104,7 @@ class DesignChange:
     """The smallest change of one thing that reaches a goal, with the solve that proves it.
 
     `what` is humping_speed_mps, height_m, first_retarders, second_retarders or brake_bad_runner.
+    For a retarder fewer, the last also sets `park_for_both_runners`.
     `outcome` is "works", "does_not_help" or "no_room"; only the first has the later fields.
     """
 
@@ -117,10 +118,50 @@ class DesignChange:
 
 
 @dataclass(frozen=True)
+class SavingSource:
+    """Of the optimum's `whole_saving_m` of park power, `saving_m` is lost if one thing is held.
+
+    `what` is the kind of the `elements`, counted from 1, that keep their grades as given, or else
+    "height". Grades act together, so the savings of several sources do not add up.
+    """
+
+    what: str
+    elements: tuple[int, ...]
+    saving_m: float
+    whole_saving_m: float
+
+
+@dataclass(frozen=True)
+class GreatestSpeeds:
+    """The greatest humping speed of the profile as given and as found, or None if none works.
+
+    Both have the park retarders that the case installs. `solver` found the braking.
+    """
+
+    given_mps: float | None
+    found_mps: float | None
+    solver: str
+
+
+@dataclass(frozen=True)
+class DailyCars:
+    """The cars a day that the case states, and the most that its humping speed allows.
+
+    `possible` leaves out delays. `needs_mps` is the least speed that would do, if any would.
+    """
+
+    required: float
+    possible: float
+    met: bool
+    needs_mps: float | None
+
+
+@dataclass(frozen=True)
 class Explanation:
     """`next_retarder` is for a feasible result, which would need `next_retarder_power_m` or less.
 
-    `remedies` is for an infeasible one. `solver` made the further solves.
+    `remedies` is for an infeasible one. `saving_sources` has the greatest first, and with many
+    tracks that one alone. `solver` made the further solves.
     """
 
     solver: str
@@ -128,6 +169,7 @@ class Explanation:
     next_retarder_power_m: float | None = None
     next_retarder: tuple[DesignChange, ...] = ()
     remedies: tuple[DesignChange, ...] = ()
+    saving_sources: tuple[SavingSource, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -193,6 +235,7 @@ class Result(Design):
 
     `history` holds (evaluations, park power in m, worst miss) as the solver saw them. No grades
     can keep all of `conflicting_rules`, whatever the cars do. `rolling` is that of the case.
+    `greatest_humping_speed` needs `explain`, and `cars_per_day` a case that states them.
 
     A case with a plan has `park`. Where bundles have their own grades, `bundles` holds what is to
     be built, and `profile_is_mean`: `profile` and `vertical_curves` then lie on no real track.
@@ -215,6 +258,8 @@ class Result(Design):
     bundles: tuple[BundleProfile, ...] = field(default=(), repr=False)
     profile_is_mean: bool = field(default=False, repr=False)
     bundle_gain: BundleGain | None = None
+    greatest_humping_speed: GreatestSpeeds | None = None
+    cars_per_day: DailyCars | None = None
     conflicting_rules: tuple[Constraint, ...] = field(default=(), repr=False)
     history: tuple[tuple[int, float, float], ...] = field(
         default=(), repr=False, metadata=NOT_IN_JSON

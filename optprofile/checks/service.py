@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from optprofile.base.running import Workers
+from optprofile.checks.daily_cars import required_cars_per_day
 from optprofile.checks.humping import humped
 from optprofile_models.errors import Message, SolverError
 from optprofile_models.hump.case import Case
@@ -96,7 +97,7 @@ def service_verdict(order: Order, summed: Part, hump: int) -> ServiceVerdict:
     cars = estimates.ratio(hump, *RATIOS["cars_per_day_with_delays"])
     interval = estimates.interval(cars.value, cars.slopes)
     least = None if interval is None else max(interval[0], 0.0)
-    asked = service.cars_per_day or (case.economics.cars_per_day if case.economics else None)
+    asked = required_cars_per_day(case)
     limits = (
         share("unseparated_share", service.max_unseparated),
         share("stall_share", service.max_stalls),

@@ -29,6 +29,7 @@ class Job:
     cases: "list[Case]" = field(default_factory=list)
     # What the summary calls the cases, where their names may not tell them apart.
     labels: Sequence[str] = ()
+    verbose: bool = False
 
     def load(self, name: str, overrides: Overrides | None = None) -> "Case":
         """Also tests `--out`, so that no long work is wasted."""
@@ -64,7 +65,7 @@ def as_job(calculate: Callable[..., object], command: Command) -> Callable[..., 
         with working():
             result = calculate(job, **own)
             case, other, *_more = *job.cases, None, None
-            answer = Answer(command, result, case, other, job.labels)
+            answer = Answer(command, result, case, other, job.labels, job.verbose)
             try:
                 written = answer.write(out, job.inputs) if out else []
             except InputError as error:

@@ -39,6 +39,7 @@ CaseName = Annotated[
 ]
 Out = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Write the files here.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document, and nothing else.")]
+Verbose = Annotated[bool, typer.Option("--verbose", help="Print the long tables too.")]
 # Parsing the option sets the language, so a command only has to declare it.
 Lang = Annotated[
     str, typer.Option("--lang", metavar="en|uk", callback=_speak, help="English or Ukrainian.")

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from optprofile.checks.solving import checked
-from optprofile.operation.trials import SpeedLimit, Trials
+from optprofile.checks.trials import SpeedLimit, Trials
 from optprofile_models.hump.case import MAX_HUMPING_SPEED_MPS, Case
 from optprofile_models.operation.throughput import daily_capacity
 from optprofile_solvers.replay import Constraint

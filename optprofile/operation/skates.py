@@ -8,7 +8,7 @@ from math import ceil, inf
 from optprofile.base import events
 from optprofile.base.language import _
 from optprofile.checks.solving import checked
-from optprofile.operation.trials import SpeedLimit, Trial, Trials
+from optprofile.checks.trials import SpeedLimit, Trial, Trials
 from optprofile_models.errors import CaseError, Fault, InputError
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.plan import Retarder

@@ -5,7 +5,7 @@ from typing import Literal
 
 from optprofile.base.results import NOT_IN_JSON
 from optprofile.checks.result import ProfileElement, Result
-from optprofile.operation.trials import SpeedLimit
+from optprofile.checks.trials import SpeedLimit
 from optprofile_models.hump.case import Case
 from optprofile_models.survey.defects import Sag, Standstill
 from optprofile_models.survey.levelling import LevellingFit

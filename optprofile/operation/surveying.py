@@ -12,11 +12,11 @@ from optprofile.base.out_folder import PathLike
 from optprofile.checks.checking import check_shape
 from optprofile.checks.result import Result
 from optprofile.checks.solving import profile_elements
+from optprofile.checks.trials import SpeedLimit, Trials
 from optprofile.existing.allowance import doubtful_misses, nearest_permitted
 from optprofile.existing.levelled import LevelledTrack, cautions, levelled_tracks, whole_case
 from optprofile.files.case_file import case_source, with_source
 from optprofile.operation.survey_result import Blunder, Survey, SurveyedElement, SurveyedTrack
-from optprofile.operation.trials import SpeedLimit, Trials
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.stretches import has_bundle_profiles
 from optprofile_models.rolling.grades import Shape

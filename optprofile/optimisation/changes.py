@@ -46,9 +46,10 @@ class Changes:
                 changed = reequipped(self._case, position, None, None)
                 yield self._one_way(f"{position}_retarders", count, changed)
 
-    def braking_the_bad_runner(self) -> Iterator[DesignChange]:
+    def braking_the_bad_runner(self, key: str) -> Iterator[DesignChange]:
+        """`key` is the one of `[robust]` that turns it on."""
         if not self._case.robust.bad_runner_is_braked:
-            robust = self._case.robust.replace(brake_bad_runner=True)
+            robust = self._case.robust.replace(**{key: True})
             yield self._one_way("brake_bad_runner", 0, self._case.replace(robust=robust))
 
     def _try(self, value: float, case: Case) -> _Trial:

@@ -9,6 +9,7 @@ from optprofile.base.language import _
 from optprofile.checks.result import ConstraintEffect, Design, Explanation
 from optprofile.checks.solving import design_of
 from optprofile.optimisation.changes import Changes
+from optprofile.optimisation.gains import saving_sources
 from optprofile_models.hump.layout import weakest_park_m
 from optprofile_models.problem.constraints import Label
 from optprofile_models.problem.problem import Problem
@@ -32,8 +33,8 @@ def is_quick_to_explain(problem: Problem) -> bool:
     return len(problem.case.profile) <= FEW_ELEMENTS and scenarios <= _FEW_SCENARIOS
 
 
-def explain(found: Solution) -> Explanation:
-    """Lengths that were free stay as they were found.
+def explain(found: Solution, given: Solution, unmoved: Solution) -> Explanation:
+    """Lengths that were free stay as they were found. `unmoved` is the optimum without that.
 
     With many routes, all is tried on the governing ones, and a change is then proved on all.
     """
@@ -48,9 +49,14 @@ def explain(found: Solution) -> Explanation:
         told = Explanation(f"{told.solver} on the governing tracks ({', '.join(sorted(routes))})")
     if not design.feasible:
         changes = Changes(again, lambda _solved: True)
-        remedies = (*changes.all(may_need_speed=True), *changes.braking_the_bad_runner())
+        remedies = (
+            *changes.all(may_need_speed=True),
+            *changes.braking_the_bad_runner("brake_bad_runner"),
+        )
         return replace(told, remedies=remedies)
     told = replace(told, prices=tuple(_effects(design, found, again)))
+    if given.problem.case == unmoved.problem.case:
+        told = replace(told, saving_sources=saving_sources(given, unmoved, solver))
     fewer = design.park_retarders - 1
     if fewer < 0:
         return told
@@ -58,7 +64,10 @@ def explain(found: Solution) -> Explanation:
     return replace(
         told,
         next_retarder_power_m=round(weakest_park_m(again.problem.layouts, fewer), 9),
-        next_retarder=tuple(changes.all(may_need_speed=False)),
+        next_retarder=(
+            *changes.all(may_need_speed=False),
+            *changes.braking_the_bad_runner("park_for_both_runners"),
+        ),
     )
 
 

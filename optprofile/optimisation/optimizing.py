@@ -11,7 +11,7 @@ from optprofile.base.language import _
 from optprofile.checks.checking import result_of, with_real_cars
 from optprofile.checks.result import BundleGain, Design, Result, Rounding, Separation, Status
 from optprofile.checks.solving import checked, design_of, named_solver
-from optprofile.optimisation import explaining, rounding
+from optprofile.optimisation import explaining, gains, rounding
 from optprofile.optimisation.bundle_search import (
     BundleSearch,
     Trial,
@@ -64,8 +64,9 @@ def optimize(
         free_lengths: Let the grade breaks ahead of the switch zone move.
         round_permille: Put the grades on this step, in ‰.
         max_unseparated: Keep the simulated share of unseparated cuts under this, from 0 to 1.
-        explain: Add what each binding constraint costs, and what would change the outcome.
-            None does so unless that is slow.
+        explain: Add the greatest humping speed before and after, where the saving comes from, what
+            each binding constraint costs, and what would change the outcome. None gives only the
+            speeds where the rest is slow.
         real_cars: Where the case rolls points, also check the answer with cars on their axles.
         bundles: Let each bundle of the plan have its own grades, and seek the fewest park
             retarders on the whole hump. A case with `bundle_offsets_permille` asks for this itself,
@@ -122,6 +123,9 @@ def optimize(
         result = replace(result, conflicting_rules=_conflicts(problem, result))
     if real_cars:
         result = with_real_cars(result, ipopt)
+    if explain is not False and result.feasible:
+        speeds = gains.greatest_speeds(design_of(given), result)
+        result = replace(result, greatest_humping_speed=speeds)
     if explain and result.profile_is_mean:
         events.warn(_("Only one shared profile can be explained, not a profile for each bundle."))
     # Prices belong to an optimum: Ohar's procedure and a profile chosen by simulation have none.
@@ -130,7 +134,7 @@ def optimize(
     if explain is None and not explaining.is_quick_to_explain(problem):
         events.warn(_("A case this large takes minutes to explain. Ask for that with --explain."))
         return result
-    return replace(result, explanation=explaining.explain(best.optimum))
+    return replace(result, explanation=explaining.explain(best.optimum, given, fixed))
 
 
 def _finished(

@@ -56,6 +56,7 @@ class Answer:
     case: "Case | None"
     other: "Case | None" = None
     labels: Sequence[str] = ()
+    verbose: bool = False
     _made: dict[str, bytes | None] = field(default_factory=dict)
 
     def summary(self) -> list[Block]:

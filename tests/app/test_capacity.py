@@ -5,9 +5,9 @@ from dataclasses import replace
 import pytest
 
 from optprofile.checks.checking import check
+from optprofile.checks.trials import Trials
 from optprofile.files.case_file import load_case
 from optprofile.operation.capacity import capacity
-from optprofile.operation.trials import Trials
 from optprofile.output.summaries.capacity import missed_by
 from tree_cases import tree_case
 

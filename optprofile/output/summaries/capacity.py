@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from optprofile.base import words
 from optprofile.base.language import _, number
+from optprofile.checks.trials import SpeedLimit
 from optprofile.operation.capacity import Capacity
-from optprofile.operation.trials import SpeedLimit
 from optprofile.output.document import Block, Bullets, Column, Table, Text, Value
 from optprofile.output.summaries.heading import case_heading
 from optprofile.output.summaries.solver_note import solver_note
