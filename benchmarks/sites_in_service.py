@@ -37,9 +37,10 @@ def settings(result):
     """The title, the two cases and the humping speed of each comparison."""
     given, speed_mps = result.baseline, result.case.humping_speed_mps
     needed = with_needed_power(result), with_needed_power(given)
-    yield "The same park retarders", (result.case, given.case), speed_mps
+    same = result.case, given.case
+    yield "The same park retarders", same, speed_mps
+    yield f"The same, humping {FASTER - 1:.0%} faster", same, round(FASTER * speed_mps, 2)
     yield "Each with just the park power that it needs", needed, speed_mps
-    yield f"The same, humping {FASTER - 1:.0%} faster", needed, round(FASTER * speed_mps, 2)
 
 
 def cell(run, key, scale, decimals):
