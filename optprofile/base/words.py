@@ -60,6 +60,7 @@ _SOLVER_PHRASES = (
     N_("the executable"),
     N_("on the governing tracks, with coordinate descent to brake the others"),
     N_("on the governing tracks"),
+    N_("and coordinate descent to brake at the margins"),
     N_("the best that Ohar's procedure finds, which need not be the optimum"),
     N_("Ohar's procedure does not cover all of this case"),
     N_("the height stays as given"),
@@ -156,7 +157,9 @@ def describe(label: Label, *, name_route: bool = True) -> str:
         route = _("good runner to track {name}, bad runner to track {other}").format(
             name=label.route, other=label.other_route
         )
-    return ", ".join(filter(None, (what, conditions(label.weather, label.out_of_service), route)))
+    built = _("at the margins") if label.corner else ""
+    when = conditions(label.weather, label.out_of_service)
+    return ", ".join(filter(None, (what, when, route, built)))
 
 
 def reconstruction_notice(case: Case) -> str | None:

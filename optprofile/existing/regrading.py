@@ -59,7 +59,7 @@ class Regrader:
         self.site, self._solver, self._ipopt = site, solver, ipopt
         self._chosen = named_solver(solver, ipopt)
         layouts = route_layouts(site.case).items()
-        self.installed_m = {name: each.park_power_m for name, each in layouts}
+        self.installed_m = {name: each.park_held_m for name, each in layouts}
 
     @property
     def evaluations(self) -> int:

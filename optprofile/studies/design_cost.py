@@ -164,7 +164,7 @@ def _park_sizing(design: Design, at_park: Mapping[str, int] | None) -> tuple[Rou
             park_power_m=need_m,
             installed=len(own),
             retarders=at_park[name] if at_park else min(needed[name], len(own)),
-            shortfall_m=0.0 if layout.park_holds(need_m) else need_m - layout.park_power_m,
+            shortfall_m=0.0 if layout.park_holds(need_m) else need_m - layout.park_held_m,
         )
         for name, layout in route_layouts(case).items()
         for own, need_m in [(layout.park[0].retarders, needs_m[name])]

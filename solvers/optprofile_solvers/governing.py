@@ -1,21 +1,20 @@
-"""Many routes, few of which matter: solve on those, roll all, and add any that does worse.
+"""Many scenarios, few of which matter: solve on those, roll all, and add any that does worse.
 
-What is optimal on some routes and no worse on the rest is optimal on all. On a fixed profile the
-routes are independent, and the quick solver brakes them all at once.
+What is optimal on some routes and corners, and no worse on the rest, is optimal on all. On a fixed
+profile the scenarios are independent, and the quick solver brakes them all at once.
 """
 
-from collections.abc import Collection
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from optprofile_models.compiled import Floats
-from optprofile_models.problem.box import Box
 from optprofile_models.problem.evaluator import Evaluator
-from optprofile_models.problem.objective import NO_POWER
-from optprofile_models.problem.problem import SHARED, Problem
+from optprofile_models.problem.problem import Problem
 from optprofile_models.problem.rows import Rows
+from optprofile_models.problem.runs import AtCorner
+from optprofile_solvers.builds import Build, Builder, worst_builds
 from optprofile_solvers.contract import Answer, Solver
 from optprofile_solvers.multistart import best_answer
 from optprofile_solvers.registry import choose_solver
@@ -23,92 +22,97 @@ from optprofile_solvers.registry import choose_solver
 FEW_ROUTES = 4
 # In metres of park power: a need that is no greater than the optimum's.
 _SAME_M = 1e-4
+# So many of the scenarios that miss something at a corner are taken in at a time.
+_MISSES_AT_ONCE = 3
 
 
-def has_governing_routes(problem: Problem, solver: Solver) -> bool:
-    is_whole = problem.routes is None and solver.abilities.takes_derived
-    is_needless = solver.abilities.is_quick and not problem.moves_profile
-    return is_whole and len(problem.layouts) > FEW_ROUTES and not is_needless
+class Governing(NamedTuple):
+    """What was enough to solve on. No `routes` means all of them."""
+
+    routes: frozenset[str] | None = None
+    corners: tuple[AtCorner, ...] = ()
 
 
-def on_governing_routes(
-    problem: Problem, solver: Solver, start: Floats | None, known: Collection[str], one_start: bool
-) -> tuple[Answer, frozenset[str]]:
-    """An answer with working plans, and the routes that were enough. `known` governed before."""
-    quick, evaluations = choose_solver(), 0
+def has_many_routes(problem: Problem) -> bool:
+    return problem.routes is None and len(problem.layouts) > FEW_ROUTES
 
-    def braked(design: Floats) -> Floats:
-        nonlocal evaluations
-        found = best_answer(problem.on_profile(design), quick, design, one_start)
-        evaluations += found.evaluations
-        return found.design
 
+def on_governing(
+    problem: Problem, solver: Solver, start: Floats | None, known: Governing, one_start: bool
+) -> tuple[Answer, Governing, list[Build]]:
+    """An answer with working plans, what governed, and its builds. `known` governed before."""
+    builds, evaluations = list[Build](), 0
     if start is None or not problem.moves_profile:
-        start = braked(problem.box.clip(problem.given if start is None else start))
-    by_route = _ByRoute(problem)
-    routes = by_route.first(start) | frozenset(known if problem.moves_profile else ())
-    if problem.moves_profile and len(problem.objective.per_power) > 1:
-        # The need of every track counts.
-        routes = frozenset(problem.layouts)
+        first = problem.box.clip(problem.given if start is None else start)
+        braked = best_answer(problem.on_profile(first), choose_solver(), first, one_start)
+        start, evaluations = braked.design, braked.evaluations
+    names = frozenset(each.layout.route.name for each in problem.rolling.scenarios)
+    routes, corners = names, tuple(each for each in known.corners if each.route in names)
+    # Where bundles have their own grades, the need of every track counts.
+    if has_many_routes(problem) and not _counts_every_track(problem):
+        routes = _first_routes(problem, start) | (known.routes or frozenset())
     while True:
-        answer = _solved_on(routes, problem, solver, start, one_start)
-        start, evaluations = answer.design, evaluations + answer.evaluations
-        worse = frozenset[str]()
-        if problem.moves_profile:
-            own, found = np.isin(by_route.names, list(routes)), by_route(start)
-            start = braked(start)
-            # Where the governing routes already fail, more routes cannot help.
-            if not found.misses_m[own].any():
-                worse = by_route.worse(start, found.needs_m[own].max())
-        if worse <= routes:
-            return replace(answer, design=start, evaluations=evaluations), routes
-        routes |= worse
+        some = problem.routes if routes == names else routes
+        part = problem.narrowed(routes=some, corners=corners)
+        answer = best_answer(part, solver, part.design_from(problem, start), one_start)
+        start = problem.design_from(part, answer.design, start)
+        evaluations += answer.evaluations
+        if not problem.moves_profile:
+            break
+        rows = Rows(Evaluator(part))
+        margins, needs_m = rows(answer.design)
+        power_m, fails = rows.park_power_m(needs_m), rows.misses_m(margins) > 0
+        # The corners of the governing routes come first, since they are the quicker to find.
+        stages = [part.derive(corners=None)] if problem.seeks_corners and routes != names else []
+        for stage in [*stages[fails:], problem]:
+            builds = _builds(stage, stage.design_from(problem, start))
+            worse = _worse(builds, power_m, _counts_every_track(problem))
+            worse = [w for w in worse if w not in corners and (w.corner or w.route not in routes)]
+            if worse:
+                break
+        start = problem.design_from(stage, builds[0].design, start)
+        # Where what governs already fails, more cannot help.
+        if fails or not worse:
+            break
+        routes |= {each.route for each in worse}
+        corners += tuple(each for each in worse if each.corner)
+    found = replace(answer, design=start, evaluations=evaluations)
+    return found, Governing(routes if has_many_routes(problem) else None, corners), builds
 
 
-def _solved_on(
-    routes: frozenset[str], problem: Problem, solver: Solver, design: Floats, one_start: bool
-) -> Answer:
-    """The other routes keep their braking."""
-    own = np.ones(len(design), bool)
-    own[problem.braking] = [each.label.route in routes for each in problem.rolling.braking]
-    part = problem.derive(routes=routes).within(Box(problem.box.lower[own], problem.box.upper[own]))
-    answer, design = best_answer(part, solver, design[own], one_start), design.copy()
-    design[own] = answer.design
-    return replace(answer, design=design)
+def _counts_every_track(problem: Problem) -> bool:
+    return problem.moves_profile and len(problem.objective.per_power) > 1
 
 
-class _Figures(NamedTuple):
-    """Each route's need, its weighted misses, and its margin against a stall."""
-
-    needs_m: Floats
-    misses_m: Floats
-    stalls: Floats
+def _builds(problem: Problem, design: Floats) -> list[Build]:
+    if problem.seeks_corners:
+        return worst_builds(problem, design)
+    return [Builder(problem, design).built(np.zeros(len(problem.case.profile) + 1))[0]]
 
 
-class _ByRoute:
-    def __init__(self, problem: Problem) -> None:
-        self.names, self._rows = list(problem.layouts), Rows(Evaluator(problem.on_profile()))
-        number = {name: k for k, name in enumerate(self.names)}
-        self._of = np.array([number[s.layout.route.name] for s in problem.rolling.scenarios])
-        self._sizing = problem.least_park_power.of_needs != NO_POWER
+def _first_routes(problem: Problem, design: Floats) -> frozenset[str]:
+    """Those with the greatest need, the slowest bad runner, and the worst miss."""
+    rows, scenarios = Rows(Evaluator(problem.on_profile())), problem.rolling.scenarios
+    (margins, needs_m), ends = rows(design), rows.bad_runner_ends
+    sizing = np.array([scenarios[k].sets_park_power for k in rows.need_scenarios])
+    chosen = [rows.need_scenarios[np.where(sizing, needs_m, -np.inf).argmax()]]
+    chosen += [rows.scenarios[ends[margins[ends].argmin()]]]
+    if (missed_m := rows.missed_m(margins)).any():
+        chosen += [rows.scenarios[missed_m.argmax()]]
+    return frozenset(scenarios[k].layout.route.name for k in chosen)
 
-    def __call__(self, design: Floats) -> _Figures:
-        rows, found = self._rows, _Figures(*np.zeros((3, len(self.names))))
-        (margins, needs_m), rolled = rows(design), rows.scenarios != SHARED
-        sizing, ends = self._sizing, rows.bad_runner_ends
-        np.maximum.at(found.needs_m, self._of[rows.need_scenarios[sizing]], needs_m[sizing])
-        np.add.at(found.misses_m, self._of[rows.scenarios[rolled]], rows.missed_m(margins)[rolled])
-        found.stalls[:] = np.inf
-        np.minimum.at(found.stalls, self._of[rows.scenarios[ends]], margins[ends])
-        return found
 
-    def first(self, design: Floats) -> frozenset[str]:
-        needs_m, misses_m, stalls = self(design)
-        chosen = [needs_m.argmax(), stalls.argmin(), *([misses_m.argmax()] * int(misses_m.any()))]
-        return frozenset(self.names[k] for k in chosen)
-
-    def worse(self, design: Floats, power_m: float) -> frozenset[str]:
-        needs_m, misses_m, _ = self(design)
-        worse = [misses_m.argmax()] if misses_m.any() else []
-        worse += [needs_m.argmax()] if needs_m.max() > power_m + _SAME_M else []
-        return frozenset(self.names[k] for k in worse)
+def _worse(builds: list[Build], power_m: float, by_track: bool) -> list[AtCorner]:
+    """The scenarios that miss most, and that which needs most, each at its worst corner."""
+    scenarios = builds[0].problem.rolling.scenarios
+    misses_m = np.array([build.misses_m for build in builds])
+    needs_m = np.array([build.needs_m for build in builds]) * [s.sets_park_power for s in scenarios]
+    most = _MISSES_AT_ONCE if len(builds) > 1 else 1
+    worst = np.argsort(-misses_m.max(axis=0), kind="stable")[:most].tolist()
+    found = [(misses_m[:, k].argmax(), k) for k in worst if misses_m[:, k].any()]
+    if by_track:
+        taken = np.flatnonzero(needs_m.max(axis=0) > needs_m[0] + _SAME_M).tolist()
+        found += [(needs_m[:, k].argmax(), k) for k in taken]
+    elif needs_m.max() > power_m + _SAME_M:
+        found += [(needs_m.max(axis=1).argmax(), int(needs_m.max(axis=0).argmax()))]
+    return list(dict.fromkeys(scenarios[k].at(builds[row].corner) for row, k in found))

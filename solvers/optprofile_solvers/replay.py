@@ -1,10 +1,10 @@
 """The integrator has the last word: every figure of a design comes from here."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field, fields, replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, fields
 from functools import cache, cached_property
-from itertools import compress
 from math import sqrt
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,12 +14,14 @@ from optprofile_models.problem.constraints import (
     TOLERANCE,
     Label,
     Station,
+    label_with,
     rule_sum,
 )
 from optprofile_models.problem.evaluator import Evaluator, Values
 from optprofile_models.problem.problem import Problem
 from optprofile_models.problem.rolling_rules import RUNNERS
 from optprofile_models.problem.runs import OPEN
+from optprofile_solvers.builds import Build
 from optprofile_solvers.park_count import ParkCount
 
 # Rows are reported to this many decimals, which hides the last bits of floating point.
@@ -92,6 +94,7 @@ class BrakingPlan:
     `retarders` are those of the descent, then any park retarders ahead of a skate.
     `park_power_m` is the good runner's need, or with `park_for_both_runners` the greater one.
     `park_retarders` is the least count that holds this plan, each count with its own length.
+    Under margins these two are of the worst corner, and all else is of the hump as drawn.
     """
 
     route: str
@@ -130,20 +133,20 @@ class Replay:
         return not self.misses
 
 
-def replay(problem: Problem, design: Floats) -> Replay:
-    """Roll a design again and judge every constraint.
+def replay(problem: Problem, design: Floats, builds: Sequence[Build] = ()) -> Replay:
+    """Roll a design and its `builds` again, and judge every constraint where it is the tightest.
 
     A constraint that a stopped runner never reaches has no value and is left out; the stop is
     itself a miss.
     """
-    evaluator, scenarios = Evaluator(problem), range(len(problem.rolling.scenarios))
-    values = evaluator.evaluate(design)
-    count = ParkCount(evaluator, design, values.readings.speeds_mps[0])
-    plans = tuple(_plan(evaluator, design, values, count, index) for index in scenarios)
+    own = [(None, problem, design), *((b.corner, b.problem, b.design) for b in builds)]
+    rolls = [_rolled(*each) for each in own]
+    plans = tuple(_plan(rolls, design, k) for k in range(len(problem.rolling.scenarios)))
     fewer = {route: most - 1 for route, most in park_counts(plans).items() if most}
     fewer = fewer if len(problem.rolling.sizing_runners) > 1 else {}
     for index, plan in enumerate(plans):
-        if plan.route in fewer and not count.may_do_with(index, fewer[plan.route]):
+        count = fewer.get(plan.route)
+        if count is not None and not all(roll.count.may_do_with(index, count) for roll in rolls):
             del fewer[plan.route]
     return Replay(
         park_power_m=max(plan.park_power_m for plan in plans if plan.sets_park_power),
@@ -151,7 +154,7 @@ def replay(problem: Problem, design: Floats) -> Replay:
         may_do_with=fewer,
         height_m=round(float(problem.height_m(design)), 9),
         plans=plans,
-        constraints=(*_rolling_constraints(evaluator, values), *_rules(problem, design)),
+        constraints=(*_rolling_constraints(rolls), *_rules(problem, design)),
     )
 
 
@@ -180,34 +183,61 @@ def park_constraints(
             weather=plan.weather,
             out_of_service=plan.out_of_service,
         )
-        found = judged(label, plan.park_power_m, layout.park_power_m, at_most=True)
+        found = judged(label, plan.park_power_m, layout.park_held_m, at_most=True)
         # No tolerance here, so that a design never passes while it needs one more retarder.
         object.__setattr__(found, "missed", not layout.park_holds(plan.park_power_m))
         yield found
 
 
-def _speed_mps(evaluator: Evaluator, values: Values, station: Station) -> float | None:
-    return float(values.readings.speeds_mps[0, evaluator.course.row(station)]) or None
+class _Roll(NamedTuple):
+    corner: str | None
+    evaluator: Evaluator
+    values: Values
+    count: ParkCount
 
 
-def _rolling_constraints(evaluator: Evaluator, values: Values) -> Iterator[Constraint]:
-    problem = evaluator.problem
-    moving, read = values.readings.speeds_mps[0] > 0, evaluator.course.rolls.intervals
-    reached = (moving[read["leader"]] & moving[read["follower"]]).tolist()
-    pairs = zip(problem.intervals, values.intervals_s[0].tolist(), strict=True)
-    for interval, value_s in compress(pairs, reached):
-        yield judged(interval.label, value_s, interval.needed_s, at_most=False)
-    for cap, value in zip(problem.caps, values.caps[0].tolist(), strict=True):
+def _rolled(corner: str | None, problem: Problem, design: Floats) -> _Roll:
+    evaluator = Evaluator(problem)
+    values = evaluator.evaluate(design)
+    return _Roll(
+        corner, evaluator, values, ParkCount(evaluator, design, values.readings.speeds_mps[0])
+    )
+
+
+def _least(values: Floats) -> Iterator[tuple[int, float]]:
+    """For each column, the row with its least value, and that value. Noise keeps the first row."""
+    rows = np.where(values.min(axis=0) < values[0] - 10.0**-_DECIMALS, values.argmin(axis=0), 0)
+    return zip(rows.tolist(), values[rows, np.arange(len(rows))].tolist(), strict=True)
+
+
+def _rolling_constraints(rolls: Sequence[_Roll]) -> Iterator[Constraint]:
+    problem, course = rolls[0].evaluator.problem, rolls[0].evaluator.course
+
+    def at(label: Label, row: int) -> Label:
+        return label_with(label, corner=rolls[row].corner) if row else label
+
+    moving = np.array([roll.values.readings.speeds_mps[0] > 0 for roll in rolls])
+    reached = (
+        moving[:, course.rolls.intervals["leader"]] & moving[:, course.rolls.intervals["follower"]]
+    )
+    intervals_s = np.where(reached, [roll.values.intervals_s[0] for roll in rolls], np.inf)
+    for interval, (row, value_s) in zip(problem.intervals, _least(intervals_s), strict=True):
+        if value_s < np.inf:
+            yield judged(at(interval.label, row), value_s, interval.needed_s, at_most=False)
+    caps = np.array([roll.values.caps[0] for roll in rolls])
+    caps[1:, [cap.label.kind == "descent_power" for cap in problem.caps]] = 0.0
+    for cap, (row, turned) in zip(problem.caps, _least(-caps), strict=True):
         # The park position has one test of its own.
-        if value > 0 and cap.label.kind != "park_power":
-            yield judged(cap.label, value, cap.limit, at_most=True)
+        if turned < 0 and cap.label.kind != "park_power":
+            yield judged(at(cap.label, row), -turned, cap.limit, at_most=True)
+    # Clipping makes the first stop the least, not the stand-in's deepest deficit.
+    squares = np.maximum([roll.values.readings.least_squares[0] for roll in rolls], 0.0)
     for floor in problem.floors:
-        rows = evaluator.course.rows_up_to(floor.station)
-        # Clipping makes the first stop the least, not the stand-in's deepest deficit.
-        squares = np.maximum(values.readings.least_squares[0, rows], 0.0)
-        slowest = int(np.argmin(squares))
-        label = replace(floor.label, at_m=max(float(values.readings.least_at_m[rows][slowest]), 0))
-        yield judged(label, sqrt(squares[slowest]), floor.limit_mps, at_most=False)
+        span = course.rows_up_to(floor.station)
+        row, slowest = divmod(int(squares[:, span].argmin()), span.stop - span.start)
+        at_m = max(float(rolls[row].values.readings.least_at_m[span][slowest]), 0)
+        label = label_with(at(floor.label, row), at_m=at_m)
+        yield judged(label, sqrt(squares[row, span][slowest]), floor.limit_mps, at_most=False)
 
 
 def _rules(problem: Problem, design: Floats) -> Iterator[Constraint]:
@@ -236,15 +266,14 @@ def _rules(problem: Problem, design: Floats) -> Iterator[Constraint]:
         yield judged(label, variables[variable], limit, at_most=side > 0)
 
 
-def _plan(
-    evaluator: Evaluator, design: Floats, values: Values, count: ParkCount, index: int
-) -> BrakingPlan:
+def _plan(rolls: Sequence[_Roll], design: Floats, index: int) -> BrakingPlan:
+    _, evaluator, values, count = rolls[0]
     rolling = evaluator.problem.rolling
     scenario = rolling.scenarios[index]
     good, bad = (rolling.runs[rolling.skate_runs[index][name].planned] for name in RUNNERS)
 
     def speed_mps(at: Station) -> float | None:
-        return _speed_mps(evaluator, values, at)
+        return float(values.readings.speeds_mps[0, evaluator.course.row(at)]) or None
 
     def use(place: int) -> RetarderUse:
         retarder, variables = (
@@ -271,10 +300,13 @@ def _plan(
         scenario.out_of_service,
         tuple(map(use, rolling.planned_retarders(index))),
         scenario.sets_park_power,
-        max(needs_m[runner] for runner in rolling.sizing_runners),
+        max(
+            0.0,
+            *(roll.count.need_m(index, name) for roll in rolls for name in rolling.sizing_runners),
+        ),
         speed_mps(rolling.at_park(index, "good")),
         speed_mps(rolling.at_park(index, "bad")),
         needs_m["good"],
         needs_m["bad"],
-        count.retarders(index),
+        max(roll.count.retarders(index) for roll in rolls),
     )

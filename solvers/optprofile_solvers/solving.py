@@ -1,16 +1,19 @@
 """The one way to solve: a problem and a start go in, and a replayed answer comes out."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
+from math import inf
 
 import numpy as np
 
 from optprofile_models.compiled import Floats
 from optprofile_models.problem.causes import miss_factors
 from optprofile_models.problem.problem import Problem
+from optprofile_solvers.builds import Build, worst_builds
 from optprofile_solvers.contract import Answer, Solver
-from optprofile_solvers.governing import has_governing_routes, on_governing_routes
+from optprofile_solvers.governing import Governing, has_many_routes, on_governing
 from optprofile_solvers.multistart import best_answer
+from optprofile_solvers.registry import choose_solver
 from optprofile_solvers.replay import Replay, replay
 
 # An interior-point answer stops just short of its bounds, and a case file should not say 6.9999998.
@@ -21,25 +24,35 @@ _AS_GOOD_M = 1e-3
 
 @dataclass(frozen=True)
 class Solution:
-    """`design` is the solver's `answer`, tidied. `routes` were enough to solve on."""
+    """`design` is the solver's `answer`, tidied. `governing` was enough to solve on.
+
+    Under margins, `builds` are its worst corners, each with its own working plans.
+    """
 
     problem: Problem
     solver: Solver
     answer: Answer
     design: Floats
-    routes: frozenset[str] | None = None
+    governing: Governing | None = None
+    builds: tuple[Build, ...] = ()
+
+    @property
+    def routes(self) -> frozenset[str] | None:
+        return self.governing.routes if self.governing else None
 
     @cached_property
     def replay(self) -> Replay:
-        return replay(self.problem, self.design)
+        return replay(self.problem, self.design, self.builds)
 
     @property
     def description(self) -> str:
         """The solvers that really ran."""
         own = self.solver.description
-        if self.routes is None or self.solver.abilities.is_quick:
+        if self.solver.abilities.is_quick:
             return own
-        return f"{own} on the governing tracks, with coordinate descent to brake the others"
+        if self.routes:
+            own += " on the governing tracks, with coordinate descent to brake the others"
+        return own + ", and coordinate descent to brake at the margins" * bool(self.builds)
 
     @property
     def good(self) -> bool:
@@ -63,7 +76,7 @@ class Solution:
         found = self
         if not self.replay.feasible:
             return self
-        if self.problem.moves_profile and self.routes is None:
+        if self.problem.moves_profile and self.governing is None:
             plans = solve(self.problem.on_profile(self.design), self.solver, self.design)
             found = plans if plans.replay.feasible else self
         return _with_fewest_retarders(found)
@@ -80,18 +93,26 @@ def solve(
 
     `start` may solve a related problem. With `one_start`, no other start is tried.
     """
-    known, routes = frozenset[str](), None
+    known, governing, builds = Governing(), None, list[Build]()
     if isinstance(start, Solution):
-        known, start = start.routes or known, problem.design_from(start.problem, start.design)
-    if has_governing_routes(problem, solver):
-        answer, routes = on_governing_routes(problem, solver, start, known, one_start)
+        known, start = start.governing or known, problem.design_from(start.problem, start.design)
+    able, seeks = solver.abilities, problem.seeks_corners and problem.moves_profile
+    is_many = has_many_routes(problem) and (problem.moves_profile or not able.is_quick)
+    if able.takes_derived and (is_many or seeks):
+        if seeks and not (able.is_quick or known.corners):
+            # Each further corner would be another model to build.
+            known = on_governing(problem, choose_solver(), start, known, one_start)[1]
+        known = known if problem.moves_profile else Governing()
+        answer, governing, builds = on_governing(problem, solver, start, known, one_start)
     else:
         answer = best_answer(problem, solver, start, one_start)
     solver.evaluations += answer.evaluations
     design = np.round(answer.design, _DECIMALS)
     for bound in (problem.box.lower, problem.box.upper):
         design = np.where(np.abs(answer.design - bound) < _ON_BOUND, bound, design)
-    return Solution(problem, solver, answer, design, routes)
+    if problem.seeks_corners:
+        builds = builds or worst_builds(problem, design)
+    return Solution(problem, solver, answer, design, governing, tuple(builds[1:]))
 
 
 def optimum(
@@ -145,10 +166,14 @@ def _with_fewest_retarders(found: Solution) -> Solution:
     problem, fewer = found.problem, found.replay.may_do_with
     if not (fewer and found.solver.abilities.takes_derived):
         return found
-    limited = problem.derive(park_retarders={**(problem.park_retarders or {}), **fewer})
-    tried = solve(limited.on_profile(found.design), found.solver, found, one_start=True)
-    failed = {c.route for c in tried.replay.constraints if c.margin < 0}
-    failed |= {p.route for p in tried.replay.plans if p.park_retarders > fewer.get(p.route, -1)}
-    keeps = np.ones(len(found.design), bool)
-    keeps[problem.braking] = [each.label.route in failed for each in problem.rolling.braking]
-    return replace(found, design=np.where(keeps, found.design, tried.design))
+    for _ in range(2):
+        limited = problem.derive(park_retarders={**(problem.park_retarders or {}), **fewer})
+        tried = solve(limited.on_profile(found.design), found.solver, found, one_start=True)
+        failed = {each.route for each in tried.replay.misses}
+        failed |= {
+            p.route for p in tried.replay.plans if p.park_retarders > fewer.get(p.route, inf)
+        }
+        fewer = {route: count for route, count in fewer.items() if route not in failed}
+        if not (failed and fewer):
+            break
+    return found if failed else tried

@@ -100,7 +100,7 @@ def test_the_governing_tracks_give_the_optimum_of_all_at_once(solver, changes):
 
 def test_a_track_that_does_worse_is_added_to_a_poor_first_choice(monkeypatch):
     case = lopsided(entry_mps=5.9)
-    monkeypatch.setattr(governing._ByRoute, "first", lambda *_: frozenset("1"))
+    monkeypatch.setattr(governing, "_first_routes", lambda *_: frozenset("1"))
     result, whole = optimize(case, DESCENT), all_at_once(case, DESCENT)
     assert result.status == "optimal"
     assert result.park_power_m == pytest.approx(whole.park_power_m, abs=0.001)

@@ -132,6 +132,8 @@ class RouteLayout:
     positions: tuple[BrakePosition, ...]
     separating: tuple[SeparatingElement, ...]
     entry_limits: tuple[EntryLimit, ...]
+    # The share of its power that a retarder is sure to keep, under the case's margins.
+    unworn: float = 1.0
 
     @cached_property
     def descent(self) -> tuple[BrakePosition, ...]:
@@ -158,12 +160,17 @@ class RouteLayout:
     @property
     def park_power_m(self) -> float:
         """What is installed, skates included."""
+        return sum(each.power_m for each in self.park)
+
+    @property
+    def park_held_m(self) -> float:
+        """What that holds when it is worn."""
         return self.park_power_with_m(self.park_retarders)
 
     def park_power_with_m(self, retarders: int) -> float:
-        """What the park position would hold with this many of its own type."""
+        """What the park position would hold with this many of its own type, when worn."""
         own, *skates = self.park
-        return retarders * own.each_m + sum(each.power_m for each in skates)
+        return self.unworn * (retarders * own.each_m + sum(each.power_m for each in skates))
 
     def park_end_m(self, retarders: int | None = None) -> float:
         """Where it ends as installed, or with this many retarders. Skates behind them stay."""
@@ -191,6 +198,7 @@ def route_layout(case: Case, route: Route) -> RouteLayout:
         positions,
         tuple(sorted(separating, key=lambda element: element.start_m)),
         tuple(_entry_limits(positions)),
+        1.0 - (case.margins.retarder_wear if case.margins else 0.0),
     )
 
 

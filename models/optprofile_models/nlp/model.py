@@ -210,7 +210,10 @@ class HumpModel:
             variable.bounds = (float(box.lower[index]), float(box.upper[index]))
         speed_mps, self._aim = problem.case.humping_speed_mps, problem.aim_inside
         model.humping_speed_mps.bounds, model.humping_speed_mps.value = (speed_mps,) * 2, speed_mps
-        needed_s = [each.needed_s - problem.head_start_s + self._aim for each in problem.intervals]
+        needed_s = [
+            each.needed_s - problem.head_start_s * each.head_start_share + self._aim
+            for each in problem.intervals
+        ]
         store(model.interval_limit_s, needed_s)
         store(model.entry_speed_limit, [self._aim - cap.limit for cap in problem.caps])
         if height := problem.height:
@@ -298,5 +301,5 @@ class HumpModel:
 
 def _braking_key(label: Label) -> tuple[Any, ...]:
     """Route, weather, retarder out of service (or 0), runner, position, and number within it."""
-    out = label.out_of_service or 0
-    return (label.route, label.weather, out, label.runner, label.position, label.number)
+    out, weather = label.out_of_service or 0, " ".join(filter(None, (label.weather, label.corner)))
+    return (label.route, weather, out, label.runner, label.position, label.number)

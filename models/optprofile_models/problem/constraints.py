@@ -28,6 +28,8 @@ class Label:
     from 1. In an interval, `runner` leads. `out_of_service` is the number of the second-position
     retarder that is out. With an `other_route`, the bad runner rolls onto that one.
     `bundle` counts from 1, from the left, and is the first of those that a rule is about.
+    Under margins, `corner` says which breaks lie high (+) or low (-), from the crest on, and ends
+    in ">" if the train is pushed faster.
     """
 
     kind: str
@@ -42,6 +44,7 @@ class Label:
     out_of_service: int | None = None
     other_route: str | None = None
     bundle: int | None = None
+    corner: str | None = None
 
 
 HEIGHT = Label("height", "m")
@@ -83,6 +86,7 @@ class Interval(NamedTuple):
     needed_s: float
     clearing_m: float = 0.0
     clear_mps: float = 1.0
+    head_start_share: float = 1.0
 
 
 class Cap(NamedTuple):

@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ import numpy as np
 from optprofile_models.compiled import Floats, Ints
 from optprofile_models.hump.profile import MAX_GRADE_PERMILLE, tangent_m
 from optprofile_models.problem.constraints import Station
+from optprofile_models.problem.corners import rises_m, speed_share, tilts_permille
 from optprofile_models.problem.problem import Problem
 from optprofile_models.problem.rolling_rules import RUNNERS
 from optprofile_models.problem.rolls import (
@@ -40,7 +41,9 @@ class Course:
     def __init__(self, problem: Problem, more: Iterable[Station] = ()) -> None:
         self._problem = problem
         self._rounding = rounding_of(problem.case, on_axles=problem.case.on_axles)
-        self._chains = np.array(problem.stretches.chains)
+        # Each chain of stretches has a shape as drawn, and one at each corner.
+        corners = dict.fromkeys([None, *(each.corner for each in problem.rolling.scenarios)])
+        self._profiles = list(product(corners, problem.stretches.chains))
         by_run = [set(stations_m) for stations_m in problem.rolling.stations_m]
         for run, at_m in more:
             by_run[run].add(at_m)
@@ -66,9 +69,13 @@ class Course:
         if problem.surveyed:
             return self._surveyed[0]
         grades, ends_m = design[problem.grades], design[problem.ends]
-        if len(self._chains) == 1:
+        if len(self._profiles) == 1:
             return profile_shape(grades, ends_m, self._rounding)
-        each = [profile_shape(grades[own], ends_m[own], self._rounding) for own in self._chains]
+        each = []
+        for corner, chain in self._profiles:
+            own, own_m = grades[list(chain)], ends_m[list(chain)]
+            own += tilts_permille(rises_m(problem.case, corner), own_m) if corner else 0.0
+            each.append(profile_shape(own, own_m, self._rounding))
         return each[0]._replace(breaks=np.concatenate([shape.breaks for shape in each]))
 
     @cached_property
@@ -114,22 +121,32 @@ class Course:
         axle_spans = _spans(each.shares for each in axles)
         car_keys = [(run.runner, s.weather) for run, s in zip(runs, scenarios, strict=True)]
         car_rows = {key: row for row, key in enumerate(dict.fromkeys(car_keys))}
-        of_chain, chains = _spans(self._chains), problem.stretches.chain_of_route
-        break_spans = {name: of_chain[chain] for name, chain in chains.items()}
-        break_spans |= self._surveyed[1] if problem.surveyed else {}
+        spans = dict(zip(self._profiles, _spans(c for _, c in self._profiles), strict=True))
+        chains, chain_of = problem.stretches.chains, problem.stretches.chain_of_route
+        break_spans = [
+            self._surveyed[1][name] if problem.surveyed else spans[s.corner, chains[chain_of[name]]]
+            for (name, _), s in zip(ways, scenarios, strict=True)
+        ]
         table = [
             (
                 *cell_spans[way],
                 *stations,
-                *break_spans[way[0]],
+                *breaks,
                 *axle_spans[way[1]],
                 car_rows[car],
                 RUNNERS.index(run.runner),
                 run.exit_error_mps,
+                speed_share(case, problem.rolling.scenarios[run.scenario].corner),
                 stations[0] + bisect_right(at_m, self._braked_from_m(run)),
             )
-            for run, way, car, stations, at_m in zip(
-                runs, ways, car_keys, _spans(self.stations_m), self.stations_m, strict=True
+            for run, way, breaks, car, stations, at_m in zip(
+                runs,
+                ways,
+                break_spans,
+                car_keys,
+                _spans(self.stations_m),
+                self.stations_m,
+                strict=True,
             )
         ]
         braking = np.full((len(runs), max(len(run.braking) for run in runs)), OPEN)
@@ -198,7 +215,7 @@ class Course:
         problem = self._problem
         rows = [
             (own, before, problem.ends.start + before if before != OPEN else OPEN)
-            for chain in (() if problem.surveyed else problem.stretches.chains)
+            for _, chain in (() if problem.surveyed else self._profiles)
             for before, own in pairwise((OPEN, *chain))
         ]
         return np.array(rows, BREAK_VARIABLES)

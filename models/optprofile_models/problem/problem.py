@@ -30,11 +30,14 @@ from optprofile_models.problem.constraints import (
     Label,
     LinearRule,
     SpeedFloor,
+    label_with,
     miss_weight,
 )
+from optprofile_models.problem.corners import tilts_permille
 from optprofile_models.problem.objective import NO_POWER, Objective, Weights
 from optprofile_models.problem.profile_rules import element_labels, profile_rules
 from optprofile_models.problem.rolling_rules import RollingRules
+from optprofile_models.problem.runs import AtCorner
 from optprofile_models.rolling.clearing import crest_interval_s
 from optprofile_models.rolling.grades import Shape
 
@@ -57,7 +60,8 @@ class Problem:
     `routes` names the only ones to roll on. With `surveyed`, the cars of each route roll over that
     shape in place of the profile. With `park_retarders`, so many must hold each route's need in
     every weather. `eased` loosens single constraints, each in its own unit, and `miss_factors`
-    changes what it costs to miss them.
+    changes what it costs to miss them. Under the case's margins a solve seeks their worst corners,
+    unless `corners` names those to keep, each as one more scenario.
 
     A problem owns its runs, cells and Pyomo model, and shares them only with those that are derived
     from it. Such a family serves one thread at a time.
@@ -68,6 +72,7 @@ class Problem:
     routes: frozenset[str] | None = None
     surveyed: Mapping[str, Shape] | None = None
     park_retarders: Mapping[str, int] | None = None
+    corners: tuple[AtCorner, ...] | None = None
     more_rules: tuple[LinearRule, ...] = ()
     eased: Mapping[Label, float] = field(default_factory=dict)
     miss_factors: Mapping[Label, float] = field(default_factory=dict)
@@ -91,6 +96,12 @@ class Problem:
         vars(narrowed).update(box=box, moves_profile=bool(box.free[self.shape].any()))
         return narrowed
 
+    def narrowed(self, **changes: Any) -> "Problem":
+        """`derive`, for other scenarios. The profile keeps its box."""
+        other = self.derive(**changes)
+        bounds = (self.box.lower, other.permitted.lower), (self.box.upper, other.permitted.upper)
+        return other.within(Box(*(np.append(a[self.shape], b[self.braking]) for a, b in bounds)))
+
     def on_profile(self, design: Floats | None = None) -> "Problem":
         """Only the braking is free: on a design's profile, or on that as given."""
         shape = (self.given if design is None else design)[self.shape]
@@ -101,13 +112,13 @@ class Problem:
         layouts = route_layouts(self.case)
         held = self.derive(park_retarders={name: layouts[name].park_retarders for name in powers_m})
         labels = (cap.label for cap in held.caps if cap.label.kind == "park_power")
-        more_m = {name: power_m - layouts[name].park_power_m for name, power_m in powers_m.items()}
+        more_m = {name: power_m - layouts[name].park_held_m for name, power_m in powers_m.items()}
         return held.derive(eased={**self.eased, **{x: more_m[str(x.route)] for x in labels}})
 
     def owned(self, name: Hashable, make: Callable[[], _T]) -> _T:
         """What is made once for these runs. `name` must tell all else that it depends on."""
         limits = None if self.park_retarders is None else frozenset(self.park_retarders.items())
-        key = (self.routes, limits, name)
+        key = (self.routes, limits, self.corners or (), name)
         if key not in self._owned:
             self._owned[key] = make()
         found: _T = self._owned[key]
@@ -165,18 +176,35 @@ class Problem:
     def moves_profile(self) -> bool:
         return bool(self.box.free[self.shape].any())
 
-    def design_from(self, other: "Problem", design: Floats) -> Floats:
-        """Another problem's design in this one's variables. Braking that it lacks is open."""
+    @property
+    def seeks_corners(self) -> bool:
+        return self.case.margins is not None and self.corners is None
+
+    def with_rises(self, design: Floats, rises_m: Floats) -> Floats:
+        """The design with each break this far above its level, from the crest on."""
+        moved = design.copy()
+        tilts = tilts_permille(rises_m, design[self.ends][list(self.stretches.chains[0])])
+        moved[self.grades] += tilts[[each.element for each in self.stretches.each]]
+        return moved
+
+    def design_from(self, other: "Problem", design: Floats, base: Floats | None = None) -> Floats:
+        """Another problem's design in this one's variables.
+
+        Braking that it lacks is that as drawn, or else that of `base`, or else open.
+        """
         if other.rolling is self.rolling:
             return design.copy()
-        found, own = self.given.copy(), [each.element for each in self.stretches.each]
+        found = (self.given if base is None else base).copy()
+        own = [each.element for each in self.stretches.each]
         is_alike = other.shape == self.shape
         found[self.shape] = design[
             self.shape if is_alike else own + [other.ends.start + k for k in own]
         ]
         places = other.rolling.places
-        for label in self.rolling.places.keys() & places.keys():
-            found[self.rolling.places[label]] = design[places[label]]
+        for label, own_place in self.rolling.places.items():
+            drawn = label_with(label, corner=None) if label.corner else label
+            if (place := places.get(label, places.get(drawn))) is not None:
+                found[own_place] = design[place]
         return found
 
     def seed_columns(self, variables: Ints) -> tuple[Ints, Ints]:
@@ -220,7 +248,7 @@ class Problem:
     @cached_property
     def rolling(self) -> RollingRules:
         """The scenarios, their runs, and what is asked of those before anything is eased."""
-        asked = self.case, self.braking.start, self.routes, self.park_retarders
+        asked = self.case, self.braking.start, self.routes, self.park_retarders, self.corners or ()
         return self.owned("runs", lambda: RollingRules(*asked))
 
     @property

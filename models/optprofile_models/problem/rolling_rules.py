@@ -1,6 +1,6 @@
 """The runs, braking variables and constraints of each scenario."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -28,7 +28,8 @@ from optprofile_models.problem.constraints import (
     park_need_m,
     station,
 )
-from optprofile_models.problem.runs import OPEN, Run, Scenario, scenarios_of
+from optprofile_models.problem.corners import speed_share
+from optprofile_models.problem.runs import OPEN, AtCorner, Run, Scenario, scenarios_of
 from optprofile_models.rolling.car import runner_gravity_mps2, runner_reach_m
 from optprofile_models.rolling.clearing import stall_speed_mps
 from optprofile_models.rolling.resistance import energy_height_m
@@ -65,6 +66,7 @@ class RollingRules:
         first_variable: int,
         routes: frozenset[str] | None,
         park_retarders: Mapping[str, int] | None,
+        corners: Iterable[AtCorner],
     ) -> None:
         self._case, self._first_variable, self.layouts = case, first_variable, route_layouts(case)
         self.scenarios: list[Scenario] = []
@@ -86,7 +88,9 @@ class RollingRules:
         self._turning_off: dict[tuple[Any, ...], int] = {}
         self.sizing_runners = RUNNERS if case.robust.park_for_both_runners else RUNNERS[:1]
         rolled = [each for name, each in self.layouts.items() if routes is None or name in routes]
-        for scenario in scenarios_of(case, rolled):
+        drawn = {each.at(None): each for each in scenarios_of(case, rolled)}
+        built = (replace(drawn[at._replace(corner=None)], corner=at.corner) for at in corners)
+        for scenario in (*drawn.values(), *built):
             self._add_scenario(scenario)
             if (count := (park_retarders or {}).get(scenario.layout.route.name)) is not None:
                 self._limit_park_needs(count)
@@ -98,6 +102,7 @@ class RollingRules:
             route=scenario.layout.route.name,
             weather=scenario.weather,
             out_of_service=scenario.out_of_service,
+            corner=scenario.corner,
         )
         self.scenarios.append(scenario)
         self._first_interval, layout = len(self.intervals), scenario.layout
@@ -118,10 +123,15 @@ class RollingRules:
         self._add_floor("bad", runs["bad"], layout.route.design_point_m)
         self.needs += [self.park_need(len(self.scenarios) - 1, n) for n in self.sizing_runners]
         self.skate_runs.append(self._add_skate(runs))
+        if (share := speed_share(self._case, scenario.corner)) != 1.0:
+            own = slice(self._first_interval, None)
+            self.intervals[own] = [
+                i._replace(head_start_share=1 / share) for i in self.intervals[own]
+            ]
         if (
             self._case.limits.descent_power
             and scenario.sets_park_power
-            and not scenario.out_of_service
+            and not (scenario.out_of_service or scenario.corner)
         ):
             self._add_descent_power()
 
@@ -194,7 +204,8 @@ class RollingRules:
 
     def _variable(self, runner: RunnerName, retarder: Retarder) -> int:
         label = self._label("capacity", "m", runner=runner, **vars(retarder_place(retarder)))
-        self.braking.append(BrakingVariable(label, len(self.scenarios) - 1, retarder.type.power_m))
+        power_m = self.scenarios[-1].layout.unworn * retarder.type.power_m
+        self.braking.append(BrakingVariable(label, len(self.scenarios) - 1, power_m))
         return self._first_variable + len(self.braking) - 1
 
     def _descent_braking(self, runner: RunnerName) -> tuple[int, ...]:
@@ -268,7 +279,7 @@ class RollingRules:
         layout = self.layouts[other]
         shared = sum(retarder.start_m < parting.turnout_m for retarder in layout.retarders)
         braking = staying.braking[:shared] + (OPEN,) * (len(layout.retarders) - shared)
-        key = (other, self.scenarios[-1].weather, braking)
+        key = (other, self.scenarios[-1].weather, self.scenarios[-1].corner, braking)
         if key not in self._turning_off:
             self._turning_off[key] = len(self.runs)
             self.runs.append(Run(staying.scenario, layout, "bad", braking))

@@ -40,6 +40,7 @@ RUN = fields(
     car=int,
     drag=int,
     exit_error_mps=float,
+    speed_share=float,
     # No braking reaches the stations before this one.
     first_braked=int,
 )
@@ -48,7 +49,9 @@ STATION = fields(node=int, planned_row=int)
 BREAK_VARIABLES = fields(grade=int, grade_before=int, place=int)
 
 # The constraints, with the rows of their stations and the numbers that their formulas read.
-INTERVAL = fields(leader=int, follower=int, clearing_m=float, clear_mps=float)
+INTERVAL = fields(
+    leader=int, follower=int, clearing_m=float, clear_mps=float, head_start_share=float
+)
 CAP = fields(station=int, per_mps=float, per_square=float)
 NEED = fields(station=int, gravity_mps2=float, exit_mps=float)
 
@@ -128,7 +131,7 @@ def roll_all(
             grades,
             car_in(rolls.cars, row.car),
             rolls.drags[row.drag],
-            rolls.humping_speed_mps,
+            rolls.humping_speed_mps * row.speed_share,
             latest_release_m(shape, under.axles_m),
         )
         for k in range(len(variables)):
@@ -167,7 +170,8 @@ def _read_constraints(rolls: Rolls, found: Readings) -> None:
         for each in rolls.intervals:
             leader, follower = each.leader, each.follower
             sliding = each.clearing_m, speeds[leader], each.clear_mps
-            values[k] = interval_s(rolls.head_start_s, times[leader], times[follower], *sliding)
+            head_start_s = rolls.head_start_s * each.head_start_share
+            values[k] = interval_s(head_start_s, times[leader], times[follower], *sliding)
             k += 1
         for cap in rolls.caps:
             values[k], k = cap_value(cap, speeds[cap.station]), k + 1
@@ -200,7 +204,7 @@ def _read_run(
     if seeds.size:
         drop_derivatives_mm(under, seeds, run.released_m, carried.drop_mm)
     # A literal 0 would have the integrator compiled a second time, for that very value.
-    first_node, speed_mps = own.first_cell * 0, rolls.humping_speed_mps
+    first_node, speed_mps = own.first_cell * 0, rolls.humping_speed_mps * own.speed_share
     if first_row > own.first_station:
         first_node, speed_mps = (
             rolls.stations[first_row - 1].node,

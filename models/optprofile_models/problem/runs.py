@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from optprofile_models.hump.case import Case, RunnerName
 from optprofile_models.hump.layout import Place, RouteLayout
@@ -9,6 +10,15 @@ from optprofile_models.hump.plan import Retarder
 from optprofile_models.hump.weather import rose_name
 
 OPEN = -1
+
+
+class AtCorner(NamedTuple):
+    """Names a scenario on the hump as built at a corner of its margins, or with None, as drawn."""
+
+    route: str
+    weather: str
+    out_of_service: int | None
+    corner: str | None
 
 
 @dataclass(frozen=True)
@@ -19,6 +29,10 @@ class Scenario:
     weather: str
     out_of_service: int | None
     sets_park_power: bool
+    corner: str | None = None
+
+    def at(self, corner: str | None) -> AtCorner:
+        return AtCorner(self.layout.route.name, self.weather, self.out_of_service, corner)
 
     def is_out(self, place: Retarder | Place) -> bool:
         return place.position == "second" and place.number == self.out_of_service

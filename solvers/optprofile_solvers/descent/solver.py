@@ -3,6 +3,8 @@
 from functools import cache
 from importlib.metadata import version
 
+import numpy as np
+
 from optprofile_models.compiled import Floats
 from optprofile_models.problem.box import Box
 from optprofile_models.problem.evaluator import Evaluator
@@ -37,27 +39,27 @@ class CoordinateDescent(Solver):
     def description(self) -> str:
         return _description()
 
-    def search(self, problem: Problem, *, is_near: bool) -> "_Search":
-        return _Search(problem)
+    def search(self, problem: Problem, *, is_near: bool) -> "DescentSearch":
+        return DescentSearch(problem)
 
 
-class _Search:
+class DescentSearch:
     """Every descent is elastic: a miss has a weight, and is never ruled out."""
 
     def __init__(self, problem: Problem) -> None:
-        self._evaluator = Evaluator(problem)
-        self._coordinates = Coordinates(Rows(self._evaluator))
+        self.rows = Rows(Evaluator(problem))
+        self._coordinates = Coordinates(self.rows)
 
-    def run(self, box: Box, start: Floats, to_beat_m: float, *, elastic: bool) -> "_Descent":
-        return _Descent(self._coordinates, box, start, to_beat_m).run()
+    def run(self, box: Box, start: Floats, to_beat_m: float, *, elastic: bool) -> "Descent":
+        return Descent(self._coordinates, box, start, to_beat_m).run()
 
-    def answer(self, best: "_Descent") -> Answer:
+    def answer(self, best: "Descent") -> Answer:
         return Answer(
-            best.point.design, best.converged, self._evaluator.evaluations, best.history()
+            best.point.design, best.converged, self.rows.evaluator.evaluations, best.history()
         )
 
 
-class _Descent:
+class Descent:
     """From one start."""
 
     def __init__(
@@ -77,12 +79,18 @@ class _Descent:
     def is_good(self) -> bool:
         return self.converged and self.point.misses_m <= _NO_MISS_M
 
-    def run(self) -> "_Descent":
+    def run(self) -> "Descent":
         for share in _WEIGHT_SHARES:
             self.converged = self._minimise(share)
             if self.point.misses_m <= _NO_MISS_M or self._is_hopeless:
                 break
         return self
+
+    def multipliers(self) -> Floats:
+        """Of the margins, then of the needs."""
+        found = np.zeros(len(self.point.margins) + len(self.point.needs_m))
+        found[self._rows["row"]] = self._rows["multiplier"]
+        return found
 
     def history(self) -> History:
         margins = self._coordinates.margins
