@@ -21,7 +21,7 @@ def built(case, signs, faster=False):
     margins, profile = case.margins, []
     for element, start, end in zip(case.profile, signs, signs[1:], strict=False):
         grade = element.grade_permille + 1000 * (start - end) * margins.level_m / element.length_m
-        bounds = {"min_grade_permille": None, "max_grade_permille": None}
+        bounds = {"min_grade_permille": grade, "max_grade_permille": grade}
         profile.append(element.replace(grade_permille=grade, **bounds))
     types = {r.type.name: r.type for route in case.routes for r in case.retarders_on(route)}
     worn = {
@@ -45,7 +45,7 @@ def built(case, signs, faster=False):
 
 
 def worst_of(builds):
-    """The least margin of any rolling constraint, the greatest park power, and the most retarders."""
+    """The least rolling margin, the greatest park power, and the most retarders."""
     results = [optprofile.check(build, DESCENT) for build in builds]
     margin = min(c.margin for each in results for c in each.constraints if c.kind in ROLLING)
     return margin, max(r.park_power_m for r in results), max(r.park_retarders for r in results)
