@@ -282,6 +282,22 @@ def test_a_park_position_that_a_map_lacks_is_assumed_and_a_survey_is_believed(no
         assert "worked with skates" in told
 
 
+@pytest.mark.parametrize(("apart_m", "later_m"), [(3, 7), (20, 0)])
+def test_turnouts_toe_to_toe_show_that_a_map_marks_toes(apart_m, later_m, read):
+    """A line comes in ahead of the first turnout, at one of the map's points."""
+    document = surveyed(EIGHT, 0, step_m=25, noise_m=0.15)
+    head = next(iter(document.modelspace().query('LWPOLYLINE[layer=="Tracks"]')))
+    start, *_, end = (complex(*at) for at in head.get_points("xy"))
+    joint = end - apart_m * (end - start) / abs(end - start)
+    head.set_points([xy(start), xy(joint), xy(end)])
+    add_track(document, joint - 80 + 12j, joint)
+    found, told = read(document)
+    for route in EIGHT.routes:
+        starts_m = [s.start_m for s in found.route(route.name).switches if not s.trailing]
+        assert starts_m[0] == pytest.approx(route.switches[0].start_m + later_m, abs=1)
+    assert ("mark each turnout at its toe" in told) == bool(later_m)
+
+
 def test_a_narrowing_far_down_is_a_warning(read):
     document = drawing(EIGHT)
     for name, y_m in (("4", 1.4), ("5", -2.65)):

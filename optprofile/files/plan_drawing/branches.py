@@ -8,6 +8,7 @@ from typing import Any
 
 from optprofile.files.plan_drawing.extras import Extras, only
 from optprofile.files.plan_drawing.faults import Sheet
+from optprofile.files.plan_drawing.fitting import MAPPED_M
 from optprofile.files.plan_drawing.forks import Traced
 from optprofile.files.plan_drawing.pieces import Piece, pieces, tidied
 from optprofile.files.plan_drawing.segments import JOIN_M, Segment, along, turn_between
@@ -22,6 +23,8 @@ POINT_KEYS = ("snow_from_m", "design_point_m")
 TRAILING_KEY = "trailing_at"
 # Branches that leave within this angle leave together.
 _SAME_WAY = radians(0.1)
+# From a turnout's toe to its centre. Assumed, for a 1/6 turnout.
+_TOE_M = 7.0
 
 
 @dataclass(eq=False)
@@ -63,7 +66,7 @@ def drawn_branches(
         found.append(branch)
         branch.sides = [_drawn(each, branch, within_m) for each in traced.behind]
         if branch.sides and _move_to_centre(branch, within_m):
-            toes.append(branch.segments[-1].end)
+            toes.append(branch)
         branch.data["pieces"], heading = _pieces(branch, heading, within_m)
         branch.data |= only(branch.extras, *POINT_KEYS)
         if traced.track:
@@ -73,7 +76,6 @@ def drawn_branches(
         left_deg, right_deg = (round(degrees(turn), 6) + 0.0 for turn in turns)
         angles = {"left_deg": left_deg, "right_deg": right_deg}
         branch.data["turnout"] = angles | only(branch.extras, *SECTION_KEYS) | sections
-        _fit_section(branch, sheet)
         for each, side, turn in reversed([*zip(traced.behind, branch.sides, turns, strict=True)]):
             side.start_m = branch.end_m
             waiting.append((each, side, heading + turn))
@@ -83,7 +85,12 @@ def drawn_branches(
             "the first here.",
             len(toes),
         )
-        sheet.note(note, toes[0])
+        sheet.note(note, toes[0].segments[-1].end)
+    forks = [branch for branch in found if branch.sides]
+    if within_m >= MAPPED_M and not sections:
+        _take_nodes_for_toes([branch for branch in forks if branch not in toes], sheet)
+    for branch in forks:
+        _fit_section(branch, sheet)
     _name(found, tracks)
     return found
 
@@ -133,6 +140,27 @@ def _turns(sides: list[DrawnBranch], heading: float) -> list[float]:
     firsts = [branch.segments[0] for branch in sides]
     turns = [turn_between(heading, first.heading) for first in firsts]
     return [turns[bool(firsts[0].curvature)]] * 2 if turns[0] - turns[1] < _SAME_WAY else turns
+
+
+def _take_nodes_for_toes(forks: list[DrawnBranch], sheet: Sheet) -> None:
+    """A map has too few points to show the tangents. But turnouts toe to toe betray its nodes."""
+    for branch in forks:
+        apart_m = sum(each.length_m for each in branch.legs[-1])
+        if len(branch.legs) > 1 and JOIN_M < apart_m < _TOE_M:
+            break
+    else:
+        return
+    for each in forks:
+        shifted = round(SECTION_FROM_M - _TOE_M, 3), round(SECTION_TO_M - _TOE_M, 3)
+        each.data["turnout"] = dict(zip(SECTION_KEYS, shifted, strict=True)) | each.data["turnout"]
+    note = Message(
+        "two turnouts lie {0:.1f} m apart here, which their centres cannot. So the map is taken to "
+        "mark each turnout at its toe, and the insulated sections lie {1:g} m further down. If "
+        "that is wrong, give section_from_m under [plan].",
+        apart_m,
+        _TOE_M,
+    )
+    sheet.note(note, branch.segments[-1].end)
 
 
 def _fit_section(branch: DrawnBranch, sheet: Sheet) -> None:
