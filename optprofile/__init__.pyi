@@ -33,6 +33,7 @@ from .checks.result import Design as Design
 from .checks.result import DesignChange as DesignChange
 from .checks.result import Explanation as Explanation
 from .checks.result import GreatestSpeeds as GreatestSpeeds
+from .checks.result import LevelAllowance as LevelAllowance
 from .checks.result import ParkNeeds as ParkNeeds
 from .checks.result import ParkTrack as ParkTrack
 from .checks.result import ProfileElement as ProfileElement

@@ -229,6 +229,20 @@ class BundleGain:
     solver: str
 
 
+@dataclass(frozen=True)
+class LevelAllowance:
+    """How far the break at `at_m` may settle or rise alone, and the kind of constraint then missed.
+
+    Without such a kind, nothing was missed as far as the search went.
+    """
+
+    at_m: float
+    settle_m: float
+    rise_m: float
+    settling_misses: str | None
+    rising_misses: str | None
+
+
 @dataclass(frozen=True, kw_only=True)
 class Result(Design):
     """A design with the way it was found. `baseline` is the profile as given; a check has none.
@@ -260,6 +274,7 @@ class Result(Design):
     bundle_gain: BundleGain | None = None
     greatest_humping_speed: GreatestSpeeds | None = None
     cars_per_day: DailyCars | None = None
+    allowances: tuple[LevelAllowance, ...] = field(default=(), repr=False)
     conflicting_rules: tuple[Constraint, ...] = field(default=(), repr=False)
     history: tuple[tuple[int, float, float], ...] = field(
         default=(), repr=False, metadata=NOT_IN_JSON

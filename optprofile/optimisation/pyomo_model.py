@@ -16,7 +16,8 @@ from optprofile_solvers.contract import Options
 from optprofile_solvers.ipopt.backend import prove
 from optprofile_solvers.ipopt.extended import solve_extended
 from optprofile_solvers.ipopt.locate import choose_backend
-from optprofile_solvers.solving import judge
+from optprofile_solvers.registry import choose_solver
+from optprofile_solvers.solving import judge, solve
 
 
 def build_model(case: Case) -> Any:
@@ -35,6 +36,9 @@ def build_model(case: Case) -> Any:
         True
     """
     problem = Problem(checked(case))
+    if problem.seeks_corners:
+        governing = solve(problem, choose_solver()).governing
+        problem = problem.derive(corners=governing.corners if governing else ())
     hump = HumpModel(meshed_evaluator(problem))
     hump.set_box(problem.box)
     hump.start_from(problem.box.clip(problem.given))
@@ -69,6 +73,12 @@ def solve_model(model: Any, *, ipopt: str | None = None) -> Result:
     problem = hump.evaluator.problem
     given = judge(Problem(problem.case), named_solver("ipopt", ipopt))
     found = solve_extended(hump, Options(ipopt))
+    if problem.corners is not None:
+        # The model has only the corners that govern the case's own optimum. The verdict has all.
+        plain = Problem(problem.case)
+        design = plain.design_from(problem, found.design)
+        judged = solve(plain.on_profile(design), given.solver, design)
+        found = replace(judged, answer=found.answer)
     status: Status = "optimal" if found.good else "infeasible"
     result = result_of(design_of(found), status, problem.case, found, started_s)
     return replace(result, baseline=design_of(given))

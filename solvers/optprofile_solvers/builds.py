@@ -11,7 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from optprofile_models.compiled import Floats, Ints
+from optprofile_models.hump.case import Case
 from optprofile_models.hump.margins import NO_MARGINS
+from optprofile_models.problem.constraints import Label
 from optprofile_models.problem.corners import corner_of, rises_m, speed_share
 from optprofile_models.problem.evaluator import Evaluator, seeds_of
 from optprofile_models.problem.problem import SHARED, Problem
@@ -51,7 +53,7 @@ class Builder:
             eased={**problem.eased, **waived},
         ).on_profile(design)
         self._search, self._design = DescentSearch(self.problem), design
-        self._rows, self.evaluator = self._search.rows, self._search.rows.evaluator
+        self._rows = self._search.rows
         self._of_row = np.append(self._rows.scenarios, self._rows.need_scenarios)
 
     def built(self, rises_m: Floats, corner: str | None = None) -> tuple[Build, Descent]:
@@ -62,6 +64,10 @@ class Builder:
         missed_m = rows.missed_m(point.margins)[rolled]
         misses_m = np.bincount(rows.scenarios[rolled], missed_m, len(point.powers_m)).astype(float)
         return Build(corner, problem, point.design, point.powers_m, misses_m), found
+
+    def worst_miss(self, rises_m: Floats) -> Label | None:
+        missed_m = self._rows.missed_m(self.built(rises_m)[1].point.margins)
+        return self._rows.labels[missed_m.argmax()] if missed_m.any() else None
 
     def corners(self) -> Iterator[Build]:
         """The first is the profile as drawn."""
@@ -106,10 +112,13 @@ class Builder:
 
 def worst_builds(problem: Problem, design: Floats) -> list[Build]:
     """The profile as drawn, then at each corner that may be the worst for some constraint."""
-    speeds = (
-        (False, True) if (problem.case.margins or NO_MARGINS).humping_speed_reserve else (False,)
-    )
-    return [b for each in speeds for b in Builder(problem, design, is_faster=each).corners()]
+    builders = (Builder(problem, design, is_faster=each) for each in speeds_of(problem.case))
+    return [build for builder in builders for build in builder.corners()]
+
+
+def speeds_of(case: Case) -> tuple[bool, ...]:
+    """Whether the train is pushed faster, for each speed at which the hump must work."""
+    return (False, True) if (case.margins or NO_MARGINS).humping_speed_reserve else (False,)
 
 
 def _lowering(by_level: Floats) -> Ints:
