@@ -11,6 +11,7 @@ from baseline_axles import interval_s
 from bundled_humps import lopsided
 from corner_builds import built, every_corner, worst_of
 from optprofile import build_model, check, convert, load_case, optimize, solve_model
+from optprofile.checks.allowances import with_allowances
 from optprofile.checks.governing import passes_check
 from optprofile_models.hump.stretches import bundle_cases
 from tree_cases import tree_case
@@ -108,7 +109,7 @@ def test_the_descent_s_power_is_judged_as_drawn():
 
 
 def test_each_break_may_move_as_far_as_stated_and_no_further():
-    result = check(small_optimum().case, DESCENT, allowances=True)
+    result = with_allowances(check(small_optimum().case, DESCENT))
     breaks = len(result.profile) + 1
 
     def holds(number, rise_m):
