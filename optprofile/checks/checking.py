@@ -7,6 +7,7 @@ from time import perf_counter
 from optprofile.base import events
 from optprofile.base.language import _
 from optprofile.checks.daily_cars import daily_cars
+from optprofile.checks.governing import failed_plans
 from optprofile.checks.result import Design, RealCars, Result, Status
 from optprofile.checks.solving import checked, design_of, named_solver
 from optprofile.checks.whole_hump import bundle_profiles, park_of
@@ -78,11 +79,8 @@ def check_problem(problem: Problem, given: Case, solver: str, ipopt: str | None 
 
 
 def installed_park_power(design: Design) -> Iterator[Constraint]:
-    """On each route, the greatest need of any working plan against what is installed.
-
-    A plan that misses something is no working plan, and what it leaves to the park says nothing.
-    """
-    failed = {(m.route, m.weather, m.out_of_service) for m in design.misses if m.runner}
+    """On each route, the greatest need of any working plan against what is installed."""
+    failed = failed_plans(design)
     plans = (p for p in design.plans if (p.route, p.weather, p.out_of_service) not in failed)
     return park_constraints(route_layouts(design.case), plans)
 

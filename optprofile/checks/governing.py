@@ -75,6 +75,19 @@ def is_feasible_but_for_park(design: Design) -> bool:
     return all(miss.kind == "park_power" for miss in design.misses)
 
 
+def failed_plans(design: Design) -> set[tuple[str | None, str | None, int | None]]:
+    """The route, weather and outage of each plan that misses something.
+
+    That is no working plan, and what it leaves to the park position is no need.
+    """
+    return {(m.route, m.weather, m.out_of_service) for m in design.misses if m.runner}
+
+
+def is_sized(design: Design) -> bool:
+    """Whether the park power and retarders are those of working plans."""
+    return not failed_plans(design)
+
+
 def track_uses(design: Design) -> dict[str, ParkUse]:
     """By sorting track from left to right: the use of its neediest route."""
     uses = park_uses(design)

@@ -91,7 +91,9 @@ _DESIGN_FILES = {
     "profile.xml": Part("landxml.profile_xml"),
     "result.xlsx": Part("report.workbook.result_xlsx"),
 }
-_DESIGNING = Command(_DESIGN, Part("summaries.design.summary"), _DESIGN_FILES, _IS_OK)
+_DESIGNING = Command(
+    _DESIGN, Part("summaries.design.summary", "result verbose"), _DESIGN_FILES, _IS_OK
+)
 
 COMMANDS: dict[str, Command] = {
     "serve": Command(_START),

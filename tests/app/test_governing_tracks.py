@@ -41,7 +41,7 @@ def test_only_the_governing_tracks_are_detailed():
         assert min(m for m, detailed in margins if detailed) <= min(margins)[0] + 1e-4
     report = report_tables(result)
     for table in (
-        tables(summary(result))["Braking plan"],
+        tables(summary(result, verbose=True))["Braking plan"],
         report["Intervals"],
         report["Track plan"],
     ):
@@ -71,7 +71,7 @@ def test_park_retarders_are_counted_on_every_track():
 
 def test_the_pair_of_tracks_that_governs_is_named():
     result = with_interval(solved("tree"), -20, route="3", other_route="6")
-    said = " ".join(getattr(block, "text", "") for block in summary(result))
+    said = " ".join(getattr(block, "text", "") for block in summary(result, verbose=True))
     assert "also checked on the two tracks" in said
     assert "good runner to track 3, bad runner to track 6. Its interval is -20 s" in said
     assert {"3", "6"} <= set(governing_routes(result))

@@ -40,7 +40,7 @@ def test_the_json_holds_the_promised_keys(cli):
 
 
 def test_the_summary_names_what_binds(cli):
-    out = cli("optimize", "large-32", "--no-explain").out
+    out = cli("optimize", "large-32", "--no-explain", "--verbose").out
     assert "good then bad runner, fouling point at 250 m, favourable weather" in out
     assert "0.942" in out
     assert "0.830" in out

@@ -111,9 +111,9 @@ def test_each_remedy_makes_the_case_feasible():
 
 
 def test_the_summary_has_the_explanation(cli):
-    out = cli("optimize", "large-32").out
+    out = cli("optimize", "large-32", "--verbose").out
     assert "0.1 s less reserve" in out
-    assert "One park retarder fewer needs 0.700 m or less" in out
+    assert "One park retarder fewer on the track that needs most" in out
     assert "the plan has no room" in out
 
 

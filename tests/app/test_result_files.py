@@ -38,7 +38,7 @@ def test_out_holds_every_file_in_the_language_asked(cli, tmp_path):
 def test_check_gives_the_curves_and_warns_of_overlaps(cli, tmp_path):
     assert "overlap" not in cli("check", "large-32").out
     wide = case_file(tmp_path, example_text("large-32") + "[vertical_curves]\nradius_m = 1500\n")
-    ran = cli("check", wide)
+    ran = cli("check", wide, "--verbose")
     # 1500 · (50 − 27) / 2000 = 17.25 m, and the next curve reaches from 41.5 to 62.5 m.
     assert ran.code == 0
     assert "17.25" in ran.out

@@ -6,7 +6,7 @@ import typer
 
 import optprofile
 from optprofile.cli.job import Job
-from optprofile.cli.options import CaseName, Ipopt, SolverName, decimal
+from optprofile.cli.options import CaseName, Ipopt, SolverName, Verbose, decimal
 
 
 def command(
@@ -48,8 +48,10 @@ def command(
         ),
     ] = None,
     ipopt: Ipopt = None,
+    verbose: Verbose = False,
 ) -> object:
     """Find the grades that need the least park power."""
+    job.verbose = verbose
     return optprofile.optimize(
         job.load(case),
         solver,

@@ -1,11 +1,11 @@
 """The tables of an optimisation or a check that the terminal and the report share."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from optprofile.base import words
 from optprofile.base.language import _, number
 from optprofile.checks.bundles import bundle_designs
-from optprofile.checks.governing import park_uses
+from optprofile.checks.governing import failed_plans, is_sized, park_uses
 from optprofile.checks.result import Design, Result
 from optprofile.output.document import Column, Table, Value
 from optprofile.output.summaries.bundles import bundle_title
@@ -31,19 +31,32 @@ def headline_table(result: Result) -> Table:
     meets = (
         _("Meets intervals, speeds and rules") if result.baseline else _("Meets every constraint")
     )
+
+    def needs(figure: Callable[[Design], float]) -> list[Value]:
+        return [figure(design) if is_sized(design) else None for design in designs]
+
     rows: list[list[Value]] = [
-        [_("Park power needed, m"), *(design.park_power_m for design in designs)],
-        [_("Park retarders a track"), *(design.park_retarders for design in designs)],
+        [_("Park power needed, m"), *needs(lambda design: design.park_power_m)],
+        [_("Park retarders a track"), *needs(lambda design: design.park_retarders)],
         [_("Park power installed, m"), *(shortest_park(design).limit for design in designs)],
-        [_("Good runner needs, m"), *(_greatest_need_m(design, "good") for design in designs)],
-        [_("Bad runner needs, m"), *(_greatest_need_m(design, "bad") for design in designs)],
+        [_("Good runner needs, m"), *needs(lambda design: _greatest_need_m(design, "good"))],
+        [_("Bad runner needs, m"), *needs(lambda design: _greatest_need_m(design, "bad"))],
         [_("Height, m"), *(design.height_m for design in designs)],
         [meets, *(_("yes") if d.feasible else _("no") for d in designs)],
     ]
+    if speeds := result.greatest_humping_speed:
+        both = (None if v is None else number(v, 2) for v in (speeds.given_mps, speeds.found_mps))
+        rows.insert(-1, [_("Greatest humping speed, m/s"), *both])
     note = _("Each runner's need is its greatest at the park position, in any conditions.")
     if not result.case.robust.park_for_both_runners:
         note += " " + _("The retarders are counted for the good runner alone.")
+    if not all(map(is_sized, designs)):
+        note += " " + no_need_note()
     return Table(_("Result"), [Column(""), *(Column(title, 3) for title in titles)], rows, note)
+
+
+def no_need_note() -> str:
+    return _("Where no braking meets the constraints, no need can be given.")
 
 
 def _greatest_need_m(design: Design, runner: str) -> float:
@@ -137,7 +150,11 @@ def braking_table(design: Design) -> Table:
     ]
     bad_is_braked = any(use.bad_runner_braking_m for plan in design.plans for use in plan.retarders)
     rows: list[list[Value]] = []
+    failed = failed_plans(design)
     for plan in design.plans:
+        at_park = park_figures(plan)
+        if (plan.route, plan.weather, plan.out_of_service) in failed:
+            at_park[:2] = None, None
         for runner in ("good", "bad") if bad_is_braked else ("good",):
             braking = [
                 " + ".join(
@@ -150,7 +167,7 @@ def braking_table(design: Design) -> Table:
             ]
             when = words.conditions(plan.weather, plan.out_of_service)
             when += f", {words.runner_name(runner)}" if bad_is_braked else ""
-            rows.append([plan.route, when, *braking, *park_figures(plan)])
+            rows.append([plan.route, when, *braking, *at_park])
     columns = [
         Column(_("Route")),
         Column(_("Conditions")),
@@ -159,4 +176,6 @@ def braking_table(design: Design) -> Table:
     ]
     note = _("The energy height that each retarder takes, from the crest down.")
     note += " " + _("A runner's need is the park power that would slow it to the exit speed.")
+    if failed:
+        note += " " + no_need_note()
     return Table(_("Braking plan"), columns, rows, note)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from optprofile.base import words
-from optprofile.base.language import N_, _, number
+from optprofile.base.language import N_, _, ngettext, number
 from optprofile.checks.result import ConstraintEffect, DesignChange, Explanation, Result
 from optprofile.output.document import Block, Bullets, Column, Table, Text
 from optprofile_solvers.governing import FEW_ROUTES
@@ -31,27 +31,67 @@ _SHOWS_M = 5e-5
 
 
 def explanation_blocks(result: Result) -> list[Block]:
-    found = result.explanation
-    if found is None:
-        return []
-    blocks: list[Block] = [*_price_table(result, found)]
-    # Where rounding has changed the count, "one fewer" than the optimum's would mislead.
-    same_count = (
-        not result.rounding or result.rounding.unrounded_park_retarders == result.park_retarders
-    )
-    if found.next_retarder_power_m is not None and same_count:
-        title = _("One park retarder fewer needs {power} m or less. Each change alone:")
-        title = title.format(power=number(found.next_retarder_power_m, 3))
-        blocks.append(Bullets(title, [_change_words(change) for change in found.next_retarder]))
+    blocks = list(explanation_tables(result))
+    return [*blocks, *further_solves(result)] if blocks else []
+
+
+def explanation_tables(result: Result) -> Iterator[Block]:
+    if (found := result.explanation) is None:
+        return
+    yield from _price_table(result, found)
+    if changes := _next_retarder(result):
+        title = _("One park retarder fewer on the track that needs most. Each change alone:")
+        yield Bullets(title, [_change_words(change) for change in changes])
     if found.remedies:
         title = _("The smallest changes that make the case feasible, each alone:")
-        blocks.append(Bullets(title, [_change_words(change) for change in found.remedies]))
-    if blocks and result.rounding:
-        blocks.append(Text(_("All this refers to the optimum before rounding."), "note"))
-    if blocks:
-        note = _("These further solves are by {solver}, and each was replayed.")
-        blocks.append(Text(note.format(solver=words.solver_name(found.solver)), "note"))
-    return blocks
+        yield Bullets(title, [_change_words(change) for change in found.remedies])
+
+
+def further_solves(result: Result) -> Iterator[Text]:
+    """Which solver gave the figures that are not the design's own."""
+    if result.explanation and result.rounding:
+        yield Text(_("Savings and changes refer to the optimum before rounding."), "note")
+    if found := result.explanation or result.greatest_humping_speed:
+        note = _("Further solves are by {solver}, and each was replayed.")
+        yield Text(note.format(solver=words.solver_name(found.solver)), "note")
+
+
+def _next_retarder(result: Result) -> tuple[DesignChange, ...]:
+    """Where rounding has changed the count, "one fewer" than the optimum's would mislead."""
+    rounding, found = result.rounding, result.explanation
+    same_count = not rounding or rounding.unrounded_park_retarders == result.park_retarders
+    return found.next_retarder if found and same_count else ()
+
+
+def change_lines(result: Result) -> Iterator[str]:
+    """Each change that reaches the goal, or else one line to say that none does."""
+    remedies = result.explanation.remedies if result.explanation else ()
+    changes = remedies or _next_retarder(result)
+    working = [change for change in changes if change.outcome == "works"]
+    for change in working:
+        sentence = _("{change} makes it feasible, with {retarders}.")
+        if not remedies:
+            sentence = _("{change} brings it down to {retarders}.")
+        name = words.capitalised(_change_name(change))
+        if change.what == "brake_bad_runner":
+            name += f" (robust.{'brake_bad_runner' if remedies else 'park_for_both_runners'})"
+        yield sentence.format(
+            change=name,
+            retarders=retarders_a_track(change.park_retarders or 0),
+        )
+    if changes and not working:
+        sentence = _(
+            "No single change of speed, height or braking was found that saves a retarder."
+        )
+        if remedies:
+            sentence = _("No single change of speed, height or braking was found that mends it.")
+        yield sentence
+
+
+def retarders_a_track(count: int) -> str:
+    return ngettext("{count} retarder a track", "{count} retarders a track", count).format(
+        count=count
+    )
 
 
 def _price_table(result: Result, found: Explanation) -> Iterator[Table]:
@@ -64,7 +104,7 @@ def _price_table(result: Result, found: Explanation) -> Iterator[Table]:
     rows = [
         (
             words.describe(price.constraint, name_route=name_route),
-            _easing_words(price),
+            easing_words(price),
             *(None if m is None else 1000 * m for m in (price.by_solving_m, price.by_multiplier_m)),
         )
         for price in prices
@@ -87,7 +127,7 @@ def _price_table(result: Result, found: Explanation) -> Iterator[Table]:
     yield Table(_("What the binding constraints cost in park power"), columns, rows, note)
 
 
-def _easing_words(price: ConstraintEffect) -> str:
+def easing_words(price: ConstraintEffect) -> str:
     wording = _EASINGS.get(price.constraint.kind, N_("{by} more"))
     if price.constraint.kind == "height":
         wording = N_("{by} lower") if price.eased_by < 0 else N_("{by} higher")
@@ -105,9 +145,14 @@ def _change_words(change: DesignChange) -> str:
         if change.what not in ("humping_speed_mps", "height_m") and not no_room:
             verdict = _("{change}: not enough")
         return verdict.format(change=_(_IN_VAIN[change.what]))
-    what = _(_CHANGES[change.what]).format(
-        value=number(change.value, 2), given=number(change.given, 3, trim=True)
-    )
     return _("{change} does it: {power} m of park power, retarders a track: {count}").format(
-        change=what, power=number(change.park_power_m, 3), count=change.park_retarders
+        change=_change_name(change),
+        power=number(change.park_power_m, 3),
+        count=change.park_retarders,
+    )
+
+
+def _change_name(change: DesignChange) -> str:
+    return _(_CHANGES[change.what]).format(
+        value=number(change.value or 0.0, 2), given=number(change.given, 3, trim=True)
     )

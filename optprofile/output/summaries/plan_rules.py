@@ -1,8 +1,8 @@
 """The rules of the plan as a table."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
-from optprofile.base.language import N_, _
+from optprofile.base.language import N_, _, number
 from optprofile.output.document import Column, Table
 from optprofile.output.report.sources import source_name
 from optprofile_models.hump import plan_rules
@@ -21,6 +21,20 @@ def track_names(names: Sequence[str]) -> str:
     shown = ", ".join(names[:_MOST_NAMES])
     more = len(names) - _MOST_NAMES
     return _("{names} and {count} more").format(names=shown, count=more) if more > 0 else shown
+
+
+def missed_rule_sentences(checks: Sequence[PlanCheck]) -> Iterator[str]:
+    sentence = _(
+        "The plan misses a rule, which the verdict does not count: {rule}, {found} m where "
+        "{limit} m is the least. Routes: {routes}."
+    )
+    for check in (each for each in checks if each.missed_on):
+        yield sentence.format(
+            rule=_(_RULES[check.rule]),
+            found=number(check.least_m or 0.0, 2, trim=True),
+            limit=number(check.limit_m, 2, trim=True),
+            routes=track_names(check.missed_on),
+        )
 
 
 def plan_rules_table(checks: Sequence[PlanCheck]) -> Table:

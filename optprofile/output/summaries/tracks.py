@@ -5,9 +5,16 @@ from collections.abc import Iterator
 
 from optprofile.base import words
 from optprofile.base.language import _
-from optprofile.checks.governing import governing_routes, pair_intervals, track_uses
+from optprofile.checks.governing import (
+    failed_plans,
+    governing_routes,
+    is_sized,
+    pair_intervals,
+    track_uses,
+)
 from optprofile.checks.result import Design
 from optprofile.output.document import Column, Table, Text, Tone, Value, column_sum
+from optprofile.output.summaries.design_tables import no_need_note
 from optprofile.output.summaries.plan_rules import track_names
 from optprofile_models.hump.tree.one_lead import level_step_m
 from optprofile_models.hump.tree.throat import lead_count, lead_of_route, track_of_route
@@ -17,6 +24,22 @@ _LEAST_STEP_M = 0.01
 
 
 def track_sentences(design: Design) -> Iterator[Text]:
+    yield from shown_tracks(design)
+    yield from lead_step(design)
+    if design.case.plan:
+        yield from park_total(design)
+
+
+def lead_step(design: Design) -> Iterator[Text]:
+    if lead_count(design.case) > 1 and (step_m := level_step_m(design.case)) >= _LEAST_STEP_M:
+        sentence = _(
+            "Each lead has this profile from its own crest. Where their ways meet, that "
+            "gives levels up to {step} apart, which the crossovers must make up."
+        )
+        yield Text(sentence.format(step=words.amount(step_m, "m")), "warning")
+
+
+def shown_tracks(design: Design) -> Iterator[Text]:
     shown, count = governing_routes(design), len(design.case.routes)
     if (leads := lead_count(design.case)) > 1:
         sentence = _(
@@ -25,12 +48,6 @@ def track_sentences(design: Design) -> Iterator[Text]:
         )
         counts = {"count": count, "leads": leads, "tracks": design.case.tracks}
         yield Text(sentence.format(names=", ".join(shown), **counts))
-        if (step_m := level_step_m(design.case)) >= _LEAST_STEP_M:
-            sentence = _(
-                "Each lead has this profile from its own crest. Where their ways meet, that "
-                "gives levels up to {step} apart, which the crossovers must make up."
-            )
-            yield Text(sentence.format(step=words.amount(step_m, "m")), "warning")
     elif len(shown) < count:
         sentence = _("All {count} tracks were checked. The governing ones are detailed: {names}.")
         yield Text(sentence.format(count=count, names=", ".join(shown)))
@@ -46,12 +63,12 @@ def track_sentences(design: Design) -> Iterator[Text]:
         if not pairs[0].missed and (tied := sum(each.binding for each in pairs[1:])):
             sentence += " " + _("Other pairs at their limit: {count}.").format(count=tied)
         yield Text(sentence, "bad" if pairs[0].missed else "plain")
-    if design.case.plan and design.feasible:
-        yield from park_total(design)
 
 
 def park_total(design: Design) -> Iterator[Text]:
     """A tree knows every track. Otherwise each is taken to need as much as the worst route."""
+    if not is_sized(design):
+        return
     by_track = {name: use for name, use in track_uses(design).items() if not use.by_skates}
     uses = by_track.values()
     if uses and design.case.plan:
@@ -72,14 +89,15 @@ def track_table(design: Design) -> Table:
     missed_on = (name for miss in design.misses for name in (miss.route, miss.other_route) if name)
     misses = Counter(track_of[name] for name in missed_on)
     shown, uses = {track_of[name] for name in governing_routes(design)}, track_uses(design)
+    failed = {track_of[route] for route, *_conditions in failed_plans(design) if route}
     rows: list[list[Value]] = [
         [
             name,
             words.retarder_name(use.layout.park[0].retarders[0].type.name),
-            use.good_runner_m,
-            use.bad_runner_m,
+            *((None, None) if name in failed else (use.good_runner_m, use.bad_runner_m)),
             use.test.limit,
-            *((None, None) if use.by_skates else (use.retarders, use.installed)),
+            None if use.by_skates or name in failed else use.retarders,
+            None if use.by_skates else use.installed,
             misses[name],
             _("yes") if name in shown else "",
             *([leads[use.layout.route.name]] if leads else []),
@@ -90,7 +108,8 @@ def track_table(design: Design) -> Table:
         "bad" if misses[name] else "warning" if use.test.missed else "plain"
         for name, use in uses.items()
     ]
-    rows.append([_("total"), "", *[None] * 3, column_sum(rows, 5), column_sum(rows, 6), None, ""])
+    needed = None if failed else column_sum(rows, 5)
+    rows.append([_("total"), "", *[None] * 3, needed, column_sum(rows, 6), None, ""])
     rows[-1] += [None] if leads else []
     columns = [
         Column(_("Track")),
@@ -105,6 +124,8 @@ def track_table(design: Design) -> Table:
         *([Column(_("Worst lead"), 0)] if leads else []),
     ]
     note = _("Each need is the greatest over all conditions.")
+    if failed:
+        note += " " + no_need_note()
     if not design.case.robust.park_for_both_runners:
         note += " " + _("The retarders are counted for the good runner alone.")
     return Table(_("Park retarders, track by track"), columns, rows, note, [*tones, "plain"])
