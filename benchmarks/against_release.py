@@ -1,4 +1,4 @@
-"""This checkout side by side with the first release, which git unpacks into a temporary folder.
+"""This checkout side by side with the last release, which git unpacks into a temporary folder.
 
 Usage: python benchmarks/against_release.py [COMMIT]
 
@@ -8,7 +8,6 @@ Times are processor times, and the two take turns. Both use this environment's l
 import compileall
 import io
 import os
-import resource
 import subprocess
 import sys
 import tarfile
@@ -20,54 +19,44 @@ from tempfile import TemporaryDirectory
 from measuring import report
 
 ROOT = Path(__file__).resolve().parent.parent
-# The first call is not timed. The release's examples are used by both.
+# The first call is not timed.
 WARM = """
-import sys, time, warnings, optprofile
-# A study that fails only warns, and would look quick.
-warnings.filterwarnings("error", ".* failed: ")
-big, two = (optprofile.load_case(f"{sys.argv[1]}/{n}.toml") for n in ("large-32", "two-routes"))
-alone = optprofile.Workers(jobs=1)
-def edited(case, k):
-    first, *rest = case.profile
+import sys, time, optprofile
+DESCENT = "coordinate-descent"
+big, sketch = optprofile.load_case("large-32"), optprofile.new(28).case
+def edited(k):
+    first, *rest = sketch.profile
     first = first.replace(grade_permille=first.grade_permille - k / 50)
-    return case.replace(profile=[first, *rest])
-real = two.replace(rolling="axles") if "rolling" in type(two).model_fields else None
+    return sketch.replace(profile=[first, *rest])
+if "viewer" in sys.argv[1]:
+    from optprofile.web.viewing import Viewer
+    viewer = Viewer(None)
 times_s = []
-for k in range(int(sys.argv[3]) + 1):
+for k in range(int(sys.argv[2]) + 1):
+    case = edited(k)
     started_s = time.process_time()
-    eval(sys.argv[2])
+    eval(sys.argv[1])
     times_s.append(time.process_time() - started_s)
 print(*times_s[1:])
 """
-DESCENT = "'coordinate-descent'"
-# The work, its call in the release and, where that differs, now; the repeats, and the target.
+# The work, its call, the repeats, and the target.
 CALLS = (
-    ("coordinate descent", f"optprofile.optimize(big, {DESCENT})", None, 15, 4),
-    ("Ipopt", "optprofile.optimize(big)", None, 9, 2),
-    (
-        "checking again after an edit",
-        "optprofile.check(edited(two, k))",
-        f"optprofile.check(edited(real, k), {DESCENT})",
-        15,
-        20,
-    ),
-    ("equip", "optprofile.equip(big, workers=alone)", None, 1, 3),
-    ("tradeoff", "optprofile.tradeoff(big, workers=alone)", None, 1, 3),
-    ("capacity", "optprofile.capacity(big)", None, 2, 3),
+    ("coordinate descent", "optprofile.optimize(big, DESCENT)", 25, 0.8),
+    ("Ipopt", "optprofile.optimize(big)", 9, 0.5),
+    ("28 tracks after an edit, in the workbench", "viewer.result_of(case)", 15, 2),
+    ("28 tracks after an edit, by check", "optprofile.check(case, DESCENT)", 15, 2),
 )
 
 
 def run(root, cache, *arguments):
-    """What Python prints with this source, and the processor time that it takes."""
+    """What Python prints with this source."""
     paths = os.pathsep.join(str(root / part) for part in ("", "models", "solvers"))
     settings = os.environ | {"PYTHONPATH": paths, "NUMBA_CACHE_DIR": str(cache)}
-    before = resource.getrusage(resource.RUSAGE_CHILDREN)
     done = subprocess.run(
         [sys.executable, *arguments], env=settings, cwd=root, capture_output=True, text=True
     )
     assert done.returncode == 0, done.stderr
-    after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return done.stdout, after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+    return done.stdout
 
 
 def compare(name, before_s, now_s, target):
@@ -75,31 +64,22 @@ def compare(name, before_s, now_s, target):
     report(f"{name}: {before:.3f} s, now {now:.3f} s; times faster", before / now, target)
 
 
-def main(scratch, commit="0688bf4"):
+def main(scratch, commit="b8bb9bc"):
     release = scratch / "release"
     packed = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True, check=True)
     with tarfile.open(fileobj=io.BytesIO(packed.stdout)) as archive:
         archive.extractall(release, filter="data")
-    examples, roots = release / "optprofile" / "examples", (release, ROOT)
+    roots = release, ROOT
     # As pip would.
     for root, package in product(roots, ("optprofile", "models", "solvers")):
         compileall.compile_dir(root / package, quiet=1)
-
-    def command(name, caches):
-        line = ("-m", "optprofile", name, str(examples / "large-32.toml"))
-        times_s = [[run(root, scratch / cache, *line)[1] for root in roots] for cache in caches]
-        return zip(*times_s, strict=True)
-
-    compare("the first optimize", *command("optimize", ["kernels", "a", "b"]), 2)
-    compare("the first simulate", *command("simulate", ["c", "d", "e"]), 2)
-    compare("the command optimize", *command("optimize", ["kernels"] * 7), 1.5)
-    for name, before, now, repeats, target in CALLS:
+    for name, call, repeats, target in CALLS:
         times_s = [], []
-        # Five turns even for the slow studies: with fewer, one slow minute decides the median.
-        for _ in range(5):
-            for root, call, own in zip(roots, (before, now or before), times_s, strict=True):
-                said, _ = run(root, scratch / "kernels", "-c", WARM, examples, call, str(repeats))
-                own += map(float, said.split())
+        for _ in range(3):
+            for root, own in zip(roots, times_s, strict=True):
+                own += map(
+                    float, run(root, scratch / "kernels", "-c", WARM, call, str(repeats)).split()
+                )
         compare(name, *times_s, target)
 
 

@@ -1,7 +1,9 @@
-"""A result that lives as long as the immutable thing that it was worked out from."""
+"""How long objects live: a result beside its immutable argument, and garbage during a solve."""
 
+import gc
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import wraps
 from typing import TypeVar
 
@@ -21,3 +23,15 @@ def once_for_each(function: Callable[[_A], _T]) -> Callable[[_A], _T]:
         return kept[id(argument)]
 
     return remembering
+
+
+@contextmanager
+def without_collecting() -> Iterator[None]:
+    """For work that makes many objects which all stay alive. Searching them can take a third."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()

@@ -7,6 +7,7 @@ from math import inf
 import numpy as np
 
 from optprofile_models.compiled import Floats
+from optprofile_models.memory import without_collecting
 from optprofile_models.problem.causes import miss_factors
 from optprofile_models.problem.problem import Problem
 from optprofile_solvers.builds import Build, worst_builds
@@ -82,6 +83,7 @@ class Solution:
         return _with_fewest_retarders(found)
 
 
+@without_collecting()
 def solve(
     problem: Problem,
     solver: Solver,
@@ -140,6 +142,7 @@ def optimum(
     return spared if is_as_good and spared.worked.replay.park_retarders <= count else least
 
 
+@without_collecting()
 def judge(problem: Problem, solver: Solver) -> Solution:
     """The working plans of the profile as given. Where there are none, a plan that shows why.
 

@@ -3,8 +3,6 @@
 from collections.abc import Hashable
 from dataclasses import dataclass
 
-from pyomo.common.gc_manager import PauseGC
-
 from optprofile_models.compiled import Floats
 from optprofile_models.nlp.mesh import meshed_evaluator
 from optprofile_models.nlp.model import HumpModel
@@ -60,9 +58,7 @@ class IpoptSearch:
         self._history: list[tuple[int, float, float]] = []
 
     def run(self, box: Box, start: Floats, to_beat_m: float, *, elastic: bool) -> Found:
-        # A model is many small objects that all stay alive, so collecting garbage is wasted.
-        with PauseGC():
-            return self._refined(*self._open(elastic), box, start, to_beat_m)
+        return self._refined(*self._open(elastic), box, start, to_beat_m)
 
     def answer(self, best: Found) -> Answer:
         multipliers: dict[Label, float] = {}
