@@ -7,16 +7,27 @@ import numpy as np
 
 from optprofile.checks.bundles import bundle_designs
 from optprofile.checks.result import Design, Result
+from optprofile.studies.regrading_result import Regrading
 from optprofile_models.compiled import Floats
 from optprofile_models.hump.case import Case
+from optprofile_models.hump.new_hump import is_new_hump
 from optprofile_models.hump.profile import chainages_m, drops_m
 
 
-def on_one_datum(result: Result) -> Result:
+def without_sketch(result: Result) -> Result:
+    """A new hump is not compared with the sketch that it started from. A levelled one is built."""
+    is_new = result.baseline and is_new_hump(result.given_case)
+    return (
+        replace(result, baseline=None) if is_new and not isinstance(result, Regrading) else result
+    )
+
+
+def on_one_datum(result: Result, *, keep_sketch: bool = False) -> Result:
     """The result with both its profiles placed so that their sorting tracks coincide.
 
     A case with a `crest_level_m` is placed already. Without one, the design's crest is the datum.
     """
+    result = result if keep_sketch else without_sketch(result)
     given = result.baseline
     if given is None or result.case.crest_level_m is not None:
         return result

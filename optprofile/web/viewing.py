@@ -37,7 +37,8 @@ class Viewer:
 
     def view(self, case: Case) -> Json:
         desk = self._desk
-        result = on_one_datum(desk.proposal) if desk.proposal else self.result_of(case)
+        proposal = desk.proposal and on_one_datum(desk.proposal, keep_sketch=True)
+        result = proposal or self.result_of(case)
         if not desk.proposal and desk.real_cars and desk.real_cars[0] is case:
             result = replace(result, real_cars=desk.real_cars[1])
         view = self._around(scene(result, desk.route, in_haste=case is not desk.case), result)

@@ -30,7 +30,11 @@ _DECIMALS = 5
 
 @dataclass(frozen=True, kw_only=True)
 class Constraint(Label):
-    """A constraint as replayed. `margin` is `value` against `limit`; below 0 is a miss."""
+    """A constraint as replayed. `margin` is `value` against `limit`; below 0 is a miss.
+
+    An interval is the time between the runners at the crest, plus `follower_s`, when the follower
+    arrives, less `leader_s`, when the leader has cleared. Each counts from its own crest.
+    """
 
     name: str = field(init=False)
     value: float
@@ -38,6 +42,8 @@ class Constraint(Label):
     margin: float
     binding: bool = field(init=False)
     missed: bool = field(init=False)
+    leader_s: float | None = None
+    follower_s: float | None = None
 
     @property
     def label(self) -> Label:
@@ -221,9 +227,16 @@ def _rolling_constraints(rolls: Sequence[_Roll]) -> Iterator[Constraint]:
         moving[:, course.rolls.intervals["leader"]] & moving[:, course.rolls.intervals["follower"]]
     )
     intervals_s = np.where(reached, [roll.values.intervals_s[0] for roll in rolls], np.inf)
-    for interval, (row, value_s) in zip(problem.intervals, _least(intervals_s), strict=True):
+    followers = course.rolls.intervals["follower"]
+    arrivals_s = [roll.values.readings.times_s[0, followers].tolist() for roll in rolls]
+    for k, (row, value_s) in enumerate(_least(intervals_s)):
         if value_s < np.inf:
-            yield judged(at(interval.label, row), value_s, interval.needed_s, at_most=False)
+            interval, follower_s = problem.intervals[k], arrivals_s[row][k]
+            found = judged(at(interval.label, row), value_s, interval.needed_s, at_most=False)
+            head_start_s = rolls[row].evaluator.problem.head_start_s * interval.head_start_share
+            # On a skate the leader clears later than its station tells.
+            vars(found).update(leader_s=head_start_s + follower_s - value_s, follower_s=follower_s)
+            yield found
     caps = np.array([roll.values.caps[0] for roll in rolls])
     caps[1:, [cap.label.kind == "descent_power" for cap in problem.caps]] = 0.0
     for cap, (row, turned) in zip(problem.caps, _least(-caps), strict=True):

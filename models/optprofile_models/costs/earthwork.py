@@ -9,6 +9,7 @@ from optprofile_models.compiled import Floats
 from optprofile_models.errors import CaseError, Fault
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.economics import Economics
+from optprofile_models.hump.new_hump import is_new_hump
 from optprofile_models.hump.profile import chainages_m, drops_m
 from optprofile_models.rolling.grades import case_shape, shape_drops_m
 
@@ -18,7 +19,8 @@ class Earthwork:
     """The fill and lowering under a profile whose crest lies at `crest_level_m`.
 
     `tracks_raised_m` is how far that puts the sorting tracks above the existing ones.
-    `from_ground_line` is false when the existing profile stood for the ground.
+    `from_ground_line` is false when the existing profile stood for the ground. A new hump without
+    a ground line has no earthwork.
     """
 
     fill_m3: float
@@ -78,6 +80,8 @@ def _from_ground(case: Case, existing: Case, prices: Economics) -> Earthwork:
     at_m, on_tracks_m = np.array(chainages_m(case.profile)), _crest_over_tracks_m(case, existing)
     crest_m = on_tracks_m if case.crest_level_m is None else case.crest_level_m
     levels_m = crest_m - np.array(drops_m(case.profile))
+    if not prices.ground and is_new_hump(existing):
+        return Earthwork(0.0, 0.0, 0.0, crest_m, False, 0.0)
     if prices.ground:
         ground_at_m, ground_m = np.array([(p.at_m, p.level_m) for p in prices.ground]).T
     else:

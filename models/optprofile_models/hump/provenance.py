@@ -17,4 +17,8 @@ class Provenance(Section):
     )
     invented_geometry: Flag = entry("whether its plan and profile are invented", False)
     openstreetmap: Flag = entry("whether its plan is from OpenStreetMap, which is credited", False)
+    new_hump: Flag | None = entry(
+        "whether the profile is only a start, and lies on no ground; by default so in a sketch",
+        None,
+    )
     values: tuple[Origin, ...] = entry("the origin of each value", (), max_length=200)
