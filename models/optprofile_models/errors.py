@@ -1,16 +1,16 @@
 """Errors that a user can act on."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
-from functools import partial
+from functools import partial, reduce
 from typing import Any, Self
 
 
 class Message(str):
     """English text that keeps its template and values, so that it can be translated.
 
-    A value that is itself a `Message` is translated too. Any other text, such as a name, stays.
+    A value that is a `Message` or an error is translated too. Other text, such as a name, stays.
     """
 
     template: str
@@ -18,6 +18,7 @@ class Message(str):
     named: dict[str, object]
 
     def __new__(cls, template: str, /, *values: object, **named: object) -> Self:
+        values = tuple(fixed_text(str(v)) if isinstance(v, Exception) else v for v in values)
         message = super().__new__(cls, template.format(*values, **named))
         message.template, message.values, message.named = template, values, named
         return message
@@ -35,10 +36,29 @@ class Message(str):
         return partial(Message, self.template, *self.values, **self.named), ()
 
 
+def fixed_text(text: str) -> Message:
+    """Text that is ours or a library's, never a user's: it is its own template."""
+    if isinstance(text, Message):
+        return text
+    return Message(text.replace("{", "{{").replace("}", "}}"))
+
+
+def with_names(text: str, renamed: Callable[[str], str]) -> str:
+    """The same message with other names in it, such as keys or files."""
+    if not isinstance(text, Message):
+        return renamed(text)
+    values = (with_names(v, renamed) if isinstance(v, str) else v for v in text.values)
+    return Message(text.template, *values, **text.named)
+
+
 def joined(separator: str, parts: Iterable[object]) -> Message:
     """`str.join` that keeps each part translatable."""
     values = tuple(parts)
     return Message(separator.join(f"{{{k}}}" for k in range(len(values))), *values)
+
+
+def either(choices: Iterable[str]) -> str:
+    return reduce(lambda one, other: Message("{0} or {1}", one, other), choices)
 
 
 class OptprofileError(Exception):
@@ -61,8 +81,11 @@ class Fault:
     problem: str
     value: str | None = None
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "problem", fixed_text(self.problem))
+
     def __str__(self) -> str:
-        shown = self.field if self.value is None else f"{self.field} = {self.value}"
+        shown = self.field if self.value is None else joined(" = ", (self.field, self.value))
         return joined(": ", (shown, self.problem))
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from optprofile_models.errors import Message
+from optprofile.base.language import language
 
 
 class OptprofileWarning(UserWarning):
@@ -38,7 +38,7 @@ def progress(task: str, done: int = 0, total: int | None = None) -> None:
 
 
 def warn(message: str) -> None:
-    if isinstance(message, Message):
+    if language() != "en":
         from optprofile.base.error_words import translated
 
         message = translated(message)

@@ -9,7 +9,7 @@ from importlib.resources import files
 from io import BytesIO
 from typing import TYPE_CHECKING
 
-from optprofile_models.errors import InputError, suggest
+from optprofile_models.errors import InputError, Message, suggest
 
 if TYPE_CHECKING:
     from babel.messages.catalog import Catalog
@@ -24,7 +24,7 @@ def language() -> str:
 
 def set_language(code: str) -> None:
     if code not in LANGUAGES:
-        raise InputError(f"There is no language {code!r}. {suggest(code, LANGUAGES)}")
+        raise InputError(Message("There is no language {0!r}. {1}", code, suggest(code, LANGUAGES)))
     _language.set(code)
 
 

@@ -15,7 +15,7 @@ from uuid import uuid4
 
 from optprofile.base import events
 from optprofile.base.language import _
-from optprofile_models.errors import InputError, Message
+from optprofile_models.errors import InputError, Message, fixed_text
 
 PathLike = str | os.PathLike[str]
 # In each folder that we write to: the digest of every file as we wrote it.
@@ -115,7 +115,9 @@ def replace_files(
                     path.rmdir()
             raise
     except OSError as error:
-        problem = Message("Cannot write into {0}: {1}.{2}", folder, error.strerror, "")
+        problem = Message(
+            "Cannot write into {0}: {1}.", folder, fixed_text(error.strerror or str(error))
+        )
         # A viewer may let a file be written, and still not let it be moved.
         if isinstance(error, PermissionError) and Path(error.filename or "").name in files:
             problem += f" {error.filename}: " + Message("Is a file open in another program?")

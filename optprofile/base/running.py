@@ -13,9 +13,10 @@ from pydantic import TypeAdapter, ValidationError
 from pydantic_core import to_json
 
 from optprofile.base import events
+from optprofile.base.error_words import translated
 from optprofile.base.language import _, language, speaking
 from optprofile.base.out_folder import PathLike, replace_files
-from optprofile_models.errors import InputError, Message, OptprofileError, SolverError
+from optprofile_models.errors import InputError, Message, OptprofileError, SolverError, fixed_text
 
 PROGRESS_FOLDER = "unfinished"
 _CONNECT_TIMEOUT_S = 10
@@ -49,7 +50,7 @@ class Workers:
 
     def __post_init__(self) -> None:
         if self.jobs is not None and self.jobs < 1:
-            raise InputError(f"The number of jobs must be at least 1, not {self.jobs}.")
+            raise InputError(Message("The number of jobs must be at least 1, not {0}.", self.jobs))
 
 
 def as_workers(workers: Workers | int | None) -> Workers:
@@ -104,7 +105,9 @@ def run_variants(
         for name, outcome, warnings, has_gaps in finishing:
             done[name] = outcome
             if outcome.error is not None:
-                warnings += (_("{name} failed: {cause}").format(name=name, cause=outcome.error),)
+                warnings += (
+                    _("{name} failed: {cause}").format(name=name, cause=translated(outcome.error)),
+                )
             if outcome.error is None and not has_gaps:
                 store.keep(variants[name], outcome.value)
             else:
@@ -147,7 +150,11 @@ def _attempt(task: Callable[..., Any], name: str, arguments: Arguments, lang: st
 
 
 def _cause(error: BaseException) -> str:
-    return str(error) if isinstance(error, OptprofileError) else f"{type(error).__name__}: {error}"
+    return (
+        fixed_text(str(error))
+        if isinstance(error, OptprofileError)
+        else f"{type(error).__name__}: {error}"
+    )
 
 
 def _on_cores(
@@ -188,7 +195,7 @@ def _on_cluster(
         client = Client(address, timeout=_CONNECT_TIMEOUT_S, set_as_default=False)
     except ValueError as error:
         raise InputError(
-            f"{address!r} is no scheduler address, such as tcp://host:8786."
+            Message("{0!r} is no scheduler address, such as tcp://host:8786.", address)
         ) from error
     except OSError as error:
         raise SolverError(

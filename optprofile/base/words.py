@@ -104,7 +104,7 @@ def retarder_name(name: str) -> str:
 
 
 def solver_name(description: str) -> str:
-    """A solver describes itself and warns in English, since its layer has no catalogue."""
+    """A solver describes itself in English, which is how a result and its JSON keep it."""
     for phrase in _SOLVER_PHRASES:
         description = description.replace(phrase, _(phrase), 1)
     return description

@@ -3,7 +3,7 @@
 from optprofile.base import events
 from optprofile.base.language import _
 from optprofile.base.running import Workers, run_variants
-from optprofile_models.errors import InputError, SolverError
+from optprofile_models.errors import InputError, Message, SolverError
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.tree.one_lead import from_lead, widest_lead
 from optprofile_models.hump.tree.throat import lead_count
@@ -31,5 +31,7 @@ def humped(order: Order, workers: Workers | int | None = None) -> Part:
     outcomes = run_variants(hump_part, parts, _("Humping trains"), workers, threads=True)
     done = [outcome.value for outcome in outcomes.values() if outcome.value is not None]
     if not done:
-        raise SolverError(f"No train could be humped: {next(iter(outcomes.values())).error}")
+        raise SolverError(
+            Message("No train could be humped: {0}", next(iter(outcomes.values())).error)
+        )
     return add_parts(done)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from optprofile.checks.solving import checked
-from optprofile_models.errors import InputError
+from optprofile_models.errors import InputError, Message
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.profile import chainages_m
 from optprofile_models.hump.traffic import MAX_CARS_PER_CUT
@@ -73,11 +73,14 @@ def roll(
     for chainage_m in asked_m:
         if not 0 <= chainage_m <= breaks_m[-1]:
             raise InputError(
-                f"The chainage {chainage_m:g} m is not on the profile, which runs from 0 to "
-                f"{breaks_m[-1]:g} m."
+                Message(
+                    "The chainage {0:g} m is not on the profile, which runs from 0 to {1:g} m.",
+                    chainage_m,
+                    breaks_m[-1],
+                )
             )
     if cars is not None and not (isinstance(cars, int) and 1 <= cars <= MAX_CARS_PER_CUT):
-        raise InputError(f"A cut has 1 to {MAX_CARS_PER_CUT} whole cars, not {cars}.")
+        raise InputError(Message("A cut has 1 to {0} whole cars, not {1}.", MAX_CARS_PER_CUT, cars))
     cars = cars or (1 if case.on_axles else None)
     coupled, sampled_m = [case.runner(runner)] * (cars or 1), [*asked_m, breaks_m[-1]]
     run = roll_cut(case, way, coupled, weather, sampled_m, on_axles=cars is not None)

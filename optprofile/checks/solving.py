@@ -4,10 +4,8 @@ import numpy as np
 from immutabledict import immutabledict
 
 from optprofile.base import events
-from optprofile.base.error_words import translated
-from optprofile.base.words import solver_name
 from optprofile.checks.result import Design, ProfileElement
-from optprofile_models.errors import InputError
+from optprofile_models.errors import InputError, Message
 from optprofile_models.hump.case import Case, validated
 from optprofile_models.hump.profile import chainages_m, drops_m
 from optprofile_models.hump.stretches import centred, with_grades
@@ -21,12 +19,14 @@ _LEVEL_DECIMALS = 5
 
 def checked(case: Case) -> Case:
     if not isinstance(case, Case):
-        raise InputError(f"A Case is needed, not {type(case).__name__}. Use optprofile.load_case.")
+        raise InputError(
+            Message("A Case is needed, not {0}. Use optprofile.load_case.", type(case).__name__)
+        )
     return centred(validated(case))
 
 
 def solver_options(ipopt: str | None) -> Options:
-    return Options(ipopt, lambda message: events.warn(solver_name(translated(message))))
+    return Options(ipopt, events.warn)
 
 
 def named_solver(name: str, ipopt: str | None) -> Solver:

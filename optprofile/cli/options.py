@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from optprofile.base.language import set_language
-from optprofile_models.errors import InputError
+from optprofile_models.errors import InputError, Message
 
 
 def _speak(code: str) -> str:
@@ -30,7 +30,7 @@ def number_list(option: str, text: str | None) -> list[float] | None:
         return [decimal(part) for part in text.rstrip(";").split(";" if ";" in text else ",")]
     except typer.BadParameter:
         raise InputError(
-            f'{option} takes numbers such as 3,4.5 or "3;4,5", not {text!r}.'
+            Message('{0} takes numbers such as 3,4.5 or "3;4,5", not {1!r}.', option, text)
         ) from None
 
 

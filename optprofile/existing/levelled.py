@@ -62,10 +62,12 @@ def levelled_tracks(
     case: Case, levelling: PathLike, crest_at_m: float | None = None
 ) -> list[LevelledTrack]:
     """Read and fit every track. The first is that of the case's first route."""
-    source, case, path = case_source(case), checked(case), as_path(levelling, "levelling")
+    source, case, path = case_source(case), checked(case), as_path(levelling, Message("levelling"))
     is_number = isinstance(crest_at_m, Real) and not isinstance(crest_at_m, bool)
     if crest_at_m is not None and not (is_number and isfinite(crest_at_m)):
-        raise InputError(f"The crest's chainage must be a number of metres, not {crest_at_m!r}.")
+        raise InputError(
+            Message("The crest's chainage must be a number of metres, not {0!r}.", crest_at_m)
+        )
     events.progress(_("Reading the levelling"))
     read, tracks = read_levelling(path, case, None if crest_at_m is None else float(crest_at_m)), []
     for done, (track, routes) in enumerate(zip(read, _routes_of(case, read), strict=True)):
@@ -76,7 +78,7 @@ def levelled_tracks(
             fitted = _fitted_case(design, fit)
         except InputError as error:
             where = f"{path}, {track.track!r}" if track.track else path
-            raise InputError(f"{where}: {error}") from None
+            raise InputError(Message("{0}: {1}", where, error)) from None
         fitted = with_source(fitted, Source(source.text, (*source.paths, path.absolute())))
         shapes = {route.name: _on_route(case, fit, route.name).shape for route in routes}
         tracks.append(
@@ -95,11 +97,13 @@ def _routes_of(case: Case, tracks: Sequence[Levelling]) -> list[tuple[Route, ...
     spare = tuple(route for track, routes in own.items() if track not in names for route in routes)
     if nameless := sum(name not in own for name in names):
         if nameless > 1 and nameless * len(spare or case.routes) > _MOST_PAIRS:
-            problem = (
-                "It is not known which route each track of the levelling is. Name its columns or "
-                "sheets as the case's routes: {0}."
+            raise InputError(
+                Message(
+                    "It is not known which route each track of the levelling is. Name its "
+                    "columns or sheets as the case's routes: {0}.",
+                    ", ".join(own),
+                )
             )
-            raise InputError(Message(problem, ", ".join(own)))
         return [own.get(name) or spare or case.routes for name in names]
     nearest = {route.name: _nearest(case, route.name, names) for route in spare}
     return [(*own[name], *(r for r in spare if nearest[r.name] == name)) for name in names]

@@ -33,7 +33,7 @@ from optprofile.files.rule_file import (
 from optprofile.files.tables import is_table_file
 from optprofile.files.tables.xlsx_rows import is_workbook
 from optprofile.files.toml_text import toml_data
-from optprofile_models.errors import CaseError, InputError, suggest
+from optprofile_models.errors import CaseError, InputError, Message, suggest
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.consistency import position_spans_m
 from optprofile_models.hump.profile import drops_m
@@ -151,7 +151,9 @@ def load_alone(case: PathLike, **overrides: Any) -> Case:
                 "{key} names the file {file}, and other files are not opened here. "
                 "Write it into the case first, with `optprofile convert`."
             )
-            raise InputError(f"{case}: {problem.format(key=key, file=repr(named[:200]))}")
+            raise InputError(
+                Message("{0}: {1}", case, problem.format(key=key, file=repr(named[:200])))
+            )
         del holder[name]
     return _load(draft, case, **overrides)
 
@@ -171,7 +173,7 @@ def _load(
     _take_plan(draft, case, plan, plan_layers, leave_out)
     own_table = draft.named_file(draft.data.get("profile"), case)
     _take_rules(draft, case, rules)
-    if table := own_table if profile is None else as_path(profile, "profile"):
+    if table := own_table if profile is None else as_path(profile, Message("profile")):
         _take_profile(draft, table)
     if rolling is not None:
         draft.data["rolling"] = rolling
@@ -190,18 +192,20 @@ def _load(
 
 def as_path(path: PathLike, what: str) -> Path:
     if not isinstance(path, str | os.PathLike) or not os.fspath(path):
-        raise InputError(f"The {what} must be the name of a file, not {repr(path)[:60]}.")
+        raise InputError(
+            Message("The {0} must be the name of a file, not {1}.", what, repr(path)[:60])
+        )
     return Path(path)
 
 
 def _read(case: PathLike) -> _Draft:
-    path = as_path(case, "case")
+    path = as_path(case, Message("case"))
     if not os.path.isfile(path) and str(case) in example_names():
         text = example_text(str(case))
         return _Draft(toml_data(text, case), Source(text))
     if not os.path.exists(path) and not path.suffix and len(path.parts) == 1:
         hint = suggest(str(case), example_names())
-        raise InputError(f"There is no file or example {str(case)!r}. {hint}")
+        raise InputError(Message("There is no file or example {0!r}. {1}", str(case), hint))
     content, paths = read_input(path), (path.absolute(),)
     if is_workbook(content):
         from optprofile.files.case_workbook.reading import read_workbook
@@ -211,9 +215,11 @@ def _read(case: PathLike) -> _Draft:
     text = re.sub(r"\r(?!\n)", "\n", decode(content, path))
     # Notepad saves a case as .txt.
     if is_table_file(path) and "humping_speed_mps" not in text:
-        raise InputError(f"{case}: a table is not a whole case. Give a case, and --profile {case}.")
+        raise InputError(
+            Message("{0}: a table is not a whole case. Give a case, and --profile {1}.", case, case)
+        )
     if not (data := toml_data(text, case)):
-        raise InputError(f"{case}: the file is empty. `optprofile new` starts a case.")
+        raise InputError(Message("{0}: the file is empty. `optprofile new` starts a case.", case))
     return _Draft(data, Source(text, paths))
 
 
@@ -229,7 +235,7 @@ def _take_rules(draft: _Draft, case: PathLike, rules: PathLike | None) -> None:
         elif isinstance(own, dict):
             draft.notes += base_notes(own, f"{case}, [rules]")
         return
-    path = as_path(rules, "rule set")
+    path = as_path(rules, Message("rule set"))
     draft.forget_places("rules")
     if names_a_file(rules, path):
         named = partial(own_rules, own, own_file, str(case))
@@ -248,7 +254,7 @@ def _take_plan(
     table = dict(own) if isinstance(own, dict) else {"file": own} if own else {}
     path = draft.named_file(table.get("file"), case)
     if plan is not None:
-        path = draft.keep(as_path(plan, "plan"))
+        path = draft.keep(as_path(plan, Message("plan")))
         if "branches" in table:
             table = {key: table[key] for key in DrawingSettings.model_fields if key in table}
         if is_map(path) and isinstance(stated := table.get("positions", []), list):

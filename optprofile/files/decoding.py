@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from optprofile.base import events
 from optprofile.base.language import _
-from optprofile_models.errors import InputError
+from optprofile_models.errors import InputError, Message
 
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -35,13 +35,18 @@ def decode(content: bytes, name: object) -> str:
     """The text of the file `name`, without a byte-order mark. Line ends stay as they are."""
     encoding = _encoding(content)
     if _CONTROL_CODES.search(content.decode(encoding, "replace")):
-        raise InputError(f"{name}: this is not a text file or an xlsx workbook.")
+        raise InputError(Message("{0}: this is not a text file or an xlsx workbook.", name))
     try:
         text = content.decode(encoding)
     except UnicodeDecodeError as error:
         line = content[: error.start].decode(encoding, "replace").count("\n") + 1
         raise InputError(
-            f"{name}: line {line} is not valid {encoding.upper()} text. Save the file as UTF-8."
+            Message(
+                "{0}: line {1} is not valid {2} text. Save the file as UTF-8.",
+                name,
+                line,
+                encoding.upper(),
+            )
         ) from None
     if not encoding.startswith("utf") and not _is_cyrillic(content) and not _by_words(content):
         guess = _("{file} is not UTF-8, and is read as {encoding}. Check the names in it.")

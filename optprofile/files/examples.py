@@ -3,7 +3,7 @@
 import tomllib
 from importlib.resources import files
 
-from optprofile_models.errors import InputError, suggest
+from optprofile_models.errors import InputError, Message, suggest
 
 _FOLDER = files("optprofile") / "examples"
 
@@ -41,7 +41,9 @@ def example_text(name: str) -> str:
         True
     """
     if name not in example_names():
-        raise InputError(f"There is no example {name!r}. {suggest(name, example_names())}")
+        raise InputError(
+            Message("There is no example {0!r}. {1}", name, suggest(name, example_names()))
+        )
     return (_FOLDER / f"{name}.toml").read_text(encoding="utf-8")
 
 

@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from optprofile_models.errors import InputError
+from optprofile_models.errors import InputError, Message, fixed_text
 
 
 def read_input(path: Path, limit_mb: int = 5) -> bytes:
@@ -12,12 +12,16 @@ def read_input(path: Path, limit_mb: int = 5) -> bytes:
         with path.open("rb") as stream:
             content = stream.read(limit_bytes + 1)
     except FileNotFoundError:
-        raise InputError(f"{path}: there is no such file.") from None
+        raise InputError(Message("{0}: there is no such file.", path)) from None
     except (OSError, ValueError) as error:
         cause = (
-            "it is a folder" if os.path.isdir(path) else getattr(error, "strerror", None) or error
+            Message("it is a folder")
+            if os.path.isdir(path)
+            else fixed_text(getattr(error, "strerror", None) or str(error))
         )
-        raise InputError(f"{path}: cannot be read: {cause}.") from None
+        raise InputError(Message("{0}: cannot be read: {1}.", path, cause)) from None
     if len(content) > limit_bytes:
-        raise InputError(f"{path}: the file is larger than the limit of {limit_mb} MB.")
+        raise InputError(
+            Message("{0}: the file is larger than the limit of {1} MB.", path, limit_mb)
+        )
     return content

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import TypeVar
 
-from optprofile_models.errors import Fault
+from optprofile_models.errors import Fault, Message
 
 _Place = TypeVar("_Place")
 
@@ -19,4 +19,4 @@ def nearest_place(key: str, places: Mapping[str, _Place]) -> _Place | None:
 def placed(fault: Fault, places: Mapping[str, str]) -> Fault:
     """The fault with its cell, its row, or its point in a drawing."""
     place = nearest_place(fault.field, places)
-    return replace(fault, problem=f"{fault.problem} [{place}]") if place else fault
+    return replace(fault, problem=Message("{0} [{1}]", fault.problem, place)) if place else fault

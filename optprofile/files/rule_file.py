@@ -27,7 +27,7 @@ def names_a_file(rules: object, path: Path) -> bool:
 
 def no_such_set(name: object) -> InputError:
     return InputError(
-        f"There is no rule set or file {name!r}. {suggest(str(name), RULE_SET_NAMES)}"
+        Message("There is no rule set or file {0!r}. {1}", name, suggest(str(name), RULE_SET_NAMES))
     )
 
 
@@ -44,12 +44,16 @@ def read_rules(
     if is_workbook(content):
         data, places, faults = _from_workbook(content, path)
     elif not (data := toml_data(decode(content, path), path)):
-        raise InputError(f"{path}: the file is empty. `optprofile rules` gives a set to edit.")
+        raise InputError(
+            Message("{0}: the file is empty. `optprofile rules` gives a set to edit.", path)
+        )
     elif isinstance(data.get("rules"), dict):
         # A saved case holds its rules.
         data = data["rules"]
     elif "profile" in data:
-        raise InputError(f"{path}: this is a case, not a rule set. See `optprofile rules`.")
+        raise InputError(
+            Message("{0}: this is a case, not a rule set. See `optprofile rules`.", path)
+        )
     data = {"name": path.stem} | data
     base = named() if _lacks_base(data) else None
     try:
@@ -121,6 +125,10 @@ def _from_workbook(
         if rule_sheet.heading_row(sheet) is not None:
             return rule_sheet.read_rule_sheet(sheet)
     raise InputError(
-        f"{path}: no sheet holds rules under the headings {', '.join(rule_sheet.HEADINGS)}. "
-        "`optprofile rules NAME --out FILE.xlsx` makes one."
+        Message(
+            "{0}: no sheet holds rules under the headings {1}. `optprofile rules NAME --out "
+            "FILE.xlsx` makes one.",
+            path,
+            ", ".join(rule_sheet.HEADINGS),
+        )
     )

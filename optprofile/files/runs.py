@@ -19,7 +19,7 @@ from optprofile.files.tables.grid import read_sheets
 from optprofile.files.tables.stations import places_m
 from optprofile.files.tables.table import Table
 from optprofile_models.calibration.runs import MeasuredCar
-from optprofile_models.errors import InputError, Message, suggest
+from optprofile_models.errors import InputError, Message, joined, suggest
 from optprofile_models.hump.cars import Runner
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.plan import Route
@@ -79,11 +79,16 @@ class _Reader:
         self._columns = {role: c for role in _OF_A_CAR if (c := table.one(role, rows))}
         self._facts = {role: table.values(c, rows) for role, c in self._columns.items()}
         mass, self._facts["mass_t"] = masses_t(table, rows)
-        needed = {"Mass, t": mass, "Track": len(case.routes) == 1 or "track" in self._columns}
+        needed = {
+            Message("Mass, t"): mass,
+            Message("Track"): len(case.routes) == 1 or "track" in self._columns,
+        }
         if None in self._places_m.values():
-            needed |= {"Chainage, m": self._along, "Car": bool(names)}
+            needed |= {Message("Chainage, m"): self._along, Message("Car"): bool(names)}
         if mass is None or not all(needed.values()):
-            lacking = ", ".join(repr(name) for name, found in needed.items() if not found)
+            lacking = joined(
+                ", ", (Message("{0!r}", name) for name, found in needed.items() if not found)
+            )
             raise table.error(Message("needs a column such as {0}.", lacking))
         self._columns["mass_t"] = mass
         table.refuse()
@@ -120,7 +125,7 @@ class _Reader:
                 raise InputError(Message("its times must grow with the chainage, as on one clock."))
             car = (self._route(facts), self._runner(facts), self._weather_of(facts))
         except InputError as error:
-            problem = Message("car {0!r}: {1}", name[:40], str(error))
+            problem = Message("car {0!r}: {1}", name[:40], error)
             faults.append((self._rows[lines[0]].number, problem))
             return None
         return MeasuredCar(name, *car, bool(facts.get("braked")), at_m, values, is_time == 1)

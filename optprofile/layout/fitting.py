@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from optprofile.checks.one_profile import with_one_profile
 from optprofile_models.compiled import Floats
-from optprofile_models.errors import InputError
+from optprofile_models.errors import InputError, Message
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.level_curves import (
     CurveKind,
@@ -75,8 +75,8 @@ def fit(case: Case, degree: int = 9, *, rational_degree: int = 2) -> Fit:
         True
     """
     case = with_one_profile(case)
-    _check_degree("The polynomial's degree", degree, MAX_DEGREE)
-    _check_degree("The rational function's degree", rational_degree, MAX_RATIONAL_DEGREE)
+    _check_degree(Message("The polynomial's degree"), degree, MAX_DEGREE)
+    _check_degree(Message("The rational function's degree"), rational_degree, MAX_RATIONAL_DEGREE)
     length_m = chainages_m(case.profile)[-1]
     # The middles of equal stretches weigh every metre alike; a grid with ends favours the ends.
     at_m = (np.arange(_FITTED_POINTS) + 0.5) * length_m / _FITTED_POINTS
@@ -98,7 +98,9 @@ def profile_level_m(case: Case, at_m: Floats) -> Floats:
 
 def _check_degree(what: str, degree: object, most: int) -> None:
     if isinstance(degree, bool) or not isinstance(degree, int) or not 1 <= degree <= most:
-        raise InputError(f"{what} must be a whole number from 1 to {most}, not {degree!r}.")
+        raise InputError(
+            Message("{0} must be a whole number from 1 to {1}, not {2!r}.", what, most, degree)
+        )
 
 
 def _x(at_m: ArrayLike, length_m: float) -> Floats:

@@ -13,7 +13,7 @@ from optprofile.checks.result import Result
 from optprofile.files.case_file import Source, as_path, with_source
 from optprofile.files.rule_file import names_a_file, no_such_set, read_rules
 from optprofile.layout.sketch_text import height_shortfall, sketch_text
-from optprofile_models.errors import InputError
+from optprofile_models.errors import InputError, Message
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.retarders import CATALOGUE, SKATE
 from optprofile_models.hump.rule_set import CUSTOMARY_RULES, RULE_SET_NAMES, RuleSet, bundled_rules
@@ -118,7 +118,7 @@ def new(
 def _rule_set(rules: str | os.PathLike[str]) -> str | RuleSet:
     if rules in RULE_SET_NAMES:
         return str(rules)
-    if not names_a_file(rules, path := as_path(rules, "rule set")):
+    if not names_a_file(rules, path := as_path(rules, Message("rule set"))):
         raise no_such_set(str(rules))
     found, notes = read_rules(path, lambda: bundled_rules(CUSTOMARY_RULES))
     for note in notes:
@@ -144,8 +144,12 @@ def _climate(
     found = climate.Climate(*(default if given is None else given for given, default in pairs))
     if found.winter_c > found.summer_c:
         raise InputError(
-            f"The winter, at {found.winter_c:g} °C, is warmer than the summer, at "
-            f"{found.summer_c:g} °C. Is a minus sign missing?"
+            Message(
+                "The winter, at {0:g} °C, is warmer than the summer, at {1:g} °C. Is a minus sign"
+                " missing?",
+                found.winter_c,
+                found.summer_c,
+            )
         )
     return found
 

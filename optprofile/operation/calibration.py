@@ -23,7 +23,7 @@ from optprofile_models.calibration.runs import (
     telling,
 )
 from optprofile_models.compiled import Floats
-from optprofile_models.errors import InputError
+from optprofile_models.errors import InputError, Message
 from optprofile_models.hump.case import Case
 
 BASIC = "basic_resistance"
@@ -136,21 +136,26 @@ def calibrate(case: Case, runs: PathLike, *, weather: str | None = None) -> Cali
         >>> round(found.cars[0].basic_resistance_npkn, 1)
         0.5
     """
-    source, case, path = case_source(case), checked(case), as_path(runs, "table of runs")
+    source, case, path = case_source(case), checked(case), as_path(runs, Message("table of runs"))
     measured = read_runs(path, case, weather)
     events.progress(_("Fitting the runs"))
     cars, left_out = _telling_cars(case, measured)
     if not cars:
         raise InputError(
-            f"{path}: no car has enough readings. Each needs two speeds or three times past the "
-            "crest, with no closed retarder between them."
+            Message(
+                "{0}: no car has enough readings. Each needs two speeds or three times past the "
+                "crest, with no closed retarder between them.",
+                path,
+            )
         )
     usual = fitted_keys(case)
     given = np.array([getattr(case.coefficients, key) for key in usual])
     fitting = Fitting([CarModel(case, car) for car in cars], given, np.array([*usual.values()]))
     found = fitting.estimate()
     if found is None:
-        raise InputError(f"{path}: no car's readings fit this hump. Are the units right?")
+        raise InputError(
+            Message("{0}: no car's readings fit this hump. Are the units right?", path)
+        )
     events.progress(_("Testing on cars that are held out"))
     held_out = fitting.held_out(found)
     as_given = dict(zip(held_out, fitting.settled(given, [*held_out]), strict=True))

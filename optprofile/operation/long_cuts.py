@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from optprofile.checks.solving import checked
-from optprofile_models.errors import InputError, Message
+from optprofile_models.errors import InputError, Message, fixed_text
 from optprofile_models.hump.case import MAX_HEIGHT_M, MAX_HUMPING_SPEED_MPS, Case
 from optprofile_models.hump.fields import MAX_CHAINAGE_M
 from optprofile_models.hump.layout import route_layouts
@@ -89,7 +89,9 @@ def cut_length(
     figures = {"length_m": length_m, "power_m": power_m, "drop_m": drop_m}
     if case is not None:
         if given := [name for name, value in figures.items() if value is not None]:
-            raise InputError(f"Give a case or {_flags(given)}, not both: a case has its own.")
+            raise InputError(
+                Message("Give a case or {0}, not both: a case has its own.", _flags(given))
+            )
         case = checked(case)
         if humping_speed_mps is not None:
             case = case.replace(humping_speed_mps=humping_speed_mps)
@@ -97,7 +99,7 @@ def cut_length(
     if length_m is None or power_m is None or drop_m is None or humping_speed_mps is None:
         figures["humping_speed_mps"] = humping_speed_mps
         lacking = [name for name, value in figures.items() if value is None]
-        raise InputError(f"Without a case, the formula also needs {_flags(lacking)}.")
+        raise InputError(Message("Without a case, the formula also needs {0}.", _flags(lacking)))
     car_length_m = Traffic().car_length_m
     return _by_formula(length_m, power_m, drop_m, humping_speed_mps, free_length_m, car_length_m)
 
@@ -109,8 +111,12 @@ def _flags(names: list[str]) -> str:
 def _check(what: str, value: float, most: float, unit: str, *, may_be_zero: bool = False) -> None:
     is_number = isinstance(value, Real) and not isinstance(value, bool)
     if not (is_number and (0 < value <= most or (may_be_zero and value == 0))):
-        least = "from 0 to" if may_be_zero else "above 0 and at most"
-        raise InputError(f"{what} must be {least} {most:g} {unit}, not {value!r}.")
+        least = Message("from 0 to") if may_be_zero else Message("above 0 and at most")
+        raise InputError(
+            Message(
+                "{0} must be {1} {2:g} {3}, not {4!r}.", what, least, most, fixed_text(unit), value
+            )
+        )
 
 
 def _by_formula(
@@ -121,12 +127,14 @@ def _by_formula(
     free_length_m: float | None,
     car_length_m: float,
 ) -> CutLength:
-    _check("The length to the end of the park position", length_m, MAX_CHAINAGE_M, "m")
-    _check("The braking power", power_m, _MAX_POWER_M, "m")
-    _check("The drop to the park position", drop_m, MAX_HEIGHT_M, "m")
-    _check("The humping speed", speed_mps, MAX_HUMPING_SPEED_MPS, "m/s")
+    _check(Message("The length to the end of the park position"), length_m, MAX_CHAINAGE_M, "m")
+    _check(Message("The braking power"), power_m, _MAX_POWER_M, "m")
+    _check(Message("The drop to the park position"), drop_m, MAX_HEIGHT_M, "m")
+    _check(Message("The humping speed"), speed_mps, MAX_HUMPING_SPEED_MPS, "m/s")
     if drop_m >= length_m:
-        raise InputError(f"A drop of {drop_m:g} m in {length_m:g} m is no hump. Are they swapped?")
+        raise InputError(
+            Message("A drop of {0:g} m in {1:g} m is no hump. Are they swapped?", drop_m, length_m)
+        )
     if (unbraked_mps := unbraked_speed_mps(drop_m, speed_mps)) <= KUTSENKO_COUPLING_MPS:
         raise InputError(
             Message(
@@ -139,7 +147,7 @@ def _by_formula(
     exact, fitting = kutsenko_cars(length_m, power_m, drop_m, speed_mps), None
     cars = floor(exact + _ROUNDING)
     if free_length_m is not None:
-        _check("The free length", free_length_m, MAX_CHAINAGE_M, "m", may_be_zero=True)
+        _check(Message("The free length"), free_length_m, MAX_CHAINAGE_M, "m", may_be_zero=True)
         fitting = floor(free_length_m / car_length_m + _ROUNDING)
         cars = min(cars, fitting)
     return CutLength(

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from optprofile.checks.solving import checked
-from optprofile_models.errors import InputError
+from optprofile_models.errors import InputError, Message
 from optprofile_models.hump.cars import Runner
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.plan import Route
@@ -155,17 +155,25 @@ def region(
 def _parting(route: Route, switches: Sequence[int] | None) -> tuple[int, int]:
     if all(brake.position != "second" for brake in route.brakes):
         raise InputError(
-            f"Route {route.name!r} has no second brake position, so a cut has one exit speed and "
-            "no region of two. `check` gives its braking."
+            Message(
+                "Route {0!r} has no second brake position, so a cut has one exit speed and no "
+                "region of two. `check` gives its braking.",
+                route.name,
+            )
         )
     count = len(route.facing_switches)
     if not count:
-        raise InputError(f"Route {route.name!r} has no switch at which cuts could part.")
+        raise InputError(Message("Route {0!r} has no switch at which cuts could part.", route.name))
     numbers = [min(number, count) for number in _SWITCHES] if switches is None else list(switches)
     if len(numbers) != 2 or any(number not in range(1, count + 1) for number in numbers):
         raise InputError(
-            f"The switches must be two whole numbers from 1 to {count}, such as 1,{count}: where "
-            f"the first pair parts, and where the second does. They are {numbers}."
+            Message(
+                "The switches must be two whole numbers from 1 to {0}, such as 1,{1}: where the "
+                "first pair parts, and where the second does. They are {2}.",
+                count,
+                count,
+                numbers,
+            )
         )
     return int(numbers[0]), int(numbers[1])
 
@@ -174,8 +182,13 @@ def _runners(case: Case, masses_t: Sequence[float]) -> list[Runner]:
     """Cars of the good runner's size, each with the mean resistance of its weight class."""
     if len(masses_t) != 3 or not all(MIN_CAR_MASS_T <= t <= MAX_CAR_MASS_T for t in masses_t):
         raise InputError(
-            f"The masses must be three numbers from {MIN_CAR_MASS_T:g} to {MAX_CAR_MASS_T:g} t, "
-            f"such as 50,85,50. They are {list(masses_t)}."
+            Message(
+                "The masses must be three numbers from {0:g} to {1:g} t, such as 50,85,50. They "
+                "are {2}.",
+                MIN_CAR_MASS_T,
+                MAX_CAR_MASS_T,
+                list(masses_t),
+            )
         )
     fleet = case.traffic.fleet
     classes = (next((c for c in fleet if t <= c.max_mass_t), fleet[-1]) for t in masses_t)

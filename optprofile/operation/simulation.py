@@ -19,7 +19,7 @@ from optprofile.checks.service import service_verdict
 from optprofile.checks.solving import checked
 from optprofile.files.tables.train_list import check_cuts, read_train
 from optprofile.operation.simulation_result import Simulation, SimulationMeasures, SwitchPairs
-from optprofile_models.errors import InputError
+from optprofile_models.errors import InputError, Message
 from optprofile_models.hump.case import Case
 from optprofile_models.operation.destinations import track_count
 from optprofile_models.operation.simulation_parts import Order, Part
@@ -68,8 +68,8 @@ def simulate(
         >>> run.cars, run.unseparated_share < 0.01
         (1140, True)
     """
-    _check_whole("The number of trains", trains, 1, MAX_CUTS)
-    _check_whole("The seed", seed, 0, MAX_SEED)
+    _check_whole(Message("The number of trains"), trains, 1, MAX_CUTS)
+    _check_whole(Message("The seed"), seed, 0, MAX_SEED)
     cases = [over_one_lead(checked(case))]
     if against is not None:
         cases.append(_on_same_trains(over_one_lead(checked(against)), cases[0]))
@@ -89,7 +89,11 @@ def _check_whole(what: str, value: Any, least: int, most: int) -> None:
         or not isinstance(value, Integral)
         or not least <= int(value) <= most
     ):
-        raise InputError(f"{what} must be a whole number from {least} to {most:,}, not {value!r}.")
+        raise InputError(
+            Message(
+                "{0} must be a whole number from {1} to {2:,}, not {3!r}.", what, least, most, value
+            )
+        )
 
 
 def _check_size(order: Order) -> None:
@@ -98,20 +102,30 @@ def _check_size(order: Order) -> None:
     traffic_cuts = 1 + (traffic.cars_per_train - 1) / traffic.mean_cars_per_cut
     if (cuts := order.trains * (len(order.listed) or traffic_cuts)) > MAX_CUTS:
         raise InputError(
-            f"{order.trains:,} trains have about {cuts:,.0f} cuts; the limit is 100 million cuts."
+            Message(
+                "{0:,} trains have about {1:,.0f} cuts; the limit is 100 million cuts.",
+                order.trains,
+                cuts,
+            )
         )
     for one in order.cases:
         try:
             one.body(one.traffic.body)
         except InputError as error:
-            raise InputError(f"traffic.body: {error}") from None
+            raise InputError(Message("traffic.body: {0}", error)) from None
 
 
 def _on_same_trains(other: Case, case: Case) -> Case:
     if track_count(other) != track_count(case):
         raise InputError(
-            f"The same trains cannot go to {track_count(case)} tracks in {case.name!r} and to "
-            f"{track_count(other)} in {other.name!r}. Give both cases the same `tracks`."
+            Message(
+                "The same trains cannot go to {0} tracks in {1!r} and to {2} in {3!r}. Give both "
+                "cases the same `tracks`.",
+                track_count(case),
+                case.name,
+                track_count(other),
+                other.name,
+            )
         )
     own, theirs = dict(case.traffic), dict(other.traffic)
     if differing := {key: own[key] for key in _TRAIN_KEYS if own[key] != theirs[key]}:

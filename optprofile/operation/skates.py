@@ -9,7 +9,7 @@ from optprofile.base import events
 from optprofile.base.language import _
 from optprofile.checks.solving import checked
 from optprofile.checks.trials import SpeedLimit, Trial, Trials
-from optprofile_models.errors import CaseError, Fault, InputError
+from optprofile_models.errors import CaseError, Fault, InputError, Message
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.plan import Retarder
 from optprofile_models.hump.skate_zone import (
@@ -172,7 +172,7 @@ def _skate_route(case: Case) -> tuple[Sequence[Retarder], int]:
             "skates-32."
         )
     if case.tracks is None:
-        problem = "is missing. Skate workers share the tracks, so give their number."
+        problem = Message("is missing. Skate workers share the tracks, so give their number.")
         raise CaseError([Fault("tracks", problem)])
     return with_skates[0], case.tracks
 

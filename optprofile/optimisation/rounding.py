@@ -10,7 +10,7 @@ from optprofile.base import events
 from optprofile.base.language import _
 from optprofile.checks.result import Design, Rounding
 from optprofile.checks.solving import design_of
-from optprofile_models.errors import InputError
+from optprofile_models.errors import InputError, Message
 from optprofile_models.hump.profile import drop_m
 from optprofile_models.problem.box import Box
 from optprofile_models.problem.constraints import HEIGHT
@@ -36,8 +36,12 @@ _EPSILON = 1e-9
 def check_step(step_permille: float) -> None:
     if not _FINEST_PERMILLE <= step_permille <= _COARSEST_PERMILLE:
         raise InputError(
-            f"The rounding step must be from {_FINEST_PERMILLE:g} to {_COARSEST_PERMILLE:g}‰, "
-            f"not {step_permille:g}. The usual one is 0.1."
+            Message(
+                "The rounding step must be from {0:g} to {1:g}‰, not {2:g}. The usual one is 0.1.",
+                _FINEST_PERMILLE,
+                _COARSEST_PERMILLE,
+                step_permille,
+            )
         )
 
 

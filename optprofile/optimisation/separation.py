@@ -19,7 +19,7 @@ from optprofile.checks.result import Design, Separation
 from optprofile.checks.solving import design_of
 from optprofile_models.bracket import boundary
 from optprofile_models.compiled import Floats
-from optprofile_models.errors import InputError
+from optprofile_models.errors import InputError, Message
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.tree.one_lead import from_lead
 from optprofile_models.hump.tree.throat import lead_count
@@ -39,8 +39,12 @@ _SEARCH_SEED = 1
 def check_limit(max_unseparated: float) -> None:
     if not LEAST_LIMIT <= max_unseparated < 1:
         raise InputError(
-            f"The greatest unseparated share must be from {LEAST_LIMIT:g} to below 1, not "
-            f"{max_unseparated:g}. It is a share, not a percentage: write 0.01 for 1%."
+            Message(
+                "The greatest unseparated share must be from {0:g} to below 1, not {1:g}. It is a"
+                " share, not a percentage: write 0.01 for 1%.",
+                LEAST_LIMIT,
+                max_unseparated,
+            )
         )
 
 

@@ -7,7 +7,7 @@ from optprofile.base.out_folder import PathLike, guard_target, write_files
 from optprofile.files.case_file import as_path, case_source, load_case
 from optprofile.files.case_text import case_text
 from optprofile.files.case_workbook.writing import workbook_bytes
-from optprofile_models.errors import InputError
+from optprofile_models.errors import InputError, Message
 from optprofile_models.hump.case import Case
 
 
@@ -47,7 +47,7 @@ def convert(
         >>> optprofile.convert("small-12", "small.xlsx", overwrite=True).written
         'small.xlsx'
     """
-    path = as_path(target, "target")
+    path = as_path(target, Message("target"))
     if not isinstance(case, Case):
         case = load_case(case, profile=profile)
     elif profile is not None:

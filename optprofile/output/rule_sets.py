@@ -9,7 +9,7 @@ from optprofile.base.results import NOT_IN_JSON
 from optprofile.files.case_file import as_path
 from optprofile.files.case_text import toml_text
 from optprofile.files.rule_file import names_a_file, no_such_set, read_rules
-from optprofile_models.errors import InputError
+from optprofile_models.errors import InputError, Message, either
 from optprofile_models.hump.rule_set import RULE_SET_NAMES, RuleSet, bundled_rules, bundled_text
 
 
@@ -67,9 +67,9 @@ def rules(
     """
     if name is None:
         if out is not None:
-            raise InputError(f"Name the set to write: {' or '.join(RULE_SET_NAMES)}.")
+            raise InputError(Message("Name the set to write: {0}.", either(RULE_SET_NAMES)))
         return RuleListing(tuple(_listed(*_bundled(each)) for each in RULE_SET_NAMES))
-    path, inputs = as_path(name, "rule set"), list[Path]()
+    path, inputs = as_path(name, Message("rule set")), list[Path]()
     if names_a_file(name, path):
         (chosen, notes), inputs = read_rules(path), [path]
         text = toml_text(chosen.to_data())
@@ -81,7 +81,7 @@ def rules(
         return RuleListing((_listed(chosen, text),))
     from optprofile.files.case_workbook.writing import rules_workbook_bytes
 
-    target = as_path(out, "file to write")
+    target = as_path(out, Message("file to write"))
     guard_target(target, overwrite, inputs)
     content = rules_workbook_bytes(chosen) if target.suffix.lower() == ".xlsx" else text.encode()
     write_files(target.parent, {target.name: content}, inputs)

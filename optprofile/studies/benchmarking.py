@@ -14,7 +14,7 @@ from optprofile.studies.comparing import SolverComparison, comparison_of
 from optprofile.studies.solver_runs import run_solvers
 from optprofile_models.costs.inventory import route_tracks
 from optprofile_models.costs.needs import costing_faults
-from optprofile_models.errors import CaseError, InputError
+from optprofile_models.errors import CaseError, InputError, Message
 from optprofile_models.hump.case import Case
 
 SITES = ("osnova-south", "osnova-north", "darnytsia", "yasynuvata")
@@ -99,7 +99,9 @@ def benchmark(
         raise InputError("A benchmark needs at least one case.")
     for case in loaded:
         if case.economics and (faults := list(costing_faults(case))):
-            events.warn(f"No saving in money is computed:\n{CaseError(faults, case.name)}")
+            events.warn(
+                Message("No saving in money is computed:\n{0}", CaseError(faults, case.name))
+            )
     runs = run_solvers(loaded, solvers, ipopt, _within_memory(as_workers(workers)))
     gains = {example_title(name): gain for name, gain in _OHAR_GAINS.items()}
     sites = tuple(

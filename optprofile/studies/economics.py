@@ -12,7 +12,7 @@ from optprofile.studies.design_cost import DesignCost, cost_design, require_pric
 from optprofile_models.costs.items import TRAFFIC_KEYS, payback_years
 from optprofile_models.costs.needs import POSITION_KEYS, costing_faults
 from optprofile_models.costs.similarity import SimilarityScale, scales
-from optprofile_models.errors import CaseError, Fault, InputError
+from optprofile_models.errors import CaseError, Fault, InputError, Message, joined
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.economics import Economics
 from optprofile_models.hump.fields import Section
@@ -182,13 +182,17 @@ def _require_prices(*variants: tuple[Case, Case]) -> None:
                 yield CaseError(faults, str(paths[0]) if paths else loaded.name)
 
     if found := list(errors()):
-        raise found[0] if len(found) == 1 else InputError("\n".join(map(str, found)))
+        raise found[0] if len(found) == 1 else InputError(joined("\n", found))
 
 
 def _require_one_currency(*cases: Case) -> None:
     first, second = (case.economics.currency for case in cases if case.economics)
     if first != second:
         raise InputError(
-            f"economics.currency is {first!r} in one case and {second!r} in the other. "
-            "Give both in one currency."
+            Message(
+                "economics.currency is {0!r} in one case and {1!r} in the other. Give both in one"
+                " currency.",
+                first,
+                second,
+            )
         )

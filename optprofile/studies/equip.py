@@ -25,6 +25,7 @@ from optprofile.studies.equip_variants import (
     whole_variant,
 )
 from optprofile.studies.placing import workers_for
+from optprofile_models.errors import joined
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.layout import retarders_for, route_layouts
 from optprofile_models.hump.plan import Position
@@ -152,7 +153,9 @@ def equip(
         solved_pairings=len(screened),
         feasible_pairings=len(_feasible(screened)),
         failures=tuple(
-            f"{_name(c)}: {o.error}" for c, o in (*screened.items(), *solved.items()) if o.error
+            joined(": ", (_name(c), o.error))
+            for c, o in (*screened.items(), *solved.items())
+            if o.error
         ),
         given=solved[()].value or EquipmentVariant(feasible=False),
         variants=variants,

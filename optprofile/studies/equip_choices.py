@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from operator import ge
 
-from optprofile_models.errors import InputError, suggest
+from optprofile_models.errors import InputError, Message, suggest
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.equipment import main_brake, reequipped
 from optprofile_models.hump.layout import route_layouts
@@ -65,7 +65,7 @@ def type_names(case: Case, names: Sequence[str]) -> list[str]:
     for name in names:
         if resolve_type(name, case.retarders) is None:
             hint = suggest(name, [*case.retarders, *CATALOGUE_NAMES])
-            raise InputError(f"There is no retarder type {name!r}. {hint}")
+            raise InputError(Message("There is no retarder type {0!r}. {1}", name, hint))
     return [case.retarder_type(name).name for name in names]
 
 

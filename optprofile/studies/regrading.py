@@ -20,7 +20,7 @@ from optprofile.files.case_file import case_source, with_source
 from optprofile.files.measurements import route_named
 from optprofile.studies import regrading_options as options
 from optprofile.studies.regrading_result import RegradedPoint, Regrading, SmallestLimits
-from optprofile_models.errors import InputError, suggest
+from optprofile_models.errors import InputError, Message, suggest
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.economics import Economics
 from optprofile_models.hump.layout import route_layouts
@@ -154,7 +154,7 @@ def _limit_m(value: float | None, what: str) -> float:
     if value is None:
         return inf
     if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) < inf:
-        raise InputError(f"The limit {what} must be 0 or more metres, not {value!r}.")
+        raise InputError(Message("The limit {0} must be 0 or more metres, not {1!r}.", what, value))
     return float(value)
 
 
@@ -169,12 +169,19 @@ def _equipped(case: Case, count: int | None) -> Case:
     is_whole = isinstance(count, Integral) and not isinstance(count, bool)
     if not is_whole or not 1 <= count <= _MOST_RETARDERS:
         raise InputError(
-            f"The park retarders must be a whole number from 1 to {_MOST_RETARDERS}, not {count!r}."
+            Message(
+                "The park retarders must be a whole number from 1 to {0}, not {1!r}.",
+                _MOST_RETARDERS,
+                count,
+            )
         )
     if (equipped := options.with_park_retarders(case, int(count))) is None:
         raise InputError(
-            f"Not every route can take {count} park retarders: one has skates alone, or has no "
-            "room on its straight track. Change the park position in the case."
+            Message(
+                "Not every route can take {0} park retarders: one has skates alone, or has no "
+                "room on its straight track. Change the park position in the case.",
+                count,
+            )
         )
     return equipped
 
@@ -184,7 +191,9 @@ def _chosen(tracks: list[LevelledTrack], name: str | None) -> LevelledTrack:
     if name is None:
         return tracks[0]
     if (meant := route_named(str(name), list(by_name))) is None:
-        raise InputError(f"The levelling has no track {name!r}. {suggest(str(name), by_name)}")
+        raise InputError(
+            Message("The levelling has no track {0!r}. {1}", name, suggest(str(name), by_name))
+        )
     return by_name[meant]
 
 

@@ -17,7 +17,7 @@ from optprofile.optimisation.optimizing import optimize
 from optprofile.studies.economics import cost_optimisation
 from optprofile_models.costs.inventory import needed_at_park
 from optprofile_models.costs.needs import costing_faults
-from optprofile_models.errors import InputError
+from optprofile_models.errors import InputError, Message
 from optprofile_models.hump.case import Case
 from optprofile_solvers.registry import SOLVERS, abilities, check_solver_name
 from optprofile_solvers.replay import Constraint, park_counts
@@ -130,7 +130,7 @@ def _solver_names(solvers: Iterable[str] | None) -> list[str]:
     asked = [solvers] if isinstance(solvers, str) else solvers
     names = list(dict.fromkeys(SOLVERS if asked is None else asked))
     if not names:
-        raise InputError(f"Name at least one solver of: {', '.join(SOLVERS)}.")
+        raise InputError(Message("Name at least one solver of: {0}.", ", ".join(SOLVERS)))
     for name in names:
         check_solver_name(name)
     return names

@@ -15,7 +15,7 @@ from optprofile.checks.solving import checked, design_of, named_solver
 from optprofile.optimisation.optimizing import status_of
 from optprofile.studies.placing import workers_for
 from optprofile.studies.sweeping import Sweep
-from optprofile_models.errors import InputError, OptprofileError
+from optprofile_models.errors import InputError, Message, OptprofileError
 from optprofile_models.hump.case import MAX_HEIGHT_M, MAX_HUMPING_SPEED_MPS, Case
 from optprofile_models.hump.stretches import has_bundle_profiles
 from optprofile_solvers.solving import Solution
@@ -100,7 +100,9 @@ def tradeoff(
     case = checked(case)
     speed_mps, least_mps = case.humping_speed_mps, max(case.limits.min_speed_mps, _STEP)
     if max(len(speeds_mps or ()), len(heights_m or ())) > MAX_POINTS:
-        raise InputError(f"A tradeoff takes at most {MAX_POINTS} speeds and {MAX_POINTS} heights.")
+        raise InputError(
+            Message("A tradeoff takes at most {0} speeds and {1} heights.", MAX_POINTS, MAX_POINTS)
+        )
     if speeds_mps is None:
         speeds_mps = _around(speed_mps, _SPEED_STEPS, least_mps + _STEP, MAX_HUMPING_SPEED_MPS)
     by_speed = {

@@ -13,6 +13,7 @@ from typing import Any
 
 import optprofile
 from optprofile.base import events
+from optprofile.base.error_words import translated
 from optprofile.base.language import _
 from optprofile.base.out_folder import replace_files
 from optprofile.files.case_file import case_source, load_alone
@@ -148,7 +149,9 @@ class Upload:
                 with events.listening(notes):
                     yield path
             except InputError as error:
-                raise RefusedFileError(renamed(str(error)), _picture(error, renamed)) from None
+                raise RefusedFileError(
+                    renamed(translated(str(error))), _picture(error, renamed)
+                ) from None
         for note in notes.heard:
             events.warn(renamed(note))
 

@@ -5,6 +5,7 @@ from typing import Annotated, Any, ClassVar
 
 from pydantic import Field, ValidationInfo, field_validator
 
+from optprofile_models.errors import Message
 from optprofile_models.hump.fields import ASSUMED, Count, Name, Number, Section, entry, table
 
 DRAG_ANGLES_DEG = (0.0, 10.0, 20.0, 30.0, 50.0, 70.0, 90.0)
@@ -41,11 +42,11 @@ BODY_ROWS: Mapping[str, tuple[float, tuple[float, ...], tuple[float, ...] | None
 
 
 def _mass(default_t: float) -> Any:
-    return entry("the gross mass in tonnes", default_t, source=ASSUMED, ge=5, le=400)
+    return entry(Message("the gross mass in tonnes"), default_t, source=ASSUMED, ge=5, le=400)
 
 
 def _resistance(default_npkn: float) -> Any:
-    return entry("the basic resistance in N/kN", default_npkn, source=ASSUMED, ge=0, le=30)
+    return entry(Message("the basic resistance in N/kN"), default_npkn, source=ASSUMED, ge=0, le=30)
 
 
 class Runner(Section):

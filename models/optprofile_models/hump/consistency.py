@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from pydantic import BaseModel
 
-from optprofile_models.errors import Fault, suggest
+from optprofile_models.errors import Fault, Message, suggest
 from optprofile_models.hump.cars import BODY_ROWS, Runner, Runners
 from optprofile_models.hump.field_faults import at_most, shown
 from optprofile_models.hump.fields import MAX_CHAINAGE_M
@@ -72,20 +72,23 @@ def _text(data: Data, key: str) -> str:
 def size_faults(data: Data) -> Iterator[Fault]:
     """The stated limits, which are tested before anything else is read."""
     for key, limit, what in (
-        ("profile", MAX_ELEMENTS, "elements"),
-        ("routes", MAX_ROUTES, "routes"),
-        ("retarders", MAX_OWN_TYPES, "types"),
-        ("bodies", MAX_OWN_TYPES, "bodies"),
+        ("profile", MAX_ELEMENTS, Message("elements")),
+        ("routes", MAX_ROUTES, Message("routes")),
+        ("retarders", MAX_OWN_TYPES, Message("types")),
+        ("bodies", MAX_OWN_TYPES, Message("bodies")),
     ):
         if (count := len(_rows(data, key) or _table(data.get(key)))) > limit:
-            yield Fault(key, f"has {count} {what}; the limit is {limit}")
+            yield Fault(key, Message("has {0} {1}; the limit is {2}", count, what, limit))
     if (count := len(_branches(data))) > MAX_BRANCHES:
-        limit_words = f"the limit is {MAX_BRANCHES}, which is {MAX_TRACKS} tracks"
-        yield Fault("plan.branches", f"has {count} branches; {limit_words}")
+        limit_words = Message("the limit is {0}, which is {1} tracks", MAX_BRANCHES, MAX_TRACKS)
+        yield Fault("plan.branches", Message("has {0} branches; {1}", count, limit_words))
     for number, route in enumerate(_rows(data, "routes")[:MAX_ROUTES], start=1):
         count = sum(len(_rows(route, key)) for key in ("switches", "curves", "brakes"))
         if count > MAX_FEATURES:
-            yield Fault(f"routes[{number}]", f"has {count} features; the limit is {MAX_FEATURES}")
+            yield Fault(
+                f"routes[{number}]",
+                Message("has {0} features; the limit is {1}", count, MAX_FEATURES),
+            )
 
 
 def consistency_faults(data: Data) -> Iterator[Fault]:
@@ -98,7 +101,10 @@ def _faults_between(data: Data) -> Iterator[Fault]:
     # With a faulty length the end of the profile is unknown, and nothing counts as beyond it.
     profile_end_m = sum(lengths_m) if lengths_m and min(lengths_m) > 0 else float("inf")
     if MAX_CHAINAGE_M < profile_end_m < float("inf"):
-        yield Fault("profile", f"is {profile_end_m:g} m long; the limit is {MAX_CHAINAGE_M:g} m")
+        yield Fault(
+            "profile",
+            Message("is {0:g} m long; the limit is {1:g} m", profile_end_m, MAX_CHAINAGE_M),
+        )
     yield from _grade_faults(profile)
     specs = _table(data.get("retarders"))
     yield from _retarder_spec_faults(specs)
@@ -122,25 +128,34 @@ def _grade_faults(profile: list[Data]) -> Iterator[Fault]:
     for number, (element, grade) in enumerate(zip(profile, grades, strict=True), start=1):
         low, high = _number(element, "min_grade_permille"), _number(element, "max_grade_permille")
         if low is not None and high is not None and low > high:
-            problem = f"must be at most max_grade_permille, {high:g}"
+            problem = Message("must be at most max_grade_permille, {0:g}", high)
             yield Fault(f"profile[{number}].min_grade_permille", problem, shown(low))
         allowed = min(low or 0.0, 0.0)
         if grade is not None and grade < allowed and element.get("kind") in DESCENT_KINDS:
             yield Fault(
                 f"profile[{number}].grade_permille",
-                f"rises. A falling grade is positive: write {-grade:g}, "
-                "or allow the rise with min_grade_permille.",
+                Message(
+                    "rises. A falling grade is positive: write {0:g}, or allow the rise with "
+                    "min_grade_permille.",
+                    -grade,
+                ),
                 shown(grade),
             )
     known = [grade for grade in grades if grade is not None]
     # In ‰ a hump starts at 25 or more and ends above 0.5; a tenth of both is a profile in %.
     if known and 0 < known[0] <= max(known) <= 6.5 and abs(known[-1]) <= known[0] / 10:
-        factor, unit = (1000, "as fractions") if max(known) < 0.1 else (10, "in %")
+        factor, unit = (
+            (1000, Message("as fractions")) if max(known) < 0.1 else (10, Message("in %"))
+        )
         if known[0] * factor >= 20:
             yield Fault(
                 "profile[1].grade_permille",
-                f"the grades look as if given {unit}, but must be in ‰ (per mille): "
-                f"write {known[0] * factor:g} here, and likewise for the others.",
+                Message(
+                    "the grades look as if given {0}, but must be in ‰ (per mille): write {1:g} "
+                    "here, and likewise for the others.",
+                    unit,
+                    known[0] * factor,
+                ),
                 shown(known[0]),
             )
 
@@ -149,13 +164,19 @@ def _retarder_spec_faults(specs: Data) -> Iterator[Fault]:
     seen: dict[str, str] = {}
     for name, spec in specs.items():
         if (first := seen.setdefault(type_key(str(name)), name)) != name:
-            yield Fault(f"retarders.{name}", f"is the same type as retarders.{first}; keep one")
+            yield Fault(
+                f"retarders.{name}", Message("is the same type as retarders.{0}; keep one", first)
+            )
         missing = [key for key in RETARDER_KEYS if key not in _table(spec)]
         if missing and catalogue_type(str(name)) is None:
             yield Fault(
                 f"retarders.{name}",
-                f"is not in the catalogue, so it also needs {', '.join(missing)}. "
-                f"To change a catalogue type, use its name. {suggest(str(name), CATALOGUE_NAMES)}",
+                Message(
+                    "is not in the catalogue, so it also needs {0}. To change a catalogue type, "
+                    "use its name. {1}",
+                    ", ".join(missing),
+                    suggest(str(name), CATALOGUE_NAMES),
+                ),
             )
 
 
@@ -165,17 +186,21 @@ def _runner_faults(data: Data) -> Iterator[Fault]:
     runners = {f"runners.{name}": _table(given.get(name)) for name in Runners.model_fields}
     for field, car in (runners | {"traffic": _table(data.get("traffic"))}).items():
         if isinstance(body := car.get("body"), str) and body not in bodies:
-            yield Fault(f"{field}.body", f"is not known. {suggest(body, bodies)}", shown(body))
+            yield Fault(
+                f"{field}.body", Message("is not known. {0}", suggest(body, bodies)), shown(body)
+            )
     for field, runner in runners.items():
         base_m = _given_or_default(runner, Runner, "wheelbase_m")
         length_m = _given_or_default(runner, Runner, "length_m")
         if base_m > length_m > 0:
-            problem = f"must be at most the car's length, {length_m:g} m"
+            problem = Message("must be at most the car's length, {0:g} m", length_m)
             yield Fault(f"{field}.wheelbase_m", problem, shown(base_m))
     speed_mps = _number(data, "humping_speed_mps")
     least_mps = _given_or_default(_table(data.get("limits")), Limits, "min_speed_mps")
     if speed_mps is not None and speed_mps < least_mps:
-        problem = f"is below limits.min_speed_mps, {least_mps:g}; raise the one or lower the other"
+        problem = Message(
+            "is below limits.min_speed_mps, {0:g}; raise the one or lower the other", least_mps
+        )
         yield Fault("humping_speed_mps", problem, shown(speed_mps))
 
 
@@ -193,7 +218,7 @@ def _weather_faults(data: Data) -> Iterator[Fault]:
         for name in map(str, _table(_table(runner).get("resistance_by_weather_npkn"))):
             if name not in known:
                 field = f"runners.{role}.resistance_by_weather_npkn.{name}"
-                yield Fault(field, f"is no weather of this case. {suggest(name, known)}")
+                yield Fault(field, Message("is no weather of this case. {0}", suggest(name, known)))
 
 
 def _repeated_names(field: str, rows: list[Data], taken: tuple[str, ...]) -> Iterator[Fault]:
@@ -208,26 +233,29 @@ def _repeated_names(field: str, rows: list[Data], taken: tuple[str, ...]) -> Ite
 
 
 def route_faults(field: str, route: Data, specs: Data, profile_end_m: float) -> Iterator[Fault]:
-    beyond = (
-        f"beyond the profile, which ends at {profile_end_m:g} m. Move it, or lengthen the profile."
+    beyond = Message(
+        "beyond the profile, which ends at {0:g} m. Move it, or lengthen the profile.",
+        profile_end_m,
     )
     for key in ("snow_from_m", "fouling_point_m", "design_point_m"):
         if (at_m := _number(route, key)) is not None and at_m > profile_end_m + SLACK_M:
-            yield Fault(f"{field}.{key}", f"lies {beyond}", shown(at_m))
+            yield Fault(f"{field}.{key}", Message("lies {0}", beyond), shown(at_m))
     fouling_m, design_m = _number(route, "fouling_point_m"), _number(route, "design_point_m")
     if fouling_m and design_m and design_m < fouling_m <= profile_end_m:
-        problem = f"must not lie before the fouling point at {fouling_m:g} m"
+        problem = Message("must not lie before the fouling point at {0:g} m", fouling_m)
         yield Fault(f"{field}.design_point_m", problem, shown(design_m))
     yield from _position_faults(f"{field}.brakes", route, specs)
     brakes = list(_brake_spans(field, route, specs))
     turns = [*_turn_spans(field, route, "switches"), *_turn_spans(field, route, "curves")]
     for span in (*turns, *brakes):
         if span.end_m > profile_end_m + SLACK_M:
-            problem = f"it ends at {span.end_m:g} m, {beyond}"
+            problem = Message("it ends at {0:g} m, {1}", span.end_m, beyond)
             yield Fault(f"{span.field}.start_m", problem, shown(span.start_m))
     for before, after in pairwise(sorted(brakes, key=lambda span: span.start_m)):
         if after.start_m < before.end_m - SLACK_M:
-            problem = f"overlaps {before.field}, whose retarders end at {before.end_m:g} m"
+            problem = Message(
+                "overlaps {0}, whose retarders end at {1:g} m", before.field, before.end_m
+            )
             yield Fault(f"{after.field}.start_m", problem, shown(after.start_m))
 
 
@@ -274,9 +302,13 @@ def _position_faults(field: str, route: Data, specs: Data) -> Iterator[Fault]:
         if not isinstance(name, str) or catalogue_type(name):
             continue
         if type_key(name) not in map(type_key, own_names):
-            problem = f"is not a known type. {suggest(name, [*own_names, *CATALOGUE_NAMES])}"
+            problem = Message(
+                "is not a known type. {0}", suggest(name, [*own_names, *CATALOGUE_NAMES])
+            )
             if type_key(name) in (type_key("KZPU"), type_key("КЗПУ")):
-                problem = "has two builds: write 'KZPU-2R' (two-rail) or 'KZPU-1R' (one-rail)"
+                problem = Message(
+                    "has two builds: write 'KZPU-2R' (two-rail) or 'KZPU-1R' (one-rail)"
+                )
             yield Fault(f"{field}[{number}].retarder", problem, shown(name))
     placed = (b.get("position") in _POSITIONS and _number(b, "start_m") is not None for b in brakes)
     if not isinstance(route.get("brakes"), list | tuple) or not all(placed):
@@ -289,7 +321,10 @@ def _position_faults(field: str, route: Data, specs: Data) -> Iterator[Fault]:
     if positions not in (["first"], ["first", "second"], ["first", "park"], list(_POSITIONS)):
         yield Fault(
             field,
-            f"from the crest down the positions are: {', '.join(positions) or 'none'}. They must "
-            "be first, second and park, once each. The second and the park may be absent, and "
-            "only a skate may follow the park retarders.",
+            Message(
+                "from the crest down the positions are: {0}. They must be first, second and park,"
+                " once each. The second and the park may be absent, and only a skate may follow "
+                "the park retarders.",
+                ", ".join(positions) or Message("none"),
+            ),
         )

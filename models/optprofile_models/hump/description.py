@@ -7,7 +7,7 @@ from typing import Any, Literal, Self, TypeVar
 
 from pydantic import field_validator
 
-from optprofile_models.errors import InputError, suggest
+from optprofile_models.errors import InputError, Message, either, suggest
 from optprofile_models.hump.cars import BODY_ROWS, Body, Coefficients, Runner, Runners
 from optprofile_models.hump.customary_values import CustomaryValues
 from optprofile_models.hump.economics import Economics
@@ -44,7 +44,7 @@ _T = TypeVar("_T")
 class Hump(Section):
     """The fields of a `Case`, for the code that a case calls as it checks itself."""
 
-    format: Count = entry(f"the version of the case format, {FORMAT}", FORMAT)
+    format: Count = entry(Message("the version of the case format, {0}", FORMAT), FORMAT)
     name: Name = entry("the hump's name")
     humping_speed_mps: Number = entry(
         "the speed at which the train is pushed", ge=0.1, le=MAX_HUMPING_SPEED_MPS
@@ -60,9 +60,12 @@ class Hump(Section):
         "point",
     )
     rules: Name | RuleSet = entry(
-        f"the design rules: {' or '.join(RULE_SET_NAMES)}, a file, or a table", DEFAULT_RULES
+        Message("the design rules: {0}, a file, or a table", either(RULE_SET_NAMES)),
+        DEFAULT_RULES,
     )
-    resistance_law: Name = entry(f"the law of resistance: {', '.join(LAWS)}", DEFAULT_LAW)
+    resistance_law: Name = entry(
+        Message("the law of resistance: {0}", ", ".join(LAWS)), DEFAULT_LAW
+    )
     crest_level_m: Number | None = entry("the level of the crest", None, ge=-500, le=9000)
     tracks: Count | None = entry("the number of sorting tracks", None, ge=1, le=MAX_TRACKS)
     profile: tuple[Element, ...] = entry("the elements from the crest", min_length=1)
@@ -94,7 +97,9 @@ class Hump(Section):
     @classmethod
     def _known_format(cls, version: int) -> int:
         if version != FORMAT:
-            raise ValueError(f"this release reads format {FORMAT}; a later one needs an upgrade")
+            raise ValueError(
+                Message("this release reads format {0}; a later one needs an upgrade", FORMAT)
+            )
         return version
 
     @field_validator("height_m", mode="plain")
@@ -105,7 +110,9 @@ class Hump(Section):
         is_number = isinstance(value, int | float) and not isinstance(value, bool)
         if is_number and 0 < value <= MAX_HEIGHT_M and isfinite(value):
             return float(value)
-        raise ValueError(f'must be metres above 0 and at most {MAX_HEIGHT_M:g}, or "free"')
+        raise ValueError(
+            Message('must be metres above 0 and at most {0:g}, or "free"', MAX_HEIGHT_M)
+        )
 
     @field_validator("rules", mode="wrap")
     @classmethod
@@ -114,7 +121,9 @@ class Hump(Section):
             return value
         if isinstance(value, dict):
             return RuleSet.from_data(value)
-        raise ValueError(f"is no bundled rule set. {suggest(str(value), RULE_SET_NAMES)}")
+        raise ValueError(
+            Message("is no bundled rule set. {0}", suggest(str(value), RULE_SET_NAMES))
+        )
 
     @field_validator("plan", mode="wrap")
     @classmethod
@@ -133,7 +142,7 @@ class Hump(Section):
     @classmethod
     def _known_law(cls, name: str) -> str:
         if name not in LAWS:
-            raise ValueError(f"is not known. {suggest(name, LAWS)}")
+            raise ValueError(Message("is not known. {0}", suggest(name, LAWS)))
         return name
 
     def _data_with_built_plan(self) -> dict[str, Any]:
@@ -192,13 +201,13 @@ class Hump(Section):
         if self.plan and name and name not in by_name:
             from_leads = (name_from_lead(name, k + 1) for k in range(len(self.plan.leads)))
             name = next((each for each in from_leads if each in by_name), name)
-        return self.routes[0] if name is None else _named(by_name, name, "route")
+        return self.routes[0] if name is None else _named(by_name, name, Message("route"))
 
     def runner(self, name: str) -> Runner:
-        return _named({"good": self.runners.good, "bad": self.runners.bad}, name, "runner")
+        return _named({"good": self.runners.good, "bad": self.runners.bad}, name, Message("runner"))
 
     def named_weather(self, name: str) -> Weather:
-        return _named(self.all_weathers(), name, "weather")
+        return _named(self.all_weathers(), name, Message("weather"))
 
     def all_weathers(self) -> dict[str, Weather]:
         """The two design weathers, then the further ones of `robust`, by name."""
@@ -213,13 +222,13 @@ class Hump(Section):
     def body(self, name: str) -> Body:
         if name in self.bodies:
             return self.bodies[name]
-        area_m2, leading, following = _named(dict(BODY_ROWS), name, "body")
+        area_m2, leading, following = _named(dict(BODY_ROWS), name, Message("body"))
         return Body(area_m2=area_m2, cx_leading=leading, cx_following=following)
 
     def retarder_type(self, name: str) -> RetarderType:
         found = resolve_type(name, self.retarders)
         if found is None:
-            raise InputError(f"There is no retarder type {name!r}.")
+            raise InputError(Message("There is no retarder type {0!r}.", name))
         return found
 
     def retarders_on(self, route: Route) -> tuple[Retarder, ...]:
@@ -251,5 +260,5 @@ def _plan_of(text: str) -> Plan:
 
 def _named(choices: dict[str, _T], name: str, what: str) -> _T:
     if name not in choices:
-        raise InputError(f"There is no {what} {name!r}. {suggest(name, choices)}")
+        raise InputError(Message("There is no {0} {1!r}. {2}", what, name, suggest(name, choices)))
     return choices[name]

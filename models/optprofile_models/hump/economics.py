@@ -9,6 +9,7 @@ from typing import Any
 
 from pydantic import field_validator
 
+from optprofile_models.errors import Message
 from optprofile_models.hump.fields import (
     ASSUMED,
     MAX_CHAINAGE_M,
@@ -116,7 +117,9 @@ class Economics(Section):
         seen: dict[str, str] = {}
         for name in costs:
             if (first := seen.setdefault(type_key(name), name)) != name:
-                raise ValueError(f"{first!r} and {name!r} are the same type; keep one")
+                raise ValueError(
+                    Message("{0!r} and {1!r} are the same type; keep one", first, name)
+                )
         return costs
 
     @field_validator("ground", "levelling")
@@ -125,7 +128,11 @@ class Economics(Section):
         for before, after in pairwise(points):
             if after.at_m <= before.at_m:
                 raise ValueError(
-                    f"chainages must increase, but {after.at_m:g} m follows {before.at_m:g} m"
+                    Message(
+                        "chainages must increase, but {0:g} m follows {1:g} m",
+                        after.at_m,
+                        before.at_m,
+                    )
                 )
         return points
 

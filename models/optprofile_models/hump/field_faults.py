@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import reduce
 from itertools import islice
 from typing import Any, Literal, get_args, get_origin
 
@@ -9,26 +10,26 @@ from pydantic import BaseModel, ValidationError
 from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
-from optprofile_models.errors import CaseError, Fault, suggest
+from optprofile_models.errors import CaseError, Fault, Message, fixed_text, suggest
 
-_RANGE_WORDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
+_RANGE_WORDS = {
+    "gt": Message("above"),
+    "ge": Message("at least"),
+    "lt": Message("below"),
+    "le": Message("at most"),
+}
 _RANGE_ERRORS = {"greater_than", "greater_than_equal", "less_than", "less_than_equal"}
 _TYPE_WORDS = {
-    "float_type": "must be a number, without quotes and with a decimal point",
-    "int_type": "must be a whole number",
-    "bool_type": "must be true or false",
-    "string_type": "must be text in quotes",
-    "string_too_short": "must not be empty",
-    "string_unicode": "must be valid Unicode text",
-    "finite_number": "must be a finite number",
-    "tuple_type": "must be a list",
-    "model_type": "must be a table",
-    "dict_type": "must be a table",
-}
-_COUNT_WORDS = {
-    "too_long": "has too many entries; the limit is {max_length}",
-    "too_short": "has too few entries; it needs at least {min_length}",
-    "string_too_long": "is too long; the limit is {max_length} characters",
+    "float_type": Message("must be a number, without quotes and with a decimal point"),
+    "int_type": Message("must be a whole number"),
+    "bool_type": Message("must be true or false"),
+    "string_type": Message("must be text in quotes"),
+    "string_too_short": Message("must not be empty"),
+    "string_unicode": Message("must be valid Unicode text"),
+    "finite_number": Message("must be a finite number"),
+    "tuple_type": Message("must be a list"),
+    "model_type": Message("must be a table"),
+    "dict_type": Message("must be a table"),
 }
 _SHOWN_CHARACTERS = 60
 _LONGEST_KEY = 500
@@ -44,7 +45,7 @@ def field_path(location: Sequence[str | int]) -> str:
 def shown(value: object) -> str:
     """A value as a fault quotes it."""
     if isinstance(value, int) and abs(value) > 10**_SHOWN_CHARACTERS:
-        return "a huge number"
+        return Message("a huge number")
     text = repr(value) if isinstance(value, str) else str(value)
     if isinstance(value, bool | float):
         text = text.lower() if isinstance(value, bool) else f"{value:.10g}"
@@ -60,7 +61,7 @@ def at_most(faults: Iterator[Fault]) -> Iterator[Fault]:
     """Nobody reads thousands of faults, and finding the nearest key for each takes long."""
     yield from islice(faults, MAX_FAULTS)
     if next(faults, None):
-        yield Fault("case", f"has more faults than these {MAX_FAULTS}")
+        yield Fault("case", Message("has more faults than these {0}", MAX_FAULTS))
 
 
 def _each_fault(root: type[BaseModel], details: list[ErrorDetails]) -> Iterator[Fault]:
@@ -90,21 +91,27 @@ def _problem(root: type[BaseModel], detail: ErrorDetails) -> str:
         return str(context["error"])
     if kind in _TYPE_WORDS:
         return _TYPE_WORDS[kind]
-    if kind in _COUNT_WORDS:
-        return _COUNT_WORDS[kind].format(**context)
+    if kind == "too_long":
+        return Message("has too many entries; the limit is {0}", context["max_length"])
+    if kind == "too_short":
+        return Message("has too few entries; it needs at least {0}", context["min_length"])
+    if kind == "string_too_long":
+        return Message("is too long; the limit is {0} characters", context["max_length"])
     fields = _fields_around(root, location)
     key = str(location[-1])[:_LONGEST_KEY] if location else ""
     if kind == "extra_forbidden" and len(location) > 1 and key in _only_at_top(root):
-        return "belongs at the top of the file, above the first [table]"
+        return Message("belongs at the top of the file, above the first [table]")
     if kind == "extra_forbidden":
-        return f"unknown key. {suggest(key, fields)}"
+        return Message("unknown key. {0}", suggest(key, fields))
     if key not in fields:
         return detail["msg"]
     field = fields[key]
     if kind == "missing":
-        return f"is missing. Give {field.description}."
+        return Message("is missing. Give {0}.", fixed_text(field.description or ""))
     if kind == "literal_error":
-        return f"is not known. {suggest(shown(detail['input']), _choices(field.annotation))}"
+        return Message(
+            "is not known. {0}", suggest(shown(detail["input"]), _choices(field.annotation))
+        )
     if kind in _RANGE_ERRORS:
         return _range_problem(key, field, detail["input"])
     return detail["msg"]
@@ -124,10 +131,11 @@ def _range_problem(key: str, field: FieldInfo, value: float) -> str:
         for name in _RANGE_WORDS
         if hasattr(rule, name)
     }
-    words = " and ".join(f"{_RANGE_WORDS[name]} {limit:g}" for name, limit in limits.items())
+    bounds = (Message("{0} {1:g}", _RANGE_WORDS[name], limit) for name, limit in limits.items())
+    words = reduce(lambda low, high: Message("{0} and {1}", low, high), bounds)
     if key.endswith("_mps") and value > limits.get("le", value) >= value / 3.6:
-        return f"must be {words} m/s. If this is km/h, write {value / 3.6:.2f}."
-    return f"must be {words} ({field.description})"
+        return Message("must be {0} m/s. If this is km/h, write {1:.2f}.", words, value / 3.6)
+    return Message("must be {0} ({1})", words, fixed_text(field.description or ""))
 
 
 def _fields_around(root: type[BaseModel], location: Sequence[str | int]) -> dict[str, FieldInfo]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from math import radians
 from typing import Any, Literal
 
+from optprofile_models.errors import Message
 from optprofile_models.hump.angles import (
     ANGLE_SLACK_DEG,
     Angle,
@@ -23,8 +24,10 @@ SECTION_FROM_M, SECTION_TO_M = 12.2, 0.8
 SECTION_M = round(SECTION_FROM_M - SECTION_TO_M, 6)
 SHORTEST_TURN_M = 0.1
 Position = Literal["first", "second", "park"]
-SYMMETRIC = "whether both branches turn by half the angle; by default true for 1/6 and blunter"
-RADIUS_ERROR = "how far a radius that was fitted to surveyed or mapped points may be out"
+SYMMETRIC = Message(
+    "whether both branches turn by half the angle; by default true for 1/6 and blunter"
+)
+RADIUS_ERROR = Message("how far a radius that was fitted to surveyed or mapped points may be out")
 
 
 class Turn(Worked):
@@ -51,20 +54,24 @@ class Turn(Worked):
     def _worked_out(self) -> dict[str, Any]:
         if self.turnout is None:
             if self.symmetric is not None:
-                raise refusal("symmetric", "goes with turnout, the switch's type")
+                raise refusal("symmetric", Message("goes with turnout, the switch's type"))
             return arc_values(self.length_m, self.turn_deg, self.radius_m, self.side)
         if self.radius_m is not None:
-            raise refusal("radius_m", "is for a curve, and turnout for a switch; keep one")
+            raise refusal("radius_m", Message("is for a curve, and turnout for a switch; keep one"))
         symmetric = is_symmetric(self.turnout, self.symmetric)
         size_deg = frog_deg(self.turnout) / (2 if symmetric else 1)
         if self.side == "straight" and symmetric:
-            raise refusal("side", "a symmetric turnout has no straight way; add symmetric = false")
+            raise refusal(
+                "side", Message("a symmetric turnout has no straight way; add symmetric = false")
+            )
         if "turn_deg" not in self.model_fields_set:
             turn_deg = 0.0 if self.side == "straight" else _sign(self.side) * size_deg
         else:
             turn_deg = _signed_deg(self.turn_deg, self.side)
             if abs(abs(turn_deg) - size_deg) > ANGLE_SLACK_DEG and (symmetric or turn_deg):
-                problem = f"disagrees with the turnout, which turns {size_deg:.2f}°; keep one"
+                problem = Message(
+                    "disagrees with the turnout, which turns {0:.2f}°; keep one", size_deg
+                )
                 raise refusal("turn_deg", problem)
         return {"length_m": self.length_m or SECTION_M, "turn_deg": turn_deg}
 
@@ -82,32 +89,46 @@ def arc_values(
     elif length_m and radius_m:
         turn_deg = _sign(side) * length_m / radius_m / radians(1)
         if abs(turn_deg) > 180:
-            raise refusal("radius_m", f"gives a turn of {abs(turn_deg):.0f}°; the limit is 180°")
+            raise refusal(
+                "radius_m", Message("gives a turn of {0:.0f}°; the limit is 180°", abs(turn_deg))
+            )
     else:
-        raise refusal("turn_deg", "is missing. Give the angle it turns, positive to the left.")
+        raise refusal(
+            "turn_deg", Message("is missing. Give the angle it turns, positive to the left.")
+        )
     if radius_m is None:
         if length_m is None:
-            raise refusal("length_m", "is missing. Give its length in metres, or a radius_m.")
+            raise refusal(
+                "length_m", Message("is missing. Give its length in metres, or a radius_m.")
+            )
         return {"length_m": length_m, "turn_deg": turn_deg}
     arc_m = radius_m * radians(abs(turn_deg))
     if length_m is None and not SHORTEST_TURN_M <= arc_m <= MAX_CHAINAGE_M:
-        limits = f"from {SHORTEST_TURN_M:g} to {MAX_CHAINAGE_M:g} m"
-        raise refusal("radius_m", f"gives a curve of {arc_m:.2f} m, which must be {limits}")
+        limits = Message("from {0:g} to {1:g} m", SHORTEST_TURN_M, MAX_CHAINAGE_M)
+        raise refusal(
+            "radius_m", Message("gives a curve of {0:.2f} m, which must be {1}", arc_m, limits)
+        )
     if length_m is not None and abs(length_m - arc_m) > 0.05 + 0.005 * arc_m:
-        problem = f"disagrees with the radius and the angle, which give {arc_m:.2f} m; keep two"
+        problem = Message(
+            "disagrees with the radius and the angle, which give {0:.2f} m; keep two", arc_m
+        )
         raise refusal("length_m", problem)
     return {"length_m": length_m or arc_m, "turn_deg": turn_deg}
 
 
 def _sign(side: Side | None) -> int:
     if side not in ("left", "right"):
-        raise refusal("side", 'must say which way it turns, looking downhill: "left" or "right"')
+        raise refusal(
+            "side", Message('must say which way it turns, looking downhill: "left" or "right"')
+        )
     return 1 if side == "left" else -1
 
 
 def _signed_deg(turn_deg: float, side: Side | None) -> float:
     if (side == "left" and turn_deg < 0) or (side == "straight" and turn_deg):
-        raise refusal("side", f"disagrees with turn_deg = {turn_deg:g}, where positive is left")
+        raise refusal(
+            "side", Message("disagrees with turn_deg = {0:g}, where positive is left", turn_deg)
+        )
     return -abs(turn_deg) if side == "right" else turn_deg
 
 

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Generic, TypeVar
 
 from pydantic import Field, ValidationError, model_validator
 
-from optprofile_models.errors import CaseError, Fault, InputError, suggest
+from optprofile_models.errors import CaseError, Fault, InputError, Message, fixed_text, suggest
 from optprofile_models.hump.field_faults import field_faults, shown
 from optprofile_models.hump.fields import ASSUMED, Flag, Name, Number, Section, entry
 from optprofile_models.hump.profile import MAX_GRADE_PERMILLE
@@ -93,7 +93,7 @@ class RuleSet(Section):
         faults = []
         own_name = data.get("name") if data.get("name") in RULE_SET_NAMES else DEFAULT_RULES
         if (base := data.get("based_on", own_name)) not in RULE_SET_NAMES:
-            problem = f"is not known. {suggest(str(base), RULE_SET_NAMES)}"
+            problem = Message("is not known. {0}", suggest(str(base), RULE_SET_NAMES))
             faults, base = [Fault("based_on", problem, shown(base))], DEFAULT_RULES
         data = _honest(_completed(data, base))
         faults += _conflicts(data)
@@ -192,15 +192,17 @@ def _conflicts(data: Data) -> Iterator[Fault]:
     for low, high in _BOUND_PAIRS:
         least, greatest = data[low].get("value"), data[high].get("value")
         if {type(least), type(greatest)} <= {int, float} and least > greatest:
-            problem = f"conflicts with {high} = {shown(greatest)}"
-            problem += ". A least grade must not exceed the greatest"
+            problem = Message("conflicts with {0} = {1}", high, shown(greatest))
+            problem += Message(". A least grade must not exceed the greatest")
             yield Fault(low, problem, shown(least))
 
 
 def bundled_text(name: str) -> str:
     """A bundled set as TOML, with its comments."""
     if name not in RULE_SET_NAMES:
-        raise InputError(f"There is no rule set {name!r}. {suggest(name, RULE_SET_NAMES)}")
+        raise InputError(
+            Message("There is no rule set {0!r}. {1}", name, suggest(name, RULE_SET_NAMES))
+        )
     return files(__package__).joinpath("rule_sets", f"{name}.toml").read_text(encoding="utf-8")
 
 
@@ -218,5 +220,8 @@ def default_limit(key: str, **limits: Any) -> Any:
     """A field of `[limits]`. Left out, it has the value of the case's rule set."""
     rule, about = _bundled_data(DEFAULT_RULES)[key], RuleSet.model_fields[key].description
     return entry(
-        f"{about}; by default the rule set's", rule["value"], source=rule["source"], **limits
+        Message("{0}; by default the rule set's", fixed_text(about or "")),
+        rule["value"],
+        source=rule["source"],
+        **limits,
     )

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from optprofile_models.errors import Fault
+from optprofile_models.errors import Fault, Message
 from optprofile_models.hump.description import Hump
 from optprofile_models.hump.fields import ASSUMED
 from optprofile_models.hump.plan import Brake
@@ -102,8 +102,12 @@ def grade_bound_faults(case: Hump) -> Iterator[Fault]:
         if bounds.low_permille > bounds.high_permille:
             yield Fault(
                 f"profile[{number}]",
-                f"its least grade, {bounds.low_permille:g}‰, is above its greatest, "
-                f"{bounds.high_permille:g}‰. Set both min_grade_permille and max_grade_permille.",
+                Message(
+                    "its least grade, {0:g}‰, is above its greatest, {1:g}‰. Set both "
+                    "min_grade_permille and max_grade_permille.",
+                    bounds.low_permille,
+                    bounds.high_permille,
+                ),
             )
 
 
@@ -111,11 +115,11 @@ def held_faults(case: Hump) -> Iterator[Fault]:
     end_m = chainages_m(case.profile)[-1]
     for number, level in enumerate(case.levels, start=1):
         if level.at_m > end_m + 1e-6:
-            problem = f"lies beyond the profile, which ends at {end_m:g} m"
+            problem = Message("lies beyond the profile, which ends at {0:g} m", end_m)
             yield Fault(f"levels[{number}].at_m", problem, f"{level.at_m:g}")
     for number, stretch in enumerate(case.fixed_stretches, start=1):
         if stretch.end_m < stretch.start_m:
-            problem = f"lies before the stretch's start, at {stretch.start_m:g} m"
+            problem = Message("lies before the stretch's start, at {0:g} m", stretch.start_m)
             yield Fault(f"fixed_stretches[{number}].end_m", problem, f"{stretch.end_m:g}")
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
-from optprofile_models.errors import Fault
+from optprofile_models.errors import Fault, Message
 from optprofile_models.hump.description import Hump
 from optprofile_models.hump.profile import Element, chainages_m
 from optprofile_models.hump.tree.throat import branches, bundles
@@ -138,6 +138,8 @@ def offset_faults(case: Hump) -> Iterator[Fault]:
         if case.plan is None:
             yield Fault(field, "needs a plan, which says what the bundles are")
         elif len(offsets) != count:
-            yield Fault(field, f"has {len(offsets)} values, but the plan has {count} bundles")
+            yield Fault(
+                field, Message("has {0} values, but the plan has {1} bundles", len(offsets), count)
+            )
         elif any(len({offsets[bundle] for bundle in group}) > 1 for group in groups):
             yield Fault(field, "must be the same for bundles that share a track at its start")

@@ -5,6 +5,7 @@ from typing import Self
 
 from pydantic import field_validator, model_validator
 
+from optprofile_models.errors import Message
 from optprofile_models.hump.fields import ASSUMED, Count, Name, Number, Section, entry
 
 KMH_PER_MPS = 3.6
@@ -39,9 +40,10 @@ _FLEET_ROWS = (
     (72.0, 92.0, 0.45, 1.23, 0.35),
 )
 _FLEET = tuple(dict(zip(WeightClass.model_fields, row, strict=True)) for row in _FLEET_ROWS)
-_FLEET_SOURCE = (
-    "resistance up to 72 t: table 4.1 of the Russian design rules; "
-    f"the heaviest class, the outer masses and all shares: {ASSUMED}"
+_FLEET_SOURCE = Message(
+    "resistance up to 72 t: table 4.1 of the Russian design rules; the heaviest "
+    "class, the outer masses and all shares: {0}",
+    ASSUMED,
 )
 
 

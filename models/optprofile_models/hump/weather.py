@@ -1,5 +1,6 @@
 """Weathers, and the further conditions that a robust design must serve."""
 
+from optprofile_models.errors import Message
 from optprofile_models.hump.fields import Flag, Name, Number, Section, entry
 
 MAX_FURTHER_WEATHERS = 16
@@ -51,4 +52,4 @@ class Robust(Section):
 
 def rose_name(design_weather: str, wind: Wind) -> str:
     """The name of a design weather under one wind of the rose."""
-    return f"{design_weather}, {wind.wind_mps:g} m/s from {wind.wind_from_deg:g}°"
+    return Message("{0}, {1:g} m/s from {2:g}°", design_weather, wind.wind_mps, wind.wind_from_deg)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from optprofile_models.compiled import Floats, formula
-from optprofile_models.errors import InputError
+from optprofile_models.errors import InputError, Message
 from optprofile_models.hump.cars import DRAG_ANGLES_DEG, Runner
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.laws import LAWS, Basic, basic_resistance
@@ -94,7 +94,7 @@ def coupled_constants(cars: Table, tonne: Car, rotating_mass_t: float) -> Car:
 def vehicles(cars: Sequence[Runner], basics: Sequence[Basic] = ()) -> Table:
     """Without `basics`, the cars have no basic resistance."""
     if not 1 <= len(cars) <= MAX_CARS_PER_CUT:
-        raise InputError(f"A cut has 1 to {MAX_CARS_PER_CUT} cars, not {len(cars)}.")
+        raise InputError(Message("A cut has 1 to {0} cars, not {1}.", MAX_CARS_PER_CUT, len(cars)))
     rows = zip(cars, basics or [Basic(0.0)] * len(cars), strict=True)
     return np.array([(c.mass_t, c.length_m, c.wheelbase_m, c.axles, *b) for c, b in rows], VEHICLE)
 

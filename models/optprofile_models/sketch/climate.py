@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from optprofile_models.errors import InputError, suggest
+from optprofile_models.errors import InputError, Message, suggest
 from optprofile_models.hump.weather import Weathers
 
 
@@ -38,8 +38,12 @@ def city_name(typed: str) -> str:
         if typed.strip().casefold() in (name.casefold(), *others):
             return name
     raise InputError(
-        f"There is no climate for the city {typed!r}. {suggest(typed, CITIES)} "
-        "For any other city, give --winter-c, --summer-c and --wind-mps."
+        Message(
+            "There is no climate for the city {0!r}. {1} For any other city, give --winter-c,"
+            " --summer-c and --wind-mps.",
+            typed,
+            suggest(typed, CITIES),
+        )
     )
 
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from optprofile_models.compiled import Floats
-from optprofile_models.errors import InputError
+from optprofile_models.errors import InputError, Message
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.profile import DESCENT_KINDS, Element, drop_m, drops_m
 from optprofile_models.hump.rules import grade_bounds
@@ -37,8 +37,13 @@ def conventional_profile(case: Case, height_m: float | None = None) -> tuple[Ele
                 for element, grade in zip(case.profile, grades, strict=True)
             )
     raise InputError(
-        f"No conventional profile on these elements drops {height_m:g} m: within the grade rules "
-        f"they drop {stages[0][0]:.3f} to {stages[-1][0]:.3f} m."
+        Message(
+            "No conventional profile on these elements drops {0:g} m: within the grade rules "
+            "they drop {1:.3f} to {2:.3f} m.",
+            height_m,
+            stages[0][0],
+            stages[-1][0],
+        )
     )
 
 

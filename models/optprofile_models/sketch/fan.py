@@ -14,7 +14,7 @@ from math import ceil, radians, sqrt
 
 import numpy as np
 
-from optprofile_models.errors import InputError
+from optprofile_models.errors import InputError, Message
 from optprofile_models.hump.angles import frog_deg
 from optprofile_models.hump.plan import SECTION_FROM_M
 from optprofile_models.sketch.strands import Strand, gaps_m
@@ -128,7 +128,9 @@ def lay_fan(tracks: int, head: Head) -> Fan:
         if laying.succeeds():
             laying.simplify()
             return laying.fan
-    raise InputError(f"No throat of {tracks} tracks was found with curves of {head.radius_m:g} m.")
+    raise InputError(
+        Message("No throat of {0} tracks was found with curves of {1:g} m.", tracks, head.radius_m)
+    )
 
 
 @dataclass

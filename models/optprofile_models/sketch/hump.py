@@ -3,7 +3,7 @@
 from math import ceil
 from typing import NamedTuple
 
-from optprofile_models.errors import InputError, suggest
+from optprofile_models.errors import InputError, Message, suggest
 from optprofile_models.hump.case import FORMAT, Case
 from optprofile_models.hump.retarders import CATALOGUE_NAMES, RetarderType, catalogue_type
 from optprofile_models.hump.weather import Weathers
@@ -44,13 +44,15 @@ SKATE_HUMPING_SPEED_MPS = 0.8
 
 def hump_class(tracks: int) -> HumpClass:
     if type(tracks) is not int or not MIN_TRACKS <= tracks <= MAX_TRACKS:
-        raise InputError(f"A sketch has {MIN_TRACKS} to {MAX_TRACKS} tracks, not {tracks!r}.")
+        raise InputError(
+            Message("A sketch has {0} to {1} tracks, not {2!r}.", MIN_TRACKS, MAX_TRACKS, tracks)
+        )
     return next(usual for usual in _CLASSES if tracks <= usual.most_tracks)
 
 
 def check_hump_type(hump_type: int) -> None:
     if hump_type not in (1, 2):
-        raise InputError(f"A hump is of type 1 or 2, not {hump_type!r}.")
+        raise InputError(Message("A hump is of type 1 or 2, not {0!r}.", hump_type))
 
 
 def sketch_case(
@@ -107,7 +109,9 @@ def sketch_case(
 def known_type(name: str) -> RetarderType:
     known = catalogue_type(name)
     if known is None:
-        raise InputError(f"There is no retarder type {name!r}. {suggest(name, CATALOGUE_NAMES)}")
+        raise InputError(
+            Message("There is no retarder type {0!r}. {1}", name, suggest(name, CATALOGUE_NAMES))
+        )
     return known
 
 

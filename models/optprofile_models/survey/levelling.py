@@ -7,7 +7,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from optprofile_models.compiled import Floats
-from optprofile_models.errors import InputError
+from optprofile_models.errors import InputError, Message
 from optprofile_models.hump.case import Case
 from optprofile_models.rolling.grades import Shape
 from optprofile_models.rolling.tables import BREAK
@@ -87,8 +87,13 @@ def _fitted(elements: Elements, levelling: Levelling) -> LevellingFit:
     at_m, level_m = at_m[used], level_m[used]
     if not used.any() or len(Stretches(at_m).at_m) < LEAST_POINTS:
         raise InputError(
-            f"A levelling needs at least {LEAST_POINTS} points, a metre or more apart, between "
-            f"the chainages {-APPROACH_M:g} and {elements.end_m + PAST_END_M:g} m."
+            Message(
+                "A levelling needs at least {0} points, a metre or more apart, between the "
+                "chainages {1:g} and {2:g} m.",
+                LEAST_POINTS,
+                -APPROACH_M,
+                elements.end_m + PAST_END_M,
+            )
         )
     account = likeliest_account(elements, _reached(elements, at_m), at_m, level_m)
     return LevellingFit(**vars(account), track=levelling.track, at_m=at_m, level_m=level_m)

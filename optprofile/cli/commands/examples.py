@@ -6,7 +6,7 @@ import typer
 
 from optprofile.cli.case_out import CaseOut, Overwrite, guard_case_out, hand_over
 from optprofile.cli.options import AsJson
-from optprofile_models.errors import InputError
+from optprofile_models.errors import InputError, Message
 
 
 def command(
@@ -31,7 +31,7 @@ def command(
         case = with_source(Case.from_data(toml_data(text, name)), Source(text))
         hand_over(case, {"name": name, "text": text}, out, overwrite, as_json)
     elif out is not None:
-        raise InputError(f"Name the example to write, as in: {hint}")
+        raise InputError(Message("Name the example to write, as in: {0}", hint))
     else:
         rows = [(each, example_title(each)) for each in example_names()]
         columns = [Column("Name"), Column("Hump")]

@@ -8,7 +8,7 @@ import typer
 import optprofile
 from optprofile.cli.job import Job
 from optprofile.cli.options import CaseName, HumpingSpeed, RouteName, WeatherName
-from optprofile_models.errors import InputError
+from optprofile_models.errors import InputError, Message
 
 _N = TypeVar("_N", int, float)
 
@@ -45,4 +45,6 @@ def _numbers(flag: str, text: str | None, read: Callable[[str], _N], like: str) 
     try:
         return None if text is None else [read(part) for part in text.split(",")]
     except ValueError:
-        raise InputError(f"{flag} takes numbers such as {like}, not {text!r}.") from None
+        raise InputError(
+            Message("{0} takes numbers such as {1}, not {2!r}.", flag, like, text)
+        ) from None

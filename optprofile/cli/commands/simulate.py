@@ -9,7 +9,7 @@ import optprofile
 from optprofile.cli.job import Job
 from optprofile.cli.options import CaseName, HumpingSpeed, Jobs, Scheduler
 from optprofile.files.tables import is_table_file
-from optprofile_models.errors import InputError
+from optprofile_models.errors import InputError, Message
 
 if TYPE_CHECKING:
     from optprofile_models.hump.case import Case
@@ -61,4 +61,6 @@ def _load_other(job: Job, case: str, against: str) -> "Case":
         try:
             return job.load(case, as_table)
         except InputError as as_profile:
-            raise InputError(f"As a case: {as_case}\nAs a profile: {as_profile}") from None
+            raise InputError(
+                Message("As a case: {0}\nAs a profile: {1}", as_case, as_profile)
+            ) from None

@@ -12,6 +12,7 @@ from typing import Any
 
 from optprofile.files.case_workbook.layout import Slot
 from optprofile.files.tables.cells import Cell, Unreadable, cell_number, cell_text, not_a_number
+from optprofile_models.errors import Message
 
 _FLAGS = dict.fromkeys(("true", "yes", "1", "так", "да", "істина", "истина"), True)
 _FLAGS |= dict.fromkeys(("false", "no", "0", "ні", "нет", "хибність", "ложь"), False)
@@ -45,7 +46,9 @@ def field_value(cell: Cell, slot: Slot | None) -> Any:
 
 def as_number(cell: Cell) -> float:
     if isinstance(cell, str) and re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", cell):
-        raise ValueError(f"the text {cell!r} may be thousands or a decimal; enter a number")
+        raise ValueError(
+            Message("the text {0!r} may be thousands or a decimal; enter a number", cell)
+        )
     if (number := cell_number(cell)) is None:
         raise ValueError(not_a_number(cell))
     return number

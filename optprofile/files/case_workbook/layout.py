@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from pydantic.fields import FieldInfo
 
 from optprofile.files.plan_drawing.settings import DrawingSettings
+from optprofile_models.errors import Message
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.fields import Section, source_of
 from optprofile_models.hump.tree.branches import Plan
@@ -130,7 +131,9 @@ def _row_plans(
     name = ".".join((*(owner.keys if owner else ()), *keys))[-31:]
     plan = SheetPlan(name, shape, keys, tuple(slots), owner)
     if tables and (owner or not plan.has_names):
-        raise NotImplementedError(f"The rows of {name} need names before they can own tables.")
+        raise NotImplementedError(
+            Message("The rows of {0} need names before they can own tables.", name)
+        )
     yield plan
     for table in tables:
         yield from _row_plans(*table, owner=plan)

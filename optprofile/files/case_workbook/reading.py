@@ -20,7 +20,7 @@ from optprofile.files.places import placed
 from optprofile.files.tables.cells import Cell, Row, Unreadable, cell_text
 from optprofile.files.tables.xlsx_rows import Sheet, workbook_sheets
 from optprofile.files.toml_text import as_comment
-from optprofile_models.errors import CaseError, Fault, InputError, suggest
+from optprofile_models.errors import CaseError, Fault, InputError, Message, suggest
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.field_faults import field_path
 
@@ -45,8 +45,12 @@ def read_workbook(content: bytes, path: Path) -> Book:
     sheets = {folded(sheet.name): sheet for sheet in workbook_sheets(content, path)}
     if layout.MAIN_SHEET not in sheets:
         raise InputError(
-            f"{path}: not a case workbook, as it has no sheet {layout.MAIN_SHEET!r}. "
-            "`optprofile convert` makes one; a table of a profile alone goes with --profile."
+            Message(
+                "{0}: not a case workbook, as it has no sheet {1!r}. `optprofile convert` makes "
+                "one; a table of a profile alone goes with --profile.",
+                path,
+                layout.MAIN_SHEET,
+            )
         )
     reader = _Reader(Dates(content))
     for plan in sheet_plans():
@@ -100,12 +104,14 @@ class _Reader:
         known = {layout.KEY} if plan.shape == "values" else {s.heading for s in plan.slots}
         top = next((row for row in sheet.rows if known & set(map(folded, row.cells))), None)
         headings = [folded(cell) for cell in top.cells] if top else []
-        where = f"sheet {sheet.name!r}"
+        where = Message("sheet {0!r}", sheet.name)
         if top is None or (plan.shape == "values" and layout.VALUE not in headings):
             wanted = [s.heading for s in plan.slots] if plan.shape != "values" else ["key", "value"]
-            self.faults.append(Fault(where, f"has no row of headings: {', '.join(wanted)}"))
+            self.faults.append(
+                Fault(where, Message("has no row of headings: {0}", ", ".join(wanted)))
+            )
         elif twice := [text for text in headings if text and headings.count(text) > 1]:
-            self.faults.append(Fault(where, f"has two columns {twice[0]!r}; keep one"))
+            self.faults.append(Fault(where, Message("has two columns {0!r}; keep one", twice[0])))
         else:
             if plan.keys and plan.owner is None:
                 self.book.places[field_path(plan.keys)] = where
@@ -118,10 +124,12 @@ class _Reader:
     def read_rules(self, sheet: Sheet) -> None:
         data, places, faults = rule_sheet.read_rule_sheet(sheet)
         if "rules" in self.book.data:
-            problem = f"is also given by sheet {sheet.name!r}; clear the cell or delete the sheet"
+            problem = Message(
+                "is also given by sheet {0!r}; clear the cell or delete the sheet", sheet.name
+            )
             self.faults.append(placed(Fault("rules", problem), self.book.places))
         self.book.data["rules"] = data
-        self.book.places["rules"] = f"sheet {sheet.name!r}"
+        self.book.places["rules"] = Message("sheet {0!r}", sheet.name)
         self.book.places |= {f"rules.{key}": place for key, place in places.items()}
         self.faults += [replace(fault, field=f"rules.{fault.field}") for fault in faults]
 
@@ -139,7 +147,12 @@ class _Reader:
         known = [plan.name for plan in sheet_plans() if plan.name != "plan"]
         known = [name for name in known if name not in _LATER_SHEETS or _has_keys(sheet)]
         if sheet.rows and get_close_matches(name, known, cutoff=0.85):
-            self.faults.append(Fault(f"sheet {sheet.name!r}", f"unknown. {suggest(name, known)}"))
+            self.faults.append(
+                Fault(
+                    Message("sheet {0!r}", sheet.name),
+                    Message("unknown. {0}", suggest(name, known)),
+                )
+            )
         elif sheet.rows:
             note = _("Sheet {name} is no part of a case, and is left out.")
             self.book.notes.append(note.format(name=sheet.name))
@@ -150,9 +163,14 @@ class _Reader:
         for index in range(max(len(headings), len(row.cells))):
             heading, cell = headings[index] if index < len(headings) else "", row.cell(index)
             if heading not in ("", layout.COMMENT):
-                cells[heading] = (cell, f"{where}, cell {get_column_letter(index + 1)}{row.number}")
+                cells[heading] = (
+                    cell,
+                    Message("{0}, cell {1}{2}", where, get_column_letter(index + 1), row.number),
+                )
             elif cell != "" and not isinstance(cell, Unreadable):
-                self.comments.append(as_comment(f"{where}, row {row.number}: {cell_text(cell)}"))
+                self.comments.append(
+                    as_comment(Message("{0}, row {1}: {2}", where, row.number, cell_text(cell)))
+                )
         return cells
 
     def _read_value(self, plan: SheetPlan, cells: dict[str, tuple[Cell, str]]) -> None:
@@ -187,12 +205,16 @@ class _Reader:
         empty: Any = {} if plan.shape == "named" else []
         table = _table_at(holder, plan.keys[:-1]).setdefault(plan.keys[-1], empty)
         if not isinstance(table, type(empty)):
-            raise ValueError(f"{plan.name} is also given as a single value; keep one")
+            raise ValueError(Message("{0} is also given as a single value; keep one", plan.name))
         if plan.shape == "list":
             table.append(item)
             return (*location, *plan.keys, len(table) - 1)
         if not name or name in table:
-            raise ValueError(f"the name {name!r} is used twice" if name else "the name is missing")
+            raise ValueError(
+                Message("the name {0!r} is used twice", name)
+                if name
+                else Message("the name is missing")
+            )
         table[name] = item
         return (*location, *plan.keys, name)
 
@@ -204,8 +226,14 @@ class _Reader:
         if not name and len(owners) == 1:
             return next(iter(owners.values()))
         if name not in owners:
-            problem = f"{name!r} is not on sheet {plan.owner.name!r}" if name else "is missing"
-            raise ValueError(f"the {plan.owner_heading} {problem}. {suggest(name, owners)}")
+            problem = (
+                Message("{0!r} is not on sheet {1!r}", name, plan.owner.name)
+                if name
+                else Message("is missing")
+            )
+            raise ValueError(
+                Message("the {0} {1}. {2}", plan.owner_heading, problem, suggest(name, owners))
+            )
         return owners[name]
 
     def _set(
@@ -233,7 +261,7 @@ def _table_at(data: Data, keys: layout.Keys) -> Data:
     for key in keys:
         data = data.setdefault(key, {})
         if not isinstance(data, dict):
-            raise ValueError(f"{key} is also given as a single value; keep one")
+            raise ValueError(Message("{0} is also given as a single value; keep one", key))
     return data
 
 

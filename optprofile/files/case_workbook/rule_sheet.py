@@ -7,7 +7,7 @@ from openpyxl.utils import get_column_letter
 from optprofile.files.case_workbook.cell_values import as_flag, as_number, folded
 from optprofile.files.tables.cells import Cell, Unreadable, cell_text
 from optprofile.files.tables.xlsx_rows import Sheet
-from optprofile_models.errors import Fault
+from optprofile_models.errors import Fault, Message
 from optprofile_models.hump.rule_set import BY_TYPE, DEFAULT_RULES, RuleSet, bundled_rules
 
 SHEET = "rules"
@@ -20,7 +20,13 @@ def rule_rows(rules: RuleSet) -> list[tuple[Any, ...]]:
     rows = [(key, about[key], getattr(rules, key), "", "") for key in _TEXTS]
     each = [(key, meaning, r.value, r.source, r.clause) for key, meaning, r in rules.each_rule()]
     # This row stands even with no type under it, lest the types of `based_on` come back.
-    types = (BY_TYPE, "a row for each retarder type follows: this key, a dot, the type", "", "", "")
+    types = (
+        BY_TYPE,
+        Message("a row for each retarder type follows: this key, a dot, the type"),
+        "",
+        "",
+        "",
+    )
     by_type = [row for row in each if row[0].startswith(BY_TYPE)]
     return [*rows, *(row for row in each if row not in by_type), types, *by_type]
 
@@ -45,7 +51,7 @@ def read_rule_sheet(sheet: Sheet) -> tuple[dict[str, Any], dict[str, str], list[
         head, kind = folded(head), kind.strip()
         key = f"{head}.{kind}" if kind else head
         letter = get_column_letter(headings.index("value") + 1)
-        place = f"sheet {sheet.name!r}, cell {letter}{row.number}"
+        place = Message("sheet {0!r}, cell {1}{2}", sheet.name, letter, row.number)
         try:
             if not key and cells["value"] != "":
                 raise ValueError("the value has no key beside it")
@@ -57,13 +63,13 @@ def read_rule_sheet(sheet: Sheet) -> tuple[dict[str, Any], dict[str, str], list[
                 if kind:
                     types[kind] = _rule(head, cells)
                 elif cells["value"] != "":
-                    raise ValueError(f"needs a retarder type, as in {BY_TYPE}.KZ-5")
+                    raise ValueError(Message("needs a retarder type, as in {0}.KZ-5", BY_TYPE))
             elif key in _TEXTS:
                 data |= {key: _text(cells["value"])} if cells["value"] != "" else {}
             elif key:
                 data[key] = _rule(key, cells)
         except ValueError as error:
-            faults.append(Fault(key or "key", f"{error} [{place}]"))
+            faults.append(Fault(key or "key", Message("{0} [{1}]", error, place)))
     return data, places, faults
 
 

@@ -191,7 +191,7 @@ def _name(branches: list[DrawnBranch], tracks: dict[DrawnBranch, str]) -> None:
         spans = {track: (name, name) for track, name in tracks.items()}
         for branch in (branch for branch in reversed(branches) if branch.sides):
             spans[branch] = spans[branch.sides[0]][0], spans[branch.sides[1]][1]
-        names = {b: f"{a} to {z}" if b.sides else a for b, (a, z) in spans.items()}
+        names = {b: " to ".join(span) if b.sides else span[0] for b, span in spans.items()}
     for branch in branches:
         branch.data = {"name": names[branch]} | branch.data
         if branch.sides:

@@ -33,7 +33,7 @@ class MapSheet(Sheet):
 
     def where(self, at: complex) -> str:
         longitude, latitude = _projection(self.origin)(at.real, at.imag, inverse=True)
-        return f"lat = {latitude:.6f}, lon = {longitude:.6f}"
+        return Message("lat = {0:.6f}, lon = {1:.6f}", latitude, longitude)
 
     def projected(self, degrees: Sequence[complex]) -> list[complex]:
         return _converted(_projection(self.origin), degrees)

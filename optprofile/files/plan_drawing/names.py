@@ -7,7 +7,7 @@ from typing import Literal, get_args
 from optprofile.base.language import _
 from optprofile.files.plan_drawing.faults import Mark, Sheet
 from optprofile.files.plan_drawing.opening import readings
-from optprofile_models.errors import InputError, suggest
+from optprofile_models.errors import InputError, Message, suggest
 from optprofile_models.hump.retarders import RetarderSpec, RetarderType, resolve_type
 
 Role = Literal["tracks", "crest", "retarders"]
@@ -45,7 +45,7 @@ def named_layers(text: str) -> dict[str, Role]:
                 (r for r in get_args(Role) if r.startswith(key.strip().lower() or "?")), None
             )
         if role is None or not name.strip():
-            raise InputError(f"Layers are named as in {HOW_TO_NAME}, not {text!r}.")
+            raise InputError(Message("Layers are named as in {0}, not {1!r}.", HOW_TO_NAME, text))
         named[name.strip()] = role
     return named
 

@@ -157,7 +157,7 @@ def _untyped(
                 each.type = each.type or next(iter(kinds))
                 if not fits(each.type, each.length_m):
                     advice = _("Draw each retarder by itself, and check the drawing's units.")
-                    yield Mark(f"{_lengths([each])} {advice}", at)
+                    yield Mark(_lengths([each]) + " " + advice, at)
 
 
 def _shown(caption: Caption) -> str:

@@ -11,6 +11,7 @@ import shapely
 from ezdxf import path as paths
 
 from optprofile.files.plan_drawing.extras import Extras, attached
+from optprofile_models.errors import Message
 
 FILLS = ("HATCH", "MPOLYGON", "SOLID", "TRACE", "3DFACE")
 _FARTHEST = 1e13
@@ -121,7 +122,7 @@ class Shapes:
 def flat(vector: Any) -> complex:
     point = complex(vector[0], vector[1])
     if not isfinite(point) or abs(point) > _FARTHEST:
-        raise ValueError(f"a point at {vector[0]:g}, {vector[1]:g}")
+        raise ValueError(Message("a point at {0:g}, {1:g}", vector[0], vector[1]))
     return point
 
 

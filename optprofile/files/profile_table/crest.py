@@ -7,6 +7,7 @@ from optprofile.files.profile_table.geometry import Geometry
 from optprofile.files.profile_table.lines import Line
 from optprofile.files.profile_table.names import kinds_named, names_an_approach
 from optprofile.files.profile_table.rows import TableFaults
+from optprofile_models.errors import Message
 
 # Levels that are rounded to a millimetre leave a platform with a grade below this.
 _LEVEL_PERMILLE = 0.1
@@ -29,7 +30,7 @@ class Descent:
 def descent_of(shape: Geometry) -> Descent:
     first = _first_of_descent(shape)
     if first >= len(shape.elements):
-        raise TableFaults((shape.elements[-1].row, "the table ends at the crest"))
+        raise TableFaults((shape.elements[-1].row, Message("the table ends at the crest")))
     notes = list(shape.notes)
     if at_m := shape.chainages_m[first]:
         note = (
@@ -78,7 +79,7 @@ def _first_of_descent(shape: Geometry) -> int:
         if 0 in at_m:
             return at_m.index(0)
         if (after := next((k for k, m in enumerate(at_m) if m and m > 0), 0)) > 0:
-            problem = "the element runs across chainage 0. Give the crest a row of its own"
+            problem = Message("the element runs across chainage 0. Give the crest a row of its own")
             raise TableFaults((shape.elements[after - 1].row, problem))
     grades, labels = shape.grades_permille, [line.label for line in shape.elements]
     unnamed = [0.0 if names_an_approach(n) else i for n, i in zip(labels, grades, strict=True)]

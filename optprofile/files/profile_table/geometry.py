@@ -14,6 +14,7 @@ from optprofile.files.profile_table.names import (
     names_the_crest,
 )
 from optprofile.files.profile_table.rows import TableFaults
+from optprofile_models.errors import Message
 
 # Tables round levels and chainages to a centimetre or so, and grades to a tenth.
 _LEVEL_SLACK_M, _CHAINAGE_SLACK_M, _GRADE_SLACK_PERMILLE = 0.011, 0.11, 0.05
@@ -23,6 +24,7 @@ _DECIMALS = 8
 _LONGEST_FIRST_ELEMENT_M = 99.0
 Sides = tuple[Role, Role, Role]
 Marks = list[float | None]
+_WORDS = {"length": Message("length"), "grade": Message("grade")}
 
 
 @dataclass
@@ -48,14 +50,18 @@ class Geometry:
 def geometry_of(table: Lines) -> Geometry:
     roles, lines = table.roles, table.lines
     if not roles & {"length", *CHAINAGES} or not roles & {"grade", *LEVELS}:
-        empty = "grades or levels" if roles & {"length", *CHAINAGES} else "lengths or chainages"
-        raise TableFaults((None, f"the column of {empty} is empty"))
+        empty = (
+            Message("grades or levels")
+            if roles & {"length", *CHAINAGES}
+            else Message("lengths or chainages")
+        )
+        raise TableFaults((None, Message("the column of {0} is empty", empty)))
     if "length" in roles or {"start", "end"} <= roles:
         found = _of_elements(lines, "length" in roles)
     else:
         found = _of_points(lines, "grade" in roles)
     if not found.elements:
-        raise TableFaults((None, "has no elements"))
+        raise TableFaults((None, Message("has no elements")))
     found.in_pickets, found.notes = table.in_pickets, list(table.notes)
     found.lengths_m = _lengths_m(found, roles)
     found.grades_permille = _grades_permille(found, roles)
@@ -115,19 +121,23 @@ def _of_points(lines: list[Line], has_grades: bool) -> Geometry:
         starts_here = not kinds_named(last.label)
         is_sure = any(line.label for line in lines[1:]) or named is not None or _rises(lines)
         if may_lack_crest and not (is_sure and (ends_here or starts_here)):
-            problem = (
-                f"the first chainage is {first_m:g} m. Begin with the crest: its level at 0, or "
-                "in a row that is named 'crest'"
+            problem = Message(
+                "the first chainage is {0:g} m. Begin with the crest: its level at 0, or in a row"
+                " that is named 'crest'",
+                first_m,
             )
             raise TableFaults((first.row, problem))
     if ends_here:
         return Geometry(lines[1:], near_end=first, named_crest=named)
     if starts_here:
         return Geometry(lines[:-1], far_end=last, named_crest=named)
-    what = "grade" if has_grades else "name"
-    problem = (
-        f"every row has a {what}, so it may belong to the element that ends at the chainage or to "
-        f"the one that starts there. Leave the {what} empty in the first row or in the last"
+    what = Message("grade") if has_grades else Message("name")
+    problem = Message(
+        "every row has a {0}, so it may belong to the element that ends at the chainage "
+        "or to the one that starts there. Leave the {1} empty in the first row or in the "
+        "last",
+        what,
+        what,
     )
     raise TableFaults((first.row, problem))
 
@@ -167,14 +177,16 @@ def _from_both_ends(elements: list[Line], start: Role, end: Role) -> Marks:
     for before, after in pairwise(elements):
         ended_m, started_m = before.values.get(end), after.values.get(start)
         if ended_m is not None and started_m is not None and abs(ended_m - started_m) > 0.0011:
-            problem = f"starts at {started_m:g} m, but the element before it ends at {ended_m:g} m"
+            problem = Message(
+                "starts at {0:g} m, but the element before it ends at {1:g} m", started_m, ended_m
+            )
             raise TableFaults((after.row, problem))
     return [elements[0].values.get(start), *(line.values.get(end) for line in elements)]
 
 
 def _given(found: Geometry, role: Role) -> list[float]:
     if empty := [line.row for line in found.elements if role not in line.values]:
-        raise TableFaults(*((row, f"the {role} is missing") for row in empty))
+        raise TableFaults(*((row, Message("the {0} is missing", _WORDS[role])) for row in empty))
     return [round(line.values[role], 12) for line in found.elements]
 
 
@@ -183,7 +195,7 @@ def _steps(found: Geometry, marks: Marks, what: str) -> list[float]:
     lines = (found.near_end or found.elements[0], *found.elements)
     lines = (*found.elements, found.far_end) if found.far_end and not found.near_end else lines
     if empty := [line.row for line, mark in zip(lines, marks, strict=True) if mark is None]:
-        raise TableFaults(*((row, f"the {what} is missing") for row in empty))
+        raise TableFaults(*((row, Message("the {0} is missing", what)) for row in empty))
     return [b - a for a, b in pairwise(mark for mark in marks if mark is not None)]
 
 
@@ -192,17 +204,27 @@ def _lengths_m(found: Geometry, roles: frozenset[Role]) -> list[float]:
     if "length" in roles:
         lengths_m = _given(found, "length")
         slacks_m = [_CHAINAGE_SLACK_M] * len(lengths_m)
-        marks = _agreed(found, readings, lengths_m, slacks_m, "the chainages give a length of")
+        marks = _agreed(
+            found, readings, lengths_m, slacks_m, Message("the chainages give a length of")
+        )
     else:
         marks = readings[0]
         if marks[0] is None and not found.near_end and not found.far_end:
             marks[0] = 0.0
-        lengths_m = [round(step_m, _DECIMALS) for step_m in _steps(found, marks, "chainage")]
+        lengths_m = [
+            round(step_m, _DECIMALS) for step_m in _steps(found, marks, Message("chainage"))
+        ]
     found.chainages_m = marks
     for line, length_m in zip(found.elements, lengths_m, strict=True):
         if length_m <= 0:
-            what = "lengths must be above 0" if "length" in roles else "chainages must increase"
-            raise TableFaults((line.row, f"the element is {length_m:g} m long; {what}"))
+            what = (
+                Message("lengths must be above 0")
+                if "length" in roles
+                else Message("chainages must increase")
+            )
+            raise TableFaults(
+                (line.row, Message("the element is {0:g} m long; {1}", length_m, what))
+            )
     return lengths_m
 
 
@@ -211,9 +233,11 @@ def _grades_permille(found: Geometry, roles: frozenset[Role]) -> list[float]:
     found.levels_m = readings[0]
     if "grade" not in roles:
         if len(readings) > 1:
-            problem = "the crest's level is missing. Put it in a first row that has no length"
+            problem = Message(
+                "the crest's level is missing. Put it in a first row that has no length"
+            )
             raise TableFaults((found.elements[0].row, problem))
-        rises_m = zip(_steps(found, readings[0], "level"), found.lengths_m, strict=True)
+        rises_m = zip(_steps(found, readings[0], Message("level")), found.lengths_m, strict=True)
         return [round(-1000 * rise_m / length_m, _DECIMALS) + 0.0 for rise_m, length_m in rises_m]
     grades = _given(found, "grade")
     if _falls_are_negative(grades) and not roles & {"min_grade", "max_grade"}:
@@ -222,7 +246,7 @@ def _grades_permille(found: Geometry, roles: frozenset[Role]) -> list[float]:
     drops_m = [i * length_m / 1000 for i, length_m in zip(grades, found.lengths_m, strict=True)]
     slacks_m = [_LEVEL_SLACK_M + _GRADE_SLACK_PERMILLE * m / 1000 for m in found.lengths_m]
     depths = [[None if level is None else -level for level in marks] for marks in readings]
-    depths_m = _agreed(found, depths, drops_m, slacks_m, "the levels give a drop of")
+    depths_m = _agreed(found, depths, drops_m, slacks_m, Message("the levels give a drop of"))
     found.levels_m = [None if depth_m is None else -depth_m for depth_m in depths_m]
     return grades
 
@@ -242,8 +266,10 @@ def _agreed(
         rows = zip(found.elements, pairwise(marks), steps_m, slacks_m, strict=True)
         for line, (before, after), step_m, slack_m in rows:
             if before is not None and after is not None and abs(after - before - step_m) > slack_m:
-                problem = f"{what} {after - before:.3f} m, but the other columns {step_m:.3f} m"
-                yield line.row, f"{problem}. Mend the row, or remove a column"
+                problem = Message(
+                    "{0} {1:.3f} m, but the other columns {2:.3f} m", what, after - before, step_m
+                )
+                yield line.row, Message("{0}. Mend the row, or remove a column", problem)
 
     if fewest := min((list(faults(marks)) for marks in readings), key=len):
         raise TableFaults(*fewest)

@@ -9,7 +9,7 @@ from optprofile.base.words import kind_name
 from optprofile.files.profile_table.lines import Line
 from optprofile.files.profile_table.names import BRAKE_KINDS, kinds_named
 from optprofile.files.profile_table.rows import TableFaults
-from optprofile_models.errors import suggest
+from optprofile_models.errors import Message, either, suggest
 from optprofile_models.hump.profile import Kind
 
 # The first and last chainage of the retarders of each position.
@@ -42,7 +42,7 @@ def kinds_of(lines: Sequence[Line], lengths_m: Sequence[float], positions: Posit
             note = _("The plan has none of its retarders on: {element}.")
             notes.append(note.format(element=_told(*span_m, kind)))
         if kind in ("speed", "first_brake") and {"park_brake", "yard"} & set(kinds[-1:]):
-            problem = "the descent follows the yard. List one profile, from the crest down"
+            problem = Message("the descent follows the yard. List one profile, from the crest down")
             faults.append((line.row, problem))
         kinds.append(kind)
     if faults:
@@ -63,14 +63,20 @@ def _doubt(
 ) -> str | None:
     if label and not choices:
         hint = suggest(label, get_args(Kind))
-        return f"{label[:60]!r} is not a known element. {hint} An empty cell takes the plan's kind"
+        return Message(
+            "{0!r} is not a known element. {1} An empty cell takes the plan's kind",
+            label[:60],
+            hint,
+        )
     if not positions:
         # The plan is faulty, and the case will be refused for that.
         return None
     if choices and kind not in choices:
-        return f"{label!r} may be {' or '.join(sorted(choices))}; write one of these"
+        return Message("{0!r} may be {1}; write one of these", label, either(sorted(choices)))
     if kind != by_plan and kind in BRAKE_KINDS and by_plan in BRAKE_KINDS:
-        return f"{label!r} is read as {kind}, but the plan's retarders make it {by_plan}"
+        return Message(
+            "{0!r} is read as {1}, but the plan's retarders make it {2}", label, kind, by_plan
+        )
     return None
 
 

@@ -24,6 +24,7 @@ from optprofile.files.tables.headings import mentions, words
 from optprofile.files.tables.stations import is_station, places_m
 from optprofile.files.tables.table import Table, ask_which, is_chosen
 from optprofile.files.tables.units import FOOT_M, Unit
+from optprofile_models.errors import Message
 
 _THOUSAND_OR_DECIMAL = re.compile(r"[1-5]([.,])\d{3}")
 _TOTAL_SLACK_M = 0.5
@@ -134,7 +135,9 @@ def _settled(column: Column, columns: Sequence[Column], rows: Sequence[Row]) -> 
     if numbers[0] <= 0 or others & {"length", "distance"}:
         return replace(column, role="chainage")
     if column.role == "distance":
-        problem = f"{column.heading!r} may hold lengths or chainages; head it with one of these"
+        problem = Message(
+            "{0!r} may hold lengths or chainages; head it with one of these", column.heading
+        )
         raise TableFaults((None, problem))
     return column
 
@@ -173,7 +176,9 @@ def _order_faults(table: Table, rows: Sequence[Row]) -> Iterator[tuple[int, str]
         numbered = [(n, row) for row in rows if (n := cell_number(row.cell(column.index)))]
         for (before, _row), (after, row) in pairwise(numbered):
             if after < before:
-                problem = f"number {after:g} follows {before:g}; list the rows from the crest down"
+                problem = Message(
+                    "number {0:g} follows {1:g}; list the rows from the crest down", after, before
+                )
                 yield row.number, problem
                 return
 
@@ -192,7 +197,10 @@ def _doubtful_thousands(
         if found and column.role in ("length", *CHAINAGES) and row.cell(column.index) == text:
             sign = found[1]
             if not any(sign in t and not _THOUSAND_OR_DECIMAL.fullmatch(t) for *_place, t in texts):
-                yield row.number, f"{text!r} may be thousands or a decimal; write it without doubt"
+                yield (
+                    row.number,
+                    Message("{0!r} may be thousands or a decimal; write it without doubt", text),
+                )
 
 
 def _without_totals(lines: list[Line], totals: list[Row], columns: Sequence[Column]) -> list[Line]:
@@ -211,9 +219,11 @@ def _without_totals(lines: list[Line], totals: list[Row], columns: Sequence[Colu
         total_m = length.read(cell)
         since = max((other.number for other in totals if other.number < total.number), default=0)
         if not any(_sums_to([x for x in above if x.row > row], total_m) for row in (0, since)):
-            problem = (
-                f"the total length is {total_m:g} m, but the lengths above it add up to "
-                f"{_length_m(above):g} m. Is a row missing, or the total out of date?"
+            problem = Message(
+                "the total length is {0:g} m, but the lengths above it add up to {1:g} m. Is a "
+                "row missing, or the total out of date?",
+                total_m,
+                _length_m(above),
             )
             raise TableFaults((total.number, problem))
     return lines

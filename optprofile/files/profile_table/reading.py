@@ -52,7 +52,9 @@ def read_profile(path: Path, positions: Positions) -> ProfileTable:
         whole = geometry_of(read_lines(table)) if sheets else landxml_geometry(content, path)
         shape = descent_of(whole)
         if len(shape.elements) > MAX_ELEMENTS:
-            problem = f"has {len(shape.elements)} elements; the limit is {MAX_ELEMENTS}"
+            problem = Message(
+                "has {0} elements; the limit is {1}", len(shape.elements), MAX_ELEMENTS
+            )
             raise TableFaults((None, problem))
         kinds = kinds_of(shape.elements, shape.lengths_m, positions)
     except TableFaults as refused:
@@ -64,7 +66,7 @@ def read_profile(path: Path, positions: Positions) -> ProfileTable:
     if len(shape.elements) >= _DENSE_ELEMENTS and median(shape.lengths_m) <= _DENSE_LENGTH_M:
         # Said at once, since the case may yet refuse such a profile.
         note = _("The table gives {count} short elements.").format(count=len(shape.elements))
-        events.warn(f"{note} {_survey_hint(path)}")
+        events.warn(Message("{0} {1}", note, _survey_hint(path)))
     columns = zip(shape.elements, kinds.kinds, shape.lengths_m, shape.grades_permille, strict=True)
     notes = [*shape.notes, *kinds.notes]
     if len(sheets) > 1:

@@ -9,6 +9,7 @@ from optprofile.files.tables.finding import is_like_a_number
 from optprofile.files.tables.headings import TOTALS, is_only, mentions
 from optprofile.files.tables.table import Fault, Table, numbers_the_columns
 from optprofile.files.tables.units import GRADE, LENGTH
+from optprofile_models.errors import Message
 from optprofile_models.hump.profile import MAX_ELEMENTS
 
 # A cell that holds a sentence and stands alone is a note, whatever it mentions.
@@ -31,7 +32,7 @@ def plain_text(cell: Cell) -> str:
 def data_rows(table: Table) -> tuple[list[Row], list[Row]]:
     """The rows of elements or points, of which there is at least one, and the rows of totals."""
     if len(table.body) > _MAX_ROWS:
-        raise TableFaults((None, f"has more than the limit of {MAX_ELEMENTS} elements"))
+        raise TableFaults((None, Message("has more than the limit of {0} elements", MAX_ELEMENTS)))
     headings = [row.cells for row in table.head]
     rows: list[Row] = []
     totals: list[Row] = []
@@ -39,7 +40,9 @@ def data_rows(table: Table) -> tuple[list[Row], list[Row]]:
         if row.cells in headings:
             # Headings are repeated on each page. Only kinds can show that the table goes on.
             if not any(map(_names_an_element, rows)):
-                raise TableFaults((row.number, "a second table starts here; keep only one"))
+                raise TableFaults(
+                    (row.number, Message("a second table starts here; keep only one"))
+                )
         elif not _names_an_element(row) and any(mentions(cell, TOTALS) for cell in row.cells):
             totals.append(row)
         elif (rows or not numbers_the_columns(row)) and not _is_remark(table, row):
@@ -51,7 +54,7 @@ def data_rows(table: Table) -> tuple[list[Row], list[Row]]:
             break
         rows.pop()
     if not rows:
-        raise TableFaults((None, "has headings but no rows of numbers"))
+        raise TableFaults((None, Message("has headings but no rows of numbers")))
     return rows, totals
 
 
@@ -87,8 +90,10 @@ def refuse_split_column(table: Table, rows: Sequence[Row]) -> None:
             continue
         cells = [cell_text(c) for row in rows if not is_blank(c := row.cell(column.index))]
         if cells and all(map(str.isdigit, cells)):
-            problem = (
-                f"the column {column.heading!r} may hold the rest of the numbers in "
-                f"{before.heading!r}. Join the two, or give it a heading of its own"
+            problem = Message(
+                "the column {0!r} may hold the rest of the numbers in {1!r}. Join the two, or "
+                "give it a heading of its own",
+                column.heading,
+                before.heading,
             )
             raise TableFaults((table.head[0].number, problem))

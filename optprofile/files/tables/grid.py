@@ -15,7 +15,7 @@ from optprofile.files.tables.ods_rows import is_ods, ods_sheets
 from optprofile.files.tables.sheet import SAVE_AS, Sheet, column_letters
 from optprofile.files.tables.text_rows import text_sheet
 from optprofile.files.tables.xlsx_rows import OLD_EXCEL_MARK, is_workbook, workbook_sheets
-from optprofile_models.errors import InputError
+from optprofile_models.errors import InputError, Message
 
 MAX_TABLE_MB = 20
 _RUNS_SHOWN = 20
@@ -38,7 +38,13 @@ def read_sheets(path: Path, holds: Callable[[Sheet], object] = bool) -> list[She
     seen = [_without_hidden(sheet) for sheet in sheets if not sheet.hidden]
     if filled := [sheet for sheet in seen if sheet.rows]:
         return filled
-    raise InputError(f"{path}: {'all that it holds is hidden' if sheets else 'the file is empty'}.")
+    raise InputError(
+        Message(
+            "{0}: {1}.",
+            path,
+            Message("all that it holds is hidden") if sheets else Message("the file is empty"),
+        )
+    )
 
 
 def _all_sheets(path: Path) -> list[Sheet]:
@@ -51,7 +57,7 @@ def _all_sheets(path: Path) -> list[Sheet]:
         return (ods_sheets if is_ods(content) else workbook_sheets)(content, path)
     text = decode(content, path)
     if _MARKUP.match(text):
-        raise InputError(f"{path}: this is a web page or XML, not a table. {SAVE_AS}")
+        raise InputError(Message("{0}: this is a web page or XML, not a table. {1}", path, SAVE_AS))
     return [text_sheet(text, path)]
 
 

@@ -18,6 +18,7 @@ from optprofile.files.tables.sheet import (
     uncomputed_cell,
 )
 from optprofile.files.tables.xlsx_rows import opened_archive, scan_xml
+from optprofile_models.errors import Message
 
 _CELL_TAGS = ("table:table-cell", "table:covered-table-cell")
 _TEXT_ATTRIBUTES = (
@@ -135,7 +136,7 @@ def _rows(book: CalamineWorkbook, sheet: str, marks: _Marks) -> Iterator[list[Ce
 
 def _cell(value: object, row: int, column: int, kind: str | None) -> Cell:
     if kind == "error":
-        return error_cell(row, column, value or "of a formula")
+        return error_cell(row, column, value or Message("of a formula"))
     if kind == "uncomputed":
         return uncomputed_cell(row, column)
     if isinstance(value, bool):

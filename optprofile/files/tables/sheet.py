@@ -8,7 +8,7 @@ from optprofile.files.tables.cells import Cell, Row, Unreadable, cell_text
 from optprofile_models.errors import InputError, Message
 
 MAX_CELLS, MAX_LETTERS, MAX_SHEETS = 2_000_000, 50_000_000, 1_000
-SAVE_AS = "Save it as an Excel workbook (.xlsx), without a password."
+SAVE_AS = Message("Save it as an Excel workbook (.xlsx), without a password.")
 _LABELS = re.compile(r'"[^"]*"|\\.')
 _ONE_IN = re.compile(r"1\s*(in|:)\s*[0#?]", re.IGNORECASE)
 
@@ -103,18 +103,28 @@ def shown_number(value: float, number_format: str) -> Cell:
 
 
 def error_cell(row: int, column: int, error: object) -> Unreadable:
-    return Unreadable(f"cell {column_letters(column)}{row} holds the error {error}")
+    return Unreadable(
+        Message("cell {0}{1} holds the error {2}", column_letters(column), row, error)
+    )
 
 
 def date_cell(row: int, column: int) -> Unreadable:
     return Unreadable(
-        f"cell {column_letters(column)}{row} holds a date or time, which Excel makes of entries "
-        "such as 1.5, 7/44 and 1:18; format the cell as text and type it again"
+        Message(
+            "cell {0}{1} holds a date or time, which Excel makes of entries such as 1.5, 7/44"
+            " and 1:18; format the cell as text and type it again",
+            column_letters(column),
+            row,
+        )
     )
 
 
 def uncomputed_cell(row: int, column: int) -> Unreadable:
     return Unreadable(
-        f"cell {column_letters(column)}{row} holds a formula with no computed value; "
-        "open the workbook in a spreadsheet program and save it"
+        Message(
+            "cell {0}{1} holds a formula with no computed value; open the workbook in a "
+            "spreadsheet program and save it",
+            column_letters(column),
+            row,
+        )
     )

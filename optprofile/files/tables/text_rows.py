@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from optprofile.files.tables.cells import Row, cell_number, trimmed
 from optprofile.files.tables.sheet import Sheet
-from optprofile_models.errors import InputError
+from optprofile_models.errors import InputError, Message
 
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*$', re.IGNORECASE | re.MULTILINE)
 _GAP = re.compile(" {2,}")
@@ -26,7 +26,7 @@ def text_sheet(text: str, name: object) -> Sheet:
         rows = _aligned(text) if separator == " " else _separated(text, separator)
         return Sheet("", list(rows), separator=separator)
     except csv.Error as error:
-        raise InputError(f"{name}: cannot be read as a table: {error}.") from None
+        raise InputError(Message("{0}: cannot be read as a table: {1}.", name, error)) from None
 
 
 def _separator(sample: str) -> str:

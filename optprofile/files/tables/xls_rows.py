@@ -16,7 +16,7 @@ from optprofile.files.tables.sheet import (
     filled_rows,
     shown_number,
 )
-from optprofile_models.errors import InputError
+from optprofile_models.errors import InputError, Message
 
 
 def xls_sheets(content: bytes, name: object) -> list[Sheet]:
@@ -38,7 +38,9 @@ def xls_sheets(content: bytes, name: object) -> list[Sheet]:
     except Exception as error:
         # A damaged file fails in many ways. A workbook with a password starts as an .xls does.
         raise InputError(
-            f"{name}: the workbook is damaged, or has a password ({error}). {SAVE_AS}"
+            Message(
+                "{0}: the workbook is damaged, or has a password ({1}). {2}", name, error, SAVE_AS
+            )
         ) from None
 
 

@@ -22,7 +22,7 @@ from optprofile.files.tables.sheet import (
     uncomputed_cell,
 )
 from optprofile.files.tables.sheet import Sheet as Sheet
-from optprofile_models.errors import InputError
+from optprofile_models.errors import InputError, Message
 
 MAX_UNPACKED_BYTES = 50 * 1024 * 1024
 _MAX_COLUMNS = 16_384
@@ -42,22 +42,28 @@ def opened_archive(content: bytes, name: object) -> Iterator[zipfile.ZipFile]:
         with zipfile.ZipFile(BytesIO(content)) as archive:
             # `zipfile` never unpacks more than a member declares, so the sum can be trusted.
             if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
-                raise InputError(f"{name}: the workbook unpacks to more than the limit of 50 MB.")
+                raise InputError(
+                    Message("{0}: the workbook unpacks to more than the limit of 50 MB.", name)
+                )
             yield archive
     except InputError:
         raise
     except Exception as error:
         # A damaged file fails in zipfile, zlib, the XML parser or the library, each in its own way.
-        raise InputError(f"{name}: the workbook is damaged ({error}). {SAVE_AS}") from None
+        raise InputError(
+            Message("{0}: the workbook is damaged ({1}). {2}", name, error, SAVE_AS)
+        ) from None
 
 
 def workbook_sheets(content: bytes, name: object) -> list[Sheet]:
     """Every sheet. A formula gives the value that the spreadsheet last computed for it."""
     if content.startswith(OLD_EXCEL_MARK):
-        raise InputError(f"{name}: this is an old .xls file, or has a password. {SAVE_AS}")
+        raise InputError(
+            Message("{0}: this is an old .xls file, or has a password. {1}", name, SAVE_AS)
+        )
     with opened_archive(content, name) as archive, warnings.catch_warnings():
         if "xl/workbook.xml" not in archive.namelist():
-            raise InputError(f"{name}: this is not an xlsx workbook. {SAVE_AS}")
+            raise InputError(Message("{0}: this is not an xlsx workbook. {1}", name, SAVE_AS))
         # openpyxl warns of styles and extensions that it would not write back.
         warnings.simplefilter("ignore")
         never_computed = b'fullCalcOnLoad="1"' in archive.read("xl/workbook.xml")

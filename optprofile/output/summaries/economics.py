@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from optprofile.base import words
+from optprofile.base.error_words import translated
 from optprofile.base.language import N_, _, number
 from optprofile.checks.governing import is_feasible_but_for_park
 from optprofile.checks.result import Result
@@ -84,7 +85,7 @@ def report_blocks(result: Result) -> list[Block]:
         else:
             blocks = _comparison_blocks(cost_optimisation(result))
     except CaseError as error:
-        faults = [str(fault) for fault in error.faults]
+        faults = [translated(str(fault)) for fault in error.faults]
         return [Heading(_("Economics")), Bullets(_("No costs were computed"), faults, "warning")]
     return [Heading(_("Economics")), *blocks, *_assumed_values([case])]
 

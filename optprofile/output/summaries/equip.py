@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from optprofile.base import words
+from optprofile.base.error_words import translated
 from optprofile.base.language import _, number
 from optprofile.output.document import Block, Bullets, Column, Table, Text, Value
 from optprofile.output.summaries.heading import case_heading
@@ -48,7 +49,9 @@ def equip_summary(case: Case, ranking: EquipmentRanking) -> Iterator[Block]:
     if ranking.variants:
         yield _ranking_table(ranking)
     if ranking.failures:
-        yield Bullets(_("Variants that could not be solved"), ranking.failures, "warning")
+        yield Bullets(
+            _("Variants that could not be solved"), [*map(translated, ranking.failures)], "warning"
+        )
 
 
 def _shown(ranking: EquipmentRanking) -> Iterator[tuple[int, EquipmentVariant]]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from optprofile.base import words
+from optprofile.base.error_words import translated
 from optprofile.base.language import N_, _, number
 from optprofile.output.document import Block, Bullets, Column, Heading, Table, Text, Tone, Value
 from optprofile.output.summaries.economics import money_unit
@@ -201,7 +202,10 @@ def _tightest(comparison: SolverComparison) -> Iterator[Bullets]:
 
 
 def _what_ran(runs: Sequence[SolverRun]) -> Bullets:
-    lines = (words.solver_name(r.solver) if r.solver else f"{r.name}: {r.error}" for r in runs)
+    lines = (
+        words.solver_name(r.solver) if r.solver else f"{r.name}: {translated(str(r.error))}"
+        for r in runs
+    )
     return Bullets(_("What ran"), list(dict.fromkeys(lines)), "note")
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from optprofile.base.error_words import translated
 from optprofile.base.language import N_, _, number
 from optprofile.output.document import Block, Column, Table, Text, Value
 from optprofile.output.summaries.design import retarders_a_track
@@ -47,7 +48,10 @@ def _table(
 ) -> Table:
     rows: list[list[Value]] = []
     for point in points:
-        remarks = [point.error or (_(_REMARKS[point.status]) if point.status in _REMARKS else "")]
+        remarks = [
+            translated(point.error or "")
+            or (_(_REMARKS[point.status]) if point.status in _REMARKS else "")
+        ]
         remarks.append(_other_weather(point))
         if point.park_power_m is not None and not point.passes_check:
             remarks.append(_("needs more park power than is installed"))

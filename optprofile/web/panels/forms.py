@@ -292,8 +292,6 @@ class _Form:
                 {"aria-label": about, "name": field_path(path)}
             )
             default = _("default: {value}").format(value=usual) if usual else ""
-            origin = _("source of the default: {source}").format(
-                source=translated(source_name(source or ""))
-            )
+            origin = _("source of the default: {source}").format(source=source_name(source or ""))
             text("; ".join(filter(None, (default, source and origin))), "note")
             self._fault_line(path)

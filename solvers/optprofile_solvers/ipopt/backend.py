@@ -8,7 +8,7 @@ from typing import Any, Literal, Protocol
 from pyomo.core import ConcreteModel, Constraint, Objective, Var
 from pyomo.repn.plugins.nl_writer import NLWriter
 
-from optprofile_models.errors import SolverError
+from optprofile_models.errors import Message, SolverError, joined
 
 # The tolerance is tight because the least braking is decided by a small term of the objective.
 IPOPT_OPTIONS: Mapping[str, float | int | str] = {
@@ -24,6 +24,13 @@ IPOPT_OPTIONS: Mapping[str, float | int | str] = {
 # Hints that a back end may ignore. A "near" run starts beside an optimum, and a "warm" one also
 # has the multipliers of the run before.
 Way = Literal["cold", "near", "warm"]
+
+
+class RunError(SolverError):
+    """Its arguments are what went wrong, and the end of the log."""
+
+    def __str__(self) -> str:
+        return joined("", self.args)
 
 
 @dataclass(frozen=True)
@@ -78,4 +85,4 @@ def prove(backend: Backend) -> None:
     model.above_root = Constraint(expr=model.x**2 >= 2)
     model.objective = Objective(expr=model.x)
     if not backend.open(model).solve().solved or abs(model.x.value - 2**0.5) > 1e-6:
-        raise SolverError(f"{backend.description} did not solve a tiny test problem.")
+        raise SolverError(Message("{0} did not solve a tiny test problem.", backend.description))

@@ -15,8 +15,8 @@ from pyomo.common.collections import ComponentMap
 from pyomo.core import ConcreteModel
 from pyomo.opt.plugins.sol import ResultsReader_sol
 
-from optprofile_models.errors import SolverError
-from optprofile_solvers.ipopt.backend import IPOPT_OPTIONS, Outcome, Way, write_nl
+from optprofile_models.errors import Message, SolverError
+from optprofile_solvers.ipopt.backend import IPOPT_OPTIONS, Outcome, RunError, Way, write_nl
 
 # Before 3.14, Ipopt gives multipliers for a fixed variable only if it is made a constraint.
 _OPTIONS = {**IPOPT_OPTIONS, "print_level": 5, "fixed_variable_treatment": "make_constraint"}
@@ -48,20 +48,22 @@ def _run(path: Path, *arguments: str, **how: Any) -> str:
             **how,
         )
     except (OSError, subprocess.TimeoutExpired) as error:
-        raise SolverError(f"The Ipopt executable {path} cannot run: {error}") from error
+        raise SolverError(
+            Message("The Ipopt executable {0} cannot run: {1}", path, error)
+        ) from error
     log: str = done.stdout
     if done.returncode:
-        what = f"exits with code {done.returncode}."
+        what = Message("exits with code {0}.", done.returncode)
         if done.returncode == _MISSING_LIBRARY_EXIT:
-            what += " A shared library is missing, usually LAPACK, BLAS or gfortran."
+            what += " " + Message("A shared library is missing, usually LAPACK, BLAS or gfortran.")
         raise _failure(path, what, log)
     return log
 
 
 def _failure(path: Path, what: str, log: str) -> SolverError:
     lines = [f"  {line}" for line in log.splitlines() if line.strip()][-_LOG_LINES_SHOWN:]
-    ending = "\n".join([" Its log ends:", *lines, ""]) if lines else ""
-    return SolverError(f"The Ipopt executable {path} {what}{ending}".rstrip())
+    ending = Message(" Its log ends:\n{0}", "\n".join(lines).rstrip()) if lines else ""
+    return RunError(Message("The Ipopt executable {0} {1}", path, what), ending)
 
 
 class ExecutableBackend:
@@ -92,7 +94,7 @@ class ExecutableSession:
             try:
                 answer = _read_answer(Path(folder, "model.sol"), len(variables), len(constraints))
             except (OSError, ValueError, LookupError) as error:
-                what = "exits with code 0, but leaves no answer that can be read."
+                what = Message("exits with code 0, but leaves no answer that can be read.")
                 raise _failure(self._path, what, log) from error
         if answer is None:
             return Outcome(False, iterations, {}, {}, trace)

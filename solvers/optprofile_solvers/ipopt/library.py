@@ -14,7 +14,7 @@ from pyomo.common.collections import ComponentMap
 from pyomo.core import ConcreteModel, is_constant
 
 from optprofile_models.compiled import Floats
-from optprofile_models.errors import SolverError
+from optprofile_models.errors import Message, SolverError
 from optprofile_solvers.ipopt.backend import IPOPT_OPTIONS, Outcome, Way, write_nl
 
 # The systems are small and well scaled, so MUMPS's precautions cost more than its factorising.
@@ -156,7 +156,9 @@ def _solver(problem: Any, ipopt_options: dict[str, Any], more: dict[str, Any]) -
     try:
         return casadi.nlpsol("hump", "ipopt", problem, options)
     except RuntimeError as error:
-        raise SolverError(f"The Ipopt library in casadi could not be loaded: {error}") from error
+        raise SolverError(
+            Message("The Ipopt library in casadi could not be loaded: {0}", error)
+        ) from error
 
 
 def _filled(bounds: Any) -> tuple[Floats, Floats]:

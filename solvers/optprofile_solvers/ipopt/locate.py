@@ -8,7 +8,7 @@ from pathlib import Path
 
 from optprofile_models.errors import Message, SolverError
 from optprofile_solvers.contract import Options
-from optprofile_solvers.ipopt.backend import Backend, prove
+from optprofile_solvers.ipopt.backend import Backend, RunError, prove
 
 ENVIRONMENT_VARIABLE = "OPTPROFILE_IPOPT"
 # In place of a path, this name chooses the library.
@@ -31,8 +31,11 @@ def choose_backend(options: Options) -> Backend:
         from optprofile_solvers.ipopt.library import LibraryBackend
     except ImportError as error:
         raise SolverError(
-            f"No Ipopt executable works, and casadi cannot be imported ({error}). "
-            "Reinstall optprofile, or use the solver coordinate-descent."
+            Message(
+                "No Ipopt executable works, and casadi cannot be imported ({0}). Reinstall "
+                "optprofile, or use the solver coordinate-descent.",
+                error,
+            )
         ) from error
     return LibraryBackend()
 
@@ -41,14 +44,14 @@ def _executable(named: str | None, options: Options) -> Backend | None:
     if named:
         path = Path(shutil.which(named) or os.path.expanduser(named))
         if not path.is_file():
-            raise SolverError(f"There is no Ipopt executable at {named}.")
+            raise SolverError(Message("There is no Ipopt executable at {0}.", named))
         return _proved_executable(path.absolute())
     for path in _found_executables():
         try:
             return _proved_executable(path)
         except SolverError as error:
-            what, heading, log = str(error).partition(" Its log ends:")
-            options.warn(f"{what} It is passed over.{heading}{log}")
+            what, log = error.args if isinstance(error, RunError) else (error, "")
+            options.warn(Message("{0} It is passed over.{1}", what, log))
     return None
 
 

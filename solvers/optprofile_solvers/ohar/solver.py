@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from optprofile_models.compiled import Floats
-from optprofile_models.errors import InputError
+from optprofile_models.errors import InputError, Message
 from optprofile_models.hump.profile import drop_m
 from optprofile_models.problem.box import Box
 from optprofile_models.problem.evaluator import Evaluator
@@ -47,18 +47,23 @@ class OharSolver(Solver):
         case, box = problem.case, problem.box
         braked = {variable.label.position for variable in problem.rolling.braking}
         found = {
-            "the height stays as given": problem.height is None and box.free[problem.grades].any(),
-            "the lengths stay as given": box.free[problem.ends].any(),
-            "the bad runner is not braked on the descent": case.robust.bad_runner_is_braked,
-            "a lone descent position brakes by his rule for the second": any(
+            Message("the height stays as given"): problem.height is None
+            and box.free[problem.grades].any(),
+            Message("the lengths stay as given"): box.free[problem.ends].any(),
+            Message(
+                "the bad runner is not braked on the descent"
+            ): case.robust.bad_runner_is_braked,
+            Message("a lone descent position brakes by his rule for the second"): any(
                 all(brake.position != "second" for brake in route.brakes) for route in case.routes
             ),
-            "park retarders brake as little as the skates need": "park" in braked,
+            Message("park retarders brake as little as the skates need"): "park" in braked,
         }
         for departure, applies in found.items():
             if applies and departure not in self._departures:
                 self._departures.append(departure)
-                self.options.warn(f"Ohar's procedure does not cover all of this case: {departure}.")
+                self.options.warn(
+                    Message("Ohar's procedure does not cover all of this case: {0}.", departure)
+                )
 
 
 @dataclass(frozen=True)

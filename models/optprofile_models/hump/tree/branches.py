@@ -61,7 +61,9 @@ class Piece(Worked):
             return {"turn_deg": 0.0}
         if self.radius_m is None and not self.length_m:
             if not self.turn_deg:
-                raise refusal("length_m", "is missing. Give a length, or a radius and an angle.")
+                raise refusal(
+                    "length_m", Message("is missing. Give a length, or a radius and an angle.")
+                )
             return arc_values(0.0, self.turn_deg, None, self.side)
         return arc_values(self.length_m, self.turn_deg, self.radius_m, self.side)
 
@@ -89,29 +91,39 @@ class Turnout(Worked):
 
     def _worked_out(self) -> dict[str, Any]:
         if self.section_from_m - self.section_to_m < SHORTEST_TURN_M:
-            raise refusal("section_from_m", f"must be above section_to_m, {self.section_to_m:g}")
+            raise refusal(
+                "section_from_m", Message("must be above section_to_m, {0:g}", self.section_to_m)
+            )
         given = {
             k: getattr(self, k) for k in ("left_deg", "right_deg") if vars(self)[k] is not None
         }
         if self.type is None:
             if len(given) < 2:
-                raise refusal("type", 'is missing. Give "1/6" or the like, or the two angles.')
+                raise refusal(
+                    "type", Message('is missing. Give "1/6" or the like, or the two angles.')
+                )
             if self.left_deg < self.right_deg:
-                raise refusal("right_deg", "must not be above left_deg; a right turn is negative")
+                raise refusal(
+                    "right_deg", Message("must not be above left_deg; a right turn is negative")
+                )
             return {}
         angle_deg = frog_deg(self.type)
         if is_symmetric(self.type, False if self.side and not self.symmetric else self.symmetric):
             if self.side:
-                raise refusal("side", "a symmetric turnout turns both ways; keep one")
+                raise refusal("side", Message("a symmetric turnout turns both ways; keep one"))
             left_deg = angle_deg / 2
         elif self.side is None:
-            raise refusal("side", 'is missing. Say which branch turns off: "left" or "right".')
+            raise refusal(
+                "side", Message('is missing. Say which branch turns off: "left" or "right".')
+            )
         else:
             left_deg = angle_deg if self.side == "left" else 0.0
         angles = {"left_deg": left_deg, "right_deg": left_deg - angle_deg}
         for key, own_deg in given.items():
             if abs(own_deg - angles[key]) > ANGLE_SLACK_DEG:
-                raise refusal(key, f"disagrees with the type, which gives {angles[key]:.2f}°")
+                raise refusal(
+                    key, Message("disagrees with the type, which gives {0:.2f}°", angles[key])
+                )
         return angles | given
 
 

@@ -140,12 +140,12 @@ def _name_faults(plan: Plan) -> Iterator[Fault]:
     led_to: set[str] = set()
     for number, branch in enumerate(plan.branches, start=1):
         if names[branch.name] > 1:
-            problem = "is used twice; names must differ"
+            problem = Message("is used twice; names must differ")
             yield Fault(f"branches[{number}].name", problem, shown(branch.name))
         for side in ("left", "right") if branch.turnout else ():
             name, key = getattr(branch.turnout, side), f"branches[{number}].turnout.{side}"
             if name not in names:
-                yield Fault(key, f"is no branch. {suggest(name, names)}", shown(name))
+                yield Fault(key, Message("is no branch. {0}", suggest(name, names)), shown(name))
             elif name in led_to:
                 yield Fault(
                     key, "already starts at a turnout, and tracks may not join", shown(name)
@@ -181,20 +181,25 @@ def _lead_faults(plan: Plan) -> Iterator[Fault]:
 
 def _length_faults(laid: LaidBranch) -> Iterator[Fault]:
     if laid.end_m > 2 * MAX_CHAINAGE_M >= laid.start_m:
-        yield Fault(f"{laid.field}.pieces", f"end {laid.end_m:g} m from the crest; are they in mm?")
+        yield Fault(
+            f"{laid.field}.pieces",
+            Message("end {0:g} m from the crest; are they in mm?", laid.end_m),
+        )
     if laid.end_m - laid.start_m < _SLACK_M:
         yield Fault(f"{laid.field}.pieces", "have no length")
     elif turnout := laid.branch.turnout:
         before = laid.parent.branch.turnout if laid.parent else None
         needed_m = turnout.section_from_m - (before.section_to_m if before else 0.0)
         if (length_m := laid.end_m - laid.start_m) < needed_m - _SLACK_M:
-            problem = (
-                f"are {length_m:.2f} m long, but the insulated section of the turnout at "
-                f"{where(laid.stations[-1])} needs {needed_m:g} m. Lengthen them, or lessen "
-                "section_from_m."
+            problem = Message(
+                "are {0:.2f} m long, but the insulated section of the turnout at {1} needs {2:g} "
+                "m. Lengthen them, or lessen section_from_m.",
+                length_m,
+                where(laid.stations[-1]),
+                needed_m,
             )
             yield Fault(f"{laid.field}.pieces", problem)
 
 
 def where(station: Station) -> str:
-    return f"x = {station.x_m:z.2f}, y = {station.y_m:z.2f} m"
+    return Message("x = {0:z.2f}, y = {1:z.2f} m", station.x_m, station.y_m)

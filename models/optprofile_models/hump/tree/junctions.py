@@ -105,8 +105,11 @@ def _misfit(end: Station, junction: Junction) -> str | None:
             *(end.x_m, end.y_m, gap_m, JOIN_GAP_M, junction.centre.x_m, junction.centre.y_m),
         )
     if abs(junction.turn_deg) > _SHARPEST_DEG:
-        problem = "this branch meets that one at {0:.0f}°; the limit is {1:g}°"
-        return Message(problem, abs(junction.turn_deg), _SHARPEST_DEG)
+        return Message(
+            "this branch meets that one at {0:.0f}°; the limit is {1:g}°",
+            abs(junction.turn_deg),
+            _SHARPEST_DEG,
+        )
     return None
 
 

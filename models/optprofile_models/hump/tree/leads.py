@@ -55,7 +55,7 @@ class LeadTree:
 
 def name_from_lead(name: str, lead: int) -> str:
     """The name of a route, or of a branch as one lead reaches it."""
-    return f"{name} (lead {lead})"
+    return Message("{0} (lead {1})", name, lead)
 
 
 @lru_cache(maxsize=32)

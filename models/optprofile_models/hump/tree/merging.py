@@ -60,7 +60,7 @@ def _new_branches(
             problem = Message("track {0!r} lies elsewhere from lead {1}", name, number)
             raise CaseError([Fault("plan", problem)])
     names = {
-        name: f"{name} from crest {number}" if meeting or name in taken else name
+        name: Message("{0} from crest {1}", name, number) if meeting or name in taken else name
         for name, meeting in meetings.items()
     }
     found = []

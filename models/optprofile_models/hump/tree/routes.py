@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import chain
 from typing import Any
 
-from optprofile_models.errors import CaseError, Fault
+from optprofile_models.errors import CaseError, Fault, Message, with_names
 from optprofile_models.hump.consistency import SLACK_M, route_faults
 from optprofile_models.hump.field_faults import at_most, shown
 from optprofile_models.hump.plan import (
@@ -152,9 +152,13 @@ def _curves(branch: LaidBranch, profile_end_m: float) -> Iterator[Data]:
 def _off_branch(branch: LaidBranch, ends_m: dict[Brake, float]) -> Iterator[Fault]:
     for number, brake in enumerate(branch.branch.brakes, start=1):
         if brake.start_m < branch.start_m - SLACK_M or ends_m[brake] > branch.end_m + SLACK_M:
-            problem = (
-                f"it ends at {ends_m[brake]:g} m, and must lie on branch {branch.name!r}, "
-                f"from {branch.start_m:g} to {branch.end_m:g} m. Chainages count from the crest."
+            problem = Message(
+                "it ends at {0:g} m, and must lie on branch {1!r}, from {2:g} to {3:g} m. "
+                "Chainages count from the crest.",
+                ends_m[brake],
+                branch.name,
+                branch.start_m,
+                branch.end_m,
             )
             field = f"plan.{branch.field}.brakes[{number}].start_m"
             yield Fault(field, problem, shown(brake.start_m))
@@ -169,14 +173,17 @@ def _track_faults(tracks: list[LaidBranch], routes: list[Data], setting: Setting
         if (
             count := sum(len(route[key]) for key in ("switches", "curves", "brakes"))
         ) > MAX_FEATURES:
-            faults.append(Fault("", f"has {count} features; the limit is {MAX_FEATURES}"))
+            faults.append(
+                Fault("", Message("has {0} features; the limit is {1}", count, MAX_FEATURES))
+            )
         for fault in faults:
-            field, problem = _in_plan(fault.field, track), _in_plan(fault.problem, track)
+            field = _in_plan(fault.field, track)
+            problem = with_names(fault.problem, partial(_in_plan, track=track))
             if not field.startswith("plan."):
                 # Many tracks share such a fault, and the farthest speaks for them.
                 shared = (re.sub(r"\[\d+]", "", field), re.sub(r"[\d.]+", "", problem))
                 named = f"plan.{track.field}{field}"
-                problem = f"on track {track.name!r}: {problem}"
+                problem = Message("on track {0!r}: {1}", track.name, problem)
                 found.setdefault(shared, replace(fault, field=named, problem=problem))
             else:
                 found.setdefault((field, ""), replace(fault, field=field, problem=problem))
