@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from optprofile.base import events
 from optprofile.base.language import _
-from optprofile.checks.governing import is_feasible_but_for_park, park_uses
+from optprofile.checks.governing import park_uses
 from optprofile.checks.result import LevelAllowance, Result
 from optprofile_models.hump.profile import chainages_m
 from optprofile_models.problem.problem import Problem
@@ -14,8 +14,8 @@ from optprofile_solvers.solving import solve
 
 
 def with_allowances(result: Result) -> Result:
-    """A track that needs more park retarders than it has is taken to get them."""
-    if result.allowances or not (result.ok and is_feasible_but_for_park(result)):
+    """Only under margins. A track that lacks park retarders is taken to get them."""
+    if result.allowances or result.case.margins is None or not result.ok:
         return result
     counts = {name: max(use.installed, use.retarders) for name, use in park_uses(result).items()}
     problem = Problem(result.case, park_retarders=counts, corners=())

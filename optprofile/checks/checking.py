@@ -6,6 +6,7 @@ from time import perf_counter
 
 from optprofile.base import events
 from optprofile.base.language import _
+from optprofile.checks.allowances import with_allowances
 from optprofile.checks.daily_cars import daily_cars
 from optprofile.checks.governing import failed_plans
 from optprofile.checks.result import Design, RealCars, Result, Status
@@ -21,7 +22,12 @@ from optprofile_solvers.solving import Solution, judge
 
 
 def check(
-    case: Case, solver: str = "ipopt", *, ipopt: str | None = None, real_cars: bool = False
+    case: Case,
+    solver: str = "ipopt",
+    *,
+    ipopt: str | None = None,
+    real_cars: bool = False,
+    allowances: bool = False,
 ) -> Result:
     """Find the best braking on the profile as given, and test it against every constraint.
 
@@ -31,6 +37,7 @@ def check(
         ipopt: The path of an Ipopt executable. By default one is looked for, and the library
             in casadi is used if there is none.
         real_cars: Where the case rolls points, also check with cars on their axles.
+        allowances: Where the case has margins, add how far each break may settle or rise.
 
     Returns:
         The verdict as `status`, "pass" or "fail", with the park power in metres, the working
@@ -44,6 +51,7 @@ def check(
     """
     events.progress(_("Checking the profile as given"))
     result = check_problem(Problem(checked(case)), case, solver, ipopt)
+    result = with_allowances(result) if allowances else result
     return with_real_cars(result, ipopt) if real_cars else result
 
 

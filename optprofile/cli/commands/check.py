@@ -14,4 +14,4 @@ def command(
 ) -> object:
     """Judge the profile as given."""
     job.verbose = verbose
-    return optprofile.check(job.load(case), solver, ipopt=ipopt, real_cars=True)
+    return optprofile.check(job.load(case), solver, ipopt=ipopt, real_cars=True, allowances=True)

@@ -1,8 +1,6 @@
 """A drawing as the data of a case's plan."""
 
-import gc
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -23,6 +21,7 @@ from optprofile.files.plan_drawing.segments import segment
 from optprofile.files.plan_drawing.settings import DrawingSettings
 from optprofile.files.plan_drawing.trees import Equip, plan_data
 from optprofile_models.hump.retarders import RetarderSpec
+from optprofile_models.memory import without_collecting
 
 
 @dataclass(frozen=True)
@@ -36,19 +35,7 @@ class DrawnPlan:
     is_openstreetmap: bool
 
 
-@contextmanager
-def _without_collecting() -> Iterator[None]:
-    """The collector would go through a large drawing's entities again and again as they load."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
-
-
-@_without_collecting()
+@without_collecting()
 def read_plan(
     path: Path, settings: DrawingSettings, own_types: Mapping[str, RetarderSpec]
 ) -> DrawnPlan:

@@ -1,6 +1,8 @@
 """Ipopt as the library that the casadi wheel carries. Pyomo's `.nl` file takes the model across."""
 
+import ctypes
 import re
+import sys
 import weakref
 from functools import cache
 from pathlib import Path
@@ -154,11 +156,19 @@ def _solver(problem: Any, ipopt_options: dict[str, Any], more: dict[str, Any]) -
         **more,
     }
     try:
+        _load_on_windows()
         return casadi.nlpsol("hump", "ipopt", problem, options)
-    except RuntimeError as error:
+    except (RuntimeError, OSError) as error:
         raise SolverError(
             Message("The Ipopt library in casadi could not be loaded: {0}", error)
         ) from error
+
+
+@cache
+def _load_on_windows() -> None:
+    """casadi would seek Ipopt by an ANSI call, which fails in a Cyrillic folder."""
+    if sys.platform == "win32":
+        ctypes.CDLL(str(Path(casadi.__file__).with_name("libcasadi_nlpsol_ipopt.dll")))
 
 
 def _filled(bounds: Any) -> tuple[Floats, Floats]:
