@@ -14,12 +14,14 @@ class Weights(NamedTuple):
     """The terms of the objective, each for a metre. A `LinearRule` with a cost is one more.
 
     `braking` is for all braking together. It settles what the other terms leave open, and costs
-    them a fraction of a millimetre at most.
+    them a fraction of a millimetre at most. Where bundles have their own grades, the park power
+    is the mean of each track's need, or without `by_track`, the greatest.
     """
 
     park: float = 1.0
     height: float = 0.0
     braking: float = 2e-4
+    by_track: bool = True
 
 
 @dataclass(frozen=True)

@@ -264,9 +264,14 @@ class Problem:
     def _eased(self, constraints: list[Any], limit: str, sign: int) -> list[Any]:
         if not self.eased:
             return constraints
+
+        def by(label: Label) -> float:
+            drawn = label_with(label, corner=None) if label.corner else label
+            return self.eased.get(label, self.eased.get(drawn, 0.0))
+
         return [
-            each._replace(**{limit: getattr(each, limit) + sign * self.eased[each.label]})
-            if each.label in self.eased
+            each._replace(**{limit: getattr(each, limit) + sign * more})
+            if (more := by(each.label))
             else each
             for each in constraints
         ]
@@ -336,7 +341,7 @@ class Problem:
         Where bundles have their own grades, it is the mean of each track's greatest need.
         """
         scenarios = [self.rolling.scenarios[need.scenario] for need in self.rolling.needs]
-        by_track = len(self.stretches.chains) > 1
+        by_track = self.weights.by_track and len(self.stretches.chains) > 1
         names = [each.layout.route.name if by_track else "" for each in scenarios]
         power_of = {name: k for k, name in enumerate(dict.fromkeys(names))}
         sizing = [each.sets_park_power for each in scenarios]
