@@ -43,7 +43,7 @@ def earthwork(case: Case, existing: Case, prices: Economics) -> Earthwork:
         problem = "needs crest_level_m in every case that is costed with it"
         raise CaseError([Fault("economics.levelling", problem)])
     at_m, level_m = np.array([(p.at_m, p.level_m) for p in prices.levelling]).T
-    fill_m3, cut_m3 = _fill_and_cut_m3(at_m, lifts_m(case, at_m, level_m), prices)
+    fill_m3, cut_m3 = fill_and_cut_m3(at_m, lifts_m(case, at_m, level_m), prices)
     built = _from_ground(existing, existing, prices)
     return replace(
         built,
@@ -68,7 +68,7 @@ def lifts_m(case: Case, at_m: Floats, level_m: Floats) -> Floats:
     return np.where(is_worked(case, at_m), rail_m - level_m, 0.0)
 
 
-def _fill_and_cut_m3(at_m: Floats, above_m: Floats, prices: Economics) -> tuple[float, float]:
+def fill_and_cut_m3(at_m: Floats, above_m: Floats, prices: Economics) -> tuple[float, float]:
     fill_m3, cut_m3 = (
         volume_m3(at_m, side * np.round(above_m, 9), prices.formation_width_m, prices.side_slope)
         for side in (1, -1)
@@ -91,7 +91,7 @@ def _from_ground(case: Case, existing: Case, prices: Economics) -> Earthwork:
     end_m = min(at_m[-1], ground_at_m[-1])
     nodes_m = np.unique(np.clip(np.concatenate([at_m, ground_at_m]), 0.0, end_m))
     above_m = np.interp(nodes_m, at_m, levels_m) - np.interp(nodes_m, ground_at_m, ground_m)
-    fill_m3, cut_m3 = _fill_and_cut_m3(nodes_m, above_m, prices)
+    fill_m3, cut_m3 = fill_and_cut_m3(nodes_m, above_m, prices)
     raised_m = round(crest_m - on_tracks_m, 3) + 0.0
     return Earthwork(fill_m3, cut_m3, fill_m3 + cut_m3, crest_m, bool(prices.ground), raised_m)
 

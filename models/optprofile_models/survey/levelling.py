@@ -1,5 +1,6 @@
 """The levels of one track, and the elements, blunders and smoothed shape that are found in them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -57,16 +58,23 @@ class LevellingFit(Account):
     def shape(self) -> Shape:
         """What cars roll over: the elements' breaks, and small ones that follow the waves."""
         rows = list(zip(*self.elements.rounded_breaks(self.values), strict=True))
-        if self.settlement.wave_m:
-            # Ahead of the crest's curve a car is still pushed, whatever the track does.
-            first_m = max(rows[0][0] - rows[0][2], self.at_m[0])
-            nodes_m = _nodes_m(first_m, self.at_m[-1], _NODE_STEP_M, _MOST_NODES)
-            step_m = nodes_m[1] - nodes_m[0]
-            grades = -1000 * np.diff(self.settlement.waves_m(nodes_m)) / step_m
-            changes = np.diff(grades, prepend=0.0, append=0.0)
-            rows += [(at_m, by, step_m / 2) for at_m, by in zip(nodes_m, changes, strict=True)]
-        breaks = np.array([rows[0], *sorted(rows[1:])], BREAK)
-        return Shape(float(self.values[self.elements.grades[0]]), breaks)
+        shape = Shape(float(self.values[self.elements.grades[0]]), np.array(rows, BREAK))
+        if not self.settlement.wave_m:
+            return shape
+        return with_waves(shape, self.settlement.waves_m, self.at_m[0], self.at_m[-1])
+
+
+def with_waves(
+    shape: Shape, above_m: Callable[[Floats], Floats], first_m: float, last_m: float
+) -> Shape:
+    """With small breaks that follow a rail which lies `above_m` the shape, between two places."""
+    crest, *rows = shape.breaks.tolist()
+    # Ahead of the crest's curve a car is still pushed, whatever the track does.
+    nodes_m = _nodes_m(max(crest[0] - crest[2], first_m), last_m, _NODE_STEP_M, _MOST_NODES)
+    step_m = nodes_m[1] - nodes_m[0]
+    changes = np.diff(-1000 * np.diff(above_m(nodes_m)) / step_m, prepend=0.0, append=0.0)
+    rows += [(at_m, by, step_m / 2) for at_m, by in zip(nodes_m, changes, strict=True) if by]
+    return shape._replace(breaks=np.array([crest, *sorted(rows)], BREAK))
 
 
 def _nodes_m(first_m: float, last_m: float, step_m: float, most: int) -> Floats:

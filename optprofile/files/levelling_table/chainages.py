@@ -12,7 +12,7 @@ from optprofile.files.levelling_table.columns import LEVEL_ROLES, PICKETS
 from optprofile.files.tables.cells import Row, cell_number, not_a_number
 from optprofile.files.tables.columns import Column
 from optprofile.files.tables.headings import mentions, words
-from optprofile.files.tables.stations import PICKET_M, places_m
+from optprofile.files.tables.stations import KILOMETRE_M, PICKET_M, counted_in_m, places_m
 from optprofile.files.tables.table import Table, ask_which, is_chosen
 from optprofile.files.tables.units import FOOT_M, Unit
 from optprofile_models.compiled import Floats
@@ -31,6 +31,7 @@ class Places(NamedTuple):
     """A value for each row: NaN where `faults` says why it has none.
 
     Without `has_origin` the values count from the first point, which may be anywhere.
+    `counted_m` are what the table counts ahead of the metres: kilometres, pickets, both or none.
     """
 
     column: Column
@@ -38,6 +39,7 @@ class Places(NamedTuple):
     faults: dict[int, str]
     has_origin: bool = True
     in_pickets: bool = False
+    counted_m: tuple[float, ...] = ()
 
 
 def places_of(
@@ -125,6 +127,7 @@ def _chainages(
             plus = replace(following, spec=column.spec, unit=Unit())
         places = _places(column, rows, places_m(rows, column, plus))
         known_m = places.at_m[np.isfinite(places.at_m)]
+        places = places._replace(counted_m=_counted_m(rows, column, has_plus=bool(plus)))
         if plus:
             table.used.add(plus.index)
         elif column.unit == _KM and following in columns and not (known_m % 1000).any():
@@ -132,16 +135,26 @@ def _chainages(
             continue
         elif _may_be_pickets(column) and len(known_m) and 0 < np.ptp(known_m) < hump_m / 30:
             places = places._replace(at_m=places.at_m * PICKET_M, in_pickets=True)
+            places = places._replace(counted_m=(PICKET_M,))
         # Pickets that go beyond 10 are counted through, and need no kilometre.
         if km and np.nanmax(places.at_m, initial=0) < 11 * PICKET_M:
             written = np.where(
                 np.isfinite(km.at_m), np.arange(len(rows)), np.isnan(km.at_m).argmin()
             )
             places = places._replace(at_m=places.at_m + km.at_m[np.maximum.accumulate(written)])
+            places = places._replace(counted_m=(KILOMETRE_M, *places.counted_m[-1:]))
             table.used.add(km.column.index)
         found.append(places)
         km = None
     return found
+
+
+def _counted_m(rows: Sequence[Row], column: Column, *, has_plus: bool) -> tuple[float, ...]:
+    if column.unit == Unit(FOOT_M):
+        return ()
+    if has_plus:
+        return (KILOMETRE_M if column.unit == _KM else PICKET_M,)
+    return counted_in_m([row.cell(column.index) for row in rows])
 
 
 def _is_counted(rows: Sequence[Row], column: Column) -> bool:

@@ -37,13 +37,15 @@ class TabledTrack(Levelling):
     """The table has the crest at `crest_at_m`. `way` is -1 where its chainages fall downhill.
 
     `is_found` says that the crest was not given, but found from the levels. Without
-    `has_origin` the table has no chainages, and they count from its first point.
+    `has_origin` the table has no chainages, and they count from its first point. `counted_m`
+    is how it writes them, as in `Places`.
     """
 
     crest_at_m: float = 0.0
     way: int = 1
     is_found: bool = False
     has_origin: bool = True
+    counted_m: tuple[float, ...] = ()
 
 
 def track_of(
@@ -100,7 +102,8 @@ def track_of(
         # Programs also pass 0 for a crest that they do not know.
         if crest_at_m is None or abs(found.crest_at_m) > NEAR_CREST_M / 2:
             track = found
-    track = _in_metres(table, replace(track, has_origin=places.has_origin), levels.column, case)
+    track = replace(track, has_origin=places.has_origin, counted_m=places.counted_m)
+    track = _in_metres(table, track, levels.column, case)
     if not places.column.unit and holds_the_crest(track.at_m, track.level_m):
         _refuse_stretched(table, track, places.column, case)
     return track

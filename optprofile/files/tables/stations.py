@@ -9,7 +9,7 @@ from optprofile.files.tables.cells import Cell, Row, cell_number, plain_signs
 from optprofile.files.tables.columns import Column
 from optprofile.files.tables.units import FOOT_M, Unit
 
-PICKET_M = 100.0
+PICKET_M, KILOMETRE_M = 100.0, 1000.0
 # No two rows of a hump's profile are so far apart.
 _LONGEST_STEP_M = 1000.0
 _STATION = re.compile(
@@ -30,6 +30,18 @@ def _parts(cell: Cell) -> re.Match[str] | None:
     return found if found and (found["picket"] or found["in_km"] or found["sign"] == "+") else None
 
 
+def _size_m(parts: Sequence[re.Match[str] | None]) -> float:
+    in_km = any(p and not p["picket"] and (p["in_km"] or len(p["digits"] or "") > 2) for p in parts)
+    return KILOMETRE_M if in_km else PICKET_M
+
+
+def counted_in_m(cells: Sequence[Cell]) -> tuple[float, ...]:
+    """What a column counts ahead of the metres: kilometres, pickets, both or none."""
+    if not (parts := [part for cell in cells if (part := _parts(cell))]):
+        return ()
+    return (KILOMETRE_M, PICKET_M) if any(part["km"] for part in parts) else (_size_m(parts),)
+
+
 def stations_m(cells: Sequence[Cell]) -> list[float | None]:
     """The chainages of a column that is written in stations; None for its other cells.
 
@@ -38,8 +50,7 @@ def stations_m(cells: Sequence[Cell]) -> list[float | None]:
     parts = [_parts(cell) for cell in cells]
     if not any(parts):
         return [None] * len(cells)
-    in_km = any(p and not p["picket"] and (p["in_km"] or len(p["digits"] or "") > 2) for p in parts)
-    size_m = 1000.0 if in_km else PICKET_M
+    size_m = _size_m(parts)
     found: list[float | None] = []
     bare = set()
     picket_m = 0.0
