@@ -9,7 +9,7 @@ from itertools import product
 
 from optprofile import load_case, optimize, simulate
 from optprofile.studies.benchmarking import SITES
-from optprofile.studies.economics import cost_optimisation
+from optprofile.studies.economics import cost_in_traffic
 from optprofile_models.hump.rule_set import RULE_SET_NAMES
 
 TRAINS, SEED = 1000, 1
@@ -21,6 +21,7 @@ HEADINGS = (
     "Saved, %",
     "Retarders a track",
     "Million UAH a year",
+    "Less added over-speed",
     "With real cars",
     "Unseparated, %",
 )
@@ -34,6 +35,7 @@ def row(site, rolling, rules):
     assert given.feasible
     run = simulate(best.case, TRAINS, SEED, against=case)
     assert run.failed_trains == 0
+    costs = cost_in_traffic(best)
     low, high = run.difference.unseparated_share_ci
     before, after = (100 * each.unseparated_share for each in (run.against, run))
     return (
@@ -43,7 +45,10 @@ def row(site, rolling, rules):
         f"{given.park_power_m:.3f} → {best.park_power_m:.3f}",
         f"{100 * (1 - best.park_power_m / given.park_power_m):.0f}",
         f"{given.park_retarders} → {best.park_retarders}",
-        f"{cost_optimisation(best).saving_per_year / 1e6:.2f}".replace("-", "−"),
+        *(
+            f"{amount / 1e6:.2f}".replace("-", "−")
+            for amount in (costs.saving_per_year, costs.net_saving_per_year)
+        ),
         "passes" if (best.real_cars or best).feasible else "**fails**",
         f"{before:.2f} → {after:.2f} ± {100 * (high - low) / 2:.2f}",
     )

@@ -121,6 +121,7 @@ from .studies.equip_choices import RetarderChoice as RetarderChoice
 from .studies.equip_variants import EquipmentVariant as EquipmentVariant
 from .studies.hand_calculation import HandCalculation as HandCalculation
 from .studies.hand_calculation import hand_calculation as hand_calculation
+from .studies.overspeed import OverspeedChange as OverspeedChange
 from .studies.regrading import regrade as regrade
 from .studies.regrading_result import RegradedPoint as RegradedPoint
 from .studies.regrading_result import Regrading as Regrading

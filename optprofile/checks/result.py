@@ -247,9 +247,10 @@ class LevelAllowance:
 class Result(Design):
     """A design with the way it was found. `baseline` is the profile as given; a check has none.
 
-    `history` holds (evaluations, park power in m, worst miss) as the solver saw them. No grades
-    can keep all of `conflicting_rules`, whatever the cars do. `rolling` is that of the case.
-    `greatest_humping_speed` needs `explain`, and `cars_per_day` a case that states them.
+    `history` holds (evaluations, park power in m, worst miss) as the solver saw them, counted as
+    `evaluations` is. No grades can keep all of `conflicting_rules`, whatever the cars do. `rolling`
+    is that of the case. `greatest_humping_speed` needs `explain`, and `cars_per_day` a case that
+    states them.
 
     A case with a plan has `park`. Where bundles have their own grades, `bundles` holds what is to
     be built, and `profile_is_mean`: `profile` and `vertical_curves` then lie on no real track.

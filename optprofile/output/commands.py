@@ -202,14 +202,27 @@ COMMANDS: dict[str, Command] = {
     "compare": Command(
         _COMPARE,
         Part("summaries.solvers.compare_summary"),
-        {"compare.json": _JSON, "compare.png": Part("figures.solver_figures.compare_png")},
+        {
+            "compare.json": _JSON,
+            "compare.png": Part("figures.solver_figures.compare_png"),
+            "compare.svg": Part("figures.solver_figures.compare_svg"),
+            "compare.csv": Part("solver_files.compare_csv"),
+            "compare-grades.csv": Part("solver_files.grades_csv"),
+            "compare-convergence.csv": Part("solver_files.convergence_csv"),
+        },
         _IS_OK,
         figure="compare.png",
     ),
     "benchmark": Command(
         _COMPARE,
         Part("summaries.solvers.benchmark_summary"),
-        {"benchmark.json": _JSON, "benchmark.png": Part("figures.solver_figures.benchmark_png")},
+        {
+            "benchmark.json": _JSON,
+            "benchmark.png": Part("figures.solver_figures.benchmark_png"),
+            "benchmark.svg": Part("figures.solver_figures.benchmark_svg"),
+            "benchmark.csv": Part("solver_files.benchmark_csv"),
+            "benchmark-savings.csv": Part("solver_files.savings_csv"),
+        },
         _IS_OK,
     ),
     "economics": Command(

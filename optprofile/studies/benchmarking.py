@@ -11,6 +11,7 @@ from optprofile.checks.solving import checked
 from optprofile.files.case_file import load_case
 from optprofile.files.examples import example_title
 from optprofile.studies.comparing import SolverComparison, comparison_of
+from optprofile.studies.overspeed import OverspeedChange
 from optprofile.studies.solver_runs import run_solvers
 from optprofile_models.costs.inventory import route_tracks
 from optprofile_models.costs.needs import costing_faults
@@ -29,6 +30,7 @@ class BenchmarkSaving:
     `retarders_a_track` is for the route that saves most. `retarders` is for the whole hump and
     needs the case's `tracks`. `per_year` is in `currency` and needs its prices.
     `baseline_feasible` says that the profile as given passes `check`.
+    Where the retarders change, `overspeed` is simulated, and `net_per_year` has its price.
     """
 
     solver: str
@@ -39,6 +41,8 @@ class BenchmarkSaving:
     per_year: float | None
     currency: str | None
     illustrative: bool
+    overspeed: OverspeedChange | None = None
+    net_per_year: float | None = None
 
 
 @dataclass(frozen=True)
@@ -128,6 +132,8 @@ def _saving(comparison: SolverComparison) -> BenchmarkSaving | None:
         per_year=best.saving_per_year,
         currency=prices.currency if prices else None,
         illustrative=bool(prices and prices.illustrative),
+        overspeed=best.overspeed,
+        net_per_year=best.net_saving_per_year,
     )
 
 

@@ -4,11 +4,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from optprofile.checks.checking import check
-from optprofile.checks.result import Result
+from optprofile.checks.result import Design, Result
 from optprofile.checks.solving import checked
 from optprofile.files.case_file import case_source
 from optprofile.optimisation.optimizing import optimize
 from optprofile.studies.design_cost import DesignCost, cost_design, require_prices
+from optprofile.studies.overspeed import OverspeedChange, overspeed_change
 from optprofile_models.costs.items import TRAFFIC_KEYS, payback_years
 from optprofile_models.costs.needs import POSITION_KEYS, costing_faults
 from optprofile_models.costs.similarity import SimilarityScale, scales
@@ -40,6 +41,9 @@ class CostComparison:
     is no saving and no payback: they are None. `feasible` says that the first variant's profile is
     feasible and that the second passes `check`.
 
+    Where the retarders differ, both humps are simulated. `net_saving_per_year` is then the saving
+    with the price of that `overspeed` in place of the damage item. It is the figure to decide by.
+
     `borrowed` are the keys that one case took from the other, and `differing_conditions` the
     tables in which two cases differ although they describe no part of the hump.
     """
@@ -59,6 +63,8 @@ class CostComparison:
     scales: tuple[SimilarityScale, ...]
     borrowed: tuple[str, ...] = ()
     differing_conditions: tuple[str, ...] = ()
+    overspeed: OverspeedChange | None = None
+    net_saving_per_year: float | None = None
 
     @property
     def ok(self) -> bool:
@@ -80,7 +86,7 @@ def economics(
 
     Returns:
         Both costs and the saving a year, in the case's currency. There is no saving when the
-        second variant fails `check`.
+        second variant fails `check`. `net_saving_per_year` allows for the simulated couplings.
 
     Example:
         >>> import optprofile
@@ -91,12 +97,13 @@ def economics(
     """
     if other is None:
         _require_prices((case, checked(case)))
-        return cost_optimisation(optimize(case, solver, ipopt=ipopt))
+        return cost_in_traffic(optimize(case, solver, ipopt=ipopt))
     first, second, borrowed = _on_equal_terms(checked(case), checked(other))
     _require_prices((case, first), (other, second))
     _require_one_currency(first, second)
     checks = [check(variant, solver, ipopt=ipopt) for variant in (first, second)]
     costs = _compared(*(cost_design(each, first) for each in checks), solver=checks[0].solver)
+    costs = _in_traffic(costs, *checks)
     values = [{key: _values(getattr(c, key)) for key in _CONDITIONS} for c in (first, second)]
     differing = (key for key in _CONDITIONS if values[0][key] != values[1][key])
     names = tuple(key.replace("rule_set", "rules") for key in differing)
@@ -110,6 +117,25 @@ def cost_optimisation(result: Result) -> CostComparison:
     require_prices(result.given_case)
     costs = (cost_design(design, result.given_case) for design in (result.baseline, result))
     return _compared(*costs, solver=result.solver, optimised=True)
+
+
+def cost_in_traffic(result: Result) -> CostComparison:
+    """`cost_optimisation`, with what fewer retarders do to the couplings."""
+    costs = cost_optimisation(result)
+    assert result.baseline
+    return _in_traffic(costs, result.baseline, result)
+
+
+def _in_traffic(costs: CostComparison, first: Design, second: Design) -> CostComparison:
+    if costs.saving_per_year is None or costs.first.equipment == costs.second.equipment:
+        return replace(costs, net_saving_per_year=costs.saving_per_year)
+    change = overspeed_change(first, second, second.case.economics)
+    if change is None or change.cost_per_year is None:
+        return costs
+    # The damage item estimates the same couplings, and must not count twice.
+    estimated = costs.first.running.damage - costs.second.running.damage
+    net = costs.saving_per_year - estimated - change.cost_per_year
+    return replace(costs, overspeed=change, net_saving_per_year=net)
 
 
 def _compared(

@@ -11,14 +11,16 @@ from optprofile.base.language import _
 from optprofile.base.results import NOT_IN_JSON
 from optprofile.base.running import Workers, run_variants
 from optprofile.checks.governing import passes_check
-from optprofile.checks.result import ProfileElement, Status
+from optprofile.checks.result import ProfileElement, Result, Status
 from optprofile.files.examples import example_text
 from optprofile.optimisation.optimizing import optimize
-from optprofile.studies.economics import cost_optimisation
+from optprofile.studies.economics import cost_in_traffic
+from optprofile.studies.overspeed import OverspeedChange, overspeed_change
 from optprofile_models.costs.inventory import needed_at_park
 from optprofile_models.costs.needs import costing_faults
 from optprofile_models.errors import InputError, Message
 from optprofile_models.hump.case import Case
+from optprofile_solvers.contract import History
 from optprofile_solvers.registry import SOLVERS, abilities, check_solver_name
 from optprofile_solvers.replay import Constraint, park_counts
 
@@ -44,6 +46,7 @@ class SolverRun:
     `feasible` leaves out the installed park power, and `passes_check` does not.
     `park_retarders` serves every weather, so it may be more than `park_power_m` takes.
     `saving_per_year` needs a result that passes, and a complete `[economics]` section.
+    Where the retarders change, `overspeed` is simulated, and `net_saving_per_year` has its price.
     With `profile_is_mean`, grades are the mean of the bundles' own.
     """
 
@@ -63,6 +66,8 @@ class SolverRun:
     evaluations: int | None = None
     time_s: float | None = None
     saving_per_year: float | None = None
+    overspeed: OverspeedChange | None = None
+    net_saving_per_year: float | None = None
     history: tuple[tuple[int, float, float], ...] = field(
         default=(), repr=False, metadata=NOT_IN_JSON
     )
@@ -103,6 +108,10 @@ def run_solver(case: Case, name: str, ipopt: str | None) -> SolverRun:
     assert given is not None
     is_priced = result.feasible and not any(costing_faults(case))
     before, after = (needed_at_park(case, park_counts(design.plans)) for design in (given, result))
+    costs = cost_in_traffic(result) if is_priced else None
+    overspeed = costs.overspeed if costs else None
+    if not costs and before != after and passes_check(result):
+        overspeed = overspeed_change(given, result, None)
     return SolverRun(
         name=name,
         status=result.status,
@@ -120,10 +129,19 @@ def run_solver(case: Case, name: str, ipopt: str | None) -> SolverRun:
         worst_margin=result.worst_margin,
         evaluations=result.evaluations,
         time_s=result.time_s,
-        saving_per_year=cost_optimisation(result).saving_per_year if is_priced else None,
-        history=result.history,
+        saving_per_year=costs.saving_per_year if costs else None,
+        overspeed=overspeed,
+        net_saving_per_year=costs.net_saving_per_year if costs else None,
+        history=_whole_history(result),
         retarders_saved_by_route={route: before[route] - after[route] for route in before},
     )
+
+
+def _whole_history(result: Result) -> History:
+    """It ends at the table's figures: the replayed answer, after all evaluations of the run."""
+    miss = max(0.0, *(-constraint.margin for constraint in result.constraints))
+    before = (step for step in result.history if step[0] < result.evaluations)
+    return (*before, (result.evaluations, result.park_power_m, miss))
 
 
 def _solver_names(solvers: Iterable[str] | None) -> list[str]:

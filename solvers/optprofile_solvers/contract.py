@@ -59,6 +59,11 @@ class Answer:
     multipliers: Mapping[Label, float] = field(default_factory=dict)
 
 
+def later(history: History, evaluations: int) -> History:
+    """The history of a solve that began after so many evaluations."""
+    return tuple((evaluations + count, power_m, miss) for count, power_m, miss in history)
+
+
 class Ending(Protocol):
     """Where a search from one start has ended."""
 

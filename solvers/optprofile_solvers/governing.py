@@ -15,7 +15,7 @@ from optprofile_models.problem.problem import Problem
 from optprofile_models.problem.rows import Rows
 from optprofile_models.problem.runs import AtCorner
 from optprofile_solvers.builds import Build, Builder, worst_builds
-from optprofile_solvers.contract import Answer, Solver
+from optprofile_solvers.contract import Answer, History, Solver, later
 from optprofile_solvers.multistart import best_answer
 from optprofile_solvers.registry import choose_solver
 
@@ -42,6 +42,7 @@ def on_governing(
 ) -> tuple[Answer, Governing, list[Build]]:
     """An answer with working plans, what governed, and its builds. `known` governed before."""
     builds, evaluations = list[Build](), 0
+    history: History = ()
     if start is None or not problem.moves_profile:
         first = problem.box.clip(problem.given if start is None else start)
         braked = best_answer(problem.on_profile(first), choose_solver(), first, one_start)
@@ -56,6 +57,7 @@ def on_governing(
         part = problem.narrowed(routes=some, corners=corners)
         answer = best_answer(part, solver, part.design_from(problem, start), one_start)
         start = problem.design_from(part, answer.design, start)
+        history += later(answer.history, evaluations)
         evaluations += answer.evaluations
         if not problem.moves_profile:
             break
@@ -76,7 +78,7 @@ def on_governing(
             break
         routes |= {each.route for each in worse}
         corners += tuple(each for each in worse if each.corner)
-    found = replace(answer, design=start, evaluations=evaluations)
+    found = replace(answer, design=start, evaluations=evaluations, history=history)
     return found, Governing(routes if has_many_routes(problem) else None, corners), builds
 
 

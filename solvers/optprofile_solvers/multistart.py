@@ -8,7 +8,7 @@ import numpy as np
 from optprofile_models.compiled import Floats
 from optprofile_models.problem.problem import Problem
 from optprofile_models.problem.starts import heads, other_starts
-from optprofile_solvers.contract import Answer, Ending, Solver
+from optprofile_solvers.contract import Answer, Ending, Solver, later
 
 # In metres of park power. A later start must be really better, or noise would choose among flat
 # optima.
@@ -37,7 +37,8 @@ def best_answer(problem: Problem, solver: Solver, start: Floats | None, one_star
     while again and not best.is_good:
         best = _better(best, search.run(*again.pop(0), inf, elastic=True))
     answer = search.answer(best)
-    return replace(answer, evaluations=answer.evaluations + spent)
+    history = later(answer.history, spent)
+    return replace(answer, evaluations=answer.evaluations + spent, history=history)
 
 
 def _better(kept: Ending, other: Ending) -> Ending:

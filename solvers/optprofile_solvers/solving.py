@@ -1,6 +1,6 @@
 """The one way to solve: a problem and a start go in, and a replayed answer comes out."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import inf
 
@@ -11,7 +11,7 @@ from optprofile_models.memory import without_collecting
 from optprofile_models.problem.causes import miss_factors
 from optprofile_models.problem.problem import Problem
 from optprofile_solvers.builds import Build, worst_builds
-from optprofile_solvers.contract import Answer, Solver
+from optprofile_solvers.contract import Answer, Solver, later
 from optprofile_solvers.governing import Governing, has_many_routes, on_governing
 from optprofile_solvers.multistart import best_answer
 from optprofile_solvers.registry import choose_solver
@@ -108,6 +108,7 @@ def solve(
         answer, governing, builds = on_governing(problem, solver, start, known, one_start)
     else:
         answer = best_answer(problem, solver, start, one_start)
+    answer = replace(answer, history=later(answer.history, solver.evaluations))
     solver.evaluations += answer.evaluations
     design = np.round(answer.design, _DECIMALS)
     for bound in (problem.box.lower, problem.box.upper):
@@ -138,6 +139,8 @@ def optimum(
         return least
     limited = problem.derive(park_retarders=dict.fromkeys(problem.layouts, count))
     spared = solve(limited, solver, least, one_start=True)
+    history = least.answer.history + spared.answer.history
+    spared = replace(spared, answer=replace(spared.answer, history=history))
     is_as_good = spared.good and spared.power_m < least.power_m + _AS_GOOD_M
     return spared if is_as_good and spared.worked.replay.park_retarders <= count else least
 

@@ -1,8 +1,10 @@
+import csv
 import json
+from xml.etree import ElementTree
 
 import pytest
 
-from optprofile import InputError, Workers, example_text, load_case
+from optprofile import InputError, Workers, check, example_text, load_case
 from optprofile.output.figures.solver_figures import benchmark_png
 from optprofile.output.json_text import to_data
 from optprofile.output.summaries.solvers import benchmark_summary
@@ -47,6 +49,33 @@ def test_compare_runs_all_four_and_draws_them(cli, tmp_path):
         assert min(row["evaluations"], row["time_s"], len(row["profile"])) > 0
     assert json.loads((tmp_path / "compare.json").read_text()) == ran.json
     assert (tmp_path / "compare.png").read_bytes().startswith(PNG)
+    assert ElementTree.parse(tmp_path / "compare.svg").getroot().tag.endswith("svg")
+    table, steps = (read_csv(tmp_path / f"compare{n}.csv") for n in ("", "-convergence"))
+    for row, line in zip(rows, table, strict=True):
+        power_m = float(line["Park power, m (optimised)"])
+        assert power_m == pytest.approx(row["park_power_m"], abs=1e-6)
+        counts = [int(step["Evaluations"]) for step in steps if step["Solver"] == row["name"]]
+        assert counts == sorted(counts)
+        assert counts[-1] == int(line["Evaluations"]) == row["evaluations"]
+        # The check of the profile as given comes first, and counts in the table too.
+        assert counts[0] > check(load_case("small-12"), row["name"]).evaluations
+
+
+def read_csv(path, delimiter=","):
+    with path.open(encoding="utf-8-sig", newline="") as stream:
+        return list(csv.DictReader(stream, delimiter=delimiter))
+
+
+def test_a_ukrainian_csv_has_decimal_commas_and_runs_no_name(cli, tmp_path):
+    text = example_text("small-12").replace('name = "Small', 'name = "=1+1; Small', 1)
+    (tmp_path / "case.toml").write_text(text, "utf-8")
+    out = tmp_path / "out"
+    cli("benchmark", tmp_path / "case.toml", "--solver", DESCENT, "--lang", "uk", "--out", out)
+    [row] = read_csv(out / "benchmark.csv", ";")
+    name, _solver, _outcome, given_m, *_rest = row.values()
+    assert (name[:7], given_m[:4]) == ("'=1+1; ", "0,50")
+    assert len(read_csv(out / "benchmark-savings.csv", ";")) == 1
+    assert ElementTree.parse(out / "benchmark.svg").getroot().tag.endswith("svg")
 
 
 def test_a_solver_that_cannot_run_loses_no_other_row(cli, broken, tmp_path):
@@ -99,6 +128,7 @@ def test_on_every_site_the_solvers_agree_and_are_no_worse_than_ohar(sites):
 def test_the_saving_is_that_of_the_economics_command(sites):
     site, costs = sites.sites[2], economics(load_case("darnytsia"))
     assert site.saving.per_year == pytest.approx(costs.saving_per_year)
+    assert site.saving.net_per_year == pytest.approx(costs.net_saving_per_year)
     assert site.saving.retarders == 32 * (costs.first.park_retarders - costs.second.park_retarders)
 
 
@@ -120,6 +150,8 @@ def test_no_price_gives_no_money_and_a_missing_one_is_named():
         (None, 32),
         (None, None),
     ]
+    change = result.sites[0].saving.overspeed
+    assert (change.added_low > 0, change.cost_per_year) == (True, None)
 
 
 def test_a_benchmark_resumes_with_what_was_done(broken, tmp_path):

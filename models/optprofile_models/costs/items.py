@@ -128,10 +128,15 @@ def _depreciation(prices: Economics, capital: CapitalCost) -> float:
 
 def _damage(prices: Economics, traffic: Traffic) -> float:
     """The cars harmed because park power falls short. The layout of Ohar's formula is inferred."""
-    share = prices.good_ahead_of_bad_share * prices.last_switch_share * prices.damaged_share
-    cars = given(prices.cars_per_day) * prices.favourable_days * share / traffic.mean_cars_per_cut
+    share = prices.good_ahead_of_bad_share * prices.last_switch_share
+    return overspeed_cost_per_year(prices, traffic, share * prices.favourable_days / DAYS_PER_YEAR)
+
+
+def overspeed_cost_per_year(prices: Economics, traffic: Traffic, share_of_cuts: float) -> float:
+    """The damage when this share of all cuts couples too fast. Each can harm one car."""
+    cuts = share_of_cuts * cars_per_year(prices) / traffic.mean_cars_per_cut
     cargo = prices.cargo_lost_kg * given(prices.cargo_price_per_kg)
-    return cars * (given(prices.car_repair_price) + cargo)
+    return cuts * prices.damaged_share * (given(prices.car_repair_price) + cargo)
 
 
 def _waiting(prices: Economics, traffic: Traffic, humping_speed_mps: float) -> float:

@@ -1,5 +1,6 @@
 """The figures of `compare` and `benchmark`."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from matplotlib.ticker import NullFormatter, ScalarFormatter
 from optprofile.base import words
 from optprofile.base.language import _, number
 from optprofile.checks.solving import profile_elements
-from optprofile.output.figures.style import COLOURS, GREY, render_png, short_name
+from optprofile.output.figures.style import COLOURS, GREY, render_png, render_svg, short_name
 from optprofile.output.figures.titles import case_title
 from optprofile.output.levels import break_levels_m
 from optprofile.output.summaries.solvers import power_label, run_label
@@ -24,6 +25,8 @@ _LINES = (("-", 2.8), ("--", 2.0), ("-.", 1.4), ("-", 1.0))
 # Smaller misses are drawn at this floor.
 _LEAST_MISS = 1e-5
 _TALLEST_IN = 120.0
+# What draws a figure, with its width and height in inches.
+_Drawing = tuple[Callable[[Figure], None], float, float]
 
 
 def _style(run: SolverRun) -> dict[str, Any]:
@@ -33,6 +36,14 @@ def _style(run: SolverRun) -> dict[str, Any]:
 
 
 def compare_png(comparison: SolverComparison) -> bytes:
+    return render_png(*_comparison(comparison))
+
+
+def compare_svg(comparison: SolverComparison) -> bytes:
+    return render_svg(*_comparison(comparison))
+
+
+def _comparison(comparison: SolverComparison) -> _Drawing:
     """The profiles over each other, and below them each solver's convergence."""
 
     def draw(figure: Figure) -> None:
@@ -41,7 +52,7 @@ def compare_png(comparison: SolverComparison) -> bytes:
         _draw_profiles(panels["L"], panels["G"], comparison)
         _draw_convergence(panels["P"], panels["M"], comparison)
 
-    return render_png(draw, 8.3, 9.0)
+    return draw, 8.3, 9.0
 
 
 def _draw_profiles(levels: Axes, grades: Axes, comparison: SolverComparison) -> None:
@@ -76,7 +87,7 @@ def _draw_convergence(power: Axes, miss: Axes, comparison: SolverComparison) -> 
     power.set(title=_("Convergence, as each solver sees it"), ylabel=_("Park power, m"))
     miss.set(ylabel=_("Worst miss, in its own unit"), yscale="log")
     for axes in (power, miss):
-        axes.set(xlabel=_("Evaluations"), xscale="log")
+        axes.set(xlabel=_("Evaluations of the whole run"), xscale="log")
     # The labels of a logarithmic axis are mathtext, which is switched off.
     for axis in (power.xaxis, miss.xaxis, miss.yaxis):
         axis.set_major_formatter(ScalarFormatter())
@@ -90,6 +101,14 @@ def _draw_convergence(power: Axes, miss: Axes, comparison: SolverComparison) -> 
 
 
 def benchmark_png(result: Benchmark) -> bytes:
+    return render_png(*_benchmark(result))
+
+
+def benchmark_svg(result: Benchmark) -> bytes:
+    return render_svg(*_benchmark(result))
+
+
+def _benchmark(result: Benchmark) -> _Drawing:
     """A row for each site: the park power of each solver, and its time."""
     sites = result.sites
 
@@ -103,7 +122,7 @@ def benchmark_png(result: Benchmark) -> bytes:
         time.set_xlim(0.0, 1.3 * max(time.get_xlim()[1], 0.01))
 
     row_in = 0.75 + 0.22 * (len(sites[0].solvers) + 1)
-    return render_png(draw, 8.3, min(0.5 + row_in * len(sites), _TALLEST_IN))
+    return draw, 8.3, min(0.5 + row_in * len(sites), _TALLEST_IN)
 
 
 def _draw_site(power: Axes, time: Axes, site: BenchmarkSite) -> None:

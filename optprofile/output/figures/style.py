@@ -1,4 +1,4 @@
-"""What all figures share: the look, safe text, and the way to PNG."""
+"""What all figures share: the look, safe text, and the way to PNG and SVG."""
 
 from collections.abc import Callable
 from io import BytesIO
@@ -28,6 +28,7 @@ _LONGEST_NAME = 70
 _SETTINGS: Any = {
     "text.parse_math": False,
     "text.usetex": False,
+    "svg.hashsalt": "optprofile",
     "font.family": "DejaVu Sans",
     "font.size": 8.5,
     "axes.titlesize": 9.5,
@@ -51,6 +52,15 @@ def short_name(name: str, longest: int = _LONGEST_NAME) -> str:
 
 
 def render_png(draw: Callable[[Figure], None], width_in: float, height_in: float) -> bytes:
+    return _render(draw, width_in, height_in, format="png", dpi=DPI)
+
+
+def render_svg(draw: Callable[[Figure], None], width_in: float, height_in: float) -> bytes:
+    """Without a date, so that the same figure is the same file."""
+    return _render(draw, width_in, height_in, format="svg", metadata={"Date": None})
+
+
+def _render(draw: Callable[[Figure], None], width_in: float, height_in: float, **how: Any) -> bytes:
     """Draw on a new figure. Pyplot is never used, so a user's own figures are left alone."""
     with mpl.rc_context(_SETTINGS):
         figure = Figure(figsize=(width_in, height_in), layout="constrained")
@@ -59,7 +69,7 @@ def render_png(draw: Callable[[Figure], None], width_in: float, height_in: float
             if isinstance(axis.get_major_formatter(), ScalarFormatter):
                 axis.set_major_formatter(FuncFormatter(_tick))
         stream = BytesIO()
-        figure.savefig(stream, format="png", dpi=DPI)
+        figure.savefig(stream, **how)
     return stream.getvalue()
 
 

@@ -1,6 +1,7 @@
 """Costs in words and tables, for the terminal and for the report."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from optprofile.base import words
 from optprofile.base.error_words import translated
@@ -9,11 +10,13 @@ from optprofile.checks.governing import is_feasible_but_for_park
 from optprofile.checks.result import Result
 from optprofile.output.document import Block, Bullets, Column, Heading, Table, Text, Tone, Value
 from optprofile.output.summaries.heading import case_heading
+from optprofile.output.summaries.overspeed import overspeed_sentence
 from optprofile.output.summaries.solver_note import solver_note
 from optprofile.output.summaries.study_notes import study_notes
 from optprofile.studies.design_cost import DesignCost, cost_design
-from optprofile.studies.economics import CostComparison, cost_optimisation
-from optprofile_models.costs.items import TRAFFIC_KEYS
+from optprofile.studies.economics import CostComparison, cost_in_traffic
+from optprofile.studies.overspeed import OverspeedChange
+from optprofile_models.costs.items import TRAFFIC_KEYS, payback_years
 from optprofile_models.errors import CaseError
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.economics import Economics
@@ -83,7 +86,7 @@ def report_blocks(result: Result) -> list[Block]:
             blocks = [*_cautions(variants), _quantity_table(variants), *_route_table(variants)]
             blocks.append(_cost_table(variants, with_difference=False))
         else:
-            blocks = _comparison_blocks(cost_optimisation(result))
+            blocks = _comparison_blocks(cost_in_traffic(result))
     except CaseError as error:
         faults = [translated(str(fault)) for fault in error.faults]
         return [Heading(_("Economics")), Bullets(_("No costs were computed"), faults, "warning")]
@@ -107,7 +110,7 @@ def _comparison_blocks(costs: CostComparison) -> list[Block]:
         *_terms(costs),
         _quantity_table(variants),
         *_route_table(variants),
-        _cost_table(variants, with_difference=costs.ok),
+        _with_couplings(_cost_table(variants, with_difference=costs.ok), costs),
         _scale_table(costs, titles),
     ]
 
@@ -116,7 +119,13 @@ def _verdict(costs: CostComparison) -> Iterator[Text]:
     if costs.saving_per_year is None:
         yield Text(_("No saving is stated, because a profile fails the check."), "bad")
         return
-    saving = round(costs.saving_per_year)
+    if costs.net_saving_per_year is None:
+        sentence = _(
+            "No saving is stated: the retarders differ, and one track cannot be simulated."
+        )
+        yield Text(sentence, "warning")
+        return
+    saving = round(costs.net_saving_per_year)
     if saving == 0:
         sentence = _("Both have the same reduced annual cost.")
     elif costs.optimised and saving > 0:
@@ -130,8 +139,10 @@ def _verdict(costs: CostComparison) -> Iterator[Text]:
     unit = money_unit(costs.currency, costs.illustrative)
     tone: Tone = "good" if saving > 0 and costs.feasible else "plain"
     yield Text(sentence.format(amount=_grouped(abs(saving)), unit=unit), tone)
+    if costs.overspeed:
+        yield from _couplings(costs, costs.overspeed, costs.saving_per_year)
     if saving:
-        yield Text(_payback(costs))
+        yield Text(_payback(costs, costs.net_saving_per_year - costs.saving_per_year))
     if costs.optimised and costs.first.equipment == costs.second.equipment:
         yield Text(_("Both profiles are costed with the same retarders: no whole one is saved."))
 
@@ -140,11 +151,37 @@ def _grouped(amount: int) -> str:
     return f"{amount:,}".replace(",", " ")
 
 
-def _payback(costs: CostComparison) -> str:
-    if costs.payback_years == 0:
+def _couplings(costs: CostComparison, change: OverspeedChange, gross: float) -> Iterator[Text]:
+    """How the stated figure comes from the table of costs and the simulation."""
+    cost = change.cost_per_year or 0.0
+    first = _("Before the couplings are priced, it saves {amount} a year.")
+    if gross < 0:
+        first = _("Before the couplings are priced, it costs {amount} a year more.")
+    second = _("The added couplings cost {amount} a year.")
+    if cost < 0:
+        second = _("The couplings that are spared save {amount} a year.")
+    sentences = [
+        first.format(amount=_grouped(round(abs(gross)))),
+        overspeed_sentence(change),
+        second.format(amount=_grouped(round(abs(cost)))),
+    ]
+    if costs.first.running.damage:
+        sentences.append(_("That takes the place of the damage in the table."))
+    yield Text(" ".join(sentences), "warning" if cost > 0 else "plain")
+    if change.added_low > 0:
+        advice = _(
+            "Another traffic.power_reserve_share may avoid them. `optprofile design` chooses it."
+        )
+        yield Text(advice)
+
+
+def _payback(costs: CostComparison, from_couplings: float) -> str:
+    running_saving = (costs.running_saving_per_year or 0.0) + from_couplings
+    paid_in = payback_years(round(costs.extra_capital, 2), round(running_saving, 2))
+    if paid_in == 0:
         return _("It needs no extra capital, so it pays back at once.")
-    if costs.payback_years is not None:
-        years = number(costs.payback_years, 1)
+    if paid_in is not None:
+        years = number(paid_in, 1)
         return _("Its extra capital is paid back in {years} years.").format(years=years)
     if costs.extra_capital > 0:
         return _("Its extra capital is never paid back: it is no cheaper to run.")
@@ -256,6 +293,17 @@ def _cost_table(variants: Variants, *, with_difference: bool) -> Table:
     unit = money_unit(costs[0].currency, any(cost.illustrative for cost in costs))
     note = _("Reduced annual cost = capital × efficiency coefficient + running cost a year.")
     return Table(_("Costs, {unit}").format(unit=unit), columns, rows, note)
+
+
+def _with_couplings(table: Table, costs: CostComparison) -> Table:
+    """The table ends in the difference that the verdict states."""
+    if costs.overspeed is None or costs.net_saving_per_year is None:
+        return table
+    rows: list[Sequence[Value]] = [
+        [_("Damage of the added couplings, simulated"), None, None, costs.overspeed.cost_per_year],
+        [_("Reduced annual cost with that damage"), None, None, -costs.net_saving_per_year],
+    ]
+    return replace(table, rows=[*table.rows, *rows])
 
 
 def _scale_table(costs: CostComparison, titles: Sequence[str]) -> Table:

@@ -8,6 +8,7 @@ from optprofile.base.language import N_, _, number
 from optprofile.output.document import Block, Bullets, Column, Heading, Table, Text, Tone, Value
 from optprofile.output.summaries.economics import money_unit
 from optprofile.output.summaries.heading import case_heading
+from optprofile.output.summaries.overspeed import overspeed_sentence
 from optprofile.output.summaries.study_notes import study_notes
 from optprofile.studies.benchmarking import Benchmark, BenchmarkSite
 from optprofile.studies.comparing import SolverComparison
@@ -31,7 +32,7 @@ def compare_summary(comparison: SolverComparison) -> list[Block]:
         *_verdict(comparison),
         *study_notes(comparison.case),
         Table(_("Solvers"), _run_columns(), rows, _runs_note(runs), [_tone(run) for run in runs]),
-        _grade_table(comparison),
+        grade_table(comparison),
         *_tightest(comparison),
         _what_ran(runs),
     ]
@@ -56,7 +57,7 @@ def benchmark_summary(result: Benchmark) -> list[Block]:
             if text.tone in ("bad", "warning")
         ),
         Table(_("Solvers"), columns, rows, _runs_note(runs), [_tone(run) for run in runs]),
-        _saving_table(sites),
+        saving_table(sites),
         *study_notes(*(site.case for site in sites)),
         _what_ran(runs),
     ]
@@ -68,7 +69,7 @@ def reconstruction_lines(sites: Sequence[BenchmarkSite]) -> Iterator[str]:
             yield f"{site.name}: {notice}"
 
 
-def _outcome_name(run: SolverRun) -> str:
+def outcome_name(run: SolverRun) -> str:
     is_his_best = run.status == "optimal" and not run.finds_optimum
     return _("Ohar's best") if is_his_best else _(_OUTCOMES[run.status])
 
@@ -88,6 +89,9 @@ def _verdict(comparison: SolverComparison) -> Iterator[Text]:
             "no saving is stated."
         )
         yield Text(sentence, "warning")
+    if best.overspeed:
+        text = _("The best profile has other park retarders than the given one.")
+        yield Text(f"{text} {overspeed_sentence(best.overspeed)}")
     if spread_m is not None:
         general = ", ".join(r.name for r in comparison.solvers if r.feasible and r.finds_optimum)
         figures = {"solvers": general, "gap": number(1000 * spread_m, 1)}
@@ -116,10 +120,10 @@ def _run_columns() -> list[Column]:
 def _run_row(run: SolverRun) -> list[Value]:
     given, worst = run.baseline, run.worst_margin
     if given is None or worst is None:
-        return [run.name, _outcome_name(run), *[None] * 5]
+        return [run.name, outcome_name(run), *[None] * 5]
     return [
         run.name,
-        _outcome_name(run),
+        outcome_name(run),
         _mark(given) + power_label(given.park_power_m, given.park_retarders),
         _mark(run) + power_label(run.park_power_m or 0.0, run.park_retarders or 0),
         f"{number(worst.margin, 3)}\xa0{words.unit_name(worst.unit)}",
@@ -165,7 +169,7 @@ def _runs_note(runs: Sequence[SolverRun]) -> str:
     return " ".join(sentences)
 
 
-def _grade_table(comparison: SolverComparison) -> Table:
+def grade_table(comparison: SolverComparison) -> Table:
     ran = [run for run in comparison.solvers if run.profile]
     rows: list[list[Value]] = [
         [
@@ -186,7 +190,7 @@ def _grade_table(comparison: SolverComparison) -> Table:
 def run_label(run: SolverRun) -> str:
     """A solver's name, with a warning wherever its figures are not those of a design."""
     if not run.feasible:
-        return f"{run.name} ({_outcome_name(run)})"
+        return f"{run.name} ({outcome_name(run)})"
     return run.name if run.passes_check else _("{which} (fails the check)").format(which=run.name)
 
 
@@ -209,14 +213,16 @@ def _what_ran(runs: Sequence[SolverRun]) -> Bullets:
     return Bullets(_("What ran"), list(dict.fromkeys(lines)), "note")
 
 
-def _saving_table(sites: Sequence[BenchmarkSite]) -> Table:
+def saving_table(sites: Sequence[BenchmarkSite]) -> Table:
     columns = [
         Column(_("Hump")),
         Column(_("Park power, m"), 3),
         Column(_("Retarders a track"), 0),
         Column(_("Tracks"), 0),
         Column(_("Retarders in the hump"), 0),
-        Column(_("Thousand a year"), 0),
+        Column(_("Added fast couplings, % of cuts"), 2),
+        Column(_("Their damage, thousand a year"), 0),
+        Column(_("Net saving, thousand a year"), 0),
         Column(_("Currency")),
         Column(_("Ohar's figure"), 0),
     ]
@@ -226,6 +232,12 @@ def _saving_table(sites: Sequence[BenchmarkSite]) -> Table:
             "and needs an [economics] section. A negative saving is an extra cost."
         )
     ]
+    if any(site.saving and site.saving.overspeed for site in sites):
+        simulated = _(
+            "Where the retarders change, both humps take the same simulated trains, and the damage "
+            "of the added couplings above 5 km/h is taken off the saving."
+        )
+        sentences.append(simulated)
     rows = [_saving_row(site) for site in sites]
     if any(site.ohar_thousand_uah_per_year for site in sites):
         sentences.append(
@@ -239,10 +251,15 @@ def _saving_table(sites: Sequence[BenchmarkSite]) -> Table:
     return Table(_("Saving per hump"), columns, rows, " ".join(sentences))
 
 
+def _thousands(amount: float | None) -> float | None:
+    return None if amount is None else amount / 1000
+
+
 def _saving_row(site: BenchmarkSite) -> list[Value]:
     saving, tracks, his = site.saving, site.case.tracks, site.ohar_thousand_uah_per_year
     if saving is None:
-        return [site.name, None, None, tracks, None, None, None, his]
+        return [site.name, None, None, tracks, *[None] * 5, his]
+    change = saving.overspeed
     unfair = _("{name}; fails the check as given").format(name=site.name)
     return [
         site.name if saving.baseline_feasible else unfair,
@@ -250,7 +267,9 @@ def _saving_row(site: BenchmarkSite) -> list[Value]:
         saving.retarders_a_track,
         tracks,
         saving.retarders,
-        None if saving.per_year is None else saving.per_year / 1000,
+        None if change is None else 100 * change.added_share,
+        _thousands(change.cost_per_year if change else None),
+        _thousands(saving.net_per_year),
         money_unit(saving.currency, saving.illustrative) if saving.currency else None,
         his,
     ]
