@@ -1,6 +1,6 @@
 """Every track of a plan: its turns, its losses and the park power that it needs."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from math import fsum
 from typing import Any
@@ -174,8 +174,22 @@ def _loss(case: Case, route: Route, runner: str, weather: str, speed_mps: float)
     return TrackLoss(lost.basic, lost.snow, lost.turns, lost.air, sum(lost))
 
 
+def extreme_tracks(case: Case, weather: str, routes: Iterable[str]) -> WeatherTracks:
+    """What `plan` would find among these routes, without its check."""
+    speed_mps, own = mean_speed_mps(case, case.customary_height), list(map(case.route, routes))
+    bad, good = (
+        {route.name: _loss(case, route, runner, weather, speed_mps).total_m for route in own}
+        for runner in ("bad", "good")
+    )
+    return _furthest(weather, bad, good)
+
+
 def _extremes(tracks: list[PlanTrack], weather: str) -> WeatherTracks:
     bad, good = ({t.name: t.losses[weather][r].total_m for t in tracks} for r in ("bad", "good"))
+    return _furthest(weather, bad, good)
+
+
+def _furthest(weather: str, bad: Mapping[str, float], good: Mapping[str, float]) -> WeatherTracks:
     most_m, least_m = max(bad.values()), min(good.values())
     hardest = tuple(name for name, loss_m in bad.items() if loss_m >= most_m - _SAME_M)
     easiest = tuple(name for name, loss_m in good.items() if loss_m <= least_m + _SAME_M)

@@ -14,9 +14,10 @@ from optprofile.base import words
 from optprofile.base.language import _, language
 from optprofile.checks.result import Design, Result
 from optprofile.output.document import printable
+from optprofile.output.drawing.title_block import verdict_text
 from optprofile.output.levels import break_levels_m, on_one_datum, paired_lines
 from optprofile.output.summaries.bundles import bundle_title
-from optprofile.output.summaries.design import outcome, titled_designs
+from optprofile.output.summaries.design import titled_designs
 from optprofile_models.hump.vertical_curves import VerticalCurve, drawn_rail
 
 NAMESPACE = "http://www.landxml.org/schema/LandXML-1.2"
@@ -38,7 +39,7 @@ def profile_xml(result: Result) -> bytes:
     """
     result = on_one_datum(result)
     name = _cad_name(result.case.name)
-    about = " ".join(filter(None, (words.reconstruction_notice(result.case), outcome(result).text)))
+    about = " ".join(filter(None, (words.reconstruction_notice(result.case), verdict_text(result))))
     now = datetime.now()
     root = Element("LandXML", xmlns=NAMESPACE, version="1.2", language=language())
     root.attrib |= {"date": f"{now:%Y-%m-%d}", "time": f"{now:%H:%M:%S}"}

@@ -54,7 +54,8 @@ def test_given_grades_of_bundles_are_drawn_by_bundle_too():
 
 def test_a_tree_has_plan_bands_for_its_governing_tracks_only():
     result = check(tree_case(), DESCENT)
-    titles = [t.dxf.text for t in model(result).query("TEXT") if "Unrolled plan" in t.dxf.text]
+    bands = model(result).query('TEXT[layer=="GRID"]')
+    titles = [t.dxf.text for t in bands if "Unrolled plan" in t.dxf.text]
     assert titles == [f"Unrolled plan, route {name}" for name in governing_routes(result)]
     assert len(titles) < 8
 

@@ -1,7 +1,6 @@
 """The DXF drawing and the LandXML profile, read back."""
 
 import re
-from functools import cache
 from io import StringIO
 from xml.etree.ElementTree import fromstring
 
@@ -9,13 +8,12 @@ import ezdxf
 import numpy as np
 import pytest
 
+from drawn_sheets import assert_readable, drawing, line, texts
 from optprofile import check, load_case, optimize
 from optprofile.base import words
-from optprofile.base.language import speaking
-from optprofile.output.drawing.pen import EM, LAYERS
+from optprofile.output.drawing.pen import LAYERS
 from optprofile.output.drawing.profile_drawing import profile_dxf
 from optprofile.output.landxml import NAMESPACE, profile_xml
-from optprofile.output.lettering import text_width
 from optprofile_models.rolling.grades import case_shape, shape_drops_m
 from output_cases import solved
 
@@ -23,33 +21,6 @@ from output_cases import solved
 GIVEN_M = [(0, 0), (30, -1.5), (52, -2.094), (83, -2.497), (119, -2.893), (163, -3.201)]
 GIVEN_M += [(295, -3.399), (317, -3.432), (367, -3.462)]
 XML = {"": NAMESPACE}
-
-
-@cache
-def drawing(name, lang="en"):
-    with speaking(lang):
-        return ezdxf.read(StringIO(profile_dxf(solved(name)).decode()))
-
-
-def texts(document, layer=None):
-    found = document.modelspace().query("TEXT")
-    return [text.dxf.text for text in found if layer in (None, text.dxf.layer)]
-
-
-def line(document, layer):
-    (found,) = document.modelspace().query(f'LWPOLYLINE[layer=="{layer}"]')
-    return np.array(found.get_points("xy"))
-
-
-def text_box(text):
-    align, (x, y, _z), _ = text.get_placement()
-    height = text.dxf.height
-    width = text_width(text.dxf.text, EM * height)
-    start = -width * {"LEFT": 0, "CENTER": 0.5, "RIGHT": 1}[align.name.split("_")[-1]]
-    if text.dxf.rotation:
-        return x - height / 2, y + start, x + height / 2, y + start + width
-    bottom = y - height / 2 * align.name.startswith("MIDDLE")
-    return x + start, bottom, x + start + width, bottom + height
 
 
 def test_the_line_has_true_chainages_and_twentyfold_levels():
@@ -77,14 +48,7 @@ def test_the_drawing_is_sound_and_no_labels_overlap(name, lang):
     assert not auditor.errors
     assert not auditor.fixes
     assert {entity.dxf.layer for entity in document.modelspace()} <= set(LAYERS)
-    boxes = np.array([text_box(text) for text in document.modelspace().query("TEXT")])
-    low, high = boxes[:, :2], boxes[:, 2:]
-    meets = ((low[:, None] < high) & (high[:, None] > low)).all(axis=2)
-    assert [
-        (texts(document)[a], texts(document)[b]) for a, b in np.argwhere(np.triu(meets, 1))
-    ] == []
-    assert (low > document.header["$EXTMIN"][:2]).all()
-    assert (high < document.header["$EXTMAX"][:2]).all()
+    assert_readable(document)
 
 
 def test_names_carry_no_cad_codes():

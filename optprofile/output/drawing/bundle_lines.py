@@ -1,10 +1,8 @@
 """What tells the bundles' profiles apart in `profile.dxf`: a layer and a name for each."""
 
-from ezdxf.document import Drawing
-
 from optprofile.base.language import _
 from optprofile.checks.result import Result
-from optprofile.output.drawing.pen import EM, LAYERS, PITCH, SMALL_MM, TEXT_MM, Pen, length_mm
+from optprofile.output.drawing.pen import EM, OF_BUNDLE, PITCH, SMALL_MM, TEXT_MM, Pen, length_mm
 from optprofile.output.lettering import wrapped
 from optprofile.output.levels import Line, break_levels_m, lines_of
 from optprofile.output.summaries.bundles import level_sentence
@@ -12,14 +10,8 @@ from optprofile.output.summaries.bundles import level_sentence
 _LEADER_MM = 8.0
 
 
-def layer_of(document: Drawing, layer: str, line: Line) -> str:
-    """A bundle's own layer is made here, in the style of the common one."""
-    if line.bundle is None:
-        return layer
-    (colour, weight, meaning), own = LAYERS[layer], f"{layer}-BUNDLE-{line.bundle}"
-    about = f"{_(meaning)}, {_('bundle {number}').format(number=line.bundle)}"
-    document.layers.add(own, color=colour, lineweight=weight).description = about
-    return own
+def layer_of(layer: str, line: Line) -> str:
+    return layer if line.bundle is None else f"{layer}{OF_BUNDLE}{line.bundle}"
 
 
 def name_bundles(pen: Pen, result: Result, top_mm: float) -> None:

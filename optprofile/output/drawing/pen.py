@@ -1,14 +1,11 @@
-"""Drawing in millimetres of paper, into a DXF whose x is the chainage in metres."""
+"""A sheet as lines and texts in millimetres of paper. `dxf_sheets` and `svg_sheet` write it."""
 
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Literal, NamedTuple
 
-from ezdxf.enums import TextEntityAlignment
-from ezdxf.layouts.layout import Modelspace
-
-from optprofile.base.language import N_
+from optprofile.base.language import N_, _, number
 from optprofile.output.lettering import drawable, spread, text_width
 
 Point = tuple[float, float]
@@ -16,29 +13,39 @@ Point = tuple[float, float]
 EXAGGERATION = 20
 TEXT_STYLE = "OPTPROFILE"
 TEXT_MM, SMALL_MM = 2.2, 1.8
+# A dash, and the gap after it.
+DASHES_MM = (2.4, 1.2)
 # From one line of text to the next, and the size of a font, in heights of its capitals.
 PITCH, EM = 1.65, 1.4
-_RED, _GREEN, _BLUE, _BLACK, _GREY = 1, 94, 5, 7, 8
+# AutoCAD's colour numbers.
+RED, GREEN, BLUE, BLACK, GREY, BROWN = 1, 94, 5, 7, 8, 32
 # Each layer's colour, line weight in 0.01 mm, and meaning. The design is red, as is customary.
 LAYERS = {
-    "PROFILE-DESIGN": (_RED, 50, N_("the design profile")),
-    "PROFILE-GIVEN": (_BLACK, 35, N_("the profile as given")),
-    "VERTICAL-CURVES": (_BLUE, 25, N_("Vertical curves")),
-    "GRADES-DESIGN": (_RED, 18, N_("Design grade, ‰; length, m")),
-    "GRADES-GIVEN": (_BLACK, 18, N_("Given grade, ‰; length, m")),
-    "LEVELS-DESIGN": (_RED, 18, N_("Design level, m")),
-    "LEVELS-GIVEN": (_BLACK, 18, N_("Given level, m")),
-    "CHAINAGES": (_BLACK, 18, N_("Chainage, m")),
-    "ELEMENTS": (_BLACK, 18, N_("Element")),
-    "ORDINATES": (_GREY, 13, N_("ordinates")),
-    "PLAN-TRACK": (_BLACK, 35, N_("Track plan")),
-    "PLAN-SWITCHES": (_BLACK, 18, N_("switch")),
-    "PLAN-CURVES": (_BLUE, 18, N_("curve")),
-    "RETARDERS": (_GREEN, 25, N_("Retarders")),
-    "GRID": (_BLACK, 25, N_("grid")),
-    "NOTES": (_BLACK, 18, N_("Notes")),
-    "FRAME": (_BLACK, 50, N_("frame")),
+    "PROFILE-DESIGN": (RED, 50, N_("the design profile")),
+    "PROFILE-GIVEN": (BLACK, 35, N_("the profile as given")),
+    "VERTICAL-CURVES": (BLUE, 25, N_("Vertical curves")),
+    "GRADES-DESIGN": (RED, 18, N_("Design grade, ‰; length, m")),
+    "GRADES-GIVEN": (BLACK, 18, N_("Given grade, ‰; length, m")),
+    "LEVELS-DESIGN": (RED, 18, N_("Design level, m")),
+    "LEVELS-GIVEN": (BLACK, 18, N_("Given level, m")),
+    "CHAINAGES": (BLACK, 18, N_("Chainage, m")),
+    "ELEMENTS": (BLACK, 18, N_("Element")),
+    "ORDINATES": (GREY, 13, N_("ordinates")),
+    "PLAN-TRACK": (BLACK, 35, N_("Track plan")),
+    "PLAN-SWITCHES": (BLACK, 18, N_("switch")),
+    "PLAN-CURVES": (BLUE, 18, N_("curve")),
+    "RETARDERS": (GREEN, 25, N_("Retarders")),
+    "CHECK-ENERGY": (BLACK, 35, N_("Energy heights")),
+    "CHECK-SPEED": (BLACK, 35, N_("Speeds")),
+    "CHECK-TIME": (BLACK, 35, N_("Times and intervals")),
+    "CHECK-PLAN": (BLACK, 18, N_("Track plan")),
+    "CHECK-GRID": (BLACK, 13, N_("grid")),
+    "GRID": (BLACK, 25, N_("grid")),
+    "NOTES": (BLACK, 18, N_("Notes")),
+    "FRAME": (BLACK, 50, N_("frame")),
 }
+# Between a layer's name and a bundle's number, for a layer of that bundle in the same style.
+OF_BUNDLE = "-BUNDLE-"
 # CAD reads %%d, %<field>%, \U+0041, \P and ^J as codes. A space after the first sign breaks each.
 _CAD_CODE = re.compile(r"%(?=[%<])|\\(?=\S)|\^")
 
@@ -63,14 +70,39 @@ def length_mm(text: str, size_mm: float) -> float:
     return text_width(text, EM * size_mm)
 
 
+class Ink(NamedTuple):
+    """What a mark has in place of its layer's style. The weight is in 0.01 mm."""
+
+    colour: int
+    weight: int
+    dashed: bool = False
+
+
+class Stroke(NamedTuple):
+    layer: str
+    points: tuple[Point, ...]
+    kind: Literal["line", "open", "closed", "solid"]
+    ink: Ink | None
+
+
+class Writing(NamedTuple):
+    """`align` is a name of ezdxf's, such as MIDDLE_LEFT, and `size_mm` the height of capitals."""
+
+    layer: str
+    text: str
+    at: Point
+    align: str
+    size_mm: float
+    rotation: float
+    ink: Ink | None
+
+
 class Pen:
-    """The paper's origin is at the crest's chainage, on the datum line.
+    """Collects a sheet's `marks`. The paper's origin is at chainage 0, on the datum line."""
 
-    In the model, x is the chainage, and y is the level times `EXAGGERATION`.
-    """
-
-    def __init__(self, model: Modelspace, mm_per_m: float, datum_m: float) -> None:
-        self._model, self.mm_per_m, self.datum_m = model, mm_per_m, datum_m
+    def __init__(self, mm_per_m: float, datum_m: float = 0.0) -> None:
+        self.mm_per_m, self.datum_m = mm_per_m, datum_m
+        self.marks: list[Stroke | Writing] = []
         self.right_mm = 0.0
 
     def x(self, at_m: float) -> float:
@@ -79,22 +111,29 @@ class Pen:
     def y(self, level_m: float) -> float:
         return (level_m - self.datum_m) * EXAGGERATION * self.mm_per_m
 
-    def in_model(self, point: Point) -> Point:
-        return point[0] / self.mm_per_m, point[1] / self.mm_per_m + self.datum_m * EXAGGERATION
+    def line(self, layer: str, start: Point, end: Point, ink: Ink | None = None) -> None:
+        self.marks.append(Stroke(layer, (start, end), "line", ink))
 
-    def line(self, layer: str, start: Point, end: Point) -> None:
-        self._model.add_line(self.in_model(start), self.in_model(end), {"layer": layer})
+    def polyline(
+        self, layer: str, points: Iterable[Point], ink: Ink | None = None, *, close: bool = False
+    ) -> None:
+        self.marks.append(Stroke(layer, tuple(points), "closed" if close else "open", ink))
 
-    def polyline(self, layer: str, points: Iterable[Point], *, close: bool = False) -> None:
-        corners = map(self.in_model, points)
-        self._model.add_lwpolyline(corners, "xy", close=close, dxfattribs={"layer": layer})
-
-    def box(self, layer: str, left: float, bottom: float, right: float, top: float) -> None:
+    def box(
+        self,
+        layer: str,
+        left: float,
+        bottom: float,
+        right: float,
+        top: float,
+        ink: Ink | None = None,
+    ) -> None:
         corners = [(left, bottom), (right, bottom), (right, top), (left, top)]
-        self.polyline(layer, corners, close=True)
+        self.polyline(layer, corners, ink, close=True)
 
-    def solid(self, layer: str, corners: Iterable[Point]) -> None:
-        self._model.add_solid(map(self.in_model, corners), {"layer": layer})
+    def solid(self, layer: str, corners: Iterable[Point], ink: Ink | None = None) -> None:
+        """A filled triangle."""
+        self.marks.append(Stroke(layer, tuple(corners), "solid", ink))
 
     def text(
         self,
@@ -104,13 +143,9 @@ class Pen:
         align: str = "MIDDLE_CENTER",
         size_mm: float = TEXT_MM,
         rotation: float = 0.0,
+        ink: Ink | None = None,
     ) -> None:
-        """TEXT, not MTEXT, because it has no formatting that a name could switch on."""
-        attributes: dict[str, Any] = {"layer": layer, "style": TEXT_STYLE}
-        entity = self._model.add_text(
-            cad_text(text), height=size_mm / self.mm_per_m, rotation=rotation, dxfattribs=attributes
-        )
-        entity.set_placement(self.in_model(at), align=TextEntityAlignment[align])
+        self.marks.append(Writing(layer, text, at, align, size_mm, rotation, ink))
 
     def lines(
         self,
@@ -134,3 +169,30 @@ class Pen:
         )
         self.right_mm = max(self.right_mm, left + sum(widths_mm))
         return [(labels[k], centre) for k, centre in zip(order, centres, strict=True)]
+
+
+class Frame(NamedTuple):
+    """The edges of what is drawn, in millimetres."""
+
+    left: float
+    bottom: float
+    right: float
+    top: float
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A drawing before it has a heading, notes and a title block."""
+
+    pen: Pen
+    frame: Frame
+    title: str
+    scales: str
+    notes: Sequence[str]
+
+
+def scales_text(across_mm_per_m: float, up_mm_per_m: float) -> str:
+    return _("Horizontal 1:{horizontal}, vertical 1:{vertical}").format(
+        horizontal=number(1000 / across_mm_per_m, 0),
+        vertical=number(1000 / up_mm_per_m, 1, trim=True),
+    )

@@ -1,14 +1,12 @@
-"""`profile.dxf`: the profile line over its bands, as railway drawings show it."""
+"""`profile.dxf`: the profile over its bands, as railway drawings show it, and the other sheets."""
 
-from collections.abc import Callable
-from io import StringIO
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from math import ceil, floor
 
 import numpy as np
-from ezdxf import units
-from ezdxf.document import Drawing
-from ezdxf.filemanagement import new
 
+from optprofile.base import words
 from optprofile.base.language import _, number
 from optprofile.checks.bundles import on_route
 from optprofile.checks.governing import governing_routes
@@ -20,11 +18,14 @@ from optprofile.output.drawing.bands import (
     Bands,
 )
 from optprofile.output.drawing.bundle_lines import layer_of, name_bundles
-from optprofile.output.drawing.pen import LAYERS, TEXT_STYLE, Pen, Point
+from optprofile.output.drawing.check_sheet import check_sheet
+from optprofile.output.drawing.dxf_sheets import sheets_dxf
+from optprofile.output.drawing.pen import EXAGGERATION, Frame, Pen, Point, Sheet, scales_text
 from optprofile.output.drawing.plan import draw_plan, plan_width_mm
 from optprofile.output.drawing.title_block import draw_surround
 from optprofile.output.levels import break_levels_m, levels_m, lines_of, on_one_datum, paired_lines
 from optprofile.output.summaries.bundles import bundle_title
+from optprofile.output.summaries.design import overlap_list
 from optprofile_models.hump.plan import Route
 
 # 1:1000 is customary. A short or crowded hump takes the first larger scale that holds its labels.
@@ -32,26 +33,28 @@ _MM_PER_M = (1.0, 2.0, 5.0, 10.0)
 _LEAST_WIDTH_MM = 200.0
 _LEVEL_STEP_M = 0.5
 _CURVE_POINTS = 13
-# A3 to A0, as (long, short) sides.
-_PAPERS_MM = ((420, 297), (594, 420), (841, 594), (1189, 841))
-_PAPER_EDGE_MM = 5
+_MOST_OVERLAPS = 4
 MoreBands = Callable[[Bands], None] | None
 
 
 def profile_dxf(result: Result, more_bands: MoreBands = None, labels: int = 0) -> bytes:
     """`more_bands` go under the profile's own, and hold up to `labels` figures each."""
     result = on_one_datum(result)
+    profile = _profile_sheet(result, more_bands, labels)
+    sheets = [profile, check_sheet(result, profile.pen.mm_per_m)]
+    return sheets_dxf([replace(s, frame=draw_surround(s, result)) for s in sheets])
+
+
+def _profile_sheet(result: Result, more_bands: MoreBands, labels: int) -> Sheet:
     designs = [line.design for line in lines_of(result) + lines_of(result.baseline)]
     routes = [result.case.route(name) for name in governing_routes(result)]
     levels = [level_m for design in designs for _at_m, level_m in break_levels_m(design.case)]
     datum_m = _LEVEL_STEP_M * (floor(min(levels) / _LEVEL_STEP_M) - 1)
     breaks_m = sorted({round(at_m, 6) for d in designs for at_m, _z in break_levels_m(d.case)})
-    document = _new_document()
-    mm_per_m = _scale(result, routes, max(len(breaks_m), labels // 2))
-    pen = Pen(document.modelspace(), mm_per_m, datum_m)
+    pen = Pen(_scale(result, routes, max(len(breaks_m), labels // 2)), datum_m)
 
     top_mm = _level_scale(pen, max(levels))
-    _profile_lines(document, pen, result, top_mm)
+    _profile_lines(pen, result, top_mm)
     _retarders(pen, result, routes)
     bands = Bands(pen, result.profile[-1].end_m)
     _fill_bands(bands, result, breaks_m, more_bands)
@@ -59,21 +62,23 @@ def profile_dxf(result: Result, more_bands: MoreBands = None, labels: int = 0) -
         draw_plan(bands, result.case, route)
     if result.profile_is_mean:
         name_bundles(pen, result, top_mm)
-    right_mm = max(bands.right_mm, pen.right_mm)
-    _set_views(document, pen, *draw_surround(pen, result, top_mm, bands.bottom_mm, right_mm))
-    stream = StringIO()
-    document.write(stream)
-    return document.encode(stream.getvalue())
+    frame = Frame(LEFT_MM, bands.bottom_mm, max(bands.right_mm, pen.right_mm), top_mm)
+    scales = scales_text(pen.mm_per_m, EXAGGERATION * pen.mm_per_m)
+    return Sheet(pen, frame, _("Longitudinal profile of the hump"), scales, list(_notes(result)))
 
 
-def _new_document() -> Drawing:
-    """The format of AutoCAD 2010 is in UTF-8, and every program in use reads it."""
-    document = new("R2010", units=units.M)
-    document.header["$LWDISPLAY"] = 1
-    document.styles.add(TEXT_STYLE, font="arial.ttf")
-    for name, (colour, weight, meaning) in LAYERS.items():
-        document.layers.add(name, color=colour, lineweight=weight).description = _(meaning)
-    return document
+def _notes(result: Result) -> Iterator[str]:
+    if result.baseline:
+        yield _("The red line is the design profile, and the black one the profile as given.")
+    if result.case.crest_level_m is None:
+        yield _("Levels are relative to the crest of the design.")
+    yield _("Levels are at the grade breaks, before the vertical curves round them.")
+    yield _("In the plan, a switch or curve above the line turns left, and one below it right.")
+    yield _("In the model, x is the chainage in metres, and y is {times} times the level.").format(
+        times=EXAGGERATION
+    )
+    for overlaps in overlap_list(result, _MOST_OVERLAPS):
+        yield from (f"* {words.capitalised(item)}." for item in overlaps.items)
 
 
 def _scale(result: Result, routes: list[Route], breaks: int) -> float:
@@ -99,14 +104,14 @@ def _level_scale(pen: Pen, highest_m: float) -> float:
     return top_mm + 3
 
 
-def _profile_lines(document: Drawing, pen: Pen, result: Result, top_mm: float) -> None:
+def _profile_lines(pen: Pen, result: Result, top_mm: float) -> None:
     for line in lines_of(result.baseline):
-        pen.polyline(layer_of(document, "PROFILE-GIVEN", line), _on_paper(pen, line.design))
+        pen.polyline(layer_of("PROFILE-GIVEN", line), _on_paper(pen, line.design))
     tops_mm: dict[float, float] = {}
     for line in lines_of(result):
         points = _on_paper(pen, line.design)
-        pen.polyline(layer_of(document, "PROFILE-DESIGN", line), points)
-        _curves(pen, layer_of(document, "VERTICAL-CURVES", line), line.design, top_mm)
+        pen.polyline(layer_of("PROFILE-DESIGN", line), points)
+        _curves(pen, layer_of("VERTICAL-CURVES", line), line.design, top_mm)
         tops_mm |= {x: max(y, tops_mm.get(x, y)) for x, y in points}
     for x, y in tops_mm.items():
         pen.line("ORDINATES", (x, 0), (x, y))
@@ -177,21 +182,3 @@ def _fill_bands(bands: Bands, result: Result, breaks_m: list[float], more_bands:
 def _given_bands(bands: Bands, given: Design) -> None:
     bands.grades(_("Given grade, ‰; length, m"), "GRADES-GIVEN", given)
     bands.figures(_("Given level, m"), "LEVELS-GIVEN", break_levels_m(given.case), 3)
-
-
-def _set_views(document: Drawing, pen: Pen, low: Point, high: Point) -> None:
-    """Open on the whole sheet, and set up a layout that plots it to scale."""
-    width_mm, height_mm = high[0] - low[0], high[1] - low[1]
-    centre = pen.in_model(((low[0] + high[0]) / 2, (low[1] + high[1]) / 2))
-    document.set_modelspace_vport(1.05 * max(height_mm, width_mm / 1.5) / pen.mm_per_m, centre)
-    document.modelspace().reset_extents((*pen.in_model(low), 0), (*pen.in_model(high), 0))
-    view = (ceil(width_mm) + 2, ceil(height_mm) + 2)
-    needed = (view[0] + 2 * _PAPER_EDGE_MM, view[1] + 2 * _PAPER_EDGE_MM)
-    paper = next((p for p in _PAPERS_MM if p[0] >= needed[0] and p[1] >= needed[1]), needed)
-    layout = document.paperspace()
-    layout.page_setup(paper, margins=(0, 0, 0, 0), units="mm")
-    document.layers.add("VIEWPORT", plot=False)
-    middle = (paper[0] / 2, paper[1] / 2)
-    layout.add_viewport(
-        middle, view, centre, view[1] / pen.mm_per_m, dxfattribs={"layer": "VIEWPORT"}
-    )

@@ -1,0 +1,85 @@
+"""Graphs over the chainage, stacked down a sheet, each to a round scale."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from math import ceil, floor, log10
+
+from optprofile.base.language import _, number
+from optprofile.output.drawing.pen import GREY, SMALL_MM, Ink, Pen, Point
+
+# The figures of a graph's scale stand in this much paper to its left.
+AXIS_MM = 12.0
+FAINT = Ink(GREY, 9)
+_TITLE_MM = 6.0
+_ROUND = [m * 10.0**power for power in range(-3, 5) for m in (1, 1.25, 2, 2.5, 4, 5, 8)]
+_STEPS = [m * 10.0**power for power in range(-3, 5) for m in (1, 2, 5)]
+
+
+def scale_within(span: float, room_mm: float) -> float:
+    """The greatest round number of millimetres to a unit at which the span fits."""
+    return max((each for each in _ROUND if each * span <= room_mm), default=_ROUND[0])
+
+
+def round_step(mm_per_unit: float, least_mm: float) -> float:
+    return next(step for step in _STEPS if step * mm_per_unit >= least_mm - 1e-9)
+
+
+@dataclass(frozen=True)
+class Panel:
+    """A graph that has the value `low` at `bottom_mm`."""
+
+    pen: Pen
+    layer: str
+    low: float
+    mm_per_unit: float
+    bottom_mm: float
+    top_mm: float
+
+    def y(self, value: float) -> float:
+        return self.bottom_mm + (value - self.low) * self.mm_per_unit
+
+    def at(self, at_m: float, value: float) -> Point:
+        return self.pen.x(at_m), self.y(value)
+
+    def curve(self, at_m: Iterable[float], values: Iterable[float], ink: Ink) -> None:
+        self.pen.polyline(self.layer, map(self.at, at_m, values), ink)
+
+
+class Panels:
+    """Stacks graphs downwards from y = 0, between two chainages. `grid` is their frames' layer."""
+
+    def __init__(self, pen: Pen, grid: str, start_m: float, end_m: float) -> None:
+        self.pen, self.grid, self.start_m, self.end_m = pen, grid, start_m, end_m
+        self.left_mm, self.right_mm, self.bottom_mm = pen.x(start_m), pen.x(end_m), 0.0
+
+    def strip(self, height_mm: float) -> float:
+        """Takes this much paper, and returns its middle."""
+        self.bottom_mm -= height_mm
+        return self.bottom_mm + height_mm / 2
+
+    def add(self, title: str, layer: str, low: float, high: float, mm_per_unit: float) -> Panel:
+        pen, step = self.pen, round_step(mm_per_unit, 5.0)
+        steps = range(floor(low / step + 1e-9), ceil(high / step - 1e-9) + 1)
+        pen.text(self.grid, title, (self.left_mm, self.strip(_TITLE_MM) - 0.5), "MIDDLE_LEFT")
+        top = self.bottom_mm
+        self.strip(max(len(steps) - 1, 1) * step * mm_per_unit)
+        panel = Panel(pen, layer, steps[0] * step, mm_per_unit, self.bottom_mm, top)
+        for value in (k * step for k in steps):
+            y = panel.y(value)
+            pen.line(self.grid, (self.left_mm, y), (self.right_mm, y), FAINT)
+            figure = number(value, max(-floor(round(log10(step), 6)), 0))
+            pen.text(self.grid, figure, (self.left_mm - 1, y), "MIDDLE_RIGHT", SMALL_MM)
+        pen.box(self.grid, self.left_mm, self.bottom_mm, self.right_mm, top)
+        return panel
+
+    def chainages(self) -> None:
+        """A scale of chainages under the last graph."""
+        pen, top, step = self.pen, self.bottom_mm, round_step(self.pen.mm_per_m, 15.0)
+        y = self.strip(5.0) - 0.5
+        for k in range(ceil(self.start_m / step), floor(self.end_m / step) + 1):
+            x = pen.x(k * step)
+            pen.line(self.grid, (x, top), (x, top - 1.2))
+            if x < self.right_mm - 3:
+                pen.text(self.grid, number(k * step, 0), (x, y), size_mm=SMALL_MM)
+        at = ((self.left_mm + self.right_mm) / 2, self.strip(3.5))
+        pen.text(self.grid, _("Chainage from the crest, m"), at, size_mm=SMALL_MM)
