@@ -25,6 +25,7 @@ _RUNNERS = {"good": N_("good runner"), "bad": N_("bad runner")}
 _ORDERS = {"good": N_("good then bad runner"), "bad": N_("bad then good runner")}
 _WEATHERS = {"favourable": N_("favourable weather"), "adverse": N_("adverse weather")}
 _ROSE_NAME = re.compile(r"(favourable|adverse), (\d+\.?\d*) m/s from (-?\d+\.?\d*)°")
+_ON_LEAD = re.compile(r"(.+) \(lead (\d+)\)")
 _UNITS = {"s": N_("s"), "m/s": N_("m/s"), "m": N_("m"), "‰": "‰"}
 _SUBJECTS = {
     "switch": N_("switch {number} at {at} m"),
@@ -62,7 +63,6 @@ _SOLVER_PHRASES = (
     N_("on the governing tracks"),
     N_("and coordinate descent to brake at the margins"),
     N_("the best that Ohar's procedure finds, which need not be the optimum"),
-    N_("Ohar's procedure does not cover all of this case"),
     N_("the height stays as given"),
     N_("the lengths stay as given"),
     N_("the bad runner is not braked on the descent"),
@@ -95,6 +95,13 @@ def weather_name(name: str) -> str:
             weather=_(_WEATHERS[rose[1]]), speed=speed, angle=angle
         )
     return _(_WEATHERS[name]) if name in _WEATHERS else name
+
+
+def route_name(name: str) -> str:
+    """What we add to a track's name, to tell its leads apart, is translated."""
+    if found := _ON_LEAD.fullmatch(name):
+        return _("{track} (lead {lead})").format(track=found[1], lead=found[2])
+    return name
 
 
 def retarder_name(name: str) -> str:
@@ -150,12 +157,14 @@ def describe(label: Label, *, name_route: bool = True) -> str:
         number=label.number,
         at=number(label.at_m or 0.0, 1, trim=True),
     )
-    route = _("route {name}").format(name=label.route) if name_route and label.route else ""
+    route = (
+        _("route {name}").format(name=route_name(label.route)) if name_route and label.route else ""
+    )
     if label.bundle:
         route = _("bundle {number}").format(number=label.bundle)
     if label.other_route:
         route = _("good runner to track {name}, bad runner to track {other}").format(
-            name=label.route, other=label.other_route
+            name=route_name(label.route or ""), other=route_name(label.other_route)
         )
     built = _("at the margins") if label.corner else ""
     when = conditions(label.weather, label.out_of_service)

@@ -152,8 +152,9 @@ class Upload:
                 raise RefusedFileError(
                     renamed(translated(str(error))), _picture(error, renamed)
                 ) from None
-        for note in notes.heard:
-            events.warn(renamed(note))
+            finally:
+                for note in notes.heard:
+                    events.warn(renamed(note))
 
 
 def _picture(error: InputError, renamed: Callable[[str], str]) -> bytes | None:

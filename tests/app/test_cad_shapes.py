@@ -1,5 +1,7 @@
 """What CAD shows is read, and nothing else. Each drawing must give the routes of its tree."""
 
+import re
+import struct
 import warnings
 
 import pytest
@@ -244,3 +246,70 @@ def test_a_warning_is_in_the_users_language(cli):
     drawing(EIGHT, Style(units=2)).saveas("plan.dxf")
     ran = cli("convert", THROAT / "throat-8.toml", "a.toml", "--plan", "plan.dxf", "--lang", "uk")
     assert "За довжинами уповільнювачів його прочитано в m" in ran.err
+
+
+@pytest.mark.parametrize("in_block", [False, True])
+def test_a_proxy_is_placed_by_its_picture(in_block, tmp_path):
+    """The picture is one polyline from (7000, 2000), in a drawing in millimetres."""
+    line = struct.pack("<3L6d", 60, 6, 2, 7000, 2000, 0, 9000, 2000, 0)
+    picture = struct.pack("<2L", 8 + len(line), 1) + line
+    document = drawing(EIGHT)
+    for entity in document.modelspace():
+        entity.transform(Matrix44.scale(1000))
+    document.header["$INSUNITS"] = 4
+    holder = document.blocks.new("Axis") if in_block else document.modelspace()
+    if in_block:
+        document.modelspace().add_blockref("Axis", (100, 50))
+    handle = holder.add_point((0, 0), TRACKS).dxf.handle
+    document.saveas("plan.dxf")
+    proxy = (
+        f"ACAD_PROXY_ENTITY\n5\n{handle}\n\\1AcDbProxyEntity\n"
+        f"160\n{len(picture)}\n310\n{picture.hex()}\n"
+    )
+    point = rf"(?s)POINT\n  5\n{handle}\n(.*?)AcDbPoint\n.*? 30\n0.0\n"
+    path = tmp_path / "plan.dxf"
+    path.write_text(re.sub(point, proxy, path.read_text()))
+    where = "x = 7100.00, y = 2050.00" if in_block else "x = 7000.00, y = 2000.00"
+    with pytest.raises(InputError, match=f"{where}: layer Tracks has a proxy"):
+        load_case(THROAT / "throat-8.toml", plan="plan.dxf")
+
+
+@pytest.mark.parametrize("end", [" \n", "  \t\r\n"])
+def test_spaces_at_the_ends_of_lines_are_no_part_of_a_name(end, tmp_path):
+    drawing(EIGHT).saveas(path := tmp_path / "plan.dxf")
+    path.write_text(path.read_text().replace("\n", end), newline="")
+    found = load_case(THROAT / "throat-8.toml", plan=path)
+    assert_same_routes(*([r.in_numbers() for r in case.routes] for case in (found, EIGHT)))
+
+
+@pytest.mark.parametrize(
+    ("crests", "fault"),
+    [
+        ([], "there is no crest"),
+        ([(0, 3)], "the crest is on no track"),
+        ([(0, 900)], "the crest is on no track"),
+        ([(42, 0)], "before the first turnout"),
+        ([(0, 0), (10, 0)], "Keep one mark"),
+    ],
+)
+def test_a_fault_of_the_crest_is_told_with_the_others(crests, fault):
+    document = drawing(EIGHT)
+    space = document.modelspace()
+    space.delete_entity(space.query('*[layer=="Crest"]')[0])
+    for at in crests:
+        space.add_point(at, CREST)
+    space.add_lwpolyline([(20, 20), (33, 20), (33, 23), (20, 23)], close=True, dxfattribs=RETARDERS)
+    with pytest.raises(InputError, match=f"(?s){fault}.*beside no track") as refused:
+        told_of(document)
+    assert len({mark.problem for mark in refused.value.marks}) == 2
+
+
+def test_warnings_are_told_though_the_case_is_then_refused(tmp_path):
+    document = drawing(EIGHT)
+    document.modelspace().add_xline((0, 0), (1, 0), TRACKS)
+    document.saveas("plan.dxf")
+    (tmp_path / "case.toml").write_text(
+        "wrong = 1\n" + (THROAT / "throat-8.toml").read_text("utf-8"), "utf-8"
+    )
+    with pytest.warns(match="XLINE"), pytest.raises(InputError, match="unknown key"):
+        load_case("case.toml", plan="plan.dxf")

@@ -1,12 +1,13 @@
 """A throat among other tracks. Each is drawn from a tree, whose routes it must give back."""
 
+import tomllib
 import warnings
 from cmath import rect
 from math import radians
 
 import pytest
 
-from optprofile import InputError, load_case
+from optprofile import Case, InputError, load_case
 from optprofile.files.case_text import case_text, toml_text
 from optprofile.output.drawing.throat_drawing import plan_dxf
 from optprofile_models.hump.plan_rules import plan_checks
@@ -277,9 +278,13 @@ def test_a_park_position_that_a_map_lacks_is_assumed_and_a_survey_is_believed(no
     if noise_m > 0.1:
         assert (last.retarder, last.count, last.start_m) == ("RNZ-2", 3, pytest.approx(258, abs=2))
         assert "no park retarder on track 3. It is assumed" in told
+        (origin,) = Case.from_data(tomllib.loads(case_text(found))).provenance.values
+        assert origin.status == "assumed"
+        assert "track 3. It is assumed to have 3 × RNZ-2" in origin.note
     else:
         assert last.position == "second"
         assert "worked with skates" in told
+        assert not found.provenance.values
 
 
 @pytest.mark.parametrize(("apart_m", "later_m"), [(3, 7), (20, 0)])
@@ -296,6 +301,7 @@ def test_turnouts_toe_to_toe_show_that_a_map_marks_toes(apart_m, later_m, read):
         starts_m = [s.start_m for s in found.route(route.name).switches if not s.trailing]
         assert starts_m[0] == pytest.approx(route.switches[0].start_m + later_m, abs=1)
     assert ("mark each turnout at its toe" in told) == bool(later_m)
+    assert ["at its toe" in each.note for each in found.provenance.values] == [True] * bool(later_m)
 
 
 def test_a_narrowing_far_down_is_a_warning(read):

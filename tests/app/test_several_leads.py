@@ -8,6 +8,8 @@ import pytest
 
 import optprofile
 from optprofile import OptprofileWarning, Workers, load_case
+from optprofile.base import words
+from optprofile.base.language import speaking
 from optprofile.files.case_workbook.writing import workbook_bytes
 from optprofile.operation.motion import train_run
 from optprofile.output.drawing.throat_drawing import plan_dxf
@@ -17,6 +19,7 @@ from optprofile_models.hump.equipment import reequipped
 from optprofile_models.hump.tree.one_lead import from_lead, level_step_m
 from optprofile_models.hump.vertical_curves import drawn_rail
 from optprofile_models.operation.destinations import destinations
+from optprofile_models.problem.constraints import Label
 from tree_cases import THROAT, assert_same_routes
 
 DESCENT, FILE = "coordinate-descent", THROAT / "two-leads.toml"
@@ -112,3 +115,10 @@ def test_costs_and_trains_share_out_an_odd_number_of_tracks_alike():
     case = load_case("two-routes").replace(tracks=31)
     assert route_tracks(case) == {"hard": 15, "easy": 16}
     assert np.bincount(destinations(case).route_of_track).tolist() == [15, 16]
+
+
+def test_a_route_names_its_lead_in_the_language_of_the_text():
+    label = Label("park_power", "m", route=CASE.routes[0].name)
+    assert words.describe(label).endswith("route 1 (lead 1)")
+    with speaking("uk"):
+        assert words.describe(label).endswith("1 (колія розпуску 1)")

@@ -34,8 +34,10 @@ def test_coordinates_are_those_of_the_drawing():
 
 
 def test_replacing():
-    assert TREE.replace(humping_speed_mps=1.2).routes is TREE.routes
-    assert Case.from_data(TREE.to_data()).routes is TREE.routes
+    # Only the routes of recent plans are kept, so TREE's own may be gone by now.
+    fresh = Case.from_data(TREE.to_data())
+    assert fresh.routes == TREE.routes
+    assert fresh.replace(humping_speed_mps=1.2).routes is fresh.routes
     plain = TREE.replace(routes=TREE.routes[:2])
     assert (plain.plan, plain.tracks, len(plain.routes), forks(plain)) == (None, 8, 2, ())
     assert plain.replace(plan=TREE.plan).routes == TREE.routes

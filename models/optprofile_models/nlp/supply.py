@@ -6,10 +6,11 @@ import numpy as np
 
 from optprofile_models.compiled import Floats
 from optprofile_models.hump.profile import tangent_m
+from optprofile_models.hump.rail import rounded_beyond_m
 from optprofile_models.nlp.mesh import USUAL_PUSH_MPS, Cell, cell_resistance_npkn
 from optprofile_models.problem.evaluator import Evaluator
 from optprofile_models.rolling.car import Axles
-from optprofile_models.rolling.grades import rounded_beyond_m, rounding_of
+from optprofile_models.rolling.grades import rounding_of
 from optprofile_models.rolling.resistance import Scalar, acceleration_mps2, travel_time_s
 from optprofile_models.rolling.tables import Car
 

@@ -12,7 +12,6 @@ from optprofile_models.compiled import Floats, formula, kernel
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.profile import chainages_m, tangent_m
 from optprofile_models.hump.rail import Rail
-from optprofile_models.hump.rail import rounded_beyond_m as rounded_beyond_m
 from optprofile_models.hump.stretches import route_grades_permille
 from optprofile_models.hump.vertical_curves import approach_permille
 from optprofile_models.rolling.cells import SAME_M, in_order

@@ -159,7 +159,7 @@ class _Reader:
 
     def _cells(self, where: str, headings: Sequence[str], row: Row) -> dict[str, tuple[Cell, str]]:
         """Each heading's cell with its address. What stands under no heading is a comment."""
-        cells = {}
+        cells: dict[str, tuple[Cell, str]] = {}
         for index in range(max(len(headings), len(row.cells))):
             heading, cell = headings[index] if index < len(headings) else "", row.cell(index)
             if heading not in ("", layout.COMMENT):

@@ -155,12 +155,12 @@ def _take_nodes_for_toes(forks: list[DrawnBranch], sheet: Sheet) -> None:
         each.data["turnout"] = dict(zip(SECTION_KEYS, shifted, strict=True)) | each.data["turnout"]
     note = Message(
         "two turnouts lie {0:.1f} m apart here, which their centres cannot. So the map is taken to "
-        "mark each turnout at its toe, and the insulated sections lie {1:g} m further down. If "
-        "that is wrong, give section_from_m under [plan].",
+        "mark each turnout at its toe, and the insulated sections lie {1:g} m further down.",
         apart_m,
         _TOE_M,
     )
-    sheet.note(note, branch.segments[-1].end)
+    advice = Message("If that is wrong, give section_from_m under [plan].")
+    sheet.assume("section_from_m", note, advice, branch.segments[-1].end)
 
 
 def _fit_section(branch: DrawnBranch, sheet: Sheet) -> None:

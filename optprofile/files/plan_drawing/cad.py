@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from optprofile.base.language import _
-from optprofile.files.plan_drawing.faults import DrawingError, Sheet
+from optprofile.files.plan_drawing.faults import DrawingError, Mark, Sheet
 from optprofile.files.plan_drawing.gathering import Gatherer
 from optprofile.files.plan_drawing.layers import Layers
 from optprofile.files.plan_drawing.names import HOW_TO_NAME, TypeNames, layer_name, named_layers
@@ -38,7 +38,7 @@ def cad_shapes(
     shapes.strokes = [each for each in shapes.strokes if abs(each.end - each.start) > 1e-9]
     if not shapes.strokes:
         problem = _("there are no tracks. Draw their centre lines on a layer Tracks.")
-        raise sheet.refusal(f"{problem} {advice}")
+        raise sheet.refusal(problem + " " + advice)
     if settings.units:
         sheet.unit_m = UNITS_M[settings.units]
     else:
@@ -46,4 +46,5 @@ def cad_shapes(
         is_old = (drawing.loaded_dxfversion or "") < "AC1015"
         code = None if is_old else drawing.header.get("$INSUNITS")
         sheet.unit_m = unit_m(code, shapes, type_in, sheet)
+    sheet.faults = [Mark(text, at and at * sheet.unit_m) for text, at in sheet.faults]
     return shapes.moved(scaling(sheet.unit_m)), advice

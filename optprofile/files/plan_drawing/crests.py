@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import shapely
 
-from optprofile.files.plan_drawing.faults import Mark, Sheet
+from optprofile.files.plan_drawing.faults import DrawingError, Mark, Sheet
 from optprofile.files.plan_drawing.gaps import gaps
 from optprofile.files.plan_drawing.names import TypeNames
 from optprofile.files.plan_drawing.network import join
@@ -34,12 +34,13 @@ def crests_on_tracks(
         if (off_m := abs(at - mark.at)) <= _CREST_REACH_M:
             on_track.append(mark._replace(at=at))
         else:
-            beside.append((off_m, mark))
+            beside.append((off_m, mark, at))
     if not on_track:
-        off_m, mark = min(beside, key=lambda each: each[0])
+        off_m, mark, at = min(beside, key=lambda each: each[0])
         problem = Message("the crest is on no track: the nearest is {0:.1f} m away.", off_m)
-        raise sheet.refusal(problem, mark.at)
-    for off_m, mark in beside:
+        sheet.fault(problem, mark.at)
+        return [mark._replace(at=at)] if off_m < _MEANT_M else stand_in(segments, sheet)
+    for off_m, mark, _at in beside:
         if off_m < _MEANT_M and not mark.inner:
             note = Message("this crest is passed over: the nearest track is {0:.1f} m away.", off_m)
             sheet.note(note, mark.at)
@@ -58,7 +59,17 @@ def likely_crest(segments: Sequence[Segment]) -> complex | None:
     uphill = [
         each.start for each in ends if ((each.end - each.start) * downhill.conjugate()).real > 0
     ]
+    # The far side of a gap looks uphill too.
+    tree = shapely.STRtree([spot(each.start) for each in ends])
+    uphill = [at for at in uphill if len(tree.query(spot(at), "dwithin", _CREST_REACH_M)) == 1]
     return uphill[0] if len(uphill) == 1 else None
+
+
+def stand_in(segments: Sequence[Segment], sheet: Sheet) -> list[Crest]:
+    """Where to look for further faults from, when the crest has one. Raises `DrawingError`."""
+    if (at := likely_crest(segments)) is None:
+        raise DrawingError(sheet, [])
+    return [Crest(at, {})]
 
 
 def hump_leads(
@@ -83,8 +94,12 @@ def hump_leads(
     yard = Yard(set(reach(braked, lambda s: s.before)), parks, is_placed or not braked)
     sides = [[each for each in every if each.start == node] for node in nodes]
     problem = Message("the crest must lie on one track, and before the first turnout.")
-    wrong = (c for c, own in zip(crests, sides, strict=True) if not 1 <= len(own) <= 2)
-    sheet.refuse(Mark(problem, crest.at) for crest in wrong)
+    if wrong := [c for c, own in zip(crests, sides, strict=True) if not 1 <= len(own) <= 2]:
+        sheet.faults += [Mark(problem, crest.at) for crest in wrong]
+        others = [crest for crest in crests if crest not in wrong] or stand_in(segments, sheet)
+        if others == crests:
+            raise DrawingError(sheet, [])
+        return hump_leads(segments, others, retarders, captions, type_in, sheet, is_placed)
     traced = [trace(max(own, key=_descent_rank), yard) for own in sides]
     leads = _one_hump([lead for lead in traced if lead.tracks], sheet)
     throat = list(dict.fromkeys(each for lead in leads for each in lead.stretches()))
@@ -119,11 +134,12 @@ def _descent_rank(first: Stretch) -> tuple[int, int, float]:
 
 def _one_hump(leads: list[Lead], sheet: Sheet) -> list[Lead]:
     """Leads are of one hump if they share a track, or have their crests side by side."""
-    for lead in leads:
+    for lead in tuple(leads):
         passed = set(lead.stretches())
         if others := [other for other in leads if other is not lead and other.first in passed]:
             problem = Message("the crest is marked here and elsewhere on one track. Keep one mark.")
-            sheet.refuse(Mark(problem, each.first.first) for each in (lead, *others))
+            sheet.faults += [Mark(problem, each.first.first) for each in (lead, *others)]
+            leads = [each for each in leads if each is not lead]
     hump = sorted(leads, key=lambda lead: -len(lead.tracks))[:1]
     for lead in hump:
         hump += [

@@ -28,6 +28,8 @@ class Sheet:
     retarders: list[Line] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     faults: list[Mark] = field(default_factory=list)
+    # The key of the plan that was assumed, and how.
+    assumed: list[tuple[str, str]] = field(default_factory=list)
 
     def where(self, at: complex) -> str:
         # With a decimal point in every language, as they are typed into CAD.
@@ -39,6 +41,11 @@ class Sheet:
 
     def note(self, text: str, at: complex | None = None) -> None:
         self.notes.append(self.told(Mark(text, at)))
+
+    def assume(self, key: str, how: str, advice: str, at: complex | None = None) -> None:
+        """A note that the case's provenance keeps too."""
+        self.assumed.append((key, how))
+        self.note(how + " " + advice, at)
 
     def fault(self, problem: str, at: complex | None = None) -> None:
         """One that lets the reading go on. It is told with those that end it."""

@@ -17,7 +17,7 @@ from optprofile.files.plan_drawing.layers import Layers, block_of, common
 from optprofile.files.plan_drawing.names import Role, TypeNames, layer_name
 from optprofile.files.plan_drawing.segments import line_strings, pairs, points_of
 from optprofile.files.plan_drawing.shapes import Crest, Move, Shapes, Symbol, flat
-from optprofile.files.plan_drawing.unread import Remark, unread
+from optprofile.files.plan_drawing.unread import Remark, place_of, unread
 from optprofile_models.errors import Message
 
 # A few blocks within blocks can stand for more lines than any memory holds.
@@ -28,11 +28,14 @@ _LEAST_WIDTH_SHARE, _LEAST_CHORD_SHARE = 0.01, 0.98
 
 @dataclass
 class _Found:
-    """In the model space or one block. `crest_lines` are the open lines of the crest's marks."""
+    """In the model space or one block. `crest_lines` are the open lines of the crest's marks.
+
+    Each remark is kept once, with the first place that is known for it.
+    """
 
     shapes: Shapes = field(default_factory=Shapes)
     count: int = 0
-    remarks: dict[Remark, None] = field(default_factory=dict)
+    remarks: dict[Remark, complex | None] = field(default_factory=dict)
     crest_lines: list[list[complex]] = field(default_factory=list)
 
 
@@ -45,8 +48,8 @@ class Gatherer:
 
     def model(self, drawing: Drawing) -> Shapes:
         found = self._gather(drawing.modelspace(), "0")
-        for remark in found.remarks:
-            (self._sheet.fault if remark.is_fault else self._sheet.note)(remark.text)
+        for remark, at in found.remarks.items():
+            (self._sheet.fault if remark.is_fault else self._sheet.note)(remark.text, at)
         return found.shapes
 
     def _gather(self, layout: Any, inherited: str) -> _Found:
@@ -64,9 +67,12 @@ class Gatherer:
                 if role or (inner.count if inner else self._captions(entity, role)):
                     found.remarks[Remark(hidden)] = None
             elif remark:
-                found.remarks[remark] = None
+                if found.remarks.get(remark) is None:
+                    found.remarks[remark] = place_of(entity) if remark.is_fault else None
             elif inner:
-                found.remarks |= inner.remarks
+                for each, at in inner.remarks.items():
+                    if found.remarks.get(each) is None:
+                        found.remarks[each] = None if at is None else _move(entity)(at)
                 if inner.count or role or any(self._captions(e, None) for e in entity.attribs):
                     found.count += max(inner.count, 1) * entity.mcount
                     inserts.append((entity, layer, inner.shapes))
@@ -126,8 +132,7 @@ class Gatherer:
                 found.shapes.retarders.parts.append(placed.retarders)
 
     def _placed(self, entity: Any, name: str, layer: str, inner: Shapes) -> Shapes:
-        matrix = entity.matrix44()
-        placed = inner.moved(Move(flat(matrix.origin), flat(matrix.ux), flat(matrix.uy)))
+        placed = inner.moved(_move(entity))
         is_shown = placed.crests or not self._layers.is_hidden(layer)
         if self._layers.roles.get(layer) == "crest" and is_shown and not placed.strokes:
             own = Crest(shapes.own_plane(entity)(flat(entity.dxf.insert)), {})
@@ -142,6 +147,11 @@ class Gatherer:
             if not (each.is_invisible or self._why_hidden(each, own_layer)):
                 placed.captions += self._captions(each, None)
         return placed
+
+
+def _move(insert: Any) -> Move:
+    matrix = insert.matrix44()
+    return Move(flat(matrix.origin), flat(matrix.ux), flat(matrix.uy))
 
 
 def _take(entity: Any, role: Role, found: _Found) -> int:

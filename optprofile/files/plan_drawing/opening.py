@@ -5,6 +5,7 @@ import os
 import re
 from contextlib import suppress
 from io import StringIO
+from itertools import zip_longest
 from pathlib import Path
 
 from ezdxf.document import Drawing
@@ -20,6 +21,8 @@ MAX_DRAWING_MB = 50
 _MAX_BYTES = MAX_DRAWING_MB * 1024 * 1024
 # Old files often name a code page that is not theirs.
 _CODE_PAGES = ("utf-8", "cp1251", "cp1125", "cp866", "koi8_u")
+# The group codes of text that may go on in the next tag.
+_CONTINUED = ("3", "1000")
 _AS_BYTE = {ord(bytes([k]).decode("cp1252", "ignore") or chr(k)): k for k in range(128, 256)}
 _AS_BYTE |= {0xDC00 + k: k for k in range(128, 256)}
 
@@ -38,7 +41,7 @@ def open_drawing(path: Path, sheet: Sheet) -> Drawing:
     try:
         if is_binary:
             return Drawing.load(binary_tags_loader(content))
-        return read(StringIO(_text(content).lstrip(), newline=None))
+        return read(_unpadded(StringIO(_text(content).lstrip(), newline=None)))
     except Exception as error:
         raise damaged(sheet, error) from None
 
@@ -73,6 +76,22 @@ def _text(content: bytes) -> str:
     except UnicodeDecodeError:
         # This keeps every byte for `readings`.
         return content.decode("latin-1")
+
+
+def _unpadded(lines: StringIO) -> StringIO:
+    """Without spaces at the ends of lines, which ezdxf would take for a part of each name."""
+    if not any(end in lines.getvalue() for end in (" \n", "\t\n")):
+        return lines
+    tags = StringIO()
+    for code, value in zip_longest(lines, lines, fillvalue=""):
+        if code.strip() in _CONTINUED:
+            # A space of its own may part two words, so it loses only what its code has too.
+            text = value.rstrip("\n").removesuffix(code[len(code.rstrip()) : -1])
+        else:
+            text = value.rstrip(" \t\n")
+        tags.write(f"{code}{text}\n")
+    tags.seek(0)
+    return tags
 
 
 def readings(text: str) -> list[str]:

@@ -1,10 +1,13 @@
 """What a case keeps of a map: its credit and what was assumed, and what it gives to a map."""
 
 from collections import Counter
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from optprofile.base.error_words import translated
 from optprofile.base.language import _
+from optprofile.base.words import capitalised
 from optprofile_models.errors import Message
 
 MAP_SUFFIXES = (".geojson", ".json", ".geojsonl", ".geojsons", ".geojsonseq", ".osm", ".pbf")
@@ -31,6 +34,18 @@ def map_origins(path: Path, credit: str, origin: complex, assumed: dict[str, str
     return [{"field": _FILE, "status": "inferred", "note": traced}] + [
         {"field": f"{_POSITIONS}.{key}", "status": "assumed", "note": typed.format(retarders=text)}
         for key, text in assumed.items()
+    ]
+
+
+def assumed_origins(assumed: Iterable[tuple[str, str]]) -> list[Data]:
+    """Rows of a case's provenance, for what a drawing does not show."""
+    return [
+        {
+            "field": f"{_FILE}, {key}",
+            "status": "assumed",
+            "note": capitalised(translated(how))[:500],
+        }
+        for key, how in dict.fromkeys(assumed)
     ]
 
 

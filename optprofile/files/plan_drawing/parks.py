@@ -46,13 +46,16 @@ def _take_from_neighbour(track: DrawnBranch, braked: Sequence[DrawnBranch], shee
     track.data["brakes"] = [like | {"start_m": round(track.start_m + run_m, 3)}]
     note = Message(
         "the map shows no park retarder on track {0}. It is assumed to have {1} × {2}, abreast of "
-        "those of track {3}. If that is wrong, draw what it has, or give --leave-out {0}.",
+        "those of track {3}.",
         track.data["name"],
         like["count"],
         like["retarder"],
         nearest.data["name"],
     )
-    sheet.note(note)
+    advice = Message(
+        "If that is wrong, draw what it has, or give --leave-out {0}.", track.data["name"]
+    )
+    sheet.assume("brakes", note, advice)
     return True
 
 

@@ -8,13 +8,18 @@ from typing import Any
 
 from optprofile.base.language import _
 from optprofile.files.plan_drawing.cad import cad_shapes
-from optprofile.files.plan_drawing.crests import crests_on_tracks, hump_leads, likely_crest
+from optprofile.files.plan_drawing.crests import (
+    crests_on_tracks,
+    hump_leads,
+    likely_crest,
+    stand_in,
+)
 from optprofile.files.plan_drawing.extras import only
 from optprofile.files.plan_drawing.faults import Sheet
 from optprofile.files.plan_drawing.map_positions import MapBrakes
 from optprofile.files.plan_drawing.maps import MapSheet, map_shapes
 from optprofile.files.plan_drawing.names import TypeNames
-from optprofile.files.plan_drawing.origins import is_map, map_origins
+from optprofile.files.plan_drawing.origins import assumed_origins, is_map, map_origins
 from optprofile.files.plan_drawing.outlines import outlines
 from optprofile.files.plan_drawing.positions import add_brakes
 from optprofile.files.plan_drawing.segments import segment
@@ -56,10 +61,12 @@ def read_plan(
     if not retarders and not is_map(path):
         problem = _("there are no retarders. Draw them as outlines or blocks on a layer Retarders.")
         sheet.fault(problem + " " + layers)
-    if not shapes.crests:
+    if shapes.crests:
+        crests = crests_on_tracks(shapes.crests, segments, sheet)
+    else:
         problem = _("there is no crest. Mark it by a point, a circle or a block on a layer Crest.")
-        raise sheet.refusal(problem + " " + layers, likely_crest(segments))
-    crests = crests_on_tracks(shapes.crests, segments, sheet)
+        sheet.fault(problem + " " + layers, likely_crest(segments))
+        crests = stand_in(segments, sheet)
     leads = hump_leads(segments, crests, retarders, shapes.captions, type_in, sheet, is_placed)
     given = only(crests[0].extras, "fouling_spacing_m") | settings.to_data()
     data, points = plan_data(leads, given, equip, sheet)
@@ -67,5 +74,6 @@ def read_plan(
     origins = []
     if isinstance(sheet, MapSheet):
         origins = map_origins(path, sheet.credit, sheet.origin, mapped.conclude())
+    origins += assumed_origins(sheet.assumed)
     notes, is_credited = list(dict.fromkeys(sheet.notes)), crests[0].extras.get("openstreetmap")
     return DrawnPlan(data, places | {"plan": str(path)}, notes, origins, bool(is_credited))

@@ -85,11 +85,12 @@ def _laid_flat(
 ) -> tuple[list[DrawnBranch], float]:
     """Fitted more closely, and to within what, if branches that barely part would else cross."""
     while True:
-        trial = replace(sheet, notes=[])
+        trial = replace(sheet, notes=[], assumed=[])
         branches = drawn_branches(root, names, only(given, *SECTION_KEYS), within_m, trial)
         faults = list(_tree_faults(_tree_data(branches, given), branches))
         if not faults or within_m / 2 <= JOIN_M:
             sheet.notes += trial.notes
+            sheet.assumed += trial.assumed
             sheet.faults += faults
             return branches, within_m
         within_m /= 2

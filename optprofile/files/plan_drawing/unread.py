@@ -1,9 +1,14 @@
 """What is told of an entity that lies on a layer that matters, and cannot be read."""
 
+from contextlib import suppress
 from typing import Any, NamedTuple
+
+from ezdxf.lldxf.tagwriter import TagCollector
+from ezdxf.proxygraphic import ProxyGraphic
 
 from optprofile.files.plan_drawing.layers import block_of
 from optprofile.files.plan_drawing.names import Role, layer_name
+from optprofile.files.plan_drawing.shapes import lines
 from optprofile_models.errors import Message
 
 # These are read, or are lettering, marks and fills that draw no centre line.
@@ -58,6 +63,21 @@ def unread(entity: Any, layer: str, role: Role | None) -> Remark | None:
             "POLYFACE" if kind == "POLYLINE" else kind,
         )
     return Remark(problem, is_fault=True)
+
+
+def place_of(entity: Any) -> complex | None:
+    """A point of an unread entity, from the picture or the tags that it carries."""
+    # ezdxf fails in many ways on what it does not know, and the place is only a help.
+    with suppress(Exception):
+        for drawn in ProxyGraphic(entity.proxy_graphic, entity.doc).virtual_entities():
+            for line in lines(drawn):
+                return line[0]
+    with suppress(Exception):
+        tags = TagCollector()
+        entity.export_dxf(tags)
+        x, y = (next(tag.value for tag in tags.tags if tag.code == code) for code in (10, 20))
+        return complex(x, y) or None
+    return None
 
 
 def _reference(block: Any, layer: str, role: Role | None) -> Remark | None:

@@ -23,7 +23,9 @@ def plan_width_mm(case: Case, route: Route) -> float:
 
 def draw_plan(bands: Bands, case: Case, route: Route) -> None:
     pen = bands.pen
-    top, _bottom = bands.add(_("Unrolled plan, route {route}").format(route=route.name), _BAND_MM)
+    top, _bottom = bands.add(
+        _("Unrolled plan, route {route}").format(route=words.route_name(route.name)), _BAND_MM
+    )
     axis = top - _AXIS_BELOW_TOP_MM
     pen.line("PLAN-TRACK", (0, axis), (pen.x(bands.length_m), axis))
     for curve in route.curves:

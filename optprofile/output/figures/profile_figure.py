@@ -137,7 +137,7 @@ class _Sheet:
 
     def _profile(self, axes: Axes, designs: Sequence[tuple[str, Design]]) -> None:
         title = _("Profile and energy lines, route {route}")
-        title = fitted(title.format(route=drawable(self.route.name)), 400, 9.5)
+        title = fitted(title.format(route=drawable(words.route_name(self.route.name))), 400, 9.5)
         axes.set_title(title, pad=11 * (len(designs) + self.result.profile_is_mean) + 5)
         axes.set_ylabel(_("Level, m"))
         self._curves(axes, "energy_level_m")

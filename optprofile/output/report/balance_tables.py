@@ -40,7 +40,7 @@ def balance_blocks(design: Design) -> Iterator[Block]:
 
 def _title(subject: str, run: RunBalance) -> str:
     when = words.conditions(run.plan.weather, run.plan.out_of_service)
-    route = _("route {name}").format(name=run.plan.route)
+    route = _("route {name}").format(name=words.route_name(run.plan.route))
     return f"{subject}: {words.runner_name(run.runner)}, {when}, {route}"
 
 

@@ -168,6 +168,8 @@ def _place(label: Label, name_route: bool) -> str:
         words.runner_name(label.runner) if label.runner else "",
         "" if label.at_m is None else _("at {at} m").format(at=number(label.at_m, 1, trim=True)),
         words.conditions(label.weather, label.out_of_service),
-        _("route {name}").format(name=label.route) if name_route and label.route else "",
+        _("route {name}").format(name=words.route_name(label.route))
+        if name_route and label.route
+        else "",
     ]
     return ", ".join(filter(None, parts)) + bundle

@@ -92,7 +92,7 @@ def _plan_table(case: Case, shown: list[str]) -> Table:
         Column(_("Turn, °"), 2),
     ]
     rows = [
-        [route.name, *feature]
+        [words.route_name(route.name), *feature]
         for route in map(case.route, shown)
         for feature in sorted(_features(case, route), key=lambda feature: feature[1])
     ]

@@ -21,7 +21,7 @@ def _when_columns() -> list[Column]:
 
 
 def _when(item: BrakingPlan | Label) -> list[Value]:
-    return [item.route, words.conditions(item.weather, item.out_of_service)]
+    return [words.route_name(item.route), words.conditions(item.weather, item.out_of_service)]
 
 
 def retarder_braking_table(design: Design) -> Table:

@@ -126,7 +126,15 @@ def car_table(found: Calibration, most: int | None = None) -> Table:
         *(Column(t, 2) for t in (_("Basic resistance, N/kN"), _("95%: from"), _("95%: to"))),
     ]
     rows: list[list[Value]] = [
-        [c.car, c.route, c.mass_t, c.readings, c.basic_resistance_npkn, c.low_npkn, c.high_npkn]
+        [
+            c.car,
+            words.route_name(c.route),
+            c.mass_t,
+            c.readings,
+            c.basic_resistance_npkn,
+            c.low_npkn,
+            c.high_npkn,
+        ]
         for c in found.cars[:most]
     ]
     basics = [car.basic_resistance_npkn for car in found.cars]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from optprofile.base import words
 from optprofile.base.language import _, ngettext, number
 from optprofile.checks.result import Result
 from optprofile.output.document import Text
@@ -55,7 +56,11 @@ def _cautions(result: Result) -> Iterator[str]:
         yield _(
             "Route {route} has only {installed} m of park power installed, and needs {needed} m. "
             "A check fails until the case has more park retarders."
-        ).format(route=short.route, installed=number(short.limit, 3), needed=number(short.value, 3))
+        ).format(
+            route=words.route_name(short.route),
+            installed=number(short.limit, 3),
+            needed=number(short.value, 3),
+        )
     if bare := [route.name for route in case.routes if not route.has_park_position]:
         yield _(
             "No park position is given for {routes}. Skates are assumed, with the thrower at "

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from optprofile.base import words
 from optprofile.base.language import N_, _, number
 from optprofile.operation.long_cuts import CutLength
 from optprofile.output.document import Block, Column, Table, Text, Value
@@ -38,7 +39,9 @@ def cut_length_summary(case: Case | None, found: CutLength) -> Iterator[Block]:
         )
     title = _("The formula's inputs")
     yield Table(
-        f"{title}, {_('route {name}').format(name=found.route)}" if found.route else title,
+        f"{title}, {_('route {name}').format(name=words.route_name(found.route))}"
+        if found.route
+        else title,
         [Column(""), Column(_("Value"), 3, trim=True)],
         [
             (_("Crest to the end of the park position, m"), float(found.length_m)),

@@ -167,7 +167,7 @@ def braking_table(design: Design) -> Table:
             ]
             when = words.conditions(plan.weather, plan.out_of_service)
             when += f", {words.runner_name(runner)}" if bad_is_braked else ""
-            rows.append([plan.route, when, *braking, *at_park])
+            rows.append([words.route_name(plan.route), when, *braking, *at_park])
     columns = [
         Column(_("Route")),
         Column(_("Conditions")),

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from optprofile.base import words
 from optprofile.base.language import _, number
 from optprofile.layout.heights import Heights, RouteHeight
 from optprofile.output.document import Block, Column, Table, Text
@@ -83,7 +84,7 @@ def _losses(heights: Heights, shown: tuple[RouteHeight, ...]) -> Table:
         ],
         [
             (
-                *(r.route, r.length_m, r.switches, r.turn_deg),
+                *(words.route_name(r.route), r.length_m, r.switches, r.turn_deg),
                 *(r.basic_loss_m, r.air_loss_m, r.turn_loss_m, r.snow_loss_m),
             )
             for r in shown
@@ -117,7 +118,13 @@ def _drops(case: Case, heights: Heights, shown: tuple[RouteHeight, ...]) -> Tabl
             Column(_("Bad runner on it, m/s"), 2),
         ],
         [
-            (r.route, r.customary_height_m, r.given_drop_m, r.least_drop_m, r.arrival_mps)
+            (
+                words.route_name(r.route),
+                r.customary_height_m,
+                r.given_drop_m,
+                r.least_drop_m,
+                r.arrival_mps,
+            )
             for r in shown
         ],
         note,

@@ -51,7 +51,7 @@ def group_words(found: Region) -> str:
 
 
 def route_words(found: Region) -> str:
-    route = _("route {name}").format(name=found.route)
+    route = _("route {name}").format(name=words.route_name(found.route))
     return words.capitalised(f"{words.weather_name(found.weather)}, {route}.")
 
 
@@ -125,7 +125,14 @@ def _cut_table(found: Region) -> Table:
         Column(f"U2, {speed}", 2),
     ]
     rows: list[list[Value]] = [
-        [title, cut.route, cut.mass_t, cut.resistance_npkn, cut.first_exit_mps, cut.second_exit_mps]
+        [
+            title,
+            words.route_name(cut.route),
+            cut.mass_t,
+            cut.resistance_npkn,
+            cut.first_exit_mps,
+            cut.second_exit_mps,
+        ]
         for title, cut in cuts
         if cut
     ]

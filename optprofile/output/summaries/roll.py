@@ -21,7 +21,7 @@ def roll_summary(case: Case, run: Roll) -> Iterator[Block]:
     title = _("Free run of the {runner}, {weather}, route {route}").format(
         runner=words.runner_name(run.runner),
         weather=words.weather_name(run.weather),
-        route=run.route,
+        route=words.route_name(run.route),
     )
     yield Table(
         title,

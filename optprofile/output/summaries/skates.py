@@ -131,7 +131,7 @@ def _busy_table(study: SkateStudy) -> Table:
     ]
     rows: list[list[Value]] = [
         [
-            row.route,
+            words.route_name(row.route),
             words.conditions(row.weather, row.out_of_service),
             words.runner_name(row.runner),
             row.speed_mps,

@@ -237,7 +237,9 @@ def standstill_block(track: SurveyedTrack) -> Block:
     groups = _alike(track.standstills)
     rows: list[list[Value]] = [
         [
-            _("all") if len(group) == len(track.routes) > 2 else ", ".join(s.route for s in group),
+            _("all")
+            if len(group) == len(track.routes) > 2
+            else ", ".join(words.route_name(s.route) for s in group),
             words.runner_name(group[0].runner),
             min(each.start_m for each in group),
             max(each.end_m for each in group),
