@@ -33,16 +33,23 @@ def named_solver(name: str, ipopt: str | None) -> Solver:
     return choose_solver(name, solver_options(ipopt))
 
 
-def design_of(solution: Solution) -> Design:
-    """The figures of its working plans, with the case rewritten to its profile."""
-    problem, found, design = solution.problem, solution.worked.replay, solution.design
+def case_of(solution: Solution) -> Case:
+    """The case rewritten to its profile."""
+    problem, design = solution.problem, solution.design
     case = problem.case
     if not np.array_equal(design[problem.shape], problem.given[problem.shape]):
         profile = with_grades(case, design[problem.grades].tolist())
         if problem.free_lengths:
             lengths_m = np.round(problem.lengths_m(design), 9).tolist()
             profile = [e.replace(length_m=m) for e, m in zip(profile, lengths_m, strict=True)]
-        case = case.replace(crest_level_m=_crest_level_m(case, found.height_m), profile=profile)
+        crest_level_m = _crest_level_m(case, float(problem.height_m(design)))
+        case = case.replace(crest_level_m=crest_level_m, profile=profile)
+    return case
+
+
+def design_of(solution: Solution) -> Design:
+    """The figures of its working plans, with the case rewritten to its profile."""
+    found, case = solution.worked.replay, case_of(solution)
     braking_m: dict[str, dict[str, tuple[float, ...]]] = {}
     for plan in found.plans:
         if plan.out_of_service is None:

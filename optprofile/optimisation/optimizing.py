@@ -97,7 +97,7 @@ def optimize(
     fixed = optimum(problem, chosen, None if has_bundle_profiles(hump) else given.design)
     finish = partial(_finished, round_permille=round_permille, max_unseparated=max_unseparated)
     best = as_given = finish(fixed)
-    if free_lengths and (moved := _with_free_lengths(fixed)):
+    if free_lengths and (moved := with_free_lengths(fixed)):
         best = min(
             as_given, finish(moved), key=lambda f: (f.status != "optimal", f.design.park_power_m)
         )
@@ -219,7 +219,7 @@ def status_of(solved: Solution) -> Status:
     return "optimal" if solved.answer.converged else "failed"
 
 
-def _with_free_lengths(fixed: Solution) -> Solution | None:
+def with_free_lengths(fixed: Solution) -> Solution | None:
     """Move the breaks, set them out to a decimetre, and solve for the grades once more."""
     events.progress(_("Moving the grade breaks"))
     problem, solver = fixed.problem.derive(free_lengths=True), fixed.solver

@@ -1,4 +1,4 @@
-"""Which tracks can do with a park retarder fewer: a choice of whole numbers on the Jacobian.
+"""Choices of whole numbers on the Jacobian: each track's park retarders, and grades on a step.
 
 Energy that one bundle is spared goes to another, so the tracks must be chosen together.
 What is chosen here is only a proposal, which a solver and the replay must confirm.
@@ -9,7 +9,7 @@ from itertools import product
 
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
-from scipy.sparse import block_array, csr_array, diags_array, eye_array
+from scipy.sparse import block_array, csr_array, diags_array, eye_array, vstack
 
 from optprofile_models.compiled import Floats, Ints
 from optprofile_models.hump.tree.throat import track_of_route
@@ -23,6 +23,10 @@ _UNDER_STEP_M = 0.001
 # In retarders, for a metre of change. Of equal counts, the nearest profile is the surest.
 _MOVE_COST = 0.01
 _BRAKING_REACH = 2.0
+# Rounded grades may raise the hump by this much for nothing, and widen the intervals by this much.
+_FREE_RISE_M, _WIDEST_S = 0.01, 2.0
+# Beside a metre of further height: a second of every interval, and a metre of change.
+_WIDENING_GAIN, _ROUNDING_MOVE_COST = 0.01, 1e-4
 # A limit on nodes, unlike one on time, gives the same answer on every machine.
 _OPTIONS = {"node_limit": 200, "mip_rel_gap": 1e-3}
 
@@ -43,20 +47,8 @@ def propose(
 
     With `step_permille`, the free grades go on that step, and may always move by two steps.
     """
-    per_m, free = problem.units_per_m(), np.flatnonzero(problem.box.free)
-    is_grade = free < problem.grades.stop
-    reach = np.where(is_grade, 1.0, _BRAKING_REACH) * reach_m * per_m[free]
-    unit = per_m[free]
-    if step_permille:
-        reach[is_grade] = np.maximum(reach[is_grade], 2 * step_permille)
-        unit[is_grade] = step_permille
-    # The unknowns are the free variables in their `unit`, their moves, then each track's count.
-    now = design[free] / unit
-    low = np.maximum(problem.box.lower[free], design[free] - reach) / unit
-    high = np.minimum(problem.box.upper[free], design[free] + reach) / unit
-    rows, jacobian = _linearised(problem, design, free)
-    jacobian = jacobian @ diags_array(unit)
-
+    near = _Near(problem, design, reach_m, step_permille)
+    rows = near.rows
     scenarios, evaluator = problem.rolling.scenarios, Evaluator(problem)
     count = ParkCount(evaluator, design, evaluator.read(design).speeds_mps[0])
     track_of = track_of_route(problem.case)
@@ -77,32 +69,100 @@ def propose(
     most = np.where(counted, np.inf, [layout.park_retarders for layout in layouts])
     np.maximum.at(most, of_need, [count.retarders(k) for k, _ in needs])
 
-    # Braking mostly passes from one retarder to another, so not all of its reach adds up.
-    by_variable = abs(jacobian) @ diags_array(np.maximum(high - now, now - low))
-    can_bind = np.flatnonzero(rows < 2 * by_variable.max(axis=1).toarray().ravel())
-    same = eye_array(len(free))
-    matrix = [[jacobian[can_bind], None, counts[can_bind]], [same, same, None], [-same, same, None]]
-    zeros = np.zeros(len(free))
-    found = milp(
-        np.concatenate([zeros, _MOVE_COST * unit / per_m[free] * is_grade, counted]),
-        integrality=np.concatenate([is_grade & bool(step_permille), zeros, np.ones(len(layouts))]),
-        bounds=Bounds(
-            np.concatenate([low - 1e-9, zeros, np.zeros(len(layouts))]),
-            np.concatenate([high + 1e-9, zeros + np.inf, most]),
-        ),
-        constraints=LinearConstraint(
-            block_array(matrix), np.concatenate([(jacobian @ now - rows)[can_bind], now, -now])
-        ),
-        # SciPy takes keys out of the options that it is given.
-        options=dict(_OPTIONS),
-    )
-    if found.x is None:
+    if (found := near.best(rows, counts, counted, most, _MOVE_COST, is_whole=True)) is None:
         return None
-    moved, numbers = found.x[: len(free)], np.round(found.x[2 * len(free) :])
-    proposed = design.copy()
-    proposed[free] = np.where(is_grade & bool(step_permille), np.round(moved), moved) * unit
+    numbers = np.round(found[1])
     by_route = {route: int(numbers[number[track]]) for route, track in track_of.items()}
-    return Proposal(problem.box.clip(proposed.round(9)), by_route, int(numbers @ counted))
+    return Proposal(found[0], by_route, int(numbers @ counted))
+
+
+def propose_grades(
+    problem: Problem,
+    design: Floats,
+    reach_m: float,
+    step_permille: float,
+    height_m: float,
+    *,
+    widen: bool,
+) -> Floats | None:
+    """The nearest grades on the step that keep every constraint, and hardly exceed a height.
+
+    With `widen`, they are those whose tightest interval is the longest.
+    """
+    near, intervals = _Near(problem, design, reach_m, step_permille), len(problem.intervals)
+    rows = near.rows[: -len(problem.rolling.needs)].copy()
+    is_park = np.array([cap.label.kind == "park_power" for cap in problem.caps])
+    rows[intervals:][: len(is_park)] -= _UNDER_STEP_M * is_park
+    # The further unknowns are the widening, and the rise beyond what is free.
+    by_more = np.zeros((len(rows) + 1, 2))
+    by_more[:intervals, 0], by_more[-1, 1] = -1.0, 1.0
+    by_height = np.zeros((1, len(design)))
+    by_height[0, problem.grades] = -1 / problem.units_per_m()[problem.grades]
+    near.jacobian = vstack([near.jacobian[: len(rows)], by_height[:, near.free] * near.unit], "csr")
+    rows = np.append(rows, height_m + _FREE_RISE_M - problem.height_m(design))
+    costs, most = np.array([-_WIDENING_GAIN, 1.0]), np.array([_WIDEST_S * widen, np.inf])
+    move_cost = _ROUNDING_MOVE_COST if widen else _MOVE_COST
+    found = near.best(rows, csr_array(by_more), costs, most, move_cost, is_whole=False)
+    return None if found is None else found[0]
+
+
+class _Near:
+    """A problem linearised about a design, with each free variable in its `unit`."""
+
+    def __init__(
+        self, problem: Problem, design: Floats, reach_m: float, step_permille: float | None
+    ) -> None:
+        self._box, self._design = problem.box, design
+        self.free = free = np.flatnonzero(problem.box.free)
+        per_m, is_grade = problem.units_per_m()[free], free < problem.grades.stop
+        reach, unit = np.where(is_grade, 1.0, _BRAKING_REACH) * reach_m * per_m, per_m.copy()
+        if step_permille:
+            reach[is_grade] = np.maximum(reach[is_grade], 2 * step_permille)
+            unit[is_grade] = step_permille
+        self.unit, self._is_whole = unit, is_grade & bool(step_permille)
+        self._drops_m, self._now = unit / per_m * is_grade, design[free] / unit
+        self._low = np.maximum(problem.box.lower[free], design[free] - reach) / unit
+        self._high = np.minimum(problem.box.upper[free], design[free] + reach) / unit
+        self.rows, jacobian = _linearised(problem, design, free)
+        self.jacobian = jacobian @ diags_array(unit)
+
+    def best(
+        self,
+        rows: Floats,
+        by_more: csr_array,
+        costs: Floats,
+        most: Floats,
+        move_cost: float,
+        *,
+        is_whole: bool,
+    ) -> tuple[Floats, Floats] | None:
+        """The design, and further unknowns from 0 to `most`, that keep `rows` at the least cost."""
+        now, low, high, jacobian = self._now, self._low, self._high, self.jacobian
+        # Braking mostly passes from one retarder to another, so not all of its reach adds up.
+        by_variable = abs(jacobian) @ diags_array(np.maximum(high - now, now - low))
+        may_lose = 2 * by_variable.max(axis=1).toarray().ravel()
+        kept = np.flatnonzero(rows < may_lose - by_more.minimum(0) @ np.nan_to_num(most, posinf=0))
+        same, zeros = eye_array(len(now)), np.zeros(len(now))
+        # The unknowns are the free variables, their moves, then the further ones.
+        matrix = [[jacobian[kept], None, by_more[kept]], [same, same, None], [-same, same, None]]
+        found = milp(
+            np.concatenate([zeros, move_cost * self._drops_m, costs]),
+            integrality=np.concatenate([self._is_whole, zeros, np.full(len(costs), is_whole)]),
+            bounds=Bounds(
+                np.concatenate([low - 1e-9, zeros, np.zeros(len(costs))]),
+                np.concatenate([high + 1e-9, zeros + np.inf, most]),
+            ),
+            constraints=LinearConstraint(
+                block_array(matrix), np.concatenate([(jacobian @ now - rows)[kept], now, -now])
+            ),
+            # SciPy takes keys out of the options that it is given.
+            options=dict(_OPTIONS),
+        )
+        if found.x is None:
+            return None
+        moved, proposed = found.x[: len(now)], self._design.copy()
+        proposed[self.free] = np.where(self._is_whole, np.round(moved), moved) * self.unit
+        return self._box.clip(proposed.round(9)), found.x[2 * len(now) :]
 
 
 def _linearised(problem: Problem, design: Floats, free: Ints) -> tuple[Floats, csr_array]:

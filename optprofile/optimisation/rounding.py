@@ -11,7 +11,8 @@ from optprofile.base.language import _
 from optprofile.checks.result import Design, Rounding
 from optprofile.checks.solving import design_of
 from optprofile_models.errors import InputError, Message
-from optprofile_models.hump.profile import drop_m
+from optprofile_models.hump.case import Case
+from optprofile_models.hump.profile import drop_m, drops_m
 from optprofile_models.problem.box import Box
 from optprofile_models.problem.constraints import HEIGHT
 from optprofile_models.problem.problem import Problem
@@ -50,14 +51,9 @@ def rounded(best: Solution, step_permille: float, stay_near: bool) -> tuple[Desi
 
     With `stay_near` no grade moves by more than two steps, so it cannot slide to the optimum.
     """
-    problem, case = best.problem, best.problem.case
-    unrounded, found = design_of(best), list[Design]()
+    problem, unrounded, found = best.problem, design_of(best), list[Design]()
     for leeway_m in HEIGHT_LEEWAYS_M:
-        eased = {HEIGHT: max(0.0, leeway_m - case.limits.height_tolerance_m)}
-        eased |= {r.label: _LEVEL_LEEWAY_M for r in problem.rules if r.label.kind == "level"}
-        if solved := _on_step(
-            problem.derive(eased={**problem.eased, **eased}), best, step_permille, stay_near
-        ):
+        if solved := _on_step(with_leeway(problem, leeway_m), best, step_permille, stay_near):
             found.append(passing_its_check(design_of(solved)))
         if problem.height is None or (solved and solved.power_m < best.power_m + _CHEAP_M):
             break
@@ -72,15 +68,25 @@ def rounded(best: Solution, step_permille: float, stay_near: bool) -> tuple[Desi
     )
 
 
+def with_leeway(problem: Problem, leeway_m: float) -> Problem:
+    """Whole steps cannot add up to a height or a held level exactly."""
+    eased = {HEIGHT: max(0.0, leeway_m - problem.case.limits.height_tolerance_m)}
+    eased |= {r.label: _LEVEL_LEEWAY_M for r in problem.rules if r.label.kind == "level"}
+    return problem.derive(eased={**problem.eased, **eased})
+
+
 def passing_its_check(design: Design) -> Design:
+    return replace(design, case=within_its_height(design.case))
+
+
+def within_its_height(case: Case) -> Case:
     """A case that states its height must also allow what rounding has made of it."""
-    case = design.case
     if not isinstance(case.height_m, float):
-        return design
-    off_m = ceil(round(abs(design.height_m - case.height_m) * 1000, 2)) / 1000
+        return case
+    off_m = ceil(round(abs(drops_m(case.profile)[-1] - case.height_m) * 1000, 2)) / 1000
     if off_m <= case.limits.height_tolerance_m:
-        return design
-    return replace(design, case=case.replace(limits=case.limits.replace(height_tolerance_m=off_m)))
+        return case
+    return case.replace(limits=case.limits.replace(height_tolerance_m=off_m))
 
 
 def _on_step(

@@ -1,0 +1,1 @@
+"""The one search for park retarders, profile and controller, proved on simulated trains."""

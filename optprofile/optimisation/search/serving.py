@@ -1,0 +1,143 @@
+"""From the fewest retarders that serve two runners, to the fewest that serve whole trains."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from math import inf
+
+import numpy as np
+
+from optprofile.checks.solving import case_of
+from optprofile.optimisation.rounding import within_its_height
+from optprofile.optimisation.search import profiles
+from optprofile.optimisation.search.parks import Counts, Parks
+from optprofile.optimisation.search.setting_out import set_out
+from optprofile.optimisation.search.sizing import holds, with_counts
+from optprofile.optimisation.search.traffic import Traffic, Trial
+from optprofile_models.bracket import boundary
+from optprofile_models.compiled import Floats
+from optprofile_models.hump.case import Case
+from optprofile_solvers.solving import Solution
+
+# A track gets at most this many retarders beyond what the two runners need.
+_MOST_ADDED = 2
+_LINE_STEPS = 4
+# Nothing is sought between two profiles whose drops differ by less than this in all.
+_NEAR_M = 0.03
+# No other profile is tried for a hump that uses this many times a limit.
+_FAR_OFF = 4.0
+
+
+@dataclass(frozen=True)
+class Served:
+    """Some counts: the profile with their `least` need, and the `design` that serves trains best.
+
+    `trial` has the best controller. It is None if no profile passes a check.
+    """
+
+    least: Solution
+    design: Floats
+    trial: Trial | None
+
+    @property
+    def load(self) -> float:
+        return self.trial.load if self.trial else inf
+
+    @property
+    def passes(self) -> bool:
+        return self.load <= 1
+
+
+class Ladder:
+    """Counts from the fewest up. Each rung adds retarders on the tracks with least spare power."""
+
+    def __init__(self, parks: Parks, fewest: Solution, traffic: Traffic) -> None:
+        self._parks, self._fewest, self._traffic = parks, fewest, traffic
+        self.rungs: list[Counts] = [parks.counts(fewest.problem.case)]
+        # The rungs at which every track has gained one more.
+        self._landings = [0]
+        for _added in range(_MOST_ADDED):
+            self.rungs += parks.ladder(fewest.replay.plans, self.rungs[-1])
+            self._landings.append(len(self.rungs) - 1)
+        self.tried: dict[Counts, Served] = {}
+
+    def at(self, rung: int) -> Served:
+        counts = self._parks.fitting(self.rungs[rung])
+        if counts not in self.tried:
+            solved = with_counts(self._parks, counts, self._fewest) if rung else self._fewest
+            self.tried[counts] = self._served(solved)
+        return self.tried[counts]
+
+    def installed(self, rung: int) -> Case:
+        return self._parks.installed(case_of(self._fewest), self.rungs[rung])
+
+    def serves(self) -> bool:
+        """Whether the fewest retarders pass, or one more on every track."""
+        return any(self.at(rung).passes for rung in self._landings[:2])
+
+    def least(self) -> int | None:
+        """The lowest rung that passes."""
+        fails = -1
+        for rung in self._landings:
+            if rung > fails + 1 and self.at(rung).trial is None:
+                # So long a position breaks a rule, or lets a car stall.
+                rung = boundary(fails, rung, lambda each: self.at(each).trial is not None)
+            if self.at(rung).passes:
+                return boundary(rung, fails, lambda each: self.at(each).passes)
+            fails = rung
+        return None
+
+    def nearest(self) -> Served:
+        """Where none passes. More retarders must bring it clearly nearer to the limits."""
+        least = min(each.load for each in self.tried.values())
+        return next(each for each in self.tried.values() if each.load <= 1.1 * least)
+
+    def _served(self, solved: Solution) -> Served:
+        """The least need first, which is best for the couplings. Other faults ask for more."""
+        if not holds(solved):
+            return Served(solved, solved.design, None)
+        first = self._traffic.trial(case_of(solved))
+        best, is_too_fast = Served(solved, solved.design, first), first.worst == "added_overspeed"
+        if first.passes or (is_too_fast and first.load > _FAR_OFF):
+            return best
+        if first.worst == "stalls" and solved.problem.height is None:
+            end = profiles.highest(solved)
+        elif is_too_fast and first.loads["unseparated"] < 1 / _FAR_OFF:
+            return best
+        else:
+            end = profiles.widest(solved, holds)
+        for share in (1.0, 0.5) if end is not solved else ():
+            if holds(other := profiles.braked(solved, end.design, share)):
+                case = case_of(other).replace(traffic=first.case.traffic)
+                served = Served(solved, other.design, self._traffic.trial(case))
+                best = min(best, served, key=lambda each: each.load)
+            if best.passes or best.load > _FAR_OFF:
+                break
+        return best
+
+
+def finished(
+    served: Served, preferred: Solution, traffic: Traffic, cost: Callable[[Trial], float] | None
+) -> Trial | None:
+    """The rounded profile nearest to `preferred` that passes, on the line to the served one.
+
+    With a `cost`, the served one may be the cheaper. Where none passes, the nearest comes back.
+    """
+    assert served.trial
+    tried: dict[float, Trial | None] = {}
+    start = replace(preferred if holds(preferred) else served.least, problem=served.least.problem)
+    controller = served.trial.case.traffic
+
+    def passing_at(share: float) -> Trial | None:
+        if share not in tried:
+            design = profiles.between(start, served.design, share)
+            rounded = set_out(start, design, widen=share == 0)
+            case = rounded and within_its_height(case_of(rounded)).replace(traffic=controller)
+            tried[share] = case and traffic.trial(case)
+        return trial if (trial := tried[share]) and trial.passes else None
+
+    apart = (served.design - start.design) / start.problem.units_per_m()
+    steps = _LINE_STEPS if np.abs(apart[start.problem.grades]).sum() > _NEAR_M else 1
+    best = passing_at(0.0) or profiles.first_passing(passing_at, steps)
+    if best and cost and best.verdict.added_overspeed.value > 0:
+        best = min(best, passing_at(1.0) or best, key=cost)
+    return best or min(filter(None, tried.values()), key=lambda trial: trial.load, default=None)

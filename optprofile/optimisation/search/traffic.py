@@ -1,0 +1,148 @@
+"""Candidates on simulated trains. All meet the same ones, so that chance hides no difference."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import ceil, inf, sqrt
+
+from optprofile.base.running import Workers
+from optprofile.checks.service import ServiceLimit, ServiceVerdict, judge_service
+from optprofile_models.hump.case import Case
+from optprofile_models.hump.service import Service
+
+# `simulate` starts at seed 0, so a user's own run meets other trains than these.
+SEARCH_SEED = 1000
+# Where fresh trains turn a winner down, the search is run again within these shares of the limits.
+SHARES_OF_LIMITS = (1.0, 0.8, 0.5)
+_BATCH, _MOST_TRAINS = 26, 20_000
+_UNSEPARATED_AT_LIMIT, _STALLS_AT_LIMIT = 100, 25
+# With this many half-widths to spare, another run of as many trains proves a limit too.
+_HALF_WIDTHS = 1 + sqrt(2)
+# As shares of a limit, on few trains: good enough, and not worth more trains.
+_COMFORTABLE, _HOPELESS = 0.6, 1.5
+_MOST_ROUGH_TRIES, _MOST_FINE_TRIES = 12, 3
+# Each share of the cars a day that is lacking counts as this many shares of another limit.
+_CARS_WEIGHT = 20
+# Changes of `power_reserve_share` and of `interval_margin_s`, the likeliest to help first.
+_AGAINST_OVERSPEED = ((0.1, 0.0), (0.05, 0.0), (0.2, 0.0), (0.0, -0.5))
+_AGAINST_DELAYS = ((-0.1, 0.0), (-0.05, 0.0), (0.0, 0.5), (0.0, -0.5), (0.1, 0.0))
+LIMITS = ("unseparated", "stalls", "added_overspeed", "cars_per_day")
+
+
+def trains_to_confirm(case: Case, at_least: int = 2000) -> int:
+    """Enough for a hump at its limits to show a fair number of faults."""
+    service, traffic = case.service or Service(), case.traffic
+    cuts = max(2.0, traffic.cars_per_train / traffic.mean_cars_per_cut)
+    trains = max(
+        _UNSEPARATED_AT_LIMIT / service.max_unseparated / (cuts - 1),
+        _STALLS_AT_LIMIT / service.max_stalls / cuts,
+    )
+    return min(max(100 * ceil(trains / 100), at_least), _MOST_TRAINS)
+
+
+@dataclass(frozen=True)
+class Trial:
+    """`loads` has each limit's share that is used: above 1, it is missed."""
+
+    case: Case
+    verdict: ServiceVerdict
+    loads: dict[str, float]
+
+    @property
+    def load(self) -> float:
+        return max(self.loads.values())
+
+    @property
+    def worst(self) -> str:
+        return max(self.loads, key=self.loads.__getitem__)
+
+    @property
+    def passes(self) -> bool:
+        return self.load <= 1
+
+
+@dataclass(frozen=True)
+class Traffic:
+    """Judges on half the trains that will confirm the winner, within `share` of each limit.
+
+    With `tunes` it also sets the controller, and with `spares_cars` for the fewest fast couplings.
+    """
+
+    confirming_trains: int
+    share: float = 1.0
+    tunes: bool = True
+    spares_cars: bool = False
+    limits: tuple[str, ...] = LIMITS
+    jobs: int | None = 1
+
+    @property
+    def trains(self) -> int:
+        return self._part(2)
+
+    def trial(self, case: Case) -> Trial:
+        """The case, with the best settings of the controller that are found from its own."""
+        if not self.tunes:
+            return self.as_set(case)
+        rough = self._tuned(self.as_set(case, is_rough=True), is_rough=True)
+        if rough.load > _HOPELESS:
+            return rough
+        return self._tuned(self.as_set(rough.case), is_rough=False)
+
+    def as_set(self, case: Case, *, is_rough: bool = False) -> Trial:
+        trains = self._part(8) if is_rough else self.trains
+        verdict = judge_service(case, trains, SEARCH_SEED, Workers(self.jobs))
+        widths = 0.0 if is_rough else _HALF_WIDTHS * sqrt(trains / self.confirming_trains)
+        loads = {name: _load(name, getattr(verdict, name), widths) for name in self.limits}
+        return Trial(case, verdict, {name: load / self.share for name, load in loads.items()})
+
+    def _part(self, parts: int) -> int:
+        return _BATCH * ceil(self.confirming_trains / parts / _BATCH)
+
+    def _tuned(self, best: Trial, *, is_rough: bool) -> Trial:
+        """A pattern search. More reserve trades fast couplings for unseparated pairs."""
+        enough = _COMFORTABLE if is_rough else 1.0
+
+        def merit(trial: Trial) -> tuple[float, float]:
+            added = max(trial.verdict.added_overspeed.value, 0.0)
+            return max(trial.load, enough), added if self.spares_cars else 0.0
+
+        tried = {_settings(best.case)}
+        while len(tried) <= (_MOST_ROUGH_TRIES if is_rough else _MOST_FINE_TRIES):
+            delays = max(best.loads["unseparated"], best.loads["stalls"])
+            is_hopeless = min(delays, best.loads["added_overspeed"]) > _HOPELESS * enough**-1
+            if merit(best) <= (enough, 0.0 if is_rough else inf) or is_hopeless:
+                break
+            is_too_fast = best.worst == "added_overspeed" or best.load <= enough
+            near = _moved(best.case, _AGAINST_OVERSPEED if is_too_fast else _AGAINST_DELAYS)
+            if (case := next((c for c in near if _settings(c) not in tried), None)) is None:
+                break
+            tried.add(_settings(case))
+            best = min(best, self.as_set(case, is_rough=is_rough), key=merit)
+        return best
+
+
+def _load(name: str, found: ServiceLimit, widths: float) -> float:
+    if found.limit is None:
+        return 0.0
+    value = found.value + widths * ((found.bound or found.value) - found.value)
+    if name == "cars_per_day":
+        return 1 + _CARS_WEIGHT * (1 - value / found.limit)
+    return value / found.limit
+
+
+def _settings(case: Case) -> tuple[float, float]:
+    return case.traffic.power_reserve_share, case.traffic.interval_margin_s
+
+
+def with_settings(case: Case, reserve: float, margin_s: float) -> Case:
+    traffic = case.traffic.replace(power_reserve_share=reserve, interval_margin_s=margin_s)
+    return case.replace(traffic=traffic)
+
+
+def _moved(case: Case, moves: tuple[tuple[float, float], ...]) -> Iterator[Case]:
+    reserve, margin_s = _settings(case)
+    for more, more_s in moves:
+        yield with_settings(
+            case,
+            round(min(max(reserve + more, 0.0), 1.0), 6),
+            round(min(max(margin_s + more_s, 0.0), 30.0), 6),
+        )

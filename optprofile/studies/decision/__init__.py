@@ -1,0 +1,1 @@
+"""`design`: height, grades, retarders, braking and controller, chosen together."""
