@@ -111,6 +111,10 @@ from .studies.benchmarking import BenchmarkSite as BenchmarkSite
 from .studies.benchmarking import benchmark as benchmark
 from .studies.comparing import SolverComparison as SolverComparison
 from .studies.comparing import compare as compare
+from .studies.decision.designing import design as design
+from .studies.decision.result import Candidate as Candidate
+from .studies.decision.result import Decision as Decision
+from .studies.decision.result import Freedom as Freedom
 from .studies.design_cost import DesignCost as DesignCost
 from .studies.design_cost import RouteParkSizing as RouteParkSizing
 from .studies.economics import CostComparison as CostComparison

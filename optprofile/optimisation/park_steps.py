@@ -62,7 +62,7 @@ def propose(
         layout = scenarios[k].layout
         gain_m = count.need_m(k, runner, layout.park_retarders - 1) - count.need_m(k, runner)
         rows[place] += layout.park_power_with_m(0) - _UNDER_STEP_M - gain_m * layout.park_retarders
-        each_m.append(layout.park[0].each_m + gain_m)
+        each_m.append(layout.unworn * layout.park[0].each_m + gain_m)
     counts = csr_array((each_m, (places, of_need)), (len(rows), len(layouts)))
     # Skates are not counted, and so a track of them may not come to need more than it has or had.
     counted = np.array([not layout.park[0].is_skate for layout in layouts])

@@ -118,6 +118,14 @@ COMMANDS: dict[str, Command] = {
     "doctor": Command(_START),
     "optimize": _DESIGNING,
     "check": _DESIGNING,
+    "design": Command(
+        _DESIGN,
+        Part("summaries.whole_design.design_summary", "result verbose"),
+        _DESIGN_FILES,
+        _IS_OK,
+        figure="profile.png",
+        offer=lambda decision: decision.case if decision.ok else None,
+    ),
     "roll": Command(_DESIGN, Part("summaries.roll.roll_summary", _BOTH)),
     "tradeoff": Command(
         _DESIGN,

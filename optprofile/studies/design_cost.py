@@ -1,6 +1,6 @@
 """The cost of one solved design."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from optprofile.checks.governing import is_feasible_but_for_park, park_needs_m, passes_check
@@ -123,6 +123,15 @@ def cost_design(
         quantities=quantities(prices, case.traffic, equipment, earth.volume_m3, speed_mps, reduced),
         from_plan=case.plan is not None,
     )
+
+
+def building_cost(case: Case, existing: Case, equipment: Sequence[Equipment]) -> float:
+    """The reduced annual cost of a profile with this equipment, without damage."""
+    prices = case.economics
+    assert prices is not None
+    capital = capital_cost(prices, equipment, _earthwork(case, existing, prices).volume_m3)
+    running = running_cost(prices, case.traffic, equipment, capital, case.humping_speed_mps, 0.0)
+    return reduced_annual_cost(prices, capital, running)
 
 
 def _earthwork(case: Case, existing: Case, prices: Economics) -> Earthwork:

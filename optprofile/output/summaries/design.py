@@ -51,13 +51,13 @@ def summary(result: Result, verbose: bool = False) -> list[Block]:
         *bundle_table(result),
         *overlap_list(result, None if verbose else _MOST_OVERLAPS),
         headline_table(result),
-        *(_long_tables(result) if verbose else [Text(hidden, "note")]),
+        *(long_tables(result) if verbose else [Text(hidden, "note")]),
         *_basis(result),
         *further_solves(result),
     ]
 
 
-def _long_tables(result: Result) -> Iterator[Block]:
+def long_tables(result: Result) -> Iterator[Block]:
     governing = on_governing_routes(result)
     yield curve_table(result, brief=True)
     yield from shown_tracks(result)

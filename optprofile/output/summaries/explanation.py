@@ -41,10 +41,10 @@ def explanation_tables(result: Result) -> Iterator[Block]:
     yield from _price_table(result, found)
     if changes := _next_retarder(result):
         title = _("One park retarder fewer on the track that needs most. Each change alone:")
-        yield Bullets(title, [_change_words(change) for change in changes])
+        yield Bullets(title, [change_words(change) for change in changes])
     if found.remedies:
         title = _("The smallest changes that make the case feasible, each alone:")
-        yield Bullets(title, [_change_words(change) for change in found.remedies])
+        yield Bullets(title, [change_words(change) for change in found.remedies])
 
 
 def further_solves(result: Result) -> Iterator[Text]:
@@ -72,7 +72,7 @@ def change_lines(result: Result) -> Iterator[str]:
         sentence = _("{change} makes it feasible, with {retarders}.")
         if not remedies:
             sentence = _("{change} brings it down to {retarders}.")
-        name = words.capitalised(_change_name(change))
+        name = words.capitalised(change_name(change))
         if change.what == "brake_bad_runner":
             name += f" (robust.{'brake_bad_runner' if remedies else 'park_for_both_runners'})"
         yield sentence.format(
@@ -134,7 +134,7 @@ def easing_words(price: ConstraintEffect) -> str:
     return _(wording).format(by=words.amount(abs(price.eased_by), price.constraint.unit))
 
 
-def _change_words(change: DesignChange) -> str:
+def change_words(change: DesignChange) -> str:
     if change.value is None or change.park_power_m is None:
         no_room = change.outcome == "no_room"
         verdict = (
@@ -146,13 +146,13 @@ def _change_words(change: DesignChange) -> str:
             verdict = _("{change}: not enough")
         return verdict.format(change=_(_IN_VAIN[change.what]))
     return _("{change} does it: {power} m of park power, retarders a track: {count}").format(
-        change=_change_name(change),
+        change=change_name(change),
         power=number(change.park_power_m, 3),
         count=change.park_retarders,
     )
 
 
-def _change_name(change: DesignChange) -> str:
+def change_name(change: DesignChange) -> str:
     return _(_CHANGES[change.what]).format(
         value=number(change.value or 0.0, 2), given=number(change.given, 3, trim=True)
     )

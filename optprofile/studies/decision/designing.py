@@ -4,12 +4,13 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from math import inf
 from time import perf_counter
-from typing import Any, TypeVar, get_args
+from typing import TypeVar, get_args
 
 from optprofile.base import events
 from optprofile.base.error_words import translated
 from optprofile.base.language import _
 from optprofile.base.running import Arguments, Workers, as_workers, run_variants
+from optprofile.checks.allowances import with_allowances
 from optprofile.checks.checking import check_problem, with_real_cars
 from optprofile.checks.result import Result
 from optprofile.checks.service import ServiceVerdict, judge_service
@@ -23,7 +24,7 @@ from optprofile.optimisation.search.traffic import (
 )
 from optprofile.studies.decision import stages
 from optprofile.studies.decision.remedies import remedies
-from optprofile.studies.decision.result import Braking, Candidate, Decision, Freedom
+from optprofile.studies.decision.result import Braking, Decision, Freedom
 from optprofile.studies.decision.stages import Found, braking_of
 from optprofile.studies.decision.worth import Worth, has_prices
 from optprofile_models.costs.needs import costing_faults
@@ -72,7 +73,8 @@ def design(
 
     Example:
         >>> import optprofile
-        >>> decision = optprofile.design(optprofile.load_case("small-12"), braking="both", workers=1)
+        >>> case = optprofile.load_case("small-12")
+        >>> decision = optprofile.design(case, braking="both", workers=1)
         >>> decision.status, decision.service.met, decision.chosen.park_retarders
         ('pass', True, 12)
     """
@@ -90,7 +92,8 @@ def design(
         verdict = judge_service(built, search.trains, seed, replace(search.workers, resume_in=None))
         if not winner.found.passes or (result.ok and verdict.met):
             break
-    decision = search.decision(with_real_cars(result, ipopt), verdict, seed, winner, best)
+    result = with_allowances(with_real_cars(result, ipopt))
+    decision = search.decision(result, verdict, seed, winner, best)
     return replace(decision, time_s=perf_counter() - started_s)
 
 
@@ -158,7 +161,9 @@ class _Search:
         bases = {str(braking): _braked(given, braking) for braking in brakings}
         if has_prices(given):
             parts = {name: (base, given) for name, base in bases.items()}
-            for name, others in self._run(stages.other_equipment, parts, _("Trying retarders")).items():
+            for name, others in self._run(
+                stages.other_equipment, parts, _("Trying retarders")
+            ).items():
                 for number, data in enumerate(others[:_MOST_SIZED], start=1):
                     bases[f"{name} {number}"] = Case.from_data(data)
         asked = {name: (base, given, free_lengths, bundles) for name, base in bases.items()}
@@ -198,8 +203,12 @@ class _Search:
         changes = []
         if not is_met:
             asked = {"remedies": (winner.sized.case, self._traffic, len(best) == 1)}
-            changes = self._run(remedies, asked, _("Seeking the smallest change that helps"))["remedies"]
-        outcomes = run_variants(stages.candidate, parts, _("Comparing the candidates"), self.workers)
+            changes = self._run(remedies, asked, _("Seeking the smallest change that helps"))[
+                "remedies"
+            ]
+        outcomes = run_variants(
+            stages.candidate, parts, _("Comparing the candidates"), self.workers
+        )
         if (chosen := outcomes[winner.name].value) is None:
             raise SolverError(outcomes[winner.name].error)
         return Decision(
@@ -231,7 +240,9 @@ class _Search:
         # The search itself began with the last of these.
         plain, *sized = winner.sized.freedoms
         plain = replace(plain, what=cases.popitem()[0])
-        before = self._run(stages.freedom, {k: (k, case, given) for k, case in cases.items()}, title)
+        before = self._run(
+            stages.freedom, {k: (k, case, given) for k, case in cases.items()}, title
+        )
         served = list(winner.found.freedoms)
         if served and winner.found.case.traffic == given.traffic:
             served[0] = replace(served[0], what="service")

@@ -66,10 +66,10 @@ def other_equipment(case: Case, given: Case) -> list[CaseData]:
 
     for variant in ranking.variants:
         other = equipped(case, variant.choices)
-        if other and kinds(other) != kinds(case):
-            if not variant.over_a_break or lies_over_a_break(given):
-                limits = other.limits.replace(descent_power=ranking.descent_power)
-                found.append(other.replace(limits=limits).to_data())
+        fits = not variant.over_a_break or lies_over_a_break(given)
+        if other and fits and kinds(other) != kinds(case):
+            limits = other.limits.replace(descent_power=ranking.descent_power)
+            found.append(other.replace(limits=limits).to_data())
     return found
 
 

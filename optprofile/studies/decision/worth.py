@@ -9,7 +9,7 @@ from optprofile.optimisation.search import profiles
 from optprofile.studies.decision.result import Freedom
 from optprofile.studies.design_cost import building_cost
 from optprofile_models.costs.inventory import Equipment, hump_equipment
-from optprofile_models.costs.items import overspeed_damage
+from optprofile_models.costs.items import overspeed_cost_per_year
 from optprofile_models.costs.needs import costing_faults
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.profile import chainages_m, drops_m
@@ -52,7 +52,7 @@ class Worth:
         if not (case.economics and has_prices(self.given)):
             return None
         added = max(verdict.added_overspeed.value, 0.0) if verdict else 0.0
-        damage = overspeed_damage(case.economics, case.traffic, added)
+        damage = overspeed_cost_per_year(case.economics, case.traffic, added)
         return building_cost(case, self.given, equipment(case, at_park)) + damage
 
     def rank(self, case: Case, verdict: ServiceVerdict | None = None) -> tuple[float, int, float]:
