@@ -95,20 +95,21 @@ class Ladder:
         """The least need first, which is best for the couplings. Other faults ask for more."""
         if not holds(solved):
             return Served(solved, solved.design, None)
-        first = self._traffic.trial(case_of(solved))
+        first = self._traffic.screened(case_of(solved))
         best, is_too_fast = Served(solved, solved.design, first), first.worst == "added_overspeed"
-        if first.passes or (is_too_fast and first.load > _FAR_OFF):
+        # Wider intervals help the couplings only where they let the controller keep more reserve.
+        if first.passes or (is_too_fast and first.loads["unseparated"] < 1 / 2):
+            return best
+        if is_too_fast and first.load > _FAR_OFF:
             return best
         if first.worst == "stalls" and solved.problem.height is None:
             end = profiles.highest(solved)
-        elif is_too_fast and first.loads["unseparated"] < 1 / _FAR_OFF:
-            return best
         else:
             end = profiles.widest(solved, holds)
         for share in (1.0, 0.5) if end is not solved else ():
             if holds(other := profiles.braked(solved, end.design, share)):
                 case = case_of(other).replace(traffic=first.case.traffic)
-                served = Served(solved, other.design, self._traffic.trial(case))
+                served = Served(solved, other.design, self._traffic.screened(case))
                 best = min(best, served, key=lambda each: each.load)
             if best.passes or best.load > _FAR_OFF:
                 break

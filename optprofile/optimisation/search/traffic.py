@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from math import ceil, inf, sqrt
 
 from optprofile.base.running import Workers
@@ -17,8 +18,8 @@ _BATCH, _MOST_TRAINS = 26, 20_000
 _UNSEPARATED_AT_LIMIT, _STALLS_AT_LIMIT = 100, 25
 # With this many half-widths to spare, another run of as many trains proves a limit too.
 _HALF_WIDTHS = 1 + sqrt(2)
-# As shares of a limit, on few trains: good enough, and not worth more trains.
-_COMFORTABLE, _HOPELESS = 0.6, 1.5
+# As shares of a limit, on few trains: sure to pass, not worth tuning further, and sure to fail.
+_SURE, _COMFORTABLE, _HOPELESS = 0.4, 0.6, 1.5
 _MOST_ROUGH_TRIES, _MOST_FINE_TRIES = 12, 3
 # Each share of the cars a day that is lacking counts as this many shares of another limit.
 _CARS_WEIGHT = 20
@@ -78,14 +79,21 @@ class Traffic:
     def trains(self) -> int:
         return self._part(2)
 
-    def trial(self, case: Case) -> Trial:
-        """The case, with the best settings of the controller that are found from its own."""
-        if not self.tunes:
-            return self.as_set(case)
+    def screened(self, case: Case) -> Trial:
+        """With the best controller found from its own, on few trains unless it is near a limit."""
         rough = self._tuned(self.as_set(case, is_rough=True), is_rough=True)
-        if rough.load > _HOPELESS:
+        if not _SURE < rough.load <= _HOPELESS:
             return rough
         return self._tuned(self.as_set(rough.case), is_rough=False)
+
+    def trial(self, case: Case) -> Trial:
+        """On all the search's trains, for a case whose controller is about right."""
+        found = self.as_set(case)
+        if self.tunes and (self.spares_cars or not found.passes):
+            rough = self._tuned(self.as_set(case, is_rough=True), is_rough=True)
+            if rough.case is not case and rough.load <= _HOPELESS:
+                found = min(found, self.as_set(rough.case), key=lambda t: self._merit(t, 1.0))
+        return found if found.load > _HOPELESS else self._tuned(found, is_rough=False)
 
     def as_set(self, case: Case, *, is_rough: bool = False) -> Trial:
         trains = self._part(8) if is_rough else self.trains
@@ -97,18 +105,17 @@ class Traffic:
     def _part(self, parts: int) -> int:
         return _BATCH * ceil(self.confirming_trains / parts / _BATCH)
 
+    def _merit(self, trial: Trial, enough: float) -> tuple[float, float]:
+        added = max(trial.verdict.added_overspeed.value, 0.0)
+        return max(trial.load, enough), added if self.spares_cars else 0.0
+
     def _tuned(self, best: Trial, *, is_rough: bool) -> Trial:
         """A pattern search. More reserve trades fast couplings for unseparated pairs."""
-        enough = _COMFORTABLE if is_rough else 1.0
-
-        def merit(trial: Trial) -> tuple[float, float]:
-            added = max(trial.verdict.added_overspeed.value, 0.0)
-            return max(trial.load, enough), added if self.spares_cars else 0.0
-
-        tried = {_settings(best.case)}
-        while len(tried) <= (_MOST_ROUGH_TRIES if is_rough else _MOST_FINE_TRIES):
+        enough, tried = _COMFORTABLE if is_rough else 1.0, {_settings(best.case)}
+        merit = partial(self._merit, enough=enough)
+        while self.tunes and len(tried) <= (_MOST_ROUGH_TRIES if is_rough else _MOST_FINE_TRIES):
             delays = max(best.loads["unseparated"], best.loads["stalls"])
-            is_hopeless = min(delays, best.loads["added_overspeed"]) > _HOPELESS * enough**-1
+            is_hopeless = min(delays, best.loads["added_overspeed"]) > _HOPELESS
             if merit(best) <= (enough, 0.0 if is_rough else inf) or is_hopeless:
                 break
             is_too_fast = best.worst == "added_overspeed" or best.load <= enough

@@ -20,7 +20,7 @@ def shortest_park(design: Design) -> Constraint:
 
 def titled_designs(result: Result) -> list[tuple[str, Design]]:
     if result.baseline is None:
-        return [(_("as given"), result)]
+        return [(_("designed") if hasattr(result, "chosen") else _("as given"), result)]
     found = _("optimised") if result.feasible else _("least violating")
     return [(_("as given"), result.baseline), (found, result)]
 

@@ -107,8 +107,7 @@ def _by_bundle(parks: Parks, shared: Solution, value: Worth) -> Solution:
 
 
 def _on_held(case: Case) -> Solution:
-    problem = held(case)
-    return solve(problem, choose_solver(), problem.given, one_start=True)
+    return solve(held(case), choose_solver(), one_start=True)
 
 
 def served(base: Case, fewest_case: Case, given: Case, traffic: Traffic) -> Found:
@@ -187,6 +186,8 @@ def candidate(
     trials, verdict = Trials(QUICK_SOLVER, None), traffic.as_set(case).verdict
     trial = trials.run(case)
     misses = gravest_first([*trial.misses, *trial.rule_misses])
+    # The search for a speed is slow where none works, as with a retarder too few.
+    limit = None if misses and role == "cheaper" else trials.speed_limit(case)
     return Candidate(
         role=role,
         braking=braking_of(case),
@@ -196,7 +197,7 @@ def candidate(
         equipment=worth.equipment(case),
         power_reserve_share=case.traffic.power_reserve_share,
         interval_margin_s=case.traffic.interval_margin_s,
-        max_humping_speed_mps=trials.speed_limit(case).max_humping_speed_mps,
+        max_humping_speed_mps=limit.max_humping_speed_mps if limit else None,
         service=verdict,
         reduced_annual_cost=Worth(given).cost(case, verdict),
         miss=misses[0] if misses else None,
