@@ -131,9 +131,10 @@ def finished(
     def passing_at(share: float) -> Trial | None:
         if share not in tried:
             design = profiles.between(start, served.design, share)
-            rounded = set_out(start, design, widen=share == 0)
-            case = rounded and within_its_height(case_of(rounded)).replace(traffic=controller)
-            tried[share] = case and traffic.trial(case)
+            tried[share] = None
+            if rounded := set_out(start, design, widen=share == 0):
+                case = within_its_height(case_of(rounded))
+                tried[share] = traffic.trial(case.replace(traffic=controller))
         return trial if (trial := tried[share]) and trial.passes else None
 
     apart = (served.design - start.design) / start.problem.units_per_m()

@@ -212,7 +212,7 @@ class _Search:
         if (chosen := outcomes[winner.name].value) is None:
             raise SolverError(outcomes[winner.name].error)
         return Decision(
-            **vars(result) | {"status": "pass" if is_met else "infeasible"},
+            **vars(replace(result, status="pass" if is_met else "infeasible")),
             chosen=chosen,
             service=verdict,
             trains=self.trains,

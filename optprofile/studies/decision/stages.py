@@ -91,7 +91,7 @@ def sized(case: Case, given: Case, free_lengths: bool, bundles: bool) -> Found:
     found = noted("margins", fewest(parks, start, solver, parks.counts(plain.problem.case)))
     if free_lengths:
         moved = with_free_lengths(found)
-        found = noted("lengths", better(found, moved and case_of(moved)))
+        found = noted("lengths", better(found, case_of(moved) if moved else None))
     if bundles:
         found = noted("bundles", _by_bundle(parks, found, value))
     return Found(case_of(found).to_data(), holds(found), tuple(steps))
@@ -130,7 +130,7 @@ def served(base: Case, fewest_case: Case, given: Case, traffic: Traffic) -> Foun
             return replace(
                 _found(trial),
                 freedoms=tuple(value.freedom(*step) for step in steps.items()),
-                cheaper=cheaper and cheaper.to_data(),
+                cheaper=cheaper.to_data() if cheaper else None,
             )
         nearest.append(trial)
     if trial := min(nearest, key=lambda each: each.load, default=ladder.nearest().trial):
@@ -219,4 +219,4 @@ def untuned(base: Case, fewest_case: Case, given: Case, traffic: Traffic) -> Fre
     """The fewest retarders that serve whole trains with the controller as given."""
     ladder = Ladder(Parks(base), _on_held(fewest_case), replace(traffic, tunes=False))
     trial = None if (rung := ladder.least()) is None else ladder.at(rung).trial
-    return Worth(given).freedom("service", trial and trial.case)
+    return Worth(given).freedom("service", trial.case if trial else None)
