@@ -29,7 +29,7 @@ def grades_csv(comparison: SolverComparison) -> bytes:
 
 def convergence_csv(comparison: SolverComparison) -> bytes:
     titles = [_("Solver"), _("Evaluations"), _("Park power, m"), _("Worst miss, in its own unit")]
-    rows = ((comparison, [run.name, *step]) for run in comparison.solvers for step in run.history)
+    rows = ((comparison, (run.name, *step)) for run in comparison.solvers for step in run.history)
     return _noted(titles, rows)
 
 

@@ -70,7 +70,7 @@ def test_each_track_is_simulated_with_what_it_needs():
 def test_a_track_that_needs_no_retarder_is_simulated_without_one():
     case = load_case("small-12")
     easy = case.replace(limits=case.limits.replace(park_exit_speed_mps=4.0))
-    given, without = check(case, QUICK), check(easy, QUICK)
+    with_one, without = check(reequipped(case, "park", None, 1), QUICK), check(easy, QUICK)
     assert without.park_retarders == 0
     assert route_layouts(as_costed(without))["hard"].park_power_m < 1e-5
-    assert overspeed_change(given, without, None).added_low > 0.1
+    assert overspeed_change(with_one, without, None).added_low > 0

@@ -26,6 +26,7 @@ from optprofile.output.summaries.explanation import retarders_a_track as retarde
 from optprofile.output.summaries.folding import miss_words as miss_words
 from optprofile.output.summaries.folding import with_limit
 from optprofile.output.summaries.heading import case_heading
+from optprofile.output.summaries.margins import allowance_table, margin_sentence
 from optprofile.output.summaries.real_cars import rolling_name
 from optprofile.output.summaries.search import search_blocks
 from optprofile.output.summaries.solver_note import solver_note
@@ -42,6 +43,8 @@ _MOST_OVERLAPS = 2
 def summary(result: Result, verbose: bool = False) -> list[Block]:
     """The decision comes first, then the profile, and with `verbose` the long tables."""
     hidden = _("--verbose adds the braking plans, the curves, each track and the constraints.")
+    if result.allowances:
+        hidden += " " + _("It also tells how far each break may settle.")
     return [
         *case_heading(result.case),
         *_findings(result),
@@ -60,6 +63,7 @@ def summary(result: Result, verbose: bool = False) -> list[Block]:
 def long_tables(result: Result) -> Iterator[Block]:
     governing = on_governing_routes(result)
     yield curve_table(result, brief=True)
+    yield from allowance_table(result)
     yield from shown_tracks(result)
     if result.case.plan or governing is not result:
         yield track_table(result)
@@ -196,6 +200,7 @@ def verdict(result: Result) -> Iterator[Block]:
 
 def _findings(result: Result) -> Iterator[Block]:
     yield outcome(result)
+    yield from margin_sentence(result.case)
     yield from _count_sentence(result)
     yield from real_cars_outcome(result)
     yield from cautions(result)

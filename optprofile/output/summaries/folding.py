@@ -76,8 +76,8 @@ def folded(design: Design, group: Sequence[Constraint]) -> str:
     if len(group) == 1:
         return described(design, first)
     if len({(each.number, each.at_m) for each in group}) == 1 or first.kind not in _SEVERAL:
-        anywhere = dict.fromkeys(("route", "other_route", "weather", "out_of_service", "bundle"))
-        what = words.describe(replace(first.label, **anywhere))
+        bare = replace(first.label, weather=None, out_of_service=None, bundle=None)
+        what = words.describe(replace(bare, route=None, other_route=None))
     else:
         position = words.position_name(first.position) if first.position else ""
         place = _(_PLACES[first.subject]) if first.subject in _PLACES else ""
