@@ -17,7 +17,8 @@ class Listener:
         """Hear what is being done, and how much of it when that is known."""
 
     def warn(self, message: str) -> None:
-        warnings.warn(message, OptprofileWarning, stacklevel=3)
+        # Plain text, since tools that pass warnings on cannot carry a `Message`.
+        warnings.warn(str.__str__(message), OptprofileWarning, stacklevel=3)
 
 
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
