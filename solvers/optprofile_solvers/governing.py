@@ -52,6 +52,7 @@ def on_governing(
     # Where bundles have their own grades, the need of every track counts.
     if has_many_routes(problem) and not _counts_every_track(problem):
         routes = _first_routes(problem, start) | (known.routes or frozenset())
+        routes |= {each.route for each in corners}
     while True:
         some = problem.routes if routes == names else routes
         part = problem.narrowed(routes=some, corners=corners)

@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 
 from optprofile import capacity, check, load_case, optimize
+from optprofile.files.case_text import case_text
 from optprofile.output.document import Bullets, Table, Text
 from optprofile.output.summaries.design import summary, verdict
 from optprofile.output.summaries.folding import alike, folded
@@ -133,3 +134,12 @@ def test_a_count_that_the_power_does_not_give_is_explained():
     assert close.park_power_m > close.park_retarders * case.park_retarder_m
     sentences = [[b.text for b in verdict(r) if isinstance(b, Text)][1] for r in (close, plain)]
     assert ["the count is tested there" in each for each in sentences] == [True, False]
+
+
+def test_a_plan_with_margins_is_explained_and_names_them(cli, tmp_path):
+    case = tmp_path / "case.toml"
+    case.write_text(case_text(tree_case(margins={"level_m": 0.005}), ""), "utf-8")
+    out = cli("optimize", case, "--solver", QUICK, "--verbose").out
+    assert "every level up to 5 mm out" in out.splitlines()[2]
+    assert "One park retarder fewer" in out
+    assert out.index("What to try next") < out.index("How far each break may move")

@@ -51,8 +51,10 @@ def command(
     verbose: Verbose = False,
 ) -> object:
     """Find the grades that need the least park power."""
+    from optprofile.checks.allowances import with_allowances
+
     job.verbose = verbose
-    return optprofile.optimize(
+    result = optprofile.optimize(
         job.load(case),
         solver,
         ipopt=ipopt,
@@ -63,3 +65,4 @@ def command(
         real_cars=True,
         bundles=bundles,
     )
+    return with_allowances(result)

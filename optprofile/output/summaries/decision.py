@@ -99,7 +99,9 @@ def source_sentence(result: Result, given: Design, source: SavingSource) -> str:
         own = (design.profile[k - 1].grade_permille for k in source.elements)
         return " / ".join(number(grade, 2, trim=True) for grade in own)
 
-    what = f"{_('height')} {number(given.height_m, 3)} → {words.amount(result.height_m, 'm')}"
+    what = _("the height, {before} → {after} m").format(
+        before=number(given.height_m, 3), after=number(result.height_m, 3)
+    )
     if source.elements:
         what = words.kind_name(source.what)
         if len(source.elements) <= _MOST_GRADES // 3:

@@ -64,6 +64,8 @@ def long_tables(result: Result) -> Iterator[Block]:
     governing = on_governing_routes(result)
     yield curve_table(result, brief=True)
     yield from allowance_table(result)
+    if result.allowances:
+        yield Text(_("That holds with the installed park retarders, not with fewer."), "note")
     yield from shown_tracks(result)
     if result.case.plan or governing is not result:
         yield track_table(result)

@@ -50,6 +50,11 @@ def headline_table(result: Result) -> Table:
     note = _("Each runner's need is its greatest at the park position, in any conditions.")
     if not result.case.robust.park_for_both_runners:
         note += " " + _("The retarders are counted for the good runner alone.")
+    if result.case.margins:
+        note += " " + _(
+            "The installed power is after wear. The park power needed is for the worst levels, "
+            "and each runner's need for those as drawn."
+        )
     if not all(map(is_sized, designs)):
         note += " " + no_need_note()
     return Table(_("Result"), [Column(""), *(Column(title, 3) for title in titles)], rows, note)

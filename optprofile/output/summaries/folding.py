@@ -126,4 +126,6 @@ def _tracks(design: Design, group: Sequence[Constraint]) -> str:
             if not pairs:
                 single = _("{count} of the tracks")
         parts.append(single.format(names=", ".join(names), count=len(names)))
-    return f" {_('and')} ".join(parts)
+    if len(parts) > 1:
+        return _("{pairs} and {singles}").format(pairs=parts[0], singles=parts[1])
+    return "".join(parts)

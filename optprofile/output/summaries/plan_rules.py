@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from optprofile.base.language import N_, _, number
+from optprofile.base.words import route_name
 from optprofile.output.document import Column, Table
 from optprofile.output.report.sources import source_name
 from optprofile_models.hump import plan_rules
@@ -18,7 +19,7 @@ _MOST_NAMES = 8
 
 
 def track_names(names: Sequence[str]) -> str:
-    shown = ", ".join(names[:_MOST_NAMES])
+    shown = ", ".join(map(route_name, names[:_MOST_NAMES]))
     more = len(names) - _MOST_NAMES
     return _("{names} and {count} more").format(names=shown, count=more) if more > 0 else shown
 
