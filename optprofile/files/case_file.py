@@ -169,9 +169,8 @@ def _checked(draft: Draft, case: PathLike) -> Case:
 
 def as_path(path: PathLike, what: str) -> Path:
     if not isinstance(path, str | os.PathLike) or not os.fspath(path):
-        raise InputError(
-            Message("The {0} must be the name of a file, not {1}.", what, repr(path)[:60])
-        )
+        problem = Message("The {0} must be the name of a file, not {1}.", what, repr(path)[:60])
+        raise InputError(problem)
     return Path(path)
 
 

@@ -40,14 +40,13 @@ def decode(content: bytes, name: object) -> str:
         text = content.decode(encoding)
     except UnicodeDecodeError as error:
         line = content[: error.start].decode(encoding, "replace").count("\n") + 1
-        raise InputError(
-            Message(
-                "{0}: line {1} is not valid {2} text. Save the file as UTF-8.",
-                name,
-                line,
-                encoding.upper(),
-            )
-        ) from None
+        problem = Message(
+            "{0}: line {1} is not valid {2} text. Save the file as UTF-8.",
+            name,
+            line,
+            encoding.upper(),
+        )
+        raise InputError(problem) from None
     if not encoding.startswith("utf") and not _is_cyrillic(content) and not _by_words(content):
         guess = _("{file} is not UTF-8, and is read as {encoding}. Check the names in it.")
         events.warn(guess.format(file=name, encoding=encoding))

@@ -41,9 +41,8 @@ def example_text(name: str) -> str:
         True
     """
     if name not in example_names():
-        raise InputError(
-            Message("There is no example {0!r}. {1}", name, suggest(name, example_names()))
-        )
+        problem = Message("There is no example {0!r}. {1}", name, suggest(name, example_names()))
+        raise InputError(problem)
     return (_FOLDER / f"{name}.toml").read_text(encoding="utf-8")
 
 

@@ -57,23 +57,20 @@ def read_levelling(
                 events.warn(_("Sheet {name} holds no levelling.").format(name=sheet.name))
         tracks += found
     if not tracks:
-        raise InputError(
-            Message(
-                "{0}: no levelling was found. It needs a column of chainages and one of levels "
-                "for each track, under headings such as 'Chainage, m' and 'Level, m'.",
-                path,
-            )
+        problem = Message(
+            "{0}: no levelling was found. It needs a column of chainages and one of levels "
+            "for each track, under headings such as 'Chainage, m' and 'Level, m'.",
+            path,
         )
+        raise InputError(problem)
     if len(tracks) > MAX_TRACKS:
-        raise InputError(
-            Message("{0}: has {1} tracks; the limit is {2}.", path, len(tracks), MAX_TRACKS)
-        )
+        problem = Message("{0}: has {1} tracks; the limit is {2}.", path, len(tracks), MAX_TRACKS)
+        raise InputError(problem)
     routes = list(routes_of_tracks(case))
     tracks = [replace(t, track=route_named(t.track, routes) or t.track) for t in tracks]
     if len({track.track for track in tracks}) < len(tracks):
-        raise InputError(
-            Message("{0}: two tracks have one name. Give each column or sheet its own.", path)
-        )
+        problem = Message("{0}: two tracks have one name. Give each column or sheet its own.", path)
+        raise InputError(problem)
     tracks = [_from_the_crest(track, tracks) for track in tracks]
     for track in tracks:
         _refuse_misplaced(f"{path}, {track.track!r}" if track.track else path, track, tracks)

@@ -44,16 +44,14 @@ def read_rules(
     if is_workbook(content):
         data, places, faults = _from_workbook(content, path)
     elif not (data := toml_data(decode(content, path), path)):
-        raise InputError(
-            Message("{0}: the file is empty. `optprofile rules` gives a set to edit.", path)
-        )
+        problem = Message("{0}: the file is empty. `optprofile rules` gives a set to edit.", path)
+        raise InputError(problem)
     elif isinstance(data.get("rules"), dict):
         # A saved case holds its rules.
         data = data["rules"]
     elif "profile" in data:
-        raise InputError(
-            Message("{0}: this is a case, not a rule set. See `optprofile rules`.", path)
-        )
+        problem = Message("{0}: this is a case, not a rule set. See `optprofile rules`.", path)
+        raise InputError(problem)
     data = {"name": path.stem} | data
     base = named() if _lacks_base(data) else None
     try:
@@ -124,11 +122,10 @@ def _from_workbook(
     for sheet in sheets.values():
         if rule_sheet.heading_row(sheet) is not None:
             return rule_sheet.read_rule_sheet(sheet)
-    raise InputError(
-        Message(
-            "{0}: no sheet holds rules under the headings {1}. `optprofile rules NAME --out "
-            "FILE.xlsx` makes one.",
-            path,
-            ", ".join(rule_sheet.HEADINGS),
-        )
+    problem = Message(
+        "{0}: no sheet holds rules under the headings {1}. `optprofile rules NAME --out "
+        "FILE.xlsx` makes one.",
+        path,
+        ", ".join(rule_sheet.HEADINGS),
     )
+    raise InputError(problem)

@@ -43,13 +43,12 @@ def read_runs(path: Path, case: Case, weather: str | None = None) -> list[Measur
         elif len(sheets) > 1:
             events.warn(_("Sheet {name} holds no runs.").format(name=sheet.name))
     if not cars:
-        raise InputError(
-            Message(
-                "{0}: no runs were found. They need headings such as 'Car', 'Mass, t', 'Track', "
-                "'Temperature, °C', 'Wind, m/s', 'Wind from, °', 'Chainage, m' and 'Speed, m/s'.",
-                path,
-            )
+        problem = Message(
+            "{0}: no runs were found. They need headings such as 'Car', 'Mass, t', 'Track', "
+            "'Temperature, °C', 'Wind, m/s', 'Wind from, °', 'Chainage, m' and 'Speed, m/s'.",
+            path,
         )
+        raise InputError(problem)
     if len(cars) > MAX_CARS or sum(len(car.at_m) for car in cars) > MAX_READINGS:
         limits = (MAX_CARS, MAX_READINGS)
         raise InputError(Message("{0}: the limit is {1:,} cars and {2:,} readings.", path, *limits))
@@ -184,9 +183,8 @@ class _Reader:
             return self._case.route()
         if (track := facts.get("track", "")) not in names:
             # Another track has other switches and curves, which would falsify their coefficients.
-            raise InputError(
-                Message("the case has no route {0!r}. {1}", track[:40], suggest(track, names))
-            )
+            problem = Message("the case has no route {0!r}. {1}", track[:40], suggest(track, names))
+            raise InputError(problem)
         return self._case.route(track)
 
     def _runner(self, facts: dict[str, Any]) -> Runner:
@@ -207,10 +205,9 @@ class _Reader:
         if data.get("wind_mps") == 0:
             data.setdefault("wind_from_deg", 0.0)
         if not {"temperature_c", "wind_mps", "wind_from_deg"} <= set(data):
-            raise InputError(
-                Message(
-                    "needs a temperature, and the wind's speed and direction. Or name one of the "
-                    "case's weathers, in a column 'Weather' or with --weather."
-                )
+            problem = Message(
+                "needs a temperature, and the wind's speed and direction. Or name one of the "
+                "case's weathers, in a column 'Weather' or with --weather."
             )
+            raise InputError(problem)
         return Weather.from_data(data)

@@ -41,15 +41,13 @@ def toml_data(text: str, name: object) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        raise InputError(
-            Message(
-                "{0}: not valid TOML: {1}.{2}", name, _cause(str(error)), _help(text, str(error))
-            )
-        ) from None
+        problem = Message(
+            "{0}: not valid TOML: {1}.{2}", name, _cause(str(error)), _help(text, str(error))
+        )
+        raise InputError(problem) from None
     except (RecursionError, ValueError):
-        raise InputError(
-            Message("{0}: not a case: it has a number or a nesting of absurd size.", name)
-        ) from None
+        problem = Message("{0}: not a case: it has a number or a nesting of absurd size.", name)
+        raise InputError(problem) from None
 
 
 def _cause(said: str) -> str:

@@ -143,14 +143,13 @@ def _climate(
     pairs = zip((winter_c, summer_c, wind_mps), usual, strict=True)
     found = climate.Climate(*(default if given is None else given for given, default in pairs))
     if found.winter_c > found.summer_c:
-        raise InputError(
-            Message(
-                "The winter, at {0:g} °C, is warmer than the summer, at {1:g} °C. Is a minus sign"
-                " missing?",
-                found.winter_c,
-                found.summer_c,
-            )
+        problem = Message(
+            "The winter, at {0:g} °C, is warmer than the summer, at {1:g} °C. Is a minus sign"
+            " missing?",
+            found.winter_c,
+            found.summer_c,
         )
+        raise InputError(problem)
     return found
 
 

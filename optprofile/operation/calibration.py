@@ -141,21 +141,19 @@ def calibrate(case: Case, runs: PathLike, *, weather: str | None = None) -> Cali
     events.progress(_("Fitting the runs"))
     cars, left_out = _telling_cars(case, measured)
     if not cars:
-        raise InputError(
-            Message(
-                "{0}: no car has enough readings. Each needs two speeds or three times past the "
-                "crest, with no closed retarder between them.",
-                path,
-            )
+        problem = Message(
+            "{0}: no car has enough readings. Each needs two speeds or three times past the "
+            "crest, with no closed retarder between them.",
+            path,
         )
+        raise InputError(problem)
     usual = fitted_keys(case)
     given = np.array([getattr(case.coefficients, key) for key in usual])
     fitting = Fitting([CarModel(case, car) for car in cars], given, np.array([*usual.values()]))
     found = fitting.estimate()
     if found is None:
-        raise InputError(
-            Message("{0}: no car's readings fit this hump. Are the units right?", path)
-        )
+        problem = Message("{0}: no car's readings fit this hump. Are the units right?", path)
+        raise InputError(problem)
     events.progress(_("Testing on cars that are held out"))
     held_out = fitting.held_out(found)
     as_given = dict(zip(held_out, fitting.settled(given, [*held_out]), strict=True))

@@ -89,9 +89,8 @@ def cut_length(
     figures = {"length_m": length_m, "power_m": power_m, "drop_m": drop_m}
     if case is not None:
         if given := [name for name, value in figures.items() if value is not None]:
-            raise InputError(
-                Message("Give a case or {0}, not both: a case has its own.", _flags(given))
-            )
+            problem = Message("Give a case or {0}, not both: a case has its own.", _flags(given))
+            raise InputError(problem)
         case = checked(case)
         if humping_speed_mps is not None:
             case = case.replace(humping_speed_mps=humping_speed_mps)
@@ -112,11 +111,10 @@ def _check(what: str, value: float, most: float, unit: str, *, may_be_zero: bool
     is_number = isinstance(value, Real) and not isinstance(value, bool)
     if not (is_number and (0 < value <= most or (may_be_zero and value == 0))):
         least = Message("from 0 to") if may_be_zero else Message("above 0 and at most")
-        raise InputError(
-            Message(
-                "{0} must be {1} {2:g} {3}, not {4!r}.", what, least, most, fixed_text(unit), value
-            )
+        problem = Message(
+            "{0} must be {1} {2:g} {3}, not {4!r}.", what, least, most, fixed_text(unit), value
         )
+        raise InputError(problem)
 
 
 def _by_formula(
@@ -136,14 +134,13 @@ def _by_formula(
             Message("A drop of {0:g} m in {1:g} m is no hump. Are they swapped?", drop_m, length_m)
         )
     if (unbraked_mps := unbraked_speed_mps(drop_m, speed_mps)) <= KUTSENKO_COUPLING_MPS:
-        raise InputError(
-            Message(
-                "The formula means nothing here: a cut gains only {0:.2f} m/s, which is "
-                "not above the coupling speed of {1} m/s, so there is nothing to brake.",
-                unbraked_mps,
-                KUTSENKO_COUPLING_MPS,
-            )
+        problem = Message(
+            "The formula means nothing here: a cut gains only {0:.2f} m/s, which is "
+            "not above the coupling speed of {1} m/s, so there is nothing to brake.",
+            unbraked_mps,
+            KUTSENKO_COUPLING_MPS,
         )
+        raise InputError(problem)
     exact, fitting = kutsenko_cars(length_m, power_m, drop_m, speed_mps), None
     cars = floor(exact + _ROUNDING)
     if free_length_m is not None:

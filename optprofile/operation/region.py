@@ -154,42 +154,39 @@ def region(
 
 def _parting(route: Route, switches: Sequence[int] | None) -> tuple[int, int]:
     if all(brake.position != "second" for brake in route.brakes):
-        raise InputError(
-            Message(
-                "Route {0!r} has no second brake position, so a cut has one exit speed and no "
-                "region of two. `check` gives its braking.",
-                route.name,
-            )
+        problem = Message(
+            "Route {0!r} has no second brake position, so a cut has one exit speed and no "
+            "region of two. `check` gives its braking.",
+            route.name,
         )
+        raise InputError(problem)
     count = len(route.facing_switches)
     if not count:
         raise InputError(Message("Route {0!r} has no switch at which cuts could part.", route.name))
     numbers = [min(number, count) for number in _SWITCHES] if switches is None else list(switches)
     if len(numbers) != 2 or any(number not in range(1, count + 1) for number in numbers):
-        raise InputError(
-            Message(
-                "The switches must be two whole numbers from 1 to {0}, such as 1,{1}: where the "
-                "first pair parts, and where the second does. They are {2}.",
-                count,
-                count,
-                numbers,
-            )
+        problem = Message(
+            "The switches must be two whole numbers from 1 to {0}, such as 1,{1}: where the "
+            "first pair parts, and where the second does. They are {2}.",
+            count,
+            count,
+            numbers,
         )
+        raise InputError(problem)
     return int(numbers[0]), int(numbers[1])
 
 
 def _runners(case: Case, masses_t: Sequence[float]) -> list[Runner]:
     """Cars of the good runner's size, each with the mean resistance of its weight class."""
     if len(masses_t) != 3 or not all(MIN_CAR_MASS_T <= t <= MAX_CAR_MASS_T for t in masses_t):
-        raise InputError(
-            Message(
-                "The masses must be three numbers from {0:g} to {1:g} t, such as 50,85,50. They "
-                "are {2}.",
-                MIN_CAR_MASS_T,
-                MAX_CAR_MASS_T,
-                list(masses_t),
-            )
+        problem = Message(
+            "The masses must be three numbers from {0:g} to {1:g} t, such as 50,85,50. They "
+            "are {2}.",
+            MIN_CAR_MASS_T,
+            MAX_CAR_MASS_T,
+            list(masses_t),
         )
+        raise InputError(problem)
     fleet = case.traffic.fleet
     classes = (next((c for c in fleet if t <= c.max_mass_t), fleet[-1]) for t in masses_t)
     return [

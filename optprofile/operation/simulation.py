@@ -89,11 +89,10 @@ def _check_whole(what: str, value: Any, least: int, most: int) -> None:
         or not isinstance(value, Integral)
         or not least <= int(value) <= most
     ):
-        raise InputError(
-            Message(
-                "{0} must be a whole number from {1} to {2:,}, not {3!r}.", what, least, most, value
-            )
+        problem = Message(
+            "{0} must be a whole number from {1} to {2:,}, not {3!r}.", what, least, most, value
         )
+        raise InputError(problem)
 
 
 def _check_size(order: Order) -> None:
@@ -101,13 +100,12 @@ def _check_size(order: Order) -> None:
     traffic = case.traffic
     traffic_cuts = 1 + (traffic.cars_per_train - 1) / traffic.mean_cars_per_cut
     if (cuts := order.trains * (len(order.listed) or traffic_cuts)) > MAX_CUTS:
-        raise InputError(
-            Message(
-                "{0:,} trains have about {1:,.0f} cuts; the limit is 100 million cuts.",
-                order.trains,
-                cuts,
-            )
+        problem = Message(
+            "{0:,} trains have about {1:,.0f} cuts; the limit is 100 million cuts.",
+            order.trains,
+            cuts,
         )
+        raise InputError(problem)
     for one in order.cases:
         try:
             one.body(one.traffic.body)
@@ -117,16 +115,15 @@ def _check_size(order: Order) -> None:
 
 def _on_same_trains(other: Case, case: Case) -> Case:
     if track_count(other) != track_count(case):
-        raise InputError(
-            Message(
-                "The same trains cannot go to {0} tracks in {1!r} and to {2} in {3!r}. Give both "
-                "cases the same `tracks`.",
-                track_count(case),
-                case.name,
-                track_count(other),
-                other.name,
-            )
+        problem = Message(
+            "The same trains cannot go to {0} tracks in {1!r} and to {2} in {3!r}. Give both "
+            "cases the same `tracks`.",
+            track_count(case),
+            case.name,
+            track_count(other),
+            other.name,
         )
+        raise InputError(problem)
     own, theirs = dict(case.traffic), dict(other.traffic)
     if differing := {key: own[key] for key in _TRAIN_KEYS if own[key] != theirs[key]}:
         taken = _("Both humps take the first case's traffic: {keys}.")

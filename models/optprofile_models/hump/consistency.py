@@ -85,10 +85,8 @@ def size_faults(data: Data) -> Iterator[Fault]:
     for number, route in enumerate(_rows(data, "routes")[:MAX_ROUTES], start=1):
         count = sum(len(_rows(route, key)) for key in ("switches", "curves", "brakes"))
         if count > MAX_FEATURES:
-            yield Fault(
-                f"routes[{number}]",
-                Message("has {0} features; the limit is {1}", count, MAX_FEATURES),
-            )
+            problem = Message("has {0} features; the limit is {1}", count, MAX_FEATURES)
+            yield Fault(f"routes[{number}]", problem)
 
 
 def consistency_faults(data: Data) -> Iterator[Fault]:
@@ -101,10 +99,8 @@ def _faults_between(data: Data) -> Iterator[Fault]:
     # With a faulty length the end of the profile is unknown, and nothing counts as beyond it.
     profile_end_m = sum(lengths_m) if lengths_m and min(lengths_m) > 0 else float("inf")
     if MAX_CHAINAGE_M < profile_end_m < float("inf"):
-        yield Fault(
-            "profile",
-            Message("is {0:g} m long; the limit is {1:g} m", profile_end_m, MAX_CHAINAGE_M),
-        )
+        problem = Message("is {0:g} m long; the limit is {1:g} m", profile_end_m, MAX_CHAINAGE_M)
+        yield Fault("profile", problem)
     yield from _grade_faults(profile)
     specs = _table(data.get("retarders"))
     yield from _retarder_spec_faults(specs)
@@ -132,15 +128,12 @@ def _grade_faults(profile: list[Data]) -> Iterator[Fault]:
             yield Fault(f"profile[{number}].min_grade_permille", problem, shown(low))
         allowed = min(low or 0.0, 0.0)
         if grade is not None and grade < allowed and element.get("kind") in DESCENT_KINDS:
-            yield Fault(
-                f"profile[{number}].grade_permille",
-                Message(
-                    "rises. A falling grade is positive: write {0:g}, or allow the rise with "
-                    "min_grade_permille.",
-                    -grade,
-                ),
-                shown(grade),
+            problem = Message(
+                "rises. A falling grade is positive: write {0:g}, or allow the rise with "
+                "min_grade_permille.",
+                -grade,
             )
+            yield Fault(f"profile[{number}].grade_permille", problem, shown(grade))
     known = [grade for grade in grades if grade is not None]
     # In ‰ a hump starts at 25 or more and ends above 0.5; a tenth of both is a profile in %.
     if known and 0 < known[0] <= max(known) <= 6.5 and abs(known[-1]) <= known[0] / 10:
@@ -148,36 +141,30 @@ def _grade_faults(profile: list[Data]) -> Iterator[Fault]:
             (1000, Message("as fractions")) if max(known) < 0.1 else (10, Message("in %"))
         )
         if known[0] * factor >= 20:
-            yield Fault(
-                "profile[1].grade_permille",
-                Message(
-                    "the grades look as if given {0}, but must be in ‰ (per mille): write {1:g} "
-                    "here, and likewise for the others.",
-                    unit,
-                    known[0] * factor,
-                ),
-                shown(known[0]),
+            problem = Message(
+                "the grades look as if given {0}, but must be in ‰ (per mille): write {1:g} "
+                "here, and likewise for the others.",
+                unit,
+                known[0] * factor,
             )
+            yield Fault("profile[1].grade_permille", problem, shown(known[0]))
 
 
 def _retarder_spec_faults(specs: Data) -> Iterator[Fault]:
     seen: dict[str, str] = {}
     for name, spec in specs.items():
         if (first := seen.setdefault(type_key(str(name)), name)) != name:
-            yield Fault(
-                f"retarders.{name}", Message("is the same type as retarders.{0}; keep one", first)
-            )
+            problem = Message("is the same type as retarders.{0}; keep one", first)
+            yield Fault(f"retarders.{name}", problem)
         missing = [key for key in RETARDER_KEYS if key not in _table(spec)]
         if missing and catalogue_type(str(name)) is None:
-            yield Fault(
-                f"retarders.{name}",
-                Message(
-                    "is not in the catalogue, so it also needs {0}. To change a catalogue type, "
-                    "use its name. {1}",
-                    ", ".join(missing),
-                    suggest(str(name), CATALOGUE_NAMES),
-                ),
+            problem = Message(
+                "is not in the catalogue, so it also needs {0}. To change a catalogue type, "
+                "use its name. {1}",
+                ", ".join(missing),
+                suggest(str(name), CATALOGUE_NAMES),
             )
+            yield Fault(f"retarders.{name}", problem)
 
 
 def _runner_faults(data: Data) -> Iterator[Fault]:
@@ -186,9 +173,8 @@ def _runner_faults(data: Data) -> Iterator[Fault]:
     runners = {f"runners.{name}": _table(given.get(name)) for name in Runners.model_fields}
     for field, car in (runners | {"traffic": _table(data.get("traffic"))}).items():
         if isinstance(body := car.get("body"), str) and body not in bodies:
-            yield Fault(
-                f"{field}.body", Message("is not known. {0}", suggest(body, bodies)), shown(body)
-            )
+            problem = Message("is not known. {0}", suggest(body, bodies))
+            yield Fault(f"{field}.body", problem, shown(body))
     for field, runner in runners.items():
         base_m = _given_or_default(runner, Runner, "wheelbase_m")
         length_m = _given_or_default(runner, Runner, "length_m")

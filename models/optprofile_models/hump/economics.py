@@ -117,9 +117,8 @@ class Economics(Section):
         seen: dict[str, str] = {}
         for name in costs:
             if (first := seen.setdefault(type_key(name), name)) != name:
-                raise ValueError(
-                    Message("{0!r} and {1!r} are the same type; keep one", first, name)
-                )
+                problem = Message("{0!r} and {1!r} are the same type; keep one", first, name)
+                raise ValueError(problem)
         return costs
 
     @field_validator("ground", "levelling")
@@ -127,13 +126,12 @@ class Economics(Section):
     def _in_order(cls, points: tuple[GroundPoint, ...]) -> tuple[GroundPoint, ...]:
         for before, after in pairwise(points):
             if after.at_m <= before.at_m:
-                raise ValueError(
-                    Message(
-                        "chainages must increase, but {0:g} m follows {1:g} m",
-                        after.at_m,
-                        before.at_m,
-                    )
+                problem = Message(
+                    "chainages must increase, but {0:g} m follows {1:g} m",
+                    after.at_m,
+                    before.at_m,
                 )
+                raise ValueError(problem)
         return points
 
     def costs_of(self, retarder: str) -> RetarderCosts:

@@ -61,9 +61,8 @@ class Turn(Worked):
         symmetric = is_symmetric(self.turnout, self.symmetric)
         size_deg = frog_deg(self.turnout) / (2 if symmetric else 1)
         if self.side == "straight" and symmetric:
-            raise refusal(
-                "side", Message("a symmetric turnout has no straight way; add symmetric = false")
-            )
+            problem = Message("a symmetric turnout has no straight way; add symmetric = false")
+            raise refusal("side", problem)
         if "turn_deg" not in self.model_fields_set:
             turn_deg = 0.0 if self.side == "straight" else _sign(self.side) * size_deg
         else:
@@ -89,25 +88,21 @@ def arc_values(
     elif length_m and radius_m:
         turn_deg = _sign(side) * length_m / radius_m / radians(1)
         if abs(turn_deg) > 180:
-            raise refusal(
-                "radius_m", Message("gives a turn of {0:.0f}°; the limit is 180°", abs(turn_deg))
-            )
+            problem = Message("gives a turn of {0:.0f}°; the limit is 180°", abs(turn_deg))
+            raise refusal("radius_m", problem)
     else:
-        raise refusal(
-            "turn_deg", Message("is missing. Give the angle it turns, positive to the left.")
-        )
+        problem = Message("is missing. Give the angle it turns, positive to the left.")
+        raise refusal("turn_deg", problem)
     if radius_m is None:
         if length_m is None:
-            raise refusal(
-                "length_m", Message("is missing. Give its length in metres, or a radius_m.")
-            )
+            problem = Message("is missing. Give its length in metres, or a radius_m.")
+            raise refusal("length_m", problem)
         return {"length_m": length_m, "turn_deg": turn_deg}
     arc_m = radius_m * radians(abs(turn_deg))
     if length_m is None and not SHORTEST_TURN_M <= arc_m <= MAX_CHAINAGE_M:
         limits = Message("from {0:g} to {1:g} m", SHORTEST_TURN_M, MAX_CHAINAGE_M)
-        raise refusal(
-            "radius_m", Message("gives a curve of {0:.2f} m, which must be {1}", arc_m, limits)
-        )
+        problem = Message("gives a curve of {0:.2f} m, which must be {1}", arc_m, limits)
+        raise refusal("radius_m", problem)
     if length_m is not None and abs(length_m - arc_m) > 0.05 + 0.005 * arc_m:
         problem = Message(
             "disagrees with the radius and the angle, which give {0:.2f} m; keep two", arc_m
@@ -118,17 +113,15 @@ def arc_values(
 
 def _sign(side: Side | None) -> int:
     if side not in ("left", "right"):
-        raise refusal(
-            "side", Message('must say which way it turns, looking downhill: "left" or "right"')
-        )
+        problem = Message('must say which way it turns, looking downhill: "left" or "right"')
+        raise refusal("side", problem)
     return 1 if side == "left" else -1
 
 
 def _signed_deg(turn_deg: float, side: Side | None) -> float:
     if (side == "left" and turn_deg < 0) or (side == "straight" and turn_deg):
-        raise refusal(
-            "side", Message("disagrees with turn_deg = {0:g}, where positive is left", turn_deg)
-        )
+        problem = Message("disagrees with turn_deg = {0:g}, where positive is left", turn_deg)
+        raise refusal("side", problem)
     return -abs(turn_deg) if side == "right" else turn_deg
 
 

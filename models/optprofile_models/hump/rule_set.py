@@ -200,9 +200,8 @@ def _conflicts(data: Data) -> Iterator[Fault]:
 def bundled_text(name: str) -> str:
     """A bundled set as TOML, with its comments."""
     if name not in RULE_SET_NAMES:
-        raise InputError(
-            Message("There is no rule set {0!r}. {1}", name, suggest(name, RULE_SET_NAMES))
-        )
+        problem = Message("There is no rule set {0!r}. {1}", name, suggest(name, RULE_SET_NAMES))
+        raise InputError(problem)
     return files(__package__).joinpath("rule_sets", f"{name}.toml").read_text(encoding="utf-8")
 
 

@@ -100,15 +100,13 @@ def grade_bound_faults(case: Hump) -> Iterator[Fault]:
     """An element's own bound may contradict the usual bound on its other side."""
     for number, bounds in enumerate(grade_bounds(case), start=1):
         if bounds.low_permille > bounds.high_permille:
-            yield Fault(
-                f"profile[{number}]",
-                Message(
-                    "its least grade, {0:g}‰, is above its greatest, {1:g}‰. Set both "
-                    "min_grade_permille and max_grade_permille.",
-                    bounds.low_permille,
-                    bounds.high_permille,
-                ),
+            problem = Message(
+                "its least grade, {0:g}‰, is above its greatest, {1:g}‰. Set both "
+                "min_grade_permille and max_grade_permille.",
+                bounds.low_permille,
+                bounds.high_permille,
             )
+            yield Fault(f"profile[{number}]", problem)
 
 
 def held_faults(case: Hump) -> Iterator[Fault]:

@@ -138,8 +138,7 @@ def offset_faults(case: Hump) -> Iterator[Fault]:
         if case.plan is None:
             yield Fault(field, "needs a plan, which says what the bundles are")
         elif len(offsets) != count:
-            yield Fault(
-                field, Message("has {0} values, but the plan has {1} bundles", len(offsets), count)
-            )
+            problem = Message("has {0} values, but the plan has {1} bundles", len(offsets), count)
+            yield Fault(field, problem)
         elif any(len({offsets[bundle] for bundle in group}) > 1 for group in groups):
             yield Fault(field, "must be the same for bundles that share a track at its start")

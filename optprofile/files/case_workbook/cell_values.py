@@ -46,9 +46,8 @@ def field_value(cell: Cell, slot: Slot | None) -> Any:
 
 def as_number(cell: Cell) -> float:
     if isinstance(cell, str) and re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", cell):
-        raise ValueError(
-            Message("the text {0!r} may be thousands or a decimal; enter a number", cell)
-        )
+        problem = Message("the text {0!r} may be thousands or a decimal; enter a number", cell)
+        raise ValueError(problem)
     if (number := cell_number(cell)) is None:
         raise ValueError(not_a_number(cell))
     return number

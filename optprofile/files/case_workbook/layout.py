@@ -131,9 +131,8 @@ def _row_plans(
     name = ".".join((*(owner.keys if owner else ()), *keys))[-31:]
     plan = SheetPlan(name, shape, keys, tuple(slots), owner)
     if tables and (owner or not plan.has_names):
-        raise NotImplementedError(
-            Message("The rows of {0} need names before they can own tables.", name)
-        )
+        problem = Message("The rows of {0} need names before they can own tables.", name)
+        raise NotImplementedError(problem)
     yield plan
     for table in tables:
         yield from _row_plans(*table, owner=plan)

@@ -44,14 +44,13 @@ def read_workbook(content: bytes, path: Path) -> Book:
     """Raises `InputError` for what cannot be read. The case itself is not yet checked."""
     sheets = {folded(sheet.name): sheet for sheet in workbook_sheets(content, path)}
     if layout.MAIN_SHEET not in sheets:
-        raise InputError(
-            Message(
-                "{0}: not a case workbook, as it has no sheet {1!r}. `optprofile convert` makes "
-                "one; a table of a profile alone goes with --profile.",
-                path,
-                layout.MAIN_SHEET,
-            )
+        problem = Message(
+            "{0}: not a case workbook, as it has no sheet {1!r}. `optprofile convert` makes "
+            "one; a table of a profile alone goes with --profile.",
+            path,
+            layout.MAIN_SHEET,
         )
+        raise InputError(problem)
     reader = _Reader(Dates(content))
     for plan in sheet_plans():
         if plan.name == "plan" and "plan.branches" not in sheets:

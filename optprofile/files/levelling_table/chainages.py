@@ -10,7 +10,7 @@ from optprofile.base import events
 from optprofile.base.language import _
 from optprofile.files.levelling_table.columns import LEVEL_ROLES, PICKETS
 from optprofile.files.tables.cells import Row, cell_number, not_a_number
-from optprofile.files.tables.columns import Column
+from optprofile.files.tables.columns import Column, feet_note
 from optprofile.files.tables.headings import mentions, words
 from optprofile.files.tables.stations import KILOMETRE_M, PICKET_M, counted_in_m, places_m
 from optprofile.files.tables.table import Table, ask_which, is_chosen
@@ -25,6 +25,7 @@ _LONGEST_STEP_M = 100.0
 _SAME_PLACE_M = 0.3
 # Both rails may be levelled there and back.
 _MOST_REPEATS = 4
+_NO_PLACES = Message("needs chainages, or the coordinates X and Y of a map grid in metres")
 
 
 class Places(NamedTuple):
@@ -61,14 +62,13 @@ def places_of(
         sound = [each for each in sound if _follows_points(each, rows, axes[0], axes[1])]
     if axes[0] and axes[1] and (not sound or fullest < len(rows) / 2 or is_chosen(axes[0])):
         return _along_points(table, rows, *(_in_feet_like(level, c) for c in (axes[0], axes[1])))
+    if not found:
+        raise table.error(_NO_PLACES)
     if not sound:
-        raise table.error(
-            Message(
-                "{0!r} holds the numbers of points. Add their chainages", found[0].column.heading
-            )
-            if found
-            else Message("needs chainages, or the coordinates X and Y of a map grid in metres")
+        problem = Message(
+            "{0!r} holds the numbers of points. Add their chainages", found[0].column.heading
         )
+        raise table.error(problem)
     sound = [each for each in sound if not _are_steps(each)] or [_summed(table, sound[0])]
     if any(np.nanmax(np.abs(x.at_m - sound[0].at_m), initial=0) > _SAME_PLACE_M for x in sound):
         if len(fitting := [each for each in sound if fits(each.at_m)]) != 1:
@@ -90,8 +90,7 @@ def places_of(
 def _in_feet_like(level: Column, column: Column) -> Column:
     if level.unit != Unit(FOOT_M) or column.unit or mentions(column.heading, PICKETS):
         return column
-    note = _("Column {heading} names no unit, and is read in feet like the others.")
-    events.warn(note.format(heading=repr(column.heading)))
+    events.warn(feet_note(column))
     return replace(column, unit=level.unit)
 
 
@@ -154,7 +153,7 @@ def _counted_m(rows: Sequence[Row], column: Column, *, has_plus: bool) -> tuple[
         return ()
     if has_plus:
         return (KILOMETRE_M if column.unit == _KM else PICKET_M,)
-    return counted_in_m([row.cell(column.index) for row in rows])
+    return counted_in_m(column.cells(rows))
 
 
 def _is_counted(rows: Sequence[Row], column: Column) -> bool:
@@ -182,7 +181,7 @@ def _numbers_points(places: Places) -> bool:
 
 def _follows_points(places: Places, rows: Sequence[Row], x: Column, y: Column) -> bool:
     """Beside coordinates, a distance may also be that from the instrument."""
-    east, north = (_places(c, rows, c.values([r.cell(c.index) for r in rows])) for c in (x, y))
+    east, north = (_places(c, rows, c.values(c.cells(rows))) for c in (x, y))
     known = np.isfinite(places.at_m + east.at_m + north.at_m)
     points, at_m = (east.at_m + 1j * north.at_m)[known], places.at_m[known]
     # Degrees of latitude and longitude show nothing.
@@ -221,13 +220,11 @@ def _summed(table: Table, steps: Places) -> Places:
 def _along_points(table: Table, rows: Sequence[Row], x: Column, y: Column) -> Places:
     """Measured on a smooth line, so the points may be in any order, and on either rail."""
     table.used |= {x.index, y.index}
-    east, north = (_places(c, rows, c.values([r.cell(c.index) for r in rows])) for c in (x, y))
+    east, north = (_places(c, rows, c.values(c.cells(rows))) for c in (x, y))
     faults, points = east.faults | north.faults, np.column_stack([east.at_m, north.at_m])
     known = np.flatnonzero(np.isfinite(points).all(axis=1))
     if len(known) < 4 or np.ptp(points[known], axis=0).max() < 1:
-        raise table.error(
-            Message("needs chainages, or the coordinates X and Y of a map grid in metres")
-        )
+        raise table.error(_NO_PLACES)
     points = points[known] - points[known].mean(axis=0)
     along_m, across_m = np.linalg.svd(points, full_matrices=False)[2] @ points.T
     along_m *= 1 if along_m[-1] >= along_m[0] else -1

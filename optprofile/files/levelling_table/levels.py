@@ -65,7 +65,7 @@ def levels_of(table: Table, rows: Sequence[Row]) -> list[Levels]:
 
 
 def _read(rows: Sequence[Row], column: Column) -> Levels:
-    values = column.values([row.cell(column.index) for row in rows])
+    values = column.values(column.cells(rows))
     faults = {k: (column, v.args[0]) for k, v in enumerate(values) if isinstance(v, ValueError)}
     level_m = np.array([None if k in faults else v for k, v in enumerate(values)], float)
     return Levels(track_name(column.heading), column, level_m, faults)
@@ -129,7 +129,7 @@ def off_the_track(table: Table, rows: Sequence[Row]) -> set[int]:
     # Beside chainages, a few codes more likely mark places on the track.
     least = len(rows) / (2 if table.filled("along") else 10)
     for column in table.filled("code"):
-        codes = [row.cell(column.index) for row in rows]
+        codes = column.cells(rows)
         if sum(mentions(code, _ON_THE_RAIL) for code in codes) > least:
             table.used.add(column.index)
             off |= {

@@ -54,12 +54,11 @@ def map_shapes(path: Path, settings: DrawingSettings, sheet: MapSheet) -> Shapes
     if not found.retarders + own["retarder"] and not settings.places_descent:
         sheet.fault(Message("the map has no retarders (railway=rail_brake). {0}", how_to_place()))
     if not crests:
-        raise sheet.refusal(
-            Message(
-                "the map has no crest (railway=hump_yard). Place it in the case, under [plan]: {0}",
-                'marks = [{ kind = "crest", latitude_deg = …, longitude_deg = … }]',
-            )
+        problem = Message(
+            "the map has no crest (railway=hump_yard). Place it in the case, under [plan]: {0}",
+            'marks = [{ kind = "crest", latitude_deg = …, longitude_deg = … }]',
         )
+        raise sheet.refusal(problem)
     sheet.origin, sheet.credit = crests[0], found.credit
     crests = sheet.projected(crests)
     lines = [sheet.projected(line) for line in found.tracks]
@@ -107,9 +106,8 @@ def _in_degrees(found: Features, sheet: Sheet) -> Features:
         raise sheet.refusal(problem) from None
     lines = [_converted(convert, each) for each in (found.crests, found.retarders, *found.tracks)]
     if not (abs(pairs(at for line in lines for at in line)) <= (180, 90)).all():
-        raise sheet.refusal(
-            Message("its coordinates are not longitudes and latitudes. Export it in WGS 84.")
-        )
+        problem = Message("its coordinates are not longitudes and latitudes. Export it in WGS 84.")
+        raise sheet.refusal(problem)
     return Features(lines[2:], lines[0], lines[1], credit=found.credit)
 
 

@@ -196,14 +196,16 @@ def _with_halves(
     return replace(table, columns=numbered, body=[parted(row) for row in table.body])
 
 
+def lacking_words(*, has_along: bool) -> str:
+    return Message("grades or levels") if has_along else Message("lengths or chainages")
+
+
 def lacking_headings(rows: Sequence[Row]) -> str:
     """What the likeliest row of headings lacks, for a message."""
     for row in rows[:ROWS_SEARCHED]:
-        roles = {PROFILE.role_of(cell_text(cell)) for cell in row.cells}
+        roles = {spec_of(PROFILE, cell_text(cell)).role for cell in row.cells}
         if len(row.cells) > 1 and roles & {*_ALONG, *_DOWN}:
-            is_along = roles & set(_ALONG)
-            lacking = Message("grades or levels") if is_along else Message("lengths or chainages")
             shown = ", ".join(repr(cell_text(cell)[:40]) for cell in row.cells[:12] if cell != "")
-            found = (row.number, shown, lacking)
+            found = (row.number, shown, lacking_words(has_along=bool(roles & set(_ALONG))))
             return Message("none of the headings in row {0} ({1}) stands for {2}", *found)
     return Message("no row of headings was found, so it is not known which column holds what")

@@ -1,10 +1,7 @@
 """Finding the crest in a table that may begin with the approach to it."""
 
-from dataclasses import dataclass
-
 from optprofile.base.language import _, number
 from optprofile.files.profile_table.geometry import Geometry
-from optprofile.files.profile_table.lines import Line
 from optprofile.files.profile_table.names import kinds_named, names_an_approach
 from optprofile.files.profile_table.rows import TableFaults
 from optprofile_models.errors import Message
@@ -15,19 +12,8 @@ _LEVEL_PERMILLE = 0.1
 _UPSIDE_DOWN_RATIO = 3
 
 
-@dataclass(frozen=True)
-class Descent:
-    """The elements from the crest down, and what the table tells of the crest."""
-
-    elements: list[Line]
-    lengths_m: list[float]
-    grades_permille: list[float]
-    crest_level_m: float | None
-    approach_grade_permille: float | None
-    notes: list[str]
-
-
-def descent_of(shape: Geometry) -> Descent:
+def descent_of(shape: Geometry) -> Geometry:
+    """The elements from the crest down, and what the table tells of the approach."""
     first = _first_of_descent(shape)
     if first >= len(shape.elements):
         raise TableFaults((shape.elements[-1].row, Message("the table ends at the crest")))
@@ -51,13 +37,13 @@ def descent_of(shape: Geometry) -> Descent:
     top, foot = shape.grades_permille[first], shape.grades_permille[-1]
     if foot == max(shape.grades_permille) and foot > _UPSIDE_DOWN_RATIO * abs(top):
         notes.append(_("The last element is the steepest. The rows must run from the crest down."))
-    return Descent(
+    return Geometry(
         shape.elements[first:],
-        shape.lengths_m[first:],
-        shape.grades_permille[first:],
-        shape.levels_m[first],
-        approach,
-        notes,
+        lengths_m=shape.lengths_m[first:],
+        grades_permille=shape.grades_permille[first:],
+        levels_m=shape.levels_m[first:],
+        approach_grade_permille=approach,
+        notes=notes,
     )
 
 

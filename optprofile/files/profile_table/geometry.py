@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from optprofile.base.language import _
-from optprofile.files.profile_table.columns import CHAINAGES, LEVELS, Role
+from optprofile.files.profile_table.columns import CHAINAGES, LEVELS, Role, lacking_words
 from optprofile.files.profile_table.lines import Line, Lines
 from optprofile.files.profile_table.names import (
     kinds_named,
@@ -44,17 +44,15 @@ class Geometry:
     chainages_m: Marks = field(default_factory=list)
     levels_m: Marks = field(default_factory=list)
     in_pickets: bool = False
+    approach_grade_permille: float | None = None
     notes: list[str] = field(default_factory=list)
 
 
 def geometry_of(table: Lines) -> Geometry:
     roles, lines = table.roles, table.lines
-    if not roles & {"length", *CHAINAGES} or not roles & {"grade", *LEVELS}:
-        empty = (
-            Message("grades or levels")
-            if roles & {"length", *CHAINAGES}
-            else Message("lengths or chainages")
-        )
+    has_along = bool(roles & {"length", *CHAINAGES})
+    if not has_along or not roles & {"grade", *LEVELS}:
+        empty = lacking_words(has_along=has_along)
         raise TableFaults((None, Message("the column of {0} is empty", empty)))
     if "length" in roles or {"start", "end"} <= roles:
         found = _of_elements(lines, "length" in roles)
@@ -204,27 +202,19 @@ def _lengths_m(found: Geometry, roles: frozenset[Role]) -> list[float]:
     if "length" in roles:
         lengths_m = _given(found, "length")
         slacks_m = [_CHAINAGE_SLACK_M] * len(lengths_m)
-        marks = _agreed(
-            found, readings, lengths_m, slacks_m, Message("the chainages give a length of")
-        )
+        what, rule = Message("the chainages give a length of"), Message("lengths must be above 0")
+        marks = _agreed(found, readings, lengths_m, slacks_m, what)
     else:
+        what, rule = Message("chainage"), Message("chainages must increase")
         marks = readings[0]
         if marks[0] is None and not found.near_end and not found.far_end:
             marks[0] = 0.0
-        lengths_m = [
-            round(step_m, _DECIMALS) for step_m in _steps(found, marks, Message("chainage"))
-        ]
+        lengths_m = [round(step_m, _DECIMALS) for step_m in _steps(found, marks, what)]
     found.chainages_m = marks
     for line, length_m in zip(found.elements, lengths_m, strict=True):
         if length_m <= 0:
-            what = (
-                Message("lengths must be above 0")
-                if "length" in roles
-                else Message("chainages must increase")
-            )
-            raise TableFaults(
-                (line.row, Message("the element is {0:g} m long; {1}", length_m, what))
-            )
+            problem = Message("the element is {0:g} m long; {1}", length_m, rule)
+            raise TableFaults((line.row, problem))
     return lengths_m
 
 

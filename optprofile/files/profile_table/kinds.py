@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import accumulate, pairwise
-from typing import NamedTuple, get_args
+from typing import get_args
 
 from optprofile.base.language import _, number
 from optprofile.base.words import kind_name
@@ -17,12 +17,10 @@ Positions = Mapping[str, tuple[float, float]]
 _KIND_OF: dict[str, Kind] = dict(zip(("first", "second", "park"), BRAKE_KINDS, strict=True))
 
 
-class Kinds(NamedTuple):
-    kinds: list[Kind]
-    notes: list[str]
-
-
-def kinds_of(lines: Sequence[Line], lengths_m: Sequence[float], positions: Positions) -> Kinds:
+def kinds_of(
+    lines: Sequence[Line], lengths_m: Sequence[float], positions: Positions
+) -> tuple[list[Kind], list[str]]:
+    """With what a user should be told of them."""
     spans_m = list(pairwise(accumulate(lengths_m, initial=0.0)))
     named = [kinds_named(line.label) for line in lines]
     kinds: list[Kind] = []
@@ -50,7 +48,7 @@ def kinds_of(lines: Sequence[Line], lengths_m: Sequence[float], positions: Posit
     if inferred:
         told = "; ".join(_told(*stretch) for stretch in inferred)
         notes.append(_("Kinds inferred from the plan: {kinds}.").format(kinds=told))
-    return Kinds(kinds, notes)
+    return kinds, notes
 
 
 def _told(start_m: float, end_m: float, kind: Kind) -> str:

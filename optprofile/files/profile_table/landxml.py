@@ -40,9 +40,8 @@ def landxml_geometry(content: bytes, path: Path) -> Geometry:
     points = [(k, *_point(each, path, k)) for k, each in enumerate(breaks, start=1)]
     points = [(k, at * along_m, level * up_m) for k, at, level in points]
     if len(points) < 2 or any(b[1] <= a[1] for a, b in pairwise(points)):
-        raise InputError(
-            Message("{0}: a profile needs two points or more, with growing stations.", path)
-        )
+        problem = Message("{0}: a profile needs two points or more, with growing stations.", path)
+        raise InputError(problem)
     # The steepest grade of a hump falls from its crest.
     if max(((b[2] - a[2]) / (b[1] - a[1]) for a, b in pairwise(points)), key=abs) > 0:
         points.reverse()
@@ -85,11 +84,10 @@ def _chosen(root: Element, path: Path) -> tuple[Element, list[str]]:
         for profile in alignment.iterfind("{*}Profile/{*}ProfAlign")
     ]
     if not found:
-        raise InputError(
-            Message(
-                "{0}: holds no designed profile (ProfAlign). Export the alignment with it.", path
-            )
+        problem = Message(
+            "{0}: holds no designed profile (ProfAlign). Export the alignment with it.", path
         )
+        raise InputError(problem)
     if len(found) == 1:
         return found[0][1], []
     chosen = [each for each in found if each[1].get("name", "").startswith("*")]

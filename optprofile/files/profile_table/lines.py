@@ -8,7 +8,6 @@ from itertools import pairwise
 from statistics import mode
 from typing import Any
 
-from optprofile.base.language import _
 from optprofile.files.profile_table.columns import CHAINAGES, GRADES, LEVELS, Role
 from optprofile.files.profile_table.grades import ratio_permille, says_one_in
 from optprofile.files.profile_table.names import kinds_named
@@ -19,7 +18,7 @@ from optprofile.files.profile_table.rows import (
     refuse_split_column,
 )
 from optprofile.files.tables.cells import Row, Unreadable, cell_number, is_blank
-from optprofile.files.tables.columns import Column, unlike_units
+from optprofile.files.tables.columns import Column, feet_note, unlike_units
 from optprofile.files.tables.headings import mentions, words
 from optprofile.files.tables.stations import is_station, places_m
 from optprofile.files.tables.table import Table, ask_which, is_chosen
@@ -86,15 +85,11 @@ def _with_feet(columns: list[Column], rows: Sequence[Row]) -> tuple[list[Column]
         if column.role not in GRADES
         and not column.unit
         and all(
-            cell_number(c) is not None or is_station(c) or is_blank(c)
-            for c in (row.cell(column.index) for row in rows)
+            cell_number(c) is not None or is_station(c) or is_blank(c) for c in column.cells(rows)
         )
     ]
-    note = _("Column {heading} names no unit, and is read in feet like the others.")
-    return (
-        [replace(c, unit=Unit(FOOT_M)) if c in bare else c for c in columns],
-        [note.format(heading=repr(column.heading)) for column in bare],
-    )
+    in_feet = [replace(c, unit=Unit(FOOT_M)) if c in bare else c for c in columns]
+    return in_feet, [*map(feet_note, bare)]
 
 
 def _measured_columns(table: Table, rows: Sequence[Row]) -> tuple[list[Column], set[Role]]:
@@ -122,9 +117,7 @@ def _settled(column: Column, columns: Sequence[Column], rows: Sequence[Row]) -> 
         return replace(column, role="other" if others & {"grade", *LEVELS} else "level")
     if words(column.heading) == ("km",) and others & {"length", *CHAINAGES}:
         return replace(column, role="other")
-    if {"x", "y"} <= {word for c in columns for word in words(c.heading)[:1]} and words(
-        column.heading
-    )[:1] == ("x",):
+    if words(column.heading)[:1] == ("x",) and any(words(c.heading)[:1] == ("y",) for c in columns):
         # A map coordinate is no chainage.
         return replace(column, role="other")
     if column.role not in ("length", "distance"):
@@ -149,8 +142,7 @@ def _name_columns(table: Table, rows: Sequence[Row]) -> tuple[int | None, int | 
         return sum(bool(kinds_named(plain_text(row.cell(column.index)))) for row in rows)
 
     def has_text(column: Column) -> bool:
-        cells = (row.cell(column.index) for row in rows)
-        return any(not is_blank(cell) and cell_number(cell) is None for cell in cells)
+        return any(not is_blank(c) and cell_number(c) is None for c in column.cells(rows))
 
     named = [c for c in table.columns if c.role == "name" and has_text(c)]
     unnamed = [c for c in table.columns if c.role in ("other", "number")]
@@ -163,7 +155,7 @@ def _name_columns(table: Table, rows: Sequence[Row]) -> tuple[int | None, int | 
 def _values(rows: Sequence[Row], column: Column, plus: Column | None) -> list[Any]:
     if column.role in CHAINAGES:
         return places_m(rows, column, plus if column.role == "chainage" else None)
-    values = column.values(cells := [row.cell(column.index) for row in rows])
+    values = column.values(cells := column.cells(rows))
     ratio = next(filter(ratio_permille, cells), None)
     if ratio and column.role in GRADES and not (column.unit or says_one_in(column.heading)):
         pairs = zip(cells, values, strict=True)

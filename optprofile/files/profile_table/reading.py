@@ -56,7 +56,7 @@ def read_profile(path: Path, positions: Positions) -> ProfileTable:
                 "has {0} elements; the limit is {1}", len(shape.elements), MAX_ELEMENTS
             )
             raise TableFaults((None, problem))
-        kinds = kinds_of(shape.elements, shape.lengths_m, positions)
+        kinds, notes = kinds_of(shape.elements, shape.lengths_m, positions)
     except TableFaults as refused:
         message = table.told(refused.faults)
         is_long = len(table.body) > 2 * _DENSE_ELEMENTS
@@ -67,14 +67,14 @@ def read_profile(path: Path, positions: Positions) -> ProfileTable:
         # Said at once, since the case may yet refuse such a profile.
         note = _("The table gives {count} short elements.").format(count=len(shape.elements))
         events.warn(Message("{0} {1}", note, _survey_hint(path)))
-    columns = zip(shape.elements, kinds.kinds, shape.lengths_m, shape.grades_permille, strict=True)
-    notes = [*shape.notes, *kinds.notes]
+    columns = zip(shape.elements, kinds, shape.lengths_m, shape.grades_permille, strict=True)
+    notes = [*shape.notes, *notes]
     if len(sheets) > 1:
         notes.insert(0, _("The profile is read from sheet {name}.").format(name=name))
     return ProfileTable(
         [_element(*values) for values in columns],
         [table.place(line.row) for line in shape.elements],
-        shape.crest_level_m,
+        shape.levels_m[0],
         notes,
         shape.approach_grade_permille,
     )
@@ -88,23 +88,21 @@ def _survey_hint(path: Path) -> str:
 def _chosen(path: Path, sheets: list[Sheet]) -> tuple[str, Table]:
     found = {s.name: table for s, where in placed(path, sheets) if (table := _table_on(s, where))}
     if not found:
-        raise InputError(
-            Message(
-                "{0}: {1}. A profile needs columns of lengths and grades, or of chainages and "
-                "levels, such as 'Length, m' and 'Grade, ‰'.",
-                path,
-                lacking_headings(sheets[0].rows),
-            )
+        problem = Message(
+            "{0}: {1}. A profile needs columns of lengths and grades, or of chainages and "
+            "levels, such as 'Length, m' and 'Grade, ‰'.",
+            path,
+            lacking_headings(sheets[0].rows),
         )
+        raise InputError(problem)
     by_name = [n for n in found if mentions(n, ("*profil*", "профіл*", "профил*", "纵断面"))]
     if len(found) > 1 and len(by_name) != 1:
-        raise InputError(
-            Message(
-                "{0}: several sheets hold a profile ({1}). Name only one of them 'profile'.",
-                path,
-                ", ".join(map(repr, found)),
-            )
+        problem = Message(
+            "{0}: several sheets hold a profile ({1}). Name only one of them 'profile'.",
+            path,
+            ", ".join(map(repr, found)),
         )
+        raise InputError(problem)
     name = next(iter(by_name or found))
     return name, found[name]
 

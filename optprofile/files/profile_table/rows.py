@@ -40,9 +40,8 @@ def data_rows(table: Table) -> tuple[list[Row], list[Row]]:
         if row.cells in headings:
             # Headings are repeated on each page. Only kinds can show that the table goes on.
             if not any(map(_names_an_element, rows)):
-                raise TableFaults(
-                    (row.number, Message("a second table starts here; keep only one"))
-                )
+                problem = Message("a second table starts here; keep only one")
+                raise TableFaults((row.number, problem))
         elif not _names_an_element(row) and any(mentions(cell, TOTALS) for cell in row.cells):
             totals.append(row)
         elif (rows or not numbers_the_columns(row)) and not _is_remark(table, row):

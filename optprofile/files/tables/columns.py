@@ -1,12 +1,14 @@
 """What a column of a table may hold, and what one with a given heading does hold."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
 from math import inf
 from typing import Any
 
-from optprofile.files.tables.cells import Cell, Unreadable, cell_number, cell_text, is_blank
+from optprofile.base.language import _
+from optprofile.files.tables.cells import Cell, Row, Unreadable, cell_number, cell_text, is_blank
 from optprofile.files.tables.headings import mentions, without
 from optprofile.files.tables.units import Dimension, Unit
 from optprofile_models.errors import Message
@@ -44,9 +46,8 @@ class Spec:
                 return False
             # A symbol may carry an index, and any more words make it something else.
             units = self.dimension.words if self.dimension else ()
-            first, *rest = without(heading, [w for w in self.words if w not in self.symbols]) or (
-                "",
-            )
+            beside = [word for word in self.words if word not in self.symbols]
+            first, *rest = without(heading, beside) or ("",)
             rest = list(without(" ".join(rest), (*units, *IN)))
             if not mentions(first, self.symbols) or any(len(w) > 2 and w.isalpha() for w in rest):
                 return False
@@ -73,6 +74,9 @@ class Column:
 
     def says(self, qualifier: str) -> bool:
         return mentions(self.heading, self.spec.qualifiers.get(qualifier, ()))
+
+    def cells(self, rows: Sequence[Row]) -> list[Cell]:
+        return [row.cell(self.index) for row in rows]
 
     def read(self, cell: Cell) -> Any:
         """A filled cell's text, or its value in the dimension's unit. Raises `ValueError`."""
@@ -109,12 +113,14 @@ class Column:
         return [read[cell] for cell in cells]
 
     def _is_converted(self, cell: Cell) -> bool:
-        try:
-            return (
-                self.spec.dimension is not None and self.spec.dimension.with_unit(cell)[1] != Unit()
-            )
-        except ValueError:
-            return False
+        with suppress(ValueError):
+            return bool(self.spec.dimension and self.spec.dimension.with_unit(cell)[1] != Unit())
+        return False
+
+
+def feet_note(column: Column) -> str:
+    note = _("Column {heading} names no unit, and is read in feet like the others.")
+    return note.format(heading=repr(column.heading))
 
 
 def unlike_units(bare: Cell, odd: Cell) -> ValueError:
@@ -133,9 +139,6 @@ class Layout:
     specs: Sequence[Spec]
     suffices: Callable[[Collection[str]], object]
     numbered: bool = False
-
-    def role_of(self, heading: str) -> str:
-        return spec_of(self, heading).role
 
     def column(self, index: int, heading: str) -> Column:
         spec, unit = spec_of(self, heading), None

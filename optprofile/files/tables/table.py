@@ -59,7 +59,7 @@ class Table:
         """The column of a role. Of several, the only plausible one, or any if they agree."""
         found = self.filled(role)
         if len(found) > 1:
-            read = {c: c.values([row.cell(c.index) for row in rows]) for c in found}
+            read = {c: c.values(c.cells(rows)) for c in found}
             # A column of text is no rival, but one with a few slips is.
             sound = [c for c in found if _mostly_read(read[c])]
             if not sound or any(not all(map(_agree, read[sound[0]], read[c])) for c in sound[1:]):
@@ -72,7 +72,7 @@ class Table:
         """Each row's value, or None where it is blank or a fault."""
         if column is None:
             return [None] * len(rows)
-        return self.checked(column, rows, column.values([row.cell(column.index) for row in rows]))
+        return self.checked(column, rows, column.values(column.cells(rows)))
 
     def checked(self, column: Column, rows: Sequence[Row], values: Sequence[Any]) -> list[Any]:
         self.used.add(column.index)

@@ -95,9 +95,8 @@ def check_cuts(cuts: Mapping[str, ListedCut], tracks: int) -> tuple[ListedCut, .
     if faults := [(place, fault) for place, cut in cuts.items() for fault in _faults(cut, tracks)]:
         raise InputError(listed(faults))
     if (cars := sum(cut.cars for cut in cuts.values())) > MAX_LISTED_CARS:
-        raise InputError(
-            Message("The train has {0:,.0f} cars; the limit is {1:,}.", cars, MAX_LISTED_CARS)
-        )
+        problem = Message("The train has {0:,.0f} cars; the limit is {1:,}.", cars, MAX_LISTED_CARS)
+        raise InputError(problem)
     return tuple(replace(cut, cars=int(cut.cars), track=int(cut.track)) for cut in cuts.values())
 
 
@@ -132,14 +131,13 @@ def _only_table(path: Path) -> Table:
     sheets = read_sheets(path, holds=lambda sheet: find_table(sheet, _TRAIN))
     found = {s.name: table for s in sheets if (table := find_table(s, _TRAIN, str(path)))}
     if not found:
-        raise InputError(
-            Message(
-                "{0}: no row of headings names both the cars and the track of a cut. A list "
-                "needs the columns 'Cars' and 'Track', and may have 'Car mass, t' and "
-                "'Resistance, N/kN'.",
-                path,
-            )
+        problem = Message(
+            "{0}: no row of headings names both the cars and the track of a cut. A list "
+            "needs the columns 'Cars' and 'Track', and may have 'Car mass, t' and "
+            "'Resistance, N/kN'.",
+            path,
         )
+        raise InputError(problem)
     if len(found) > 1:
         names = ", ".join(map(repr, found))
         raise InputError(
@@ -183,19 +181,13 @@ def _needed(table: Table, role: str, rows: Sequence[Row]) -> list[Any]:
 
 def _single_cars(table: Table, rows: Sequence[Row]) -> list[int]:
     names = _needed(table, "car", rows)
+    problem = Message("does not give one car's number in each row. Add a column 'Cars'")
     # Small numbers that do not run 1, 2, 3 may count the cars.
     if any(name and len(name) < 4 and name != str(k) for k, name in enumerate(names, start=1)):
-        raise table.error(
-            Message("does not give one car's number in each row. Add a column 'Cars'")
-        )
+        raise table.error(problem)
     for row, name in zip(rows, names, strict=True):
         if name and not re.fullmatch(r"\w+|[\d\s]{8,15}(-\d)?", name):
-            table.faults.append(
-                (
-                    row.number,
-                    Message("does not give one car's number in each row. Add a column 'Cars'"),
-                )
-            )
+            table.faults.append((row.number, problem))
     return [1] * len(rows)
 
 

@@ -76,9 +76,8 @@ class Dimension:
         """A cell such as "30 m". Raises `ValueError`."""
         text = _FOOT_MARK.sub(" ft", cell) if isinstance(cell, str) else ""
         parts = _NUMBER_AND_UNIT.fullmatch(text)
-        if not parts or (value := cell_number(parts[1])) is None:
-            raise ValueError(not_a_number(cell))
-        if not is_only(parts[2], self.words):
+        value = cell_number(parts[1]) if parts else None
+        if not parts or value is None or not is_only(parts[2], self.words):
             raise ValueError(not_a_number(cell))
         return value, self.mentioned(parts[2], text) or Unit()
 

@@ -21,7 +21,10 @@ def _when_columns() -> list[Column]:
 
 
 def _when(item: BrakingPlan | Label) -> list[Value]:
-    return [words.route_name(item.route), words.conditions(item.weather, item.out_of_service)]
+    return [
+        item.route and words.route_name(item.route),
+        words.conditions(item.weather, item.out_of_service),
+    ]
 
 
 def retarder_braking_table(design: Design) -> Table:

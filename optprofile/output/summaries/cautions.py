@@ -57,7 +57,7 @@ def _cautions(result: Result) -> Iterator[str]:
             "Route {route} has only {installed} m of park power installed, and needs {needed} m. "
             "A check fails until the case has more park retarders."
         ).format(
-            route=words.route_name(short.route),
+            route=words.route_name(short.route or ""),
             installed=number(short.limit, 3),
             needed=number(short.value, 3),
         )

@@ -47,7 +47,7 @@ def shown_tracks(design: Design) -> Iterator[Text]:
             "The governing ones are detailed: {names}."
         )
         counts = {"count": count, "leads": leads, "tracks": design.case.tracks}
-        yield Text(sentence.format(names=", ".join(shown), **counts))
+        yield Text(sentence.format(names=", ".join(map(words.route_name, shown)), **counts))
     elif len(shown) < count:
         sentence = _("All {count} tracks were checked. The governing ones are detailed: {names}.")
         yield Text(sentence.format(count=count, names=", ".join(shown)))

@@ -61,9 +61,8 @@ class Piece(Worked):
             return {"turn_deg": 0.0}
         if self.radius_m is None and not self.length_m:
             if not self.turn_deg:
-                raise refusal(
-                    "length_m", Message("is missing. Give a length, or a radius and an angle.")
-                )
+                problem = Message("is missing. Give a length, or a radius and an angle.")
+                raise refusal("length_m", problem)
             return arc_values(0.0, self.turn_deg, None, self.side)
         return arc_values(self.length_m, self.turn_deg, self.radius_m, self.side)
 
@@ -91,21 +90,18 @@ class Turnout(Worked):
 
     def _worked_out(self) -> dict[str, Any]:
         if self.section_from_m - self.section_to_m < SHORTEST_TURN_M:
-            raise refusal(
-                "section_from_m", Message("must be above section_to_m, {0:g}", self.section_to_m)
-            )
+            problem = Message("must be above section_to_m, {0:g}", self.section_to_m)
+            raise refusal("section_from_m", problem)
         given = {
             k: getattr(self, k) for k in ("left_deg", "right_deg") if vars(self)[k] is not None
         }
         if self.type is None:
             if len(given) < 2:
-                raise refusal(
-                    "type", Message('is missing. Give "1/6" or the like, or the two angles.')
-                )
+                problem = Message('is missing. Give "1/6" or the like, or the two angles.')
+                raise refusal("type", problem)
             if self.left_deg < self.right_deg:
-                raise refusal(
-                    "right_deg", Message("must not be above left_deg; a right turn is negative")
-                )
+                problem = Message("must not be above left_deg; a right turn is negative")
+                raise refusal("right_deg", problem)
             return {}
         angle_deg = frog_deg(self.type)
         if is_symmetric(self.type, False if self.side and not self.symmetric else self.symmetric):
@@ -113,17 +109,15 @@ class Turnout(Worked):
                 raise refusal("side", Message("a symmetric turnout turns both ways; keep one"))
             left_deg = angle_deg / 2
         elif self.side is None:
-            raise refusal(
-                "side", Message('is missing. Say which branch turns off: "left" or "right".')
-            )
+            problem = Message('is missing. Say which branch turns off: "left" or "right".')
+            raise refusal("side", problem)
         else:
             left_deg = angle_deg if self.side == "left" else 0.0
         angles = {"left_deg": left_deg, "right_deg": left_deg - angle_deg}
         for key, own_deg in given.items():
             if abs(own_deg - angles[key]) > ANGLE_SLACK_DEG:
-                raise refusal(
-                    key, Message("disagrees with the type, which gives {0:.2f}°", angles[key])
-                )
+                problem = Message("disagrees with the type, which gives {0:.2f}°", angles[key])
+                raise refusal(key, problem)
         return angles | given
 
 

@@ -172,19 +172,16 @@ def _lead_faults(plan: Plan) -> Iterator[Fault]:
         if branch.joins not in names:
             yield Fault(key, Message("is no branch. {0}", suggest(branch.joins, names)), value)
         elif branch.turnout:
-            yield Fault(
-                key, Message("a branch ends in a turnout or joins another; keep one"), value
-            )
+            problem = Message("a branch ends in a turnout or joins another; keep one")
+            yield Fault(key, problem, value)
         elif len(plan.leads) < 2:
             yield Fault(key, Message("is for a plan with two or more leads"), value)
 
 
 def _length_faults(laid: LaidBranch) -> Iterator[Fault]:
     if laid.end_m > 2 * MAX_CHAINAGE_M >= laid.start_m:
-        yield Fault(
-            f"{laid.field}.pieces",
-            Message("end {0:g} m from the crest; are they in mm?", laid.end_m),
-        )
+        problem = Message("end {0:g} m from the crest; are they in mm?", laid.end_m)
+        yield Fault(f"{laid.field}.pieces", problem)
     if laid.end_m - laid.start_m < _SLACK_M:
         yield Fault(f"{laid.field}.pieces", "have no length")
     elif turnout := laid.branch.turnout:
