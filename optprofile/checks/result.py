@@ -72,7 +72,7 @@ class Rounding:
 class Separation:
     """The simulated share of unseparated cuts, on trains that the search did not see.
 
-    `share_high` is the upper end of its confidence interval; `met` says that it is under the limit.
+    `share_high` is its one-sided 95% confidence bound; `met` says that it keeps the limit.
     """
 
     max_unseparated: float

@@ -149,7 +149,7 @@ def _finished(
 
     chosen, separation = found, None
     if max_unseparated is not None and found.replay.feasible:
-        from optprofile.optimisation.separation import least_separated
+        from optprofile.optimisation.search.separating import least_separated
 
         chosen, separation = least_separated(found, max_unseparated, lambda s: designed(s)[0])
     design, rounded = designed(chosen)
@@ -208,7 +208,7 @@ def _check_options(round_permille: float | None, max_unseparated: float | None) 
     if round_permille is not None:
         rounding.check_step(round_permille)
     if max_unseparated is not None:
-        from optprofile.optimisation.separation import check_limit
+        from optprofile.optimisation.search.separating import check_limit
 
         check_limit(max_unseparated)
 

@@ -2,7 +2,8 @@
 
 Park retarders are open while the need is measured, so their type hardly moves the optimum. The
 pairings of the descent positions are therefore screened first, the strongest first. Those that are
-best for each park type and count are solved again as whole variants, and only those are ranked.
+best for each park type and count are sized as whole variants, and only those are ranked. With
+prices, `design` takes its equipment from this ranking.
 """
 
 from collections.abc import Callable, Collection, Iterator, Sequence
@@ -14,11 +15,11 @@ from optprofile.base.language import _
 from optprofile.base.results import NOT_IN_JSON
 from optprofile.base.running import Outcome, Workers, run_variants
 from optprofile.checks.solving import checked, named_solver
+from optprofile.optimisation.search.sizing import MAY_SPARE_M
 from optprofile.studies import equip_choices as choosing
 from optprofile.studies.design_cost import require_prices
 from optprofile.studies.equip_choices import RetarderChoice, Traits
 from optprofile.studies.equip_variants import (
-    SHORTER_PARK_SAVES_M,
     EquipmentVariant,
     as_case,
     screened_pairing,
@@ -265,15 +266,13 @@ def _finalists(
     for retarder in parks:
         each_m, kept, surely = case.retarder_type(retarder).power_m, list[int](), inf
         for variant in ranked:
-            hoped = [
-                max(1, retarders_for(m - SHORTER_PARK_SAVES_M, each_m)) for m in variant.needs_m
-            ]
+            hoped = [max(1, retarders_for(m - MAY_SPARE_M, each_m)) for m in variant.needs_m]
             # Those kept may all hope in vain for a shorter position, and hide one that needs none.
             plain = sum(max(1, retarders_for(need_m, each_m)) for need_m in variant.needs_m)
             if sum(other <= sum(hoped) for other in kept) < _KEPT_FOR_EACH_PARK or plain < surely:
                 kept.append(sum(hoped))
                 surely = min(surely, plain)
-                yield (*variant.choices, RetarderChoice("park", retarder, max(hoped)))
+                yield (*variant.choices, RetarderChoice("park", retarder, 1))
 
 
 def _with_alternatives(

@@ -14,8 +14,9 @@ from optprofile_models.hump.service import Service
 SEARCH_SEED = 1000
 # Where fresh trains turn a winner down, the search is run again within these shares of the limits.
 SHARES_OF_LIMITS = (1.0, 0.8, 0.5)
-_BATCH, _MOST_TRAINS = 26, 20_000
-_UNSEPARATED_AT_LIMIT, _STALLS_AT_LIMIT = 100, 25
+_BATCH, _FEWEST_TRAINS, _MOST_TRAINS = 26, 600, 20_000
+# The faults that a hump at a limit should show. With the default limits that takes 2,000 trains.
+_FAULTS_AT_LIMIT, _STALLS_AT_LIMIT = 108, 25
 # With this many half-widths to spare, another run of as many trains proves a limit too.
 _HALF_WIDTHS = 1 + sqrt(2)
 # As shares of a limit, on few trains: sure to pass, not worth tuning further, and sure to fail.
@@ -29,15 +30,15 @@ _AGAINST_DELAYS = ((-0.1, 0.0), (-0.05, 0.0), (0.0, 0.5), (0.0, -0.5), (0.1, 0.0
 LIMITS = ("unseparated", "stalls", "added_overspeed", "cars_per_day")
 
 
-def trains_to_confirm(case: Case, at_least: int = 2000) -> int:
+def trains_to_confirm(case: Case) -> int:
     """Enough for a hump at its limits to show a fair number of faults."""
     service, traffic = case.service or Service(), case.traffic
     cuts = max(2.0, traffic.cars_per_train / traffic.mean_cars_per_cut)
     trains = max(
-        _UNSEPARATED_AT_LIMIT / service.max_unseparated / (cuts - 1),
+        _FAULTS_AT_LIMIT / min(service.max_unseparated, service.max_added_overspeed) / (cuts - 1),
         _STALLS_AT_LIMIT / service.max_stalls / cuts,
     )
-    return min(max(100 * ceil(trains / 100), at_least), _MOST_TRAINS)
+    return min(max(100 * ceil(trains / 100), _FEWEST_TRAINS), _MOST_TRAINS)
 
 
 @dataclass(frozen=True)
