@@ -51,6 +51,10 @@ from .checks.trials import SpeedLimit as SpeedLimit
 from .files.case_file import load_case as load_case
 from .files.examples import example_names as example_names
 from .files.examples import example_text as example_text
+from .layout.design_weather import DesignWeather as DesignWeather
+from .layout.design_weather import RosePoint as RosePoint
+from .layout.design_weather import WeatherRun as WeatherRun
+from .layout.design_weather import weather as weather
 from .layout.fitting import Fit as Fit
 from .layout.fitting import FittedCurve as FittedCurve
 from .layout.fitting import fit as fit

@@ -30,6 +30,8 @@ class Job:
     # What the summary calls the cases, where their names may not tell them apart.
     labels: Sequence[str] = ()
     verbose: bool = False
+    # What a command with its own `--out FILE`, the parameter `case_out`, has written.
+    written: list[Path] = field(default_factory=list)
 
     def load(self, name: str, overrides: Overrides | None = None) -> "Case":
         """Also tests `--out`, so that no long work is wasted."""
@@ -67,7 +69,7 @@ def as_job(calculate: Callable[..., object], command: Command) -> Callable[..., 
             case, other, *_more = *job.cases, None, None
             answer = Answer(command, result, case, other, job.labels, job.verbose)
             try:
-                written = answer.write(out, job.inputs) if out else []
+                written = answer.write(out, job.inputs) if out else job.written
             except InputError as error:
                 unwritten = error
         finish(result, answer.summary(), as_json, written, bool(unwritten) or command.ok(result))
@@ -77,9 +79,8 @@ def as_job(calculate: Callable[..., object], command: Command) -> Callable[..., 
     _job, *parameters = inspect.signature(calculate).parameters.values()
     *shared, _own = inspect.signature(run).parameters.values()
     run.__doc__ = calculate.__doc__
-    return with_parameters(
-        run, [*parameters, *(p for p in shared if command.files or p.name != "out")]
-    )
+    has_folder = command.files and all(p.name != "case_out" for p in parameters)
+    return with_parameters(run, [*parameters, *(p for p in shared if has_folder or p.name != "out")])
 
 
 def _paths(arguments: Iterable[object]) -> list[Path]:

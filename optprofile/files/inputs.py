@@ -1,6 +1,9 @@
 """Reading a user's file, with errors that name the cause."""
 
+import gzip
 import os
+import zlib
+from io import BytesIO
 from pathlib import Path
 
 from optprofile_models.errors import InputError, Message, fixed_text
@@ -24,4 +27,19 @@ def read_input(path: Path, limit_mb: int = 5) -> bytes:
         raise InputError(
             Message("{0}: the file is larger than the limit of {1} MB.", path, limit_mb)
         )
+    return content
+
+
+def unpacked(content: bytes, path: Path, limit_mb: int) -> bytes:
+    """What a gzip file holds. Any other content is returned as it is."""
+    if not content.startswith(b"\x1f\x8b"):
+        return content
+    limit_bytes = limit_mb * 1024 * 1024
+    try:
+        content = gzip.GzipFile(fileobj=BytesIO(content)).read(limit_bytes + 1)
+    except (OSError, EOFError, zlib.error):
+        raise InputError(Message("{0}: the gzip file is damaged or incomplete.", path)) from None
+    if len(content) > limit_bytes:
+        problem = Message("{0}: unpacked, the file is larger than {1} MB.", path, limit_mb)
+        raise InputError(problem)
     return content

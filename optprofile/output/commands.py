@@ -99,6 +99,13 @@ COMMANDS: dict[str, Command] = {
     "serve": Command(_START),
     "examples": Command(_START),
     "new": Command(_START),
+    "weather": Command(
+        _START,
+        Part("summaries.weather.weather_summary"),
+        {"case.toml": _CASE, "wind.png": Part("figures.wind_rose.wind_rose_png")},
+        figure="wind.png",
+        offer=attrgetter("case"),
+    ),
     "height": Command(
         _START,
         Part("summaries.height.height_summary", _BOTH),

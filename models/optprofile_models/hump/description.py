@@ -67,6 +67,9 @@ class Hump(Section):
         Message("the law of resistance: {0}", ", ".join(LAWS)), DEFAULT_LAW
     )
     crest_level_m: Number | None = entry("the level of the crest", None, ge=-500, le=9000)
+    azimuth_deg: Number | None = entry(
+        "the way that cars roll at the crest, clockwise from north", None, ge=0, le=360
+    )
     tracks: Count | None = entry("the number of sorting tracks", None, ge=1, le=MAX_TRACKS)
     profile: tuple[Element, ...] = entry("the elements from the crest", min_length=1)
     levels: tuple[Level, ...] = entry("levels that a design must keep", (), max_length=200)

@@ -9,6 +9,7 @@ from optprofile.base.error_words import translated
 from optprofile.base.language import _
 from optprofile.base.words import capitalised
 from optprofile_models.errors import Message
+from optprofile_models.hump.provenance import Provenance
 
 MAP_SUFFIXES = (".geojson", ".json", ".geojsonl", ".geojsons", ".geojsonseq", ".osm", ".pbf")
 _FILE, _POSITIONS = "plan.file", "plan.positions"
@@ -17,6 +18,11 @@ Data = dict[str, Any]
 
 def is_map(path: Path) -> bool:
     return path.suffix.lower() in MAP_SUFFIXES
+
+
+def is_from_a_map(provenance: Provenance) -> bool:
+    """The y axis of such a plan points north."""
+    return provenance.openstreetmap or any(row.field == _FILE for row in provenance.values)
 
 
 def map_origins(path: Path, credit: str, origin: complex, assumed: dict[str, str]) -> list[Data]:

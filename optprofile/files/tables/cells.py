@@ -10,9 +10,13 @@ from optprofile_models.errors import Message
 
 @dataclass(frozen=True)
 class Unreadable:
-    """A workbook cell with no usable value. It is a fault only where the value is needed."""
+    """A workbook cell with no usable value. It is a fault only where the value is needed.
+
+    `moment` is a date or a time in ISO form, for the reader that expects one.
+    """
 
     cause: str
+    moment: str = ""
 
     def __str__(self) -> str:
         return self.cause

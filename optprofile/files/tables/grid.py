@@ -9,7 +9,7 @@ from pathlib import Path
 from optprofile.base import events
 from optprofile.base.language import _
 from optprofile.files.decoding import decode
-from optprofile.files.inputs import read_input
+from optprofile.files.inputs import read_input, unpacked
 from optprofile.files.tables.cells import Row
 from optprofile.files.tables.ods_rows import is_ods, ods_sheets
 from optprofile.files.tables.sheet import SAVE_AS, Sheet, column_letters
@@ -23,13 +23,15 @@ _RUNS_SHOWN = 20
 _MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|table|meta)", re.IGNORECASE)
 
 
-def read_sheets(path: Path, holds: Callable[[Sheet], object] = bool) -> list[Sheet]:
+def read_sheets(
+    path: Path, holds: Callable[[Sheet], object] = bool, limit_mb: int = MAX_TABLE_MB
+) -> list[Sheet]:
     """The visible sheets that hold anything: at least one. Raises `InputError`.
 
     Whatever is hidden or filtered out is left out, with a warning that names it. `holds` tells
     the sheets that hold what is sought; nothing is said of the others, unless none does.
     """
-    sheets = [sheet for sheet in _all_sheets(path) if sheet.rows]
+    sheets = [sheet for sheet in _all_sheets(path, limit_mb) if sheet.rows]
     is_alone = len(sheets) == 1
     # A sheet may show its table only once what is hidden is gone.
     sought = [s for s in sheets if is_alone or holds(s) or holds(_without_hidden(s))]
@@ -47,8 +49,8 @@ def read_sheets(path: Path, holds: Callable[[Sheet], object] = bool) -> list[She
     )
 
 
-def _all_sheets(path: Path) -> list[Sheet]:
-    content = read_input(path, MAX_TABLE_MB)
+def _all_sheets(path: Path, limit_mb: int) -> list[Sheet]:
+    content = unpacked(read_input(path, limit_mb), path, limit_mb)
     if content.startswith(OLD_EXCEL_MARK):
         from optprofile.files.tables.xls_rows import xls_sheets
 

@@ -143,4 +143,4 @@ def _cell(value: object, row: int, column: int, kind: str | None) -> Cell:
         return str(value).lower()
     if isinstance(value, int | float):
         return shown_number(value, "%" if kind == "percentage" else "")
-    return trimmed(value) if isinstance(value, str) else date_cell(row, column)
+    return trimmed(value) if isinstance(value, str) else date_cell(row, column, value)

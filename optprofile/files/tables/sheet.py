@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from datetime import date, time
 
 from optprofile.files.tables.cells import Cell, Row, Unreadable, cell_text
 from optprofile_models.errors import InputError, Message
@@ -108,14 +109,15 @@ def error_cell(row: int, column: int, error: object) -> Unreadable:
     )
 
 
-def date_cell(row: int, column: int) -> Unreadable:
+def date_cell(row: int, column: int, moment: object) -> Unreadable:
     return Unreadable(
         Message(
             "cell {0}{1} holds a date or time, which Excel makes of entries such as 1.5, 7/44"
             " and 1:18; format the cell as text and type it again",
             column_letters(column),
             row,
-        )
+        ),
+        moment.isoformat() if isinstance(moment, date | time) else "",
     )
 
 

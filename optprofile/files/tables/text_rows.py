@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator
+from functools import cache
 from io import StringIO
 from itertools import pairwise
 
@@ -51,9 +52,10 @@ def _separator(sample: str) -> str:
 
 def _separated(text: str, separator: str) -> Iterator[Row]:
     reader = csv.reader(StringIO(text), delimiter=separator, skipinitialspace=separator != " ")
-    number = 1
+    # A long table repeats its texts, and then holds each of them once.
+    number, shared = 1, cache(trimmed)
     for fields in reader:
-        if any(cells := tuple(map(trimmed, fields))):
+        if any(cells := tuple(map(shared, fields))):
             yield Row(number, cells)
         number = reader.line_num + 1
 

@@ -63,10 +63,18 @@ def _cells(sheet: Any, index: int) -> Iterator[Cell]:
             shown = sheet.book.format_map.get(sheet.book.xf_list[cell.xf_index].format_key)
             yield shown_number(cell.value, getattr(shown, "format_str", None) or "")
         elif cell.ctype == xlrd.XL_CELL_DATE:
-            yield date_cell(index + 1, column)
+            yield date_cell(index + 1, column, _moment(cell.value, sheet.book.datemode))
         elif cell.ctype == xlrd.XL_CELL_ERROR:
             yield error_cell(index + 1, column, xlrd.error_text_from_code.get(cell.value))
         elif cell.ctype == xlrd.XL_CELL_BOOLEAN:
             yield str(bool(cell.value)).lower()
         else:
             yield trimmed(cell.value)
+
+
+def _moment(days: float, datemode: int) -> object:
+    try:
+        moment = xlrd.xldate_as_datetime(days, datemode)
+    except (OverflowError, ValueError):
+        return ""
+    return moment.time() if days < 1 else moment

@@ -192,5 +192,5 @@ class _Reader:
         if isinstance(value, str):
             return unescape(trimmed(value))
         if not isinstance(value, int | float):
-            return date_cell(cell.row, cell.column - 1)
+            return date_cell(cell.row, cell.column - 1, value)
         return shown_number(value, cell.number_format)

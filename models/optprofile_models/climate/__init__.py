@@ -1,0 +1,1 @@
+"""Design weather from the records of a weather station."""
