@@ -6,6 +6,7 @@ from optprofile.base import events
 from optprofile.base.language import _
 from optprofile.checks.one_profile import with_one_profile
 from optprofile_models.hump.case import Case
+from optprofile_models.hump.customary_values import CustomaryValues
 from optprofile_models.hump.plan import Route
 from optprofile_models.hump.profile import drops_m
 from optprofile_models.hump.stretches import with_grades
@@ -19,12 +20,15 @@ class RouteHeight(customary.Losses):
     """Drops are from the crest to this route's design point.
 
     `least_drop_m` and the bad runner's `arrival_mps` are on the lowest profile, if one was found.
+    The losses are those of `weather`, which asks the greatest height on this route. The speed is
+    the least in any weather, with the levels as drawn.
     """
 
     route: str
     given_drop_m: float
     least_drop_m: float | None
     arrival_mps: float | None
+    weather: str = "adverse"
 
 
 @dataclass(frozen=True)
@@ -32,8 +36,9 @@ class Heights:
     """`customary_height_m` is that of the hardest route, down to its design point.
 
     `least_height_m` is the least whole drop of a profile with the case's lengths, within the grade
-    rules, on which the unbraked bad runner keeps the least speed to every design point in adverse
-    weather. It is None where no such profile was found.
+    rules, on which the unbraked bad runner keeps the least speed to every design point in every
+    weather of the case, and with the levels out by its margin. It is None where no such profile
+    was found.
     """
 
     name: str
@@ -83,17 +88,17 @@ def height(
     }
     values = case.customary_height.replace(**{k: v for k, v in given.items() if v is not None})
     events.progress(_("Looking for the least height"))
-    losses = {route.name: customary.route_losses(case, route, values) for route in case.routes}
+    worst = {route.name: _in_worst_weather(case, route, values) for route in case.routes}
     # Mirrored tracks tie, and the first of them is named.
-    needs_m = {name: round(each.customary_height_m, 6) for name, each in losses.items()}
+    needs_m = {name: round(each.customary_height_m, 6) for name, (_name, each) in worst.items()}
     hardest = max(needs_m, key=needs_m.__getitem__)
     grades = lowest_grades_permille(case, hardest)
     lowest = None if grades is None else case.replace(profile=with_grades(case, grades))
-    routes = tuple(_route_height(case, lowest, r, losses[r.name]) for r in case.routes)
+    routes = tuple(_route_height(case, lowest, r, *worst[r.name]) for r in case.routes)
     return Heights(
         name=case.name,
         reconstruction=case.provenance.reconstruction,
-        customary_height_m=losses[hardest].customary_height_m,
+        customary_height_m=worst[hardest][1].customary_height_m,
         least_height_m=round(drops_m(lowest.profile)[-1], 9) if lowest else None,
         given_height_m=round(drops_m(case.profile)[-1], 9),
         hardest_route=hardest,
@@ -107,17 +112,28 @@ def height(
     )
 
 
+def _in_worst_weather(
+    case: Case, route: Route, values: CustomaryValues
+) -> tuple[str, customary.Losses]:
+    """The adverse weather is named, unless another asks for more."""
+    names = dict.fromkeys(("adverse", *case.all_weathers()))
+    each = [(name, customary.route_losses(case, route, values, name)) for name in names]
+    return max(each, key=lambda named: round(named[1].customary_height_m, 6))
+
+
 def _route_height(
-    case: Case, lowest: Case | None, route: Route, losses: customary.Losses
+    case: Case, lowest: Case | None, route: Route, weather: str, losses: customary.Losses
 ) -> RouteHeight:
     arrival_mps = None
     if lowest:
-        run = roll_runner(lowest, route, case.runners.bad, "adverse", route.design_point_m)
-        arrival_mps = float(run.speed_mps[0])
+        bad, end_m = case.runners.bad, route.design_point_m
+        runs = (roll_runner(lowest, route, bad, name, end_m) for name in case.all_weathers())
+        arrival_mps = min(float(run.speed_mps[0]) for run in runs)
     return RouteHeight(
         **vars(losses),
         route=route.name,
         given_drop_m=customary.drop_at_m(case, route.design_point_m),
         least_drop_m=customary.drop_at_m(lowest, route.design_point_m) if lowest else None,
         arrival_mps=arrival_mps,
+        weather=weather,
     )

@@ -51,12 +51,14 @@ def drop_at_m(case: Case, at_m: float) -> float:
     return round(float(np.interp(at_m, chainages_m(case.profile), drops_m(case.profile))), 9)
 
 
-def route_losses(case: Case, route: Route, values: CustomaryValues) -> Losses:
+def route_losses(
+    case: Case, route: Route, values: CustomaryValues, weather: str = "adverse"
+) -> Losses:
     """The losses at the mean speed, of a car with the bad runner's mass and body."""
     speed_mps, length_m = mean_speed_mps(case, values), route.design_point_m
     edges_m = (0.0, length_m)
     marks_m = loss_marks_m(edges_m)
-    run = case_run(case, route, [case.runners.bad], "adverse", marks_m, on_axles=False)
+    run = case_run(case, route, [case.runners.bad], weather, marks_m, on_axles=False)
     ((_, snow_m, turn_m, air_m),) = losses_m(run, edges_m, speed_mps)
     basic_m = 0.001 * basic_resistance_npkn(case, values) * length_m
     switches, curves = (

@@ -19,6 +19,9 @@ def height_summary(case: Case, heights: Heights) -> Iterator[Block]:
     customary = _("Customary height: {height} m.")
     yield Text(customary.format(height=number(heights.customary_height_m, 3)), "good")
     hardest = next(route for route in heights.routes if route.route == heights.hardest_route)
+    if hardest.weather != "adverse":
+        setting = _("The weather that sets it: {weather}.")
+        yield Text(setting.format(weather=words.weather_name(hardest.weather)))
     if (short_m := hardest.customary_height_m - hardest.given_drop_m) >= _SHOWN_M:
         short = _("The profile as given is {short} m lower than that.")
         yield Text(short.format(short=number(short_m, 3)))
@@ -59,7 +62,10 @@ def _by_rolling(case: Case, heights: Heights) -> Iterator[Block]:
         "good",
     )
     slowest_mps = min(route.arrival_mps or 0.0 for route in heights.routes)
-    if slowest_mps > stall_speed_mps(case.limits) + TOLERANCE["m/s"]:
+    if case.margins and case.margins.level_m:
+        margin = _("The least height allows for every level to be out by {margin} m.")
+        yield Text(margin.format(margin=number(case.margins.level_m, 3, trim=True)))
+    elif slowest_mps > stall_speed_mps(case.limits) + TOLERANCE["m/s"]:
         yield Text(_("On that profile the bad runner arrives with speed to spare."))
 
 
@@ -70,8 +76,15 @@ def _losses(heights: Heights, shown: tuple[RouteHeight, ...]) -> Table:
         "{resistance} N/kN, and rolls at {speed} m/s. The factor, the resistance and the speed are "
         "assumed unless you give them."
     )
+    title = _("Losses of energy height to the design point, in adverse weather")
+    if any(route.weather != "adverse" for route in shown):
+        title = _("Losses of energy height to the design point, in each route's worst weather")
+        each = (f"{route.route}: {words.weather_name(route.weather)}" for route in shown)
+        weathers = " " + _("The weathers: {list}.").format(list="; ".join(each))
+    else:
+        weathers = ""
     return Table(
-        _("Losses of energy height to the design point, in adverse weather"),
+        title,
         [
             Column(_("Route")),
             Column(_("Length, m"), 2, trim=True),
@@ -94,7 +107,8 @@ def _losses(heights: Heights, shown: tuple[RouteHeight, ...]) -> Table:
             energy=number(heights.humping_energy_m, 3),
             resistance=number(heights.resistance_npkn, 3, trim=True),
             speed=number(heights.mean_speed_mps, 3, trim=True),
-        ),
+        )
+        + weathers,
     )
 
 
@@ -102,7 +116,7 @@ def _drops(case: Case, heights: Heights, shown: tuple[RouteHeight, ...]) -> Tabl
     note = _(
         "The least height by rolling is the whole drop of the lowest profile with these lengths, "
         "within the grade rules, on which the unbraked bad runner keeps {speed} m/s to every "
-        "design point in adverse weather. Intervals and entry speeds are not tested, and may "
+        "design point in all weathers. Intervals and entry speeds are not tested, and may "
         "need a higher hump."
     ).format(speed=number(case.limits.min_speed_mps, 2, trim=True))
     if heights.least_grades_permille:
