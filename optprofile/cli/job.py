@@ -80,7 +80,9 @@ def as_job(calculate: Callable[..., object], command: Command) -> Callable[..., 
     *shared, _own = inspect.signature(run).parameters.values()
     run.__doc__ = calculate.__doc__
     has_folder = command.files and all(p.name != "case_out" for p in parameters)
-    return with_parameters(run, [*parameters, *(p for p in shared if has_folder or p.name != "out")])
+    return with_parameters(
+        run, [*parameters, *(p for p in shared if has_folder or p.name != "out")]
+    )
 
 
 def _paths(arguments: Iterable[object]) -> list[Path]:

@@ -19,7 +19,9 @@ def hump_azimuth_deg(case: Case, given_deg: float | None) -> float:
     mapped_deg = drawn_deg if is_from_a_map(case.provenance) else None
     if stated_deg is not None:
         if mapped_deg is not None and abs((stated_deg - mapped_deg + 180) % 360 - 180) > _ALIKE_DEG:
-            note = Message("The azimuth is {0:g}°, but the map gives {1:g}°.", stated_deg, mapped_deg)
+            note = Message(
+                "The azimuth is {0:g}°, but the map gives {1:g}°.", stated_deg, mapped_deg
+            )
             events.warn(note)
         return stated_deg
     if mapped_deg is not None:

@@ -125,7 +125,8 @@ def weather(
         ...     "Time;T;Wind, m/s;Wind direction\\n"
         ...     "01.01.2020 00:00;-15;7;N\\n01.01.2020 03:00;-9;3;S\\n"
         ... )
-        >>> found = optprofile.weather(optprofile.load_case("small-12"), "station.csv", azimuth_deg=30)
+        >>> case = optprofile.load_case("small-12")
+        >>> found = optprofile.weather(case, "station.csv", azimuth_deg=30)
         >>> found.adverse.wind_mps, found.adverse.wind_from_deg
         (7.0, 30.0)
     """
@@ -152,7 +153,9 @@ def weather(
     first, last = _time(read.at_h.min()), _time(read.at_h.max())
     found = case.replace(
         weather={name: _weather(case, name, met.weathers[k]) for name, k in chosen.items()},
-        provenance=case.provenance.replace(values=_origins(case, paths, first, last, share_percent)),
+        provenance=case.provenance.replace(
+            values=_origins(case, paths, first, last, share_percent)
+        ),
     )
     kept = (*source.paths, *(path.absolute() for path in paths))
     is_calm, percents = read.wind_mps == 0, 100 * hours / hours.sum()

@@ -83,8 +83,9 @@ def _comments(sketch: Sketch, checked: Result, city: str | None) -> dict[str, li
     )
     weather = _("Wind from 0° is a head wind at the crest, and from 180° a tail wind.")
     means = _(
-        "Unless you gave them, the temperatures and the wind are January's and July's means for "
-        "{city}. They are not design values, which are harsher."
+        "The sketch took January's and July's means for {city}, where you gave no values. Design "
+        "values are harsher: `optprofile weather` puts them here from a station's records, and "
+        "says so under [provenance]."
     )
     return {
         "format": _comment(about, types[hump_type(case)]),

@@ -5,6 +5,7 @@ rolled first. It tells which are far from what is sought, and all the others are
 """
 
 from collections.abc import Callable, Mapping
+from functools import reduce
 from itertools import product
 from math import inf
 
@@ -14,7 +15,7 @@ from scipy.ndimage import map_coordinates
 from optprofile_models.compiled import Floats, kernel
 from optprofile_models.hump.case import Case, RunnerName
 from optprofile_models.rolling.car import cut_constants, runner_axles
-from optprofile_models.rolling.grades import case_shape
+from optprofile_models.rolling.grades import Shape, case_shape
 from optprofile_models.rolling.integrator import Run, latest_release_m, roll_on, start_run
 from optprofile_models.rolling.resistance import energy_height_m
 from optprofile_models.rolling.tables import Car
@@ -29,8 +30,8 @@ _GRID_DEG = np.arange(-180.0, 181.0, 15.0)
 # A runner that stops has less than nothing left: this much for each metre that it is short.
 # Only the order counts, and a value near a car's resistance keeps the grid smooth.
 _LACK_PER_M = 0.008
-# The grid is trusted no closer than this, nor than twice its worst error so far.
-_LEAST_DOUBT_M = 0.02
+# The grid is trusted no closer than this, nor than so many times its worst error so far.
+_LEAST_DOUBT_M, _DOUBT_PER_ERROR = 0.03, 1.5
 
 
 class Ranking:
@@ -46,15 +47,24 @@ class Ranking:
         self._case, self._runner, self._weathers = case, runner, weathers
         self._sign = 1.0 if runner == "bad" else -1.0
         car, name = case.runner(runner), WEATHER_OF[runner]
-        axles_m = runner_axles(case, car).places_m
+        self._axles_m = runner_axles(case, car).places_m
         self._runs = []
         for route in case.routes:
             shape, end_m = case_shape(case, route.name, on_axles=case.on_axles), ends_m[route.name]
             run = case_run(case, route, [car], name, end_m, on_axles=case.on_axles, shape=shape)
-            self._runs.append((run, latest_release_m(shape, axles_m)))
-        self._is_rolled = np.zeros(len(weathers), bool)
+            self._runs.append((run, shape))
+        axes = [*map(_around, (_GRID_C, _GRID_MPS, _GRID_DEG), weathers.T)]
+        self._places = np.array(
+            [
+                np.interp(x, axis, np.arange(len(axis)))
+                for x, axis in zip(weathers.T, axes, strict=True)
+            ]
+        )
+        nodes = self._cars(np.array(list(product(*axes))))
+        self._grids_m = [self._roll(run, nodes).reshape([*map(len, axes)]) for run in self._runs]
         # The lower, the more extreme: the sign is turned for the good runner.
-        self._left_m = self._from_grid()
+        self._left_m = reduce(np.minimum, (_between(grid, self._places) for grid in self._grids_m))
+        self._is_rolled = np.zeros(len(weathers), bool)
 
     def at_share(self, shares: Floats, share: float) -> int:
         """The weather beyond which no more than this share of the time lies."""
@@ -74,29 +84,25 @@ class Ranking:
     def _roll_near(self, sought_m: Callable[[], float]) -> None:
         doubt_m = _LEAST_DOUBT_M
         while (near := (abs(self._left_m - sought_m()) < doubt_m) & ~self._is_rolled).any():
-            rolled_m = self._rolled_m(self._weathers[near])
-            doubt_m = max(doubt_m, 2 * abs(rolled_m - self._left_m[near]).max())
+            cars, guessed_m = self._cars(self._weathers[near]), self._left_m[near]
+            rolled_m = np.full(len(cars), inf)
+            for run, grid_m in zip(self._runs, self._grids_m, strict=True):
+                may_govern = _between(grid_m, self._places[:, near]) < guessed_m + doubt_m
+                own_m = self._roll(run, cars[may_govern])
+                rolled_m[may_govern] = np.minimum(rolled_m[may_govern], own_m)
+            doubt_m = max(doubt_m, _DOUBT_PER_ERROR * abs(rolled_m - guessed_m).max())
             self._left_m[near], self._is_rolled[near] = rolled_m, True
 
-    def _from_grid(self) -> Floats:
-        axes, places = [], []
-        for grid, values in zip((_GRID_C, _GRID_MPS, _GRID_DEG), self._weathers.T, strict=True):
-            first = np.searchsorted(grid, values.min(), "right") - 1
-            axes.append(grid[first : np.searchsorted(grid, values.max()) + 1])
-            places.append(np.interp(values, axes[-1], np.arange(len(axes[-1]))))
-        nodes_m = self._rolled_m(np.array(list(product(*axes)))).reshape([*map(len, axes)])
-        found_m: Floats = map_coordinates(nodes_m, places, order=1, mode="nearest")
-        return found_m
+    def _roll(self, run: tuple[Run, Shape], cars: Floats) -> Floats:
+        return self._sign * _left_m(*run, self._axles_m, self._case.humping_speed_mps, cars)
 
-    def _rolled_m(self, weathers: Floats) -> Floats:
+    def _cars(self, weathers: Floats) -> Floats:
+        """The runner's constants in each weather, as rows."""
         temperatures_c, which = np.unique(weathers[:, 0], return_inverse=True)
-        cars = np.array([self._car(celsius) for celsius in temperatures_c.tolist()])[which]
+        cars: Floats = np.array([self._car(celsius) for celsius in temperatures_c.tolist()])[which]
         for field, part in (("head_wind_mps", np.cos), ("cross_wind_mps", np.sin)):
             cars[:, Car._fields.index(field)] = weathers[:, 1] * part(np.radians(weathers[:, 2]))
-        found_m, speed_mps = np.full(len(cars), inf), self._case.humping_speed_mps
-        for run, latest_m in self._runs:
-            found_m = np.minimum(found_m, self._sign * _left_m(run, latest_m, speed_mps, cars))
-        return found_m
+        return cars
 
     def _car(self, temperature_c: float) -> Car:
         """A record may be colder than a case may be, so the copy is not checked."""
@@ -106,8 +112,19 @@ class Ranking:
         return cut_constants(case, [case.runner(self._runner)], name)
 
 
+def _around(grid: Floats, values: Floats) -> Floats:
+    first = np.searchsorted(grid, values.min(), "right") - 1
+    return grid[first : np.searchsorted(grid, values.max()) + 1]
+
+
+def _between(grid_m: Floats, places: Floats) -> Floats:
+    found_m: Floats = map_coordinates(grid_m, places, order=1, mode="nearest")
+    return found_m
+
+
 @kernel
-def _left_m(run: Run, latest_m: float, speed_mps: float, cars: Floats) -> Floats:
+def _left_m(run: Run, shape: Shape, axles_m: Floats, speed_mps: float, cars: Floats) -> Floats:
+    latest_m = latest_release_m(shape, axles_m)
     found_m, last = np.empty(len(cars)), len(run.cells) - 1
     for k in range(len(cars)):
         c = cars[k]

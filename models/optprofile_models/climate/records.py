@@ -42,7 +42,9 @@ def durations_h(at_h: Floats) -> Floats:
     usual_h = float(np.median(steps_h))
     steps_h[steps_h > max(LONGEST_STEP_H, 1.5 * usual_h)] = np.nan
     before_h, after_h = np.append(np.nan, steps_h), np.append(steps_h, np.nan)
-    own_h = np.nan_to_num((np.fmin(before_h, after_h) + np.fmax(before_h, after_h)) / 2, nan=usual_h)
+    own_h = np.nan_to_num(
+        (np.fmin(before_h, after_h) + np.fmax(before_h, after_h)) / 2, nan=usual_h
+    )
     found_h: Floats = (own_h / repeats)[which]
     return found_h
 

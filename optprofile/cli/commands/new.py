@@ -6,6 +6,8 @@ from typing import Annotated
 import typer
 
 import optprofile
+from optprofile.base import events
+from optprofile.base.language import _
 from optprofile.cli.case_out import CaseOut, Overwrite, guard_case_out, hand_over
 from optprofile.cli.options import AsJson, Lang, decimal
 
@@ -28,7 +30,8 @@ def command(
         typer.Option(metavar="TYPE", help="Else RNZ-2, if it takes the cars' speed. May be skate."),
     ] = None,
     city: Annotated[
-        str | None, typer.Option(metavar="NAME", help="The climate of Kharkiv, Kyiv or Donetsk.")
+        str | None,
+        typer.Option(metavar="NAME", help="Means of Kharkiv, Kyiv or Donetsk; see `weather`."),
     ] = None,
     winter_c: Annotated[
         float | None,
@@ -78,4 +81,11 @@ def command(
             rolling=rolling,
             lang=lang,
         )
+        if city:
+            events.warn(
+                _(
+                    "A city gives monthly means, and so too low a hump. `optprofile weather` "
+                    "finds the design weather in a station's records."
+                )
+            )
     hand_over(sketch.case, sketch, out, overwrite, as_json)

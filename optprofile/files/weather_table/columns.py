@@ -80,14 +80,22 @@ RECORDS = Layout(
         _only("month", "month, місяць, месяц"),
         _only("day", "day, день, число"),
         _only("minute", "minute, хвилина, минута"),
-        Spec("time", phrases("date*, time*, hour, дата, час, время, година, срок, строк"),
-             unless=(*_WIND, "zone", "wspd")),
+        Spec(
+            "time",
+            phrases("date*, time*, hour, дата, час, время, година, срок, строк"),
+            unless=(*_WIND, "zone", "wspd"),
+        ),
         _COMPASS,
         replace(_COMPASS, names=_WIND, also=_DIRECTION, unless=SPEED.words),
         # rp5's ff10 and ff3 are gusts.
         Spec("other", when=lambda heading: re.match(r"ff\d", heading.casefold())),
-        Spec("wind_mps", (*_WIND, *phrases("wspd, ff, speed, швидкість, скорость")), SPEED, (0, 75),
-             words=("mean", "avg")),
+        Spec(
+            "wind_mps",
+            (*_WIND, *phrases("wspd, ff, speed, швидкість, скорость")),
+            SPEED,
+            (0, 75),
+            words=("mean", "avg"),
+        ),
         Spec(
             "temperature_c",
             phrases("temp*, tavg, темп*, °c, °f"),

@@ -54,7 +54,7 @@ def _tables_of(path: Path) -> list[Floats]:
     sheets, found, others = read_sheets(path, limit_mb=MAX_RECORDS_MB), [], []
     for sheet in sheets:
         where = str(path) if len(sheets) == 1 else f"{path}, {sheet.name}"
-        if table := find_table(_with_headings(sheet), RECORDS, where):
+        if table := _table(_with_headings(sheet), where):
             found.append(_read(table))
         else:
             others.append(sheet.name)
@@ -70,6 +70,14 @@ def _tables_of(path: Path) -> list[Floats]:
     for name in others:
         events.warn(Message("{0}: sheet {1} holds no weather records.", path, name))
     return found
+
+
+def _table(sheet: Sheet, where: str) -> Table | None:
+    """Archives leave their last columns empty. That is no sign of commas within the headings."""
+    table = find_table(replace(sheet, separator=None), RECORDS, where)
+    if table and {len(row.cells) for row in table.body[:1]} == {len(table.columns)}:
+        return replace(table, separator=sheet.separator)
+    return find_table(sheet, RECORDS, where)
 
 
 def _with_headings(sheet: Sheet) -> Sheet:

@@ -72,7 +72,9 @@ def _texts(table: Table, rows: Sequence[Row]) -> tuple[list[str], list[str]]:
 
 def _is_day_first(table: Table, dates: set[str]) -> bool:
     """With slashes, only a day beyond the 12th tells the order."""
-    slashed = [m for text in dates if (m := _DATE.fullmatch(text)) and m[2] == "/" and m[1][2:] == ""]
+    slashed = [
+        m for text in dates if (m := _DATE.fullmatch(text)) and m[2] == "/" and m[1][2:] == ""
+    ]
     day_first, month_first = (any(int(m[k]) > 12 for m in slashed) for k in (1, 3))
     if slashed and day_first == month_first:
         problem = Message(

@@ -106,7 +106,7 @@ def _rose(found: DesignWeather) -> Table:
     classes = [Column(_("{speeds} m/s").format(speeds=each), 2) for each in speed_classes(found)]
     return Table(
         title.format(azimuth=number(found.azimuth_deg, 1, trim=True)),
-        [Column(_("Point")), Column(_("From, °"), 1), *classes, Column(_("All winds"), 2)],
+        [Column(_("Compass")), Column(_("From, °"), 1), *classes, Column(_("All winds"), 2)],
         [
             (name, point.wind_from_deg, *point.shares_percent, sum(point.shares_percent))
             for name, point in zip(point_names(), found.rose, strict=True)
