@@ -267,9 +267,14 @@ def _run(case: Case, runner: RunnerName, azimuth_deg: float) -> WeatherRun:
         run = roll_runner(case, case.route(route), case.runner(runner), name, end_m)
         runs.append(
             WeatherRun(
-                *(air.temperature_c, air.wind_mps, air.wind_from_deg),
-                round(azimuth_deg - air.wind_from_deg, 6) % 360,
-                *(route, end_m, float(run.speed_mps.sum()), run.stopped_at_m),
+                temperature_c=air.temperature_c,
+                wind_mps=air.wind_mps,
+                wind_from_deg=air.wind_from_deg,
+                compass_deg=round(azimuth_deg - air.wind_from_deg, 6) % 360,
+                route=route,
+                end_m=end_m,
+                speed_mps=float(run.speed_mps.sum()),
+                stopped_at_m=run.stopped_at_m,
             )
         )
     # Mirrored tracks tie, and the first of them is named.

@@ -9,7 +9,7 @@ from optprofile_models.compiled import Floats
 HOURS_PER_YEAR = 8766.0
 # Assumed. Stations report at least this often, so a longer step is a gap in the records.
 LONGEST_STEP_H = 6.0
-POINTS_DEG = np.arange(16) * 22.5
+POINTS_DEG: Floats = np.arange(0.0, 360.0, 22.5, dtype=float)
 # The wind rose parts the speeds here.
 ROSE_SPEEDS_MPS = (4.0, 8.0, 12.0)
 

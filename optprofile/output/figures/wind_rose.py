@@ -46,6 +46,7 @@ def wind_rose_png(found: DesignWeather) -> bytes:
                 side = np.radians(run.compass_deg)
                 arrow((side, rim), (side, 0.78 * rim), ink, weather_line(name, run))
         axes.set_xticks(points, point_names())
+        axes.tick_params(axis="x", pad=12)
         axes.set_ylim(0, rim)
         axes.yaxis.set_major_locator(MaxNLocator(4, prune="both"))
         axes.yaxis.set_major_formatter(FuncFormatter(lambda y, _k: f"{number(y, 1, trim=True)}%"))

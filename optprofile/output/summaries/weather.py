@@ -20,7 +20,7 @@ def speed_classes(found: DesignWeather) -> list[str]:
 
 
 def weather_line(name: str, run: WeatherRun) -> str:
-    line = _("{weather}: {temperature} °C, wind {wind} m/s from {compass}°")
+    line = _("{weather}: {temperature} °C, wind {wind} m/s from azimuth {compass}°")
     return (line if run.wind_mps else _("{weather}: {temperature} °C, calm")).format(
         weather=words.capitalised(words.weather_name(name)),
         temperature=number(run.temperature_c, 1, trim=True),
@@ -39,6 +39,8 @@ def weather_summary(found: DesignWeather) -> Iterator[Block]:
     yield from case_heading(found.case)
     yield Text(weather_line("adverse", found.adverse) + ".", "good")
     yield Text(weather_line("favourable", found.favourable) + ".", "good")
+    if found.adverse.temperature_c > 0 or found.favourable.temperature_c < 0:
+        yield Text(_("Wind matters more than temperature, so either may come from any season."))
     stopping = _(
         "On this profile the bad runner would stop short of a design point in {hours} hours a year."
     )
@@ -74,9 +76,9 @@ def _weathers(found: DesignWeather) -> Table:
     )
     runs = (
         ("adverse", found.adverse_recorded[:10], found.adverse),
-        ("adverse", _("as given"), found.given_adverse),
+        ("adverse", _("before"), found.given_adverse),
         ("favourable", found.favourable_recorded[:10], found.favourable),
-        ("favourable", _("as given"), found.given_favourable),
+        ("favourable", _("before"), found.given_favourable),
     )
     return Table(
         _("The design weathers"),
@@ -85,7 +87,7 @@ def _weathers(found: DesignWeather) -> Table:
             Column(_("Record")),
             Column("°C", 1),
             Column(_("Wind, m/s"), 2),
-            Column(_("From, °"), 1),
+            Column(_("To the axis, °"), 1),
             Column(_("Route")),
             Column(_("End speed, m/s"), 2),
             Column(_("Stops at, m"), 1),
@@ -106,7 +108,7 @@ def _rose(found: DesignWeather) -> Table:
     classes = [Column(_("{speeds} m/s").format(speeds=each), 2) for each in speed_classes(found)]
     return Table(
         title.format(azimuth=number(found.azimuth_deg, 1, trim=True)),
-        [Column(_("Compass")), Column(_("From, °"), 1), *classes, Column(_("All winds"), 2)],
+        [Column(_("Compass")), Column(_("To the axis, °"), 1), *classes, Column(_("All winds"), 2)],
         [
             (name, point.wind_from_deg, *point.shares_percent, sum(point.shares_percent))
             for name, point in zip(point_names(), found.rose, strict=True)
