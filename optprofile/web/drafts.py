@@ -3,24 +3,25 @@
 import os
 import re
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
 from time import time
-from typing import Any
 from uuid import uuid4
 
 from platformdirs import user_data_path
 from pydantic import BaseModel, Field
 
 from optprofile.base.language import _
+from optprofile.web.changes import Data, changed, changes
 from optprofile_models.errors import InputError
 from optprofile_models.hump.case import Case
 
-Data = dict[str, Any]
 _ID = "[0-9a-f]{32}"
 _UNDO_STEPS = 200
-_SEARCHED = 200
+_ANCESTORS = 500
+# The keys of an undo step that are no keys of a case.
+_TYPED, _LOCKS, _REMOVED = "#typed", "#locks", "#removed"
 
 
 def drafts_folder() -> Path:
@@ -28,19 +29,17 @@ def drafts_folder() -> Path:
     return Path(named) if named else user_data_path("optprofile", appauthor=False) / "drafts"
 
 
-def changes(old: Data, new: Data) -> Data:
-    """The top-level values that make `new` of `old`. None removes a key."""
-    return {key: new.get(key) for key in old | new if old.get(key) != new.get(key)}
-
-
-def changed(data: Data, step: Data) -> Data:
-    return {key: value for key, value in (data | step).items() if value is not None}
+class NotKeptError(InputError):
+    """The edit is made, but is not on the disk."""
 
 
 class Variant(BaseModel):
+    """A removed one stays in its draft, so that it can be brought back."""
+
     name: str
     data: Data
     is_shown: bool = True
+    is_removed: bool = False
 
     @cached_property
     def case(self) -> Case:
@@ -60,6 +59,8 @@ class Draft(BaseModel):
 
     `origin` names what `serve` was started with, and `digest` is that of its files as last read or
     saved. `typed` holds the changes in the forms that do not yet give a valid case.
+    `continues` has the `edited_s` of the drafts that this one has taken over from, and `told_s`
+    that of the last other draft of its file that the user was told of.
     """
 
     id: str = Field(default_factory=lambda: uuid4().hex)
@@ -76,29 +77,66 @@ class Draft(BaseModel):
     locked_levels: set[int] = set()
     variants: list[Variant] = []
     levelling: Levelling | None = None
+    continues: list[float] = []
+    told_s: float = 0.0
+
+    @property
+    def written(self) -> Data:
+        """The case as the forms show it."""
+        return changed(self.data, self.typed)
+
+    @property
+    def kept_variants(self) -> list[Variant]:
+        return [variant for variant in self.variants if not variant.is_removed]
+
+    @property
+    def has_unsaved_work(self) -> bool:
+        is_edited = bool(self.undo) and self.saved != self.data
+        return is_edited or bool(self.typed or self.kept_variants or self.levelling)
 
     def copy_apart(self) -> "Draft":
         return Draft.model_validate(self.model_dump(exclude={"id"}))
 
-    def edit(self, data: Data) -> None:
-        if step := changes(data, self.data):
+    def continued(self) -> "Draft":
+        """A copy that takes this draft's place in the recent work, unless this one goes on too."""
+        copy = self.copy_apart()
+        copy.continues = [*self.continues, self.edited_s][-_ANCESTORS:]
+        return copy
+
+    @contextmanager
+    def undoable(self) -> Iterator[None]:
+        """What changes within, of the case, the forms, the locks and removals, is one step."""
+        before = self._state()
+        yield
+        if step := changes(self._state(), before):
             self.undo, self.redo = [*self.undo, step][-_UNDO_STEPS:], []
-            self._become(data)
+
+    def edit(self, data: Data) -> None:
+        with self.undoable():
+            self.data = data
 
     def step(self, *, back: bool) -> None:
         source, target = (self.undo, self.redo) if back else (self.redo, self.undo)
         if source:
-            data = changed(self.data, source.pop())
-            target.append(changes(data, self.data))
-            self._become(data)
+            before = self._state()
+            self._restore(changed(before, source.pop()))
+            target.append(changes(self._state(), before))
 
-    def _become(self, data: Data) -> None:
-        if len(data["profile"]) != len(self.data["profile"]):
-            # A lock is kept by its element's number, which now means another element.
-            self.locked_grades, self.locked_levels = set(), set()
-        moved = changes(self.data, data)
-        self.typed = {key: value for key, value in self.typed.items() if key not in moved}
-        self.data = data
+    def _state(self) -> Data:
+        return self.data | {
+            _TYPED: dict(self.typed),
+            _LOCKS: [sorted(self.locked_grades), sorted(self.locked_levels)],
+            _REMOVED: [k for k, variant in enumerate(self.variants) if variant.is_removed],
+        }
+
+    def _restore(self, state: Data) -> None:
+        self.typed, removed, locks = state.pop(_TYPED), state.pop(_REMOVED), state.pop(_LOCKS)
+        # The steps of older drafts do not hold their locks.
+        count = len(state["profile"])
+        self.locked_grades, self.locked_levels = ({k for k in own if k < count} for own in locks)
+        for k, variant in enumerate(self.variants):
+            variant.is_removed = k in removed
+        self.data = state
 
 
 class DraftStore:
@@ -119,10 +157,10 @@ class DraftStore:
         """The last edited first. A copy that was never edited is not told from its original."""
         files: list[Path] = []
         with suppress(OSError):
-            files = sorted(self._folder.glob("*.json"), key=lambda file: -file.stat().st_mtime)
-        drafts = filter(None, (self.read(file.stem) for file in files[:_SEARCHED]))
-        by_time = {draft.edited_s: draft for draft in drafts}
-        return (by_time[edited_s] for edited_s in sorted(by_time, reverse=True))
+            files = sorted(self._folder.glob("*.json"), key=lambda file: file.stat().st_mtime)
+        by_time = {draft.edited_s: draft for file in files if (draft := self.read(file.stem))}
+        taken_over = {s for own_s, d in by_time.items() for s in d.continues if s != own_s}
+        return (by_time[s] for s in sorted(by_time.keys() - taken_over, reverse=True))
 
     def keep_levelling(self, name: str, content: bytes) -> Levelling:
         levelling = Levelling(name=name, id=uuid4().hex)
@@ -152,4 +190,4 @@ class DraftStore:
             staged.replace(self._folder / name)
         except OSError as error:
             problem = _("Your edits cannot be kept in {folder}: {cause}. Save the case now.")
-            raise InputError(problem.format(folder=self._folder, cause=error.strerror)) from None
+            raise NotKeptError(problem.format(folder=self._folder, cause=error.strerror)) from None

@@ -1,29 +1,22 @@
 """Changes of a profile by hand. Elements and their ends count from 0. Each gives a checked case."""
 
-import re
 from collections.abc import Callable, Collection, Sequence
+from itertools import zip_longest
 
-from optprofile.base import words
 from optprofile.base.language import _
 from optprofile.output.levels import break_levels_m
-from optprofile.web.drafts import Data
+from optprofile.web.changes import Data
+from optprofile.web.typing_numbers import is_number, typed_number
 from optprofile_models.errors import InputError
-from optprofile_models.hump.case import Case
+from optprofile_models.hump.case import MAX_HEIGHT_M, Case
+from optprofile_models.hump.fields import MAX_CHAINAGE_M
 from optprofile_models.hump.profile import MAX_GRADE_PERMILLE, Element, chainages_m, drops_m
-from optprofile_models.hump.rules import grade_bounds
 from optprofile_models.hump.stretches import has_bundle_profiles, route_grades_permille
 
 COLUMNS = ("length", "grade", "level")
 _SHORTEST_M = 1.0
 # Enough decimals that the levels behind a moved break stay where they were.
 _DECIMALS = 6
-_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,2})?")
-
-
-def typed_number(text: str) -> float | None:
-    """A number as people type it, with a decimal point or a decimal comma."""
-    plain = re.sub(r"\s", "", text).replace(",", ".").replace("−", "-")
-    return float(plain) if len(plain) < 40 and _NUMBER.fullmatch(plain) else None
 
 
 def seen_from(case: Case, route: str) -> Case:
@@ -39,11 +32,20 @@ def on_route(case: Case, route: str, edit: Callable[[Case], Case]) -> Case:
     """An edit of the profile that this route has. Every bundle's grades change by as much."""
     if (seen := seen_from(case, route)) is case:
         return edit(case)
-    rows = _rows(case)
-    for row, old, new in zip(rows, seen.profile, edit(seen).profile, strict=True):
-        grade_permille = row["grade_permille"] + new.grade_permille - old.grade_permille
-        row |= {"length_m": new.length_m, "grade_permille": round(grade_permille, _DECIMALS)}
-    return case.replace(profile=rows)
+    edited = edit(seen)
+    if len(edited.profile) != len(case.profile):
+        problem = _(
+            "The bundles have their own grades on {own} elements, and the cells have {new}. "
+            "Add or remove grade breaks first, so that the bundles keep them."
+        )
+        raise InputError(problem.format(own=len(case.profile), new=len(edited.profile)))
+    rows = _rows(edited)
+    for row, own, old in zip(rows, case.profile, seen.profile, strict=True):
+        grade_permille = own.grade_permille + row["grade_permille"] - old.grade_permille
+        row["grade_permille"] = round(grade_permille, _DECIMALS)
+        if own.bundle_offsets_permille:
+            row["bundle_offsets_permille"] = own.bundle_offsets_permille
+    return edited.replace(profile=rows)
 
 
 def _rows(case: Case) -> list[Data]:
@@ -93,7 +95,7 @@ def nudged(case: Case, index: int, along_m: float, up_m: float, *, carry: bool =
 
 
 def is_block_of_numbers(cells: Sequence[Sequence[str]]) -> bool:
-    return all(typed_number(cell) is not None for row in cells for cell in row if cell.strip())
+    return all(is_number(cell) for row in cells for cell in row if cell.strip())
 
 
 def filled(case: Case, first: int, column: str, cells: Sequence[Sequence[str]]) -> Case:
@@ -108,12 +110,15 @@ def filled(case: Case, first: int, column: str, cells: Sequence[Sequence[str]]) 
             _("The cells do not fit here. To replace the profile, copy its headings with them.")
         )
     given: dict[str, dict[int, float]] = {name: {} for name in COLUMNS}
+    most = {
+        "length": MAX_CHAINAGE_M,
+        "grade": MAX_GRADE_PERMILLE,
+        "level": abs(case.crest_level_m or 0.0) + MAX_HEIGHT_M,
+    }
     for index, row in enumerate(cells, first):
         for name, cell in zip(columns, row, strict=False):
-            if (value := typed_number(cell)) is not None:
-                given[name][index] = value
-            elif cell.strip():
-                raise InputError(_("“{text}” is not a number.").format(text=cell.strip()[:60]))
+            if cell.strip():
+                given[name][index] = typed_number(cell, most[name])
     for index, length_m in given["length"].items():
         rows[index]["length_m"] = length_m
     if given["length"] and (after := max(given["length"]) + 1) < len(rows):
@@ -159,34 +164,10 @@ def joined(case: Case, index: int) -> Case:
     length_m = round(rows[index]["length_m"] + rows.pop(index + 1)["length_m"], _DECIMALS)
     grade_permille = _grade_permille(drops[index + 2] - drops[index], length_m)
     rows[index] |= {"length_m": length_m, "grade_permille": grade_permille}
+    pair = case.profile[index : index + 2]
+    falls = [[e.length_m * offset for offset in e.bundle_offsets_permille or ()] for e in pair]
+    if any(falls):
+        # Every bundle keeps its level at the end.
+        sums = map(sum, zip_longest(*falls, fillvalue=0.0))
+        rows[index]["bundle_offsets_permille"] = [round(s / length_m, _DECIMALS) for s in sums]
     return case.replace(profile=rows)
-
-
-def locked(case: Case, grades: Collection[int], levels: Collection[int]) -> Case:
-    """The case that the optimiser gets. The draft keeps its own bounds, which judge the result."""
-    rows, bounds = _rows(case), grade_bounds(case)
-    apart = {k for k, element in enumerate(case.profile) if element.bundle_offsets_permille}
-    if apart & set(grades) or any(k >= min(apart, default=len(rows)) for k in levels):
-        raise InputError(_("A grade or a level that differs between bundles cannot be locked."))
-    for index in grades:
-        grade = rows[index]["grade_permille"]
-        if not bounds[index].low_permille - 1e-3 <= grade <= bounds[index].high_permille + 1e-3:
-            problem = _("Element {number} is locked at {grade}, outside its allowed range.")
-            raise InputError(problem.format(number=index + 1, grade=words.amount(grade, "‰")))
-        rows[index] |= {"min_grade_permille": grade, "max_grade_permille": grade}
-    ends = list(zip(chainages_m(case.profile), drops_m(case.profile), strict=True))[1:]
-    held = [{"at_m": ends[k][0], "drop_m": round(ends[k][1], 9)} for k in sorted(levels)]
-    own = case.to_data().get("levels", [])
-    held = [level for level in held if all(level["at_m"] != other["at_m"] for other in own)]
-    return case.replace(profile=rows, levels=[*own, *held] or None)
-
-
-def with_shape_of(case: Case, found: Case) -> Case:
-    """The case with the optimiser's lengths, grades and crest, but without its locks."""
-    rows = [
-        new.replace(
-            min_grade_permille=own.min_grade_permille, max_grade_permille=own.max_grade_permille
-        )
-        for own, new in zip(case.profile, found.profile, strict=True)
-    ]
-    return case.replace(profile=rows, crest_level_m=found.crest_level_m)

@@ -9,7 +9,8 @@ from starlette.requests import Request
 
 from optprofile.base.language import _, speaking
 from optprofile.web import jobs
-from optprofile.web.office import Desk, Office
+from optprofile.web.desk import Desk
+from optprofile.web.office import Office
 from optprofile.web.page_words import page_words
 from optprofile.web.panels import files as file_menus
 from optprofile.web.panels import (
@@ -126,7 +127,8 @@ def _workbench(tab: Tab) -> None:
     def refresh() -> None:
         name.text = desk.case.name
         tab.call("title", desk.case.name)
-        undo.enabled, redo.enabled = bool(desk.draft.undo), bool(desk.draft.redo)
+        undo.enabled = bool(desk.draft.undo or desk.refusals or desk.proposal)
+        redo.enabled = bool(desk.draft.redo)
         tabs.value = desk.screen
         for key, room in rooms.items():
             room.visible = key == desk.screen

@@ -1,14 +1,16 @@
 """The case's schema as a form needs it: what each key holds, its unit, and how it is typed."""
 
 import re
+from contextlib import suppress
 from copy import deepcopy
 from dataclasses import dataclass
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from optprofile.base.language import N_, _, number
-from optprofile.web.drafts import Data
-from optprofile.web.edits import typed_number
+from optprofile.web.changes import Data
+from optprofile.web.typing_numbers import typed_number
+from optprofile_models.errors import InputError
 from optprofile_models.hump.fields import Section
 
 Path = tuple[str | int, ...]
@@ -97,9 +99,26 @@ def from_typed(text: str, shape: Shape) -> Any:
             for part in re.split("[;\t]", text)
             if part.strip()
         ]
-    if shape.kind == "number" and (value := typed_number(text)) is not None:
-        return int(value) if value.is_integer() else value
+    if shape.kind == "number":
+        with suppress(InputError):
+            value = typed_number(text)
+            return int(value) if value.is_integer() else value
     return text.strip()
+
+
+def path_of(field: str, data: Data | None = None) -> Path:
+    """The reverse of `field_path`. A name may hold points, which only the `data` can tell."""
+    path: Path = ()
+    while field:
+        names = holder if isinstance(holder := value_at(data, path), dict) else ()
+        known = (name for name in names if re.match(rf"{re.escape(name)}(\.|\[|$)", field))
+        if found := re.match(r"\[(\d+)]", field):
+            path, length = (*path, int(found[1]) - 1), found.end()
+        else:
+            name = max(known, key=len, default=re.split(r"(?<=.)[.\[]", field)[0])
+            path, length = (*path, name), len(name)
+        field = field[length:].removeprefix(".")
+    return path
 
 
 def value_at(root: Any, path: Path) -> Any:

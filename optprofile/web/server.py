@@ -14,8 +14,9 @@ from optprofile.base.language import _, set_language
 from optprofile.web import jobs
 from optprofile.web.drafts import DraftStore, drafts_folder
 from optprofile.web.guard import HOST, Guard
+from optprofile.web.launch import Launch
 from optprofile.web.office import Office
-from optprofile.web.opening import MAX_UPLOAD_BYTES, Launch
+from optprofile.web.opening import MAX_UPLOAD_BYTES
 from optprofile_models.errors import InputError
 
 # The form around an uploaded file.

@@ -2,21 +2,26 @@
 
 import asyncio
 import inspect
-from collections.abc import Awaitable, Callable, Iterator
+from collections.abc import Awaitable, Callable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 from nicegui import Client, background_tasks, json, ui
 
 from optprofile.base import events
-from optprofile.base.error_words import error_text, translated
+from optprofile.base.error_words import translated
 from optprofile.base.language import _, speaking
 from optprofile.output.document import printable
-from optprofile.web.drafts import changes
-from optprofile.web.office import Desk, Office
+from optprofile.web.changes import Data
+from optprofile.web.desk import Desk, Proposal, Refusal
+from optprofile.web.drafts import NotKeptError
+from optprofile.web.office import Office
 from optprofile.web.opening import RefusedFileError
-from optprofile.web.parts import png_address
-from optprofile.web.viewing import Viewer
+from optprofile.web.page_speech import for_page, refusal_text
+from optprofile.web.parts import box, button, png_address, text
+from optprofile.web.viewing import Viewer, pending
+from optprofile_models.errors import InputError
 from optprofile_models.hump.case import Case
 
 _LINES_SHOWN = 20
@@ -50,14 +55,26 @@ class Voice(events.Listener):
                 yield
             except Exception as error:
                 png = error.png if isinstance(error, RefusedFileError) else None
-                self.say(error_text(error), "bad", png)
+                self.say(refusal_text(error), "bad", png)
 
     def warn(self, message: str) -> None:
         # A check warns from its own thread.
         self._loop.call_soon_threadsafe(self.say, translated(message), "warning")
 
-    def say(self, text: str, tone: str = "good", png: bytes | None = None) -> None:
-        lines = [printable(line) for line in text.split("\n")]
+    async def ask(self, question: str, answers: Mapping[str, str]) -> str | None:
+        """The key of the button that is pressed, or None for Cancel. The first is the usual one."""
+        with self.client, ui.dialog() as dialog, ui.card().classes("question"):
+            text(question)
+            with box("line"):
+                for k, (key, label) in enumerate(answers.items()):
+                    button(label, partial(dialog.submit, key), main=k == 0)
+                button(_("Cancel"), dialog.close)
+        answer: str | None = await dialog
+        dialog.delete()
+        return answer
+
+    def say(self, words: str, tone: str = "good", png: bytes | None = None) -> None:
+        lines = [printable(line) for line in for_page(words).split("\n")]
         shown = lines[:_LINES_SHOWN] + ["…"] * (len(lines) > _LINES_SHOWN)
         self.call("say", "\n".join(shown), tone, png and png_address(png))
 
@@ -84,26 +101,53 @@ class Tab(Voice):
         self._stale, self._is_drawing = asyncio.Event(), False
 
     def edit(self, case: Case) -> None:
-        data = case.to_data()
-        if changes(self.desk.draft.data, data):
-            self.desk.draft.edit(data)
-            self._turn_to(case)
+        """A change of `desk.case`. What waits in the forms is laid over it, and tried again."""
+        with self._editing():
+            self.desk.edit(case)
+
+    def write(self, data: Data) -> None:
+        """A change of `draft.written`. It waits, with its faults, until the case is valid."""
+        with self._editing():
+            self.desk.write(data)
+
+    def take(self, case: Case) -> None:
+        """Another case, whole: a result or a variant."""
+        if self.desk.draft.typed:
+            self.warn(_("The changes that were not applied are dropped. Undo brings them back."))
+        with self._editing():
+            self.desk.take(case)
+
+    def accept(self, proposal: Proposal) -> None:
+        self.desk.drop_proposal()
+        self.desk.accepted = proposal
+        self.take(proposal.case)
 
     def step(self, *, back: bool) -> None:
-        if self.desk.drop_proposal():
-            self.changed()
-        else:
-            self.desk.draft.step(back=back)
-            self._turn_to(Case.from_data(self.desk.draft.data))
+        with self._editing():
+            self.desk.step(back=back)
 
-    def _turn_to(self, case: Case) -> None:
-        desk = self.desk
-        desk.case = case
-        desk.drop_proposal()
-        self.call("wait")
-        if desk.job and desk.job.ends_on_edit and not desk.job.task.cancelling():
-            desk.job.task.cancel()
-            self.warn(_("The optimisation was cancelled, because the case has changed."))
+    @contextmanager
+    def at_cell(self, name: str, typed: str) -> Iterator[None]:
+        """An edit that is refused within stays in its cell, and counts as not applied."""
+        self.desk.refusals.pop(name, None)
+        try:
+            yield
+        except NotKeptError:
+            raise
+        except InputError as error:
+            self.desk.refusals[name] = Refusal(typed, error)
+            self.changed()
+
+    @contextmanager
+    def _editing(self) -> Iterator[None]:
+        desk, case = self.desk, self.desk.case
+        yield
+        if desk.case is not case:
+            desk.drop_proposal()
+            self.call("wait")
+            if desk.job and desk.job.ends_on_edit and not desk.job.task.cancelling():
+                desk.job.task.cancel()
+                self.warn(_("The calculation was cancelled, because the case has changed."))
         self.keep()
 
     def keep(self) -> None:
@@ -115,6 +159,7 @@ class Tab(Voice):
     def changed(self) -> None:
         self.redraw()
         with speaking(self.lang):
+            self.call("pending", pending(self.desk))
             for watcher in self.watchers:
                 watcher()
 
@@ -139,7 +184,7 @@ class Tab(Voice):
             try:
                 view = await asyncio.to_thread(self.viewer.view, case)
             except Exception as error:
-                view = {"error": error_text(error)}
+                view = {"error": refusal_text(error)}
         self.call("show", view | {"heard": heard, "isLast": not self._stale.is_set()})
 
     def show_job(self) -> None:

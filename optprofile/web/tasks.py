@@ -26,13 +26,17 @@ _DOWNLOADS = ("report.html", "profile.dxf", "result.xlsx")
 
 @dataclass(frozen=True)
 class Study:
-    """The summary in each language, of the study of `case`. `offer` is a case that it proposes."""
+    """The summary in each language, of the study of `case` with these `choices`.
+
+    `offer` is a case that it proposes.
+    """
 
     case: Case
     blocks: dict[str, list[Block]]
     png: bytes | None = None
     offer: Case | None = None
     files: dict[str, bytes] = field(default_factory=dict)
+    choices: dict[str, Any] = field(default_factory=dict)
 
 
 def checked(case: Case) -> Result:
@@ -82,4 +86,4 @@ def study(
             blocks[code] = answer.summary()
     files = {n: made for n in _DOWNLOADS if n in command.files and (made := answer.file(n))}
     png = answer.file(command.figure) if command.figure else None
-    return Study(case, blocks, png, command.offer(found), files)
+    return Study(case, blocks, png, command.offer(found), files, choices or {})

@@ -8,12 +8,16 @@ from optprofile.checks import solving
 from optprofile.checks.checking import check_problem
 from optprofile.checks.result import Result
 from optprofile.output.levels import break_levels_m, on_one_datum
+from optprofile.output.summaries.bundles import bundle_title
+from optprofile.web.desk import Desk
 from optprofile.web.edits import seen_from
-from optprofile.web.office import Desk
+from optprofile.web.page_speech import fault_text, refusal_text
 from optprofile.web.plan_scene import plan_scene
 from optprofile.web.scene import Json, scene
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.profile import drops_m
+from optprofile_models.hump.stretches import has_bundle_profiles
+from optprofile_models.hump.tree.throat import bundles
 from optprofile_models.problem.problem import Problem
 from optprofile_solvers.registry import QUICK_SOLVER
 
@@ -37,11 +41,16 @@ class Viewer:
 
     def view(self, case: Case) -> Json:
         desk = self._desk
-        proposal = desk.proposal and on_one_datum(desk.proposal, keep_sketch=True)
+        offered = desk.proposal
+        proposal = on_one_datum(offered.result, keep_sketch=True) if offered else None
         result = proposal or self.result_of(case)
-        if not desk.proposal and desk.real_cars and desk.real_cars[0] is case:
+        if not proposal and desk.real_cars and desk.real_cars[0] is case:
             result = replace(result, real_cars=desk.real_cars[1])
-        view = self._around(scene(result, desk.route, in_haste=case is not desk.case), result)
+        view = scene(result, desk.route, in_haste=case is not desk.case)
+        if has_bundle_profiles(result.case):
+            # The table shows this route's grades, so it must not follow the deciding route.
+            desk.route = desk.route or view["route"]
+        view, case = self._around(view, result), result.case
         plan = (case.routes, case.plan, case.retarders, case.rules, round(view["breaks"][-1][0], 3))
         if plan != self._plan:
             view["plan"], self._plan = plan_scene(case), plan
@@ -51,18 +60,40 @@ class Viewer:
         desk, draft = self._desk, self._desk.draft
         self._route = view["route"]
         seen = partial(seen_from, route=self._route)
-        others = [(variant.name, variant.case) for variant in draft.variants if variant.is_shown]
+        others = [(each.name, each.case) for each in draft.kept_variants if each.is_shown]
         given = seen(result.baseline.case) if result.baseline else None
         others = [(_("as given"), given), *others] if given else others
         return view | {
             # A film belongs to one case, and stops when another is shown.
             "subject": id(desk.proposal.case if desk.proposal else desk.case),
             "isRouteChosen": self._route == desk.route,
+            "bundles": _bundles(result.case, self._route),
             "others": [(name, _beside(seen(other), seen(result.case))) for name, other in others],
             "before": given and [element.grade_permille for element in given.profile],
             "lockedGrades": sorted(draft.locked_grades),
             "lockedLevels": sorted(draft.locked_levels),
         }
+
+
+def pending(desk: Desk) -> Json | None:
+    """The edits that are not applied, which the verdict tells of in place of its own word."""
+    cells = {
+        name: {"typed": refusal.typed, "why": refusal_text(refusal.error)}
+        for name, refusal in desk.refusals.items()
+    }
+    reasons = [*map(fault_text, desk.faults[:1]), *(cell["why"] for cell in cells.values())]
+    return {"why": reasons[0], "cells": cells} if reasons else None
+
+
+def _bundles(case: Case, route: str) -> list[Json]:
+    """Those with their own grades, each with a route that shows it."""
+    return [
+        {
+            "name": bundle_title(case, k),
+            "route": route if route in bundle.routes else bundle.routes[0],
+        }
+        for k, bundle in enumerate(bundles(case) if has_bundle_profiles(case) else (), start=1)
+    ]
 
 
 def _beside(other: Case, case: Case) -> list[tuple[float, float]]:

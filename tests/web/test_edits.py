@@ -6,8 +6,9 @@ import optprofile
 from optprofile.base.events import listening
 from optprofile.files.case_text import toml_text
 from optprofile.output.levels import break_levels_m
-from optprofile.web import edits, opening
+from optprofile.web import edits, locks, opening
 from optprofile.web.drafts import Draft, DraftStore
+from optprofile.web.launch import Launch
 from optprofile.web.opening import Upload
 from tree_cases import tree_case
 
@@ -76,19 +77,19 @@ def test_breaks_are_added_and_removed():
 
 def test_the_optimiser_keeps_a_locked_grade_and_the_case_keeps_its_bounds():
     free = optprofile.optimize(CASE, "coordinate-descent")
-    found = optprofile.optimize(edits.locked(CASE, {1}, ()), "coordinate-descent")
+    found = optprofile.optimize(locks.locked(CASE, {1}, ()), "coordinate-descent")
     assert grades(found.case)[1] == 18 != grades(free.case)[1]
-    taken = edits.with_shape_of(CASE, found.case)
+    taken = locks.unlocked(found.case, CASE)
     assert grades(taken) == grades(found.case)
     assert taken.profile[1].min_grade_permille is None
 
 
 def test_the_optimiser_keeps_a_locked_level():
     free = optprofile.optimize(CASE, "coordinate-descent")
-    found = optprofile.optimize(edits.locked(CASE, (), {1}), "coordinate-descent")
+    found = optprofile.optimize(locks.locked(CASE, (), {1}), "coordinate-descent")
     assert found.profile[1].drop_m == pytest.approx(1.524, abs=1e-3)
     assert abs(free.profile[1].drop_m - 1.524) > 0.05
-    assert edits.with_shape_of(CASE, found.case).levels == ()
+    assert locks.unlocked(found.case, CASE).levels == ()
 
 
 def test_an_edit_on_one_bundle_changes_all_alike():
@@ -101,7 +102,7 @@ def test_an_edit_on_one_bundle_changes_all_alike():
 
 def test_a_lock_cannot_excuse_a_forbidden_grade():
     with pytest.raises(optprofile.InputError, match="outside its allowed range"):
-        edits.locked(edits.filled(CASE, 0, "grade", [["80"]]), {0}, ())
+        locks.locked(edits.filled(CASE, 0, "grade", [["80"]]), {0}, ())
 
 
 def test_undo_and_redo_survive_the_disk(tmp_path):
@@ -153,5 +154,5 @@ def test_an_example_with_a_table_has_no_file_to_replace(tmp_path):
         + "\n".join(f"{m};{i}" for m, i in zip(lengths(CASE), grades(CASE), strict=True))
     )
     with listening(opening.Notes()):
-        launch = opening.Launch.of("small-12", {"profile": table})
+        launch = Launch.of("small-12", {"profile": table})
     assert (launch.file, launch.paths) == (None, (table,))

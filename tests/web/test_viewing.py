@@ -6,14 +6,14 @@ import pytest
 import optprofile
 from optprofile.output.figures.plan_runs import plan_run
 from optprofile.web import edits
-from optprofile.web.office import Desk
+from optprofile.web.desk import Desk
 from optprofile.web.opening import draft_of
 from optprofile.web.viewing import Viewer
 from tree_cases import tree_case
 
 
 def viewer_of(case):
-    return Viewer(Desk(draft_of(case), case))
+    return Viewer(Desk(draft_of(case)))
 
 
 def test_every_track_is_judged_after_each_move():

@@ -8,8 +8,9 @@ from nicegui import ui
 from optprofile.base.language import N_, _
 from optprofile.web import jobs, tasks
 from optprofile.web.opening import case_bytes, file_stem
-from optprofile.web.parts import box, button, text
+from optprofile.web.parts import button
 from optprofile.web.tab import Tab
+from optprofile_models.errors import InputError
 
 FILE_TITLES = {
     "report.html": N_("Report (HTML)"),
@@ -20,49 +21,56 @@ FILE_TITLES = {
 }
 
 
+async def is_one_case(tab: Tab) -> bool:
+    """Files are made of `desk.case`. Where the screen shows anything else, the user decides."""
+    desk = tab.desk
+    if proposal := desk.proposal:
+        question = _("The screen shows a proposal, which is not yet your case.")
+        if not await tab.ask(question, {"yes": _("Accept it and go on")}):
+            return False
+        if desk.proposal:
+            tab.accept(desk.proposal)
+        return desk.case == proposal.case
+    question = _("Some changes are not applied, so the file will not have them.")
+    return not desk.is_pending or bool(await tab.ask(question, {"yes": _("Go on without them")}))
+
+
 def build(tab: Tab) -> None:
     desk, draft, launch = tab.desk, tab.desk.draft, tab.office.launch
     own = launch if launch and launch.file and launch.origin == draft.origin else None
 
-    def download_case(suffix: str) -> None:
-        content = case_bytes(desk.case, draft.template, as_workbook=suffix == ".xlsx")
-        ui.download.content(content, file_stem(desk.case) + suffix)
-        warn_of_typed()
+    async def download_case(suffix: str) -> None:
+        if await is_one_case(tab):
+            content = case_bytes(desk.case, draft.template, as_workbook=suffix == ".xlsx")
+            tab.client.download(content, file_stem(desk.case) + suffix)
+            if own is None:
+                draft.saved = draft.data
+                tab.keep()
 
-    def warn_of_typed() -> None:
-        if draft.typed:
-            tab.warn(_("The form still has faults. What you typed there is not in this file."))
-
-    def save(*, even_if_changed: bool = False) -> None:
-        question.close()
+    async def save() -> None:
         if own is None:
-            download_case(".toml")
-        elif own.digest() != draft.digest and not even_if_changed:
-            question.open()
-        else:
-            own.save(desk.case, draft)
-            tab.keep()
-            tab.say(_("Saved to {file}").format(file=own.origin))
-            warn_of_typed()
+            await download_case(".toml")
+        elif await is_one_case(tab):
+            question = _("The file has changed since you opened it. Replace it all the same?")
+            if own.digest() == draft.digest or await tab.ask(question, {"yes": _("Replace")}):
+                own.save(desk.case, draft)
+                tab.keep()
+                tab.say(_("Saved to {file}").format(file=own.origin))
 
-    def download(name: str) -> None:
-        case, optimum = desk.case, desk.proposal
-        if not optimum and desk.accepted and desk.accepted[0] == case:
-            optimum = desk.accepted[1]
+    async def download(name: str) -> None:
+        if not await is_one_case(tab):
+            return
+        case, result = desk.case, desk.result
 
         async def work() -> None:
-            made = await jobs.run(tasks.result_files, case, optimum, draft.template)
+            made = await jobs.run(tasks.result_files, case, result, draft.template)
+            if desk.case != case:
+                raise InputError(_("The case changed while the file was written. Ask again."))
             if desk.tab:
                 desk.tab.client.download(made[name], f"{file_stem(case)}-{name}")
-                warn_of_typed()
 
         desk.start(_("Writing the files"), work)
 
-    with ui.dialog() as question, ui.card():
-        text(_("The file has changed since you opened it. Replace it all the same?"))
-        with box("line"):
-            button(_("Replace"), tab.act(partial(save, even_if_changed=True)), main=True)
-            button(_("Cancel"), question.close)
     saver = button(_("Save"), tab.act(save), "save")
     if own:
         saver.props["title"] = _("Replace {file}").format(file=PurePath(own.origin).name)

@@ -9,23 +9,23 @@ from nicegui import ui
 from pydantic.fields import FieldInfo
 
 from optprofile.base import words
-from optprofile.base.error_words import translated
-from optprofile.base.language import N_, _
+from optprofile.base.language import _
 from optprofile.output.report.sources import source_name
-from optprofile.web.drafts import Data, changed, changes
+from optprofile.web.changes import Data
+from optprofile.web.page_speech import PART_TITLES, TOP, about, fault_text, problem_text
 from optprofile.web.parts import box, button, chooser, icon_button, text
 from optprofile.web.schema import (
     Path,
     Shape,
     as_typed,
     from_typed,
+    path_of,
     shape_of,
     unit_of,
     value_at,
     with_value,
 )
 from optprofile.web.tab import Tab
-from optprofile_models.errors import CaseError, Fault
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.field_faults import field_path
 from optprofile_models.hump.fields import Section, source_of
@@ -33,31 +33,6 @@ from optprofile_models.hump.laws import LAWS
 from optprofile_models.hump.retarders import CATALOGUE
 from optprofile_models.hump.rule_set import RULE_SET_NAMES, RuleSet
 
-_TOP = "case"
-_TITLES = {
-    _TOP: N_("Hump"),
-    "profile": N_("Elements"),
-    "levels": N_("Held levels"),
-    "fixed_stretches": N_("Fixed stretches"),
-    "weather": N_("Weather"),
-    "runners": N_("Design runners"),
-    "limits": N_("Limits"),
-    "rules": N_("Design rules"),
-    "retarders": N_("Retarders"),
-    "routes": N_("Routes"),
-    "plan": N_("Plan"),
-    "robust": N_("Further conditions"),
-    "skates": N_("Skates"),
-    "vertical_curves": N_("Vertical curves"),
-    "coefficients": N_("Rolling equation"),
-    "bodies": N_("Car bodies"),
-    "customary_height": N_("Customary height"),
-    "traffic": N_("Simulated trains"),
-    "margins": N_("Margins of building and wear"),
-    "service": N_("Limits in service"),
-    "economics": N_("Economics"),
-    "provenance": N_("Origin of the values"),
-}
 _SUGGESTED = {"rules": RULE_SET_NAMES, "resistance_law": tuple(LAWS), "retarder": tuple(CATALOGUE)}
 _CHOICE_WORDS = {"kind": words.kind_name, "position": words.position_name}
 _FAULTS_SHOWN = 8
@@ -67,18 +42,14 @@ def build(tab: Tab) -> Callable[[], None]:
     return _Form(tab).refresh
 
 
-def _about(field: FieldInfo) -> str:
-    return words.capitalised(translated(field.description or ""))
-
-
 class _Form:
     """What is typed becomes an edit as soon as the whole case is valid. Until then it is kept."""
 
     def __init__(self, tab: Tab) -> None:
         self._tab, self._draft = tab, tab.desk.draft
-        self._part, self._opened = _TOP, set[Path]()
+        self._part, self._opened = TOP, set[Path]()
         self._built_for: Data | None = None
-        self._faults: tuple[Fault, ...] = ()
+        self._is_writing = False
         self._fault_lines: dict[str, ui.label] = {}
         self._menu = box("menu", "nav")
         with box("paper"):
@@ -86,38 +57,29 @@ class _Form:
 
     @property
     def _data(self) -> Data:
-        return changed(self._draft.data, self._draft.typed)
+        return self._draft.written
 
     def refresh(self) -> None:
-        if self._built_for != self._data:
-            self._judge(self._data)
+        desk = self._tab.desk
+        if desk.seeks_fault and desk.faults:
+            path = path_of(desk.faults[0].field, self._data)
+            self._part, self._built_for = str(path[0]) if path else TOP, None
+            self._opened |= {path[:k] for k in range(1, len(path) + 1)}
+        desk.seeks_fault = False
+        # The form's own edits leave its fields alone, since the next is being typed in by now.
+        if self._built_for != self._data and not self._is_writing:
             self._build()
-
-    def _judge(self, data: Data) -> Case | None:
-        self._built_for, self._faults = data, ()
-        try:
-            return Case.from_data(data)
-        except CaseError as error:
-            self._faults = error.faults
-            return None
+        self._built_for = self._data
+        self._show_faults()
 
     def _set(self, path: Path, value: Any, *, rebuild: bool = False) -> None:
         if value is None and value_at(self._data, path) is None:
             return
-        data = with_value(self._data, path, value)
-        case = self._judge(data)
-        self._draft.typed = {} if case else changes(self._draft.data, data)
-        if case:
-            self._built_for = case.to_data()
-            self._tab.edit(case)
-        self._tab.keep()
-        if rebuild:
-            self._build()
-        self._show_faults()
-
-    def _forget(self) -> None:
-        self._draft.typed = {}
-        self._tab.keep()
+        self._is_writing = not rebuild
+        try:
+            self._tab.write(with_value(self._data, path, value))
+        finally:
+            self._is_writing = False
 
     def _turn_to(self, part: str) -> None:
         self._part = part
@@ -126,40 +88,39 @@ class _Form:
     def _build(self) -> None:
         data, fields = self._data, Case.model_fields
         nested = [k for k, f in fields.items() if shape_of(f.annotation, data.get(k)).is_nested]
-        self._part = self._part if self._part in nested else _TOP
+        self._part = self._part if self._part in nested else TOP
         with self._menu.clear():
-            tabs = chooser({key: _(_TITLES.get(key, key)) for key in (_TOP, *nested)}, self._part)
+            tabs = chooser(
+                {key: _(PART_TITLES.get(key, key)) for key in (TOP, *nested)}, self._part
+            )
         tabs.on_value_change(self._tab.act(lambda: self._turn_to(str(tabs.value))))
         self._fault_lines = {}
         with self._room.clear():
-            text(_(_TITLES.get(self._part, self._part)), "heading")
-            if self._part == _TOP:
+            text(_(PART_TITLES.get(self._part, self._part)), "heading")
+            if self._part == TOP:
                 for key in (key for key in fields if key not in (*nested, "format")):
                     self._key(Case, key, ())
             else:
                 field, path = fields[self._part], (self._part,)
-                text(_about(field), "note")
+                text(about(field), "note")
                 self._nested(shape_of(field.annotation, data.get(self._part)), path, field)
         self._show_faults()
 
     def _show_faults(self) -> None:
         """Each beside its field, or the nearest table that is open, and all of them on top."""
+        faults = self._tab.desk.faults
         beside: dict[str, list[str]] = {}
-        for fault in self._faults:
+        for fault in faults:
             key = fault.field
             while key and key not in self._fault_lines:
                 key = key[: max(key.rfind("."), key.rfind("["), 0)]
-            said = translated(fault.problem) if key == fault.field else translated(str(fault))
+            said = problem_text(fault) if key == fault.field else fault_text(fault)
             beside.setdefault(key, []).append(said)
         for key, line in self._fault_lines.items():
             line.text = " ".join(beside.get(key, ())[:_FAULTS_SHOWN])
         with self._banner.clear():
-            if self._faults:
-                with box("line spread"):
-                    text(_("Not applied yet. The verdict is that of the last valid case."))
-                    button(_("Discard these changes"), self._tab.act(self._forget))
-                for fault in self._faults[:_FAULTS_SHOWN]:
-                    text(translated(str(fault)), "listed")
+            for fault in faults[:_FAULTS_SHOWN]:
+                text(fault_text(fault), "listed")
 
     def _fault_line(self, path: Path) -> None:
         self._fault_lines[field_path(path)] = text("", "fault")
@@ -168,10 +129,10 @@ class _Form:
         field, path = section.model_fields[key], (*within, key)
         shape = shape_of(field.annotation, value_at(self._data, path))
         if shape.is_nested:
-            self._fold(_about(field), key, path, partial(self._nested, shape, path, field))
+            self._fold(about(field), key, path, partial(self._nested, shape, path, field))
         else:
             self._scalar(
-                _about(field), shape, path, self._source(section, path), field.is_required()
+                about(field), shape, path, self._source(section, path), field.is_required()
             )
 
     def _source(self, section: type[Section], path: Path) -> str | None:
@@ -260,7 +221,7 @@ class _Form:
             icon_button("add", _("Add"), self._tab.act(add))
 
     def _scalar(
-        self, about: str, shape: Shape, path: Path, source: str | None, is_required: bool
+        self, label: str, shape: Shape, path: Path, source: str | None, is_required: bool
     ) -> None:
         key, value = str(path[-1]), value_at(self._data, path)
         case = self._tab.desk.case
@@ -269,9 +230,7 @@ class _Form:
             # This law has a formula in place of the usual number.
             usual, source = "", law.source
         with box("field"):
-            with box():
-                text(about)
-                text(key, "key")
+            text(label).props["title"] = key
             if shape.kind in ("flag", "choice"):
                 name: Callable[[Any], str] = _CHOICE_WORDS.get(key, as_typed)
                 choices: dict[Any, str] = {c: name(c) for c in shape.choices or (True, False)}
@@ -289,7 +248,7 @@ class _Form:
                 )
                 widget = typed.on("change", commit)
             widget.props("dense outlined").props.update(
-                {"aria-label": about, "name": field_path(path)}
+                {"aria-label": label, "name": field_path(path)}
             )
             default = _("default: {value}").format(value=usual) if usual else ""
             origin = _("source of the default: {source}").format(source=source_name(source or ""))

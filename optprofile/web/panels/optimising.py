@@ -6,13 +6,14 @@ from nicegui import ui
 
 from optprofile.base import events
 from optprofile.base.language import _, number
-from optprofile.checks.result import Result
 from optprofile.output.document import Bullets
 from optprofile.output.summaries.explanation import explanation_blocks
-from optprofile.web import edits, jobs, tasks
+from optprofile.web import jobs, locks, tasks
+from optprofile.web.desk import Proposal
 from optprofile.web.panels.variants import keep_variant
 from optprofile.web.parts import box, button, icon_button, show_blocks
 from optprofile.web.tab import Tab
+from optprofile_models.errors import InputError
 from optprofile_solvers.registry import SOLVERS
 
 _STEPS_PERMILLE = (0.1, 0.5, 1.0)
@@ -22,7 +23,10 @@ def controls(tab: Tab) -> None:
     desk = tab.desk
 
     def optimise() -> None:
-        case = edits.locked(desk.case, desk.draft.locked_grades, desk.draft.locked_levels)
+        if desk.is_pending:
+            raise InputError(_("First mend the changes that are not applied, or discard them."))
+        own = desk.case
+        case = locks.locked(own, desk.draft.locked_grades, desk.draft.locked_levels)
         choices = {
             "solver": solver.value,
             "free_lengths": bool(free.value),
@@ -31,27 +35,24 @@ def controls(tab: Tab) -> None:
         }
 
         async def work() -> None:
-            found = desk.proposal = await jobs.run(tasks.optimised, case, choices)
+            found = await jobs.run(tasks.optimised, case, choices)
+            proposal = desk.proposal = Proposal(found, locks.unlocked(found.case, own))
             desk.screen = "profile"
             events.progress(_("Explaining the answer"))
             if desk.tab:
                 desk.tab.changed()
-            desk.proposal = replace(
-                found, explanation=await jobs.run(tasks.explained, case, choices)
-            )
+            explanation = await jobs.run(tasks.explained, case, choices)
+            desk.proposal = replace(proposal, result=replace(found, explanation=explanation))
 
         desk.start(_("Optimising the profile"), work, ends_on_edit=True)
 
     def accept() -> None:
-        if found := desk.drop_proposal():
-            case = edits.with_shape_of(desk.case, found.case)
-            desk.accepted = (case, found)
-            tab.edit(case)
-            tab.changed()
+        if desk.proposal:
+            tab.accept(desk.proposal)
 
     def put_aside() -> None:
-        if found := desk.drop_proposal():
-            keep_variant(tab, edits.with_shape_of(desk.case, found.case))
+        if proposal := desk.drop_proposal():
+            keep_variant(tab, proposal.case)
 
     def discard() -> None:
         desk.drop_proposal()
@@ -79,7 +80,7 @@ def controls(tab: Tab) -> None:
 
 def explanation(tab: Tab) -> None:
     room = box("explanation")
-    shown: Result | None = None
+    shown: Proposal | None = None
 
     def refresh() -> None:
         nonlocal shown
@@ -88,7 +89,7 @@ def explanation(tab: Tab) -> None:
             with room.clear():
                 if found:
                     # What saves a retarder is the first thing that a designer asks.
-                    blocks = explanation_blocks(found)
+                    blocks = explanation_blocks(found.result)
                     show_blocks(sorted(blocks, key=lambda block: not isinstance(block, Bullets)))
 
     tab.watchers.append(refresh)

@@ -30,7 +30,10 @@ def listen(tab: Tab) -> None:
     desk = tab.desk
 
     async def film(asked: Json) -> Json:
-        result = desk.proposal or await asyncio.to_thread(tab.viewer.result_of, desk.case)
+        if desk.proposal:
+            result = desk.proposal.result
+        else:
+            result = await asyncio.to_thread(tab.viewer.result_of, desk.case)
         plans = [plan for plan in result.plans if plan.route == asked["route"]]
         plan = next((plan for plan in plans if _conditions(plan) == asked["conditions"]), plans[0])
         if asked["cast"] == "runners":

@@ -17,8 +17,6 @@ from optprofile_models.hump.case import Case
 def _edited(case: Case, what: str, a: Json) -> Case:
     """`a` holds what the page has asked for."""
     cells = [line.split("\t") for line in a.get("text", "").rstrip("\r\n").splitlines()] or [[""]]
-    if len(cells) > 1 and not edits.is_block_of_numbers(cells):
-        return with_files(case, profile=Upload(_("Pasted cells") + ".tsv", a["text"].encode()))
     if what == "split":
         return edits.split(case, a["at"])
     if what == "join":
@@ -27,7 +25,9 @@ def _edited(case: Case, what: str, a: Json) -> Case:
         return case.replace(rolling="axles")
 
     def edit(seen: Case) -> Case:
-        if what == "fill":
+        if len(cells) > 1 and not edits.is_block_of_numbers(cells):
+            return with_files(seen, profile=Upload(_("Pasted cells") + ".tsv", a["text"].encode()))
+        if what in ("fill", "paste"):
             return edits.filled(seen, a["index"], a["column"], cells)
         if what == "nudge":
             return edits.nudged(seen, a["index"], a["along"], a["up"], carry=a["carry"])
@@ -55,16 +55,27 @@ def listen(tab: Tab) -> None:
                 tab.dragged = _edited(desk.case, "move", asked)
             return
         tab.dragged = None
-        if what in ("move", "nudge", "fill", "split", "join", "axles"):
+        if what == "fill":
+            with tab.at_cell(f"{asked['column']}-{asked['index'] + 1}", asked["text"]):
+                tab.edit(_edited(desk.case, what, asked))
+        elif what in ("move", "nudge", "paste", "split", "join", "axles"):
             tab.edit(_edited(desk.case, what, asked))
         elif what in ("undo", "redo"):
             tab.step(back=what == "undo")
+        elif what == "discard":
+            desk.refusals.clear()
+            tab.write(desk.draft.data)
+        elif what == "mend":
+            desk.screen = "case" if desk.faults else "profile"
+            desk.seeks_fault = bool(desk.faults)
+            tab.changed()
         elif what == "route":
             desk.route = asked["route"]
         elif what == "lock":
             draft = desk.draft
-            locks = draft.locked_grades if asked["column"] == "grade" else draft.locked_levels
-            locks ^= {int(asked["index"])}
+            with draft.undoable():
+                locks = draft.locked_grades if asked["column"] == "grade" else draft.locked_levels
+                locks ^= {int(asked["index"])}
             tab.keep()
 
     ui.on("ask", tab.act(ask))

@@ -3,9 +3,7 @@
 import asyncio
 from collections.abc import Callable
 from contextlib import suppress
-from datetime import datetime
 from functools import partial
-from itertools import islice
 
 from nicegui import ui
 from nicegui.events import MultiUploadEventArguments
@@ -15,13 +13,14 @@ from optprofile.base import events
 from optprofile.base.language import _
 from optprofile.files.examples import example_title
 from optprofile.web import opening
+from optprofile.web.desk import Desk
 from optprofile.web.drafts import Draft
-from optprofile.web.edits import typed_number
-from optprofile.web.office import Desk
+from optprofile.web.office import edited_when
 from optprofile.web.opening import MAX_UPLOAD_BYTES, Notes, Upload
 from optprofile.web.panels import studies
 from optprofile.web.parts import box, button, icon_button, text
 from optprofile.web.tab import Tab, Voice
+from optprofile.web.typing_numbers import is_number, typed_number
 from optprofile_models.errors import InputError
 from optprofile_models.hump.case import Case
 
@@ -108,9 +107,12 @@ class StartPanel:
 
     def _recent(self) -> None:
         office = self._voice.office
-        recent = list(islice(office.store.latest(), _RECENT))
+        drafts = list(office.store.latest())
+        # Work that is in no file never drops out.
+        recent = [draft for draft in drafts if draft.has_unsaved_work]
+        recent += [draft for draft in drafts if not draft.has_unsaved_work][:_RECENT]
         if recent or office.launch:
-            with box("choice"):
+            with box("choice recent"):
                 text(_("Recent work"), "caption")
                 if launch := office.launch:
                     with box("entry", "button").on(
@@ -120,8 +122,11 @@ class StartPanel:
                         text(launch.file.name if launch.file else launch.origin)
                         text(_("as it was saved"), "note")
                 for draft in recent:
-                    when = datetime.fromtimestamp(draft.edited_s).strftime("%d.%m.%Y %H:%M")
-                    self._entry(str(draft.data.get("name")), when, draft.copy_apart)
+                    remark = edited_when(draft)
+                    if draft.has_unsaved_work:
+                        remark = _("{when}, not saved").format(when=remark)
+                    make = draft.copy_apart if office.is_taken(draft.id) else draft.continued
+                    self._entry(str(draft.data.get("name")), remark, make)
 
     def _entry(self, title: str, remark: str, make: Callable[[], Draft]) -> None:
         with box("entry", "button").on("click", self._voice.act(partial(self._begin, make))):
@@ -129,7 +134,7 @@ class StartPanel:
             text(remark, "note")
 
     async def _sketch(self, typed: str | None) -> None:
-        tracks = typed_number(typed or "")
+        tracks = typed_number(typed) if typed and is_number(typed) else None
         if tracks is None or not tracks.is_integer():
             raise InputError(_("Give the number of sorting tracks as a whole number."))
 
@@ -173,17 +178,16 @@ class StartPanel:
 
     def _take_levelling(self, desk: Desk, parts: Parts) -> None:
         if file := parts.get("levelling"):
-            desk.draft.levelling = self._voice.office.store.keep_levelling(file.name, file.content)
-            desk.screen, desk.study = "studies", "survey"
-            for key in studies.ON_LEVELLING:
-                desk.studies.pop(key, None)
-            studies.run(self._voice.office, desk, "survey")
+            levelling = self._voice.office.store.keep_levelling(file.name, file.content)
+            studies.try_levelling(self._voice.office, desk, levelling)
 
     async def _begin(self, make: Callable[[], Draft]) -> None:
-        office, notes, parts, self._waiting = self._voice.office, Notes(), self._waiting, {}
+        office, notes, parts = self._voice.office, Notes(), self._waiting
         with events.listening(notes):
             draft = await asyncio.to_thread(make)
             draft.edit((await _with_parts(Case.from_data(draft.data), parts)).to_data())
+        # After a failed try, the files wait for the next.
+        self._waiting = {}
         desk = office.open(draft, notes.heard)
         self._take_levelling(desk, parts)
         with suppress(InputError):  # Opening has told of it.

@@ -10,12 +10,16 @@ from nicegui import ui
 from optprofile.base.language import N_, _
 from optprofile.output.document import Heading, Table
 from optprofile.web import jobs, tasks
-from optprofile.web.office import Desk, Office
+from optprofile.web.desk import Desk
+from optprofile.web.drafts import Levelling
+from optprofile.web.fields import field
+from optprofile.web.office import Office
 from optprofile.web.opening import Upload, file_stem
 from optprofile.web.panels.files import FILE_TITLES
 from optprofile.web.parts import box, button, chooser, png_address, show_blocks, text
-from optprofile.web.schema import Shape, as_typed, from_typed
+from optprofile.web.schema import as_typed
 from optprofile.web.tab import Tab
+from optprofile.web.typing_numbers import typed_number
 from optprofile_models.errors import InputError
 
 
@@ -64,35 +68,71 @@ ON_LEVELLING = {
 }
 
 
-def run(office: Office, desk: Desk, key: str) -> None:
+def _choices(levelling: Levelling | None, key: str) -> dict[str, Any]:
+    """A draft keeps one set of choices for all the studies of its levelling."""
+    chosen = levelling.choices if levelling else {}
+    return {name: value for name, value in chosen.items() if name in ON_LEVELLING.get(key, ())}
+
+
+def run(office: Office, desk: Desk, key: str, levelling: Levelling | None = None) -> None:
+    """A new `levelling` takes the place of the draft's only once it has been read."""
     arguments: list[Any] = [desk.case]
     if key in ON_LEVELLING:
-        if (levelling := desk.draft.levelling) is None:
+        if (used := levelling or desk.draft.levelling) is None:
             raise InputError(_("Drop the levelling on the page first."))
-        # A draft keeps one set of choices for all the studies of its levelling.
-        choices = {k: value for k, value in levelling.choices.items() if k in ON_LEVELLING[key]}
-        arguments += [Upload(levelling.name, office.store.content(levelling)), choices]
+        arguments += [Upload(used.name, office.store.content(used)), _choices(used, key)]
 
     async def work() -> None:
-        desk.studies[key] = await jobs.run(tasks.study, key, *arguments)
+        study = await jobs.run(tasks.study, key, *arguments)
+        if levelling:
+            _use_levelling(office, desk, levelling)
+        desk.studies[key] = study
 
     desk.start(_(_KINDS[key].title), work)
+
+
+def try_levelling(office: Office, desk: Desk, levelling: Levelling) -> None:
+    desk.screen, desk.study, desk.tried_levelling = "studies", "survey", levelling
+    if desk.draft.levelling is None:
+        _use_levelling(office, desk, levelling)
+    run(office, desk, "survey", desk.tried_levelling)
+
+
+def _use_levelling(office: Office, desk: Desk, levelling: Levelling) -> None:
+    """The one that it replaces is offered in turn, so that a wrong choice loses nothing."""
+    desk.draft.levelling, desk.tried_levelling = levelling, desk.draft.levelling
+    for key in ON_LEVELLING:
+        desk.studies.pop(key, None)
+    office.keep(desk)
+
+
+def _is_current(desk: Desk, key: str) -> bool:
+    study = desk.studies.get(key)
+    asked = (desk.case, _choices(desk.draft.levelling, key))
+    return study is not None and (study.case, study.choices) == asked
 
 
 def build(tab: Tab) -> Callable[[], None]:
     desk = tab.desk
     with box("menu", "nav"):
         tabs = chooser({key: _(kind.title) for key, kind in _KINDS.items()}, desk.study)
-    paper = box("paper")
-    shown: tuple[object, ...] = ()
+    with box("paper"):
+        asking, answer = box("asking"), box("answer")
+    asked: tuple[object, ...] = ()
+    answered: tuple[object, ...] = ()
 
     def refresh() -> None:
-        nonlocal shown
+        """An answer that arrives leaves the fields alone, since one may be being typed in."""
+        nonlocal asked, answered
         key = tabs.value = desk.study
-        state = (key, id(desk.studies.get(key)), id(desk.case), id(desk.draft.levelling))
-        if state != shown:
-            shown = state
-            with paper.clear():
+        if asked != (asked := (key, id(desk.draft.levelling), id(desk.tried_levelling))):
+            with asking.clear():
+                text(_(_KINDS[key].title), "heading")
+                text(_(_KINDS[key].about))
+                if key in ON_LEVELLING:
+                    _levelling_line(tab, key)
+        if answered != (answered := (key, id(desk.studies.get(key)), _is_current(desk, key))):
+            with answer.clear():
                 _show(tab, key)
 
     def turn() -> None:
@@ -105,55 +145,59 @@ def build(tab: Tab) -> Callable[[], None]:
 
 def _show(tab: Tab, key: str) -> None:
     desk, kind, study = tab.desk, _KINDS[key], tab.desk.studies.get(key)
+    current = study if _is_current(desk, key) else None
 
     def take() -> None:
-        if study and study.offer:
+        if current and current.offer and _is_current(desk, key):
             desk.screen = "profile"
-            tab.edit(study.offer)
-            tab.changed()
+            tab.take(current.offer)
 
-    text(_(kind.title), "heading")
-    text(_(kind.about))
-    if key in ON_LEVELLING:
-        _levelling_line(tab, key)
     with box("line"):
         start = tab.act(partial(run, tab.office, desk, key))
         button(_("Run the study"), start, "play_arrow", main=True)
-        if study and study.offer and study.case == desk.case:
+        if current and current.offer:
             button(_(kind.offer), tab.act(take), "check")
-        for name, content in study.files.items() if study else ():
+        for name, content in current.files.items() if current else ():
             save = partial(ui.download.content, content, f"{file_stem(desk.case)}-{key}-{name}")
             button(_(FILE_TITLES[name]), tab.act(save), "download")
     if study:
-        if study.case != desk.case:
-            text(_("The case has changed since this study. Run it again."), "said warning")
+        if not current:
+            stale = _("The case or the choices have changed since this study. Run it again.")
+            text(stale, "said warning")
         blocks = [b for b in study.blocks[tab.lang] if b != Heading(study.case.name)]
         # The figure stands between the verdict and the tables.
         verdict = list(takewhile(lambda block: not isinstance(block, Table), blocks))
-        show_blocks(verdict)
-        if study.png:
-            box("figure", "img").props["src"] = png_address(study.png)
-        show_blocks(blocks[len(verdict) :])
+        with box("" if current else "stale"):
+            show_blocks(verdict)
+            if study.png:
+                box("figure", "img").props["src"] = png_address(study.png)
+            show_blocks(blocks[len(verdict) :])
 
 
 def _levelling_line(tab: Tab, study: str) -> None:
-    levelling = tab.desk.draft.levelling
+    desk, levelling = tab.desk, tab.desk.draft.levelling
     choices = levelling.choices if levelling else {}
 
-    def choose(key: str, field: ui.input) -> None:
-        value = from_typed(field.value or "", Shape("text" if key == "track" else "number"))
-        if key != "track" and isinstance(value, str):
-            field.value = as_typed(choices.get(key))
-            raise InputError(_("“{text}” is not a number.").format(text=value[:60]))
+    def choose(key: str, typed: str) -> None:
         choices.pop(key, None)
-        choices.update({} if value is None else {key: value})
-        tab.keep()
+        try:
+            if typed and key == "track":
+                choices[key] = typed
+            elif typed:
+                value = typed_number(typed)
+                choices[key] = int(value) if value.is_integer() else value
+        finally:
+            tab.keep()
+
+    def swap(other: Levelling) -> None:
+        _use_levelling(tab.office, desk, other)
+        tab.changed()
 
     with box("line choices"):
         title = levelling.name if levelling else _("Choose the levelling")
         button(title, None, "upload_file").on("click", js_handler="() => workbench.pick()")
         for key, label in ON_LEVELLING[study].items() if levelling else ():
-            field = ui.input(_(label), value=as_typed(choices.get(key)))
-            field.props("dense outlined stack-label").on(
-                "change", tab.act(partial(choose, key, field))
-            )
+            field(tab, _(label), as_typed(choices.get(key)), partial(choose, key), name=key)
+        if other := desk.tried_levelling:
+            title = _("Use {file} instead").format(file=other.name)
+            button(title, tab.act(partial(swap, other)), "swap_horiz")

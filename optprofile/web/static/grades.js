@@ -4,28 +4,60 @@ import { ask, fixed, store } from "./store.js";
 const Cell = {
   props: ["index", "column", "shown", "label", "isReadOnly"],
   data: () => ({ typed: null }),
+  computed: {
+    name() {
+      return `${this.column}-${this.index + 1}`;
+    },
+    refusal() {
+      return store.pending?.cells[this.name];
+    },
+    resting() {
+      return this.refusal?.typed ?? this.shown;
+    },
+  },
+  watch: {
+    // A new value would put the caret at its end, and the next keys would be added to it.
+    resting: {
+      flush: "post",
+      handler() {
+        if (this.typed === null && document.activeElement === this.$el) this.$el.select();
+      },
+    },
+  },
   methods: {
-    send() {
-      if (this.typed !== null) ask("fill", { index: this.index, column: this.column, text: this.typed });
+    fill(text, what = "fill") {
       this.typed = null;
+      ask(what, { index: this.index, column: this.column, text });
+    },
+    send() {
+      if (this.typed !== null) this.fill(this.typed);
     },
     paste(event) {
       const text = event.clipboardData.getData("text/plain");
       if (this.isReadOnly || !/[\t\n]/.test(text)) return;
       event.preventDefault();
-      this.typed = null;
-      ask("fill", { index: this.index, column: this.column, text });
+      this.fill(text, "paste");
     },
     go(rows) {
       this.send();
-      this.$el.closest("table").querySelector(`[name="${this.column}-${this.index + rows + 1}"]`)?.focus();
+      const next = this.$el.closest("table").querySelector(`[name="${this.column}-${this.index + rows + 1}"]`);
+      next ? next.focus() : this.$nextTick(() => this.$el.select());
+    },
+    enter() {
+      this.typed ??= this.refusal?.typed ?? null;
+      this.go(1);
+    },
+    escape() {
+      if (this.refusal) this.fill("");
+      this.typed = null;
+      this.$nextTick(() => this.$el.select());
     },
   },
   template: `
-    <input :name="column + '-' + (index + 1)" :value="typed ?? shown" :data-shown="shown" :aria-label="label"
+    <input :name="name" :value="typed ?? resting" :data-shown="resting" :aria-label="label" :aria-invalid="!!refusal"
       :readonly="isReadOnly" inputmode="decimal" autocomplete="off"
       @input="typed = $event.target.value" @focus="$event.target.select()" @blur="send" @paste="paste"
-      @keydown.enter="go(1)" @keydown.down.prevent="go(1)" @keydown.up.prevent="go(-1)" @keydown.esc="typed = null">`,
+      @keydown.enter="enter" @keydown.down.prevent="go(1)" @keydown.up.prevent="go(-1)" @keydown.esc="escape">`,
 };
 
 const Lock = {
@@ -41,18 +73,24 @@ export const Grades = {
   components: { Cell, Lock },
   computed: { store: () => store, w: () => store.words, view: () => store.view },
   methods: {
+    ask,
     fixed,
+    refusals: (k) => ["length", "grade", "level"].map((column) => store.pending?.cells[`${column}-${k + 1}`]).filter(Boolean),
     range: (e) => [...new Set([e.low, e.high])].map((grade) => fixed(grade, 2, true)).join(" … "),
   },
   template: `
     <div class="grades">
+      <select v-if="view?.bundles.length" name="bundle" :value="view.route" :aria-label="w.bundle"
+        @change="ask('route', { route: $event.target.value })">
+        <option v-for="bundle in view.bundles" :value="bundle.route">{{ bundle.name }}</option>
+      </select>
       <table v-if="view">
         <thead><tr>
           <th colspan="2">{{ w.element }}</th><th>{{ w.length }}</th><th>{{ w.grade }}</th>
           <th>{{ view.before ? w.before : w.allowed }}</th><th>{{ w.level }}</th>
         </tr></thead>
-        <tbody>
-          <tr v-for="(e, k) in view.elements" :class="{ chosen: k === store.chosenBreak }" @focusin="store.chosenBreak = k">
+        <tbody v-for="(e, k) in view.elements">
+          <tr :class="{ chosen: k === store.chosenBreak }" @focusin="store.chosenBreak = k">
             <td class="note">{{ k + 1 }}</td>
             <td class="name" :title="e.name">{{ e.name }}</td>
             <td><Cell :index="k" column="length" :shown="fixed(e.length, 2, true)" :label="w.length" :isReadOnly="!!view.before" /></td>
@@ -66,6 +104,7 @@ export const Grades = {
               <Lock :index="k" column="level" :isOn="view.lockedLevels.includes(k)" :label="w.lockLevel" />
             </div></td>
           </tr>
+          <tr v-for="refusal in refusals(k)"><td colspan="6" class="fault" role="alert">{{ refusal.why }}</td></tr>
         </tbody>
       </table>
       <details v-if="view && !view.before" class="note">

@@ -9,6 +9,8 @@ export const store = Vue.shallowReactive({
   isWaiting: true,
   // No answer has come for so long that the eye would notice.
   isLate: false,
+  // The edits that are not applied: why, and the cells that hold them.
+  pending: null,
   error: null,
   job: null,
   messages: [],
@@ -46,8 +48,8 @@ export function ask(what, details = {}) {
   nextDrag = null;
   wait();
   if (store.messages.length) store.messages = store.messages.filter((message) => message.tone !== "bad");
-  if (!["route", "lock"].includes(what)) stopFilm();
-  emitEvent("ask", { what, number: ++asked, shown: store.view.route, ...details });
+  if (!["route", "lock", "mend"].includes(what)) stopFilm();
+  emitEvent("ask", { what, number: ++asked, shown: store.view?.route, ...details });
 }
 
 export function askForFilm(details) {
@@ -105,6 +107,7 @@ export const workbench = (globalThis.workbench = {
     }
     if (nextDrag) ask("drag", nextDrag);
   },
+  pending: (pending) => (store.pending = pending),
   job: (job) => (store.job = job),
   film(film, number) {
     if (number !== filmsAsked) return;
@@ -115,7 +118,8 @@ export const workbench = (globalThis.workbench = {
   },
   say(text, tone, picture) {
     const message = { text, tone, picture };
-    const kept = store.messages.filter((other) => other.text !== text && other.tone !== "bad");
+    // Only a newer refusal takes the place of one.
+    const kept = store.messages.filter((other) => other.text !== text && !(tone === "bad" && other.tone === "bad"));
     store.messages = [...kept, message];
     if (tone === "good") setTimeout(() => dismiss(message), GOOD_NEWS_MS);
   },

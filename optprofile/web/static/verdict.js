@@ -21,10 +21,18 @@ const Tile = {
 
 export const Verdict = {
   components: { Tile },
-  methods: { fill },
+  methods: { ask, fill },
   computed: { store: () => store, w: () => store.words, v: () => store.view?.verdict },
   template: `
-    <div v-if="store.error" class="verdict bad"><div class="sentence">{{ store.error }}</div></div>
+    <div v-if="store.pending" class="verdict warning" :class="{ waiting: store.isWaiting }" data-status="pending" role="status">
+      <div class="word">{{ w.notApplied }}</div>
+      <div class="sentence" :title="store.pending.why">{{ store.pending.why }} <span class="note">{{ w.drawnWithout }}</span></div>
+      <div class="actions">
+        <q-btn flat no-caps no-wrap color="primary" :label="w.mend" @click="ask('mend')" />
+        <q-btn flat no-caps no-wrap color="primary" :label="w.discard" @click="ask('discard')" />
+      </div>
+    </div>
+    <div v-else-if="store.error" class="verdict bad"><div class="sentence">{{ store.error }}</div></div>
     <div v-else-if="!v" class="verdict">
       <q-spinner size="24px" /><div class="sentence">{{ w.working }}<div class="late note">{{ w.compiling }}</div></div>
     </div>
