@@ -32,7 +32,8 @@ _HANDOVER_S, _HANDOVER_TRIES = 0.1, 5
 
 
 def add_page(office: Office) -> None:
-    style = files("optprofile.web").joinpath("static", "style.css").read_text("utf-8")
+    static = sorted(files("optprofile.web").joinpath("static").iterdir(), key=lambda f: f.name)
+    style = "\n".join(file.read_text("utf-8") for file in static if file.name.endswith(".css"))
     ui.add_head_html(f"<style>{style}</style>", shared=True)
     app.colors(primary="#1b5e8c")
 

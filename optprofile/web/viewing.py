@@ -47,6 +47,8 @@ class Viewer:
         if not proposal and desk.real_cars and desk.real_cars[0] is case:
             result = replace(result, real_cars=desk.real_cars[1])
         view = scene(result, desk.route, in_haste=case is not desk.case)
+        if proposal and proposal.feasible:
+            view["verdict"]["word"] = _("Proposal")
         if has_bundle_profiles(result.case):
             # The table shows this route's grades, so it must not follow the deciding route.
             desk.route = desk.route or view["route"]
@@ -68,6 +70,7 @@ class Viewer:
             "subject": id(desk.proposal.case if desk.proposal else desk.case),
             "isRouteChosen": self._route == desk.route,
             "bundles": _bundles(result.case, self._route),
+            "isProposal": desk.proposal is not None,
             "others": [(name, _beside(seen(other), seen(result.case))) for name, other in others],
             "before": given and [element.grade_permille for element in given.profile],
             "lockedGrades": sorted(draft.locked_grades),

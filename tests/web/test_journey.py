@@ -7,38 +7,11 @@ import pytest
 from playwright.sync_api import expect
 
 import optprofile
+from page_acts import column, download, power, press, type_into
 from tree_cases import THROAT
-from workbench_driver import PATIENCE_MS, grab, served, settled
+from workbench_driver import grab, served, settled
 
-expect.set_options(timeout=PATIENCE_MS)
 NAME = "<img src=x onerror=alert(1)> {{ 6 * 7 }} `${a}`"
-
-
-def column(page, name):
-    settled(page)
-    cells = page.locator(f".grades input[name^={name}]").all()
-    return [float(cell.input_value().replace(",", ".").replace("−", "-")) for cell in cells]
-
-
-def power(page):
-    settled(page)
-    return page.inner_text(".verdict .power")
-
-
-def type_into(page, name, text):
-    page.fill(f'[name="{name}"]', text)
-    page.keyboard.press("Enter")
-
-
-def press(page, label):
-    page.get_by_role("button", name=label, exact=True).click()
-
-
-def download(page, title, menu="Download"):
-    press(page, menu)
-    with page.expect_download() as started:
-        page.click(f"text={title}")
-    return started.value.path()
 
 
 @pytest.fixture
@@ -48,11 +21,13 @@ def case_file(tmp_path):
     return path
 
 
-def test_open_drag_undo_optimise_play_download_reload(server, visit):
+def test_open_drag_undo_optimise_play_download_reload(work_on):
     case = optprofile.load_case("large-32")
     given = [element.grade_permille for element in case.profile]
-    page = visit(server.address)
+    page = work_on(optprofile.load_case("small-12"))
+    press(page, "Open")
     page.click("text=large-32")
+    expect(page.locator(".hump-name")).to_have_text(case.name)
     assert settled(page) == "pass"
     assert float(power(page)) == pytest.approx(optprofile.check(case).park_power_m, abs=1e-3)
 
@@ -92,7 +67,8 @@ def test_open_drag_undo_optimise_play_download_reload(server, visit):
     page.wait_for_selector(".cars .cut-1")
 
     report = download(page, "Report (HTML)").read_text("utf-8")
-    assert f"Optimal: the profile needs {best.park_power_m:.3f} m" in report
+    # An optimum under a lock is no optimum of the case, so the report is that of a check.
+    assert f"The profile needs {power(page)} m" in report
     assert len(ezdxf.readfile(download(page, "Drawing (DXF)")).modelspace()) > 20
 
     page.reload()

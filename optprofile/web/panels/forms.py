@@ -66,7 +66,7 @@ class _Form:
             self._part, self._built_for = str(path[0]) if path else TOP, None
             self._opened |= {path[:k] for k in range(1, len(path) + 1)}
         desk.seeks_fault = False
-        # The form's own edits leave its fields alone, since the next is being typed in by now.
+        # The form's own edits leave its fields alone, since the next is being typed in.
         if self._built_for != self._data and not self._is_writing:
             self._build()
         self._built_for = self._data

@@ -93,21 +93,21 @@ export const Grades = {
           <tr :class="{ chosen: k === store.chosenBreak }" @focusin="store.chosenBreak = k">
             <td class="note">{{ k + 1 }}</td>
             <td class="name" :title="e.name">{{ e.name }}</td>
-            <td><Cell :index="k" column="length" :shown="fixed(e.length, 2, true)" :label="w.length" :isReadOnly="!!view.before" /></td>
+            <td><Cell :index="k" column="length" :shown="fixed(e.length, 2, true)" :label="w.length" :isReadOnly="view.isProposal" /></td>
             <td :class="{ bad: e.missed }"><div>
-              <Cell :index="k" column="grade" :shown="fixed(e.grade, 2)" :label="w.grade" :isReadOnly="!!view.before" />
+              <Cell :index="k" column="grade" :shown="fixed(e.grade, 2)" :label="w.grade" :isReadOnly="view.isProposal" />
               <Lock :index="k" column="grade" :isOn="view.lockedGrades.includes(k)" :label="w.lockGrade" />
             </div></td>
             <td class="range">{{ view.before ? fixed(view.before[k], 2) : range(e) }}</td>
             <td><div>
-              <Cell :index="k" column="level" :shown="fixed(view.breaks[k + 1][1], 3)" :label="w.level" :isReadOnly="!!view.before" />
+              <Cell :index="k" column="level" :shown="fixed(view.breaks[k + 1][1], 3)" :label="w.level" :isReadOnly="view.isProposal" />
               <Lock :index="k" column="level" :isOn="view.lockedLevels.includes(k)" :label="w.lockLevel" />
             </div></td>
           </tr>
           <tr v-for="refusal in refusals(k)"><td colspan="6" class="fault" role="alert">{{ refusal.why }}</td></tr>
         </tbody>
       </table>
-      <details v-if="view && !view.before" class="note">
+      <details v-if="view && !view.isProposal" class="note">
         <summary>{{ w.hint }}</summary>
         <ul class="bullets"><li v-for="line in w.hints.split('\\n')">{{ line }}</li></ul>
       </details>

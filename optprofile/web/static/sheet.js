@@ -176,7 +176,7 @@ export const Sheet = {
       }
     },
     split(event) {
-      if (!this.view.before) ask("split", { at: Math.round(10 * this.x.invert(this.point(event)[0])) / 10 });
+      if (!this.view.isProposal) ask("split", { at: Math.round(10 * this.x.invert(this.point(event)[0])) / 10 });
     },
     wheel(event) {
       if (this.grip) return;
@@ -240,7 +240,7 @@ export const Sheet = {
             <Cars :x="x" :level="level" :plan="plan" :speed="speed" />
           </g>
           <Cursor :x="x" :level="level" :speed="speed" :top="rows.level.top" :bottom="rows.margin.bottom" />
-          <g v-if="!view.before" clip-path="url(#clip-all)">
+          <g v-if="!view.isProposal" clip-path="url(#clip-all)">
             <g v-for="([at, height], k) in breaks.slice(1)" :key="k" class="handle" tabindex="0" role="button"
               :class="{ chosen: k === store.chosenBreak, locked: view.lockedLevels.includes(k) }"
               :aria-label="fill(w.breakName, { number: k + 1 })" :transform="'translate(' + x(at) + ' ' + level(height) + ')'"

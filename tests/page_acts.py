@@ -1,0 +1,44 @@
+"""What a user does and reads on the page."""
+
+from playwright.sync_api import expect
+
+from workbench_driver import PATIENCE_MS, settled
+
+expect.set_options(timeout=PATIENCE_MS)
+
+
+def drop(page, name, content):
+    content = content.encode() if isinstance(content, str) else content
+    file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
+    page.set_input_files("input[type=file]", file)
+
+
+def turn_to(page, title):
+    page.get_by_role("tab", name=title, exact=True).click()
+
+
+def column(page, name):
+    settled(page)
+    cells = page.locator(f".grades input[name^={name}]").all()
+    return [float(cell.input_value().replace(",", ".").replace("−", "-")) for cell in cells]
+
+
+def power(page):
+    settled(page)
+    return page.inner_text(".verdict .power")
+
+
+def type_into(page, name, text):
+    page.fill(f'[name="{name}"]', text)
+    page.keyboard.press("Enter")
+
+
+def press(page, label):
+    page.get_by_role("button", name=label, exact=True).click()
+
+
+def download(page, title, menu="Download"):
+    press(page, menu)
+    with page.expect_download() as started:
+        page.click(f"text={title}")
+    return started.value.path()
