@@ -105,7 +105,9 @@ def test_the_sheets_alone_keep_everything_as_written(book):
 @pytest.mark.parametrize("made", [datetime(2026, 1, 6), datetime(2026, 6, 1), time(1, 6), 1 / 6])
 def test_what_excel_makes_of_a_type_and_an_angle_is_undone(made, book):
     sheets = load_workbook(book)
-    for address, value in {"F2": made, "D3": time(4, 43, 50)}.items():
+    at = {cell.value: cell.column_letter for cell in sheets["routes.switches"][1]}
+    changes = {at["turnout"] + "2": made, at["turn_deg"] + "3": time(4, 43, 50)}
+    for address, value in changes.items():
         sheets["routes.switches"][address].number_format = "General"
         sheets["routes.switches"][address] = value
     sheets.save(book)
