@@ -86,7 +86,7 @@ def write_files(
     digests = {name: hashlib.sha256(content).hexdigest() for name, content in new.items()}
     found = {name: _digest(folder / name) for name in files if os.path.lexists(folder / name)}
     ours = {name for name in found if found[name] in (record.get(name), digests.get(name))}
-    kept = {name: _free_name(folder, name) for name in new if name in found.keys() - ours}
+    kept = {name: free_name(folder, name) for name in new if name in found.keys() - ours}
     record = {name: digest for name, digest in record.items() if name not in files} | digests
     listed = json.dumps(record, indent=1).encode()
     replace_files(folder, {**dict.fromkeys(ours), **new, RECORD: listed}, kept)
@@ -146,7 +146,7 @@ def _digest(path: Path) -> str:
     return ""
 
 
-def _free_name(folder: Path, name: str) -> str:
+def free_name(folder: Path, name: str) -> str:
     """The suffix stays, so that the same program opens the file."""
     names = (f"{Path(name).stem}-kept-{number}{Path(name).suffix}" for number in count(1))
     return next(each for each in names if not os.path.lexists(folder / each))

@@ -3,6 +3,7 @@
 import os
 import re
 import weakref
+from copy import deepcopy
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,7 @@ from optprofile.files.decoding import decode
 from optprofile.files.examples import example_names, example_text
 from optprofile.files.inputs import read_input
 from optprofile.files.places import placed
+from optprofile.files.replaced_origins import forget_profile_origins
 from optprofile.files.rule_file import (
     source_notes,
 )
@@ -118,6 +120,17 @@ def load_alone(case: PathLike, **overrides: Any) -> Case:
     return _load(draft, case, **overrides)
 
 
+def stated_case(case: PathLike) -> tuple[dict[str, Any], str]:
+    """What a file itself says, with the names of other files in their places, and its TOML."""
+    draft = _read(case)
+    return draft.data, draft.text
+
+
+def load_stated(data: dict[str, Any], case: PathLike, **overrides: Any) -> Case:
+    """`load_case`, as if the file said this."""
+    return _load(Draft(deepcopy(data), ""), case, **overrides)
+
+
 def _load(
     draft: Draft,
     case: PathLike,
@@ -143,6 +156,8 @@ def _load(
         take_rules(draft, case, rules)
         if table := own_table if profile is None else Path(profile):
             take_profile(draft, table)
+        if profile is not None:
+            forget_profile_origins(draft.data)
         if rolling is not None:
             draft.data["rolling"] = rolling
         loaded = _checked(draft, case)

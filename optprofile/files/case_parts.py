@@ -15,6 +15,7 @@ from optprofile.files.plan_drawing.settings import (
     own_retarders,
     position_faults,
 )
+from optprofile.files.replaced_origins import forget_invented_plan
 from optprofile.files.rule_file import (
     base_notes,
     names_a_file,
@@ -116,6 +117,7 @@ def take_plan(
         raise CaseError((placed(f, draft.places) for f in error.faults), str(case)) from None
     drawn = read_plan(path, settings, own_types)
     draft.data["plan"] = drawn.data
+    forget_invented_plan(draft.data, path, is_replaced=plan is not None)
     take_origins(draft.data, drawn.origins, drawn.is_openstreetmap)
     draft.forget_places("plan")
     draft.places |= drawn.places
@@ -151,7 +153,7 @@ def take_profile(draft: Draft, path: Path) -> None:
 def _dropped_notes(old: Any, new: list[dict[str, Any]]) -> list[str]:
     """The names and grade bounds of the replaced elements, where the table gives none."""
     notes = []
-    for key in ("name", "min_grade_permille", "max_grade_permille"):
+    for key in ("name", "min_grade_permille", "max_grade_permille", "bundle_offsets_permille"):
         rows = enumerate(old if isinstance(old, list) else (), start=1)
         numbers = ", ".join(str(k) for k, row in rows if isinstance(row, dict) and key in row)
         if numbers and not any(key in element for element in new):

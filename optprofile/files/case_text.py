@@ -8,8 +8,9 @@ from contextlib import suppress
 from typing import Any
 
 import tomlkit
-from tomlkit.items import InlineTable, KeyType, SingleKey
+from tomlkit.items import AoT, InlineTable, KeyType, SingleKey
 
+from optprofile.files.row_matching import matched_rows
 from optprofile.files.toml_text import as_comment, comments
 from optprofile_models.hump.case import FORMAT, Case
 
@@ -27,6 +28,10 @@ def case_text(case: Case, template: str = "") -> str:
     names by a file are written out, so that the text stands alone.
     """
     data = case.to_data() if template.strip() else {"format": FORMAT} | case.to_data()
+    return data_text(data, template)
+
+
+def data_text(data: Data, template: str) -> str:
     if _holds(template, data):
         return template
     original = template.replace("\r\n", "\n")
@@ -83,9 +88,26 @@ def _updated_in_place(old: Any, new: Any) -> bool:
     if isinstance(new, dict) and isinstance(old, dict):
         _update_table(old, new)
         return True
-    if isinstance(new, list) and isinstance(old, list) and len(old) == len(new):
-        return all(_updated_in_place(a, b) for a, b in zip(old, new, strict=True))
+    if _is_rows(old) and _is_rows(new):
+        _update_rows(old, new)
+        return True
     return bool(old == new)
+
+
+def _is_rows(value: Any) -> bool:
+    return isinstance(value, list) and bool(value) and all(isinstance(row, dict) for row in value)
+
+
+def _update_rows(old: Any, new: list[Data]) -> None:
+    """Where rows come or go, each comment stays with its own."""
+    was = matched_rows(old.unwrap(), new)
+    for k in sorted(set(range(len(old))) - set(was.values()), reverse=True):
+        del old[k]
+    for k, row in enumerate(new):
+        if k in was:
+            _update_table(old[k], row)
+        else:
+            old.insert(k, _item("", row) if isinstance(old, AoT) else _inline(row))
 
 
 def _is_table(key: str, value: Any) -> bool:

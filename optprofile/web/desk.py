@@ -10,8 +10,8 @@ from optprofile.base import events
 from optprofile.base.error_words import translated
 from optprofile.base.language import _
 from optprofile.checks.result import RealCars, Result
+from optprofile.files.changes import Data, changes, merged
 from optprofile.web import locks
-from optprofile.web.changes import Data, changes, merged
 from optprofile.web.drafts import Draft, Levelling
 from optprofile.web.page_speech import refusal_text
 from optprofile.web.tasks import Study

@@ -13,7 +13,7 @@ from platformdirs import user_data_path
 from pydantic import BaseModel, Field
 
 from optprofile.base.language import _
-from optprofile.web.changes import Data, changed, changes
+from optprofile.files.changes import Data, changed, changes
 from optprofile_models.errors import InputError
 from optprofile_models.hump.case import Case
 

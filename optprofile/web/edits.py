@@ -4,8 +4,8 @@ from collections.abc import Callable, Collection, Sequence
 from itertools import zip_longest
 
 from optprofile.base.language import _
+from optprofile.files.changes import Data
 from optprofile.output.levels import break_levels_m
-from optprofile.web.changes import Data
 from optprofile.web.typing_numbers import is_number, typed_number
 from optprofile_models.errors import InputError
 from optprofile_models.hump.case import MAX_HEIGHT_M, Case

@@ -4,16 +4,18 @@ import hashlib
 import os
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import optprofile
 from optprofile.base import events
-from optprofile.base.out_folder import replace_files
+from optprofile.base.language import _
+from optprofile.base.out_folder import free_name, replace_files
 from optprofile.files.case_file import case_source
+from optprofile.files.case_saving import ONE_OFF, Replacement, replacement
 from optprofile.web.drafts import Draft
-from optprofile.web.opening import Notes, case_bytes, draft_of
+from optprofile.web.opening import Notes, draft_of
 from optprofile_models.hump.case import Case
 
 
@@ -34,6 +36,10 @@ class Launch:
         file = Path(case).resolve() if os.path.isfile(case) else None
         return cls(str(file or case), file, paths, given)
 
+    @property
+    def changes_the_hump(self) -> bool:
+        return bool(self.overrides.keys() - set(ONE_OFF))
+
     def digest(self) -> str:
         digest = hashlib.sha256(repr(self.overrides).encode())
         for path in self.paths:
@@ -46,11 +52,24 @@ class Launch:
         with events.listening(notes):
             draft = draft_of(optprofile.load_case(self.origin, **self.overrides))
         draft.origin, draft.digest = self.origin, digest
-        draft.saved = None if self.overrides else draft.data
+        draft.saved = None if self.changes_the_hump else draft.data
         return draft, notes.heard
 
-    def save(self, case: Case, draft: Draft) -> None:
+    def replacement(self, case: Case, draft: Draft) -> Replacement:
         assert self.file
-        content = case_bytes(case, draft.template, self.file.suffix.lower() == ".xlsx")
-        replace_files(self.file.parent, {self.file.name: content})
-        draft.digest, draft.saved = self.digest(), draft.data
+        found, losses = replacement(case, self.file, self.overrides, draft.template), []
+        if self.digest() != draft.digest and self.file.exists():
+            losses.append(_("The file has changed since you opened it."))
+        if self.changes_the_hump and draft.saved is None:
+            losses.append(
+                _("The plan or profile that you started with will replace the file's own.")
+            )
+        return replace(found, losses=[*losses, *found.losses])
+
+    def save(self, new: Replacement) -> str | None:
+        """Where anything is lost, the old file stays beside the new. Returns its name."""
+        assert self.file
+        folder, name = self.file.parent, self.file.name
+        kept = {name: free_name(folder, name)} if new.losses else {}
+        replace_files(folder, {name: new.content}, kept)
+        return kept.get(name)

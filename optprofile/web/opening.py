@@ -13,7 +13,7 @@ from optprofile.base import events
 from optprofile.base.error_words import translated
 from optprofile.base.language import _
 from optprofile.files.case_file import case_source, load_alone
-from optprofile.files.case_text import case_text
+from optprofile.files.case_saving import case_bytes
 from optprofile.files.plan_drawing.faults import DrawingError
 from optprofile.files.plan_drawing.opening import MAX_DRAWING_MB
 from optprofile.files.plan_drawing.origins import MAP_SUFFIXES
@@ -42,13 +42,6 @@ class Notes(events.Listener):
 
     def warn(self, message: str) -> None:
         self.heard.append(message)
-
-
-def case_bytes(case: Case, template: str, as_workbook: bool = False) -> bytes:
-    from optprofile.files.case_workbook.writing import workbook_bytes
-
-    text = case_text(case, template)
-    return workbook_bytes(case, text) if as_workbook else text.encode()
 
 
 def draft_of(case: Case) -> Draft:

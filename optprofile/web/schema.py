@@ -8,7 +8,7 @@ from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from optprofile.base.language import N_, _, number
-from optprofile.web.changes import Data
+from optprofile.files.changes import Data
 from optprofile.web.typing_numbers import typed_number
 from optprofile_models.errors import InputError
 from optprofile_models.hump.fields import Section

@@ -12,8 +12,8 @@ from nicegui import Client, background_tasks, json, ui
 from optprofile.base import events
 from optprofile.base.error_words import translated
 from optprofile.base.language import _, speaking
+from optprofile.files.changes import Data
 from optprofile.output.document import printable
-from optprofile.web.changes import Data
 from optprofile.web.desk import Desk, Proposal, Refusal
 from optprofile.web.drafts import NotKeptError
 from optprofile.web.office import Office

@@ -4,6 +4,7 @@ import pytest
 
 import optprofile
 from optprofile.base.events import listening
+from optprofile.files.case_saving import case_bytes
 from optprofile.files.case_text import toml_text
 from optprofile.output.levels import break_levels_m
 from optprofile.web import edits, locks, opening
@@ -142,7 +143,7 @@ def test_an_upload_has_its_readers_limit_and_its_own_name():
 
 
 def test_a_workbook_is_told_from_a_table(tmp_path):
-    book = Upload("a.xlsx", opening.case_bytes(CASE, "", as_workbook=True))
+    book = Upload("a.xlsx", case_bytes(CASE, "", as_workbook=True))
     assert (book.kind, opening.uploaded_case(book).data) == ("case", CASE.to_data())
     assert Upload("a.csv", b"Length, m;Grade\n1;2").kind == "table"
 

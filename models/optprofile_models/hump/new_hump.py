@@ -3,7 +3,7 @@
 from optprofile_models.hump.case import Case
 
 # A sketch from before `provenance.new_hump` is known by this note, in either language.
-_SKETCH_NOTES = (
+SKETCH_NOTES = (
     "a sketched plan: every dimension is invented",
     "ескізний план: усі розміри вигадано",
 )
@@ -15,4 +15,4 @@ def is_new_hump(case: Case) -> bool:
         return False
     if (stated := case.provenance.new_hump) is not None:
         return stated
-    return any(origin.note in _SKETCH_NOTES for origin in case.provenance.values)
+    return any(origin.note in SKETCH_NOTES for origin in case.provenance.values)

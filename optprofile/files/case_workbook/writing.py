@@ -32,32 +32,35 @@ def workbook_bytes(case: Case, text: str) -> bytes:
     book = Workbook()
     book.remove(book.worksheets[0])
     for plan in sheet_plans():
-        sheet = book.create_sheet(plan.name)
-        write = _write_values if plan.shape == "values" else _write_rows
-        if write(sheet, plan, data):
-            sheet.sheet_properties.tabColor = _FILLED_TAB
-        _fit(sheet)
+        write_sheet(book.create_sheet(plan.name), plan, data)
     if isinstance(case.rules, RuleSet):
-        _write_rules(book.create_sheet(rule_sheet.SHEET), case.rules)
+        write_rules(book.create_sheet(rule_sheet.SHEET), case.rules)
     if notice := reconstruction_notice(case):
         main = book[layout.MAIN_SHEET]
-        _put(main, main.max_row + 2, 4, notice).font = Font(name="Calibri", size=11, bold=True)
-    _write_comments(book.create_sheet(layout.COMMENTS_SHEET, 1), text)
+        put(main, main.max_row + 2, 4, notice).font = Font(name="Calibri", size=11, bold=True)
+    write_comments(book.create_sheet(layout.COMMENTS_SHEET, 1), text)
     return _saved(book)
+
+
+def write_sheet(sheet: Any, plan: SheetPlan, data: dict[str, Any]) -> None:
+    write = _write_values if plan.shape == "values" else _write_rows
+    if write(sheet, plan, data):
+        sheet.sheet_properties.tabColor = _FILLED_TAB
+    _fit(sheet)
 
 
 def rules_workbook_bytes(rules: RuleSet) -> bytes:
     book = Workbook()
     book.worksheets[0].title = rule_sheet.SHEET
-    _write_rules(book.worksheets[0], rules)
+    write_rules(book.worksheets[0], rules)
     return _saved(book)
 
 
-def _write_rules(sheet: Any, rules: RuleSet) -> None:
+def write_rules(sheet: Any, rules: RuleSet) -> None:
     _put_headings(sheet, rule_sheet.HEADINGS)
     for row, values in enumerate(rule_sheet.rule_rows(rules), start=2):
         _, meaning, value, source, clause = (
-            _put(sheet, row, column, each) for column, each in enumerate(values, start=1)
+            put(sheet, row, column, each) for column, each in enumerate(values, start=1)
         )
         meaning.font = _HINT_FONT
         value.fill = source.fill = clause.fill = _INPUT_FILL
@@ -76,13 +79,13 @@ def _saved(book: Workbook) -> bytes:
     return stream.getvalue()
 
 
-def _at(data: Any, keys: Keys) -> Any:
+def value_under(data: Any, keys: Keys) -> Any:
     for key in keys:
-        data = data.get(key) if data else None
+        data = data.get(key) if isinstance(data, dict) else None
     return data
 
 
-def _put(sheet: Any, row: int, column: int, value: Any) -> Any:
+def put(sheet: Any, row: int, column: int, value: Any) -> Any:
     cell = sheet.cell(row, column)
     if isinstance(value, list | tuple | dict):
         value = inline_text(value)
@@ -100,7 +103,7 @@ def _put(sheet: Any, row: int, column: int, value: Any) -> Any:
 
 def _put_headings(sheet: Any, headings: Sequence[str]) -> None:
     for column, heading in enumerate(headings, start=1):
-        cell = _put(sheet, 1, column, heading)
+        cell = put(sheet, 1, column, heading)
         cell.font, cell.fill = Font(name="Calibri", size=11, bold=True), _HEADING_FILL
     sheet.freeze_panes = "A2"
 
@@ -124,33 +127,37 @@ def _default(slot: Slot) -> str:
 def _write_values(sheet: Any, plan: SheetPlan, data: dict[str, Any]) -> bool:
     """A row for every key, so that the sheet shows what can be set. Returns whether any is."""
     _put_headings(sheet, (layout.KEY, layout.VALUE, layout.DEFAULT, layout.MEANING, layout.COMMENT))
-    values = [_at(data, (*plan.keys, *slot.keys)) for slot in plan.slots]
+    values = [value_under(data, (*plan.keys, *slot.keys)) for slot in plan.slots]
     for row, (slot, value) in enumerate(zip(plan.slots, values, strict=True), start=2):
-        _put(sheet, row, 1, slot.heading)
-        cell = _put(sheet, row, 2, value)
+        put(sheet, row, 1, slot.heading)
+        cell = put(sheet, row, 2, value)
         cell.fill, cell.alignment = _INPUT_FILL, Alignment(horizontal="left")
         cell.number_format = "@" if slot.types == {str} else "General"
         _offer_choices(sheet, slot, cell.coordinate)
-        _put(sheet, row, 3, _default(slot)).font = _HINT_FONT
-        _put(sheet, row, 4, slot.field.description).font = _HINT_FONT
+        put(sheet, row, 3, _default(slot)).font = _HINT_FONT
+        put(sheet, row, 4, slot.field.description).font = _HINT_FONT
     return any(value is not None for value in values)
 
 
-def _rows(plan: SheetPlan, data: dict[str, Any]) -> Iterator[tuple[list[str], dict[str, Any]]]:
+def item_rows(plan: SheetPlan, data: dict[str, Any]) -> Iterator[tuple[list[str], dict[str, Any]]]:
     """Each row, after its owner's name and the name that is its key, where it has those."""
-    owners = [([], data)] if plan.owner is None else _rows(plan.owner, data)
+    owners = [([], data)] if plan.owner is None else item_rows(plan.owner, data)
     for names, owner in owners:
         owner_name = (names or [owner[layout.NAME]]) if plan.owner else []
-        items = _at(owner, plan.keys) or ()
+        items = value_under(owner, plan.keys) or ()
         if isinstance(items, dict):
             yield from (([*owner_name, name], item) for name, item in items.items())
-        else:
+        elif not isinstance(items, str):
             yield from ((owner_name, item) for item in items)
 
 
+def leading_headings(plan: SheetPlan) -> list[str]:
+    owner = [plan.owner_heading] if plan.owner_heading else []
+    return [*owner, layout.NAME] if plan.shape == "named" else owner
+
+
 def _write_rows(sheet: Any, plan: SheetPlan, data: dict[str, Any]) -> bool:
-    leading = [plan.owner_heading] if plan.owner_heading else []
-    leading += [layout.NAME] if plan.shape == "named" else []
+    leading = leading_headings(plan)
     _put_headings(sheet, [*leading, *(slot.heading for slot in plan.slots), layout.COMMENT])
     text_columns = list(range(1, len(leading) + 1))
     for column, slot in enumerate(plan.slots, start=len(leading) + 1):
@@ -161,19 +168,19 @@ def _write_rows(sheet: Any, plan: SheetPlan, data: dict[str, Any]) -> bool:
         text_columns += [column] if slot.types == {str} else []
     for column in text_columns:
         sheet.column_dimensions[get_column_letter(column)].number_format = "@"
-    for row, (names, item) in enumerate(_rows(plan, data), start=2):
-        values = [*names, *(_at(item, slot.keys) for slot in plan.slots)]
+    for row, (names, item) in enumerate(item_rows(plan, data), start=2):
+        values = [*names, *(value_under(item, slot.keys) for slot in plan.slots)]
         for column, value in enumerate(values, start=1):
-            cell = _put(sheet, row, column, value)
+            cell = put(sheet, row, column, value)
             cell.number_format = "@" if column in text_columns else "General"
     return bool(sheet.max_row > 1)
 
 
-def _write_comments(sheet: Any, text: str) -> None:
+def write_comments(sheet: Any, text: str) -> None:
     _put_headings(sheet, HEADINGS)
     for row, cells in enumerate(comment_rows(text), start=2):
         for column, value in enumerate(cells, start=1):
-            _put(sheet, row, column, value)
+            put(sheet, row, column, value)
         sheet.row_dimensions[row].hidden = not cells[0]
     sheet.column_dimensions["A"].width, sheet.column_dimensions["B"].width = 100, 30
     for column in range(len(HEADINGS) + 1, sheet.max_column + 1):

@@ -1,13 +1,16 @@
 """Saving the case, and downloading what is made from it."""
 
+import asyncio
 from functools import partial
 from pathlib import PurePath
 
 from nicegui import ui
 
 from optprofile.base.language import N_, _
+from optprofile.files.case_saving import case_bytes
 from optprofile.web import jobs, tasks
-from optprofile.web.opening import case_bytes, file_stem
+from optprofile.web.launch import Launch
+from optprofile.web.opening import file_stem
 from optprofile.web.parts import button
 from optprofile.web.tab import Tab
 from optprofile_models.errors import InputError
@@ -19,6 +22,8 @@ FILE_TITLES = {
     "profile.xml": N_("Profile (LandXML)"),
     tasks.ALL_FILES: N_("All files (zip)"),
 }
+_ONE_OFF_WORDS = {"rolling": N_("the way of rolling"), "rules": N_("the rule set")}
+_LOSSES_SHOWN = 8
 
 
 async def is_one_case(tab: Tab) -> bool:
@@ -33,6 +38,27 @@ async def is_one_case(tab: Tab) -> bool:
         return desk.case == proposal.case
     question = _("Some changes are not applied, so the file will not have them.")
     return not desk.is_pending or bool(await tab.ask(question, {"yes": _("Go on without them")}))
+
+
+async def _replace_file(tab: Tab, launch: Launch) -> None:
+    draft, case, digest = tab.desk.draft, tab.desk.case, launch.digest()
+    new = await asyncio.to_thread(launch.replacement, case, draft)
+    question = [*new.losses[:_LOSSES_SHOWN], *["…"] * (len(new.losses) > _LOSSES_SHOWN)]
+    question.append(_("Replace the file? A copy of the old one stays beside it."))
+    if new.losses and not await tab.ask("\n".join(question), {"yes": _("Replace")}):
+        return
+    if launch.digest() != digest:
+        await _replace_file(tab, launch)
+        return
+    said = [_("Saved to {file}").format(file=launch.origin)]
+    if copy := launch.save(new):
+        said.append(_("The old file is kept as {file}.").format(file=copy))
+    draft.digest, draft.saved = launch.digest(), case.to_data()
+    tab.keep()
+    tab.say("\n".join(said))
+    if new.one_off:
+        note = _("For this run only, and not in the file: {what}. Its verdict may differ.")
+        tab.warn(note.format(what="; ".join(_(_ONE_OFF_WORDS[key]) for key in new.one_off)))
 
 
 def build(tab: Tab) -> None:
@@ -51,11 +77,7 @@ def build(tab: Tab) -> None:
         if own is None:
             await download_case(".toml")
         elif await is_one_case(tab):
-            question = _("The file has changed since you opened it. Replace it all the same?")
-            if own.digest() == draft.digest or await tab.ask(question, {"yes": _("Replace")}):
-                own.save(desk.case, draft)
-                tab.keep()
-                tab.say(_("Saved to {file}").format(file=own.origin))
+            await _replace_file(tab, own)
 
     async def download(name: str) -> None:
         if not await is_one_case(tab):
@@ -74,7 +96,7 @@ def build(tab: Tab) -> None:
     saver = button(_("Save"), tab.act(save), "save")
     if own:
         saver.props["title"] = _("Replace {file}").format(file=PurePath(own.origin).name)
-        tab.watchers.append(lambda: _mark(saver, is_unsaved=draft.saved != draft.data))
+        tab.watchers.append(lambda: _mark(saver, is_unsaved=draft.saved != draft.written))
     ui.on("save", tab.act(save))
     with button(_("Download"), None, "download"), ui.menu():
         for name, title in FILE_TITLES.items():

@@ -10,8 +10,8 @@ from pydantic.fields import FieldInfo
 
 from optprofile.base import words
 from optprofile.base.language import _
+from optprofile.files.changes import Data
 from optprofile.output.report.sources import source_name
-from optprofile.web.changes import Data
 from optprofile.web.page_speech import PART_TITLES, TOP, about, fault_text, problem_text
 from optprofile.web.parts import box, button, chooser, icon_button, text
 from optprofile.web.schema import (
