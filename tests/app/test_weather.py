@@ -14,7 +14,9 @@ from optprofile_models.hump.profile import chainages_m
 from optprofile_models.rolling.trajectory import roll_runner
 from tree_cases import tree_case
 
-pytestmark = pytest.mark.filterwarnings("ignore:(These months|The records cover)")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:(These months|The records cover|.* has no headings)"
+)
 SMALL, START = load_case("small-12"), datetime(2020, 1, 1)
 
 
@@ -161,6 +163,7 @@ def test_a_workbook_with_real_dates(tmp_path):
     winds = ("СхПнСх", "штиль", "змінний", "ПдЗх")
     for hour, row, wind in zip((9, 6, 3, 0), EXPECTED, winds, strict=True):
         book.active.append([START, START.replace(hour=hour).time(), row[1], wind, row[2]])
+    book.active.append(["Разом", None, -4.5, None, 17])
     book.save(tmp_path / "a.xlsx")
     np.testing.assert_array_equal(np.array(read_records([tmp_path / "a.xlsx"])[0]).T, EXPECTED)
 
@@ -175,6 +178,7 @@ def test_a_workbook_with_real_dates(tmp_path):
         ("Time;T;Ff;DD", "01.01.2020 0{0}:00;1;5;to the north", "comes from"),
         ("Time;T;Ff;DD", "01.01.2020 0{0}:00;1;5;2{0}", "Give degrees"),
         ("Time;T;Ff;DD", "01.01.2020 0{0}:00;85;5;N", "unit right"),
+        ("", "01.01.2020;{0};1;2;3;4;5;6;7;8", "no weather records"),
         ("Time;T;Ff", "01.01.2020 0{0}:00;1;5", "no weather records"),
     ],
 )

@@ -11,7 +11,7 @@ from optprofile.files.tables.cells import Row, cell_number
 from optprofile.files.tables.columns import Column
 from optprofile.files.tables.finding import ROWS_SEARCHED, find_table
 from optprofile.files.tables.grid import read_sheets
-from optprofile.files.tables.headings import mentions
+from optprofile.files.tables.headings import TOTALS, mentions
 from optprofile.files.tables.sheet import Sheet
 from optprofile.files.tables.table import Table
 from optprofile.files.tables.units import SPEED
@@ -29,7 +29,7 @@ from optprofile_models.errors import InputError, Message
 MAX_RECORDS_MB = 200
 # Archives hold slips. Faults in more rows than this share mean that a column is misread.
 _MOST_FAULTY = 0.01
-_FAULTS_SHOWN = 3
+_FAULTS_SHOWN, _FOOT_ROWS = 3, 5
 _ROLES = ("temperature_c", "wind_mps", "compass_deg")
 # Programs write these for a missing value.
 _MISSING = {"nan", "na", "n/a", "#n/a", "<na>", "null", "none"}
@@ -54,7 +54,7 @@ def _tables_of(path: Path) -> list[Floats]:
     sheets, found, others = read_sheets(path, limit_mb=MAX_RECORDS_MB), [], []
     for sheet in sheets:
         where = str(path) if len(sheets) == 1 else f"{path}, {sheet.name}"
-        if table := _table(_with_headings(sheet), where):
+        if table := _table(_with_headings(sheet, where), where):
             found.append(_read(table))
         else:
             others.append(sheet.name)
@@ -80,22 +80,24 @@ def _table(sheet: Sheet, where: str) -> Table | None:
     return find_table(sheet, RECORDS, where)
 
 
-def _with_headings(sheet: Sheet) -> Sheet:
+def _with_headings(sheet: Sheet, where: str) -> Sheet:
     """Meteostat's older bulk files have none. Their rows are a date, an hour and eleven values."""
-    rows = [row for row in sheet.rows[:ROWS_SEARCHED] if is_date(row.cell(0))]
-    is_bulk = (
-        rows[:1] == sheet.rows[:1]
-        and all(cell_number(row.cell(1)) in range(24) for row in rows)
-        and METEOSTAT_BULK.index("wspd") < max(len(row.cells) for row in rows)
-        and max(len(row.cells) for row in rows) <= len(METEOSTAT_BULK)
-    )
-    return replace(sheet, rows=[Row(0, METEOSTAT_BULK), *sheet.rows]) if is_bulk else sheet
+    rows = sheet.rows[:ROWS_SEARCHED]
+    if not all(is_date(row.cell(0)) and cell_number(row.cell(1)) in range(24) for row in rows):
+        return sheet
+    # A workbook keeps no empty cells at the end of a row.
+    least = len(METEOSTAT_BULK) if sheet.separator else METEOSTAT_BULK.index("wspd") + 1
+    if not least <= max(len(row.cells) for row in rows) <= len(METEOSTAT_BULK):
+        return sheet
+    events.warn(Message("{0} has no headings, and is read as a bulk file of Meteostat.", where))
+    return replace(sheet, rows=[Row(0, METEOSTAT_BULK), *sheet.rows])
 
 
 def _read(table: Table) -> Floats:
     """A row for each record, in the order of `Records`. What is missing or faulty is NaN."""
-    # A row with one cell is a remark.
-    rows = [row for row in table.rows() if len(row.cells) > 1 and any(row.cells[1:])]
+    # A row with one cell is a remark, and totals stand at the foot.
+    rows = [row for row in table.rows() if any(row.cells[1:])]
+    rows[-_FOOT_ROWS:] = [r for r in rows[-_FOOT_ROWS:] if not mentions(r.cell(0), TOTALS)]
     table.refuse_shifted(rows)
     columns = [table.one(role, rows) for role in _ROLES]
     if not rows or None in columns:

@@ -60,7 +60,7 @@ def _texts(table: Table, rows: Sequence[Row]) -> tuple[list[str], list[str]]:
     if dated:
         # Of a date and a date with its time, the latter counts.
         whole = max(dated, key=lambda each: len(set(each[:100])))
-        parts = [text.replace("T", " ", 1).partition(" ") for text in whole]
+        parts = [(text.replace("T", " ", text[10:11] == "T")).partition(" ") for text in whole]
         own = [clock for _day, _space, clock in parts]
         return [part[0] for part in parts], own if len(set(own)) > 1 else clocks or own
     calendar = [table.filled(role) for role in ("year", "month", "day")]
