@@ -19,7 +19,7 @@ _SHOWS_M = 5e-4
 
 def decision_blocks(result: Result) -> Iterator[Bullets]:
     misses = [folded_misses(result, group) for group in alike(gravest_first(result.misses))]
-    is_design = result.status in ("optimal", "failed")
+    is_design = result.status in ("optimal", "failed") and (result.real_cars or result).feasible
     sections = (
         Bullets(_("Missed constraints"), _first(misses, _MOST_MISSES), "bad"),
         Bullets(_("What to build") if is_design else _("What it needs"), list(_to_build(result))),

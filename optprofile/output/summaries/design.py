@@ -133,9 +133,7 @@ def outcome(result: Result) -> Text:
     text = sentence.format(**figures)
     most = max(result.plans, key=lambda plan: plan.park_power_m)
     if result.ok and most.park_power_m > result.park_power_m + TOLERANCE["m"]:
-        text += " " + _(
-            "That count also covers the {needed} m that it needs in {conditions}."
-        ).format(
+        text += " " + _("That allows for {conditions}, in which it needs {needed} m.").format(
             conditions=words.conditions(most.weather, most.out_of_service),
             needed=number(most.park_power_m, 3),
         )
