@@ -14,8 +14,9 @@ from scipy.sparse import block_array, csr_array, diags_array, eye_array, vstack
 from optprofile_models.compiled import Floats, Ints
 from optprofile_models.hump.tree.throat import track_of_route
 from optprofile_models.problem.evaluator import Evaluator, seeds_of
-from optprofile_models.problem.problem import SHARED, Problem
+from optprofile_models.problem.problem import Problem
 from optprofile_models.problem.rows import Rows
+from optprofile_models.problem.variables import SHARED
 from optprofile_solvers.park_count import ParkCount
 
 # A need stays this far under a step, so that a check by any solver counts the same retarders.

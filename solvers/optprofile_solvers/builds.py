@@ -16,8 +16,9 @@ from optprofile_models.hump.margins import NO_MARGINS
 from optprofile_models.problem.constraints import Label
 from optprofile_models.problem.corners import corner_of, rises_m, speed_share
 from optprofile_models.problem.evaluator import Evaluator, seeds_of
-from optprofile_models.problem.problem import SHARED, Problem
+from optprofile_models.problem.problem import Problem
 from optprofile_models.problem.rows import Rows
+from optprofile_models.problem.variables import SHARED
 from optprofile_solvers.descent.solver import Descent, DescentSearch
 
 # A constraint is at risk within so many times what the levels alone can take of its margin.
@@ -124,7 +125,7 @@ def speeds_of(case: Case) -> tuple[bool, ...]:
 def _lowering(by_level: Floats) -> Ints:
     """The signs of the levels that lower each row. 0 is for a break that hardly tells."""
     tells = np.abs(by_level) > _NO_SHARE * np.abs(by_level).sum(axis=1, keepdims=True) + 1e-9
-    return (-np.sign(by_level) * tells).astype(np.int64)
+    return np.array(-np.sign(by_level) * tells, np.int64)
 
 
 def _not_among(wanted: Ints, rolled: list[Ints]) -> Ints:

@@ -152,7 +152,7 @@ def replay(problem: Problem, design: Floats, builds: Sequence[Build] = ()) -> Re
     fewer = fewer if len(problem.rolling.sizing_runners) > 1 else {}
     for index, plan in enumerate(plans):
         count = fewer.get(plan.route)
-        if count is not None and not all(roll.count.may_do_with(index, count) for roll in rolls):
+        if count is not None and not all(roll.park.may_do_with(index, count) for roll in rolls):
             del fewer[plan.route]
     return Replay(
         park_power_m=max(plan.park_power_m for plan in plans if plan.sets_park_power),
@@ -199,7 +199,7 @@ class _Roll(NamedTuple):
     corner: str | None
     evaluator: Evaluator
     values: Values
-    count: ParkCount
+    park: ParkCount
 
 
 def _rolled(corner: str | None, problem: Problem, design: Floats) -> _Roll:
@@ -315,11 +315,11 @@ def _plan(rolls: Sequence[_Roll], design: Floats, index: int) -> BrakingPlan:
         scenario.sets_park_power,
         max(
             0.0,
-            *(roll.count.need_m(index, name) for roll in rolls for name in rolling.sizing_runners),
+            *(roll.park.need_m(index, name) for roll in rolls for name in rolling.sizing_runners),
         ),
         speed_mps(rolling.at_park(index, "good")),
         speed_mps(rolling.at_park(index, "bad")),
         needs_m["good"],
         needs_m["bad"],
-        max(roll.count.retarders(index) for roll in rolls),
+        max(roll.park.retarders(index) for roll in rolls),
     )

@@ -25,7 +25,8 @@ def signs_of(corner: str) -> list[int]:
 
 def rises_m(case: Case, corner: str) -> Floats:
     """How far each break lies above its level as drawn."""
-    return (case.margins or NO_MARGINS).level_m * np.array(signs_of(corner), float)
+    level_m = (case.margins or NO_MARGINS).level_m
+    return np.array([level_m * sign for sign in signs_of(corner)])
 
 
 def speed_share(case: Case, corner: str | None) -> float:

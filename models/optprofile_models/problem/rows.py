@@ -10,7 +10,7 @@ from optprofile_models.compiled import Floats
 from optprofile_models.problem.constraints import Label, rule_weights
 from optprofile_models.problem.derivatives import Seeds
 from optprofile_models.problem.evaluator import Evaluator
-from optprofile_models.problem.problem import SHARED
+from optprofile_models.problem.variables import SHARED
 
 _STEP = 1e-6
 _UNDER_AND_OVER = np.array([-1.0, 1.0])

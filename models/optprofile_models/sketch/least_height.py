@@ -11,8 +11,9 @@ from optprofile_models.hump.margins import NO_MARGINS
 from optprofile_models.problem.box import Box
 from optprofile_models.problem.constraints import TOLERANCE, Label
 from optprofile_models.problem.evaluator import Evaluator, seeds_of
-from optprofile_models.problem.problem import SHARED, Problem
+from optprofile_models.problem.problem import Problem
 from optprofile_models.problem.rows import Rows
+from optprofile_models.problem.variables import SHARED
 
 _DECIMALS = 6
 # How far each break lies above its level as drawn, from the crest on.

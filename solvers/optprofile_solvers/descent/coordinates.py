@@ -8,8 +8,9 @@ from optprofile_models.compiled import Floats
 from optprofile_models.problem.box import Box
 from optprofile_models.problem.evaluator import seeds_of
 from optprofile_models.problem.objective import NO_POWER
-from optprofile_models.problem.problem import SHARED, Problem, places_among_equals
+from optprofile_models.problem.problem import Problem
 from optprofile_models.problem.rows import Rows
+from optprofile_models.problem.variables import SHARED, places_among_equals
 from optprofile_models.rolling.tables import Table
 from optprofile_solvers.descent.axes import COORDINATE, WATCHED, Axes
 from optprofile_solvers.descent.sweeps import ROW, descend
