@@ -33,7 +33,12 @@ class RealCar:
         self._braked = list(zip(case.retarders_on(route), braking_m, strict=False))
         given, radii = case.approach_grade_permille, case.vertical_curves
         grades = [-(8 if given is None else given), *(e.grade_permille for e in case.profile)]
-        *breaks_m, self._end_m = accumulate((e.length_m for e in case.profile), initial=0)
+        elements = [*case.profile, *case.sorting_tracks]
+        grades += [each.grade_permille for each in case.sorting_tracks]
+        *breaks_m, self._end_m = accumulate((e.length_m for e in elements), initial=0)
+        for later, earlier in pairwise(reversed(case.approach)):
+            grades.insert(0, -earlier.upgrade_permille)
+            breaks_m.insert(0, breaks_m[0] - later.length_m)
         self._first_permille, self._curves = grades[0], []
         for at_m, (before, after) in zip(breaks_m, pairwise(grades), strict=True):
             length_m = (
@@ -42,7 +47,9 @@ class RealCar:
             if length_m:
                 self._curves.append((after - before, at_m - length_m / 2, length_m))
         pushed_mps = case.humping_speed_mps
-        rolls_m = next(s for s in range(-60, 60) if self._net_npkn(s, pushed_mps, s) > 0)
+        on_hump_m = min(start_m for _, start_m, m in self._curves if start_m + m / 2 > -1e-9)
+        first_m = int(on_hump_m - max(self._places_m))
+        rolls_m = next(s for s in range(first_m, 60) if self._net_npkn(s, pushed_mps, s) > 0)
         self.released_m = brentq(lambda s: self._net_npkn(s, pushed_mps, s), rolls_m - 1, rolls_m)
         self._edges_m, self._pieces = self._edges(), []
         self._state = [pushed_mps**2, self.released_m / pushed_mps]

@@ -11,6 +11,19 @@ HOSTILE = (
     "Гірка «Південна» 編組 {0} ]]> "
 )
 
+# The approach starts by falling, and its level top is shorter than a car.
+WHOLE = {
+    "approach": [
+        {"length_m": length_m, "upgrade_permille": grade}
+        for length_m, grade in ((300, -2), (100, 8), (55, 20), (5, 0))
+    ],
+    "sorting_tracks": [
+        {"length_m": 600, "grade_permille": 0.6},
+        {"length_m": 100, "grade_permille": -2, "name": "far end"},
+    ],
+    "locomotive": {"tractive_force_kn": 50},
+}
+
 
 def _changed(name, **changes):
     return load_case(name).replace(**changes)
@@ -118,6 +131,7 @@ MAKERS = {
     "reconstructed": _reconstructed,
     "axles": lambda: optimize(_changed("large-32", rolling="axles", rules="customary-1520")),
     "real-cars-fail": lambda: with_real_cars(optimize(_changed("darnytsia", rolling="point"))),
+    "whole": lambda: check(_changed("large-32", rolling="axles", **WHOLE)),
     "tree": lambda: check(tree_case(rolling="axles")),
 }
 

@@ -8,6 +8,7 @@ from optprofile_models.hump.retarders import CATALOGUE
 from optprofile_models.problem.constraints import Label
 
 _KINDS = {
+    "approach": N_("approach"),
     "speed": N_("speed element"),
     "first_brake": N_("first brake position"),
     "intermediate": N_("intermediate element"),

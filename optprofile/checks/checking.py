@@ -9,11 +9,13 @@ from optprofile.base.language import _
 from optprofile.checks.allowances import with_allowances
 from optprofile.checks.daily_cars import daily_cars
 from optprofile.checks.governing import failed_plans
-from optprofile.checks.result import Design, RealCars, Result, Status
+from optprofile.checks.result import Design, DesignPoint, RealCars, Result, Status
 from optprofile.checks.solving import checked, design_of, named_solver
-from optprofile.checks.whole_hump import bundle_profiles, park_of
+from optprofile.checks.train_start import train_start
+from optprofile.checks.whole_hump import as_element, bundle_profiles, park_of
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.layout import route_layouts
+from optprofile_models.hump.whole_profile import design_point_drop_m, whole_profile
 from optprofile_models.problem.problem import Problem
 from optprofile_models.rolling.grades import Shape
 from optprofile_solvers.registry import solver_named
@@ -96,6 +98,7 @@ def installed_park_power(design: Design) -> Iterator[Constraint]:
 def result_of(
     design: Design, status: Status, given: Case, solution: Solution, started_s: float
 ) -> Result:
+    point, grades = design_point_drop_m(design.case), whole_profile(design.case)
     return Result(
         **vars(design),
         status=status,
@@ -109,5 +112,9 @@ def result_of(
         park=park_of(design),
         bundles=bundle_profiles(design),
         cars_per_day=daily_cars(design.case),
+        design_point=DesignPoint(*point) if point else None,
+        approach=tuple(as_element(each) for each in grades if each.number < 0),
+        sorting_tracks=tuple(as_element(g) for g in grades if g.number > len(design.profile)),
+        train_start=train_start(design.case),
         given_case=given,
     )

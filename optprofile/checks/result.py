@@ -157,6 +157,35 @@ class DailyCars:
 
 
 @dataclass(frozen=True)
+class TrainStart:
+    """The force that starts a full train where that is hardest, against the locomotive's.
+
+    The train's head is then at `head_at_m`, and `upgrade_permille` is the mean under it by mass.
+    For `beyond_approach_m` of its length, the approach's farthest grade is assumed to go on.
+    """
+
+    met: bool
+    needed_kn: float
+    tractive_force_kn: float
+    head_at_m: float
+    upgrade_permille: float
+    starting_resistance_npkn: float
+    curve_resistance_npkn: float
+    train_mass_t: float
+    train_length_m: float
+    locomotive_mass_t: float
+    beyond_approach_m: float
+
+
+@dataclass(frozen=True)
+class DesignPoint:
+    """The farthest design point, and its depth below the crest."""
+
+    at_m: float
+    drop_m: float
+
+
+@dataclass(frozen=True)
 class Explanation:
     """`next_retarder` is for a feasible result, which would need `next_retarder_power_m` or less.
 
@@ -252,6 +281,9 @@ class Result(Design):
     is that of the case. `greatest_humping_speed` needs `explain`, and `cars_per_day` a case that
     states them.
 
+    `design_point` is given where `profile`, and so `height_m`, runs past it. `approach` and
+    `sorting_tracks` are those of the case, and `train_start` needs its `locomotive`.
+
     A case with a plan has `park`. Where bundles have their own grades, `bundles` holds what is to
     be built, and `profile_is_mean`: `profile` and `vertical_curves` then lie on no real track.
     """
@@ -275,6 +307,10 @@ class Result(Design):
     bundle_gain: BundleGain | None = None
     greatest_humping_speed: GreatestSpeeds | None = None
     cars_per_day: DailyCars | None = None
+    design_point: DesignPoint | None = None
+    approach: tuple[ProfileElement, ...] = field(default=(), repr=False)
+    sorting_tracks: tuple[ProfileElement, ...] = field(default=(), repr=False)
+    train_start: TrainStart | None = None
     allowances: tuple[LevelAllowance, ...] = field(default=(), repr=False)
     conflicting_rules: tuple[Constraint, ...] = field(default=(), repr=False)
     history: tuple[tuple[int, float, float], ...] = field(

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from optprofile.checks.solving import checked
 from optprofile_models.errors import InputError, Message
 from optprofile_models.hump.case import Case
-from optprofile_models.hump.profile import chainages_m
 from optprofile_models.hump.traffic import MAX_CARS_PER_CUT
+from optprofile_models.hump.whole_profile import break_drops_m
 from optprofile_models.rolling.trajectory import roll_cut
 
 
@@ -47,7 +47,7 @@ def roll(
     at_m: Sequence[float] | None = None,
     cars: int | None = None,
 ) -> Roll:
-    """Roll a runner over the whole profile with every retarder open.
+    """Roll a runner down the hump and any `sorting_tracks`, with every retarder open.
 
     Args:
         case: The hump. Its `rolling` says whether the runner is a point or a real car.
@@ -68,7 +68,7 @@ def roll(
         5.57
     """
     case = checked(case)
-    way, breaks_m = case.route(route), chainages_m(case.profile)
+    way, breaks_m = case.route(route), [at_m for at_m, _drop in break_drops_m(case) if at_m >= 0]
     asked_m = sorted({*breaks_m, way.fouling_point_m, way.design_point_m}) if at_m is None else at_m
     for chainage_m in asked_m:
         if not 0 <= chainage_m <= breaks_m[-1]:

@@ -1,11 +1,12 @@
 """What a result says of a whole plan: each track's park retarders, and each bundle's profile."""
 
 from optprofile.checks.governing import track_uses
-from optprofile.checks.result import BundleProfile, Design, ParkNeeds, ParkTrack
+from optprofile.checks.result import BundleProfile, Design, ParkNeeds, ParkTrack, ProfileElement
 from optprofile.checks.solving import profile_elements
 from optprofile_models.hump.stretches import bundle_cases, has_bundle_profiles
 from optprofile_models.hump.tree.throat import bundles, lead_of_route, track_of_route
 from optprofile_models.hump.vertical_curves import vertical_curves
+from optprofile_models.hump.whole_profile import Grade
 
 
 def park_of(design: Design) -> ParkNeeds | None:
@@ -34,4 +35,13 @@ def bundle_profiles(design: Design) -> tuple[BundleProfile, ...]:
             vertical_curves(case),
         )
         for number, case in enumerate(cases, start=1)
+    )
+
+
+def as_element(grade: Grade) -> ProfileElement:
+    """Any element of the whole profile, in the form that a result gives the hump's own."""
+    start_m, end_m = grade.start_m, grade.end_m
+    length_m, own_permille = round(end_m - start_m, 9), grade.grade_permille
+    return ProfileElement(
+        grade.kind, grade.name, length_m, own_permille, start_m, end_m, grade.end_drop_m
     )

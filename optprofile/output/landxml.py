@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from datetime import datetime
 from importlib.metadata import version
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 from math import atan
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
@@ -15,10 +15,11 @@ from optprofile.base.language import _, language
 from optprofile.checks.result import Design, Result
 from optprofile.output.document import printable
 from optprofile.output.drawing.title_block import verdict_text
-from optprofile.output.levels import break_levels_m, on_one_datum, paired_lines
+from optprofile.output.levels import on_one_datum, paired_lines, whole_levels_m
 from optprofile.output.summaries.bundles import bundle_title
 from optprofile.output.summaries.design import titled_designs
 from optprofile_models.hump.vertical_curves import VerticalCurve, drawn_rail
+from optprofile_models.hump.whole_profile import whole_profile
 
 NAMESPACE = "http://www.landxml.org/schema/LandXML-1.2"
 _UNITS = {
@@ -33,7 +34,7 @@ _UNITS = {
 
 
 def profile_xml(result: Result) -> bytes:
-    """A case has no map coordinates, so an alignment runs due east from the origin.
+    """A case has no map coordinates, so an alignment runs due east, with the crest at the origin.
 
     Bundles with their own grades have an alignment each.
     """
@@ -54,7 +55,7 @@ def profile_xml(result: Result) -> bytes:
         if given:
             surface = _add(profile, "ProfSurf", name=titles[0], state="existing")
             _add(surface, "PntList2D").text = " ".join(
-                _point(*point) for point in break_levels_m(given.case)
+                _point(*point) for point in whole_levels_m(given.case)
             )
         _add_breaks(_add(profile, "ProfAlign", name=titles[-1], desc=about), design)
         if any(o.subject == "curve" for curve in design.vertical_curves for o in curve.overlaps):
@@ -66,11 +67,17 @@ def profile_xml(result: Result) -> bytes:
 
 def _add_alignment(parent: Element, name: str, about: str, design: Design) -> Element:
     """Returns its profile, still empty."""
-    length = _decimal(design.profile[-1].end_m)
-    alignment = _add(parent, "Alignment", name=name, desc=about, length=length, staStart="0")
+    start_m, end_m = _ends_m(design)
+    start, length = _decimal(start_m), _decimal(end_m - start_m)
+    alignment = _add(parent, "Alignment", name=name, desc=about, length=length, staStart=start)
     line = _add(_add(alignment, "CoordGeom"), "Line", length=length)
-    _add(line, "Start").text, _add(line, "End").text = "0 0", f"0 {length}"
-    return _add(alignment, "Profile", name=name, staStart="0")
+    _add(line, "Start").text, _add(line, "End").text = _point(0, start_m), _point(0, end_m)
+    return _add(alignment, "Profile", name=name, staStart=start)
+
+
+def _ends_m(design: Design) -> tuple[float, float]:
+    grades = whole_profile(design.case)
+    return grades[0].start_m, grades[-1].end_m
 
 
 def _cad_name(name: str) -> str:
@@ -92,7 +99,8 @@ def _point(at_m: float, level_m: float) -> str:
 
 def _add_breaks(parent: Element, design: Design) -> None:
     fitting = {curve.number: curve for curve in _fitting_curves(design)}
-    for number, point in enumerate(break_levels_m(design.case), start=1):
+    numbers = [grade.number for grade in whole_profile(design.case)]
+    for number, point in zip_longest(numbers, whole_levels_m(design.case)):
         if curve := fitting.get(number):
             angles = [
                 atan(0.001 * i) for i in (curve.grade_before_permille, curve.grade_after_permille)
@@ -112,10 +120,10 @@ def _add_breaks(parent: Element, design: Design) -> None:
 
 def _add_rail(parent: Element, design: Design) -> None:
     """Curves that overlap make a chain of parabolas, which CAD can take as it is."""
-    rail, length_m = drawn_rail(design.case), design.profile[-1].end_m
+    rail, (start_m, end_m) = drawn_rail(design.case), _ends_m(design)
     ends_m = (at_m for curve in design.vertical_curves for at_m in (curve.start_m, curve.end_m))
-    knots_m = sorted({0.0, length_m, *(at_m for at_m in ends_m if 0 < at_m < length_m)})
-    _add(parent, "PVI").text = _point(0.0, float(rail.levels_m(0.0)))
+    knots_m = sorted({start_m, end_m, *(at_m for at_m in ends_m if start_m < at_m < end_m)})
+    _add(parent, "PVI").text = _point(start_m, float(rail.levels_m(start_m)))
     for from_m, to_m in pairwise(knots_m):
         middle_m = (from_m + to_m) / 2
         if any(curve.start_m < middle_m < curve.end_m for curve in design.vertical_curves):
@@ -123,15 +131,17 @@ def _add_rail(parent: Element, design: Design) -> None:
             # A parabola's middle lies halfway between its chord and the meeting of its tangents.
             meeting = _point(middle_m, 2 * middle - (first + last) / 2)
             _add(parent, "ParaCurve", length=_decimal(to_m - from_m)).text = meeting
-    _add(parent, "PVI").text = _point(length_m, float(rail.levels_m(length_m)))
+    _add(parent, "PVI").text = _point(end_m, float(rail.levels_m(end_m)))
 
 
 def _fitting_curves(design: Design) -> Iterator[VerticalCurve]:
-    """CAD needs each curve to lie on its own two grades. Half of the crest's lies before them."""
+    """CAD needs each curve to lie on its own two grades. Without an approach, the crest has one."""
     tangents_m = {curve.number: curve.tangent_m for curve in design.vertical_curves}
+    grades = whole_profile(design.case)
+    at_breaks_m = [*(tangents_m.get(grade.number, 0.0) for grade in grades), 0.0]
     has_room = [
-        tangents_m.get(number, 0.0) + tangents_m.get(number + 1, 0.0) <= element.length_m
-        for number, element in enumerate(design.profile, start=1)
+        sum(ends_m) <= grade.end_m - grade.start_m + 1e-9
+        for grade, ends_m in zip(grades, pairwise(at_breaks_m), strict=True)
     ]
-    fits = {n for n, sides in enumerate(pairwise(has_room), start=2) if all(sides)}
+    fits = {g.number for g, sides in zip(grades[1:], pairwise(has_room), strict=True) if all(sides)}
     return (curve for curve in design.vertical_curves if curve.number in fits)

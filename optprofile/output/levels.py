@@ -12,6 +12,7 @@ from optprofile_models.compiled import Floats
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.new_hump import is_new_hump
 from optprofile_models.hump.profile import chainages_m, drops_m
+from optprofile_models.hump.whole_profile import break_drops_m
 
 
 def without_sketch(result: Result) -> Result:
@@ -60,6 +61,11 @@ def break_levels_m(case: Case) -> list[tuple[float, float]]:
     """The chainage and level of the crest, and of each element's end."""
     levels = [(case.crest_level_m or 0.0) - drop_m for drop_m in drops_m(case.profile)]
     return list(zip(chainages_m(case.profile), levels, strict=True))
+
+
+def whole_levels_m(case: Case) -> list[tuple[float, float]]:
+    """As `break_levels_m`, with any approach and sorting tracks."""
+    return [(at_m, (case.crest_level_m or 0.0) - drop_m) for at_m, drop_m in break_drops_m(case)]
 
 
 def levels_m(case: Case, at_m: Floats | float) -> Floats:

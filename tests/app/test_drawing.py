@@ -11,7 +11,7 @@ import pytest
 from drawn_sheets import assert_readable, drawing, line, texts
 from optprofile import check, load_case, optimize
 from optprofile.base import words
-from optprofile.output.drawing.pen import LAYERS
+from optprofile.output.drawing.pen import LAYERS, OF_BUNDLE
 from optprofile.output.drawing.profile_drawing import profile_dxf
 from optprofile.output.landxml import NAMESPACE, profile_xml
 from optprofile_models.rolling.grades import case_shape, shape_drops_m
@@ -41,13 +41,15 @@ def test_the_bands_give_the_figures():
 
 
 @pytest.mark.parametrize("lang", ["en", "uk"])
-@pytest.mark.parametrize("name", ["small-12", "free-lengths", "stalling", "hostile", "crowded"])
+@pytest.mark.parametrize(
+    "name", ["small-12", "free-lengths", "stalling", "hostile", "crowded", "whole", "bundles"]
+)
 def test_the_drawing_is_sound_and_no_labels_overlap(name, lang):
     document = drawing(name, lang)
     auditor = document.audit()
     assert not auditor.errors
     assert not auditor.fixes
-    assert {entity.dxf.layer for entity in document.modelspace()} <= set(LAYERS)
+    assert {entity.dxf.layer.split(OF_BUNDLE)[0] for entity in document.modelspace()} <= set(LAYERS)
     assert_readable(document)
 
 

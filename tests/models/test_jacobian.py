@@ -9,6 +9,7 @@ from axle_checks import on_axles
 from optprofile_models.problem.evaluator import Evaluator, seeds_of
 from optprofile_models.problem.problem import Problem
 from optprofile_models.problem.rows import Rows
+from output_cases import WHOLE
 from tree_cases import tree_case
 
 CASES = {
@@ -18,6 +19,7 @@ CASES = {
     "chinese": lambda: on_axles("medium-24", resistance_law="china"),
     "exit error": lambda: on_axles("large-32", robust={"exit_speed_error_mps": 0.2}),
     "both braked": lambda: on_axles("large-32", robust={"park_for_both_runners": True}),
+    "whole profile": lambda: on_axles("large-32", **WHOLE),
     "tree": lambda: tree_case(rolling="axles"),
 }
 

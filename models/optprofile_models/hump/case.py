@@ -23,6 +23,7 @@ from optprofile_models.hump.stretches import offset_faults
 from optprofile_models.hump.tree.branches import Plan
 from optprofile_models.hump.tree.routes import Setting, plan_routes
 from optprofile_models.hump.tree.throat import routes_of_tracks
+from optprofile_models.hump.whole_profile import outer_faults
 
 _VALIDATED: WeakValueDictionary[tuple[int, str], Any] = WeakValueDictionary()
 
@@ -53,7 +54,9 @@ class Case(Hump):
         resolved = case._data_with_built_plan() | {"limits": dict(case.limits)}
         if case.routes:
             resolved["routes"] = [route.in_numbers() for route in case.routes]
-        faults = list(consistency_faults(resolved))
+        faults = [*consistency_faults(resolved), *outer_faults(case)]
+        if case.approach:
+            vars(case).update(approach_grade_permille=case.approach[-1].upgrade_permille)
         if case.plan and not case.routes:
             faults += case._follow(case.plan)
         if faults := faults or [

@@ -14,12 +14,15 @@ from optprofile_models.hump.economics import Economics
 from optprofile_models.hump.fields import Count, Name, Number, Section, entry, table
 from optprofile_models.hump.laws import DEFAULT_LAW, LAWS
 from optprofile_models.hump.limits import Limits, Skates
+from optprofile_models.hump.locomotive import Locomotive
 from optprofile_models.hump.margins import Margins
 from optprofile_models.hump.plan import Retarder, Route
 from optprofile_models.hump.profile import (
+    ApproachElement,
     Element,
     FixedStretch,
     Level,
+    TrackElement,
     VerticalCurveRadii,
     drops_m,
 )
@@ -72,6 +75,13 @@ class Hump(Section):
     )
     tracks: Count | None = entry("the number of sorting tracks", None, ge=1, le=MAX_TRACKS)
     profile: tuple[Element, ...] = entry("the elements from the crest", min_length=1)
+    approach: tuple[ApproachElement, ...] = entry(
+        "the elements before the crest, the last of which ends there", (), max_length=50
+    )
+    sorting_tracks: tuple[TrackElement, ...] = entry(
+        "the elements from the profile's end to the far end of the tracks", (), max_length=50
+    )
+    locomotive: Locomotive | None = entry("the locomotive that must start a full train", None)
     levels: tuple[Level, ...] = entry("levels that a design must keep", (), max_length=200)
     fixed_stretches: tuple[FixedStretch, ...] = entry(
         "what regrading leaves alone", (), max_length=200
@@ -157,7 +167,8 @@ class Hump(Section):
     def replace(self, **changes: Any) -> Self:
         """A checked copy with some fields changed. `None` puts a field back to its default.
 
-        New `routes` take the place of a plan, and a new `plan` that of the routes.
+        New `routes` take the place of a plan, and a new `plan` that of the routes. A new
+        `approach_grade_permille` goes to the last element of an `approach`.
 
         Args:
             **changes: The new values, by their keys in the case file and in those keys' units.
@@ -175,6 +186,12 @@ class Hump(Section):
             gives_way = {"routes": None, "tracks": None}
         elif self.plan and changes.get("routes") is not None:
             gives_way = {"plan": None, "tracks": self.tracks}
+        grade = changes.get("approach_grade_permille")
+        if changes.get("approach"):
+            gives_way["approach_grade_permille"] = None
+        elif self.approach and "approach" not in changes and grade is not None:
+            last = self.approach[-1].to_data() | {"upgrade_permille": grade}
+            changes["approach"] = [*self.approach[:-1], last]
         return self._changed(self._data_with_built_plan() | gives_way, changes)
 
     @property

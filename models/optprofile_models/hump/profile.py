@@ -38,6 +38,22 @@ class Element(Section):
     )
 
 
+class ApproachElement(Section):
+    """A stretch of the track on which trains are pushed to the crest."""
+
+    name: Name | None = entry("the element's name", None)
+    length_m: Number = entry("its length in metres", ge=0.1, le=MAX_CHAINAGE_M)
+    upgrade_permille: Number = _grade("its grade in ‰, positive when rising to the crest")
+
+
+class TrackElement(Section):
+    """A stretch of the sorting tracks, past the end of the hump's profile."""
+
+    name: Name | None = entry("the element's name", None)
+    length_m: Number = entry("its length in metres", ge=0.1, le=MAX_CHAINAGE_M)
+    grade_permille: Number = _grade("its grade in ‰, positive when falling")
+
+
 class Level(Section):
     """A place where the profile's depth is held."""
 

@@ -8,8 +8,9 @@ import numpy as np
 
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.layout import route_layouts
-from optprofile_models.hump.profile import chainages_m, drops_m, tangent_m
+from optprofile_models.hump.profile import drop_m, tangent_m
 from optprofile_models.hump.rail import Rail
+from optprofile_models.hump.whole_profile import Grade, whole_profile
 
 # Less than a millimetre cannot be set out, so it is neither a curve nor an overlap.
 _LEAST_M = 0.001
@@ -35,7 +36,7 @@ class CurveOverlap:
 
 @dataclass(frozen=True)
 class VerticalCurve:
-    """The curve at the start of element `number`; the first is at the crest.
+    """The curve at the start of element `number`: 1 at the crest, and below 0 on the approach.
 
     A falling grade is positive, so the approach is negative. `break_level_m` is where the two
     grades meet, and `level_m` is on the rail at that chainage. Where curves overlap, the levels
@@ -79,40 +80,52 @@ def drawn_approach_permille(case: Case) -> float:
 
 def drawn_rail(case: Case) -> Rail:
     """The rail as it is set out. Real cars roll on the same one."""
-    grades = [0.0 - drawn_approach_permille(case), *(e.grade_permille for e in case.profile)]
-    radii, changes = case.vertical_curves, np.diff(grades)
-    radii_m = np.repeat([radii.crest_radius_m, radii.radius_m], [1, len(changes) - 1])
-    tangents_m = radii_m * tangent_m(1.0, changes)
-    breaks_m = np.array(chainages_m(case.profile)[:-1])
-    return Rail(case.crest_level_m or 0.0, grades[0], breaks_m, changes, tangents_m)
+    first_permille, grades = _broken_grades(case)
+    changes = np.diff([first_permille, *(each.grade_permille for each in grades)])
+    tangents_m = np.array([_radius_m(case, each) for each in grades]) * tangent_m(1.0, changes)
+    breaks_m = np.array([each.start_m for each in grades])
+    first_drop_m = grades[0].start_drop_m - drop_m([first_permille], [grades[0].start_m])
+    level_m = (case.crest_level_m or 0.0) - first_drop_m
+    return Rail(level_m, first_permille, breaks_m, changes, tangents_m)
+
+
+def _broken_grades(case: Case) -> tuple[float, list[Grade]]:
+    """The grade ahead of the first break, and the elements that start with a break."""
+    grades = whole_profile(case)
+    if case.approach:
+        return grades[0].grade_permille, grades[1:]
+    return 0.0 - drawn_approach_permille(case), grades
+
+
+def _radius_m(case: Case, after: Grade) -> float:
+    radii = case.vertical_curves
+    return radii.crest_radius_m if after.number == 1 else radii.radius_m
 
 
 def vertical_curves(case: Case) -> tuple[VerticalCurve, ...]:
-    """A curve at every break of grade."""
-    rail, radii = drawn_rail(case), case.vertical_curves
-    grades = [rail.first_permille, *(element.grade_permille for element in case.profile)]
+    """A curve at every break of grade of the whole profile."""
+    rail, (first_permille, elements) = drawn_rail(case), _broken_grades(case)
+    grades = [first_permille, *(element.grade_permille for element in elements)]
     places_m = rail.breaks_m[:, None] + rail.tangents_m[:, None] * np.array([-1, 0, 1])
-    rows = zip(
-        places_m.tolist(), rail.levels_m(places_m).tolist(), drops_m(case.profile), strict=False
-    )
+    rows = zip(places_m.tolist(), rail.levels_m(places_m).tolist(), elements, strict=True)
     curves = [
         VerticalCurve(
-            number=k + 1,
+            number=element.number,
             at_m=at_m,
             shape="crest" if grades[k + 1] > grades[k] else "sag",
             grade_before_permille=grades[k],
             grade_after_permille=grades[k + 1],
-            radius_m=radii.radius_m if k else radii.crest_radius_m,
+            radius_m=_radius_m(case, element),
             tangent_m=_tidy(float(rail.tangents_m[k])),
             start_m=_tidy(start_m),
             end_m=_tidy(end_m),
             start_level_m=_tidy(levels_m[0]),
-            break_level_m=_tidy(rail.level_m - drop_m),
+            break_level_m=_tidy((case.crest_level_m or 0.0) - element.start_drop_m),
             level_m=_tidy(levels_m[1]),
             end_level_m=_tidy(levels_m[2]),
             _rail=rail,
         )
-        for k, ((start_m, at_m, end_m), levels_m, drop_m) in enumerate(rows)
+        for k, ((start_m, at_m, end_m), levels_m, element) in enumerate(rows)
     ]
     curves = [curve for curve in curves if curve.tangent_m >= _LEAST_M]
     retarders = _retarder_routes(case)

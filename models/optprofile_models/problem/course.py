@@ -27,7 +27,7 @@ from optprofile_models.problem.rolls import (
 from optprofile_models.problem.runs import OPEN, Run
 from optprofile_models.rolling.car import cut_constants, drag_area_curve, runner_axles
 from optprofile_models.rolling.cells import mean_cells, nodes_at, route_plan
-from optprofile_models.rolling.grades import Shape, profile_shape, rounding_of
+from optprofile_models.rolling.grades import OuterBreaks, Shape, profile_shape, rounding_of
 from optprofile_models.rolling.tables import Table
 
 # The derivatives take the acceleration as even within a cell, so cells are no longer than this.
@@ -41,6 +41,7 @@ class Course:
     def __init__(self, problem: Problem, more: Iterable[Station] = ()) -> None:
         self._problem = problem
         self._rounding = rounding_of(problem.case, on_axles=problem.case.on_axles)
+        self._outer = OuterBreaks(problem.case, on_axles=problem.case.on_axles)
         # Each chain of stretches has a shape as drawn, and one at each corner.
         corners = dict.fromkeys([None, *(each.corner for each in problem.rolling.scenarios)])
         self._profiles = list(product(corners, problem.stretches.chains))
@@ -70,13 +71,17 @@ class Course:
             return self._surveyed[0]
         grades, ends_m = design[problem.grades], design[problem.ends]
         if len(self._profiles) == 1:
-            return profile_shape(grades, ends_m, self._rounding)
+            return self._shape(grades, ends_m)
         each = []
         for corner, chain in self._profiles:
             own, own_m = grades[list(chain)], ends_m[list(chain)]
             own += tilts_permille(rises_m(problem.case, corner), own_m) if corner else 0.0
-            each.append(profile_shape(own, own_m, self._rounding))
+            each.append(self._shape(own, own_m))
         return each[0]._replace(breaks=np.concatenate([shape.breaks for shape in each]))
+
+    def _shape(self, grades_permille: Floats, ends_m: Floats) -> Shape:
+        hump = profile_shape(grades_permille, ends_m, self._rounding)
+        return self._outer.added_to(hump, grades_permille[-1])
 
     @cached_property
     def _surveyed(self) -> tuple[Shape, dict[str, tuple[int, int]]]:
@@ -121,7 +126,8 @@ class Course:
         axle_spans = _spans(each.shares for each in axles)
         car_keys = [(run.runner, s.weather) for run, s in zip(runs, scenarios, strict=True)]
         car_rows = {key: row for row, key in enumerate(dict.fromkeys(car_keys))}
-        spans = dict(zip(self._profiles, _spans(c for _, c in self._profiles), strict=True))
+        rows = (self._variables_of(chain) for _, chain in self._profiles)
+        spans = dict(zip(self._profiles, _spans(rows), strict=True))
         chains, chain_of = problem.stretches.chains, problem.stretches.chain_of_route
         break_spans = [
             self._surveyed[1][name] if problem.surveyed else spans[s.corner, chains[chain_of[name]]]
@@ -212,13 +218,20 @@ class Course:
         return table
 
     def _break_variables(self) -> Table:
-        problem = self._problem
+        profiles = () if self._problem.surveyed else self._profiles
+        rows = [row for _, chain in profiles for row in self._variables_of(chain)]
+        return np.array(rows, BREAK_VARIABLES)
+
+    def _variables_of(self, chain: tuple[int, ...]) -> list[tuple[int, int, int]]:
+        """For each break of a shape: its grade, the one before it, and its place."""
         rows = [
-            (own, before, problem.ends.start + before if before != OPEN else OPEN)
-            for _, chain in (() if problem.surveyed else self._profiles)
+            (own, before, self._problem.ends.start + before if before != OPEN else OPEN)
             for before, own in pairwise((OPEN, *chain))
         ]
-        return np.array(rows, BREAK_VARIABLES)
+        outer = [(OPEN, OPEN, OPEN)] * len(self._outer)
+        if self._outer.track_permille is not None:
+            outer[0] = (OPEN, chain[-1], OPEN)
+        return rows + outer
 
 
 def _spans(parts: Iterable[Any]) -> list[tuple[int, int]]:

@@ -19,6 +19,7 @@ from optprofile_models.rolling.clearing import interval_s
 from optprofile_models.rolling.grades import Shape, mean_grades
 from optprofile_models.rolling.integrator import (
     Run,
+    earliest_release_m,
     latest_release_m,
     roll_on,
     set_braking,
@@ -132,6 +133,7 @@ def roll_all(
             car_in(rolls.cars, row.car),
             rolls.drags[row.drag],
             rolls.humping_speed_mps * row.speed_share,
+            earliest_release_m(shape, under.axles_m),
             latest_release_m(shape, under.axles_m),
         )
         for k in range(len(variables)):

@@ -3,6 +3,7 @@
 Where two curves overlap, their changes of grade add. A point meets every break sharp.
 """
 
+from itertools import pairwise
 from math import inf
 from typing import NamedTuple
 
@@ -10,16 +11,20 @@ import numpy as np
 
 from optprofile_models.compiled import Floats, formula, kernel
 from optprofile_models.hump.case import Case
-from optprofile_models.hump.profile import chainages_m, tangent_m
+from optprofile_models.hump.profile import chainages_m, drop_m, tangent_m
 from optprofile_models.hump.rail import Rail
 from optprofile_models.hump.stretches import route_grades_permille
 from optprofile_models.hump.vertical_curves import approach_permille
+from optprofile_models.hump.whole_profile import has_outer_elements, whole_profile
 from optprofile_models.rolling.cells import SAME_M, in_order
 from optprofile_models.rolling.tables import BREAK, GRADE, Table
 
 
 class Shape(NamedTuple):
-    """The grade ahead of the first break, which is the crest, and every break in order."""
+    """The grade ahead of all breaks, and the breaks.
+
+    The hump's come first, from the crest down, and any `OuterBreaks` follow them.
+    """
 
     first_permille: float
     breaks: Table
@@ -51,8 +56,45 @@ def profile_arrays(case: Case, route: str | None = None) -> tuple[Floats, Floats
     return np.array(grades), np.array(chainages_m(case.profile)[1:])
 
 
+class OuterBreaks:
+    """The breaks of the sorting tracks, then those of the approach, which a point never feels."""
+
+    def __init__(self, case: Case, *, on_axles: bool) -> None:
+        self._radius_m = rounding_of(case, on_axles=on_axles).radius_m
+        grades, count = whole_profile(case), len(case.profile)
+        approach = grades[: len(case.approach)] if on_axles else []
+        tracks = [each for each in grades if each.number >= count]
+        rows = [
+            (after.start_m, after.grade_permille - before.grade_permille)
+            for before, after in (*pairwise(tracks), *pairwise(approach))
+        ]
+        self._breaks = np.zeros(len(rows), BREAK)
+        self._breaks["at_m"], self._breaks["change_permille"] = np.reshape(rows, (-1, 2)).T
+        self._first_permille = approach[0].grade_permille if approach else None
+        # The grade behind the first break, if that is where the hump's last element ends.
+        self.track_permille = tracks[1].grade_permille if case.sorting_tracks else None
+
+    def __len__(self) -> int:
+        return len(self._breaks)
+
+    def added_to(self, hump: Shape, last_permille: float) -> Shape:
+        """`last_permille` is the grade of the hump's last element."""
+        if not len(self):
+            return hump
+        own = self._breaks.copy()
+        if self.track_permille is not None:
+            own["change_permille"][0] = self.track_permille - last_permille
+        own["tangent_m"] = tangent_m(self._radius_m, own["change_permille"])
+        first = hump.first_permille if self._first_permille is None else self._first_permille
+        return Shape(first, np.concatenate([hump.breaks, own], dtype=BREAK))
+
+
 def case_shape(case: Case, route: str | None = None, *, on_axles: bool) -> Shape:
-    return profile_shape(*profile_arrays(case, route), rounding_of(case, on_axles=on_axles))
+    grades_permille, ends_m = profile_arrays(case, route)
+    hump = profile_shape(grades_permille, ends_m, rounding_of(case, on_axles=on_axles))
+    if not has_outer_elements(case):
+        return hump
+    return OuterBreaks(case, on_axles=on_axles).added_to(hump, grades_permille[-1])
 
 
 @kernel
@@ -71,7 +113,9 @@ def profile_shape(grades_permille: Floats, ends_m: Floats, rounding: Rounding) -
 def shape_drops_m(shape: Shape, at_m: Floats) -> Floats:
     """The depth of the rail below the crest's break."""
     breaks = (shape.breaks[key] for key in ("at_m", "change_permille", "tangent_m"))
-    return 0.0 - Rail(0.0, shape.first_permille, *breaks).levels_m(at_m)
+    later = shape.breaks[1:]
+    on_approach_m = drop_m(later["change_permille"], np.maximum(-later["at_m"], 0.0))
+    return 0.0 - Rail(on_approach_m, shape.first_permille, *breaks).levels_m(at_m)
 
 
 @kernel

@@ -50,6 +50,16 @@ class Run(NamedTuple):
 
 
 @formula
+def earliest_release_m(shape: Shape, axles_m: Floats) -> float:
+    """A cut stays in the train until its first axle reaches a curve of the hump itself."""
+    start_m: float = inf
+    for each in shape.breaks:
+        if each.at_m >= shape.breaks[0].at_m:
+            start_m = min(start_m, each.at_m - axles_m[0] - each.tangent_m)
+    return start_m
+
+
+@formula
 def latest_release_m(shape: Shape, axles_m: Floats) -> float:
     """A cut that gravity never pulls away is let go as its last axle leaves the crest's curve."""
     latest_m: float = shape.breaks[0].at_m + shape.breaks[0].tangent_m - axles_m[-1]
@@ -58,14 +68,20 @@ def latest_release_m(shape: Shape, axles_m: Floats) -> float:
 
 @kernel
 def start_run(
-    cells: Table, grades: Table, car: Car, drag: Floats, speed_mps: float, latest_m: float
+    cells: Table,
+    grades: Table,
+    car: Car,
+    drag: Floats,
+    speed_mps: float,
+    earliest_m: float,
+    latest_m: float,
 ) -> Run:
     """A run with the retarders open, pushed until it would speed up by itself.
 
     The first cell must start ahead of the crest's curve. A point, whose `latest_m` is 0, is
     pushed to the crest whatever the wind.
     """
-    s, node, row = cells[0].start_m, 0, 0
+    s, node, row = max(cells[0].start_m, earliest_m), 0, 0
     while latest_m != 0.0 and s < latest_m and node + 1 < len(cells):
         end_m = min(cells[node + 1].start_m, stretch_end_m(grades, row))
         if end_m > s:

@@ -17,6 +17,7 @@ from optprofile_models.rolling.cells import mean_cells, nodes_at, route_plan
 from optprofile_models.rolling.grades import Shape, case_shape, mean_grades
 from optprofile_models.rolling.integrator import (
     Run,
+    earliest_release_m,
     latest_release_m,
     roll_on,
     set_braking,
@@ -50,12 +51,13 @@ def lay_run(
 ) -> Run:
     """A run that is ready to roll as far as the farthest of `marks_m`, each of which is a node."""
     grades, latest_m = mean_grades(shape, axles_m, shares), latest_release_m(shape, axles_m)
+    earliest_m = earliest_release_m(shape, axles_m)
     all_marks_m = np.empty(len(marks_m) + 2)
     for k in range(len(marks_m)):
         all_marks_m[k] = marks_m[k]
-    all_marks_m[-2], all_marks_m[-1] = grades[1].start_m, latest_m
+    all_marks_m[-2], all_marks_m[-1] = earliest_m, latest_m
     cells = mean_cells(plan, axles_m, shares, all_marks_m)
-    return start_run(cells, grades, car, drag, speed_mps, latest_m)
+    return start_run(cells, grades, car, drag, speed_mps, earliest_m, latest_m)
 
 
 def case_run(

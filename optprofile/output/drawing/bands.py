@@ -1,6 +1,6 @@
 """The bands under the profile: elements, grades and lengths, levels, curves and chainages."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from optprofile.base import words
 from optprofile.base.language import _, number
@@ -16,6 +16,7 @@ from optprofile.output.drawing.pen import (
     length_mm,
 )
 from optprofile.output.lettering import wrapped
+from optprofile_models.hump.vertical_curves import VerticalCurve
 
 # The titles stand between these, and the gap up to the crest holds the approach.
 LEFT_MM, TITLES_END_MM, OVERHANG_MM = -63.0, -14.0, 5.0
@@ -103,14 +104,14 @@ class Bands:
         if cramped:
             self.upright(_("Short elements: grade, ‰ / length, m"), cramped)
 
-    def curves(self, design: Design) -> None:
+    def curves(self, curves: Iterable[VerticalCurve], layer: str = "VERTICAL-CURVES") -> None:
         labels = [
             Label(
                 self.pen.x(curve.at_m),
                 [f"R{number(curve.radius_m, 1, trim=True)} T{number(curve.tangent_m, 2)}{mark}"],
-                "VERTICAL-CURVES",
+                layer,
             )
-            for curve in design.vertical_curves
+            for curve in curves
             for mark in [" *" if curve.overlaps else ""]
         ]
         if labels:
@@ -127,7 +128,7 @@ class Bands:
         self, layer: str, element: ProfileElement, top: float, bottom: float
     ) -> tuple[float, float]:
         left, right = self.pen.x(element.start_m), self.pen.x(element.end_m)
-        for x in (right,) if element.start_m else (left, right):
+        for x in (right,) if left else (left, right):
             self.pen.line(layer, (x, top), (x, bottom))
         return left, right
 

@@ -103,7 +103,8 @@ def _allows_for_errors(runs: CheckRuns) -> bool:
     )
 
 
-def draw_table(panels: Panels, runs: CheckRuns, right_mm: float) -> None:
+def interval_rows(runs: CheckRuns) -> tuple[list[str], list[list[str]]]:
+    """The heads and the rows of the table, each interval with the two times behind it."""
     judged = [_("With the case's errors, s")] if _allows_for_errors(runs) else []
     heads = [_("No."), _("Separating element"), _("Good runner's route"), _("Needed, s")]
     heads += [_("First bad runner leaves, s"), _("Good runner arrives, s"), _("Interval, s")]
@@ -112,11 +113,16 @@ def draw_table(panels: Panels, runs: CheckRuns, right_mm: float) -> None:
     rows = []
     for k, element in enumerate(runs.elements, start=1):
         name = words.place_name(ConstraintLabel("interval", "s", **vars(element.place)))
-        row = [str(k), name, cad_text(element.good_route), _seconds(element.bad_then_good.needed_s)]
+        row = [str(k), name, element.good_route, _seconds(element.bad_then_good.needed_s)]
         for gap in _both(element):
             row += [_seconds(gap.leaves_s), _seconds(gap.arrives_s), _interval(gap)]
             row += [_seconds(gap.judged_s)] if judged else []
         rows.append(row)
+    return heads, rows
+
+
+def draw_table(panels: Panels, runs: CheckRuns, right_mm: float) -> None:
+    heads, rows = interval_rows(runs)
     named_mm = max(length_mm(row[1], SMALL_MM) for row in rows) + 3
     each_mm = min((right_mm - panels.left_mm - 9 - named_mm) / (len(heads) - 2), 28.0)
     widths = [9.0, named_mm, *[each_mm] * (len(heads) - 2)]
@@ -132,7 +138,7 @@ def _table_row(
     (left, y), most = start, int(height_mm / (PITCH * SMALL_MM))
     for cell, width in zip(cells, widths, strict=True):
         pen.box("CHECK-GRID", left, y - height_mm / 2, left + width, y + height_mm / 2)
-        lines = wrapped(cell, width - 1, EM * SMALL_MM, most)
+        lines = wrapped(cad_text(cell), width - 1, EM * SMALL_MM, most)
         pen.lines("CHECK-TIME", lines, (left + width / 2, y), size_mm=SMALL_MM)
         left += width
 

@@ -34,14 +34,14 @@ _DASHED = "OPTPROFILE-DASHED"
 
 @dataclass(frozen=True)
 class _Placed:
-    """A sheet whose paper has its origin at (0, `origin_m`) in the model."""
+    """A sheet whose datum line is at y = `origin_m` in the model."""
 
     sheet: Sheet
     origin_m: float
 
     def in_model(self, point: Point) -> Point:
-        mm_per_m = self.sheet.pen.mm_per_m
-        return point[0] / mm_per_m, point[1] / mm_per_m + self.origin_m
+        pen = self.sheet.pen
+        return point[0] / pen.mm_per_m + pen.origin_m, point[1] / pen.mm_per_m + self.origin_m
 
     @property
     def corners(self) -> tuple[Point, Point]:

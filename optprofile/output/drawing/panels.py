@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from math import ceil, floor, log10
 
 from optprofile.base.language import _, number
+from optprofile.output.drawing.bands import LEFT_MM, TITLES_END_MM
 from optprofile.output.drawing.pen import GREY, SMALL_MM, Ink, Pen, Point
 
 # The figures of a graph's scale stand in this much paper to its left.
@@ -22,6 +23,28 @@ def scale_within(span: float, room_mm: float) -> float:
 
 def round_step(mm_per_unit: float, least_mm: float) -> float:
     return next(step for step in _STEPS if step * mm_per_unit >= least_mm - 1e-9)
+
+
+def step_figure(value: float, step: float, least_decimals: int = 0) -> str:
+    return number(value, max(-floor(round(log10(step), 6)), least_decimals))
+
+
+def level_scale(pen: Pen, highest_m: float, x_mm: float = TITLES_END_MM) -> float:
+    """From the datum up. Over bands, it names the datum too. Returns its top."""
+    step_m = round_step(pen.rise_mm_per_m, 5.0)
+    steps = range(floor(pen.datum_m / step_m + 1e-6) + 1, ceil(highest_m / step_m) + 1)
+    top_mm = pen.y(steps[-1] * step_m)
+    pen.line("GRID", (x_mm, 0), (x_mm, top_mm))
+    for level_m in (k * step_m for k in steps):
+        y = pen.y(level_m)
+        pen.line("GRID", (x_mm - 1, y), (x_mm, y))
+        if y >= 3:
+            figure = step_figure(level_m, step_m, 1)
+            pen.text("GRID", figure, (x_mm - 1.5, y), "MIDDLE_RIGHT", SMALL_MM)
+    if x_mm == TITLES_END_MM:
+        datum = _("Datum {level} m").format(level=number(pen.datum_m, 1))
+        pen.text("GRID", datum, (LEFT_MM, 1.5), "LEFT", SMALL_MM)
+    return top_mm + 3
 
 
 @dataclass(frozen=True)
@@ -67,7 +90,7 @@ class Panels:
         for value in (k * step for k in steps):
             y = panel.y(value)
             pen.line(self.grid, (self.left_mm, y), (self.right_mm, y), FAINT)
-            figure = number(value, max(-floor(round(log10(step), 6)), 0))
+            figure = step_figure(value, step)
             pen.text(self.grid, figure, (self.left_mm - 1, y), "MIDDLE_RIGHT", SMALL_MM)
         pen.box(self.grid, self.left_mm, self.bottom_mm, self.right_mm, top)
         return panel

@@ -40,6 +40,10 @@ LAYERS = {
     "CHECK-TIME": (BLACK, 35, N_("Times and intervals")),
     "CHECK-PLAN": (BLACK, 18, N_("Track plan")),
     "CHECK-GRID": (BLACK, 13, N_("grid")),
+    "WHOLE-PROFILE": (RED, 50, N_("Whole profile")),
+    "WHOLE-FIGURES": (BLACK, 18, N_("Whole profile")),
+    "CROSS-SECTION": (RED, 50, N_("Cross-section at the park position")),
+    "CROSS-FIGURES": (BLACK, 18, N_("Cross-section at the park position")),
     "GRID": (BLACK, 25, N_("grid")),
     "NOTES": (BLACK, 18, N_("Notes")),
     "FRAME": (BLACK, 50, N_("frame")),
@@ -98,18 +102,25 @@ class Writing(NamedTuple):
 
 
 class Pen:
-    """Collects a sheet's `marks`. The paper's origin is at chainage 0, on the datum line."""
+    """Collects a sheet's `marks`. The paper's origin is at `origin_m`, on the datum line."""
 
-    def __init__(self, mm_per_m: float, datum_m: float = 0.0) -> None:
-        self.mm_per_m, self.datum_m = mm_per_m, datum_m
+    def __init__(
+        self,
+        mm_per_m: float,
+        datum_m: float = 0.0,
+        origin_m: float = 0.0,
+        exaggeration: float = EXAGGERATION,
+    ) -> None:
+        self.mm_per_m, self.datum_m, self.origin_m = mm_per_m, datum_m, origin_m
+        self.rise_mm_per_m = exaggeration * mm_per_m
         self.marks: list[Stroke | Writing] = []
         self.right_mm = 0.0
 
     def x(self, at_m: float) -> float:
-        return at_m * self.mm_per_m
+        return (at_m - self.origin_m) * self.mm_per_m
 
     def y(self, level_m: float) -> float:
-        return (level_m - self.datum_m) * EXAGGERATION * self.mm_per_m
+        return (level_m - self.datum_m) * self.rise_mm_per_m
 
     def line(self, layer: str, start: Point, end: Point, ink: Ink | None = None) -> None:
         self.marks.append(Stroke(layer, (start, end), "line", ink))

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from math import ceil, floor
+from itertools import pairwise
+from math import floor
 
 import numpy as np
 
 from optprofile.base import words
-from optprofile.base.language import _, number
+from optprofile.base.language import _
 from optprofile.checks.bundles import on_route
 from optprofile.checks.governing import governing_routes
 from optprofile.checks.result import Design, Result
@@ -19,14 +20,19 @@ from optprofile.output.drawing.bands import (
 )
 from optprofile.output.drawing.bundle_lines import layer_of, name_bundles
 from optprofile.output.drawing.check_sheet import check_sheet
+from optprofile.output.drawing.cross_section import cross_sections
 from optprofile.output.drawing.dxf_sheets import sheets_dxf
+from optprofile.output.drawing.panels import level_scale
 from optprofile.output.drawing.pen import EXAGGERATION, Frame, Pen, Point, Sheet, scales_text
 from optprofile.output.drawing.plan import draw_plan, plan_width_mm
 from optprofile.output.drawing.title_block import draw_surround
+from optprofile.output.drawing.whole_sheet import whole_sheets
 from optprofile.output.levels import break_levels_m, levels_m, lines_of, on_one_datum, paired_lines
 from optprofile.output.summaries.bundles import bundle_title
 from optprofile.output.summaries.design import overlap_list
+from optprofile.output.summaries.whole_profile import design_point_sentence
 from optprofile_models.hump.plan import Route
+from optprofile_models.hump.vertical_curves import VerticalCurve, drawn_rail
 
 # 1:1000 is customary. A short or crowded hump takes the first larger scale that holds its labels.
 _MM_PER_M = (1.0, 2.0, 5.0, 10.0)
@@ -42,6 +48,7 @@ def profile_dxf(result: Result, more_bands: MoreBands = None, labels: int = 0) -
     result = on_one_datum(result)
     profile = _profile_sheet(result, more_bands, labels)
     sheets = [profile, check_sheet(result, profile.pen.mm_per_m)]
+    sheets += [*whole_sheets(result), *cross_sections(result)]
     return sheets_dxf([replace(s, frame=draw_surround(s, result)) for s in sheets])
 
 
@@ -53,7 +60,7 @@ def _profile_sheet(result: Result, more_bands: MoreBands, labels: int) -> Sheet:
     breaks_m = sorted({round(at_m, 6) for d in designs for at_m, _z in break_levels_m(d.case)})
     pen = Pen(_scale(result, routes, max(len(breaks_m), labels // 2)), datum_m)
 
-    top_mm = _level_scale(pen, max(levels))
+    top_mm = level_scale(pen, max(levels))
     _profile_lines(pen, result, top_mm)
     _retarders(pen, result, routes)
     bands = Bands(pen, result.profile[-1].end_m)
@@ -73,6 +80,7 @@ def _notes(result: Result) -> Iterator[str]:
     if result.case.crest_level_m is None:
         yield _("Levels are relative to the crest of the design.")
     yield _("Levels are at the grade breaks, before the vertical curves round them.")
+    yield from design_point_sentence(result)
     yield _("In the plan, a switch or curve above the line turns left, and one below it right.")
     yield _("In the model, x is the chainage in metres, and y is {times} times the level.").format(
         times=EXAGGERATION
@@ -89,21 +97,6 @@ def _scale(result: Result, routes: list[Route], breaks: int) -> float:
     return next((mm for mm in _MM_PER_M if length_m * mm >= needed_mm), _MM_PER_M[-1])
 
 
-def _level_scale(pen: Pen, highest_m: float) -> float:
-    """Returns its top."""
-    steps = ceil((highest_m - pen.datum_m) / _LEVEL_STEP_M)
-    top_mm = pen.y(pen.datum_m + steps * _LEVEL_STEP_M)
-    pen.line("GRID", (TITLES_END_MM, 0), (TITLES_END_MM, top_mm))
-    for step in range(1, steps + 1):
-        level_m = pen.datum_m + step * _LEVEL_STEP_M
-        y = pen.y(level_m)
-        pen.line("GRID", (TITLES_END_MM - 1.5, y), (TITLES_END_MM, y))
-        pen.text("GRID", number(level_m, 1), (TITLES_END_MM - 2.5, y), "MIDDLE_RIGHT")
-    datum = _("Datum {level} m").format(level=number(pen.datum_m, 1))
-    pen.text("GRID", datum, (LEFT_MM, 1.5), "LEFT")
-    return top_mm + 3
-
-
 def _profile_lines(pen: Pen, result: Result, top_mm: float) -> None:
     for line in lines_of(result.baseline):
         pen.polyline(layer_of("PROFILE-GIVEN", line), _on_paper(pen, line.design))
@@ -115,18 +108,27 @@ def _profile_lines(pen: Pen, result: Result, top_mm: float) -> None:
         tops_mm |= {x: max(y, tops_mm.get(x, y)) for x, y in points}
     for x, y in tops_mm.items():
         pen.line("ORDINATES", (x, 0), (x, y))
-    case, approach_m = result.case, _approach_m(pen)
-    crest_m = case.crest_level_m or 0.0
-    foot_m = crest_m + 0.001 * (case.approach_grade_permille or 0.0) * approach_m
-    pen.line("ORDINATES", (pen.x(approach_m), pen.y(foot_m)), (0, pen.y(crest_m)))
+    rail = drawn_rail(result.case)
+    if result.case.approach_grade_permille is None:
+        rail = rail._replace(first_permille=0.0, changes_permille=0 * rail.changes_permille)
+    start_m, sharp = _approach_m(pen), rail._replace(tangents_m=0 * rail.tangents_m)
+    at_m = [start_m, *(s for s in rail.breaks_m.tolist() if start_m < s <= 0)]
+    for ends_m in pairwise(at_m):
+        start, end = ((pen.x(s), pen.y(float(sharp.levels_m(s)))) for s in ends_m)
+        pen.line("ORDINATES", start, end)
 
 
 def _approach_m(pen: Pen) -> float:
     return (TITLES_END_MM + 2) / pen.mm_per_m
 
 
+def _own_curves(design: Design) -> list[VerticalCurve]:
+    """The others are on the sheet of the whole profile."""
+    return [each for each in design.vertical_curves if 0 < each.number <= len(design.profile)]
+
+
 def _curves(pen: Pen, layer: str, design: Design, top_mm: float) -> None:
-    for curve in design.vertical_curves:
+    for curve in _own_curves(design):
         end_m = min(curve.end_m, design.profile[-1].end_m)
         at_m = np.linspace(max(curve.start_m, _approach_m(pen)), end_m, _CURVE_POINTS).tolist()
         points = [(pen.x(s), pen.y(curve.level_at_m(s))) for s in at_m]
@@ -161,7 +163,7 @@ def _fill_bands(bands: Bands, result: Result, breaks_m: list[float], more_bands:
             bands.heading(bundle_title(result.case, bundle))
         bands.grades(_("Design grade, ‰; length, m"), "GRADES-DESIGN", design)
         bands.figures(_("Design level, m"), "LEVELS-DESIGN", break_levels_m(design.case), 3)
-        bands.curves(design)
+        bands.curves(_own_curves(design))
         if given and (given_differs or not bundle):
             _given_bands(bands, given)
         if given:

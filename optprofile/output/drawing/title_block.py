@@ -3,11 +3,13 @@
 from optprofile.base import words
 from optprofile.base.language import _
 from optprofile.checks.result import Result
+from optprofile.checks.train_start import train_start
 from optprofile.output.drawing.pen import EM, PITCH, TEXT_MM, Frame, Sheet, cad_text
 from optprofile.output.lettering import wrapped
 from optprofile.output.report.chapters import program_name
 from optprofile.output.summaries import design, regrade
 from optprofile.output.summaries.real_cars import rolling_line
+from optprofile.output.summaries.whole_profile import start_verdict
 from optprofile.studies.regrading_result import Regrading
 
 # A narrower sheet has no room for notes beside the title block.
@@ -47,6 +49,8 @@ def _heading(sheet: Sheet, result: Result) -> float:
     rows += [(notice, 2.8)] if (notice := words.reconstruction_notice(result.case)) else []
     rows.append((verdict_text(result), 2.8))
     rows += [(cars.text, 2.8)] if (cars := rolling_line(result)) else []
+    if (start := train_start(result.case)) and not start.met:
+        rows.append((start_verdict(start).text, 2.8))
     lines = [
         (line, size_mm)
         for text, size_mm in rows
