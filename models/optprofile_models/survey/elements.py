@@ -1,5 +1,6 @@
 """A case's elements and vertical curves as a function of their unknowns, and its fit to levels."""
 
+from math import inf
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,8 @@ Mask = NDArray[np.bool_]
 
 # The noise of an ordinary levelling. It only scales the search; the true noise is estimated.
 USUAL_NOISE_M = 0.003
+# Points farther before the crest lie on grades that the case lacks.
+APPROACH_M = 50.0
 _LEAST_TANGENT_M = 0.001
 # A break moves by less than half of either neighbour, so the elements keep their order.
 _MOST_SHIFT = 0.45
@@ -34,6 +37,8 @@ class Elements:
         grades_permille, ends_m = profile_arrays(case)
         approach_permille, *radii_m = rounding_of(case, on_axles=True)
         count, lengths_m = len(ends_m), np.diff(ends_m, prepend=0.0)
+        # One grade is fitted to the approach, so its earlier elements are left out.
+        self.start_m = -min(APPROACH_M, case.approach[-1].length_m if case.approach[1:] else inf)
         self.end_m = float(ends_m[-1])
         self.grades = 1 + np.arange(count + 1)
         self.breaks = count + 2 + np.arange(count)

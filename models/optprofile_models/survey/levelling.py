@@ -17,8 +17,8 @@ from optprofile_models.survey.blunders import likeliest_account
 from optprofile_models.survey.elements import Elements, Mask
 from optprofile_models.survey.settlement import Stretches
 
-# Points farther before the crest or past the profile's end lie on grades that the case lacks.
-APPROACH_M, PAST_END_M = 50.0, 10.0
+# Points farther past the profile's end lie on grades that the case lacks.
+PAST_END_M = 10.0
 LEAST_POINTS = 8
 _LEAST_LEVELLED_M = 5.0
 _NODE_STEP_M, _MOST_NODES = 2.0, 300
@@ -91,7 +91,7 @@ def fit_levelling(case: Case, levelling: Levelling) -> LevellingFit:
 def _fitted(elements: Elements, levelling: Levelling) -> LevellingFit:
     order = np.lexsort((levelling.level_m, levelling.at_m))
     at_m, level_m = levelling.at_m[order], levelling.level_m[order]
-    used = (at_m >= -APPROACH_M) & (at_m <= elements.end_m + PAST_END_M)
+    used = (at_m >= elements.start_m) & (at_m <= elements.end_m + PAST_END_M)
     at_m, level_m = at_m[used], level_m[used]
     if not used.any() or len(Stretches(at_m).at_m) < LEAST_POINTS:
         raise InputError(
@@ -99,7 +99,7 @@ def _fitted(elements: Elements, levelling: Levelling) -> LevellingFit:
                 "A levelling needs at least {0} points, a metre or more apart, between the "
                 "chainages {1:g} and {2:g} m.",
                 LEAST_POINTS,
-                -APPROACH_M,
+                elements.start_m,
                 elements.end_m + PAST_END_M,
             )
         )
@@ -109,7 +109,7 @@ def _fitted(elements: Elements, levelling: Levelling) -> LevellingFit:
 
 def _reached(elements: Elements, at_m: Floats) -> Mask:
     """The unknowns that lie within the levelling."""
-    edges_m = np.hstack([-APPROACH_M, elements.design[elements.breaks], elements.end_m])
+    edges_m = np.hstack([elements.start_m, elements.design[elements.breaks], elements.end_m])
     levelled_m = np.diff(np.clip(edges_m, at_m[0], at_m[-1]))
     levelled = levelled_m >= np.minimum(_LEAST_LEVELLED_M, np.diff(edges_m) / 2)
     reached = np.ones(len(elements.design), bool)

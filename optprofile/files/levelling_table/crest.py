@@ -3,7 +3,7 @@
 import numpy as np
 
 from optprofile_models.compiled import Floats
-from optprofile_models.survey.levelling import APPROACH_M
+from optprofile_models.survey.elements import APPROACH_M
 
 # The top of a hump lies this near its crest's break, and a levelling must start this near it.
 NEAR_CREST_M = 12.0
