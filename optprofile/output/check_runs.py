@@ -102,8 +102,8 @@ def check_runs(design: Design, weather: str = "adverse") -> CheckRuns:
     later = [e for e in route_layouts(case)[hardest].separating if e.place not in passed]
     pairs = [(element, good) for element in shared] + [(element, bad) for element in later]
     pairs.sort(key=lambda pair: pair[0].place.at_m)
-    lengths_m = (case.runner(name).length_m for name in ("bad", "good"))
-    apart_s = float(crest_interval_s(*lengths_m, case.humping_speed_mps))
+    bad_m, good_m = case.runners.bad.length_m, case.runners.good.length_m
+    apart_s = float(crest_interval_s(bad_m, good_m, case.humping_speed_mps))
     in_summer = plans[easiest if easiest in fastest else fastest[0], "favourable"]
     return CheckRuns(
         weather,

@@ -16,7 +16,13 @@ from optprofile_models.compiled import Floats, kernel
 from optprofile_models.hump.case import Case, RunnerName
 from optprofile_models.rolling.car import cut_constants, runner_axles
 from optprofile_models.rolling.grades import Shape, case_shape
-from optprofile_models.rolling.integrator import Run, latest_release_m, roll_on, start_run
+from optprofile_models.rolling.integrator import (
+    Run,
+    earliest_release_m,
+    latest_release_m,
+    roll_on,
+    start_run,
+)
 from optprofile_models.rolling.resistance import energy_height_m
 from optprofile_models.rolling.tables import Car
 from optprofile_models.rolling.trajectory import case_run
@@ -124,12 +130,12 @@ def _between(grid_m: Floats, places: Floats) -> Floats:
 
 @kernel
 def _left_m(run: Run, shape: Shape, axles_m: Floats, speed_mps: float, cars: Floats) -> Floats:
-    latest_m = latest_release_m(shape, axles_m)
+    earliest_m, latest_m = earliest_release_m(shape, axles_m), latest_release_m(shape, axles_m)
     found_m, last = np.empty(len(cars)), len(run.cells) - 1
     for k in range(len(cars)):
         c = cars[k]
         car = Car(c[0], c[1], c[2], c[3], c[4], c[5], c[6], c[7], c[8])
-        own = start_run(run.cells, run.grades, car, run.drag, speed_mps, latest_m)
+        own = start_run(run.cells, run.grades, car, run.drag, speed_mps, earliest_m, latest_m)
         stop_m = roll_on(own, 0, last, speed_mps)[0]
         if stop_m < inf:
             found_m[k] = _LACK_PER_M * (stop_m - run.cells[last].start_m)

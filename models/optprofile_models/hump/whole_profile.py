@@ -49,8 +49,9 @@ def whole_profile(case: Hump) -> list[Grade]:
         [round(v - row[crest], _DECIMALS) for v in row] for row in (lengths_m, falls_m)
     )
     return [
-        Grade(k - crest + (k >= crest), kind, name, *at_m[k : k + 2], grade, *below_m[k : k + 2])
+        Grade(number, kind, name, at_m[k], at_m[k + 1], grade, below_m[k], below_m[k + 1])
         for k, (kind, name, _length_m, grade) in enumerate(rows)
+        for number in [k - crest + (k >= crest)]
     ]
 
 
