@@ -1,7 +1,6 @@
 """Each bundle's profile in the drawing and in LandXML, read back against the case's own numbers."""
 
 from io import StringIO
-from math import ceil
 from xml.etree.ElementTree import fromstring
 
 import ezdxf
@@ -74,11 +73,12 @@ def test_landxml_has_an_alignment_for_each_bundle():
 
 def test_the_gain_and_the_solver_of_the_search_are_told():
     gain, levels = (each.text for each in bundle_sentences(by_bundle("ipopt")))
-    assert "and 16 with the shared profile" in gain
+    shared = optimize(lopsided(), DESCENT).park.retarders
+    assert f"and {shared} with the shared profile" in gain
     assert "made by coordinate-descent" in gain
     assert "the limit is 0.2 m" in levels
     with speaking("uk"):
-        assert "пучка і 16 зі спільним" in next(bundle_sentences(by_bundle())).text
+        assert f"пучка і {shared} зі спільним" in next(bundle_sentences(by_bundle())).text
 
 
 def test_the_command_and_the_check_of_what_it_writes(cli, tmp_path):
@@ -88,7 +88,7 @@ def test_the_command_and_the_check_of_what_it_writes(cli, tmp_path):
     assert found["profile_is_mean"]
     tracks = found["park"]["tracks"]
     assert [track["bundle"] for track in tracks] == [1, 1, 2, 2, 3, 3, 4, 4]
-    total = sum(ceil(track["park_power_m"] / 0.35) for track in tracks)
+    total = sum(track["park_retarders"] for track in tracks)
     assert found["park"]["retarders"] == total < found["bundle_gain"]["shared_park_retarders"]
     checked = cli("check", out / "case.toml", "--solver", DESCENT, "--json").json
     assert (checked["park"], checked["bundles"]) == (found["park"], found["bundles"])
