@@ -131,6 +131,7 @@ from .studies.hand_calculation import HandCalculation as HandCalculation
 from .studies.hand_calculation import hand_calculation as hand_calculation
 from .studies.overspeed import OverspeedChange as OverspeedChange
 from .studies.regrading import regrade as regrade
+from .studies.regrading_result import RegradedBranch as RegradedBranch
 from .studies.regrading_result import RegradedPoint as RegradedPoint
 from .studies.regrading_result import Regrading as Regrading
 from .studies.regrading_result import RegradingCosts as RegradingCosts

@@ -80,7 +80,7 @@ def levelled_tracks(
             where = f"{path}, {track.track!r}" if track.track else path
             raise InputError(Message("{0}: {1}", where, error)) from None
         fitted = with_source(fitted, Source(source.text, (*source.paths, path.absolute())))
-        shapes = {route.name: _on_route(case, fit, route.name).shape for route in routes}
+        shapes = {route.name: on_route(case, fit, route.name).shape for route in routes}
         tracks.append(
             LevelledTrack(fit, routes, fitted, len(track.at_m) - len(fit.at_m), track, shapes)
         )
@@ -141,13 +141,16 @@ def _designed_difference(case: Case, fit: LevellingFit, route: str) -> Floats:
     return difference
 
 
-def _on_route(case: Case, fit: LevellingFit, route: str) -> LevellingFit:
+def on_route(case: Case, fit: LevellingFit, route: str) -> LevellingFit:
     """A bundle that borrows another's levelling takes its settlement, but not its design."""
     if not has_bundle_profiles(case):
         return fit
     values = fit.values.copy()
     values[fit.elements.grades[1:]] += _designed_difference(case, fit, route)
-    return fit if np.array_equal(values, fit.values) else replace(fit, values=values)
+    if np.array_equal(values, fit.values):
+        return fit
+    moved_m = fit.elements.levels_m(values, fit.at_m) - fit.element_levels_m(fit.at_m)
+    return replace(fit, values=values, level_m=fit.level_m + moved_m)
 
 
 def _fitted_case(case: Case, fit: LevellingFit) -> Case:
@@ -215,8 +218,8 @@ def _bundle_grades(design: Case, tracks: Sequence[LevelledTrack], routes: Sequen
     return grades + _designed_difference(design, track.fit, routes[0])
 
 
-def cautions(track: LevelledTrack) -> Iterator[str]:
-    """What a reader must know before trusting this track's figures."""
+def cautions(track: LevelledTrack, *, of_routes: bool = True) -> Iterator[str]:
+    """What a reader must know before trusting this track's figures, and those `of_routes`."""
     fit, elements = track.fit, track.fit.elements
     track_of = track_of_route(track.case)
     if track.tabled.is_found:
@@ -225,7 +228,9 @@ def cautions(track: LevelledTrack) -> Iterator[str]:
             "first. If that is wrong, give it with --crest-at-m."
         )
         yield note.format(at=number(track.tabled.crest_at_m, 1, trim=True))
-    borrowed = [route.name for route in track.routes if track_of[route.name] != fit.track]
+    borrowed = [
+        route.name for route in track.routes if of_routes and track_of[route.name] != fit.track
+    ]
     if len(borrowed) == len(track.case.routes) > 1:
         yield _(
             "This levelling is taken for every track, though each may have settled differently."

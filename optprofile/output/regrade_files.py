@@ -4,7 +4,7 @@ from optprofile.base.language import _
 from optprofile.output.report.chapters import Chapter, chapters
 from optprofile.output.report.page import page_html
 from optprofile.output.report.workbook import chapters_xlsx
-from optprofile.output.summaries import regrade
+from optprofile.output.summaries import lifts, regrade
 from optprofile.studies.regrading_result import Regrading
 
 _MOST_PRINTED_POINTS = 500
@@ -17,13 +17,16 @@ def regrade_report(result: Regrading, work_png: bytes, profile_png: bytes) -> by
 
 
 def regrade_xlsx(result: Regrading) -> bytes:
-    return chapters_xlsx(result.case, _("Regrading of a hump"), _chapters(result, None))
+    parts = _chapters(result, None)
+    if lifts.has_work_to_do(result):
+        parts.insert(2, Chapter(_("Sheet of lifts"), [lifts.sheet_table(result)]))
+    return chapters_xlsx(result.case, _("Regrading of a hump"), parts)
 
 
 def _chapters(result: Regrading, most_points: int | None) -> list[Chapter]:
     own = [
         Chapter(_("Verdict"), list(regrade.verdict(result))),
-        Chapter(_("Lift and lowering"), [regrade.point_table(result, most_points)]),
+        Chapter(_("Lift and lowering"), [lifts.point_table(result, most_points)]),
         Chapter(_("What each cubic metre buys"), list(regrade.option_blocks(result))),
     ]
     return [*(chapter for chapter in own if chapter.blocks), *chapters(result)[1:]]

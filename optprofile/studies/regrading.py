@@ -10,28 +10,39 @@ from typing import Any
 import numpy as np
 
 from optprofile.base import events
-from optprofile.base.language import _, number
+from optprofile.base.language import _
 from optprofile.base.out_folder import PathLike
-from optprofile.checks.result import Design, Result, Status
+from optprofile.checks.result import Design, Result, Rounding
 from optprofile.checks.solving import checked
-from optprofile.existing.levelled import LevelledTrack, cautions, levelled_tracks
+from optprofile.existing.levelled import LevelledTrack, levelled_tracks
 from optprofile.existing.regrading import Regrader
+from optprofile.existing.regrading_cautions import regrading_cautions
+from optprofile.existing.whole_site import track_misses, whole_site
+from optprofile.existing.work import Mended, Work, mend
 from optprofile.files.case_file import case_source, with_source
+from optprofile.files.levelling_table.track import TabledTrack
 from optprofile.files.measurements import route_named
+from optprofile.files.tables.stations import picket_text
+from optprofile.optimisation.rounding import check_step
 from optprofile.studies import regrading_options as options
-from optprofile.studies.regrading_result import RegradedPoint, Regrading, SmallestLimits
+from optprofile.studies.regrading_result import (
+    RegradedBranch,
+    RegradedPoint,
+    Regrading,
+    SmallestLimits,
+)
 from optprofile_models.errors import InputError, Message, suggest
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.economics import Economics
 from optprofile_models.hump.layout import route_layouts
-from optprofile_models.hump.stretches import has_bundle_profiles
-from optprofile_models.problem.constraints import TOLERANCE
-from optprofile_models.regrading.site import Site, WorkLimits, points_of
+from optprofile_models.regrading.lifts import USUAL_LEAST_LIFT_M
+from optprofile_models.regrading.site import Site, WorkLimits
+from optprofile_solvers.governing import FEW_ROUTES
 from optprofile_solvers.registry import abilities
 
 _MOST_RETARDERS = 20
-# Worth a caution: a radius under this share of the design's, and a fixed rail this far off line.
-_SHARP_SHARE, _OFF_LINE_M = 0.7, 0.01
+_QUICK = "coordinate-descent"
+_MOST_LEAST_LIFT_M = 0.05
 
 
 def regrade(
@@ -46,8 +57,10 @@ def regrade(
     track: str | None = None,
     curve: bool = True,
     ipopt: str | None = None,
+    round_permille: float | None = None,
+    least_lift_m: float | None = None,
 ) -> Regrading:
-    """Find the profile with the least earthwork that meets every constraint with real cars.
+    """Find the least earthwork with which all levelled tracks meet every constraint with real cars.
 
     Args:
         case: The hump as it was designed. Its `fixed_stretches` are left alone.
@@ -57,12 +70,14 @@ def regrade(
         max_lift_m: The greatest lift at any levelled point or break, in metres.
         max_lower_m: The greatest lowering at any levelled point or break, in metres.
         crest_at_m: The crest's chainage in the table, in metres, as for `survey`.
-        track: Which track of the table to regrade; by default that of the first route.
+        track: Which track to show in `points` and the drawings; by default the first.
         curve: Also find what each cubic metre buys. That takes most of the time.
         ipopt: Which Ipopt to run, as in `optimize`.
+        round_permille: Put the grades on this step in ‰, such as 0.1.
+        least_lift_m: A smaller lift or lowering is left out, in metres; by default 0.005.
 
     Returns:
-        What `optimize` returns, with `earthwork_m3`, the levels at all `points`, and the regraded
+        What `optimize` returns, with `earthwork_m3`, the lifts on all `branches`, and the regraded
         `case`. If the limits are too tight, the status is "infeasible", and the design is that
         for `smallest_limits`.
 
@@ -84,47 +99,53 @@ def regrade(
     limits = WorkLimits(_limit_m(max_lift_m, "max_lift_m"), _limit_m(max_lower_m, "max_lower_m"))
     if not abilities(solver).finds_optimum:
         raise InputError("Ohar's procedure cannot regrade. Use ipopt or coordinate-descent.")
-    if has_bundle_profiles(_equipped(case, park_retarders)):
-        raise InputError("Regrading gives all tracks one profile. Remove bundle_offsets_permille.")
+    least_lift_m = _least_lift_m(least_lift_m)
+    if round_permille is not None:
+        check_step(round_permille)
+    _equipped(case, park_retarders)
     tracks = levelled_tracks(case, levelling, crest_at_m)
-    levelled = _chosen(tracks, track)
-    site = _site(case, levelled)
-    installed = Regrader(site, solver, ipopt)
-    regrader = installed.on(replace(site, case=_equipped(site.case, park_retarders)))
+    shown, site = _chosen(tracks, track), whole_site(checked(case), tracks)
+    missed = list(track_misses(tracks))
+    installed = Regrader(site, solver, ipopt, missed)
+    regrader = installed.on(replace(site, case=_equipped(site.case, park_retarders), limits=limits))
 
     events.progress(_("Checking the hump as it lies"))
     today = installed.today()
-    smallest: WorkLimits | None = None
-    status: Status = "optimal"
     if design := regrader.untouched(today if park_retarders is None else regrader.today()):
-        work = options.no_work(site, design)
+        mended = Mended(Work(design), "optimal")
     else:
         events.progress(_("Finding the least earthwork"))
-        found, smallest = regrader.least_earthwork(limits)
-        work = options.work_of(site, regrader.checked(found, limits))
-        is_met = work.design.feasible and smallest is None
-        status = "infeasible" if not is_met else "optimal" if found.good else "failed"
+        mended = mend(regrader, least_lift_m, round_permille)
 
-    bought = options.curve(installed, today) if curve else []
-    steps = tuple(options.steps(installed, today, bought))
-    design, chosen = work.design, work.option(None if status == "infeasible" else today)
-    prices, source = case.economics or Economics(), case_source(levelled.case)
+    # The options take a score of solves, and for each a slow solver would build a model anew.
+    is_many = curve and len(case.routes) > FEW_ROUTES and not abilities(solver).is_quick
+    other = Regrader(site, _QUICK, None, missed) if is_many else installed.on(site)
+    bought = options.curve(other, today, least_lift_m) if curve else []
+    steps = tuple(options.steps(other, today, bought, least_lift_m))
+    work, smallest = mended.work, mended.smallest
+    design, chosen = work.design, options.option_of(work, today if work.design.feasible else None)
+    prices, source = case.economics or Economics(), case_source(shown.case)
+    fill_m3, lowering_m3 = work.lifts.fill_and_lowering_m3 if work.lifts else (0.0, 0.0)
+    points = _points(site, work, shown.tabled)
+    way = next(w for w in site.rails.ways if w.fit.track == shown.fit.track and not w.is_borrowed)
     own: dict[str, Any] = {
-        "status": status,
-        "feasible": status != "infeasible",
+        "status": mended.status,
         "baseline": _as_design(today),
         "case": with_source(design.case, source),
         "given_case": with_source(site.case, source),
-        "evaluations": design.evaluations + regrader.evaluations + installed.evaluations,
+        "evaluations": design.evaluations + regrader.evaluations + other.evaluations,
         "time_s": perf_counter() - started_s,
+        "rounding": _rounding(mended, round_permille),
     }
     return Regrading(
         **vars(design) | own,
-        track=levelled.fit.track,
-        needs_work=bool(work.lifts_m.any()),
-        earthwork_m3=work.earthwork.volume_m3,
-        fill_m3=work.earthwork.fill_m3,
-        lowering_m3=work.earthwork.cut_m3,
+        track=shown.fit.track,
+        route=way.routes[0],
+        needs_work=any(point.lift_m for point in points),
+        earthwork_m3=work.volume_m3,
+        unrounded_earthwork_m3=mended.unrounded.volume_m3 if mended.unrounded else None,
+        fill_m3=fill_m3,
+        lowering_m3=lowering_m3,
         greatest_lift_m=chosen.greatest_lift_m,
         greatest_lowering_m=chosen.greatest_lowering_m,
         crest_level_m=design.case.crest_level_m or 0.0,
@@ -136,13 +157,32 @@ def regrade(
         ),
         max_lift_m=_or_none(limits.lift_m),
         max_lower_m=_or_none(limits.lower_m),
+        least_lift_m=work.lifts.least_m if work.lifts else least_lift_m,
         smallest_limits=SmallestLimits(*map(_or_none, smallest)) if smallest else None,
         costs=chosen.costs,
-        cautions=(*cautions(levelled), *_cautions(site, tracks), *_at_the_crest(site, work)),
-        blunders_m=tuple(np.unique(site.fit.at_m[~site.fit.good].round(6)).tolist()),
+        cautions=tuple(regrading_cautions(site, tracks, work, least_lift_m)),
+        blunders_m=tuple(
+            sorted({m for t in tracks for m in t.fit.at_m[~t.fit.good].round(6).tolist()})
+        ),
         curve=tuple(bought),
+        curve_solver=_QUICK if is_many else None,
         steps=steps,
-        points=tuple(_points(site, work)),
+        points=tuple(points[k] for k in site.rails.along(way)),
+        branches=tuple(_branches(site, points)),
+    )
+
+
+def _rounding(mended: Mended, step_permille: float | None) -> Rounding | None:
+    if step_permille is None or mended.unrounded is None:
+        return None
+    design, before = mended.work.design, mended.unrounded.design
+    return Rounding(
+        step_permille,
+        mended.work.is_rounded,
+        before.park_power_m,
+        before.park_retarders,
+        design.park_power_m - before.park_power_m,
+        round(design.height_m - before.height_m, 9),
     )
 
 
@@ -156,6 +196,19 @@ def _limit_m(value: float | None, what: str) -> float:
     if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) < inf:
         raise InputError(Message("The limit {0} must be 0 or more metres, not {1!r}.", what, value))
     return float(value)
+
+
+def _least_lift_m(value: float | None) -> float:
+    least_m = USUAL_LEAST_LIFT_M if value is None else _limit_m(value, "least_lift_m")
+    if least_m > _MOST_LEAST_LIFT_M:
+        raise InputError(
+            Message(
+                "The least lift is in metres, and at most {0:g}, not {1:g}. For 10 mm, give 0.01.",
+                _MOST_LEAST_LIFT_M,
+                least_m,
+            )
+        )
+    return least_m
 
 
 def _or_none(limit_m: float) -> float | None:
@@ -197,69 +250,16 @@ def _chosen(tracks: list[LevelledTrack], name: str | None) -> LevelledTrack:
     return by_name[meant]
 
 
-def _site(designed: Case, track: LevelledTrack) -> Site:
-    case = track.own_case
-    if case.economics:
-        # The levelling of an earlier regrading is out of date.
-        case = case.replace(economics=case.economics.replace(levelling=None))
-    site = Site(case, designed, track.fit, points_of(track.fit))
-    if np.count_nonzero(site.worked) < 2:
-        raise InputError("The fixed_stretches cover the whole levelling, so nothing can be done.")
-    return site
-
-
-def _points(site: Site, work: options.Work) -> Iterator[RegradedPoint]:
-    at_m, level_m, _smoothed_m, is_blunder = site.points
-    lifts_m = work.lifts_m.round(4) + 0.0
+def _points(site: Site, work: Work, table: TabledTrack) -> list[RegradedPoint]:
+    at_m, level_m, _smoothed_m, is_blunder, _branch = site.points
+    lifts_m = work.lifts.at_points_m if work.lifts else 0 * level_m
     columns = (at_m, level_m, (level_m + lifts_m).round(6), lifts_m, is_blunder, ~site.worked)
-    for row in zip(*(column.tolist() for column in columns), strict=True):
-        yield RegradedPoint(*row)
+    pickets = [picket_text(table.crest_at_m + table.way * m, table.counted_m) for m in at_m]
+    return list(map(RegradedPoint, *(column.tolist() for column in columns), pickets))
 
 
-def _cautions(site: Site, tracks: list[LevelledTrack]) -> Iterator[str]:
-    fit = site.fit
-    if others := [each.fit.track for each in tracks if each.fit is not fit]:
-        note = _("Only the track {name} is regraded. Choose another with --track: {list}.")
-        yield note.format(name=fit.track, list=", ".join(others))
-    if len(site.case.routes) < len(site.designed.routes):
-        note = _("Only these routes are checked, and the regraded case has no others: {list}.")
-        yield note.format(list=", ".join(route.name for route in site.case.routes))
-    if not site.approach_turns:
-        yield _(
-            "Too little of the approach is levelled, so the crest can be neither lifted nor "
-            "lowered. Level 20 to 50 m before the crest to allow that."
-        )
-    for start_m, end_m in site.unlevelled_m:
-        note = _("The track from {start} to {end} m is not levelled, so it is left alone.")
-        yield note.format(start=number(start_m, 1, trim=True), end=number(end_m, 1, trim=True))
-    for key in ("crest_radius_m", "radius_m"):
-        fitted_m, designed_m = (getattr(c.vertical_curves, key) for c in (site.case, site.designed))
-        if fitted_m < _SHARP_SHARE * designed_m:
-            note = _(
-                "Vertical curves keep the levelled radius of {found} m. The design has {given} m."
-            )
-            yield note.format(found=number(fitted_m, 0), given=number(designed_m, 0))
-    at_m = site.points.at_m[~site.worked & (site.points.at_m <= site.ties_m[1])]
-    waves_m = np.abs(fit.smoothed_levels_m(at_m) - fit.element_levels_m(at_m))
-    if waves_m.max(initial=0.0) > _OFF_LINE_M:
-        yield _(
-            "The fixed track at {at} m lies {depth} m off its grade, and stays so. The new "
-            "profile is checked without that."
-        ).format(at=number(at_m[waves_m.argmax()], 1, trim=True), depth=number(waves_m.max(), 3))
-
-
-def _at_the_crest(site: Site, work: options.Work) -> Iterator[str]:
-    design = work.design
-    if abs(work.lifts_m[0]) > _OFF_LINE_M and not site.approach_turns:
-        yield _(
-            "The new curve at the crest meets the old rail before the first levelled point. The "
-            "work there is not in the volume."
-        )
-    # A lower crest is the first remedy for too little park power, so say what forbids it.
-    if site.approach_turns and any(miss.kind == "park_power" for miss in design.misses):
-        least, found = site.approach_range_permille[0], design.case.approach_grade_permille or 0.0
-        if least > 0 and found < least + TOLERANCE["‰"]:
-            yield _(
-                "The crest cannot come lower, because the approach must keep {grade}‰. To allow a "
-                "flatter one, set approach_grade_permille."
-            ).format(grade=number(least, 1))
+def _branches(site: Site, points: list[RegradedPoint]) -> Iterator[RegradedBranch]:
+    for k, branch in enumerate(site.rails.branches):
+        own = tuple(points[row] for row in np.flatnonzero(site.points.branch == k))
+        if own and branch.is_levelled:
+            yield RegradedBranch(branch.name, tuple(way.fit.track for way in branch.ways), own)

@@ -7,7 +7,10 @@ from optprofile.checks.result import Result
 
 @dataclass(frozen=True)
 class RegradedPoint:
-    """A negative `lift_m` is a lowering. At a `blunder`, the surveyed level is the smoothed one."""
+    """A negative `lift_m` is a lowering. At a `blunder`, the surveyed level is the smoothed one.
+
+    `design_level_m` is the level after the work. `picket` is the place as the levelling counts it.
+    """
 
     at_m: float
     surveyed_level_m: float
@@ -15,6 +18,16 @@ class RegradedPoint:
     lift_m: float
     blunder: bool
     fixed: bool
+    picket: str = ""
+
+
+@dataclass(frozen=True)
+class RegradedBranch:
+    """The rail between two switches. `tracks` are those that were levelled over it."""
+
+    name: str
+    tracks: tuple[str, ...]
+    points: tuple[RegradedPoint, ...] = field(repr=False)
 
 
 @dataclass(frozen=True)
@@ -65,6 +78,11 @@ class Regrading(Result):
     If no profile keeps `max_lift_m` and `max_lower_m`, the status is "infeasible", and the design
     is that for `smallest_limits`. `curve` runs from doing nothing to the least park power, and
     `steps` has the least earthwork for each number of park retarders. Neither keeps the limits.
+    `curve_solver` names the solver that found them, where that is another.
+
+    The figures are those of the whole hump, and of the rail that results when lifts under
+    `least_lift_m` are left out. `branches` has all the work, and `points` that along `track`,
+    whose cars take `route`.
     """
 
     track: str
@@ -88,3 +106,8 @@ class Regrading(Result):
     curve: tuple[RegradingOption, ...] = field(repr=False)
     steps: tuple[RegradingOption, ...] = field(repr=False)
     points: tuple[RegradedPoint, ...] = field(repr=False)
+    branches: tuple[RegradedBranch, ...] = field(default=(), repr=False)
+    route: str = ""
+    curve_solver: str | None = None
+    least_lift_m: float = 0.0
+    unrounded_earthwork_m3: float | None = None

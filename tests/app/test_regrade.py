@@ -81,7 +81,7 @@ def least_by_simplex(fixed_m=(1e3, 1e3), max_lift_m=9.0, least="volume"):
 @pytest.mark.parametrize("fixed_m", [(1e3, 1e3), (85, 115)])
 def test_the_earthwork_is_that_of_a_linear_programme(tmp_path, solver, fixed_m):
     case = CASE.replace(fixed_stretches=[{"start_m": fixed_m[0], "end_m": fixed_m[1]}])
-    found = regrade(case, levelled(tmp_path, SETTLED), solver, curve=False)
+    found = regrade(case, levelled(tmp_path, SETTLED), solver, curve=False, least_lift_m=0)
     assert (found.status, check(found.case, DESCENT).status) == ("optimal", "pass")
     assert found.earthwork_m3 == pytest.approx(volume_m3(AT_M, least_by_simplex(fixed_m)), rel=0.02)
     assert found.earthwork_m3 == pytest.approx(volume_m3(AT_M, lifts_m(found)), abs=0.2)
@@ -201,19 +201,6 @@ def test_the_sample_and_its_files(cli, tmp_path):
     assert " ".join(f"{mm:+d}" if mm else "0" for mm in lifts_mm) in drawn
 
 
-def test_one_track_of_several_is_regraded(tmp_path):
-    levels_m = [true_levels_m(AT_M, [-8, *grades], BREAKS_M) for grades in (SOUND, SETTLED)]
-    table = write_levelling(tmp_path / "two.csv", AT_M, *levels_m, tracks=("hard", "easy"))
-    route = CASE.routes[0]
-    case = CASE.replace(routes=[route, route.replace(name="easy")])
-    first = regrade(case, table, DESCENT, curve=False)
-    assert (first.track, first.earthwork_m3) == ("hard", 0)
-    assert any("--track: easy" in caution for caution in first.cautions)
-    second = regrade(case, table, DESCENT, track="easy", curve=False)
-    assert [route.name for route in second.case.routes] == ["easy"]
-    assert second.earthwork_m3 == pytest.approx(volume_m3(AT_M, least_by_simplex()), rel=0.02)
-
-
 def test_too_few_retarders_end_with_the_cause(cli):
     ran = cli(
         "regrade", "large-32", SAMPLE, "--solver", DESCENT, "--park-retarders", 1, "--no-curve"
@@ -232,6 +219,8 @@ def test_too_few_retarders_end_with_the_cause(cli):
         ({"park_retarders": 0}, "whole number"),
         ({"park_retarders": 15}, "no room"),
         ({"solver": "ohar"}, "cannot regrade"),
+        ({"least_lift_m": 10}, "For 10 mm, give 0.01"),
+        ({"round_permille": 0}, "rounding step"),
         ({"track": "9"}, "no track '9'"),
     ],
 )
@@ -262,14 +251,6 @@ def test_the_last_millimetre_of_a_limit_does_not_move_the_whole_hump(tmp_path):
     free, held = (regrade(case, table, DESCENT, max_lower_m=m, curve=False) for m in (None, 0))
     assert held.smallest_limits.max_lower_m == pytest.approx(free.greatest_lowering_m, abs=0.002)
     assert held.earthwork_m3 == pytest.approx(free.earthwork_m3, rel=0.05)
-
-
-def test_one_of_several_tracks_says_which_routes_were_checked(tmp_path):
-    level_m = true_levels_m(AT_M, [-8, *SETTLED], BREAKS_M)
-    table = write_levelling(tmp_path / "two.csv", AT_M, level_m, level_m, tracks=("hard", "easy"))
-    found = regrade(load_case("two-routes"), table, DESCENT, track="Track easy", curve=False)
-    assert [route.name for route in found.case.routes] == ["easy"]
-    assert any(caution.endswith("has no others: easy.") for caution in found.cautions)
 
 
 def test_breaks_within_10_mm_of_a_permitted_profile_need_no_work(tmp_path):

@@ -26,8 +26,21 @@ def command(
         float | None,
         typer.Option(parser=decimal, metavar="H", help="Lower no point by more than this."),
     ] = None,
+    least_lift_m: Annotated[
+        float | None,
+        typer.Option(parser=decimal, metavar="H", help="Leave out smaller work. By default 0.005."),
+    ] = None,
+    round_permille: Annotated[
+        float | None,
+        typer.Option(
+            "--round",
+            metavar="STEP",
+            parser=decimal,
+            help="Put the grades on this step in ‰, such as 0.1.",
+        ),
+    ] = None,
     track: Annotated[
-        str | None, typer.Option(metavar="NAME", help="The track, where several are levelled.")
+        str | None, typer.Option(metavar="NAME", help="The track to show. All are regraded.")
     ] = None,
     crest_at_m: CrestAt = None,
     curve: Annotated[
@@ -49,4 +62,6 @@ def command(
         track=track,
         curve=curve,
         ipopt=ipopt,
+        round_permille=round_permille,
+        least_lift_m=least_lift_m,
     )

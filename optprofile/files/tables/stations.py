@@ -42,6 +42,19 @@ def counted_in_m(cells: Sequence[Cell]) -> tuple[float, ...]:
     return (KILOMETRE_M, PICKET_M) if any(part["km"] for part in parts) else (_size_m(parts),)
 
 
+def picket_text(at_m: float, counted_m: Sequence[float]) -> str:
+    """A chainage as 1240, 12+40, 1+240 or км 1 ПК2+40. All of them are read back."""
+    left_m, counts = round(abs(at_m), 2), []
+    sign = "-" if at_m < 0 < left_m else ""
+    for size_m in counted_m:
+        counts.append(int(left_m // size_m))
+        left_m = round(left_m % size_m, 2)
+    whole, _point, rest = f"{left_m:.2f}".partition(".")
+    digits = {PICKET_M: 2, KILOMETRE_M: 3}[counted_m[-1]] if counts else 1
+    ahead = ("", "{0}+", "км {0} ПК{1}+")[len(counts)].format(*counts)
+    return f"{sign}{ahead}{whole.zfill(digits)}" + f".{rest}".rstrip("0").rstrip(".")
+
+
 def stations_m(cells: Sequence[Cell]) -> list[float | None]:
     """The chainages of a column that is written in stations; None for its other cells.
 

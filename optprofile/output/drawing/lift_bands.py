@@ -1,10 +1,18 @@
 """The drawing of a regrading: the profile, with the levelled rail and the lift at each point."""
 
 from optprofile.base.language import _, number
+from optprofile.files.tables.stations import picket_text
 from optprofile.output.drawing.bands import TITLES_END_MM, UPRIGHT_PITCH_MM, Bands
 from optprofile.output.drawing.pen import Label
 from optprofile.output.drawing.profile_drawing import profile_dxf
-from optprofile.output.summaries.regrade import outcome, thinned_note
+from optprofile.output.summaries.lifts import (
+    least_lift_note,
+    picket,
+    place_title,
+    shown_track_note,
+    thinned_note,
+)
+from optprofile.output.summaries.regrade import outcome
 from optprofile.studies.regrading_result import Regrading
 
 
@@ -24,13 +32,17 @@ def regrade_dxf(result: Regrading) -> bytes:
             bands.upright(title, labels)
 
         band(_("Levelled point, m"), "CHAINAGES", [number(p.at_m, 2, trim=True) for p in points])
+        if points[0].picket != picket_text(points[0].at_m, ()):
+            band(place_title(result), "CHAINAGES", [picket(p) for p in points])
         surveyed = [number(p.surveyed_level_m, 3) + " ?" * p.blunder for p in points]
         band(_("Surveyed level, m"), "LEVELS-GIVEN", surveyed)
         designed = [number(p.design_level_m, 3) for p in points]
         band(_("Design level on the rail, m"), "LEVELS-DESIGN", designed)
         lifts = [f"{mm:+d}" if (mm := round(1000 * p.lift_m)) else "0" for p in points]
         band(_("Lift (+) or lowering (−), mm"), "LEVELS-DESIGN", lifts)
-        notes = [outcome(result).text, *([thinned_note(every)] if every > 1 else [])]
+        notes = [outcome(result).text, *shown_track_note(result)]
+        notes += [least_lift_note(result)] if result.needs_work else []
+        notes += [thinned_note(every)] if every > 1 else []
         if any(point.blunder for point in points):
             notes.append(_("? marks a blunder, where the smoothed level is shown."))
         top, bottom = bands.add(_("Notes"), 4.0 * len(notes) + 3)

@@ -11,6 +11,7 @@ from optprofile.base.language import _
 from optprofile.output.figures.profile_bands import draw_plan
 from optprofile.output.figures.style import BLUE, GREY, ORANGE, RED, SKY, VERMILION, render_png
 from optprofile.output.figures.titles import case_title
+from optprofile.output.summaries.lifts import shown_track_note
 from optprofile.studies.regrading_result import Regrading
 
 _MOST_POINTS = 2000
@@ -21,12 +22,12 @@ def regrade_png(result: Regrading) -> bytes:
 
     def draw(figure: Figure) -> None:
         failed = [] if result.feasible else [_("This profile misses constraints or limits.")]
-        case_title(figure, result.case, *failed)
+        case_title(figure, result.case, *failed, *shown_track_note(result))
         rows = figure.subplots(3 + has_curve, height_ratios=(4, 3, 1.3, 4.2)[: 3 + has_curve])
         for axes in rows[1:3]:
             axes.sharex(rows[0])
         _draw_work(rows[0], rows[1], result)
-        draw_plan(rows[2], result.case, result.case.route())
+        draw_plan(rows[2], result.case, result.case.route(result.route))
         if has_curve:
             _draw_curve(rows[3], result)
 

@@ -4,11 +4,16 @@ from collections.abc import Iterator
 
 from optprofile.base import words
 from optprofile.base.language import _, number
-from optprofile.checks.governing import gravest_first
+from optprofile.checks.bundles import on_route
+from optprofile.checks.governing import gravest_first, park_uses
+from optprofile.checks.result import Design
+from optprofile.existing.regrading_cautions import blunder_note
 from optprofile.output.document import Block, Bullets, Column, Table, Text, Tone, Value
 from optprofile.output.summaries.design import miss_list, miss_words, retarders_a_track
+from optprofile.output.summaries.design_tables import bundle_table
 from optprofile.output.summaries.economics import money_unit
 from optprofile.output.summaries.heading import case_heading
+from optprofile.output.summaries.lifts import has_several_tracks, least_lift_note
 from optprofile.output.summaries.solver_note import solver_note
 from optprofile.studies.regrading_result import Regrading, RegradingOption
 
@@ -24,19 +29,29 @@ def outcome(result: Regrading) -> Text:
     figures = {
         "volume": number(result.earthwork_m3, 0),
         "power": number(max(plan.park_power_m for plan in result.plans), 3),
-        "retarders": retarders_a_track(result.park_retarders_allowed),
+        "retarders": retarders_a_track(result.park_retarders),
+        "allowed": retarders_a_track(result.park_retarders_allowed),
     }
     if not result.needs_work and result.ok:
-        sentence = _("No regrading is needed: as it lies, the hump works with {retarders}.")
+        sentence = _(
+            "No regrading is needed. As it lies, the hump needs {power} m of park power, "
+            "{retarders}."
+        )
     elif result.ok:
         sentence = _(
             "Regrade {volume} m³. The hump then meets every constraint, and needs {power} m of "
-            "park power. It has {retarders}."
+            "park power, {retarders}."
         )
     elif result.status == "failed":
         sentence = _(
             "The solver stopped before it could confirm the least earthwork. This profile takes "
             "{volume} m³ and meets every constraint, but a better one may exist."
+        )
+    elif result.feasible and result.rounding:
+        figures["step"] = number(result.rounding.step_permille, 3, trim=True)
+        sentence = _(
+            "No profile was found with grades in steps of {step}‰. The one below is not rounded. "
+            "It takes {volume} m³, and meets every constraint."
         )
     elif smallest := result.smallest_limits:
         sides = (("--max-lift-m", smallest.max_lift_m), ("--max-lower-m", smallest.max_lower_m))
@@ -49,7 +64,7 @@ def outcome(result: Regrading) -> Text:
         )
     else:
         sentence = _(
-            "No regrading was found that works with {retarders}, however deep. The profile below "
+            "No regrading was found that works with {allowed}, however deep. The profile below "
             "misses the constraints least, and is not a design."
         )
     return Text(sentence.format(**figures), "good" if result.ok else "bad")
@@ -60,11 +75,15 @@ def verdict(result: Regrading) -> Iterator[Block]:
     if not result.feasible and not result.smallest_limits and result.case.fixed_stretches:
         yield Text(_("The fixed stretches may be the cause. Try with fewer of them."))
     yield from (Text(caution, "warning") for caution in result.cautions)
-    if result.blunders_m:
-        places = "; ".join(number(at_m, 2, trim=True) for at_m in result.blunders_m[: 3 * _LISTED])
-        note = _("Blunders are left out at these chainages, in m: {list}. Level them again.")
-        more = "; …" if len(result.blunders_m) > 3 * _LISTED else ""
-        yield Text(note.format(list=places + more), "warning")
+    if result.blunders_m and not has_several_tracks(result):
+        yield Text(blunder_note(result.blunders_m), "warning")
+    if has_several_tracks(result):
+        note = _("All levelled tracks are regraded together. The track {name} is shown.")
+        yield Text(note.format(name=result.track))
+    if (rounding := result.rounding) and rounding.found:
+        note = _("The grades are in steps of {step}‰. Unrounded, the work is {volume} m³.")
+        step = number(rounding.step_permille, 3, trim=True)
+        yield Text(note.format(step=step, volume=number(result.unrounded_earthwork_m3 or 0.0, 0)))
     yield solver_note(result.solver)
     if result.baseline and (misses := gravest_first(result.baseline.misses)):
         items = [miss_words(result.baseline, miss) for miss in misses[:_LISTED]]
@@ -75,6 +94,7 @@ def verdict(result: Regrading) -> Iterator[Block]:
     yield from miss_list(result, _LISTED)
     yield _work_table(result)
     yield grade_table(result)
+    yield from bundle_table(result)
 
 
 def _titles(result: Regrading) -> tuple[str, str]:
@@ -82,11 +102,17 @@ def _titles(result: Regrading) -> tuple[str, str]:
     return _("today"), _("regraded") if is_design else _("least violating")
 
 
+def _installed(design: Design) -> int:
+    return max(use.installed for use in park_uses(design).values())
+
+
 def _work_table(result: Regrading) -> Table:
     assert result.baseline
     designs = (result.baseline, result)
     rows: list[list[Value]] = [
         [_("Park power needed, m"), *(max(p.park_power_m for p in d.plans) for d in designs)],
+        [_("Park retarders a track, needed"), *(design.park_retarders for design in designs)],
+        [_("Park retarders a track, installed"), *(_installed(design) for design in designs)],
         [_("Height, m"), *(design.height_m for design in designs)],
         [_("Level of the crest's break, m"), *(design.case.crest_level_m for design in designs)],
         [_("Fill, m³"), None, round(result.fill_m3)],
@@ -100,13 +126,8 @@ def _work_table(result: Regrading) -> Table:
     )
     if not (prices := result.case.economics) or "formation_width_m" not in prices.model_fields_set:
         note += " " + _("The width is assumed. Set economics.formation_width_m.")
-    limits = zip(
-        (result.greatest_lift_m, result.greatest_lowering_m),
-        (result.max_lift_m, result.max_lower_m),
-        strict=True,
-    )
-    if result.feasible and any(limit is not None and m > limit for m, limit in limits):
-        note += " " + _("What passes a limit here is the noise of the levelling, and is no work.")
+    if result.needs_work:
+        note += " " + least_lift_note(result)
     return Table(_("Result"), [Column(""), *(Column(t, 3) for t in _titles(result))], rows, note)
 
 
@@ -116,14 +137,17 @@ def grade_table(result: Regrading) -> Table:
     rows: list[list[Value]] = [
         [None, _("approach"), None, 0.0, *(None if a is None else 0.0 - a for a in approaches)]
     ]
-    pairs = zip(result.baseline.profile, result.profile, strict=True)
+    pairs = zip(
+        *(on_route(d, result.route).profile for d in (result.baseline, result)), strict=True
+    )
     for k, (old, new) in enumerate(pairs, start=1):
         name = new.name or words.kind_name(new.kind)
         rows.append([k, name, new.length_m, new.end_m, old.grade_permille, new.grade_permille])
     columns = [Column(_("No."), 0), Column(_("Element")), Column(_("Length, m"), 2, trim=True)]
     columns.append(Column(_("Ends at, m"), 2, trim=True))
     columns += [Column(_("Grade {which}, ‰").format(which=title), 2) for title in _titles(result)]
-    return Table(_("Profile"), columns, rows)
+    title = _("Profile of the track {name}") if result.profile_is_mean else _("Profile")
+    return Table(title.format(name=result.track or result.route), columns, rows)
 
 
 def option_blocks(result: Regrading) -> Iterator[Block]:
@@ -131,6 +155,8 @@ def option_blocks(result: Regrading) -> Iterator[Block]:
         yield _curve_table(result.curve)
     if result.steps:
         yield _step_table(result.steps)
+    if result.curve_solver and len(result.curve) > 1:
+        yield Text(_("On so many tracks, coordinate descent finds these other options."), "note")
     if (costs := result.costs) and result.needs_work:
         sentence = _(
             "This earthwork costs {cost}, and the running costs fall by {saving} a year ({unit}). "
@@ -206,32 +232,3 @@ def _step_table(steps: tuple[RegradingOption, ...]) -> Table:
         note = _("Money is in {unit}. Retarders that are no longer needed bring no money back.")
         note = note.format(unit=money_unit(priced.currency, priced.illustrative))
     return Table(_("Least earthwork for each number of park retarders"), columns, rows, note)
-
-
-def point_table(result: Regrading, most: int | None = None) -> Table:
-    """For the track gang. With `most`, a dense levelling is thinned."""
-    every = -(-len(result.points) // most) if most else 1
-    points = result.points[::every]
-    marks = {"fixed": _("not moved"), "blunder": _("blunder: level again")}
-    rows: list[list[Value]] = [
-        [
-            *(point.at_m, point.surveyed_level_m, point.design_level_m),
-            lift_mm if lift_mm > 0 else "",
-            -lift_mm if lift_mm < 0 else "",
-            ", ".join(text for key, text in marks.items() if getattr(point, key)),
-        ]
-        for point in points
-        for lift_mm in [round(1000 * point.lift_m)]
-    ]
-    columns = [Column(_("Chainage, m"), 3, trim=True), Column(_("Surveyed level, m"), 3)]
-    columns += [Column(_("Design level, m"), 3), Column(_("Lift, mm"), 0)]
-    columns += [Column(_("Lowering, mm"), 0), Column(_("Notes"))]
-    note = _("Chainages are from the crest. Design levels are on the rail, with vertical curves.")
-    if every > 1:
-        note += " " + thinned_note(every)
-    tones: list[Tone] = ["warning" if point.blunder else "plain" for point in points]
-    return Table(_("Lift and lowering"), columns, rows, note, tones)
-
-
-def thinned_note(every: int) -> str:
-    return _("One point in {count} is shown. The workbook has all.").format(count=every)
