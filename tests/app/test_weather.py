@@ -47,7 +47,8 @@ def test_the_wind_turns_with_a_curved_route(tmp_path, turn_deg, head, tail, from
     curve = {"start_m": 5, "length_m": 60, "turn_deg": turn_deg}
     case = SMALL.replace(routes=[SMALL.routes[0].replace(curves=[curve])], azimuth_deg=90)
     found = weather(case, station(tmp_path, [(0, 0, 3, "N"), (1, 0, 3, "S")]))
-    compass_deg = {"N": 0, "S": 180}
+    compass_deg, recorded = {"N": 0, "S": 180}, {"N": "2020-01-01 00:00", "S": "2020-01-01 01:00"}
+    assert (found.adverse_recorded, found.favourable_recorded) == (recorded[head], recorded[tail])
     assert (found.adverse.compass_deg, found.adverse.wind_from_deg) == (compass_deg[head], from_deg)
     assert found.favourable.compass_deg == compass_deg[tail]
     against, behind = (
