@@ -18,6 +18,7 @@ from optprofile.optimisation.bundle_search import (
     park_retarders,
     with_own_grades,
 )
+from optprofile.optimisation.in_hand import is_worse
 from optprofile_models.errors import InputError
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.stretches import has_bundle_profiles, with_shared_profile
@@ -108,11 +109,16 @@ def optimize(
         best = _by_bundle(search, fixed, shared, round_permille) or best
         gain = BundleGain(shared, search.solver.description)
         searched = search.solver.evaluations
+    in_hand = design_of(given)
+    is_plain = round_permille is None and max_unseparated is None
+    if is_plain and abilities(solver).finds_optimum and is_worse(best.design, in_hand):
+        events.warn(_("The search found nothing as good as the profile as given, so that is kept."))
+        best = _Finished(in_hand, "optimal", None, None, None)
     result = replace(
         result_of(best.design, best.status, case, fixed, started_s),
         evaluations=chosen.evaluations + searched,
         bundle_gain=gain,
-        baseline=design_of(given),
+        baseline=in_hand,
         fixed_lengths_park_power_m=(
             as_given.design.park_power_m if free_lengths and as_given.status == "optimal" else None
         ),
@@ -124,7 +130,7 @@ def optimize(
     if real_cars:
         result = with_real_cars(result, ipopt)
     if explain is not False and result.feasible:
-        speeds = gains.greatest_speeds(design_of(given), result)
+        speeds = gains.greatest_speeds(in_hand, result)
         result = replace(result, greatest_humping_speed=speeds)
     if explain and result.profile_is_mean:
         events.warn(_("Only one shared profile can be explained, not a profile for each bundle."))

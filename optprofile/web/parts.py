@@ -7,6 +7,7 @@ from typing import Any
 from nicegui import ui
 
 from optprofile.output.document import Block, Bullets, Heading, Table, Text, printable
+from optprofile.web.page_speech import for_page
 
 
 class Part(ui.element, component="part.js", esm={"workbench": "static"}):
@@ -57,13 +58,13 @@ def show_blocks(blocks: Iterable[Block]) -> None:
             case Heading():
                 text(block.text, "heading")
             case Text():
-                text(block.text, f"said {block.tone}")
+                text(for_page(block.text), f"said {block.tone}")
             case Bullets():
                 text(block.title, f"caption {block.tone}")
                 with box("bullets", "ul"):
                     for item in block.items:
                         with box(tag="li"):
-                            text(item)
+                            text(for_page(item))
             case Table():
                 _show_table(block)
 
@@ -87,4 +88,4 @@ def _show_table(table: Table) -> None:
     shown = ui.table(columns=columns, rows=rows).props("dense flat bordered wrap-cells")
     shown.props[":table-row-class-fn"] = "row => row.tone"
     if table.note:
-        text(table.note, "said note")
+        text(for_page(table.note), "said note")

@@ -14,6 +14,7 @@ from optprofile.output.figures.plan_runs import deciding_plans, plan_run
 from optprofile.output.levels import break_levels_m
 from optprofile.output.summaries.design import binding_list, miss_words, outcome, verdict
 from optprofile.web.edits import seen_from
+from optprofile.web.page_speech import for_page
 from optprofile_models.compiled import Floats
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.profile import drop_m
@@ -80,7 +81,7 @@ def _verdict(result: Result, in_haste: bool) -> Json:
         "text": said.text,
         "remarks": [
             *([(notice, "warning")] if notice else []),
-            *((remark.text, remark.tone) for remark in remarks),
+            *((text, remark.tone) for remark in remarks if (text := for_page(remark.text))),
         ],
         "isSized": is_sized,
         "allRetarders": result.park and result.park.retarders,

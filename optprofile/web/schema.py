@@ -1,6 +1,7 @@
 """The case's schema as a form needs it: what each key holds, its unit, and how it is typed."""
 
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from copy import deepcopy
 from dataclasses import dataclass
@@ -84,6 +85,8 @@ def as_typed(value: Any) -> str:
         return "; ".join(map(as_typed, value))
     if isinstance(value, bool):
         return _("yes") if value else _("no")
+    if value == "free":
+        return _("free")
     if isinstance(value, float):
         return number(value, 9, trim=True)
     return "" if value is None else str(value)
@@ -99,6 +102,8 @@ def from_typed(text: str, shape: Shape) -> Any:
             for part in re.split("[;\t]", text)
             if part.strip()
         ]
+    if shape.kind == "number" and text.strip().casefold() == _("free"):
+        return "free"
     if shape.kind == "number":
         with suppress(InputError):
             value = typed_number(text)
@@ -131,6 +136,19 @@ def value_at(root: Any, path: Path) -> Any:
         else:
             root = getattr(root, part, None)
     return root
+
+
+def differing(old: Any, new: Any, within: Path = ()) -> Iterator[Path]:
+    """The paths of the single values, or the lists of another length, that differ."""
+    if isinstance(old, dict) or isinstance(new, dict):
+        old, new = (each if isinstance(each, dict) else {} for each in (old, new))
+        for key in (key for key in old | new if old.get(key) != new.get(key)):
+            yield from differing(old.get(key), new.get(key), (*within, key))
+    elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
+        for k, pair in enumerate(zip(old, new, strict=True)):
+            yield from differing(*pair, (*within, k))
+    elif old != new:
+        yield within
 
 
 def with_value(data: Data, path: Path, value: Any) -> Data:

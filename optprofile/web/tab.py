@@ -75,6 +75,8 @@ class Voice(events.Listener):
 
     def say(self, words: str, tone: str = "good", png: bytes | None = None) -> None:
         lines = [printable(line) for line in for_page(words).split("\n")]
+        if not any(lines):
+            return
         shown = lines[:_LINES_SHOWN] + ["…"] * (len(lines) > _LINES_SHOWN)
         self.call("say", "\n".join(shown), tone, png and png_address(png))
 

@@ -47,10 +47,6 @@ def real_cars(case: Case) -> RealCars | None:
     return optprofile.check(case, QUICK_SOLVER, real_cars=True).real_cars
 
 
-def optimised(case: Case, choices: dict[str, Any]) -> Result:
-    return optprofile.optimize(case, real_cars=True, **choices)
-
-
 def explained(case: Case, choices: dict[str, Any]) -> Explanation | None:
     """The same optimisation again. On a large hump, explaining it takes far longer."""
     # Its warnings were heard the first time.

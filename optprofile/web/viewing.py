@@ -9,12 +9,14 @@ from optprofile.checks.checking import check_problem
 from optprofile.checks.result import Result
 from optprofile.output.levels import break_levels_m, on_one_datum
 from optprofile.output.summaries.bundles import bundle_title
+from optprofile.output.summaries.plan_rules import missed_rule_sentences
 from optprofile.web.desk import Desk
 from optprofile.web.edits import seen_from
 from optprofile.web.page_speech import fault_text, refusal_text
 from optprofile.web.plan_scene import plan_scene
 from optprofile.web.scene import Json, scene
 from optprofile_models.hump.case import Case
+from optprofile_models.hump.plan_rules import plan_checks
 from optprofile_models.hump.profile import drops_m
 from optprofile_models.hump.stretches import has_bundle_profiles
 from optprofile_models.hump.tree.throat import bundles
@@ -28,6 +30,7 @@ class Viewer:
         self._checked: Result | None = None
         self._problem: Problem | None = None
         self._route = ""
+        self._missed_rules: list[str] = []
         self._plan: tuple[object, ...] = ()
 
     def result_of(self, case: Case) -> Result:
@@ -56,6 +59,10 @@ class Viewer:
         plan = (case.routes, case.plan, case.retarders, case.rules, round(view["breaks"][-1][0], 3))
         if plan != self._plan:
             view["plan"], self._plan = plan_scene(case), plan
+            self._missed_rules = list(missed_rule_sentences(plan_checks(case)))
+        if self._missed_rules and view["verdict"]["tone"] != "bad":
+            said = " ".join([self._missed_rules[0], view["verdict"]["text"]])
+            view["verdict"] |= {"tone": "warning", "text": said}
         return view
 
     def _around(self, view: Json, result: Result) -> Json:

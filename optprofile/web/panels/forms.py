@@ -9,7 +9,7 @@ from nicegui import ui
 from pydantic.fields import FieldInfo
 
 from optprofile.base import words
-from optprofile.base.language import _
+from optprofile.base.language import N_, _
 from optprofile.files.changes import Data
 from optprofile.output.report.sources import source_name
 from optprofile.web.page_speech import PART_TITLES, TOP, about, fault_text, problem_text
@@ -18,6 +18,7 @@ from optprofile.web.schema import (
     Path,
     Shape,
     as_typed,
+    differing,
     from_typed,
     path_of,
     shape_of,
@@ -33,13 +34,33 @@ from optprofile_models.hump.laws import LAWS
 from optprofile_models.hump.retarders import CATALOGUE
 from optprofile_models.hump.rule_set import RULE_SET_NAMES, RuleSet
 
-_SUGGESTED = {"rules": RULE_SET_NAMES, "resistance_law": tuple(LAWS), "retarder": tuple(CATALOGUE)}
-_CHOICE_WORDS = {"kind": words.kind_name, "position": words.position_name}
+_SUGGESTED = {
+    "height_m": ("free",),
+    "rules": RULE_SET_NAMES,
+    "resistance_law": tuple(LAWS),
+    "retarder": tuple(CATALOGUE),
+}
+_OTHER_WORDS = {
+    "point": N_("a point from a sharp crest"),
+    "axles": N_("real cars on their axles"),
+    "left": N_("to the left"),
+    "right": N_("to the right"),
+    "straight": N_("straight on"),
+}
+_CHOICE_WORDS: dict[str, Callable[[str], str]] = {
+    "kind": words.kind_name,
+    "position": words.position_name,
+    "status": source_name,
+}
 _FAULTS_SHOWN = 8
 
 
 def build(tab: Tab) -> Callable[[], None]:
     return _Form(tab).refresh
+
+
+def _choice_name(choice: Any) -> str:
+    return _(_OTHER_WORDS[choice]) if choice in _OTHER_WORDS else as_typed(choice)
 
 
 class _Form:
@@ -62,7 +83,9 @@ class _Form:
     def refresh(self) -> None:
         desk = self._tab.desk
         if desk.seeks_fault and desk.faults:
-            path = path_of(desk.faults[0].field, self._data)
+            # Where the user has typed, since the field at fault may follow from that.
+            path, typed = path_of(desk.faults[0].field, self._data), self._waiting()
+            path = path if path in typed or not typed else typed[0]
             self._part, self._built_for = str(path[0]) if path else TOP, None
             self._opened |= {path[:k] for k in range(1, len(path) + 1)}
         desk.seeks_fault = False
@@ -116,11 +139,18 @@ class _Form:
                 key = key[: max(key.rfind("."), key.rfind("["), 0)]
             said = problem_text(fault) if key == fault.field else fault_text(fault)
             beside.setdefault(key, []).append(said)
+        # A value is often refused for the sake of another field, which may not be in sight.
+        for key in map(field_path, self._waiting() if faults else ()):
+            if key not in beside:
+                beside[key] = [_("Not applied: {why}").format(why=fault_text(faults[0]))]
         for key, line in self._fault_lines.items():
             line.text = " ".join(beside.get(key, ())[:_FAULTS_SHOWN])
         with self._banner.clear():
             for fault in faults[:_FAULTS_SHOWN]:
                 text(fault_text(fault), "listed")
+
+    def _waiting(self) -> list[Path]:
+        return list(differing(self._draft.data, self._data))
 
     def _fault_line(self, path: Path) -> None:
         self._fault_lines[field_path(path)] = text("", "fault")
@@ -225,14 +255,15 @@ class _Form:
     ) -> None:
         key, value = str(path[-1]), value_at(self._data, path)
         case = self._tab.desk.case
-        usual = as_typed(value_at(case, path)) if value is None else ""
+        name: Callable[[Any], str] = _CHOICE_WORDS.get(key, _choice_name)
+        default_value = value_at(case, path) if value is None else None
+        usual = name(default_value) if shape.choices and default_value else as_typed(default_value)
         if key == "basic_resistance_npkn" and (law := LAWS[case.resistance_law]).basic:
             # This law has a formula in place of the usual number.
             usual, source = "", law.source
         with box("field"):
             text(label).props["title"] = key
             if shape.kind in ("flag", "choice"):
-                name: Callable[[Any], str] = _CHOICE_WORDS.get(key, as_typed)
                 choices: dict[Any, str] = {c: name(c) for c in shape.choices or (True, False)}
                 chosen = ui.select(
                     choices, value=value if value in choices else None, clearable=not is_required
@@ -240,7 +271,7 @@ class _Form:
                 chosen.on_value_change(self._tab.act(lambda: self._set(path, chosen.value)))
                 widget: ui.element = chosen
             else:
-                suggested = list(_SUGGESTED.get(key, ()))
+                suggested = [as_typed(each) for each in _SUGGESTED.get(key, ())]
                 typed = ui.input(value=as_typed(value), placeholder=usual, autocomplete=suggested)
                 typed.props["suffix"] = unit_of(key) if shape.kind != "text" else ""
                 commit = self._tab.act(

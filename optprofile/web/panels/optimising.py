@@ -5,10 +5,10 @@ from dataclasses import replace
 from nicegui import ui
 
 from optprofile.base import events
-from optprofile.base.language import _, number
+from optprofile.base.language import N_, _, number
 from optprofile.output.document import Bullets
 from optprofile.output.summaries.explanation import explanation_blocks
-from optprofile.web import jobs, locks, tasks
+from optprofile.web import jobs, locks, proposals, tasks
 from optprofile.web.desk import Proposal
 from optprofile.web.panels.variants import keep_variant
 from optprofile.web.parts import box, button, icon_button, show_blocks
@@ -17,6 +17,12 @@ from optprofile_models.errors import InputError
 from optprofile_solvers.registry import SOLVERS
 
 _STEPS_PERMILLE = (0.1, 0.5, 1.0)
+_SOLVER_TITLES = {
+    "ipopt": "Ipopt",
+    "coordinate-descent": N_("Coordinate descent"),
+    "slsqp": "SLSQP",
+    "ohar": N_("Ohar's procedure"),
+}
 
 
 def controls(tab: Tab) -> None:
@@ -35,8 +41,10 @@ def controls(tab: Tab) -> None:
         }
 
         async def work() -> None:
-            found = await jobs.run(tasks.optimised, case, choices)
-            proposal = desk.proposal = Proposal(found, locks.unlocked(found.case, own))
+            proposal = await jobs.run(proposals.optimised, own, case, choices)
+            if proposal is None:
+                return
+            desk.proposal, found = proposal, proposal.result
             desk.screen = "profile"
             events.progress(_("Explaining the answer"))
             if desk.tab:
@@ -61,7 +69,8 @@ def controls(tab: Tab) -> None:
     with box("actions") as asking:
         button(_("Optimise"), tab.act(optimise), "auto_fix_high", main=True)
         with icon_button("tune", _("How to optimise"), None), ui.menu(), box("options"):
-            solver = ui.select(list(SOLVERS), value=next(iter(SOLVERS)), label=_("Solver"))
+            solvers = {key: _(_SOLVER_TITLES.get(key, key)) for key in SOLVERS}
+            solver = ui.select(solvers, value=next(iter(SOLVERS)), label=_("Solver"))
             steps = {0: _("no")} | {s: f"{number(s, 1, trim=True)}‰" for s in _STEPS_PERMILLE}
             step = ui.select(steps, value=0, label=_("Round the grades"))
             free = ui.checkbox(_("Move the grade breaks too"))
