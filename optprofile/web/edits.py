@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Sequence
 from itertools import zip_longest
 
+from optprofile.base import words
 from optprofile.base.language import _
 from optprofile.files.changes import Data
 from optprofile.output.levels import break_levels_m
@@ -124,6 +125,13 @@ def filled(case: Case, first: int, column: str, cells: Sequence[Sequence[str]]) 
     if given["length"] and (after := max(given["length"]) + 1) < len(rows):
         longer_m = sum(row["length_m"] for row in rows) - chainages_m(case.profile)[-1]
         rows[after]["length_m"] = round(rows[after]["length_m"] - longer_m, _DECIMALS)
+        if rows[after]["length_m"] <= 0:
+            problem = _(
+                "A length moves only its own break, so element {number} would be {length} long. "
+                "Move the breaks behind it first."
+            )
+            length = words.amount(rows[after]["length_m"], "m")
+            raise InputError(problem.format(number=after + 1, length=length))
     for index, grade_permille in given["grade"].items():
         rows[index]["grade_permille"] = grade_permille
     return _with_levels(case.replace(profile=rows), given["level"], given["grade"])

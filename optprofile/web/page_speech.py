@@ -75,7 +75,11 @@ def problem_text(fault: Fault) -> str:
             typed_number(str(fault.value).strip("'"))
         except InputError as error:
             return str(error)
-    return for_page(translated(fault.problem), near=fault.field)
+    said = translated(fault.problem)
+    if own := _fields_on(fault.field)[-1]:
+        # The label says that already.
+        said = said.removesuffix(f" ({translated(own.description or '')})")
+    return for_page(said, near=fault.field)
 
 
 def for_page(text: str, near: str = "") -> str:

@@ -105,6 +105,10 @@ class RuleSet(Section):
             raise CaseError(faults)
         return rules
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """The classes of the rules have no names, by which another process could find them."""
+        return RuleSet.from_data, (self.to_data(),)
+
     def each_rule(self) -> Iterator[tuple[str, str, Rule[Any]]]:
         """The key, the meaning and the rule. A rule for one retarder type has a dotted key."""
         for key, field in type(self).model_fields.items():

@@ -64,7 +64,7 @@ export const Player = {
         <select v-model="pace" name="pace" :aria-label="w.pace" :title="w.pace">
           <option v-for="times in [0.5, 1, 2, 5, 10, 30]" :value="times">×{{ fixed(times, 1, true) }}</option>
         </select>
-        <q-btn flat dense no-caps no-wrap color="primary" icon="compress" :label="w.tightest" @click="load(true)" />
+        <q-btn flat dense no-caps no-wrap color="primary" icon="compress" :label="w.tightest" :title="w.tightest" :aria-label="w.tightest" @click="load(true)" />
       </template>
     </div>`,
 };
