@@ -5,6 +5,7 @@ from itertools import pairwise
 
 from optprofile.base import words
 from optprofile.base.language import _
+from optprofile.files.changes import Data
 from optprofile_models.errors import InputError
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.profile import chainages_m, drops_m
@@ -13,7 +14,9 @@ from optprofile_models.hump.rules import grade_bounds
 _SAME_M, _SAME_PERMILLE = 1e-4, 1e-4
 
 
-def locked(case: Case, grades: Collection[int], levels: Collection[int]) -> Case:
+def locked(
+    case: Case, grades: Collection[int], levels: Collection[int], *, by_bundle: bool = False
+) -> Case:
     """The case that the optimiser gets. The draft keeps its own bounds, which judge the result."""
     rows, bounds = [element.to_data() for element in case.profile], grade_bounds(case)
     apart = {k for k, element in enumerate(case.profile) if element.bundle_offsets_permille}
@@ -25,11 +28,27 @@ def locked(case: Case, grades: Collection[int], levels: Collection[int]) -> Case
             problem = _("Element {number} is locked at {grade}, outside its allowed range.")
             raise InputError(problem.format(number=index + 1, grade=words.amount(grade, "‰")))
         rows[index] |= {"min_grade_permille": grade, "max_grade_permille": grade}
-    ends = list(zip(chainages_m(case.profile), drops_m(case.profile), strict=True))[1:]
-    held = [{"at_m": ends[k][0], "drop_m": round(ends[k][1], 9)} for k in sorted(levels)]
+    held = _held_levels(case, levels, by_bundle or bool(apart))
     own = case.to_data().get("levels", [])
-    held = [level for level in held if all(level["at_m"] != other["at_m"] for other in own)]
+    held = [level for level in held if level not in own]
     return case.replace(profile=rows, levels=[*own, *held] or None)
+
+
+def _held_levels(case: Case, levels: Collection[int], by_bundle: bool) -> list[Data]:
+    """With a `crest_level_m` the sorting tracks stay, and another height moves the crest."""
+    ends_m, drops = chainages_m(case.profile)[1:], drops_m(case.profile)[1:]
+    below_m, form = 0.0, {}
+    if case.crest_level_m is not None and not by_bundle:
+        below_m, form = drops[-1], {"from_end": True}
+        levels = set(levels) - {len(drops) - 1}
+    elif case.crest_level_m is not None and levels:
+        # Each bundle has its own end, so the depth must count from the crest as it will lie.
+        if case.required_height_m is None:
+            raise InputError(_("With bundles, a level can be locked only at a fixed height."))
+        below_m = drops[-1] - case.required_height_m
+    return [
+        {"at_m": ends_m[k], "drop_m": round(drops[k] - below_m, 9)} | form for k in sorted(levels)
+    ]
 
 
 def unlocked(found: Case, case: Case) -> Case:

@@ -93,6 +93,16 @@ def test_the_optimiser_keeps_a_locked_level():
     assert locks.unlocked(found.case, CASE).levels == ()
 
 
+@pytest.mark.parametrize("choices", [{}, {"free_lengths": True}, {"round_permille": 0.5}])
+def test_a_locked_level_stays_on_its_datum_while_the_crest_moves(choices):
+    case = CASE.replace(crest_level_m=100.0, height_m="free")
+    found = optprofile.optimize(locks.locked(case, (), {1, 5}), "coordinate-descent", **choices)
+    levels_m = break_levels_m(found.case)
+    assert (found.status, levels_m[2]) == ("optimal", pytest.approx((50, 100 - 1.524), abs=1e-3))
+    assert levels_m[-1] == pytest.approx(break_levels_m(case)[-1], abs=1e-4)
+    assert abs(levels_m[0][1] - 100) > 0.02
+
+
 def test_an_edit_on_one_bundle_changes_all_alike():
     rows = tree_case().to_data()["profile"]
     rows[5]["bundle_offsets_permille"] = [0.3, 0.1, -0.1, -0.3]

@@ -7,7 +7,15 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from optprofile_models.compiled import formula
-from optprofile_models.hump.fields import ASSUMED, MAX_CHAINAGE_M, Name, Number, Section, entry
+from optprofile_models.hump.fields import (
+    ASSUMED,
+    MAX_CHAINAGE_M,
+    Flag,
+    Name,
+    Number,
+    Section,
+    entry,
+)
 
 MAX_ELEMENTS = 200
 MAX_GRADE_PERMILLE = 100.0
@@ -59,6 +67,7 @@ class Level(Section):
 
     at_m: Number = entry("its chainage", gt=0, le=MAX_CHAINAGE_M)
     drop_m: Number = entry("its depth below the crest, without vertical curves", ge=-20, le=50)
+    from_end: Flag = entry("whether the depth counts from the profile's end instead", False)
 
 
 class FixedStretch(Section):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from math import inf
 
 from optprofile_models.errors import Fault, Message
 from optprofile_models.hump.description import Hump
@@ -125,21 +126,23 @@ def break_windows_m(case: Hump) -> list[tuple[float, float]]:
     """The least and greatest chainage of each element's end when lengths are free.
 
     Only breaks between two descent elements move. A brake element keeps as much of its
-    retarders as it covers as given. No break moves ahead of a held level.
+    retarders as it covers as given. No break moves between a held level and the end of
+    the profile from which it counts.
     """
     ends_m = chainages_m(case.profile)[1:]
     retarders = [r for route in case.routes for r in case.retarders_on(route)]
-    held_m = max((level.at_m for level in case.levels), default=0.0)
+    held_m = max((level.at_m for level in case.levels if not level.from_end), default=0.0)
+    free_to_m = min((level.at_m for level in case.levels if level.from_end), default=inf)
     windows = [(end_m, end_m) for end_m in ends_m]
     for index, (before, after) in enumerate(zip(case.profile, case.profile[1:], strict=False)):
         if before.kind not in DESCENT_KINDS or after.kind not in DESCENT_KINDS:
             break
         end_m = ends_m[index]
-        if end_m <= held_m + 1e-6:
+        if not held_m + 1e-6 < end_m < free_to_m - 1e-6:
             continue
         low_m, high_m = (
             max(end_m - case.limits.max_shift_m, held_m),
-            end_m + case.limits.max_shift_m,
+            min(end_m + case.limits.max_shift_m, free_to_m),
         )
         if before.kind != after.kind:
             for retarder in retarders:

@@ -55,6 +55,9 @@ def _drop_terms(case: Case, at_m: float) -> list[tuple[int, float]]:
 def _level_rules(case: Case) -> Iterator[LinearRule]:
     for number, level in enumerate(case.levels, start=1):
         label, terms = Label("level", "m", level.at_m, number=number), _drop_terms(case, level.at_m)
+        if level.from_end:
+            ahead, whole = dict(terms), _drop_terms(case, chainages_m(case.profile)[-1])
+            terms = [(k, ahead.get(k, 0.0) - weight) for k, weight in whole]
         yield LinearRule(label, tuple(terms), level.drop_m + _HELD_WITHIN_M)
         turned = tuple((k, -weight) for k, weight in terms)
         yield LinearRule(label, turned, _HELD_WITHIN_M - level.drop_m, is_least=True)

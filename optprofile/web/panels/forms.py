@@ -8,10 +8,10 @@ from typing import Any
 from nicegui import ui
 from pydantic.fields import FieldInfo
 
-from optprofile.base import words
-from optprofile.base.language import N_, _
+from optprofile.base.language import _
 from optprofile.files.changes import Data
 from optprofile.output.report.sources import source_name
+from optprofile.web.choices import NAMED_CHOICES, OWN_LABELS, choice_name
 from optprofile.web.page_speech import PART_TITLES, TOP, about, fault_text, problem_text
 from optprofile.web.parts import box, button, chooser, icon_button, text
 from optprofile.web.schema import (
@@ -32,35 +32,14 @@ from optprofile_models.hump.field_faults import field_path
 from optprofile_models.hump.fields import Section, source_of
 from optprofile_models.hump.laws import LAWS
 from optprofile_models.hump.retarders import CATALOGUE
-from optprofile_models.hump.rule_set import RULE_SET_NAMES, RuleSet
+from optprofile_models.hump.rule_set import RuleSet
 
-_SUGGESTED = {
-    "height_m": ("free",),
-    "rules": RULE_SET_NAMES,
-    "resistance_law": tuple(LAWS),
-    "retarder": tuple(CATALOGUE),
-}
-_OTHER_WORDS = {
-    "point": N_("a point from a sharp crest"),
-    "axles": N_("real cars on their axles"),
-    "left": N_("to the left"),
-    "right": N_("to the right"),
-    "straight": N_("straight on"),
-}
-_CHOICE_WORDS: dict[str, Callable[[str], str]] = {
-    "kind": words.kind_name,
-    "position": words.position_name,
-    "status": source_name,
-}
+_SUGGESTED = {"height_m": ("free",), "retarder": tuple(CATALOGUE)}
 _FAULTS_SHOWN = 8
 
 
 def build(tab: Tab) -> Callable[[], None]:
     return _Form(tab).refresh
-
-
-def _choice_name(choice: Any) -> str:
-    return _(_OTHER_WORDS[choice]) if choice in _OTHER_WORDS else as_typed(choice)
 
 
 class _Form:
@@ -74,7 +53,8 @@ class _Form:
         self._fault_lines: dict[str, ui.label] = {}
         self._menu = box("menu", "nav")
         with box("paper"):
-            self._banner, self._room = box("faults"), box("form")
+            # Below the fields, which must not move under the mouse as faults come and go.
+            self._room, self._banner = box("form"), box("faults")
 
     @property
     def _data(self) -> Data:
@@ -130,7 +110,7 @@ class _Form:
         self._show_faults()
 
     def _show_faults(self) -> None:
-        """Each beside its field, or the nearest table that is open, and all of them on top."""
+        """Each beside its field, or the nearest table that is open, and all of them in a list."""
         faults = self._tab.desk.faults
         beside: dict[str, list[str]] = {}
         for fault in faults:
@@ -159,7 +139,7 @@ class _Form:
         field, path = section.model_fields[key], (*within, key)
         shape = shape_of(field.annotation, value_at(self._data, path))
         if shape.is_nested:
-            self._fold(about(field), key, path, partial(self._nested, shape, path, field))
+            self._fold(about(field), "", path, partial(self._nested, shape, path, field))
         else:
             self._scalar(
                 about(field), shape, path, self._source(section, path), field.is_required()
@@ -177,6 +157,7 @@ class _Form:
     def _fold(self, title: str, remark: str, path: Path, fill: Callable[[], None]) -> None:
         """Its fields are made when it is opened, as a plan has thousands."""
         fold = ui.expansion(title, caption=remark, value=path in self._opened).props("dense")
+        fold.props["data-fold"] = field_path(path)
         self._fault_line(path)
 
         def toggle() -> None:
@@ -222,7 +203,7 @@ class _Form:
             )
             title = row.get("name") or row.get("kind") or row.get("position") or ""
             if title and "name" not in row:
-                title = _CHOICE_WORDS["kind" if "kind" in row else "position"](title)
+                title = choice_name("kind" if "kind" in row else "position", title)
             fill = partial(self._nested, item, (*path, index))
             remark = "; ".join(map(str.strip, told))
             self._fold(f"{index + 1}. {title}", remark, (*path, index), fill)
@@ -254,17 +235,18 @@ class _Form:
         self, label: str, shape: Shape, path: Path, source: str | None, is_required: bool
     ) -> None:
         key, value = str(path[-1]), value_at(self._data, path)
+        label = _(OWN_LABELS[key]) if key in OWN_LABELS else label
         case = self._tab.desk.case
-        name: Callable[[Any], str] = _CHOICE_WORDS.get(key, _choice_name)
+        name, listed = partial(choice_name, key), shape.choices or NAMED_CHOICES.get(key, ())
         default_value = value_at(case, path) if value is None else None
-        usual = name(default_value) if shape.choices and default_value else as_typed(default_value)
+        usual = name(default_value) if listed and default_value else as_typed(default_value)
         if key == "basic_resistance_npkn" and (law := LAWS[case.resistance_law]).basic:
             # This law has a formula in place of the usual number.
             usual, source = "", law.source
         with box("field"):
             text(label).props["title"] = key
-            if shape.kind in ("flag", "choice"):
-                choices: dict[Any, str] = {c: name(c) for c in shape.choices or (True, False)}
+            if listed or shape.kind == "flag":
+                choices: dict[Any, str] = {c: name(c) for c in listed or (True, False)}
                 chosen = ui.select(
                     choices, value=value if value in choices else None, clearable=not is_required
                 )

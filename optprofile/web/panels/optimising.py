@@ -31,13 +31,13 @@ def controls(tab: Tab) -> None:
     def optimise() -> None:
         if desk.is_pending:
             raise InputError(_("First mend the changes that are not applied, or discard them."))
-        own = desk.case
-        case = locks.locked(own, desk.draft.locked_grades, desk.draft.locked_levels)
+        own, draft, by_bundle = desk.case, desk.draft, bool(apart.value and desk.case.plan)
+        case = locks.locked(own, draft.locked_grades, draft.locked_levels, by_bundle=by_bundle)
         choices = {
             "solver": solver.value,
             "free_lengths": bool(free.value),
             "round_permille": step.value or None,
-            "bundles": bool(apart.value and case.plan),
+            "bundles": by_bundle,
         }
 
         async def work() -> None:

@@ -72,6 +72,8 @@ def listen(tab: Tab) -> None:
         elif what == "route":
             desk.route = asked["route"]
         elif what == "lock":
+            if desk.proposal or (desk.job and desk.job.ends_on_edit):
+                raise InputError(_("Locks count from the next optimisation. End this one first."))
             draft = desk.draft
             with draft.undoable():
                 locks = draft.locked_grades if asked["column"] == "grade" else draft.locked_levels

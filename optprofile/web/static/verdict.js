@@ -26,7 +26,7 @@ export const Verdict = {
   template: `
     <div v-if="store.pending" class="verdict warning" :class="{ waiting: store.isWaiting }" data-status="pending" role="status">
       <div class="word">{{ w.notApplied }}</div>
-      <div class="sentence" :title="store.pending.why">{{ store.pending.why }} <span class="note">{{ w.drawnWithout }}</span></div>
+      <div class="sentence" :title="store.pending.why">{{ store.pending.why }}<div class="note">{{ w.drawnWithout }}</div></div>
       <div class="actions">
         <q-btn flat no-caps no-wrap color="primary" :label="w.mend" @click="ask('mend')" />
         <q-btn flat no-caps no-wrap color="primary" :label="w.discard" @click="ask('discard')" />
