@@ -31,6 +31,7 @@ from .checks.result import ConstraintEffect as ConstraintEffect
 from .checks.result import DailyCars as DailyCars
 from .checks.result import Design as Design
 from .checks.result import DesignChange as DesignChange
+from .checks.result import DesignPoint as DesignPoint
 from .checks.result import Explanation as Explanation
 from .checks.result import GreatestSpeeds as GreatestSpeeds
 from .checks.result import LevelAllowance as LevelAllowance
@@ -42,6 +43,7 @@ from .checks.result import Result as Result
 from .checks.result import Rounding as Rounding
 from .checks.result import SavingSource as SavingSource
 from .checks.result import Separation as Separation
+from .checks.result import TrainStart as TrainStart
 from .checks.rolling import Roll as Roll
 from .checks.rolling import RollPoint as RollPoint
 from .checks.rolling import roll as roll

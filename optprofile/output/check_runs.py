@@ -17,6 +17,8 @@ from optprofile_models.rolling.clearing import crest_interval_s
 from optprofile_models.rolling.trajectory import roll_runner
 from optprofile_solvers.replay import BrakingPlan
 
+_ALIKE_S = 0.001
+
 
 @dataclass(frozen=True)
 class Gap:
@@ -152,13 +154,14 @@ def _gaps(
         ahead, behind = case.runner(leader), case.runner(follower)
         leaves_m = own.occupied_m(ahead.length_m, ahead.wheelbase_m)[1]
         arrives_m = own.occupied_m(behind.length_m, behind.wheelbase_m)[0]
+        bad_m = leaves_m if leader == "bad" else arrives_m
         yield Gap(
             leaves_m,
             _time_s(case, plans[leader], leader, leaves_m, k * apart_s),
             arrives_m,
             _time_s(case, plans[follower], follower, arrives_m, (k + 1) * apart_s),
             element.needed_s,
-            _judged_s(design, element.place, plans, leader),
+            _judged_s(design, element.place, plans, leader, bad_m),
         )
 
 
@@ -171,13 +174,18 @@ def _time_s(
 
 
 def _judged_s(
-    design: Design, place: Place, plans: dict[str, BrakingPlan], leader: str
+    design: Design, place: Place, plans: dict[str, BrakingPlan], leader: str, bad_m: float
 ) -> float | None:
-    """A pair on one track, or a pair at the fouling point of their two tracks."""
-    bad, good = plans["bad"], plans["good"]
-    if bad is not good and place.subject != "fouling_point":
-        return None
-    wanted = ("interval", leader, None if bad is good else bad.route, place.subject)
+    """The result pairs runners on one track, and at the fouling point of two tracks."""
+    bad, good, other = plans["bad"], plans["good"], None
+    if bad is not good and place.subject == "fouling_point":
+        other = bad.route
+    elif bad is not good:
+        # A bad runner that has so far run alike on both tracks stands for either.
+        own_s, theirs_s = (_time_s(design.case, plan, "bad", bad_m, 0.0) for plan in (bad, good))
+        if own_s is None or theirs_s is None or abs(own_s - theirs_s) > _ALIKE_S:
+            return None
+    wanted = ("interval", leader, other, place.subject)
     for each in design.constraints:
         if (each.kind, each.runner, each.other_route, each.subject) == wanted and (
             is_under(each, good) and (each.other_route or each.at_m == place.at_m)

@@ -18,6 +18,9 @@ TOP = "case"
 PART_TITLES = {
     TOP: N_("Hump"),
     "profile": N_("Elements"),
+    "approach": N_("Approach"),
+    "sorting_tracks": N_("Sorting tracks"),
+    "locomotive": N_("Locomotive"),
     "levels": N_("Held levels"),
     "fixed_stretches": N_("Fixed stretches"),
     "weather": N_("Weather"),

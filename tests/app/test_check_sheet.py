@@ -56,6 +56,7 @@ def test_two_tracks_meet_at_their_own_fouling_point():
     runs = check_runs(solved("tree"))
     shared = [each.place.subject for each in runs.elements if each.good_route == runs.easiest]
     assert shared[-1] == "fouling_point"
+    assert runs.elements[0].bad_then_good.judged_s is not None
     assert [each.good_route for each in runs.elements][-1] == runs.hardest
 
 

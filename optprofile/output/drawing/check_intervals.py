@@ -33,7 +33,7 @@ _LONGEST_NAME_MM, _TICK_MM, _ROW_MM = 40.0, 0.45, 4.2
 
 
 def track_label(route: str, *, bare: bool = False) -> str:
-    name = fitted(cad_text(route), _LONGEST_NAME_MM, EM * SMALL_MM)
+    name = fitted(cad_text(words.route_name(route)), _LONGEST_NAME_MM, EM * SMALL_MM)
     return name if bare else _("route {name}").format(name=name)
 
 
@@ -113,7 +113,12 @@ def interval_rows(runs: CheckRuns) -> tuple[list[str], list[list[str]]]:
     rows = []
     for k, element in enumerate(runs.elements, start=1):
         name = words.place_name(ConstraintLabel("interval", "s", **vars(element.place)))
-        row = [str(k), name, element.good_route, _seconds(element.bad_then_good.needed_s)]
+        row = [
+            str(k),
+            name,
+            words.route_name(element.good_route),
+            _seconds(element.bad_then_good.needed_s),
+        ]
         for gap in _both(element):
             row += [_seconds(gap.leaves_s), _seconds(gap.arrives_s), _interval(gap)]
             row += [_seconds(gap.judged_s)] if judged else []

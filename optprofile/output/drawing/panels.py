@@ -6,11 +6,11 @@ from math import ceil, floor, log10
 
 from optprofile.base.language import _, number
 from optprofile.output.drawing.bands import LEFT_MM, TITLES_END_MM
-from optprofile.output.drawing.pen import GREY, SMALL_MM, Ink, Pen, Point
+from optprofile.output.drawing.pen import PALE, SMALL_MM, Ink, Pen, Point
 
 # The figures of a graph's scale stand in this much paper to its left.
 AXIS_MM = 12.0
-FAINT = Ink(GREY, 9)
+FAINT = Ink(PALE, 9)
 _TITLE_MM = 6.0
 _ROUND = [m * 10.0**power for power in range(-3, 5) for m in (1, 1.25, 2, 2.5, 4, 5, 8)]
 _STEPS = [m * 10.0**power for power in range(-3, 5) for m in (1, 2, 5)]

@@ -18,7 +18,7 @@ DASHES_MM = (2.4, 1.2)
 # From one line of text to the next, and the size of a font, in heights of its capitals.
 PITCH, EM = 1.65, 1.4
 # AutoCAD's colour numbers.
-RED, GREEN, BLUE, BLACK, GREY, BROWN = 1, 94, 5, 7, 8, 32
+RED, GREEN, BLUE, BLACK, GREY, PALE, BROWN = 1, 94, 5, 7, 8, 9, 32
 # Each layer's colour, line weight in 0.01 mm, and meaning. The design is red, as is customary.
 LAYERS = {
     "PROFILE-DESIGN": (RED, 50, N_("the design profile")),

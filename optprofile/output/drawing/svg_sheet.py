@@ -11,6 +11,7 @@ from optprofile.output.drawing.pen import (
     GREEN,
     GREY,
     LAYERS,
+    PALE,
     PITCH,
     RED,
     SMALL_MM,
@@ -30,7 +31,8 @@ _COLOURS = {
     GREEN: "#007a30",
     BLUE: "#0050c8",
     BLACK: "#000",
-    GREY: "#a8a8a8",
+    GREY: "#808080",
+    PALE: "#b4b4b4",
     BROWN: "#b86200",
 }
 _ANCHORS = {"LEFT": "start", "CENTER": "middle", "RIGHT": "end"}

@@ -11,6 +11,9 @@ from optprofile.output.document import Column, Table, Text, Value
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.whole_profile import design_point_drop_m, whole_profile
 
+# A profile of whole metres ends a little past the design point, which is not worth a sentence.
+_SLIGHT_M, _SLIGHT_DROP_M = 5.0, 0.005
+
 
 def whole_profile_sentences(design: Design) -> Iterator[Text]:
     if start := train_start(design.case):
@@ -20,7 +23,11 @@ def whole_profile_sentences(design: Design) -> Iterator[Text]:
 
 
 def design_point_sentence(design: Design) -> Iterator[str]:
-    if point := design_point_drop_m(design.case):
+    point = design_point_drop_m(design.case)
+    if point and (
+        design.profile[-1].end_m - point[0] > _SLIGHT_M
+        or abs(design.height_m - point[1]) > _SLIGHT_DROP_M
+    ):
         yield _(
             "The height of {height} m is the drop to the profile's end at {end} m. To the farthest "
             "design point, at {at} m, the drop is {drop} m."
