@@ -74,12 +74,23 @@ def test_a_point_keeps_its_figures():
 
 
 def test_the_simulator_feels_both():
-    def stalls(**changes):
-        found = simulate(on_axles("large-32", **changes), trains=4, workers=1)
-        return found.gap_share
+    def humped(**changes):
+        return simulate(on_axles("large-32", **changes), trains=4, workers=1)
 
-    uphill = [{"length_m": 900, "grade_permille": -25}]
-    assert stalls(sorting_tracks=uphill) > stalls() + 0.05
+    plain, uphill = humped(), [{"length_m": 900, "grade_permille": -25}]
+    assert humped(sorting_tracks=uphill).gap_share > plain.gap_share + 0.05
+    # Both end in the 8‰ that is assumed without an approach, but one only for 10 m.
+    same, steep = (
+        humped(
+            approach=[
+                {"length_m": 400, "upgrade_permille": i},
+                {"length_m": 10, "upgrade_permille": 8},
+            ]
+        )
+        for i in (8, 20)
+    )
+    assert same.park_power_used_m == pytest.approx(plain.park_power_used_m, abs=1e-9)
+    assert abs(steep.park_power_used_m - plain.park_power_used_m) > 0.001
 
 
 def test_the_start_of_a_train_by_hand():
