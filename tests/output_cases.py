@@ -2,8 +2,9 @@
 
 from functools import cache
 
-from optprofile import check, load_case, optimize
+from optprofile import check, load_case, new, optimize
 from optprofile.checks.checking import with_real_cars
+from optprofile_models.hump.tree.throat import bundles
 from tree_cases import tree_case
 
 HOSTILE = (
@@ -116,7 +117,30 @@ def _bundles():
     return check(tree_case().replace(profile=profile))
 
 
+def priced(case):
+    """With the sample prices of a site, and one of its retarders' for every type."""
+    prices = load_case("darnytsia").economics
+    types = {brake.retarder for route in case.routes for brake in route.brakes}
+    each = next(iter(prices.retarders.values()))
+    return case.replace(economics=prices.replace(ground=(), retarders=dict.fromkeys(types, each)))
+
+
+def _largest():
+    """A sketch of 48 tracks, with a profile for each bundle, a further weather and prices."""
+    case = new(48).case
+    offsets = [0.1 * (-1) ** k for k in range(len(bundles(case)))]
+    profile = [
+        each.replace(bundle_offsets_permille=offsets) if each.kind == "switch_zone" else each
+        for each in case.profile
+    ]
+    gale = {"name": "gale", "temperature_c": -20, "wind_mps": 6, "wind_from_deg": 20}
+    return check(
+        priced(case).replace(profile=profile, robust={"weathers": [gale]}), "coordinate-descent"
+    )
+
+
 MAKERS = {
+    "largest": _largest,
     "bundles": _bundles,
     "large-32": lambda: optimize(load_case("large-32")),
     "two-routes": lambda: optimize(load_case("two-routes")),

@@ -1,8 +1,10 @@
 """A design's runs as energy balances, so that they can be followed by hand."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
-from optprofile.checks.governing import deciding_routes, sizing_plan
+from optprofile.checks.governing import gravest_first, is_under, sizing_plan
 from optprofile.checks.result import Design
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.layout import route_layout
@@ -59,24 +61,45 @@ def run_end_m(case: Case, route: str, runner: str) -> float:
     return left_m if runner == "good" else way.design_point_m
 
 
-def governing_balances(design: Design) -> list[RunBalance]:
-    """On the route that sets the park power, and on that of the worst miss if it is another."""
-    routes = dict.fromkeys((sizing_plan(design).route, deciding_routes(design)[0]))
-    return [each for route in routes for each in route_balances(design, route)]
+def sizing_balances(design: Design, route: str, most: int | None = None) -> list[RunBalance]:
+    """The good runner in the weather that sizes the park, then the bad one if it needs more."""
+    case, plan = design.case, sizing_plan(design, route)
+    needs_m = {"good": plan.good_runner_park_power_m, "bad": plan.bad_runner_park_power_m}
+    both = case.robust.park_for_both_runners
+    sizer = "bad" if both and needs_m["bad"] > needs_m["good"] else "good"
+    return [
+        RunBalance(
+            plan,
+            runner,
+            _by_element(case, plan, runner, most),
+            _positions(case, plan, runner) if runner == sizer else (),
+        )
+        for runner in dict.fromkeys(("good", sizer))
+    ]
 
 
-def route_balances(design: Design, route: str) -> list[RunBalance]:
-    """The good runner in the weather that sizes the park, and the bad one in the adverse."""
-    case, sizing = design.case, sizing_plan(design, route)
-    adverse = next(p for p in design.plans if (p.route, p.weather) == (route, "adverse"))
-    sizer = "bad" if sizing.park_power_m > sizing.good_runner_park_power_m else "good"
-    found = []
-    for plan, runner in dict.fromkeys([(sizing, "good"), (sizing, sizer), (adverse, "bad")]):
-        end_m = run_end_m(case, route, runner)
-        ends_m = [*(at_m for at_m in chainages_m(case.profile)[1:] if at_m < end_m), end_m]
-        positions = _positions(case, plan, runner) if (plan, runner) == (sizing, sizer) else ()
-        found.append(RunBalance(plan, runner, _balance(case, plan, runner, ends_m), positions))
-    return found
+def bad_runner_balances(
+    design: Design, wanted: Sequence[tuple[str, str]], most: int | None = None
+) -> list[RunBalance]:
+    """On these routes in these weathers, and where the bad runner stalls worst."""
+    usual = {(p.route, p.weather): p for p in design.plans if p.out_of_service is None}
+    plans = [usual[each] for each in wanted]
+    stalls = [m for m in design.misses if (m.kind, m.runner) == ("no_stall", "bad")]
+    if stalls and not any(is_under(stall, plan) for stall in stalls for plan in plans):
+        plans += [plan for plan in design.plans if is_under(gravest_first(stalls)[0], plan)]
+    return [
+        RunBalance(plan, "bad", _by_element(design.case, plan, "bad", most))
+        for plan in dict.fromkeys(plans)
+    ]
+
+
+def _by_element(case: Case, plan: BrakingPlan, runner: str, most: int | None) -> Balance:
+    """Of more than `most` elements, neighbours of one kind are taken together."""
+    end_m, ends_m = run_end_m(case, plan.route, runner), chainages_m(case.profile)[1:]
+    if most is not None and len(ends_m) > most:
+        kinds = pairwise(element.kind for element in case.profile)
+        ends_m = tuple(at_m for at_m, (a, b) in zip(ends_m, kinds, strict=False) if a != b)
+    return _balance(case, plan, runner, [*(at_m for at_m in ends_m if at_m < end_m), end_m])
 
 
 def _balance(case: Case, plan: BrakingPlan, runner: str, ends_m: list[float]) -> Balance:

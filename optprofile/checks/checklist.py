@@ -239,7 +239,10 @@ def _further_checks(result: Result) -> Iterator[RuleCheck]:
     for key, group in groups.items():
         check = _check(key, _source(result.case, _tightest(group)), "", group)
         yield _as_far_as_rolled(result, check) if group[0].runner else check
-    yield _check("park_power", GIVEN, "", installed_park_power(result))
+    # Where no braking works on any route, there is no need to test.
+    tests = list(installed_park_power(result))
+    unchecked = RuleCheck("park_power", GIVEN, "", "unchecked", "m", None)
+    yield _check("park_power", GIVEN, "", tests) if tests else unchecked
 
 
 def _source(case: Case, constraint: Constraint) -> str:

@@ -100,6 +100,11 @@ def gravest_first(misses: Iterable[Constraint]) -> list[Constraint]:
     return sorted(misses, key=lambda m: (m.kind != "no_stall", m.kind == "park_power", m.margin))
 
 
+def is_under(constraint: Constraint, plan: BrakingPlan) -> bool:
+    conditions = (constraint.route, constraint.weather, constraint.out_of_service)
+    return conditions == (plan.route, plan.weather, plan.out_of_service)
+
+
 def sizing_plan(design: Design, route: str | None = None) -> BrakingPlan:
     """The plan that needs the most park power, on one route or on any."""
     plans = (p for p in design.plans if route in (None, p.route) and p.sets_park_power)

@@ -18,6 +18,7 @@ from optprofile.files.levelling_table.track import TabledTrack
 from optprofile_models.compiled import Floats
 from optprofile_models.errors import InputError, Message
 from optprofile_models.hump.case import Case
+from optprofile_models.hump.new_hump import is_new_hump
 from optprofile_models.hump.plan import Route
 from optprofile_models.hump.profile import Element, chainages_m
 from optprofile_models.hump.stretches import (
@@ -169,6 +170,8 @@ def _fitted_case(case: Case, fit: LevellingFit) -> Case:
             for element, grade, length_m in zip(case.profile, grades, lengths_m, strict=True)
         ],
     }
+    if is_new_hump(case):
+        changes["provenance"] = case.provenance.replace(new_hump=False)
     if fit.measured[elements.grades[0]]:
         changes["approach_grade_permille"] = 0.0 - approach
     radii = zip(("crest_radius_m", "radius_m"), elements.radii, strict=True)

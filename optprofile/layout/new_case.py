@@ -133,7 +133,7 @@ def _as_a_sketch(case: Case) -> Case:
         "weather": _("as sketched: climate means are milder than design values"),
     }
     values = [{"field": key, "status": "assumed", "note": note} for key, note in notes.items()]
-    return case.replace(provenance={"values": values})
+    return case.replace(provenance={"new_hump": True, "values": values})
 
 
 def _climate(

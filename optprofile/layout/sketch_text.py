@@ -114,6 +114,9 @@ def _comments(sketch: Sketch, checked: Result, city: str | None) -> dict[str, li
         "[provenance]": _comment(
             _("Reports list these. Remove a row once its values are your own.")
         ),
+        "new_hump": _comment(
+            _("Reports compare a design with this profile only if you make this false.")
+        ),
         "brakes": _comment(
             _("The retarders of a position lie end to end from start_m, counted from the crest.")
         ),

@@ -86,7 +86,7 @@ _DESIGN_FILES = {
     "result.json": _JSON,
     "case.toml": _CASE,
     "profile.png": Part("figures.profile_figure.profile_png"),
-    "report.html": Part("report.page.report_html", "result profile.png"),
+    "report.html": Part("report.page.report_html"),
     "profile.dxf": Part("drawing.profile_drawing.profile_dxf"),
     "profile.xml": Part("landxml.profile_xml"),
     "result.xlsx": Part("report.workbook.result_xlsx"),
@@ -166,7 +166,7 @@ COMMANDS: dict[str, Command] = {
         Part("summaries.regrade.regrade_summary"),
         _DESIGN_FILES
         | {
-            "report.html": Part("regrade_files.regrade_report", "result regrade.png profile.png"),
+            "report.html": Part("regrade_files.regrade_report", "result regrade.png"),
             "profile.dxf": Part("drawing.lift_bands.regrade_dxf"),
             "result.xlsx": Part("regrade_files.regrade_xlsx"),
             "regrade.png": Part("figures.regrade_figure.regrade_png"),

@@ -8,7 +8,7 @@ from optprofile.operation.calibration import Calibration
 from optprofile.operation.survey_result import Survey, SurveyedTrack
 from optprofile.output.document import Block, Text
 from optprofile.output.figures.survey_figure import survey_png
-from optprofile.output.report import input_tables, operation_tables
+from optprofile.output.report import input_tables, interval_tables, operation_tables
 from optprofile.output.report.chapters import Chapter
 from optprofile.output.report.page import page_html
 from optprofile.output.summaries import calibration, survey
@@ -42,7 +42,8 @@ def _survey_chapters(found: Survey) -> Iterator[Chapter]:
     title = _("Where a stopped car would not restart")
     yield by_track(title, lambda track: [survey.standstill_block(track)])
     yield by_track(_("Braking plan"), lambda t: [operation_tables.retarder_braking_table(t.check)])
-    yield by_track(_("Intervals"), lambda track: [operation_tables.interval_table(track.check)])
+    tables = by_track("", lambda track: [interval_tables.interval_table(track.check)]).blocks
+    yield Chapter(_("Intervals"), [interval_tables.interval_method(found.case), *tables])
     whole = replace(found.tracks[0].check, given_case=found.given_case.replace(rolling="axles"))
     yield Chapter(_("Inputs"), input_tables.input_blocks(whole))
     yield Chapter(_("Assumed values"), list(input_tables.assumed_blocks(whole)))

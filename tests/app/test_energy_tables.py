@@ -19,7 +19,10 @@ from output_cases import solved
 
 
 def tables(result):
-    return [block for block in balance_blocks(result) if isinstance(block, Table)]
+    """On the route that needs most park power."""
+    route = sizing_plan(result).route
+    blocks = balance_blocks(result, [(route, "adverse")], route)
+    return [block for block in blocks if isinstance(block, Table)]
 
 
 def column(table, title):
@@ -31,7 +34,7 @@ def column(table, title):
 def test_the_sums_come_to_the_figures_of_the_replay(name):
     result = solved(name)
     case, plan = result.case, sizing_plan(result)
-    good, positions, bad = tables(result)[:3]
+    good, positions, *_others, bad = tables(result)
     descent = [use for use in plan.retarders if use.position != "park"]
     taken_m = [
         sum(use.braking_m for use in descent if use.position == position)

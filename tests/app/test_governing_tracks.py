@@ -9,7 +9,6 @@ from optprofile.checks.checklist import checklist
 from optprofile.checks.governing import governing_routes
 from optprofile.output.document import Table
 from optprofile.output.report.chapters import chapters
-from optprofile.output.report.page import report_html
 from optprofile.output.summaries.bundles import level_sentence
 from optprofile.output.summaries.design import summary
 from optprofile_solvers.replay import judged
@@ -66,7 +65,6 @@ def test_park_retarders_are_counted_on_every_track():
     ]
     assert [row[5] for row in rows] == counts
     assert total[5] == sum(counts)
-    assert b"The plan, with the park power" in report_html(result, b"")
 
 
 def test_the_pair_of_tracks_that_governs_is_named():
@@ -75,7 +73,7 @@ def test_the_pair_of_tracks_that_governs_is_named():
     assert "also checked on the two tracks" in said
     assert "good runner to track 3, bad runner to track 6. Its interval is -20 s" in said
     assert {"3", "6"} <= set(governing_routes(result))
-    assert report_tables(result)["Intervals between two tracks"].rows[0][2] == -20
+    assert report_tables(result)["Intervals between two tracks"].rows[0][4] == -20
 
 
 def test_each_bundle_is_shown_and_judged_by_its_own_grades():

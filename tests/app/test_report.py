@@ -19,6 +19,7 @@ from optprofile.output.drawing.profile_drawing import profile_dxf
 from optprofile.output.report.chapters import Chapter, chapters
 from optprofile.output.report.page import report_html
 from optprofile.output.report.workbook import chapters_xlsx, result_xlsx
+from optprofile_models.rolling.trajectory import roll_runner
 from output_cases import solved
 
 
@@ -45,17 +46,37 @@ def test_the_interval_table_holds_every_interval_of_the_replay():
     rows = table(result, "Intervals").rows
     # Five or four switches, five retarders and the fouling point, in two weathers.
     assert len(rows) == 2 * (11 + 10)
-    for leader, column in (("good", 4), ("bad", 6)):
+    for leader, column in (("bad", 6), ("good", 9)):
         replayed = [c for c in result.constraints if c.kind == "interval" and c.runner == leader]
-        assert [(row[0], *row[column : column + 2]) for row in rows] == [
-            (c.route, c.value, c.margin) for c in replayed
-        ]
+        assert [(row[0], row[column]) for row in rows] == [(c.route, c.value) for c in replayed]
+
+
+def test_the_two_times_of_an_interval_are_those_of_rolling_the_cars():
+    result = solved("axles")
+    case, route = result.case, result.case.route()
+    switch, good, bad = route.switches[0], case.runners.good, case.runners.bad
+    row = next(row for row in table(result, "Intervals").rows if row[1] == "adverse weather")
+    assert row[2].startswith("switch 1")
+    # The first switch lies ahead of any retarder, so both cars roll free.
+    leaves = roll_runner(case, route, bad, "adverse", switch.end_m + bad.wheelbase_m / 2)
+    arrives = roll_runner(case, route, good, "adverse", switch.start_m - good.wheelbase_m / 2)
+    times_s = leaves.time_s[0], arrives.time_s[0]
+    head_start_s = (good.length_m + bad.length_m) / 2 / case.humping_speed_mps
+    assert row[4:7] == pytest.approx([*times_s, head_start_s + times_s[1] - times_s[0]], abs=2e-3)
 
 
 def test_an_element_beyond_a_stall_is_listed_as_not_reached():
     rows = table(solved("stalling"), "Intervals").rows
     assert len(rows) == 22
-    assert rows[-1][2:] == ["fouling point at 250 m", 1.0, None, None, None, None, "not reached"]
+    assert rows[-1][2:] == ["fouling point at 250 m", 1.0, *[None] * 6, "not reached"]
+
+
+def test_the_workbook_has_every_track_and_every_constraint():
+    result = solved("tree")
+    rows = table(result, "Every constraint").rows
+    assert [(row[0], row[3]) for row in rows] == [(c.route, c.value) for c in result.constraints]
+    braked = {row[0] for row in table(result, "Braking by each retarder").rows}
+    assert braked == {route.name for route in result.case.routes}
 
 
 def test_retarders_needed_follow_the_greatest_braking():
@@ -105,21 +126,17 @@ def test_each_value_of_a_reconstruction_shows_its_status():
     assert [row[1] for row in rows] == ["published", "inferred", "assumed"]
 
 
-def test_the_page_starts_with_the_verdict():
-    page = report_html(solved("large-32"), b"").decode()
-    titles = re.findall(r"<h2>\d+\. (.*?)</h2>", page)
-    assert titles[:3] == ["Verdict", "Figures", "Checklist"]
-    assert titles[-2:] == ["Inputs", "Assumed values"]
-    assert all(link.startswith(("#", "data:")) for link in re.findall('(?:src|href)="(.*?)"', page))
-
-
 def test_the_ukrainian_report_has_no_english_left():
     result = with_real_cars(solved("reconstructed"))
     with speaking("uk"):
-        page = report_html(result, b"").decode()
-    text = html.unescape(re.sub(r"<style>.*?</style>|<[^>]*>", " ", page, flags=re.DOTALL))
+        page = report_html(result).decode()
+    text = html.unescape(
+        re.sub(r"<style>.*?</style>|`.*?`|\[\w+\]|<[^>]*>", " ", page, flags=re.DOTALL)
+    )
     text = re.sub(r"[a-z_]+[._\[][\w.\[\]]+", " ", text)  # keys of the case file
-    own = set(re.findall("[A-Za-z]+", f"{result.case.to_data()} {result.solver} optprofile ohar"))
+    own = set(
+        re.findall("[A-Za-z]+", f"{result.case.to_data()} {result.solver} optprofile ohar Excel")
+    )
     assert set(re.findall("[A-Za-z]{3,}", text)) - own == set()
     for term in ("гірк", "бігун", "уповільнювач", "гальмова позиція", "стрілочна зона"):
         assert term in text
@@ -183,15 +200,15 @@ def test_the_inputs_show_the_resistance_that_the_law_gives():
     result = check(load_case("small-12").replace(resistance_law="germany"))
     rows = table(result, "Values and their sources").rows
     # Pachl's figures for the good and the bad runner, in mild weather and in frost.
-    assert [row[2:] for row in rows if row[1].startswith("basic resistance")] == [
-        [npkn, "Pachl, third-hand"] for npkn in (1.8, 3.7, 4.2, 6.5)
-    ]
+    assert [
+        row[2:] for row in rows if "runner" in row[0] and row[1].startswith("basic resistance")
+    ] == [[npkn, "Pachl, third-hand"] for npkn in (1.8, 3.7, 4.2, 6.5)]
     assert "runners.bad.basic_resistance_npkn" not in assumed(result)
 
 
 def test_names_stay_text_in_the_page():
     result = solved("hostile")
-    page = report_html(result, b"").decode()
+    page = report_html(result).decode()
     assert "<script" not in page
     assert "\x1b" not in page
     assert printable(result.name) in html.unescape(page)

@@ -11,9 +11,8 @@ import pytest
 
 from optprofile.base.language import speaking
 from optprofile.output.document import Column, Table, printable
-from optprofile.output.figures.profile_figure import profile_png
-from optprofile.output.report import page as report_page
-from optprofile.output.report.page import report_html
+from optprofile.output.report.chapters import Chapter
+from optprofile.output.report.page import page_html, report_html
 from output_cases import solved
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
@@ -66,7 +65,7 @@ def browser(tmp_path_factory):
 
 def report(name, lang):
     with speaking(lang):
-        return report_html(solved(name), profile_png(solved(name)))
+        return report_html(solved(name))
 
 
 def measured(browser, tmp_path, page):
@@ -81,33 +80,30 @@ def test_the_page_shows_whole_and_needs_nothing_else(browser, tmp_path, name, la
     found = measured(browser, tmp_path, report(name, lang))
     assert found["name"] == printable(solved(name).name)
     assert (found["active"], found["loaded"], found["overflowing"]) == (0, 0, [])
-    assert len(found["pictures"]) == len(solved(name).case.routes)
+    assert len(found["pictures"]) == 1
     assert min(found["pictures"]) > 1000
 
 
-def test_a_table_of_any_width_fits_the_printed_width(browser, tmp_path, monkeypatch):
+def test_a_table_of_any_width_fits_the_printed_width(browser, tmp_path):
     """On the screen the text is as wide as on A4, so one measure serves both."""
     titles = ["Найменування", "W" * 40, "編組" * 9, *(f"Уповільнювачі {k}, м" for k in range(27))]
     columns = [Column(title, None if k < 3 else 2) for k, title in enumerate(titles)]
     numbers = [10_000.25 + k for k in range(27)]
     wide = Table("Wide", columns, [("Щ" * 12, "Ж" * 23, "слово " * 40, *numbers)])
-    usual = report_page.chapters
-
-    def with_the_wide_table(result):
-        *others, last = usual(result)
-        return [*others, type(last)(last.title, [wide])]
-
-    monkeypatch.setattr(report_page, "chapters", with_the_wide_table)
-    found = measured(browser, tmp_path, report("large-32", "en"))
+    page = page_html(solved("check").case, "Wide", [Chapter("Wide", [wide])])
+    found = measured(browser, tmp_path, page)
     assert found["overflowing"] == []
     assert found["smallest_px"] >= 8  # 6 pt
     assert {f"{number:.2f}" for number in numbers} <= set(found["cells"])
 
 
-def test_the_page_prints_on_a4(browser, tmp_path):
+@pytest.mark.parametrize(
+    ("name", "lang"), [("largest", "en"), ("largest", "uk"), ("crowded", "uk"), ("hostile", "uk")]
+)
+def test_the_report_prints_on_at_most_14_pages_of_a4(browser, tmp_path, name, lang):
     page, printed = tmp_path / "report.html", tmp_path / "report.pdf"
-    page.write_bytes(report("large-32", "uk"))
+    page.write_bytes(report(name, lang))
     browser(page, f"--print-to-pdf={printed}")
     sizes = re.findall(rb"/MediaBox \[0 0 ([\d.]+) ([\d.]+)\]", printed.read_bytes())
-    assert 5 <= len(sizes) <= 15
+    assert 8 <= len(sizes) <= 14
     assert {(round(float(width)), round(float(height))) for width, height in sizes} == {A4_PT}

@@ -14,14 +14,16 @@ from matplotlib.patches import Patch
 
 from optprofile.base.language import _, number
 from optprofile.base.words import reconstruction_notice
-from optprofile.output.figures.style import GREEN, GREY, render_png, short_name
+from optprofile.output.figures.style import BLUE, GREEN, GREY, RED, render_png, short_name
 from optprofile.output.plan_shapes import point_of, power_colours, retarder_corners
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.plan import Route
 from optprofile_models.hump.tree.geometry import Station
 from optprofile_models.hump.tree.throat import branches, routes_of_tracks, track_of_route
 
-_WIDTH_IN, _PLOT_IN, _AROUND_IN = 11.0, 10.2, 1.75
+PAGE_WIDTH_IN = 7.1
+_WIDTH_IN, _BESIDE_IN, _AROUND_IN = 11.0, 0.8, 1.75
+_TALLEST_IN, _TALLEST_ON_PAGE_IN, _AROUND_ON_PAGE_IN = 12.0, 4.8, 0.75
 _STEP_M, _PAST_DESIGN_POINT_M, _LABEL_SHARE = 2.0, 15.0, 0.09
 _LABEL_PT, _SMALLEST_PT = 8.0, 4.5
 Corners = list[tuple[float, float]]
@@ -38,10 +40,16 @@ class _Track:
     turnouts_m: tuple[float, ...]
 
 
-def plan_png(case: Case, park_power_m: Mapping[str, float]) -> bytes:
+def plan_png(
+    case: Case,
+    park_power_m: Mapping[str, float],
+    marked: Mapping[str, str] | None = None,
+    width_in: float = _WIDTH_IN,
+) -> bytes:
     """`park_power_m` is by track; a track that it lacks is grey. Downhill is to the right.
 
-    A case with `routes` has each of them laid out from the crest by its own turns.
+    A case with `routes` has each of them laid out from the crest by its own turns. `marked` has a
+    title for some routes, which stand out. On a page the figure is lower, and has no heading.
     """
     track_of = track_of_route(case)
     routes = {route.name: _track(case, track_of[route.name], route) for route in case.routes}
@@ -65,7 +73,9 @@ def plan_png(case: Case, park_power_m: Mapping[str, float]) -> bytes:
     low, high = every.min(axis=0) - 8, every.max(axis=0) + 8
     high[0] += _LABEL_SHARE * (high[0] - low[0])
     low[0] -= _LABEL_SHARE / 2 * (high[0] - low[0]) * (len(crests) > 1)
-    in_per_m = min(_PLOT_IN / (high[0] - low[0]), 12 / (high[1] - low[1]))
+    on_page = width_in <= PAGE_WIDTH_IN
+    tallest_in = _TALLEST_ON_PAGE_IN if on_page else _TALLEST_IN
+    in_per_m = min((width_in - _BESIDE_IN) / (high[0] - low[0]), tallest_in / (high[1] - low[1]))
 
     def draw(figure: Figure) -> None:
         axes = figure.add_subplot()
@@ -76,6 +86,10 @@ def plan_png(case: Case, park_power_m: Mapping[str, float]) -> bytes:
         needs_m = [park_power_m.get(track.name) for track in tracks]
         colours = [GREY if m is None else tuple(scale.to_rgba(np.array([m]))[0]) for m in needs_m]
         axes.add_collection(LineCollection(own, colors=colours, linewidths=weight))
+        for (name, title), colour in zip((marked or {}).items(), (RED, BLUE), strict=False):
+            way = np.transpose(line(routes[name], 0.0, routes[name].route.design_point_m))
+            style = {"color": colour, "label": short_name(title, 28)}
+            axes.plot(*way, linewidth=1.3 + weight, zorder=2.5, **style)
         _symbols(axes, case, tracks, list(routes.values()), seen, weight)
         for lead, at in enumerate(starts if len(starts) > 1 else (), start=1):
             name = _("lead {number}").format(number=lead)
@@ -88,12 +102,13 @@ def plan_png(case: Case, park_power_m: Mapping[str, float]) -> bytes:
                 va="center",
                 size=_LABEL_PT - 1,
             )
-        _labels(axes, tracks, [each[-1] for each in own], needs_m, 72 * in_per_m)
+        first = {track_of[name] for name in marked or ()}
+        _labels(axes, tracks, [each[-1] for each in own], needs_m, 72 * in_per_m, first)
         axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
         axes.set(xlabel=_("Distance from the crest, m"), ylabel=_("To the left, m"))
-        axes.set_title(
-            "\n".join(filter(None, (short_name(case.name), reconstruction_notice(case))))
-        )
+        if not on_page:
+            heading = (short_name(case.name), reconstruction_notice(case))
+            axes.set_title("\n".join(filter(None, heading)))
         axes.grid(False)
         if park_power_m:
             label = _("Park power needed, m")
@@ -108,7 +123,8 @@ def plan_png(case: Case, park_power_m: Mapping[str, float]) -> bytes:
                 fraction=0.1,
             )
 
-    return render_png(draw, _WIDTH_IN, max((high[1] - low[1]) * in_per_m, 1.0) + _AROUND_IN)
+    around_in = _AROUND_ON_PAGE_IN + 0.6 * bool(park_power_m) if on_page else _AROUND_IN
+    return render_png(draw, width_in, max((high[1] - low[1]) * in_per_m, 1.0) + around_in)
 
 
 def _track(case: Case, name: str, route: Route) -> _Track:
@@ -164,21 +180,39 @@ def _symbols(
         *axes.get_legend_handles_labels()[0],
         Patch(color=GREEN, label=_("Retarders").lower()),
     ]
-    axes.figure.legend(handles=handles, loc="outside upper right", ncols=len(handles))
+    axes.figure.legend(
+        handles=handles, loc="outside upper right", ncols=min(len(handles), 5), fontsize=7
+    )
 
 
 def _labels(
-    axes: Axes, tracks: list[_Track], ends: Corners, needs_m: list[float | None], pt_per_m: float
+    axes: Axes,
+    tracks: list[_Track],
+    ends: Corners,
+    needs_m: list[float | None],
+    pt_per_m: float,
+    first: set[str],
 ) -> None:
     """Where tracks lie too close for any type, some go without a label."""
     gaps_m = [abs(complex(*a) - complex(*b)) for a, b in pairwise(ends)]
     size = min(max(0.9 * float(np.median(gaps_m or [99])) * pt_per_m, _SMALLEST_PT), _LABEL_PT)
     taken: list[tuple[float, float]] = []
-    # The tracks that need most are labelled first.
-    rows = sorted(zip(tracks, ends, needs_m, strict=True), key=lambda row: -(row[2] or 0.0))
+    # The marked tracks, then those that need most, are labelled first.
+    rows = sorted(
+        zip(tracks, ends, needs_m, strict=True),
+        key=lambda row: (row[0].name not in first, -(row[2] or 0.0)),
+    )
     for track, (x, y), need_m in rows:
         if all(abs(y - b) * pt_per_m >= 0.9 * size or abs(x - a) * pt_per_m > 60 for a, b in taken):
             taken.append((x, y))
             name = short_name(track.name, 10)
             text = name if need_m is None else f"{name}: {number(need_m, 2)}"
-            axes.annotate(text, (x, y), (3, 0), textcoords="offset points", va="center", size=size)
+            axes.annotate(
+                text,
+                (x, y),
+                (3, 0),
+                textcoords="offset points",
+                va="center",
+                size=size,
+                weight="bold" if track.name in first else "normal",
+            )

@@ -6,6 +6,7 @@ import numpy as np
 
 from optprofile.checks.balances import plan_braking_m, run_end_m
 from optprofile.checks.governing import deciding_plans as deciding_plans
+from optprofile.checks.governing import is_under as is_under
 from optprofile_models.compiled import Floats
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.plan import Route
@@ -15,7 +16,7 @@ from optprofile_models.rolling.balance import runner_drops_m
 from optprofile_models.rolling.car import runner_gravity_mps2, runner_reach_m
 from optprofile_models.rolling.resistance import energy_height_m
 from optprofile_models.rolling.trajectory import roll_runner
-from optprofile_solvers.replay import BrakingPlan, Constraint
+from optprofile_solvers.replay import BrakingPlan
 
 _SAMPLES = 250
 
@@ -61,8 +62,3 @@ def plan_run(case: Case, plan: BrakingPlan, runner: str, *, to_skate: bool = Fal
 def runner_levels_m(case: Case, route: Route, runner: str, at_m: Floats | float) -> Floats:
     """The level from which a runner's energy height counts."""
     return (case.crest_level_m or 0.0) - runner_drops_m(case, route, case.runner(runner), at_m)
-
-
-def is_under(constraint: Constraint, plan: BrakingPlan) -> bool:
-    conditions = (constraint.route, constraint.weather, constraint.out_of_service)
-    return conditions == (plan.route, plan.weather, plan.out_of_service)

@@ -1,41 +1,50 @@
 """The customary tables of losses, energy heights, speeds and times, with their sums as formulas."""
 
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from math import sqrt
 
 from optprofile.base import words
 from optprofile.base.language import _, number
-from optprofile.checks.balances import RunBalance, governing_balances
+from optprofile.checks.balances import RunBalance, bad_runner_balances, sizing_balances
+from optprofile.checks.governing import deciding_routes, failed_plans, sizing_plan
 from optprofile.checks.result import Design
 from optprofile.output.document import Block, Column, Formula, Table, Text, Value, column_sum
-from optprofile.output.summaries.real_cars import rolling_name
+from optprofile_models.hump.case import Case
 from optprofile_models.rolling.resistance import energy_height_m
 
 _END, _LENGTH, _GRADE, _DROP, _BASIC, _AIR, _TURNS, _SNOW, _BRAKING = range(1, 10)
 _HEIGHT, _SPEED, _TAKEN, _TIME = range(10, 14)
 
 
-def balance_blocks(design: Design) -> Iterator[Block]:
-    case = design.case
-    how = _(
+def balance_blocks(
+    design: Design, hardest: Sequence[tuple[str, str]], easiest: str
+) -> Iterator[Block]:
+    """The good runner is also followed where it needs most park power, and to the worst miss."""
+    yield how_to_follow(design.case)
+    deciding = deciding_routes(design)[:1]
+    for route in dict.fromkeys((easiest, sizing_plan(design).route, *deciding)):
+        for run in sizing_balances(design, route):
+            yield element_table(design, run)
+            if run.positions:
+                yield position_table(design, run)
+    yield from (element_table(design, run) for run in bad_runner_balances(design, hardest))
+
+
+def how_to_follow(case: Case) -> Text:
+    text = _(
         "Each energy height is the one before it, plus the drop, less the four losses and the "
         "braking. The speed is √(2 g′ h). The losses and times are summed along the integrator's "
         "run, with the park position open."
     )
-    yield Text(_("Rolling") + f": {rolling_name(case)}. {how}")
+    whose = _("The car rolls as a point, so a speed is that of its centre.")
     if case.on_axles:
-        yield Text(
-            _(
-                "Chainages are those of the car's centre. Its grade is the mean under its axles, "
-                "on the vertical curves, and so differs from the element's. The time is 0 when "
-                "the centre would pass the crest if it were still pushed."
-            )
+        whose = _(
+            "Each speed and time is taken as the car's centre passes that chainage. Its grade is "
+            "the mean under its axles, on the vertical curves. The time is 0 when the centre "
+            "would pass the crest if it were still pushed."
         )
-    for run in governing_balances(design):
-        yield _element_table(design, run)
-        if run.positions:
-            yield _position_table(run)
+    return Text(f"{text} {whose}")
 
 
 def _title(subject: str, run: RunBalance) -> str:
@@ -44,7 +53,7 @@ def _title(subject: str, run: RunBalance) -> str:
     return f"{subject}: {words.runner_name(run.runner)}, {when}, {route}"
 
 
-def _element_table(design: Design, run: RunBalance) -> Table:
+def element_table(design: Design, run: RunBalance) -> Table:
     balance, ends_m = run.by_element, [element.end_m for element in design.profile]
     gravity, at_m, time_s = balance.gravity_mps2, balance.released_at_m, balance.time_s
     height_m = energy_height_m(balance.speed_mps, gravity)
@@ -92,22 +101,24 @@ def _element_table(design: Design, run: RunBalance) -> Table:
         Column(_("Δt, s"), 2),
         Column(_("t, s"), 2),
     ]
-    return Table(_title(_("Energy heights"), run), columns, rows, _element_note(run))
+    return Table(_title(_("Energy heights"), run), columns, rows, _element_note(design.case, run))
 
 
-def _element_note(run: RunBalance) -> str:
+def _element_note(case: Case, run: RunBalance) -> str:
     balance = run.by_element
     start = _("g′ is {gravity} m/s². The car leaves the train at {at} m.").format(
         gravity=number(balance.gravity_mps2, 4), at=number(balance.released_at_m, 2, trim=True)
     )
     if balance.stops:
         return start + " " + _("It STOPS at the end of the last row.")
+    if run.runner == "good" and case.on_axles:
+        return start + " " + _("The last row ends as its last axle leaves the park position.")
     if run.runner == "good":
         return start + " " + _("The last row ends as it has left the park position.")
     return start + " " + _("The last row ends at the design point.")
 
 
-def _position_table(run: RunBalance) -> Table:
+def position_table(design: Design, run: RunBalance) -> Table:
     rows: list[list[Value]] = []
     need_m = 0.0
     for row, each in enumerate(run.positions):
@@ -131,9 +142,16 @@ def _position_table(run: RunBalance) -> Table:
         "Each row runs from the exit of the position before it. The power needed is the energy "
         "height at the start, plus the drop, less the losses and the energy height at the exit."
     )
+    if design.case.on_axles:
+        note += " " + _("The exit is where the last axle leaves.")
     if run.positions[-1].position == "park" and run.plan.park_power_m > need_m + 0.0005:
-        note += " " + _(
+        raised = _(
             "This is the run as planned. The error of the exit speed raises the park position's "
             "need to {power} m."
-        ).format(power=number(run.plan.park_power_m, 3))
+        )
+        if design.case.margins:
+            raised = _("This is the hump as drawn. At its worst the park position needs {power} m.")
+        note += " " + raised.format(power=number(run.plan.park_power_m, 3))
+    if (run.plan.route, run.plan.weather, run.plan.out_of_service) in failed_plans(design):
+        note += " " + _("This plan misses a constraint, so these figures size no retarder.")
     return Table(_title(_("Power at each position"), run), columns, rows, note)

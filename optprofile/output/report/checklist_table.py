@@ -10,6 +10,7 @@ from optprofile.output.document import Block, Column, Table, Text, Tone, Value
 from optprofile.output.report.sources import source_name
 from optprofile.output.summaries.real_cars import real_cars_line
 from optprofile_models.hump.plan_rules import PLAN_RULES
+from optprofile_models.hump.retarders import GIVEN
 from optprofile_models.hump.rule_set import BY_TYPE
 from optprofile_models.problem.constraints import Label
 
@@ -76,11 +77,14 @@ _VERDICTS: dict[str, tuple[str, Tone]] = {
 }
 
 
-def checklist_blocks(result: Result, checks: Sequence[RuleCheck]) -> Iterator[Block]:
+def checklist_blocks(
+    result: Result, checks: Sequence[RuleCheck], *, brief: bool = False
+) -> Iterator[Block]:
+    """`brief` leaves out the rules that do not apply, and the column of clauses if it is empty."""
     rules = result.case.rule_set
     named = _("Rule set: {name}.").format(name=rules.name)
-    yield Text(f"{named} {source_name(rules.note)}" if rules.note else named)
-    yield Text(_("This list claims no compliance with a design norm."), "warning")
+    named += f" {source_name(rules.note)}" if rules.note else ""
+    yield Text(named + " " + _("This list claims no compliance with a design norm."), "warning")
     if line := real_cars_line(result):
         yield Text(
             _("The speeds and intervals below are for a point.") + " " + line.text, line.tone
@@ -95,13 +99,23 @@ def checklist_blocks(result: Result, checks: Sequence[RuleCheck]) -> Iterator[Bl
         Column(_("Source")),
         Column(_("Clause")),
     ]
-    ordered = sorted(checks, key=_group)
-    note = _(
-        "A rule is not checked where a car stops before it gets there. The change of grade at the "
-        "crest is checked only if the case gives the approach grade."
-    )
+    ordered = sorted((c for c in checks if not brief or _applies(c)), key=_group)
+    note = None
+    if any(check.verdict == "unchecked" for check in ordered):
+        note = _(
+            "A rule is not checked where a car stops before it gets there, and the park power "
+            "where no braking works. The change of grade at the crest is checked only if the case "
+            "gives the approach grade."
+        )
     rows = [_row(check, len(result.case.routes) > 1) for check in ordered]
+    if brief and not any(check.clause for check in ordered):
+        columns, rows = columns[:-1], [row[:-1] for row in rows]
     yield Table(_("Checklist"), columns, rows, note, [_verdict(c)[1] for c in ordered], grouped=1)
+
+
+def _applies(check: RuleCheck) -> bool:
+    """A rule that the case itself switches off is news to a checker."""
+    return check.verdict != "not_applicable" and (check.verdict != "off" or check.source == GIVEN)
 
 
 def uncounted_misses(checks: Sequence[RuleCheck]) -> Iterator[Text]:

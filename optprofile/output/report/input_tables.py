@@ -7,12 +7,14 @@ from optprofile.base.language import _, number
 from optprofile.checks.governing import governing_routes
 from optprofile.checks.result import Result
 from optprofile.output.document import Block, Column, Table, Text, Value
+from optprofile.output.report.further_values import further_values
 from optprofile.output.report.input_values import bound_values, input_values
 from optprofile.output.report.sources import is_assumed, source_name
 from optprofile_models.hump.cars import DRAG_ANGLES_DEG
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.laws import LAWS
 from optprofile_models.hump.plan import Route
+from optprofile_models.hump.rule_set import RuleSet
 from optprofile_models.hump.rules import grade_bounds
 from optprofile_models.hump.stretches import has_bundle_profiles
 
@@ -23,11 +25,12 @@ def _value_columns(last: str) -> list[Column]:
 
 def input_blocks(result: Result) -> list[Block]:
     case = result.given_case
-    rows = [[v.group, v.quantity, v.value, source_name(v.source)] for v in input_values(result)]
+    values = (*input_values(result), *further_values(result))
+    rows = [[v.group, v.quantity, v.value, source_name(v.source)] for v in values]
     return [
         Table(_("Values and their sources"), _value_columns(_("Source")), rows, grouped=1),
         _given_profile_table(case),
-        _weather_table(case),
+        weather_table(case),
         _plan_table(case, governing_routes(result)),
         _body_table(case),
     ]
@@ -67,7 +70,7 @@ def _given_profile_table(case: Case) -> Table:
     return Table(_("The profile as given, and its grade bounds"), columns, rows)
 
 
-def _weather_table(case: Case) -> Table:
+def weather_table(case: Case) -> Table:
     columns = [
         Column(_("Conditions")),
         Column(_("Temperature, °C"), 2, trim=True),
@@ -135,14 +138,21 @@ def _body_table(case: Case) -> Table:
     return Table(_("Air drag"), [*columns, Column(_("Source"))], rows)
 
 
-def assumed_blocks(result: Result) -> Iterator[Block]:
+def assumed_blocks(result: Result, *, brief: bool = False) -> Iterator[Block]:
+    """`brief` leaves out the rules, which the checklist gives with their sources."""
     case = result.given_case
     yield Text(
         _("The result claims no compliance with a design norm. Check each value for your hump.")
     )
-    values = (*input_values(result), *bound_values(case))
+    values = [*input_values(result), *further_values(result), *bound_values(case)]
+    if brief:
+        by_rules = (f"limits.{key}" for key in RuleSet.model_fields)
+        told = ("profile[", "rules.", *by_rules)
+        values = [each for each in values if not each.key.startswith(told)]
     if rows := [[v.group, v.quantity, v.value, v.key] for v in values if is_assumed(v.source)]:
         note = _("These defaults have no published source. Each key overrides one in the case.")
+        if brief:
+            note += " " + _("Assumed rules are marked in the checklist.")
         columns = _value_columns(_("Key in the case"))
         yield Table(_("Assumed defaults"), columns, rows, note, grouped=1)
     if case.economics:

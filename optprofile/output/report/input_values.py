@@ -89,18 +89,6 @@ _ROBUST = {
     "brake_bad_runner": N_("the bad runner may be braked on the descent"),
     "park_for_both_runners": N_("both runners size the park position"),
 }
-_TRAFFIC = {
-    "cars_per_train": N_("cars in a train"),
-    "mean_cars_per_cut": N_("mean cars in a cut"),
-    "car_length_m": N_("length over couplers, m"),
-    "body": N_("car body"),
-    "max_run_m": N_("greatest free run in a sorting track, m"),
-    "resistance_error_npkn": N_("the controller's error in a cut's resistance, N/kN"),
-    "exit_speed_error_mps": N_("error of a position's exit speed, m/s"),
-    "interval_margin_s": N_("the controller's margin on each interval, s"),
-    "power_reserve_share": N_("share of braking power kept in reserve"),
-    "coupling_aim_mps": N_("coupling speed aimed at, m/s"),
-}
 _BODIES = {
     "gondola": N_("gondola"),
     "boxcar": N_("boxcar"),
@@ -131,36 +119,29 @@ def input_values(result: Result) -> list[InputValue]:
     values = [*_model_values(case, axles), *_hump_values(case, axles)]
     for name in ("good", "bad"):
         group = words.capitalised(words.runner_name(name))
-        values += _of(group, f"runners.{name}.", case.runner(name), _RUNNER)
+        values += values_of(group, f"runners.{name}.", case.runner(name), _RUNNER)
         values += _resistance_values(case, group, name)
     by_rules = {
         key: case.rule_set.rule(key).source for key in limits if key in RuleSet.model_fields
     }
-    values += _of(_("Limits"), "limits.", case.limits, limits, by_rules)
+    values += values_of(_("Limits"), "limits.", case.limits, limits, by_rules)
     values += _rule_values(case)
     terms = _COEFFICIENTS | {
         k: n for k, n in _FIXED_LOSSES.items() if getattr(case.coefficients, k)
     }
     by_law = dict.fromkeys(law.coefficients, law.source)
-    values += _of(_("Rolling equation"), "coefficients.", case.coefficients, terms, by_law)
+    values += values_of(_("Rolling equation"), "coefficients.", case.coefficients, terms, by_law)
     values += _plan_values(case)
     values += _retarder_values(case)
-    values += _of(_("Vertical curves"), "vertical_curves.", case.vertical_curves, _RADII)
+    values += values_of(_("Vertical curves"), "vertical_curves.", case.vertical_curves, _RADII)
     if case.skates.workers and any(park_skate(case.retarders_on(r)) for r in case.routes):
-        values += _of(_("Work at the skate position"), "skates.", case.skates, _SKATES)
+        values += values_of(_("Work at the skate position"), "skates.", case.skates, _SKATES)
     if case.robust.model_fields_set:
-        values += _of(_("Further conditions"), "robust.", case.robust, _ROBUST)
-    if result.separation:
-        group, traffic = _("Simulated trains"), case.traffic
-        values += _of(group, "traffic.", traffic, _TRAFFIC)
-        # The default fleet's resistances are published, but its shares are not.
-        source = GIVEN if "fleet" in traffic.model_fields_set else ASSUMED
-        name = _("weight classes of cars, with their shares")
-        values.append(InputValue(group, name, len(traffic.fleet), "traffic.fleet", source))
+        values += values_of(_("Further conditions"), "robust.", case.robust, _ROBUST)
     return values
 
 
-def _of(
+def values_of(
     group: str,
     prefix: str,
     section: Section,
@@ -243,9 +224,9 @@ def _rule_values(case: Case) -> Iterator[InputValue]:
 def _plan_values(case: Case) -> list[InputValue]:
     if case.plan is None:
         return []
-    values = _of(_("Track plan"), "plan.", case.plan, _PLAN)
+    values = values_of(_("Track plan"), "plan.", case.plan, _PLAN)
     for turnout in filter(None, (branch.turnout for branch in case.plan.branches)):
-        found = _of(_("Track plan"), "plan.branches.turnout.", turnout, _TURNOUT)
+        found = values_of(_("Track plan"), "plan.branches.turnout.", turnout, _TURNOUT)
         values += [each for each in found if each.source != GIVEN]
     return list(dict.fromkeys(values))
 
@@ -258,7 +239,7 @@ def _shown(key: str, value: Value) -> Value:
 
 def _hump_values(case: Case, axles: bool) -> Iterator[InputValue]:
     group, height_m = _("Hump"), case.required_height_m
-    yield from _of(group, "", case, _HUMP, {"tracks": GIVEN})
+    yield from values_of(group, "", case, _HUMP, {"tracks": GIVEN})
     for index, level in enumerate(case.levels, start=1):
         name = _("depth below the crest at {at} m, m").format(at=number(level.at_m, 2, trim=True))
         yield InputValue(group, name, level.drop_m, f"levels[{index}].drop_m", GIVEN)

@@ -10,47 +10,33 @@ from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
 from optprofile.base import words
 from optprofile.base.language import _, language
-from optprofile.checks.governing import deciding_routes, on_governing_routes, track_uses
 from optprofile.checks.result import Result
 from optprofile.output.document import Column, Table, Tone, Value, printable
-from optprofile.output.figures.plan_figure import plan_png
-from optprofile.output.figures.profile_figure import profile_png
-from optprofile.output.report.chapters import Chapter, chapters, document_title, program_name
+from optprofile.output.report.chapters import Chapter, Picture, document_title, program_name
+from optprofile.output.report.fitting import KEPT_TOGETHER, fitted
+from optprofile.output.report.printed import printed_chapters
 from optprofile_models.hump.case import Case
 
-# Each figure fills a page, and shows the range of the routes that get none.
-_MOST_FIGURES = 3
-# A table with more rows than this may run over a page break.
-_KEPT_TOGETHER = 16
 
-
-def report_html(result: Result, figure_png: bytes) -> bytes:
-    """`figure_png` is `profile_png(result)`, which is drawn once for its file and for the page."""
-    routes = deciding_routes(on_governing_routes(result))[:_MOST_FIGURES]
-    pictures = [figure_png, *(profile_png(result, route) for route in routes[1:])]
-    caption = _("Profile, speeds, times and interval margins, route {route}")
-    figures = [(caption.format(route=r), png) for r, png in zip(routes, pictures, strict=True)]
-    if result.case.plan:
-        needs_m = {name: use.test.value for name, use in track_uses(result).items()}
-        caption = _("The plan, with the park power that each track needs")
-        figures.append((caption, plan_png(result.case, needs_m)))
-    return page_html(result.case, document_title(result), chapters(result), figures)
+def report_html(result: Result) -> bytes:
+    return page_html(result.case, document_title(result), fitted(printed_chapters(result)))
 
 
 def page_html(
-    case: Case, title: str, parts: Sequence[Chapter], figures: Sequence[tuple[str, bytes]]
+    case: Case, title: str, parts: Sequence[Chapter], figures: Sequence[tuple[str, bytes]] = ()
 ) -> bytes:
-    """Any report on a case. The first chapter is its verdict. A figure is a caption and a PNG."""
+    """Any report on a case. The first chapter is its verdict, and any figures follow that.
+
+    A figure is a caption and a PNG.
+    """
+    pictures = [Chapter(_("Figures"), [Picture(*each) for each in figures])] if figures else []
     page = _template().render(
         language=language(),
         name=case.name,
         title=title,
         program=program_name(),
         notice=words.reconstruction_notice(case),
-        verdict=parts[0],
-        chapters=parts[1:],
-        figures_title=_("Figures"),
-        figures=[(caption, b64encode(picture).decode()) for caption, picture in figures],
+        chapters=[parts[0], *pictures, *parts[1:]],
         contents_title=_("Contents"),
         signers=[_("Prepared by"), _("Checked by")],
         signature_fields=[_("name"), _("signature"), _("date")],
@@ -109,6 +95,7 @@ def _template() -> Template:
         kind_of=lambda block: type(block).__name__,
         classes=_classes,
         row_groups=_row_groups,
-        kept_together=_KEPT_TOGETHER,
+        kept_together=KEPT_TOGETHER,
+        base64=lambda content: b64encode(content).decode(),
     )
     return environment.get_template("page.html")

@@ -31,6 +31,7 @@ from optprofile.output.summaries.real_cars import rolling_name
 from optprofile.output.summaries.search import search_blocks
 from optprofile.output.summaries.solver_note import solver_note
 from optprofile.output.summaries.tracks import lead_step, shown_tracks, track_sentences, track_table
+from optprofile.output.summaries.whole_profile import outer_table, whole_profile_sentences
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.layout import route_layouts
 from optprofile_models.problem.constraints import TOLERANCE
@@ -47,15 +48,16 @@ def summary(result: Result, verbose: bool = False) -> list[Block]:
         hidden += " " + _("It also tells how far each break may settle.")
     return [
         *case_heading(result.case),
-        *_findings(result),
+        *findings(result),
         *lead_step(result),
         *decision_blocks(result),
         *([profile_table(result)] if verbose or not result.profile_is_mean else []),
         *bundle_table(result),
+        *outer_table(result),
         *overlap_list(result, None if verbose else _MOST_OVERLAPS),
         headline_table(result),
         *(long_tables(result) if verbose else [Text(hidden, "note")]),
-        *_basis(result),
+        *basis(result),
         *further_solves(result),
     ]
 
@@ -193,12 +195,12 @@ def _conflict_list(result: Result) -> Iterator[Bullets]:
 
 def verdict(result: Result) -> Iterator[Block]:
     """The outcome, what to beware of, and who computed it."""
-    yield from _findings(result)
+    yield from findings(result)
     yield from track_sentences(result)
-    yield from _basis(result)
+    yield from basis(result)
 
 
-def _findings(result: Result) -> Iterator[Block]:
+def findings(result: Result) -> Iterator[Block]:
     yield outcome(result)
     yield from margin_sentence(result.case)
     yield from _count_sentence(result)
@@ -207,12 +209,13 @@ def _findings(result: Result) -> Iterator[Block]:
     yield from _conflict_list(result)
     yield from search_blocks(result)
     yield from bundle_sentences(result)
+    yield from whole_profile_sentences(result)
 
 
-def _basis(result: Result) -> Iterator[Text]:
-    basis = _("Rolling: {rolling}. Rule set: {rules}.")
+def basis(result: Result) -> Iterator[Text]:
+    sentence = _("Rolling: {rolling}. Rule set: {rules}.")
     yield Text(
-        basis.format(rolling=rolling_name(result.case), rules=result.case.rule_set.name), "note"
+        sentence.format(rolling=rolling_name(result.case), rules=result.case.rule_set.name), "note"
     )
     yield solver_note(result.solver)
 

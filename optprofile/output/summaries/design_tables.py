@@ -18,18 +18,28 @@ def shortest_park(design: Design) -> Constraint:
     )
 
 
+def was_optimised(result: Result) -> bool:
+    """The outputs of a new hump have no baseline, so the status tells too."""
+    is_checked = result.status in ("pass", "fail") or hasattr(result, "chosen")
+    return result.baseline is not None or not is_checked
+
+
 def titled_designs(result: Result) -> list[tuple[str, Design]]:
-    if result.baseline is None:
-        return [(_("designed") if hasattr(result, "chosen") else _("as given"), result)]
+    if hasattr(result, "chosen"):
+        return [(_("designed"), result)]
+    if not was_optimised(result):
+        return [(_("as given"), result)]
     found = _("optimised") if result.feasible else _("least violating")
-    return [(_("as given"), result.baseline), (found, result)]
+    return [*([(_("as given"), result.baseline)] if result.baseline else []), (found, result)]
 
 
 def headline_table(result: Result) -> Table:
     titles, designs = zip(*titled_designs(result), strict=True)
     # An optimisation sizes the park position, so what is installed is no constraint on it.
     meets = (
-        _("Meets intervals, speeds and rules") if result.baseline else _("Meets every constraint")
+        _("Meets intervals, speeds and rules")
+        if was_optimised(result)
+        else _("Meets every constraint")
     )
 
     def needs(figure: Callable[[Design], float]) -> list[Value]:
@@ -46,7 +56,7 @@ def headline_table(result: Result) -> Table:
     ]
     if speeds := result.greatest_humping_speed:
         both = (None if v is None else number(v, 2) for v in (speeds.given_mps, speeds.found_mps))
-        rows.insert(-1, [_("Greatest humping speed, m/s"), *both])
+        rows.insert(-1, [_("Greatest humping speed, m/s"), *list(both)[-len(designs) :]])
     note = _("Each runner's need is its greatest at the park position, in any conditions.")
     if not result.case.robust.park_for_both_runners:
         note += " " + _("The retarders are counted for the good runner alone.")

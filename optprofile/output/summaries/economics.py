@@ -16,6 +16,7 @@ from optprofile.output.summaries.cost_tables import (
     with_couplings,
 )
 from optprofile.output.summaries.cost_tables import money_unit as money_unit
+from optprofile.output.summaries.design_tables import titled_designs
 from optprofile.output.summaries.heading import case_heading
 from optprofile.output.summaries.overspeed import overspeed_sentence
 from optprofile.output.summaries.solver_note import solver_note
@@ -28,6 +29,7 @@ from optprofile_models.errors import CaseError
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.economics import Economics
 from optprofile_models.hump.fields import ASSUMED, Section, source_of
+from optprofile_models.hump.new_hump import is_new_hump
 
 
 def economics_summary(case: Case, other: Case | None, costs: CostComparison) -> list[Block]:
@@ -53,7 +55,7 @@ def report_blocks(result: Result) -> list[Block]:
     blocks: list[Block]
     try:
         if result.baseline is None:
-            variants = [(_("as given"), cost_design(result))]
+            variants = [(titled_designs(result)[0][0], cost_design(result))]
             blocks = [*_cautions(variants), quantity_table(variants), *route_table(variants)]
             blocks.append(cost_table(variants, with_difference=False))
         else:
@@ -202,6 +204,9 @@ def _assumed_values(cases: Sequence[Case]) -> Iterator[Text]:
         assumed = _("Skates are assumed on a route without a park position.")
         costed = _("They are costed only if [economics.retarders.skate] gives their prices.")
         yield Text(f"{assumed} {costed}", "warning")
+    if is_new_hump(cases[0]):
+        sentence = _("A new hump has no earthwork until economics.ground gives the ground line.")
+        yield Text(sentence, "note")
     if found:
         values = "; ".join(found)
         yield Text(_("The costs rest on assumed values: {values}.").format(values=values), "note")
