@@ -8,6 +8,7 @@ from optprofile.checks.service import ServiceLimit, ServiceVerdict
 from optprofile.output.document import Column, Table, Value
 from optprofile.output.summaries.folding import miss_words
 from optprofile.studies.decision.result import Candidate, Decision
+from optprofile_models.costs.inventory import Equipment
 
 _STEPS = {
     "installed": N_("Installed as given"),
@@ -44,7 +45,7 @@ def candidate_table(result: Decision) -> Table:
         row(_("Runners braked"), lambda each: _("both") if each.braking == "both" else _("good")),
         row(_("Height, m"), lambda each: each.height_m, 3),
         row(_("Park retarders"), lambda each: each.park_retarders),
-        row(_("Descent retarders"), descent_words),
+        row(_("Descent retarders"), lambda each: sum(r.count for r in _on_descent(each))),
         row(_("Controller's power reserve, %"), lambda each: 100.0 * each.power_reserve_share),
         row(_("Controller's interval margin, s"), lambda each: float(each.interval_margin_s), 1),
         row(_("Greatest humping speed, m/s"), lambda each: each.max_humping_speed_mps, 2),
@@ -87,14 +88,15 @@ def _cost_title(result: Decision) -> str:
     return title + (_(" (illustrative prices)") if prices and prices.illustrative else "")
 
 
-def descent_words(candidate: Candidate, *, in_full: bool = False) -> str:
-    rows = [row for row in candidate.equipment if row.position != "park"]
-    if not in_full:
-        return str(sum(row.count for row in rows))
+def _on_descent(candidate: Candidate) -> list[Equipment]:
+    return [row for row in candidate.equipment if row.position != "park"]
+
+
+def descent_words(candidate: Candidate) -> str:
     return "; ".join(
         f"{words.position_name(row.position)}, {row.on_route} × {words.retarder_name(row.retarder)}"
         + (f" (× {row.places})" if row.places > 1 else "")
-        for row in rows
+        for row in _on_descent(candidate)
     )
 
 

@@ -65,7 +65,8 @@ def decision_lines(result: Decision) -> Iterator[Block]:
         return
     misses = [folded_misses(result, group) for group in alike(gravest_first(result.misses))]
     missed = misses[:_MOST_MISSES] or list(service_misses(result.service))
-    yield Bullets(_("What the nearest hump misses"), missed, "bad")
+    narrow = _("no grades on a step of 0.1‰ were found that keep the limits with room to spare")
+    yield Bullets(_("What the nearest hump misses"), missed or [narrow], "bad")
     yield Bullets(_("The smallest changes that help, each alone"), list(_remedies(result)))
 
 
@@ -98,7 +99,12 @@ def _to_build(result: Decision) -> Iterator[str]:
     yield sentence.format(height=number(result.height_m, 3), grades=grades)
     if parks := _park_words(result):
         yield _("Park position: {retarders}.").format(retarders=parks)
-    yield _("Descent: {retarders}.").format(retarders=descent_words(result.chosen, in_full=True))
+    descent = descent_words(result.chosen)
+    given = next((descent_words(c) for c in result.candidates if c.role == "given"), descent)
+    sentence = _("Descent, as given: {retarders}.")
+    if given != descent:
+        sentence = _("Descent: {retarders}. The case has: {given}.")
+    yield sentence.format(retarders=descent, given=given)
 
 
 def _park_words(result: Decision) -> str:
@@ -142,5 +148,5 @@ def _rests_on(result: Decision) -> Iterator[str]:
 def _remedies(result: Decision) -> Iterator[str]:
     for change in sorted(result.remedies, key=lambda each: each.outcome != "works"):
         yield change_name(change) if change.outcome == "works" else change_words(change)
-    if not result.misses:
+    if not (result.misses or result.service.met):
         yield _("or ease that limit in [service], to its 95% bound in the table below")

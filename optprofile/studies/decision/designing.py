@@ -12,7 +12,7 @@ from optprofile.base.language import _
 from optprofile.base.running import Arguments, Workers, as_workers, run_variants
 from optprofile.checks.allowances import with_allowances
 from optprofile.checks.checking import check_problem, with_real_cars
-from optprofile.checks.result import Result
+from optprofile.checks.result import DesignChange, Result
 from optprofile.checks.service import ServiceVerdict, judge_service
 from optprofile.checks.solving import checked, named_solver
 from optprofile.optimisation.bundle_search import with_own_grades
@@ -39,6 +39,7 @@ from optprofile_solvers.registry import choose_solver
 # For each way of braking, beside the equipment as given: so many others are sized with margins,
 # and of all those at most so many meet the trains.
 _MOST_SIZED, _MOST_SERVED = 6, 4
+_NARROW_MISS = 1.3
 _R = TypeVar("_R")
 
 
@@ -83,9 +84,13 @@ def design(
     named_solver(solver, ipopt)
     search = _Search(given, as_workers(workers))
     ways = search.sized([braking] if braking else list(get_args(Braking)), free_lengths, bundles)
-    for tries, share in enumerate(SHARES_OF_LIMITS, start=1):
+    for seed, share in enumerate(SHARES_OF_LIMITS, start=SEARCH_SEED + 1):
         best = search.served(ways, share)
-        winner, seed = min(best, key=search.rank), SEARCH_SEED + tries
+        winner = min(best, key=search.rank)
+        if share == 1 and 1 < (load := winner.found.load or inf) < _NARROW_MISS:
+            # Nothing has room to spare, but new trains may still prove the nearest.
+            best = search.served(ways, (load + _NARROW_MISS) / 2)
+            winner = min(best, key=search.rank)
         events.progress(_("Confirming the design on new trains"))
         built = winner.found.case.replace(height_m=given.height_m)
         result = check_problem(Problem(built), built, solver, ipopt)
@@ -200,24 +205,24 @@ class _Search:
             humps["cheaper"] = ("cheaper", Case.from_data(winner.found.cheaper))
         parts = {name: (*hump, given, self._traffic) for name, hump in humps.items()}
         freedoms = self._freedoms(winner)
-        changes = []
+        changes: list[DesignChange] = []
         if not is_met:
             asked = {"remedies": (winner.sized.case, self._traffic, len(best) == 1)}
-            changes = self._run(remedies, asked, _("Seeking the smallest change that helps"))[
-                "remedies"
-            ]
+            title = _("Seeking the smallest change that helps")
+            changes = run_variants(remedies, asked, title, self.workers)["remedies"].value or []
         outcomes = run_variants(
             stages.candidate, parts, _("Comparing the candidates"), self.workers
         )
         if (chosen := outcomes[winner.name].value) is None:
             raise SolverError(outcomes[winner.name].error)
+        candidates = (each.value for each in outcomes.values())
         return Decision(
             **vars(replace(result, status="pass" if is_met else "infeasible")),
             chosen=chosen,
             service=verdict,
             trains=self.trains,
             seed=seed,
-            candidates=tuple(each.value for each in outcomes.values() if each.value),
+            candidates=tuple(c for c in candidates if c and not (c.role == "cheaper" and c.met)),
             compared_trains=self._traffic.trains,
             freedoms=freedoms,
             remedies=tuple(changes),

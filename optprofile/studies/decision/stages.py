@@ -30,13 +30,14 @@ from optprofile_solvers.replay import park_counts
 from optprofile_solvers.solving import Solution, solve
 
 CaseData = dict[str, Any]
+_LOWER_BY_M = 0.05
 
 
 @dataclass(frozen=True)
 class Found:
     """A hump as a case's data, and whether it `passes` all that its stage asks.
 
-    `cheaper` is the nearest with fewer retarders that failed. `load` is that of a `Trial`.
+    `cheaper` is the nearest cheaper hump that failed. `load` is that of a `Trial`.
     """
 
     data: CaseData
@@ -126,7 +127,7 @@ def served(base: Case, fewest_case: Case, given: Case, traffic: Traffic) -> Foun
             continue
         if trial.passes:
             steps = {"controller": each.trial.case, "setting_out": trial.case}
-            cheaper = _cheaper(parks, ladder, rung)
+            cheaper = _cheaper(parks, ladder, rung) or _lower(trial.case, given)
             return replace(
                 _found(trial),
                 freedoms=tuple(value.freedom(*step) for step in steps.items()),
@@ -178,6 +179,13 @@ def _cheaper(parks: Parks, ladder: Ladder, rung: int) -> Case | None:
     if not (groups and first.trial):
         return None
     return parks.installed(first.trial.case, changed(ladder.rungs[0], groups[-1:], -1))
+
+
+def _lower(case: Case, given: Case) -> Case | None:
+    """Where no retarder can go, and the lowest hump is sought: the best try at a lower one."""
+    if case.height_m != "free" or worth.has_prices(given):
+        return None
+    return case_of(_on_held(case.replace(height_m=worth.height_m(case) - _LOWER_BY_M)))
 
 
 def candidate(
