@@ -24,8 +24,8 @@ _UNDER_STEP_M = 0.001
 # In retarders, for a metre of change. Of equal counts, the nearest profile is the surest.
 _MOVE_COST = 0.01
 _BRAKING_REACH = 2.0
-# Rounded grades may raise the hump by this much for nothing, and widen the intervals by this much.
-_FREE_RISE_M, _WIDEST_S = 0.01, 2.0
+# Rounded grades may change the height by this much for nothing, and widen intervals by this much.
+_FREE_CHANGE_M, _WIDEST_S = 0.01, 2.0
 # Beside a metre of further height: a second of every interval, and a metre of change.
 _WIDENING_GAIN, _ROUNDING_MOVE_COST = 0.01, 1e-4
 # A limit on nodes, unlike one on time, gives the same answer on every machine.
@@ -86,7 +86,7 @@ def propose_grades(
     *,
     widen: bool,
 ) -> Floats | None:
-    """The nearest grades on the step that keep every constraint, and hardly exceed a height.
+    """The nearest grades on the step that keep every constraint, and about this height.
 
     With `widen`, they are those whose tightest interval is the longest.
     """
@@ -94,13 +94,14 @@ def propose_grades(
     rows = near.rows[: -len(problem.rolling.needs)].copy()
     is_park = np.array([cap.label.kind == "park_power" for cap in problem.caps])
     rows[intervals:][: len(is_park)] -= _UNDER_STEP_M * is_park
-    # The further unknowns are the widening, and the rise beyond what is free.
-    by_more = np.zeros((len(rows) + 1, 2))
-    by_more[:intervals, 0], by_more[-1, 1] = -1.0, 1.0
-    by_height = np.zeros((1, len(design)))
-    by_height[0, problem.grades] = -1 / problem.units_per_m()[problem.grades]
-    near.jacobian = vstack([near.jacobian[: len(rows)], by_height[:, near.free] * near.unit], "csr")
-    rows = np.append(rows, height_m + _FREE_RISE_M - problem.height_m(design))
+    # The further unknowns are the widening, and the change of height beyond what is free.
+    by_more = np.zeros((len(rows) + 2, 2))
+    by_more[:intervals, 0], by_more[-2:, 1] = -1.0, 1.0
+    sides, by_height = np.array([1.0, -1.0]), np.zeros(len(design))
+    by_height[problem.grades] = 1 / problem.units_per_m()[problem.grades]
+    of_height = np.outer(sides, by_height[near.free] * near.unit)
+    near.jacobian = vstack([near.jacobian[: len(rows)], of_height], "csr")
+    rows = np.append(rows, _FREE_CHANGE_M + sides * (problem.height_m(design) - height_m))
     costs, most = np.array([-_WIDENING_GAIN, 1.0]), np.array([_WIDEST_S * widen, np.inf])
     move_cost = _ROUNDING_MOVE_COST if widen else _MOVE_COST
     found = near.best(rows, csr_array(by_more), costs, most, move_cost, is_whole=False)

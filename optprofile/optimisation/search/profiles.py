@@ -64,6 +64,12 @@ def widest(found: Solution, works: Callable[[Solution], bool]) -> Solution:
     return tried[boundary(0, _EXTRA_STEPS, is_possible, guess)]
 
 
+def apart_m(start: Solution, end: Floats) -> float:
+    """The changes of all drops, added up."""
+    changes_m = (end - start.design) / start.problem.units_per_m()
+    return float(np.abs(changes_m[start.problem.grades]).sum())
+
+
 def between(start: Solution, end: Floats, share: float) -> Floats:
     """With the breaks held, the height and the rules are linear, and so hold along the line."""
     design: Floats = np.round(start.design + share * (end - start.design), 6)

@@ -4,15 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from math import inf
 
-import numpy as np
-
 from optprofile.checks.solving import case_of
 from optprofile.optimisation.rounding import within_its_height
 from optprofile.optimisation.search import profiles
 from optprofile.optimisation.search.parks import Counts, Parks
 from optprofile.optimisation.search.setting_out import set_out
 from optprofile.optimisation.search.sizing import holds, with_counts
-from optprofile.optimisation.search.traffic import Traffic, Trial
+from optprofile.optimisation.search.traffic import Traffic, Trial, is_too_slow
 from optprofile_models.bracket import boundary
 from optprofile_models.compiled import Floats
 from optprofile_models.hump.case import Case
@@ -20,9 +18,10 @@ from optprofile_solvers.solving import Solution
 
 # A track gets at most this many retarders beyond what the two runners need.
 _MOST_ADDED = 2
-_LINE_STEPS = 4
-# Nothing is sought between two profiles whose drops differ by less than this in all.
-_NEAR_M = 0.03
+# As sums of the changes of all drops: no change at all, and a step along a line.
+_SAME_M, _LINE_STEP_M = 0.005, 0.05
+# Earthwork is a small part of the cost, so its line is searched more coarsely.
+_LINE_STEPS, _COSTED_LINE_STEPS = 8, 2
 # No other profile is tried for a hump that uses this many times a limit.
 _FAR_OFF = 4.0
 
@@ -71,8 +70,9 @@ class Ladder:
         return self._parks.installed(case_of(self._fewest), self.rungs[rung])
 
     def serves(self) -> bool:
-        """Whether the fewest retarders pass, or one more on every track."""
-        return any(self.at(rung).passes for rung in self._landings[:2])
+        """A quick answer: with one more retarder on every track, where that passes a check."""
+        roomy = self.at(self._landings[1])
+        return (roomy if roomy.trial else self.at(0)).passes
 
     def least(self) -> int | None:
         """The lowest rung that passes."""
@@ -83,6 +83,8 @@ class Ladder:
                 rung = boundary(fails, rung, lambda each: self.at(each).trial is not None)
             if self.at(rung).passes:
                 return boundary(rung, fails, lambda each: self.at(each).passes)
+            if is_too_slow(self._fewest.problem.case):
+                break
             fails = rung
         return None
 
@@ -100,19 +102,19 @@ class Ladder:
         # Wider intervals help the couplings only where they let the controller keep more reserve.
         if first.passes or (is_too_fast and first.loads["unseparated"] < 1 / 2):
             return best
-        if is_too_fast and first.load > _FAR_OFF:
+        if (is_too_fast and first.load > _FAR_OFF) or is_too_slow(first.case):
             return best
         if first.worst == "stalls" and solved.problem.height is None:
             end = profiles.highest(solved)
         else:
             end = profiles.widest(solved, holds)
-        for share in (1.0, 0.5) if end is not solved else ():
+        for share in (1.0, 0.5) if profiles.apart_m(solved, end.design) > _SAME_M else ():
             if holds(other := profiles.braked(solved, end.design, share)):
-                case = case_of(other).replace(traffic=first.case.traffic)
-                served = Served(solved, other.design, self._traffic.screened(case))
-                best = min(best, served, key=lambda each: each.load)
-            if best.passes or best.load > _FAR_OFF:
-                break
+                trial = self._traffic.screened(case_of(other).replace(traffic=first.case.traffic))
+                best = min(best, Served(solved, other.design, trial), key=lambda each: each.load)
+                # Halfway can only help where the two ends fail for different reasons.
+                if trial.passes or trial.worst == first.worst:
+                    break
         return best
 
 
@@ -137,8 +139,8 @@ def finished(
                 tried[share] = traffic.trial(case.replace(traffic=controller))
         return trial if (trial := tried[share]) and trial.passes else None
 
-    apart = (served.design - start.design) / start.problem.units_per_m()
-    steps = _LINE_STEPS if np.abs(apart[start.problem.grades]).sum() > _NEAR_M else 1
+    steps = max(1, round(profiles.apart_m(start, served.design) / _LINE_STEP_M))
+    steps = min(steps, _COSTED_LINE_STEPS if cost else _LINE_STEPS)
     best = passing_at(0.0) or profiles.first_passing(passing_at, steps)
     if best and cost and best.verdict.added_overspeed.value > 0:
         best = min(best, passing_at(1.0) or best, key=cost)

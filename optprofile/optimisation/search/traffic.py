@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
-from math import ceil, inf, sqrt
+from math import ceil, sqrt
 
 from optprofile.base.running import Workers
+from optprofile.checks.daily_cars import daily_cars
 from optprofile.checks.service import ServiceLimit, ServiceVerdict, judge_service
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.service import Service
@@ -21,12 +21,15 @@ _FAULTS_AT_LIMIT, _STALLS_AT_LIMIT = 108, 25
 _HALF_WIDTHS = 1 + sqrt(2)
 # As shares of a limit, on few trains: sure to pass, not worth tuning further, and sure to fail.
 _SURE, _COMFORTABLE, _HOPELESS = 0.4, 0.6, 1.5
-_MOST_ROUGH_TRIES, _MOST_FINE_TRIES = 12, 3
+_MOST_ROUGH_TRIES, _MOST_FINE_TRIES = 12, 2
+# A setting must bring the load down to this share, or chance would lead the search astray.
+_GAIN = 0.96
 # Each share of the cars a day that is lacking counts as this many shares of another limit.
 _CARS_WEIGHT = 20
 # Changes of `power_reserve_share` and of `interval_margin_s`, the likeliest to help first.
-_AGAINST_OVERSPEED = ((0.1, 0.0), (0.05, 0.0), (0.2, 0.0), (0.0, -0.5))
-_AGAINST_DELAYS = ((-0.1, 0.0), (-0.05, 0.0), (0.0, 0.5), (0.0, -0.5), (0.1, 0.0))
+# On many trains the first, long stride is left out.
+_AGAINST_OVERSPEED = ((0.1, 0.0), (0.05, 0.0), (0.025, 0.0), (0.2, 0.0), (0.0, -0.5))
+_AGAINST_DELAYS = ((-0.1, 0.0), (-0.05, 0.0), (0.0, 0.5), (0.0, -0.5))
 LIMITS = ("unseparated", "stalls", "added_overspeed", "cars_per_day")
 
 
@@ -90,10 +93,6 @@ class Traffic:
     def trial(self, case: Case) -> Trial:
         """On all the search's trains, for a case whose controller is about right."""
         found = self.as_set(case)
-        if self.tunes and (self.spares_cars or not found.passes):
-            rough = self._tuned(self.as_set(case, is_rough=True), is_rough=True)
-            if rough.case is not case and rough.load <= _HOPELESS:
-                found = min(found, self.as_set(rough.case), key=lambda t: self._merit(t, 1.0))
         return found if found.load > _HOPELESS else self._tuned(found, is_rough=False)
 
     def as_set(self, case: Case, *, is_rough: bool = False) -> Trial:
@@ -106,26 +105,33 @@ class Traffic:
     def _part(self, parts: int) -> int:
         return _BATCH * ceil(self.confirming_trains / parts / _BATCH)
 
-    def _merit(self, trial: Trial, enough: float) -> tuple[float, float]:
-        added = max(trial.verdict.added_overspeed.value, 0.0)
-        return max(trial.load, enough), added if self.spares_cars else 0.0
-
     def _tuned(self, best: Trial, *, is_rough: bool) -> Trial:
         """A pattern search. More reserve trades fast couplings for unseparated pairs."""
         enough, tried = _COMFORTABLE if is_rough else 1.0, {_settings(best.case)}
-        merit = partial(self._merit, enough=enough)
         while self.tunes and len(tried) <= (_MOST_ROUGH_TRIES if is_rough else _MOST_FINE_TRIES):
-            delays = max(best.loads["unseparated"], best.loads["stalls"])
-            is_hopeless = min(delays, best.loads["added_overspeed"]) > _HOPELESS
-            if merit(best) <= (enough, 0.0 if is_rough else inf) or is_hopeless:
+            too_fast = best.loads["added_overspeed"]
+            delays = max(load for name, load in best.loads.items() if name != "added_overspeed")
+            is_done = best.load <= enough and not (is_rough and self.spares_cars and too_fast > 0)
+            has_nothing_to_trade = min(delays, too_fast) > (_HOPELESS if is_rough else 1.0)
+            if is_done or has_nothing_to_trade or is_too_slow(best.case):
                 break
-            is_too_fast = best.worst == "added_overspeed" or best.load <= enough
-            near = _moved(best.case, _AGAINST_OVERSPEED if is_too_fast else _AGAINST_DELAYS)
+            is_too_fast = too_fast > delays or best.load <= enough
+            moves = _AGAINST_OVERSPEED if is_too_fast else _AGAINST_DELAYS
+            near = _moved(best.case, moves if is_rough else moves[1:])
             if (case := next((c for c in near if _settings(c) not in tried), None)) is None:
                 break
             tried.add(_settings(case))
-            best = min(best, self.as_set(case, is_rough=is_rough), key=merit)
+            other = self.as_set(case, is_rough=is_rough)
+            spares = other.loads["added_overspeed"] < too_fast
+            spares &= other.load <= max(enough, best.load)
+            if spares or (best.load > enough and other.load < max(_GAIN * best.load, enough)):
+                best = other
         return best
+
+
+def is_too_slow(case: Case) -> bool:
+    """Whether the humping speed cannot give the cars a day, even with no delays."""
+    return (cars := daily_cars(case)) is not None and not cars.met
 
 
 def _load(name: str, found: ServiceLimit, widths: float) -> float:

@@ -59,7 +59,8 @@ def design(
     that were found, and then the least height; with prices, the least reduced annual cost.
 
     Args:
-        case: The hump. A `height_m` that it states is kept.
+        case: The hump. A `height_m` that it states is kept. Unless it states `rolling`, the
+            cars roll on their axles.
         solver: The solver of the last check. Coordinate descent finds the profiles.
         braking: "good" brakes only the good runner on the descent, and "both" the bad one too.
             By default the better way is chosen.
@@ -74,8 +75,8 @@ def design(
 
     Example:
         >>> import optprofile
-        >>> case = optprofile.load_case("small-12")
-        >>> decision = optprofile.design(case, braking="both", workers=1)
+        >>> case = optprofile.load_case("small-12", rolling="axles")
+        >>> decision = optprofile.design(case, braking="good", workers=1)
         >>> decision.status, decision.service.met, decision.chosen.park_retarders
         ('pass', True, 12)
     """
@@ -104,6 +105,10 @@ def design(
 
 def _with_limits(case: Case) -> Case:
     """Every margin and limit is written out, so that the case says what it was designed for."""
+    if "rolling" not in case.model_fields_set:
+        # A point's lowest hump lets real cars stall.
+        events.warn(_("The case does not say how cars roll, so it is designed for real cars."))
+        case = case.replace(rolling="axles")
     margins, service = case.margins or Margins(), case.service or Service()
     return case.replace(margins=margins.model_dump(), service=service.model_dump(exclude_none=True))
 
@@ -248,7 +253,7 @@ class _Search:
         before = self._run(
             stages.freedom, {k: (k, case, given) for k, case in cases.items()}, title
         )
-        served = list(winner.found.freedoms)
+        served = list(winner.found.freedoms if winner.found.passes else ())
         if served and winner.found.case.traffic == given.traffic:
             served[0] = replace(served[0], what="service")
         elif served:

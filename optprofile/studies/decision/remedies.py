@@ -8,7 +8,7 @@ from optprofile.optimisation.changes import Changes
 from optprofile.optimisation.search.parks import Parks
 from optprofile.optimisation.search.serving import Ladder
 from optprofile.optimisation.search.sizing import holds, with_counts
-from optprofile.optimisation.search.traffic import Traffic
+from optprofile.optimisation.search.traffic import Traffic, is_too_slow
 from optprofile_models.hump.case import Case
 from optprofile_models.problem.problem import Problem
 from optprofile_solvers.registry import choose_solver
@@ -19,6 +19,8 @@ def remedies(nearest: Case, traffic: Traffic, may_brake_both: bool) -> list[Desi
     """Each is proved by a check and on the search's trains, with as many retarders as it takes."""
 
     def is_served(solved: Solution) -> bool:
+        if is_too_slow(solved.problem.case):
+            return False
         parks = Parks(case_of(solved))
         found = with_counts(parks, parks.needed(solved.worked.replay.plans), solved)
         return holds(found) and Ladder(parks, found, traffic).serves()

@@ -95,7 +95,11 @@ def sized(case: Case, given: Case, free_lengths: bool, bundles: bool) -> Found:
         found = noted("lengths", better(found, case_of(moved) if moved else None))
     if bundles:
         found = noted("bundles", _by_bundle(parks, found, value))
-    return Found(case_of(found).to_data(), holds(found), tuple(steps))
+    best = case_of(found)
+    if not found.replay.feasible:
+        # Plans that fail size nothing.
+        best = parks.installed(best, parks.counts(case))
+    return Found(best.to_data(), holds(found), tuple(steps))
 
 
 def _by_bundle(parks: Parks, shared: Solution, value: Worth) -> Solution:
