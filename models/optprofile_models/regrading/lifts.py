@@ -1,7 +1,7 @@
 """The work for a new profile: the lifts, their volume, and the rail that results."""
 
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
@@ -73,8 +73,8 @@ class Lifts:
         at_m, shape = site.points.at_m[own], site.shape(self.grades_permille, way.chain)
         stays = (self.at_points_m[own] == 0) & (bool(self.least_m) | ~site.worked[own])
         off_m = site.points.smoothed_m[own] - site.levels_m(self.grades_permille, at_m, way.chain)
-        above_m = partial(np.interp, xp=at_m, fp=stays * off_m)
-        return with_waves(shape, above_m, at_m[0], min(at_m[-1], site.end_m))
+        last_m = min(at_m[-1], site.end_m)
+        return with_waves(shape, lambda s: np.interp(s, at_m, stays * off_m), at_m[0], last_m)
 
     def levelling(self, case: Case) -> list[dict[str, float]]:
         """One line under the regraded case's profile, from which the same volume is worked."""

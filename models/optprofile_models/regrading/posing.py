@@ -9,7 +9,7 @@ from optprofile_models.compiled import Floats, Ints
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.economics import Economics
 from optprofile_models.hump.stretches import with_grades
-from optprofile_models.problem.constraints import Label, LinearRule
+from optprofile_models.problem.constraints import Cap, Interval, Label, LinearRule, SpeedFloor
 from optprofile_models.problem.objective import Weights
 from optprofile_models.problem.problem import Problem
 from optprofile_models.regrading.site import Band, Site, WorkLimits
@@ -71,7 +71,12 @@ class Posing:
         if not self._reserves:
             return problem
         eased = dict(problem.eased)
-        for label in (x.label for x in (*problem.intervals, *problem.caps, *problem.floors)):
+        rolled: list[Interval | Cap | SpeedFloor] = [
+            *problem.intervals,
+            *problem.caps,
+            *problem.floors,
+        ]
+        for label in (each.label for each in rolled):
             if reserve := self._reserves.get(on_any_route(label)):
                 eased[label] = eased.get(label, 0.0) - reserve
         return problem.derive(eased=eased)
@@ -154,9 +159,10 @@ class Posing:
             stretch = _stretches(band.at_m, band.chains)
             order = np.lexsort((-self._beyond_m(grades_permille, band, sign), stretch))
             watched.update(order[np.unique(stretch[order], return_index=True)[1]].tolist())
-            at_m, chains, low_m, high_m = (column[sorted(watched)] for column in band)
-            inside = Band(at_m, chains, low_m + AIM_INSIDE_M, high_m - AIM_INSIDE_M)
-            costs = [None if index else self._aim.excess] * len(at_m)
+            rows = sorted(watched)
+            low_m, high_m = band.low_m[rows] + AIM_INSIDE_M, band.high_m[rows] - AIM_INSIDE_M
+            inside = Band(band.at_m[rows], band.chains[rows], low_m, high_m)
+            costs = [None if index else self._aim.excess] * len(rows)
             yield from self._at_most(grades_permille, inside, sign, costs)
 
     def _approach_rules(self, grades_permille: Floats) -> Iterator[LinearRule]:

@@ -144,7 +144,7 @@ class Site:
         for ways in self._ways_by_chain:
             old_m = [self.old_ends_m[way] for way in ways if way in self.old_ends_m]
             low_m, high_m = max(old_m) - self.limits.lower_m, min(old_m) + self.limits.lift_m
-            levels_m.append(np.clip(np.mean(old_m), *sorted((low_m, high_m))))
+            levels_m.append(sorted((low_m, sum(old_m) / len(old_m), high_m))[1])
         return np.array(levels_m)
 
     @cached_property
