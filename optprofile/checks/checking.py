@@ -11,6 +11,7 @@ from optprofile.checks.daily_cars import daily_cars
 from optprofile.checks.governing import failed_plans
 from optprofile.checks.result import Design, DesignPoint, RealCars, Result, Status
 from optprofile.checks.solving import checked, design_of, named_solver
+from optprofile.checks.surveyed_plans import SurveyedPlan
 from optprofile.checks.train_start import train_start
 from optprofile.checks.whole_hump import as_element, bundle_profiles, park_of
 from optprofile_models.hump.case import Case
@@ -63,7 +64,9 @@ def check_shape(
     """`check` with real cars over a surveyed shape for each route, in place of the profile."""
     case = case.replace(rolling="axles")
     surveyed = {route.name: shape for route, shape in zip(case.routes, shapes, strict=True)}
-    return check_problem(Problem(case, surveyed=surveyed), case, solver, ipopt)
+    result = check_problem(Problem(case, surveyed=surveyed), case, solver, ipopt)
+    plans = (SurveyedPlan(**vars(plan), shape=surveyed[plan.route]) for plan in result.plans)
+    return replace(result, plans=tuple(plans))
 
 
 def with_real_cars(result: Result, ipopt: str | None = None) -> Result:

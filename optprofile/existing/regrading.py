@@ -33,6 +33,8 @@ _MOST_ROUNDS, _MOST_INFEASIBLE_ROUNDS = 14, 3
 # The approach that the cars rolled from is that of the answer, to this many ‰.
 _SAME_APPROACH = 2e-3
 _FAR_LESS_WORK = 0.7
+# The smallest limits must work when a user gives them, and then the solver aims inside them.
+_ROOM_M = 0.9 * AIM_INSIDE_M
 
 
 @dataclass(frozen=True)
@@ -213,7 +215,7 @@ class Regrader:
             return WorkLimits(*np.clip(np.divide(depth_mm, 1000), least, most).tolist())
 
         def needed_mm(each: Found) -> Floats:
-            needed_m = np.array(self.site.limits_needed(each.grades_permille))
+            needed_m = np.array(self.site.limits_needed(each.grades_permille, _ROOM_M))
             return np.where(needed_m > least, np.ceil(1000 * needed_m), 0.0)
 
         def is_enough(depth_mm: int) -> bool:

@@ -7,6 +7,7 @@ from math import inf
 
 from optprofile.checks.balances import plan_braking_m
 from optprofile.checks.result import Design
+from optprofile.checks.surveyed_plans import roll_under
 from optprofile.layout.planning import extreme_tracks
 from optprofile.output.figures.plan_runs import PlanRun, is_under, plan_run
 from optprofile_models.hump.case import Case
@@ -14,7 +15,6 @@ from optprofile_models.hump.layout import Place, SeparatingElement, partings, ro
 from optprofile_models.hump.tree.throat import lead_of_route
 from optprofile_models.problem.constraints import TOLERANCE
 from optprofile_models.rolling.clearing import crest_interval_s
-from optprofile_models.rolling.trajectory import roll_runner
 from optprofile_solvers.replay import BrakingPlan
 
 _ALIKE_S = 0.001
@@ -168,8 +168,7 @@ def _gaps(
 def _time_s(
     case: Case, plan: BrakingPlan, runner: str, at_m: float, crest_s: float
 ) -> float | None:
-    route, braking_m = case.route(plan.route), plan_braking_m(plan, runner)
-    run = roll_runner(case, route, case.runner(runner), plan.weather, at_m, braking_m)
+    run = roll_under(case, plan, runner, at_m, plan_braking_m(plan, runner))
     return crest_s + float(run.time_s[0]) if run.time_s.size else None
 
 

@@ -12,6 +12,7 @@ from made_levellings import sag_m, true_levels_m, write_levelling
 from optprofile import check, economics, load_case, regrade, survey
 from optprofile.files.case_text import case_text
 from optprofile.files.tables.stations import picket_text, stations_m
+from optprofile.output.check_runs import check_runs
 from optprofile_models.errors import InputError
 from optprofile_models.hump.stretches import route_grades_permille
 from optprofile_models.hump.tree.throat import branches
@@ -138,6 +139,14 @@ def test_sound_tracks_need_no_work_and_one_that_is_not_is_seen(tmp_path):
     assert any("off the old on these tracks: 1, 2" in caution for caution in found.cautions)
 
 
+def test_the_smallest_limits_work_when_they_are_given(tmp_path):
+    table = both_sides(tmp_path)
+    found = regrade(CASE, table, DESCENT, curve=False, max_lift_m=0, max_lower_m=0.01)
+    again = regrade(CASE, table, DESCENT, curve=False, **vars(found.smallest_limits))
+    assert (found.status, again.status) == ("infeasible", "optimal")
+    assert found.greatest_lift_m <= found.smallest_limits.max_lift_m
+
+
 @pytest.mark.parametrize("solver", ["ipopt", DESCENT])
 def test_rounded_grades(tmp_path, solver):
     found = regrade(CASE, both_sides(tmp_path), solver, curve=False, round_permille=0.1)
@@ -162,6 +171,9 @@ def test_the_rail_that_results_is_the_one_checked(tmp_path):
     assert deeper_m > 0.02
     more_m = found.park_power_m - check(found.case, DESCENT).park_power_m
     assert 0.5 * deeper_m < more_m < deeper_m + 0.01
+    # The graphical check rolls the cars again, and must find the intervals that were judged.
+    gaps = [each.good_then_bad for each in check_runs(found).elements]
+    assert [g.interval_s for g in gaps] == pytest.approx([g.judged_s for g in gaps], abs=0.002)
 
 
 def test_designed_bundles_keep_their_difference_under_one_levelling(tmp_path):

@@ -93,5 +93,5 @@ class Lifts:
                 depth_m *= sum(self.fill_and_lowering_m3) / found_m3
         at_m = at_m.round(6)
         rail_m = lifts_m(case.replace(fixed_stretches=()), at_m.clip(max=self.site.end_m), 0 * at_m)
-        rows = np.transpose([at_m, (rail_m - depth_m).round(6)]).tolist()
+        rows = np.transpose([at_m, (rail_m - depth_m).round(8)]).tolist()
         return [{"at_m": place_m, "level_m": level_m} for place_m, level_m in rows]

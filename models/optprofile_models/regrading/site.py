@@ -303,11 +303,12 @@ class Site:
             np.maximum(level_m + limits.lift_m, smoothed_m + STILL_M),
         )
 
-    def limits_needed(self, grades_permille: Floats) -> WorkLimits:
+    def limits_needed(self, grades_permille: Floats, room_m: float = 0.0) -> WorkLimits:
+        """The least within which the rail lies, with `room_m` to spare."""
         still = self.within(WorkLimits(0.0, 0.0))
         new_m = self.levels_m(grades_permille, still.at_m, still.chains)
         lifts_m = new_m - self.limited[2]
         return WorkLimits(
-            float(lifts_m[new_m > still.high_m].max(initial=0.0)),
-            float((-lifts_m[new_m < still.low_m]).max(initial=0.0)),
+            float((room_m + lifts_m[new_m + room_m > still.high_m]).max(initial=0.0)),
+            float((room_m - lifts_m[new_m - room_m < still.low_m]).max(initial=0.0)),
         )
