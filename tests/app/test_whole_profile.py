@@ -89,7 +89,8 @@ def test_the_simulator_feels_both():
         )
         for i in (8, 20)
     )
-    assert same.park_power_used_m == pytest.approx(plain.park_power_used_m, abs=1e-9)
+    # A break ends a step of the integrator even where the grade stays, so the last digits differ.
+    assert same.park_power_used_m == pytest.approx(plain.park_power_used_m, abs=1e-6)
     assert abs(steep.park_power_used_m - plain.park_power_used_m) > 0.001
 
 

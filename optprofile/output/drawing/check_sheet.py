@@ -128,12 +128,7 @@ class _Check:
         energy = self._energy()
         for route in self.routes:
             self._plan(route)
-        for graph, foot_mm in ((energy, _GRADES_MM), (self._speeds(), 0.0)):
-            for each in route_layouts(self.case)[self.runs.hardest].positions:
-                for x in (self.pen.x(each.start_m), self.pen.x(each.end_m)):
-                    if x < self.panels.right_mm:
-                        ends = (x, graph.bottom_mm + foot_mm), (x, graph.top_mm)
-                        self.pen.line("CHECK-GRID", *ends, FAINT)
+        self._speeds()
         self._times()
         self.panels.chainages()
         if not self.on_page:
@@ -155,6 +150,14 @@ class _Check:
             self.pen.line("CHECK-GRID", (left, y), (left + _KEY_LINE_MM, y), ink)
             self.pen.text("CHECK-GRID", text, (left + _KEY_LINE_MM + 2, y), "MIDDLE_LEFT", SMALL_MM)
 
+    def _guides(self, graph: Panel, foot_mm: float) -> None:
+        """The ends of the hardest track's brake positions. They go first, to hide no curve."""
+        for each in route_layouts(self.case)[self.runs.hardest].positions:
+            for x in (self.pen.x(each.start_m), self.pen.x(each.end_m)):
+                if x < self.panels.right_mm:
+                    ends = (x, graph.bottom_mm + foot_mm), (x, graph.top_mm)
+                    self.pen.line("CHECK-GRID", *ends, FAINT)
+
     def _energy(self) -> Panel:
         """Each curve falls from its level at the crest by what the runner has lost."""
         start_m, end_m = self.panels.start_m, self.panels.end_m
@@ -174,6 +177,7 @@ class _Check:
             scale = scale_within(high_m - low_m, self.rooms_mm[0])
         title = _("Profile and curves of lost energy height. Level, m")
         panel = self.panels.add(title, "CHECK-ENERGY", low_m - _GRADES_MM / scale, high_m, scale)
+        self._guides(panel, _GRADES_MM)
         first_m = float(self.runs.bad.energy_level_m[0])
         panel.curve((self.runs.bad.at_m[0], end_m), (first_m, first_m), _THIN)
         for k, (at_m, levels) in enumerate(rails):
@@ -226,7 +230,7 @@ class _Check:
         for at_m in (route.fouling_point_m, route.design_point_m):
             pen.line("CHECK-PLAN", (x(at_m), axis - _SYMBOL_MM), (x(at_m), axis + _SYMBOL_MM))
 
-    def _speeds(self) -> Panel:
+    def _speeds(self) -> None:
         inked, reach_m = _inked(self.runs), runner_reach_m(self.case, self.case.runner("good"))
         retarders = self.case.retarders_on(self.case.route(self.runs.easiest))
         limits = {
@@ -238,11 +242,11 @@ class _Check:
         scale = min(scale_within(high, self.rooms_mm[1]), _MM_PER_MPS)
         title = _("Speed, m/s (10 mm = {speed} m/s)").format(speed=number(10 / scale, 2, trim=True))
         panel = self.panels.add(title, "CHECK-SPEED", 0.0, high + 1.5 / scale, scale)
+        self._guides(panel, 0.0)
         for run, ink in inked:
             _curve(panel, run.at_m, run.speed_mps, ink, stops=run.stops)
         for x, y in (panel.at(*limit) for limit in sorted(limits)):
             self.pen.solid(panel.layer, [(x, y), (x - 0.8, y + 1.4), (x + 0.8, y + 1.4)])
-        return panel
 
     def _times(self) -> None:
         """On a page the curves end behind the last element, which allows a larger scale."""
