@@ -1,6 +1,6 @@
 """From the levelling of an existing hump to the least earthwork that mends it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import fields, replace
 from math import inf, isfinite
 from numbers import Integral, Real
@@ -126,7 +126,7 @@ def regrade(
     design, chosen = work.design, options.option_of(work, today if work.design.feasible else None)
     prices, source = case.economics or Economics(), case_source(shown.case)
     fill_m3, lowering_m3 = work.lifts.fill_and_lowering_m3 if work.lifts else (0.0, 0.0)
-    points = _points(site, work, shown.tabled)
+    points = _points(site, work, {each.fit.track: each.tabled for each in tracks})
     way = next(w for w in site.rails.ways if w.fit.track == shown.fit.track and not w.is_borrowed)
     own: dict[str, Any] = {
         "status": mended.status,
@@ -250,11 +250,15 @@ def _chosen(tracks: list[LevelledTrack], name: str | None) -> LevelledTrack:
     return by_name[meant]
 
 
-def _points(site: Site, work: Work, table: TabledTrack) -> list[RegradedPoint]:
-    at_m, level_m, _smoothed_m, is_blunder, _branch = site.points
+def _points(site: Site, work: Work, tables: Mapping[str, TabledTrack]) -> list[RegradedPoint]:
+    at_m, level_m, _smoothed_m, is_blunder, branch = site.points
     lifts_m = work.lifts.at_points_m if work.lifts else 0 * level_m
     columns = (at_m, level_m, (level_m + lifts_m).round(6), lifts_m, is_blunder, ~site.worked)
-    pickets = [picket_text(table.crest_at_m + table.way * m, table.counted_m) for m in at_m]
+    own = [tables[each.ways[0].fit.track] for each in site.rails.branches]
+    pickets = [
+        picket_text(own[k].crest_at_m + own[k].way * m, own[k].counted_m)
+        for k, m in zip(branch, at_m, strict=True)
+    ]
     return list(map(RegradedPoint, *(column.tolist() for column in columns), pickets))
 
 

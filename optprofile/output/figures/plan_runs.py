@@ -7,6 +7,7 @@ import numpy as np
 from optprofile.checks.balances import plan_braking_m, run_end_m
 from optprofile.checks.governing import deciding_plans as deciding_plans
 from optprofile.checks.governing import is_under as is_under
+from optprofile.checks.surveyed_plans import roll_under
 from optprofile_models.compiled import Floats
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.plan import Route
@@ -15,7 +16,6 @@ from optprofile_models.hump.skate_zone import park_skate
 from optprofile_models.rolling.balance import runner_drops_m
 from optprofile_models.rolling.car import runner_gravity_mps2, runner_reach_m
 from optprofile_models.rolling.resistance import energy_height_m
-from optprofile_models.rolling.trajectory import roll_runner
 from optprofile_solvers.replay import BrakingPlan
 
 _SAMPLES = 250
@@ -45,11 +45,11 @@ def plan_run(case: Case, plan: BrakingPlan, runner: str, *, to_skate: bool = Fal
     if to_skate and (skate := park_skate(retarders)):
         end_m = skate.start_m - runner_reach_m(case, car)
     braking_m = plan_braking_m(plan, runner, in_park=to_skate)
-    start_m = roll_runner(case, route, car, plan.weather, 0.0).released_at_m if case.on_axles else 0
+    start_m = roll_under(case, plan, runner, 0.0).released_at_m if case.on_axles else 0
     samples_m = [*np.linspace(start_m, end_m, _SAMPLES), *chainages_m(case.profile)]
     nodes_m = np.unique([*samples_m, *(at_m for r in retarders for at_m in (r.start_m, r.end_m))])
     asked_m = nodes_m[(start_m <= nodes_m) & (nodes_m <= end_m + 1e-6)]
-    run = roll_runner(case, route, car, plan.weather, asked_m, braking_m)
+    run = roll_under(case, plan, runner, asked_m, braking_m)
     points = np.array([run.at_m, run.speed_mps, run.time_s])
     if run.stopped_at_m is not None:
         points = np.column_stack([points, [run.stopped_at_m, 0.0, run.stopped_at_s or 0.0]])

@@ -33,7 +33,7 @@ def place_title(result: Regrading) -> str:
 
 
 def branch_title(branch: RegradedBranch) -> str:
-    span = f"{picket(branch.points[0])} – {picket(branch.points[-1])}"
+    span = f"{picket(branch.points[0])} … {picket(branch.points[-1])}"
     if not branch.name:
         return span
     title = _("Track {name}") if branch.tracks == (branch.name,) else _("Branch {name}")
@@ -57,6 +57,7 @@ def sheet_notes(result: Regrading) -> Iterator[str]:
         yield _("Points closer than 2 m are only in the workbook.")
     if any(point.blunder and point.lift_m for each in result.branches for point in each.points):
         yield _("? marks a blunder, where the smoothed level is shown.")
+    yield from result.cautions
 
 
 def _set_out(points: Sequence[RegradedPoint]) -> Sequence[RegradedPoint]:
