@@ -98,7 +98,7 @@ def _by_element(case: Case, plan: BrakingPlan, runner: str, most: int | None) ->
     end_m, ends_m = run_end_m(case, plan.route, runner), chainages_m(case.profile)[1:]
     if most is not None and len(ends_m) > most:
         kinds = pairwise(element.kind for element in case.profile)
-        ends_m = tuple(at_m for at_m, (a, b) in zip(ends_m, kinds, strict=False) if a != b)
+        ends_m = [at_m for at_m, (a, b) in zip(ends_m, kinds, strict=False) if a != b]
     return _balance(case, plan, runner, [*(at_m for at_m in ends_m if at_m < end_m), end_m])
 
 

@@ -6,13 +6,16 @@ import os
 import re
 import shutil
 import subprocess
+from dataclasses import replace
 
 import pytest
 
 from optprofile.base.language import speaking
 from optprofile.output.document import Column, Table, printable
 from optprofile.output.report.chapters import Chapter
+from optprofile.output.report.fitting import fitted
 from optprofile.output.report.page import page_html, report_html
+from optprofile.output.report.printed import printed_chapters
 from output_cases import solved
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
@@ -80,7 +83,7 @@ def test_the_page_shows_whole_and_needs_nothing_else(browser, tmp_path, name, la
     found = measured(browser, tmp_path, report(name, lang))
     assert found["name"] == printable(solved(name).name)
     assert (found["active"], found["loaded"], found["overflowing"]) == (0, 0, [])
-    assert len(found["pictures"]) == 1
+    assert len(found["pictures"]) == 1 + bool(solved(name).baseline)
     assert min(found["pictures"]) > 1000
 
 
@@ -97,13 +100,30 @@ def test_a_table_of_any_width_fits_the_printed_width(browser, tmp_path):
     assert {f"{number:.2f}" for number in numbers} <= set(found["cells"])
 
 
-@pytest.mark.parametrize(
-    ("name", "lang"), [("largest", "en"), ("largest", "uk"), ("crowded", "uk"), ("hostile", "uk")]
-)
-def test_the_report_prints_on_at_most_14_pages_of_a4(browser, tmp_path, name, lang):
+def printed_pages(browser, tmp_path, content):
     page, printed = tmp_path / "report.html", tmp_path / "report.pdf"
-    page.write_bytes(report(name, lang))
+    page.write_bytes(content)
     browser(page, f"--print-to-pdf={printed}")
     sizes = re.findall(rb"/MediaBox \[0 0 ([\d.]+) ([\d.]+)\]", printed.read_bytes())
-    assert 8 <= len(sizes) <= 14
     assert {(round(float(width)), round(float(height))) for width, height in sizes} == {A4_PT}
+    return len(sizes)
+
+
+@pytest.mark.parametrize("lang", ["en", "uk"])
+def test_a_large_hump_prints_whole_on_at_most_14_pages_of_a4(browser, tmp_path, lang):
+    content = report("largest", lang)
+    assert 8 <= printed_pages(browser, tmp_path, content) <= 14
+    assert b"rows are printed" not in content
+
+
+def test_tables_of_any_length_are_shortened_to_14_pages(browser, tmp_path):
+    def longer(block):
+        if not isinstance(block, Table):
+            return block
+        return replace(block, rows=[*block.rows] * 30, tones=[*block.tones] * 30)
+
+    result = solved("largest")
+    with speaking("uk"):
+        parts = [replace(c, blocks=[*map(longer, c.blocks)]) for c in printed_chapters(result)]
+        content = page_html(result.case, "Long", fitted(parts))
+    assert 11 <= printed_pages(browser, tmp_path, content) <= 14

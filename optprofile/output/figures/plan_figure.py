@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 from math import radians
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -23,7 +24,7 @@ from optprofile_models.hump.tree.throat import branches, routes_of_tracks, track
 
 PAGE_WIDTH_IN = 7.1
 _WIDTH_IN, _BESIDE_IN, _AROUND_IN = 11.0, 0.8, 1.75
-_TALLEST_IN, _TALLEST_ON_PAGE_IN, _AROUND_ON_PAGE_IN = 12.0, 4.8, 0.75
+_TALLEST_IN, _TALLEST_ON_PAGE_IN, _AROUND_ON_PAGE_IN = 12.0, 4.6, 1.05
 _STEP_M, _PAST_DESIGN_POINT_M, _LABEL_SHARE = 2.0, 15.0, 0.09
 _LABEL_PT, _SMALLEST_PT = 8.0, 4.5
 Corners = list[tuple[float, float]]
@@ -72,8 +73,8 @@ def plan_png(
     every = np.array([*starts, *(at for each in own for at in each)])
     low, high = every.min(axis=0) - 8, every.max(axis=0) + 8
     high[0] += _LABEL_SHARE * (high[0] - low[0])
-    low[0] -= _LABEL_SHARE / 2 * (high[0] - low[0]) * (len(crests) > 1)
     on_page = width_in <= PAGE_WIDTH_IN
+    low[0] -= _LABEL_SHARE * (1 if on_page else 0.5) * (high[0] - low[0]) * (len(crests) > 1)
     tallest_in = _TALLEST_ON_PAGE_IN if on_page else _TALLEST_IN
     in_per_m = min((width_in - _BESIDE_IN) / (high[0] - low[0]), tallest_in / (high[1] - low[1]))
 
@@ -88,7 +89,7 @@ def plan_png(
         axes.add_collection(LineCollection(own, colors=colours, linewidths=weight))
         for (name, title), colour in zip((marked or {}).items(), (RED, BLUE), strict=False):
             way = np.transpose(line(routes[name], 0.0, routes[name].route.design_point_m))
-            style = {"color": colour, "label": short_name(title, 28)}
+            style: dict[str, Any] = {"color": colour, "label": short_name(title, 28)}
             axes.plot(*way, linewidth=1.3 + weight, zorder=2.5, **style)
         _symbols(axes, case, tracks, list(routes.values()), seen, weight)
         for lead, at in enumerate(starts if len(starts) > 1 else (), start=1):

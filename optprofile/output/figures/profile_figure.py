@@ -41,7 +41,7 @@ from optprofile_models.rolling.resistance import energy_height_m
 from optprofile_solvers.replay import BrakingPlan, Constraint
 
 # The print area of A4 with margins of 15 mm, less a heading.
-_WIDTH_IN, _HEIGHT_IN = 7.1, 9.9
+_WIDTH_IN, _HEIGHT_IN, _COMPARISON_IN = 7.1, 9.9, 3.4
 _TEXT_WIDTH_PT = 72 * _WIDTH_IN - 16
 _HEAD_LINE = 1.65
 _COLOURS = {"good": BLUE, "bad": VERMILION}
@@ -66,6 +66,32 @@ def profile_png(result: Result, route: str | None = None) -> bytes:
     """One route in full, by default the one that decides the result, and the range of the rest."""
     sheet = _Sheet(on_one_datum(result), route or deciding_routes(result)[0])
     return render_png(sheet.draw, _WIDTH_IN, _HEIGHT_IN)
+
+
+def comparison_png(result: Result, route: str) -> bytes:
+    """The profile as given and as found, over their grades and the route's plan."""
+    result = on_one_datum(result)
+    designs = [(title, on_route(each, route)) for title, each in titled_designs(result)]
+
+    def draw(figure: Figure) -> None:
+        profile, grades, plan = figure.subplots(3, sharex=True, height_ratios=[6, 2, 2.4])
+        length_m = result.profile[-1].end_m
+        profile.set(xlim=(-0.01 * length_m, 1.01 * length_m), ylabel=_("Level, m"))
+        _draw_profiles(profile, designs)
+        profile.legend(ncols=2, **_ABOVE)
+        profile.tick_params(labelbottom=True)
+        draw_grades(grades, designs)
+        draw_plan(plan, result.case, result.case.route(route))
+
+    return render_png(draw, _WIDTH_IN, _COMPARISON_IN)
+
+
+def _draw_profiles(axes: Axes, designs: Sequence[tuple[str, Design]]) -> None:
+    own = {"color": "black", "linewidth": 2.0, "marker": "o", "markersize": 2.5}
+    for title, design in designs:
+        style = own if design is designs[-1][1] else _AS_GIVEN
+        label = _("profile ({which})").format(which=title)
+        axes.plot(*np.transpose(break_levels_m(design.case)), label=label, **style)
 
 
 class _Sheet:
@@ -141,11 +167,7 @@ class _Sheet:
         axes.set_title(title, pad=11 * (len(designs) + self.result.profile_is_mean) + 5)
         axes.set_ylabel(_("Level, m"))
         self._curves(axes, "energy_level_m")
-        for title, design in designs:
-            own = {"color": "black", "linewidth": 2.0, "marker": "o", "markersize": 2.5}
-            style = own if design is designs[-1][1] else _AS_GIVEN
-            label = _("profile ({which})").format(which=title)
-            axes.plot(*np.transpose(break_levels_m(design.case)), label=label, **style)
+        _draw_profiles(axes, designs)
         draw_bundles(axes, self.result)
         if self.start_m < 0:
             crest_m = self.case.crest_level_m or 0.0

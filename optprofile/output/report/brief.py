@@ -21,7 +21,7 @@ from optprofile.output.summaries.explanation import change_lines
 from optprofile.output.summaries.folding import alike, folded_misses
 from optprofile.output.summaries.service import way_of_braking
 from optprofile.output.summaries.tracks import lead_step, park_total
-from optprofile.output.summaries.whole_design import decision_lines, design_summary
+from optprofile.output.summaries.whole_design import decision_lines, design_basis
 from optprofile.studies.decision.result import Decision
 from optprofile_models.hump.retarders import GIVEN
 from optprofile_solvers.replay import Constraint
@@ -37,7 +37,7 @@ def decision(
     if isinstance(result, Decision):
         yield from decision_lines(result)
         yield from _warnings(result, checks)
-        yield from (candidate_table(result), freedom_table(result), *design_summary(result)[-2:])
+        yield from (candidate_table(result), freedom_table(result), *design_basis(result))
         return
     yield from summary.findings(result)
     yield from service[:1] if result.case.service else ()

@@ -91,7 +91,7 @@ def chapters(result: Result) -> list[Chapter]:
     titles, highest = route_titles(runs.hardest, runs.easiest), highest_asked(result.case)
     hardest = hardest_runs(runs.hardest, highest)
     verdict = [*brief.decision(result, checks, service), *shown_tracks(result)]
-    intervals = [
+    intervals: list[Block] = [
         interval_tables.interval_method(result.case),
         interval_tables.check_table(runs),
         interval_tables.interval_table(on_governing_routes(result)),

@@ -57,11 +57,13 @@ def _cut(block: PrintedBlock, most: int) -> PrintedBlock:
 def pages(chapters: Sequence[Chapter]) -> float:
     whole, used_mm = 0, _HEAD_AND_SIGNATURES_MM
     for chapter in chapters:
-        heading_mm = _CHAPTER_MM
-        for piece_mm in (mm for block in chapter.blocks for mm in _pieces_mm(block)):
-            if used_mm + heading_mm + piece_mm > _PAGE_MM:
+        pieces_mm = [mm for block in chapter.blocks for mm in _pieces_mm(block)]
+        # A heading stays with what follows it, and so does a chapter's first paragraph.
+        joined = 2 if isinstance(chapter.blocks[0], Text) else 1
+        for piece_mm in (_CHAPTER_MM + sum(pieces_mm[:joined]), *pieces_mm[joined:]):
+            if used_mm + piece_mm > _PAGE_MM:
                 whole, used_mm = whole + 1, 0.0
-            used_mm, heading_mm = used_mm + heading_mm + piece_mm, 0.0
+            used_mm += piece_mm
     return whole + used_mm / _PAGE_MM
 
 

@@ -11,6 +11,7 @@ from optprofile.output.document import Block, Column, Formula, Table, Text, Valu
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.layout import route_layout
 from optprofile_models.hump.plan import Route
+from optprofile_models.rolling.car import runner_gravity_mps2
 from optprofile_models.sketch import customary_height as customary
 
 _BASIC, _TURNS, _WITH_MARGIN, _SNOW, _PUSH, _HEIGHT, _DROP = 1, 3, 4, 5, 6, 7, 8
@@ -46,7 +47,7 @@ def route_table(case: Case, titles: Mapping[str, str]) -> Table:
             if each.position == position
         )
 
-    rows = [
+    rows: list[list[Value]] = [
         row(_("Switches start at, m"), lambda r: "; ".join(_short(s.start_m) for s in r.switches)),
         row(
             _("Turns in switches + curves, °"),
@@ -134,11 +135,12 @@ def _term_names(
     turns = f"({_short(terms.switch, 3)} n + {_short(terms.curve, 3)} α) · v² / 1000"
     if terms.switch_mm or terms.curve_mm_per_deg:
         turns += f" + ({_short(terms.switch_mm)} n + {_short(terms.curve_mm_per_deg)} α) / 1000"
-    npkn = _("N/kN")
+    npkn, gravity_mps2 = _("N/kN"), runner_gravity_mps2(case, case.runners.bad)
     air = "; ".join(number(1000 * each.air_loss_m / each.length_m, 3) for each in every)
     basic = _short(customary.basic_resistance_npkn(case, values), 3)
     snow = f"{_short(case.all_weathers()[weather].snow_npkn, 3)} {npkn} · (L − s) / 1000, s = "
     snow += "; ".join(map(_short, snow_from_m))
+    push = f"{_short(case.humping_speed_mps, 3)}² / (2 · {_short(gravity_mps2, 3)})"
     return [
         (_("Length to the design point"), "L"),
         (_("Basic loss"), f"h₁ = {basic} {npkn} · L / 1000"),
@@ -146,7 +148,7 @@ def _term_names(
         (_("Switches and curves"), f"h₃ = {turns}"),
         (_("These three, with their margin"), f"{_short(values.loss_factor, 3)} · (h₁ + h₂ + h₃)"),
         (_("Snow and frost"), f"h₄ = {snow}"),
-        (_("Energy height of the push"), f"h₀ = {_short(case.humping_speed_mps, 3)}² / 2g′"),
+        (_("Energy height of the push"), f"h₀ = V₀² / 2g′ = {push}"),
         (_("Customary height"), f"H = {_short(values.loss_factor, 3)} · (h₁ + h₂ + h₃) + h₄ − h₀"),
         (_("Drop of this profile"), "Hₚ"),
         (_("Above the customary height"), "Hₚ − H"),

@@ -21,6 +21,7 @@ from optprofile.output.drawing.check_sheet import check_svg
 from optprofile.output.drawing.cross_section import cross_section_svg
 from optprofile.output.drawing.whole_sheet import whole_profile_svg
 from optprofile.output.figures.plan_figure import PAGE_WIDTH_IN, plan_png
+from optprofile.output.figures.profile_figure import comparison_png
 from optprofile.output.levels import without_sketch
 from optprofile.output.report import brief, interval_tables, operation_tables, service_tables
 from optprofile.output.report.balance_tables import element_table, how_to_follow, position_table
@@ -38,6 +39,7 @@ from optprofile.output.summaries import design as summary
 from optprofile.output.summaries.curve import curve_table
 from optprofile.output.summaries.design_tables import profile_table
 from optprofile.output.summaries.whole_profile import outer_table
+from optprofile_models.hump.tree.throat import lead_count
 
 _MOST_PAIRS, _MOST_OVERLAPS, _MOST_STRETCHES = 4, 4, 12
 
@@ -51,7 +53,7 @@ def printed_chapters(result: Result, decision: Iterable[Block] | None = None) ->
         Chapter(_("The brief and the decision"), opening, is_list=True),
         Chapter(_("Plan"), list(_plan(result, runs))),
         Chapter(_("Height"), list(_height(result, runs))),
-        Chapter(_("Profile"), list(_profile(result))),
+        Chapter(_("Profile"), list(_profile(result, runs))),
         Chapter(_("Power of each position"), list(_power(result, runs))),
         Chapter(_("Graphical check"), [Picture("", check_svg(result, runs))]),
         Chapter(_("Intervals"), list(_intervals(result, runs))),
@@ -69,15 +71,23 @@ def _plan(result: Result, runs: CheckRuns) -> Iterator[PrintedBlock]:
     needs_m = {name: use.test.value for name, use in track_uses(result).items()}
     needs_m = needs_m if case.plan and is_sized(result) else {}
     yield Picture("", plan_png(case, needs_m, titles if len(titles) > 1 else {}, PAGE_WIDTH_IN))
-    if len(titles) > 1:
-        sentence = _(
-            "Routes checked: {count}. The bad runner loses most on route {hardest}, and the good "
-            "runner least on route {easiest}. These two are followed here, and the workbook has "
-            "every other."
-        )
-        hardest, easiest = map(words.route_name, titles)
-        yield Text(sentence.format(count=len(case.routes), hardest=hardest, easiest=easiest))
+    if len(case.routes) > 1:
+        yield Text(_followed(result, runs))
     yield route_table(case, titles)
+
+
+def _followed(result: Result, runs: CheckRuns) -> str:
+    hardest, easiest = map(words.route_name, (runs.hardest, runs.easiest))
+    text = _(
+        "Routes checked: {count}. In adverse weather the bad runner loses most on route {hardest}, "
+        "and the good runner least on route {easiest}."
+    ).format(count=len(result.case.routes), hardest=hardest, easiest=easiest)
+    if runs.fastest.plan.route != runs.easiest:
+        sentence = _("In favourable weather the easiest is route {name}.")
+        text += " " + sentence.format(name=words.route_name(runs.fastest.plan.route))
+    if lead_count(result.case) > 1:
+        text += " " + _("The easiest is sought from the hardest one's lead.")
+    return text + " " + _("These are followed here, and the workbook has every other.")
 
 
 def _height(result: Result, runs: CheckRuns) -> Iterator[Block]:
@@ -89,7 +99,10 @@ def _height(result: Result, runs: CheckRuns) -> Iterator[Block]:
         yield element_table(result, run)
 
 
-def _profile(result: Result) -> Iterator[PrintedBlock]:
+def _profile(result: Result, runs: CheckRuns) -> Iterator[PrintedBlock]:
+    # The graphical check draws the design alone.
+    if result.baseline:
+        yield Picture("", comparison_png(result, runs.hardest))
     yield profile_table(result)
     yield from operation_tables.bundle_rows(result)
     yield from outer_table(result)

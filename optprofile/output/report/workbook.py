@@ -27,7 +27,13 @@ from optprofile.output.document import (
     Value,
     printable,
 )
-from optprofile.output.report.chapters import Chapter, chapters, document_title, program_name
+from optprofile.output.report.chapters import (
+    Chapter,
+    Picture,
+    chapters,
+    document_title,
+    program_name,
+)
 from optprofile.output.summaries.heading import case_heading
 from optprofile_models.hump.case import Case
 
@@ -71,7 +77,8 @@ def chapters_xlsx(case: Case, title: str, parts: Sequence[Chapter]) -> bytes:
 
 class _Sheet:
     def __init__(self, sheet: Any, style: Callable[..., Any], chapter: Chapter) -> None:
-        self.sheet, self.style, self.blocks, self.row = sheet, style, chapter.blocks, 0
+        self.sheet, self.style, self.row = sheet, style, 0
+        self.blocks = [block for block in chapter.blocks if not isinstance(block, Picture)]
         self.tables = [block for block in chapter.blocks if isinstance(block, Table)]
         self.widths = _column_widths(self.tables)
 

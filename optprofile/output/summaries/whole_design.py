@@ -24,6 +24,7 @@ from optprofile.output.summaries.plan_rules import track_names
 from optprofile.output.summaries.real_cars import rolling_name
 from optprofile.output.summaries.service import service_blocks
 from optprofile.output.summaries.tracks import lead_step
+from optprofile.output.summaries.whole_profile import outer_table, whole_profile_sentences
 from optprofile.studies.decision.result import Decision
 
 _MOST_MISSES, _MOST_GRADES, _MOST_OVERLAPS = 4, 10, 2
@@ -31,10 +32,6 @@ _MOST_MISSES, _MOST_GRADES, _MOST_OVERLAPS = 4, 10, 2
 
 def design_summary(result: Decision, verbose: bool = False) -> list[Block]:
     hidden = _("--verbose adds the braking plans, the curves, each track and the constraints.")
-    basis = _("Rolling: {rolling}. Rule set: {rules}.")
-    solvers = _("The profiles were found by {search}, and the last check is by {solver}.").format(
-        search=words.solver_name(result.search_solver), solver=words.solver_name(result.solver)
-    )
     _verdict, service = service_blocks(result.service)
     return [
         *case_heading(result.case),
@@ -43,15 +40,24 @@ def design_summary(result: Decision, verbose: bool = False) -> list[Block]:
         freedom_table(result),
         *([profile_table(result)] if verbose or not result.profile_is_mean else []),
         *bundle_table(result),
+        *outer_table(result),
         *overlap_list(result, None if verbose else _MOST_OVERLAPS),
         service,
         *allowance_table(result),
         *(long_tables(replace(result, allowances=())) if verbose else [Text(hidden, "note")]),
-        Text(
-            basis.format(rolling=rolling_name(result.case), rules=result.case.rule_set.name), "note"
-        ),
-        Text(solvers, "note"),
+        *design_basis(result),
     ]
+
+
+def design_basis(result: Decision) -> Iterator[Text]:
+    basis = _("Rolling: {rolling}. Rule set: {rules}.")
+    yield Text(
+        basis.format(rolling=rolling_name(result.case), rules=result.case.rule_set.name), "note"
+    )
+    solvers = _("The profiles were found by {search}, and the last check is by {solver}.").format(
+        search=words.solver_name(result.search_solver), solver=words.solver_name(result.solver)
+    )
+    yield Text(solvers, "note")
 
 
 def decision_lines(result: Decision) -> Iterator[Block]:
@@ -59,6 +65,7 @@ def decision_lines(result: Decision) -> Iterator[Block]:
     yield from real_cars_outcome(result)
     yield from cautions(result)
     yield from lead_step(result)
+    yield from whole_profile_sentences(result)
     if result.ok:
         yield Bullets(_("What to build"), list(_to_build(result)))
         yield Bullets(_("What it rests on"), list(_rests_on(result)))
