@@ -91,7 +91,7 @@ class Draft(BaseModel):
 
     @property
     def has_unsaved_work(self) -> bool:
-        is_edited = bool(self.undo) and self.saved != self.data
+        is_edited = bool(self.undo or self.redo) and self.saved != self.data
         return is_edited or bool(self.typed or self.kept_variants or self.levelling)
 
     def copy_apart(self) -> "Draft":

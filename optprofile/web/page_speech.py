@@ -47,7 +47,6 @@ PART_TITLES = {
 _ON_THE_PAGE = {
     "--crest-at-m": N_("The crest is at, m"),
     "--track": N_("Track"),
-    "--rolling axles": N_("Design with real cars"),
     "`optprofile optimize`": N_("Optimise"),
 }
 _OFF_THE_PAGE = re.compile(r"(?<!\S)--[a-z]{3}|`optprofile (?!convert|rules|serve)")
@@ -124,7 +123,9 @@ def _without_keys(line: str, near: str) -> str:
 
 def _short(field: FieldInfo) -> str:
     """What follows a comma or a colon only says more of it."""
-    return words.capitalised(re.split("[,;:] ", translated(field.description or ""))[0])
+    return words.capitalised(
+        re.split("[,;:] ", translated(field.description or ""))[0].removeprefix("the ")
+    )
 
 
 def _only_field(key: str) -> FieldInfo | None:

@@ -17,7 +17,8 @@ def optimised(case: Case, locked: Case, choices: dict[str, Any]) -> Proposal | N
     found = optprofile.optimize(locked, real_cars=True, **choices)
     proposal = Proposal(found, locks.unlocked(found.case, case))
     now, then = tasks.checked(case), tasks.checked(proposal.case)
-    if not is_worse(then, now):
+    # A solver that brakes by rule shows more power than the page finds for the same grades.
+    if is_worse(now, then) or not (is_worse(then, now) or is_worse(found, now)):
         return proposal
     figures = {
         "found": words.amount(then.park_power_m, "m"),

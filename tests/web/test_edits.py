@@ -1,16 +1,23 @@
 """Edits by hand. Expected values are worked out from the grades and lengths of small-12."""
 
+from contextlib import nullcontext
+
 import pytest
 
 import optprofile
 from optprofile.base.events import listening
+from optprofile.base.language import speaking
 from optprofile.files.case_saving import case_bytes
 from optprofile.files.case_text import toml_text
+from optprofile.optimisation import optimizing
 from optprofile.output.levels import break_levels_m
 from optprofile.web import edits, locks, opening
 from optprofile.web.drafts import Draft, DraftStore
 from optprofile.web.launch import Launch
 from optprofile.web.opening import Upload
+from optprofile.web.page_speech import for_page
+from optprofile.web.typing_numbers import typed_number
+from optprofile_models.problem.problem import Problem
 from tree_cases import tree_case
 
 # 26 m at 42‰, 24 m at 18‰, 28 m at 10‰, 96 m at 1.5‰, 16 m at 1.5‰, 50 m at 0.6‰.
@@ -101,6 +108,59 @@ def test_a_locked_level_stays_on_its_datum_while_the_crest_moves(choices):
     assert (found.status, levels_m[2]) == ("optimal", pytest.approx((50, 100 - 1.524), abs=1e-3))
     assert levels_m[-1] == pytest.approx(break_levels_m(case)[-1], abs=1e-4)
     assert abs(levels_m[0][1] - 100) > 0.02
+
+
+def test_an_optimum_is_never_worse_than_the_profile_as_given(monkeypatch):
+    """A search that ends at the example's own grades stands in for a poor local optimum."""
+    best, solve = optprofile.optimize(CASE, "coordinate-descent"), optimizing.judge
+    monkeypatch.setattr(optimizing, "optimum", lambda _p, solver, _s: solve(Problem(CASE), solver))
+    with pytest.warns(optprofile.OptprofileWarning, match="as given, so that is kept"):
+        again = optprofile.optimize(best.case, "coordinate-descent")
+    assert grades(again.case) == grades(best.case) != grades(CASE)
+
+
+def test_a_removed_break_leaves_every_bundle_its_level():
+    rows = tree_case().to_data()["profile"]
+    rows[5]["bundle_offsets_permille"] = [0.3, 0.1, -0.1, -0.3]
+    case = edits.split(tree_case(profile=rows), break_levels_m(tree_case())[6][0] - 10)
+    rows = case.to_data()["profile"]
+    rows[6]["bundle_offsets_permille"] = [0.0, 0.0, 0.2, -0.2]
+    case = case.replace(profile=rows)
+    for route in "1358":
+        before, after = (edits.seen_from(each, route) for each in (case, edits.joined(case, 5)))
+        assert break_levels_m(after)[-1] == pytest.approx(break_levels_m(before)[-1], abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("typed", "lang", "value"),
+    [
+        ("25,000", "uk", 25),
+        ("25,000", "en", None),
+        ("0,125", "en", 0.125),
+        ("25 000,5", "en", 25000.5),
+        ("1,250,000", "en", 1250000),
+        ("− 1,5", "uk", -1.5),
+        ("1 2", "en", None),
+        ("1, 2", "uk", None),
+    ],
+)
+def test_a_number_is_never_guessed(typed, lang, value):
+    with speaking(lang), pytest.raises(optprofile.InputError) if value is None else nullcontext():
+        assert typed_number(typed) == value
+
+
+@pytest.mark.parametrize(
+    ("said", "shown"),
+    [
+        ("Give it with --crest-at-m.", "Give it with “The crest is at, m”."),
+        ("It is large. Ask with --explain.", "It is large."),
+        ("But crest_level_m is kept.", "But “Level of the crest” is kept."),
+        ("plan.csv and my_file.csv are read.", None),
+        ("hump.toml: crest_level_m = 'x': is wrong", None),
+    ],
+)
+def test_a_message_speaks_of_the_page(said, shown):
+    assert for_page(said) == (shown or said)
 
 
 def test_an_edit_on_one_bundle_changes_all_alike():

@@ -12,7 +12,7 @@ from optprofile.base.language import _
 from optprofile.files.changes import Data
 from optprofile.output.report.sources import source_name
 from optprofile.web.choices import NAMED_CHOICES, OWN_LABELS, choice_name
-from optprofile.web.page_speech import PART_TITLES, TOP, about, fault_text, problem_text
+from optprofile.web.page_speech import TOP, about, fault_text, label_of, problem_text
 from optprofile.web.parts import box, button, chooser, icon_button, text
 from optprofile.web.schema import (
     Path,
@@ -42,6 +42,10 @@ def build(tab: Tab) -> Callable[[], None]:
     return _Form(tab).refresh
 
 
+def _shared_parts(one: Path, other: Path) -> int:
+    return max(k for k in range(len(one) + 1) if one[:k] == other[:k])
+
+
 class _Form:
     """What is typed becomes an edit as soon as the whole case is valid. Until then it is kept."""
 
@@ -65,7 +69,7 @@ class _Form:
         if desk.seeks_fault and desk.faults:
             # Where the user has typed, since the field at fault may follow from that.
             path, typed = path_of(desk.faults[0].field, self._data), self._waiting()
-            path = path if path in typed or not typed else typed[0]
+            path = max(typed, key=partial(_shared_parts, path), default=path)
             self._part, self._built_for = str(path[0]) if path else TOP, None
             self._opened |= {path[:k] for k in range(1, len(path) + 1)}
         desk.seeks_fault = False
@@ -93,13 +97,11 @@ class _Form:
         nested = [k for k, f in fields.items() if shape_of(f.annotation, data.get(k)).is_nested]
         self._part = self._part if self._part in nested else TOP
         with self._menu.clear():
-            tabs = chooser(
-                {key: _(PART_TITLES.get(key, key)) for key in (TOP, *nested)}, self._part
-            )
+            tabs = chooser({key: label_of(key) for key in (TOP, *nested)}, self._part)
         tabs.on_value_change(self._tab.act(lambda: self._turn_to(str(tabs.value))))
         self._fault_lines = {}
         with self._room.clear():
-            text(_(PART_TITLES.get(self._part, self._part)), "heading")
+            text(label_of(self._part), "heading")
             if self._part == TOP:
                 for key in (key for key in fields if key not in (*nested, "format")):
                     self._key(Case, key, ())
