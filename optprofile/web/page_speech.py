@@ -7,7 +7,7 @@ from pydantic.fields import FieldInfo
 
 from optprofile.base import words
 from optprofile.base.error_words import error_text, translated
-from optprofile.base.language import N_, _
+from optprofile.base.language import N_, _, language
 from optprofile.web.schema import Shape, path_of, shape_of
 from optprofile.web.typing_numbers import typed_number
 from optprofile_models.errors import CaseError, Fault, InputError
@@ -19,7 +19,7 @@ PART_TITLES = {
     TOP: N_("Hump"),
     "profile": N_("Elements"),
     "approach": N_("Approach"),
-    "sorting_tracks": N_("Sorting tracks"),
+    "sorting_tracks": N_("Beyond the profile"),
     "locomotive": N_("Locomotive"),
     "levels": N_("Held levels"),
     "fixed_stretches": N_("Fixed stretches"),
@@ -81,6 +81,9 @@ def problem_text(fault: Fault) -> str:
     if own := _fields_on(fault.field)[-1]:
         # The label says that already.
         said = said.removesuffix(f" ({translated(own.description or '')})")
+    if language() != "en":
+        # A file needs a decimal point, so advice on what to write has one. Names are in quotes.
+        said = re.sub(r"('[^']*')|(?<=\d)\.(?=\d)", lambda found: found[1] or ",", said)
     return for_page(said, near=fault.field)
 
 

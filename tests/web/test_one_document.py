@@ -222,6 +222,7 @@ def test_a_small_ukrainian_page_shows_all_in_its_own_words_and_tells_of_a_sharp_
     has_status(page, "pending")
     expect(page.locator(".field .fault:visible")).to_contain_text("1,50")
     assert page.evaluate(CUT_OFF) == []
-    assert not re.findall(
-        r"[a-z]{3,}|\d\.\d", page.inner_text(".case-screen") + page.inner_text(".verdict")
-    )
+    # An icon is a word in a font of pictures.
+    page.add_style_tag(content=".q-icon { display: none }")
+    said = page.inner_text(".case-screen") + page.inner_text(".verdict")
+    assert not re.findall(r"[a-z]{3,}|\d\.\d", said)
