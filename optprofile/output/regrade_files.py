@@ -1,8 +1,9 @@
-"""The report of a regrading: that of an optimisation, with the work at every levelled point."""
+"""The report of a regrading: that of an optimisation, with the work and what it buys."""
 
 from dataclasses import replace
 
 from optprofile.base.language import _
+from optprofile.output.document import Text
 from optprofile.output.report.chapters import Chapter, Picture, chapters
 from optprofile.output.report.fitting import fitted
 from optprofile.output.report.page import page_html
@@ -11,27 +12,28 @@ from optprofile.output.report.workbook import chapters_xlsx
 from optprofile.output.summaries import lifts, regrade
 from optprofile.studies.regrading_result import Regrading
 
-_MOST_PRINTED_POINTS = 40
-
 
 def regrade_report(result: Regrading, work_png: bytes) -> bytes:
     opening, *rest = printed_chapters(result, list(regrade.verdict(result)))
-    work, *options = _own_chapters(result, _MOST_PRINTED_POINTS)
-    work = replace(work, blocks=[Picture("", work_png), *work.blocks])
-    parts = fitted([opening, work, *options, *rest])
+    work = Chapter(_("Lift and lowering"), [Picture("", work_png)])
+    if lifts.has_work_to_do(result):
+        note = Text(_("The sheet of lifts and the workbook give the work at every point."), "note")
+        work = replace(work, blocks=[*work.blocks, note])
+    parts = fitted([opening, work, *_options(result), *rest])
     return page_html(result.case, _("Regrading of a hump"), parts)
 
 
 def regrade_xlsx(result: Regrading) -> bytes:
-    parts = [Chapter(_("Verdict"), list(regrade.verdict(result))), *_own_chapters(result, None)]
-    if lifts.has_work_to_do(result):
-        parts.insert(2, Chapter(_("Sheet of lifts"), [lifts.sheet_table(result)]))
-    return chapters_xlsx(result.case, _("Regrading of a hump"), [*parts, *chapters(result)[1:]])
-
-
-def _own_chapters(result: Regrading, most_points: int | None) -> list[Chapter]:
-    own = [
-        Chapter(_("Lift and lowering"), [lifts.point_table(result, most_points)]),
-        Chapter(_("What each cubic metre buys"), list(regrade.option_blocks(result))),
+    parts = [
+        Chapter(_("Verdict"), list(regrade.verdict(result))),
+        Chapter(_("Lift and lowering"), [lifts.point_table(result)]),
     ]
-    return [chapter for chapter in own if chapter.blocks]
+    if lifts.has_work_to_do(result):
+        parts.append(Chapter(_("Sheet of lifts"), [lifts.sheet_table(result)]))
+    parts += [*_options(result), *chapters(result)[1:]]
+    return chapters_xlsx(result.case, _("Regrading of a hump"), parts)
+
+
+def _options(result: Regrading) -> list[Chapter]:
+    blocks = list(regrade.option_blocks(result))
+    return [Chapter(_("What each cubic metre buys"), blocks)] if blocks else []

@@ -115,11 +115,9 @@ def shown_track_note(result: Regrading) -> list[str]:
     return [note] if has_several_tracks(result) else []
 
 
-def point_table(result: Regrading, most: int | None = None) -> Table:
-    """Along the track that is shown. With `most`, a dense levelling is thinned."""
-    every = -(-len(result.points) // most) if most else 1
-    points = result.points[::every]
-    notes = [*shown_track_note(result), _note(result), *([thinned_note(every)] * (every > 1))]
+def point_table(result: Regrading) -> Table:
+    """Along the track that is shown."""
+    points, notes = result.points, [*shown_track_note(result), _note(result)]
     tones: list[Tone] = ["warning" if point.blunder else "plain" for point in points]
     rows = [[*_figures(point), picket(point)] for point in points]
     columns = [*_columns(), Column(place_title(result))]

@@ -21,7 +21,12 @@ _LISTED = 8
 
 
 def regrade_summary(result: Regrading) -> list[Block]:
-    return [*case_heading(result.case), *verdict(result), *option_blocks(result)]
+    return [
+        *case_heading(result.case),
+        *verdict(result),
+        *bundle_table(result),
+        *option_blocks(result),
+    ]
 
 
 def outcome(result: Regrading) -> Text:
@@ -94,7 +99,6 @@ def verdict(result: Regrading) -> Iterator[Block]:
     yield from miss_list(result, _LISTED)
     yield _work_table(result)
     yield grade_table(result)
-    yield from bundle_table(result)
 
 
 def _titles(result: Regrading) -> tuple[str, str]:
