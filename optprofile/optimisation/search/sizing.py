@@ -61,10 +61,10 @@ def fewest(parks: Parks, case: Case, solver: Solver, at_least: Counts | None = N
         return found
     if not holds(found):
         found = min(found, with_counts(parks, counts, found), key=lambda each: not holds(each))
-    return _spared(parks, found) if holds(found) else found
+    return spared(parks, found) if holds(found) else found
 
 
-def _spared(parks: Parks, found: Solution) -> Solution:
+def spared(parks: Parks, found: Solution) -> Solution:
     """The least need is not yet the least count: each track that is near a step tries for it."""
     in_vain: list[list[int]] = []
     while len(in_vain) < _TRIES_IN_VAIN:

@@ -24,8 +24,7 @@ _SURE, _COMFORTABLE, _HOPELESS = 0.4, 0.6, 1.5
 _MOST_ROUGH_TRIES, _MOST_FINE_TRIES = 12, 2
 # A setting must bring the load down to this share, or chance would lead the search astray.
 _GAIN = 0.96
-# Each share of the cars a day that is lacking counts as this many shares of another limit.
-_CARS_WEIGHT = 20
+_OUT_OF_REACH = 100.0
 # Changes of `power_reserve_share` and of `interval_margin_s`, the likeliest to help first.
 # On many trains the first, long stride is left out.
 _AGAINST_OVERSPEED = ((0.1, 0.0), (0.05, 0.0), (0.025, 0.0), (0.2, 0.0), (0.0, -0.5))
@@ -99,7 +98,7 @@ class Traffic:
         trains = self._part(8) if is_rough else self.trains
         verdict = judge_service(case, trains, SEARCH_SEED, Workers(self.jobs))
         widths = 0.0 if is_rough else _HALF_WIDTHS * sqrt(trains / self.confirming_trains)
-        loads = {name: _load(name, getattr(verdict, name), widths) for name in self.limits}
+        loads = {name: _load(case, name, getattr(verdict, name), widths) for name in self.limits}
         return Trial(case, verdict, {name: load / self.share for name, load in loads.items()})
 
     def _part(self, parts: int) -> int:
@@ -134,12 +133,14 @@ def is_too_slow(case: Case) -> bool:
     return (cars := daily_cars(case)) is not None and not cars.met
 
 
-def _load(name: str, found: ServiceLimit, widths: float) -> float:
+def _load(case: Case, name: str, found: ServiceLimit, widths: float) -> float:
     if found.limit is None:
         return 0.0
     value = found.value + widths * ((found.bound or found.value) - found.value)
-    if name == "cars_per_day":
-        return 1 + _CARS_WEIGHT * (1 - value / found.limit)
+    if name == "cars_per_day" and (cars := daily_cars(case)):
+        # The cars that delays cost, as a share of those that they may.
+        spare = cars.possible - found.limit
+        return (cars.possible - value) / spare if spare > 0 else _OUT_OF_REACH
     return value / found.limit
 
 

@@ -59,7 +59,7 @@ def candidate_table(result: Decision) -> Table:
     ]
     titles = [_title(result, each) for each in candidates]
     notes = [
-        _("All met the same {trains} trains. The humping speed is that with the margins.").format(
+        _("All met the same {trains} trains. Humping speeds are with the margins.").format(
             trains=result.compared_trains
         )
     ]

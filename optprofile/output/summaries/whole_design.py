@@ -106,12 +106,15 @@ def _to_build(result: Decision) -> Iterator[str]:
     yield sentence.format(height=number(result.height_m, 3), grades=grades)
     if parks := _park_words(result):
         yield _("Park position: {retarders}.").format(retarders=parks)
-    descent = descent_words(result.chosen)
-    given = next((descent_words(c) for c in result.candidates if c.role == "given"), descent)
+    descent, given = descent_words(result.chosen), _descent_as_given(result)
     sentence = _("Descent, as given: {retarders}.")
     if given != descent:
         sentence = _("Descent: {retarders}. The case has: {given}.")
     yield sentence.format(retarders=descent, given=given)
+
+
+def _descent_as_given(result: Decision) -> str:
+    return descent_words(next((c for c in result.candidates if c.role == "given"), result.chosen))
 
 
 def _park_words(result: Decision) -> str:
@@ -148,6 +151,11 @@ def _rests_on(result: Decision) -> Iterator[str]:
     yield _(
         "The limits in service hold on {trains} trains that the search did not see (seed {seed})."
     ).format(trains=result.trains, seed=result.seed)
+    if _descent_as_given(result) != descent_words(chosen):
+        yield _(
+            "The descent's power is at least {factor} times what stops the good runner. For more "
+            "reserve, set limits.descent_power or robust.second_retarder_out."
+        ).format(factor=number(result.case.limits.descent_power, 2, trim=True))
     if result.case.plan is None:
         yield _("The case has only sample routes, so every track gets the count of the neediest.")
 

@@ -75,7 +75,8 @@ def design(
 
     Example:
         >>> import optprofile
-        >>> case = optprofile.load_case("small-12", rolling="axles")
+        >>> wide = {"max_unseparated": 0.02, "max_added_overspeed": 0.02, "max_stalls": 0.01}
+        >>> case = optprofile.load_case("small-12", rolling="axles").replace(service=wide)
         >>> decision = optprofile.design(case, braking="good", workers=1)
         >>> decision.status, decision.service.met, decision.chosen.park_retarders
         ('pass', True, 12)

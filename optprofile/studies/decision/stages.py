@@ -14,7 +14,7 @@ from optprofile.optimisation.bundle_search import BundleSearch, with_own_grades
 from optprofile.optimisation.optimizing import with_free_lengths
 from optprofile.optimisation.search.parks import Counts, Parks, changed
 from optprofile.optimisation.search.serving import Ladder, Served, finished
-from optprofile.optimisation.search.sizing import fewest, held, holds
+from optprofile.optimisation.search.sizing import fewest, held, holds, spared
 from optprofile.optimisation.search.traffic import Traffic, Trial
 from optprofile.studies.decision import worth
 from optprofile.studies.decision.result import Braking, Candidate, Freedom
@@ -94,7 +94,7 @@ def sized(case: Case, given: Case, free_lengths: bool, bundles: bool) -> Found:
         moved = with_free_lengths(found)
         found = noted("lengths", better(found, case_of(moved) if moved else None))
     if bundles:
-        found = noted("bundles", _by_bundle(parks, found, value))
+        found = noted("bundles", _by_bundle(parks, found))
     best = case_of(found)
     if not found.replay.feasible:
         # Plans that fail size nothing.
@@ -102,13 +102,15 @@ def sized(case: Case, given: Case, free_lengths: bool, bundles: bool) -> Found:
     return Found(best.to_data(), holds(found), tuple(steps))
 
 
-def _by_bundle(parks: Parks, shared: Solution, value: Worth) -> Solution:
+def _by_bundle(parks: Parks, shared: Solution) -> Solution:
     """One profile is kept unless the bundles' own grades save a retarder."""
     own = BundleSearch(Problem(with_own_grades(case_of(shared)))).best(shared).design
     case = parks.installed(own.case, parks.needed(own.plans))
-    found = _on_held(case)
+    if not holds(found := _on_held(case)):
+        return shared
+    found = spared(parks, found)
     before = worth.park_retarders(shared.problem.case) if holds(shared) else float("inf")
-    return found if holds(found) and worth.park_retarders(case) < before else shared
+    return found if worth.park_retarders(found.problem.case) < before else shared
 
 
 def _on_held(case: Case) -> Solution:
