@@ -1,5 +1,6 @@
 """The rules, the plan and the profile that a case takes from other files."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import Any
 from optprofile.base.language import _, number
 from optprofile.base.out_folder import PathLike
 from optprofile.files.places import placed
+from optprofile.files.plan_drawing.faults import Sheet
 from optprofile.files.plan_drawing.origins import is_map, kept_positions, take_origins
 from optprofile.files.plan_drawing.settings import (
     DrawingSettings,
@@ -85,8 +87,16 @@ def take_rules(draft: Draft, case: PathLike, rules: PathLike | None) -> None:
 
 
 def take_plan(
-    draft: Draft, case: PathLike, plan: PathLike | None, layers: str | None, leave_out: str | None
-) -> None:
+    draft: Draft,
+    case: PathLike,
+    plan: PathLike | None,
+    layers: str | None,
+    leave_out: str | None,
+    *,
+    crests: Sequence[complex] = (),
+    retarders: Sequence[complex] = (),
+) -> Sheet | None:
+    """`crests`, and a map's `retarders`, are points that were clicked, in the file's own units."""
     own = draft.data.get("plan")
     table = dict(own) if isinstance(own, dict) else {"file": own} if own else {}
     path = draft.named_file(table.get("file"), case)
@@ -98,13 +108,19 @@ def take_plan(
             kept, notes = kept_positions(draft.data, table)
             table["positions"] = stated + kept
             draft.notes += notes
+        if is_map(path) and (crests or retarders):
+            table["marks"] = [
+                {"kind": kind, "longitude_deg": at.real, "latitude_deg": at.imag}
+                for kind, points in (("crest", crests), ("retarder", retarders))
+                for at in points
+            ]
         draft.data.pop("routes", None)
     if path is None:
         if layers:
             raise InputError("--plan-layers names the layers of a drawing, so give --plan too.")
         if leave_out:
             raise InputError("--leave-out names the tracks of a drawing, so give --plan too.")
-        return
+        return None
     from optprofile.files.plan_drawing.reading import read_plan
 
     try:
@@ -115,7 +131,7 @@ def take_plan(
             raise CaseError(faults)
     except CaseError as error:
         raise CaseError((placed(f, draft.places) for f in error.faults), str(case)) from None
-    drawn = read_plan(path, settings, own_types)
+    drawn = read_plan(path, settings, own_types, crests)
     draft.data["plan"] = drawn.data
     forget_invented_plan(draft.data, path, is_replaced=plan is not None)
     take_origins(draft.data, drawn.origins, drawn.is_openstreetmap)
@@ -126,6 +142,7 @@ def take_plan(
     if (plan is not None or leave_out) and draft.data.get("tracks", count) != count:
         note = _("The drawing has {count} tracks, which replaces the case's tracks = {own}.")
         draft.notes.append(note.format(count=count, own=draft.data.pop("tracks")))
+    return drawn.sheet
 
 
 def take_profile(draft: Draft, path: Path) -> None:

@@ -200,6 +200,7 @@ COMMANDS: dict[str, Command] = {
         ok=lambda simulation: (
             simulation.failed_trains == 0 and (simulation.service is None or simulation.service.met)
         ),
+        figure="simulate.png",
     ),
     "cut-length": Command(_SERVICE, Part("summaries.cut_length.cut_length_summary", _BOTH)),
     "skates": Command(

@@ -13,6 +13,7 @@ from optprofile.checks.result import RealCars, Result
 from optprofile.files.changes import Data, changes, merged
 from optprofile.web import locks
 from optprofile.web.drafts import Draft, Levelling
+from optprofile.web.opening import Upload
 from optprofile.web.page_speech import refusal_text
 from optprofile.web.tasks import Study
 from optprofile_models.errors import CaseError, Fault, InputError
@@ -58,12 +59,14 @@ class Desk:
     is_resumed: bool = False
     screen: str = "profile"
     seeks_fault: bool = False
-    study: str = "compare"
+    study: str = "design"
     route: str | None = None
     real_cars: tuple[Case, RealCars | None] | None = None
     proposal: Proposal | None = None
     accepted: Proposal | None = None
     studies: dict[str, Study] = field(default_factory=dict)
+    study_choices: dict[str, dict[str, Any]] = field(default_factory=dict)
+    records: list[Upload] = field(default_factory=list)
     tried_levelling: Levelling | None = None
     job: Job | None = None
     tab: Any = None

@@ -11,9 +11,10 @@ from tempfile import TemporaryDirectory
 import optprofile
 from optprofile.base import events
 from optprofile.base.error_words import translated
-from optprofile.base.language import _
+from optprofile.base.language import N_, _
 from optprofile.files.case_file import case_source, load_alone
 from optprofile.files.case_saving import case_bytes
+from optprofile.files.examples import example_title
 from optprofile.files.plan_drawing.faults import DrawingError
 from optprofile.files.plan_drawing.opening import MAX_DRAWING_MB
 from optprofile.files.plan_drawing.origins import MAP_SUFFIXES
@@ -22,10 +23,23 @@ from optprofile.files.toml_text import toml_data
 from optprofile.web.drafts import Draft
 from optprofile_models.errors import InputError
 from optprofile_models.hump.case import Case
+from optprofile_models.hump.rule_set import RuleSet
 
 # No reader takes more than that of drawings, and each then applies its own limit.
 MAX_UPLOAD_BYTES = MAX_DRAWING_MB << 20
-_CURRENT = "current.toml"
+# No upload is given a name with a space.
+_CURRENT = "current case.toml"
+_EXAMPLE_TITLES = (
+    N_("Darnytsia, odd system (reconstruction)"),
+    N_("Hump with skates, 32 tracks"),
+    N_("Large hump, 32 tracks"),
+    N_("Medium hump, 24 tracks"),
+    N_("Osnova North (reconstruction)"),
+    N_("Osnova South (reconstruction)"),
+    N_("Small hump, 12 tracks"),
+    N_("Two routes"),
+    N_("Yasynuvata East (reconstruction)"),
+)
 
 
 class RefusedFileError(InputError):
@@ -48,10 +62,17 @@ def draft_of(case: Case) -> Draft:
     return Draft(data=case.to_data(), template=case_source(case).text)
 
 
+def example_name(name: str) -> str:
+    """Its title in the page's language."""
+    title = example_title(name)
+    return _(title) if title in _EXAMPLE_TITLES else title
+
+
 def example_draft(name: str) -> Draft:
     """`load_case` would prefer a file of that name, and the page may name no file."""
     text = optprofile.example_text(name)
-    return Draft(data=Case.from_data(toml_data(text, name)).to_data(), template=text)
+    data = toml_data(text, name) | {"name": example_name(name)}
+    return Draft(data=Case.from_data(data).to_data(), template=text)
 
 
 @dataclass(frozen=True)
@@ -68,13 +89,19 @@ class Upload:
 
     @cached_property
     def kind(self) -> str:
-        """What it holds: a case, a plan or a table."""
+        """What it holds: a case, rules, a plan or a table."""
         if self.suffix in (".dxf", ".dwg", *MAP_SUFFIXES):
             return "plan"
         if self.suffix == ".xlsx" and is_workbook(self.content):
             return "case" if self._is_case_workbook() else "table"
-        is_case = self.suffix == ".toml" or b"humping_speed_mps" in self.content.replace(b"\0", b"")
-        return "case" if is_case else "table"
+        letters = self.content.replace(b"\0", b"")
+        if b"humping_speed_mps" in letters:
+            return "case"
+        if self.suffix != ".toml":
+            return "table"
+        keys = {key.decode() for key in re.findall(rb"(?m)^[ \t]*\[?(\w+)", letters)}
+        is_rules = keys & ({*RuleSet.model_fields, "rules"} - {"name"}) and "profile" not in keys
+        return "rules" if is_rules else "case"
 
     def _is_case_workbook(self) -> bool:
         from optprofile.files.tables.grid import read_sheets
@@ -88,7 +115,9 @@ class Upload:
         """The readers take paths. What they say of ours is said of the user's name instead."""
         notes = Notes()
         with TemporaryDirectory() as folder:
-            path = Path(folder, f"upload{self.suffix}")
+            # A case's provenance and a rule set are named after the file.
+            stem = re.sub(r"[^\w-]+", "-", PureWindowsPath(self.name).stem)[:50] or "upload"
+            path = Path(folder, stem + self.suffix)
             path.write_bytes(self.content)
 
             def renamed(text: str) -> str:
@@ -122,7 +151,7 @@ def uploaded_case(upload: Upload) -> Draft:
 
 
 def with_files(case: Case, **files: Upload) -> Case:
-    """The case with its `profile`, its `plan` or both taken from files."""
+    """The case with its `profile` or its `rules` taken from files."""
     with ExitStack() as stack:
         paths = {key: stack.enter_context(upload.on_disk()) for key, upload in files.items()}
         current = next(iter(paths.values())).with_name(_CURRENT)

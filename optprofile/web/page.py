@@ -19,6 +19,7 @@ from optprofile.web.panels import (
     playing,
     profile,
     real_cars,
+    retarders,
     start,
     studies,
     variants,
@@ -156,9 +157,11 @@ def _profile_screen(tab: Tab) -> None:
         Part("grades")
         Part("findings")
         optimising.explanation(tab)
+        Part("figures")
         Part("binding")
     profile.listen(tab)
     playing.listen(tab)
+    retarders.listen(tab)
     real_cars.follow(tab)
 
 

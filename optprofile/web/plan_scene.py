@@ -4,9 +4,11 @@ from math import cos, radians, sin
 
 import numpy as np
 
+from optprofile.base import words
+from optprofile.web.positions import brakes_on
 from optprofile.web.scene import Json, rounded
 from optprofile_models.hump.case import Case
-from optprofile_models.hump.plan import Route
+from optprofile_models.hump.plan import Brake, Route
 from optprofile_models.hump.profile import chainages_m
 from optprofile_models.hump.tree.geometry import Station
 from optprofile_models.hump.tree.throat import track_line
@@ -31,12 +33,23 @@ def _track(case: Case, route: Route, line: list[Station], crest: Station) -> Jso
     kept[:-1] |= np.diff(at_m) > _STEP_M
     return {
         "name": route.name,
+        "title": words.route_name(route.name),
+        "positions": [_position(case, brake) for brake in brakes_on(case, route)],
         "at": rounded(at_m[kept], 2),
         "left": rounded(np.array(left_m)[kept], 2),
         "switches": [(switch.start_m, switch.end_m) for switch in route.switches],
         "retarders": [(r.start_m, r.end_m) for r in case.retarders_on(route)],
         "fouling": route.fouling_point_m,
         "design": route.design_point_m,
+    }
+
+
+def _position(case: Case, brake: Brake) -> Json:
+    kind = case.retarder_type(brake.retarder)
+    return {
+        "from": brake.start_m,
+        "to": brake.start_m + brake.count * kind.length_m,
+        "title": f"{brake.count} × {words.retarder_name(kind.name)}",
     }
 
 

@@ -13,12 +13,17 @@ from optprofile.output.document import Block, Bullets, Text
 from optprofile.output.figures.plan_runs import deciding_plans, plan_run
 from optprofile.output.levels import break_levels_m
 from optprofile.output.summaries.design import binding_list, miss_words, outcome, verdict
+from optprofile.output.summaries.whole_design import decision_outcome
+from optprofile.studies.decision.result import Decision
+from optprofile.web import invented
 from optprofile.web.edits import seen_from
+from optprofile.web.figures import figure_tables
 from optprofile.web.page_speech import for_page
 from optprofile_models.compiled import Floats
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.profile import drop_m
 from optprofile_models.hump.rules import grade_bounds
+from optprofile_models.rolling.car import runner_reach_m
 from optprofile_solvers.replay import BrakingPlan, Constraint
 
 Json = dict[str, Any]
@@ -58,11 +63,15 @@ def scene(result: Result, route: str | None, *, in_haste: bool = False) -> Json:
         "misses": list(_misses(result)),
         "failing": list({miss.route: None for miss in result.misses if miss.route}),
         "binding": _binding(result, route),
+        "figures": None if in_haste else figure_tables(result, route),
+        "routeTitle": words.route_name(route),
     }
 
 
 def _verdict(result: Result, in_haste: bool) -> Json:
     said, *remarks = _sentences([outcome(result)] if in_haste else verdict(result))
+    if isinstance(result, Decision):
+        said = decision_outcome(result)
     real = result.real_cars
     names = {
         "pass": _("Pass"),
@@ -83,6 +92,7 @@ def _verdict(result: Result, in_haste: bool) -> Json:
             *([(notice, "warning")] if notice else []),
             *((text, remark.tone) for remark in remarks if (text := for_page(remark.text))),
         ],
+        "invented": invented.notice(result.case),
         "isSized": is_sized,
         "allRetarders": result.park and result.park.retarders,
         "isPoint": not result.case.on_axles,
@@ -158,9 +168,12 @@ def _bends(at_m: Floats, speed_mps: Floats) -> Any:
     return kept | (abs(np.interp(at_m, at_m[kept], speed_mps[kept]) - speed_mps) > 0.003)
 
 
-def _entry_limits(result: Result, route: str) -> list[tuple[float | None, float]]:
+def _entry_limits(result: Result, route: str) -> list[tuple[float, float]]:
+    """A speed curve follows the car's middle, which is short of a retarder as the car enters it."""
+    case = result.case
+    reach_m = {name: runner_reach_m(case, case.runner(name)) for name in ("good", "bad")}
     own = (c for c in result.constraints if c.kind == "entry_speed" and c.route == route)
-    return list({(c.at_m, c.limit) for c in own})
+    return list({((c.at_m or 0.0) - reach_m[c.runner or "good"], c.limit) for c in own})
 
 
 def _margins(result: Result, route: str) -> Iterator[Json]:

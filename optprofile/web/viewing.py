@@ -50,7 +50,7 @@ class Viewer:
         if not proposal and desk.real_cars and desk.real_cars[0] is case:
             result = replace(result, real_cars=desk.real_cars[1])
         view = scene(result, desk.route, in_haste=case is not desk.case)
-        if proposal and proposal.feasible:
+        if proposal and proposal.feasible and proposal.status != "infeasible":
             view["verdict"]["word"] = _("Proposal")
         if has_bundle_profiles(result.case):
             # The table shows this route's grades, so it must not follow the deciding route.

@@ -95,6 +95,7 @@ def test_a_levelling_a_dropped_plan_and_a_clicked_track(visit, tmp_path):
         page.set_input_files(
             "input[type=file]", [THROAT / f"throat-8.{k}" for k in ("dxf", "toml")]
         )
+        press(page, "Use this plan")
         expect(page.locator(".hump-name")).to_have_text("Eight tracks")
         settled(page)
         frame = page.locator(".plan path.track").first.bounding_box()

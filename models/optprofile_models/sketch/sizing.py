@@ -86,7 +86,7 @@ def sketch_hump(order: Order) -> Sketch:
         if (descent := (order.first, order.second)) not in routes:
             routes[descent] = _extreme_routes(_laid(order))
         case = _laid(order, routes[descent])
-        case = _high_enough(case, max(_customary_heights_m(case)), order)
+        case = _high_enough(case, order.height_change_m)
         lowered = None
         if not order.brake_bad_runner and _too_fast_at(case):
             if order.spare_parks and _too_fast_at(case) == {"park"}:
@@ -101,6 +101,13 @@ def sketch_hump(order: Order) -> Sketch:
             whole = _laid(order).replace(profile=case.profile, robust=robust)
             return Sketch(order, whole, max(_customary_heights_m(whole)), lowered is not None)
         order = sized
+
+
+def graded_as_a_sketch(case: Case) -> Case:
+    """Conventional grades on the case's elements, at the height that it states or a sketch's."""
+    if isinstance(case.height_m, float):
+        return _at_height(case, case.height_m)
+    return _high_enough(case, 0.0)
 
 
 def _customary_heights_m(case: Case) -> list[float]:
@@ -147,7 +154,8 @@ def _at_height(case: Case, height_m: float) -> Case:
     )
 
 
-def _high_enough(case: Case, customary_m: float, order: Order) -> Case:
+def _high_enough(case: Case, change_m: float) -> Case:
+    customary_m = max(_customary_heights_m(case))
     least_m, greatest_m = possible_heights_m(case)
     # The lowest profile of all would leave an optimiser no choice.
     step = ceil(max(customary_m + _RESERVE_M, least_m + 2 * HEIGHT_STEP_M) / HEIGHT_STEP_M)
@@ -156,7 +164,7 @@ def _high_enough(case: Case, customary_m: float, order: Order) -> Case:
         if _arrives(_at_height(case, step * HEIGHT_STEP_M), arrival_mps):
             break
         step += 1
-    return _at_height(case, step * HEIGHT_STEP_M + order.height_change_m)
+    return _at_height(case, step * HEIGHT_STEP_M + change_m)
 
 
 def _low_enough(case: Case) -> Case | None:

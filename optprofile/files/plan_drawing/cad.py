@@ -26,6 +26,8 @@ def cad_shapes(
         sheet.note(Message("plan.marks and plan.positions are for a map, and are not used."))
     try:
         layers = Layers(drawing, named, sheet)
+        shown = (pair for pair in layers.roles.items() if not layers.is_hidden(pair[0]))
+        sheet.layer_roles = {layer_name(layer): role for layer, role in shown}
         shapes = Gatherer(layers, type_in, sheet).model(drawing)
     except DrawingError:
         raise

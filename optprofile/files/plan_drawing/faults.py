@@ -30,6 +30,13 @@ class Sheet:
     faults: list[Mark] = field(default_factory=list)
     # The key of the plan that was assumed, and how.
     assumed: list[tuple[str, str]] = field(default_factory=list)
+    # What the reader has made of it, for a user who chooses by clicking.
+    layer_roles: dict[str, str] = field(default_factory=dict)
+    crests: list[complex] = field(default_factory=list)
+    sorting_tracks: dict[str, Line] = field(default_factory=dict)
+
+    def in_file(self, points: Line) -> list[complex]:
+        return [at / self.unit_m for at in points]
 
     def where(self, at: complex) -> str:
         # With a decimal point in every language, as they are typed into CAD.

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -35,13 +35,16 @@ class MapSheet(Sheet):
         longitude, latitude = _projection(self.origin)(at.real, at.imag, inverse=True)
         return Message("lat = {0:.6f}, lon = {1:.6f}", latitude, longitude)
 
+    def in_file(self, points: Sequence[complex]) -> list[complex]:
+        return _converted(partial(_projection(self.origin), inverse=True), points)
+
     def projected(self, degrees: Sequence[complex]) -> list[complex]:
         return _converted(_projection(self.origin), degrees)
 
 
 def map_shapes(path: Path, settings: DrawingSettings, sheet: MapSheet) -> Shapes:
     """The crests that the case places take the place of the map's. Its retarders are added."""
-    found = _in_degrees(read_features(path, sheet), sheet)
+    found = in_degrees(read_features(path, sheet), sheet)
     if settings.layers or settings.units:
         sheet.note(Message("layers and units are for a DXF drawing, and are not used."))
     own = {"crest": list[complex](), "retarder": list[complex]()}
@@ -95,7 +98,7 @@ def _converted(convert: Any, points: Sequence[complex]) -> list[complex]:
     return [*map(complex, *convert([at.real for at in points], [at.imag for at in points]))]
 
 
-def _in_degrees(found: Features, sheet: Sheet) -> Features:
+def in_degrees(found: Features, sheet: Sheet) -> Features:
     from pyproj import Transformer
     from pyproj.exceptions import ProjError
 

@@ -18,7 +18,7 @@ from optprofile.files.plan_drawing.fitting import MAPPED_M, tolerance_m
 from optprofile.files.plan_drawing.forks import Traced, track_names, tree, without
 from optprofile.files.plan_drawing.outlines import Outline
 from optprofile.files.plan_drawing.parks import complete_parks
-from optprofile.files.plan_drawing.segments import JOIN_M
+from optprofile.files.plan_drawing.segments import JOIN_M, points_of
 from optprofile.files.plan_drawing.stretches import Stretch
 from optprofile.files.plan_drawing.tracing import Lead
 from optprofile_models.errors import CaseError, Message
@@ -38,7 +38,9 @@ def plan_data(
     sheet: Sheet,
 ) -> tuple[Data, dict[str, complex]]:
     """With the point of the drawing for each of the first lead's keys. Raises `DrawingError`."""
-    names = without(track_names(leads, sheet), given.get("leave_out", ""), sheet)
+    names = track_names(leads, sheet)
+    sheet.sorting_tracks = {name: points_of(track.line) for track, name in names.items()}
+    names = without(names, given.get("leave_out", ""), sheet)
     if number := given.get("crest"):
         if number > len(leads):
             problem = Message("there is no crest {0}: the hump has {1}.", number, len(leads))

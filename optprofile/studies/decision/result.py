@@ -1,8 +1,9 @@
 """What `design` returns."""
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
+from optprofile.base.results import NOT_IN_JSON
 from optprofile.checks.result import DesignChange, Result
 from optprofile.checks.service import ServiceVerdict
 from optprofile_models.costs.inventory import Equipment
@@ -18,6 +19,7 @@ class Candidate:
     `role` is "given", "best" for its way of `braking`, or "cheaper" for the nearest that failed.
     `park_retarders` are those installed on the whole hump. `miss` is the gravest of its check.
     `reduced_annual_cost` includes the damage of added over-speed couplings.
+    `Case.from_data(case_data)` is the hump itself.
     """
 
     role: Literal["given", "best", "cheaper"]
@@ -32,6 +34,7 @@ class Candidate:
     service: ServiceVerdict
     reduced_annual_cost: float | None
     miss: Constraint | None
+    case_data: dict[str, Any] = field(repr=False, compare=False, metadata=NOT_IN_JSON)
 
 
 @dataclass(frozen=True)

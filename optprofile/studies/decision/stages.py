@@ -215,6 +215,7 @@ def candidate(
         service=verdict,
         reduced_annual_cost=Worth(given).cost(case, verdict),
         miss=misses[0] if misses else None,
+        case_data=case.replace(height_m=given.height_m).to_data(),
     )
 
 

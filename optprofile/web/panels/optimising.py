@@ -8,8 +8,10 @@ from optprofile.base import events
 from optprofile.base.language import N_, _, number
 from optprofile.output.document import Bullets
 from optprofile.output.summaries.explanation import explanation_blocks
+from optprofile.studies.decision.result import Decision
 from optprofile.web import jobs, locks, proposals, tasks
 from optprofile.web.desk import Proposal
+from optprofile.web.panels import designing
 from optprofile.web.panels.variants import keep_variant
 from optprofile.web.parts import box, button, icon_button, show_blocks
 from optprofile.web.tab import Tab
@@ -54,6 +56,11 @@ def controls(tab: Tab) -> None:
 
         desk.start(_("Optimising the profile"), work, ends_on_edit=True)
 
+    def design() -> None:
+        by_bundle = bool(apart.value and desk.case.plan)
+        choices = {"solver": solver.value, "free_lengths": bool(free.value), "bundles": by_bundle}
+        designing.start(tab.office, desk, braking=braking.value or None, **choices)
+
     def accept() -> None:
         if desk.proposal:
             tab.accept(desk.proposal)
@@ -68,6 +75,7 @@ def controls(tab: Tab) -> None:
 
     with box("actions") as asking:
         button(_("Optimise"), tab.act(optimise), "auto_fix_high", main=True)
+        button(_("Design"), tab.act(design), main=True).props("outline").classes("design")
         with icon_button("tune", _("How to optimise"), None), ui.menu(), box("options"):
             solvers = {key: _(_SOLVER_TITLES.get(key, key)) for key in SOLVERS}
             solver = ui.select(solvers, value=next(iter(SOLVERS)), label=_("Solver"))
@@ -75,6 +83,8 @@ def controls(tab: Tab) -> None:
             step = ui.select(steps, value=0, label=_("Round the grades"))
             free = ui.checkbox(_("Move the grade breaks too"))
             apart = ui.checkbox(_("Give each bundle its own grades"))
+            ways = {"": _("the better way"), "good": _("good"), "both": _("both")}
+            braking = ui.select(ways, value="", label=_("Runners braked, in Design"))
     with box("actions") as answering:
         button(_("Accept"), tab.act(accept), "check", main=True)
         button(_("Keep as a variant"), tab.act(put_aside))
@@ -96,7 +106,9 @@ def explanation(tab: Tab) -> None:
         if (found := tab.desk.proposal) is not shown:
             shown = found
             with room.clear():
-                if found:
+                if found and isinstance(found.result, Decision):
+                    designing.explain(tab, found.result)
+                elif found:
                     # What saves a retarder is the first thing that a designer asks.
                     blocks = explanation_blocks(found.result)
                     show_blocks(sorted(blocks, key=lambda block: not isinstance(block, Bullets)))

@@ -7,6 +7,7 @@ from nicegui.events import GenericEventArguments
 
 from optprofile.base.language import _
 from optprofile.web import edits
+from optprofile.web.invented import with_own_weather
 from optprofile.web.opening import Upload, with_files
 from optprofile.web.scene import Json
 from optprofile.web.tab import Tab
@@ -21,6 +22,8 @@ def _edited(case: Case, what: str, a: Json) -> Case:
         return edits.split(case, a["at"])
     if what == "join":
         return edits.joined(case, a["index"])
+    if what == "weather":
+        return with_own_weather(case)
     if what == "axles":
         return case.replace(rolling="axles")
 
@@ -58,7 +61,7 @@ def listen(tab: Tab) -> None:
         if what == "fill":
             with tab.at_cell(f"{asked['column']}-{asked['index'] + 1}", asked["text"]):
                 tab.edit(_edited(desk.case, what, asked))
-        elif what in ("move", "nudge", "paste", "split", "join", "axles"):
+        elif what in ("move", "nudge", "paste", "split", "join", "axles", "weather"):
             tab.edit(_edited(desk.case, what, asked))
         elif what in ("undo", "redo"):
             tab.step(back=what == "undo")

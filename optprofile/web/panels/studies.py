@@ -2,93 +2,81 @@
 
 from collections.abc import Callable
 from functools import partial
+from inspect import signature
 from itertools import takewhile
-from typing import Any, NamedTuple
+from typing import Any
 
 from nicegui import ui
 
-from optprofile.base.language import N_, _
+import optprofile
+from optprofile.base import events
+from optprofile.base.language import _
+from optprofile.layout.azimuth import hump_azimuth_deg
 from optprofile.output.document import Heading, Table
 from optprofile.web import jobs, tasks
 from optprofile.web.desk import Desk
-from optprofile.web.drafts import Levelling
+from optprofile.web.drafts import Levelling, Variant
 from optprofile.web.fields import field
 from optprofile.web.office import Office
-from optprofile.web.opening import Upload, file_stem
+from optprofile.web.opening import Notes, Upload, file_stem
+from optprofile.web.panels import designing
 from optprofile.web.panels.files import FILE_TITLES
 from optprofile.web.parts import box, button, chooser, png_address, show_blocks, text
 from optprofile.web.schema import as_typed
+from optprofile.web.study_kinds import AGAINST, FIELDS, KINDS, ON_LEVELLING
 from optprofile.web.tab import Tab
 from optprofile.web.typing_numbers import typed_number
 from optprofile_models.errors import InputError
 
 
-class _Kind(NamedTuple):
-    title: str
-    about: str
-    offer: str = ""
+def _variants(desk: Desk) -> dict[str, Variant]:
+    return {variant.name: variant for variant in desk.draft.kept_variants}
 
 
-_KINDS = {
-    "compare": _Kind(
-        N_("Compare solvers"),
-        N_("Optimise with every solver, and set the results side by side."),
-    ),
-    "tradeoff": _Kind(
-        N_("Trade-off"),
-        N_("Show the least park power against humping speed and against height."),
-    ),
-    "equip": _Kind(
-        N_("Equipment"),
-        N_("Rank the retarder types and counts that fit, each with its own best profile."),
-        N_("Work on the best case"),
-    ),
-    "survey": _Kind(
-        N_("The hump as it lies"),
-        N_("Fit the profile to a levelling, and judge the hump as it lies."),
-        N_("Work on the fitted profile"),
-    ),
-    "regrade": _Kind(
-        N_("Regrading"),
-        N_("Find the least earthwork with which the levelled hump meets every constraint."),
-        N_("Work on the regraded profile"),
-    ),
-}
-_CREST = {"crest_at_m": N_("The crest is at, m")}
-# The studies that need a levelling, with their arguments.
-ON_LEVELLING = {
-    "survey": _CREST,
-    "regrade": _CREST
-    | {
-        "park_retarders": N_("Retarders a track"),
-        "max_lift_m": N_("Greatest lift, m"),
-        "max_lower_m": N_("Greatest lowering, m"),
-        "track": N_("Track"),
-    },
-}
-
-
-def _choices(levelling: Levelling | None, key: str) -> dict[str, Any]:
+def _choices(desk: Desk, key: str, levelling: Levelling | None) -> dict[str, Any]:
     """A draft keeps one set of choices for all the studies of its levelling."""
-    chosen = levelling.choices if levelling else {}
-    return {name: value for name, value in chosen.items() if name in ON_LEVELLING.get(key, ())}
+    if key in ON_LEVELLING:
+        chosen = levelling.choices if levelling else {}
+        return {name: value for name, value in chosen.items() if name in ON_LEVELLING[key]}
+    chosen = dict(desk.study_choices.get(key, {}))
+    if variant := _variants(desk).get(chosen.pop("other", "")):
+        chosen["other"] = (variant.name, variant.case)
+    return chosen
 
 
 def run(office: Office, desk: Desk, key: str, levelling: Levelling | None = None) -> None:
     """A new `levelling` takes the place of the draft's only once it has been read."""
-    arguments: list[Any] = [desk.case]
+    if key == "design":
+        return designing.start(office, desk)
+    used, tables = levelling or desk.draft.levelling, []
     if key in ON_LEVELLING:
-        if (used := levelling or desk.draft.levelling) is None:
+        if used is None:
             raise InputError(_("Drop the levelling on the page first."))
-        arguments += [Upload(used.name, office.store.content(used)), _choices(used, key)]
+        tables = [Upload(used.name, office.store.content(used))]
+    elif key == "weather" and not (tables := desk.records):
+        raise InputError(_("Drop a station's records on the page first."))
+    arguments = (key, desk.case, tables, _choices(desk, key, used))
 
     async def work() -> None:
-        study = await jobs.run(tasks.study, key, *arguments)
+        study = await jobs.run(tasks.study, *arguments)
         if levelling:
             _use_levelling(office, desk, levelling)
         desk.studies[key] = study
 
-    desk.start(_(_KINDS[key].title), work)
+    return desk.start(_(KINDS[key].title), work)
+
+
+def try_records(office: Office, desk: Desk, records: list[Upload]) -> None:
+    desk.screen, desk.study, desk.records = "studies", "weather", records
+    desk.studies.pop("weather", None)
+    try:
+        with events.listening(Notes()):
+            hump_azimuth_deg(desk.case, desk.study_choices.get("weather", {}).get("azimuth_deg"))
+    except InputError:
+        ask = _("Give the way that cars roll, clockwise from north, and run the study.")
+        desk.tell(ask, "warning")
+    else:
+        run(office, desk, "weather")
 
 
 def try_levelling(office: Office, desk: Desk, levelling: Levelling) -> None:
@@ -108,14 +96,16 @@ def _use_levelling(office: Office, desk: Desk, levelling: Levelling) -> None:
 
 def _is_current(desk: Desk, key: str) -> bool:
     study = desk.studies.get(key)
-    asked = (desk.case, _choices(desk.draft.levelling, key))
-    return study is not None and (study.case, study.choices) == asked
+    if study is None or study.choices != _choices(desk, key, desk.draft.levelling):
+        return False
+    # These two still describe the case that they gave.
+    return study.case == desk.case or (key in ("design", "weather") and study.offer == desk.case)
 
 
 def build(tab: Tab) -> Callable[[], None]:
     desk = tab.desk
     with box("menu", "nav"):
-        tabs = chooser({key: _(kind.title) for key, kind in _KINDS.items()}, desk.study)
+        tabs = chooser({key: _(kind.title) for key, kind in KINDS.items()}, desk.study)
     with box("paper"):
         asking, answer = box("asking"), box("answer")
     asked: tuple[object, ...] = ()
@@ -125,13 +115,14 @@ def build(tab: Tab) -> Callable[[], None]:
         """An answer that arrives leaves the fields alone, since one may be being typed in."""
         nonlocal asked, answered
         key = tabs.value = desk.study
-        if asked != (asked := (key, id(desk.draft.levelling), id(desk.tried_levelling))):
+        files = (desk.draft.levelling, desk.tried_levelling, desk.records)
+        if asked != (asked := (key, *map(id, files), *_variants(desk))):
             with asking.clear():
-                text(_(_KINDS[key].title), "heading")
-                text(_(_KINDS[key].about))
-                if key in ON_LEVELLING:
-                    _levelling_line(tab, key)
-        if answered != (answered := (key, id(desk.studies.get(key)), _is_current(desk, key))):
+                text(_(KINDS[key].title), "heading")
+                text(_(KINDS[key].about))
+                _choice_line(tab, key)
+        state = (key, id(desk.studies.get(key)), _is_current(desk, key), id(desk.case))
+        if answered != (answered := state):
             with answer.clear():
                 _show(tab, key)
 
@@ -144,7 +135,7 @@ def build(tab: Tab) -> Callable[[], None]:
 
 
 def _show(tab: Tab, key: str) -> None:
-    desk, kind, study = tab.desk, _KINDS[key], tab.desk.studies.get(key)
+    desk, kind, study = tab.desk, KINDS[key], tab.desk.studies.get(key)
     current = study if _is_current(desk, key) else None
 
     def take() -> None:
@@ -155,7 +146,7 @@ def _show(tab: Tab, key: str) -> None:
     with box("line"):
         start = tab.act(partial(run, tab.office, desk, key))
         button(_("Run the study"), start, "play_arrow", main=True)
-        if current and current.offer:
+        if current and kind.offer and current.offer not in (None, desk.case):
             button(_(kind.offer), tab.act(take), "check")
         for name, content in current.files.items() if current else ():
             save = partial(ui.download.content, content, f"{file_stem(desk.case)}-{key}-{name}")
@@ -167,6 +158,8 @@ def _show(tab: Tab, key: str) -> None:
         blocks = [b for b in study.blocks[tab.lang] if b != Heading(study.case.name)]
         # The figure stands between the verdict and the tables.
         verdict = list(takewhile(lambda block: not isinstance(block, Table), blocks))
+        # That of service is tall, and only illustrates its tables.
+        verdict = blocks if key == "simulate" else verdict
         with box("" if current else "stale"):
             show_blocks(verdict)
             if study.png:
@@ -174,14 +167,16 @@ def _show(tab: Tab, key: str) -> None:
             show_blocks(blocks[len(verdict) :])
 
 
-def _levelling_line(tab: Tab, study: str) -> None:
+def _choice_line(tab: Tab, study: str) -> None:
     desk, levelling = tab.desk, tab.desk.draft.levelling
-    choices = levelling.choices if levelling else {}
+    choices = desk.study_choices.setdefault(study, {})
+    if study in ON_LEVELLING and levelling:
+        choices = levelling.choices
 
     def choose(key: str, typed: str) -> None:
         choices.pop(key, None)
         try:
-            if typed and key == "track":
+            if typed and key in ("track", "other"):
                 choices[key] = typed
             elif typed:
                 value = typed_number(typed)
@@ -193,11 +188,27 @@ def _levelling_line(tab: Tab, study: str) -> None:
         _use_levelling(tab.office, desk, other)
         tab.changed()
 
-    with box("line choices"):
-        title = levelling.name if levelling else _("Choose the levelling")
+    def file_button(title: str) -> None:
         button(title, None, "upload_file").on("click", js_handler="() => workbench.pick()")
-        for key, label in ON_LEVELLING[study].items() if levelling else ():
-            field(tab, _(label), as_typed(choices.get(key)), partial(choose, key), name=key)
-        if other := desk.tried_levelling:
+
+    with box("line choices"):
+        if study == "weather":
+            more = ", …" * (len(desk.records) > 1)
+            file_button(desk.records[0].name + more if desk.records else _("Choose the records"))
+        if study in ON_LEVELLING:
+            file_button(levelling.name if levelling else _("Choose the levelling"))
+            if levelling is None:
+                return
+        usual = signature(getattr(optprofile, study)).parameters if study in FIELDS else {}
+        for key, label in FIELDS.get(study, {}).items():
+            made = field(tab, _(label), as_typed(choices.get(key)), partial(choose, key), name=key)
+            made.props["placeholder"] = as_typed(usual[key].default)
+        if study in AGAINST and (names := _variants(desk)):
+            titles = {"": _(AGAINST[study])} | {name: name for name in names}
+            chosen = choices.get("other") if choices.get("other") in names else ""
+            against = ui.select(titles, value=chosen, label=_("Compare with"))
+            against.props("dense outlined")
+            against.on_value_change(tab.act(lambda: choose("other", against.value)))
+        if study in ON_LEVELLING and (other := desk.tried_levelling):
             title = _("Use {file} instead").format(file=other.name)
             button(title, tab.act(partial(swap, other)), "swap_horiz")

@@ -1,4 +1,6 @@
 import { Binding, Findings, Verdict } from "./verdict.js";
+import { Drawing } from "./drawing.js";
+import { Figures } from "./figures.js";
 import { Grades } from "./grades.js";
 import { Messages } from "./messages.js";
 import { Player } from "./player.js";
@@ -7,6 +9,8 @@ import { Sheet } from "./sheet.js";
 export { store } from "./store.js";
 export const parts = {
   binding: Binding,
+  drawing: Drawing,
+  figures: Figures,
   findings: Findings,
   grades: Grades,
   messages: Messages,

@@ -1,6 +1,7 @@
 // The profile, the plan, the speeds and the margins on one chainage, and the mouse on them.
 import { Cars } from "./cars.js";
 import { Axis, Band, Cursor, Margins, Plan, Runs, chooseTrack, nearestTrack } from "./layers.js";
+import { Positions } from "./positions.js";
 import { between, columns, extent, path, scale, stretch, ticks } from "./scales.js";
 import { ask, fill, fixed, store } from "./store.js";
 import { showMiss } from "./verdict.js";
@@ -18,7 +19,7 @@ const padded = ([low, high], share, least) => {
 };
 
 export const Sheet = {
-  components: { Axis, Band, Cars, Cursor, Margins, Plan, Runs },
+  components: { Axis, Band, Cars, Cursor, Margins, Plan, Positions, Runs },
   data: () => ({ width: 0, height: 0, zoom: null, frozen: null, pan: null, overTrack: null }),
   mounted() {
     const measure = () => this.$el.clientWidth && ([this.width, this.height] = [this.$el.clientWidth, this.$el.clientHeight]);
@@ -222,6 +223,7 @@ export const Sheet = {
             <path class="ground-grip" :d="line" @dblclick="split" />
           </g>
           <Band :x="x" :top="rows.level.bottom" :bottom="rows.level.bottom + ${BAND}" />
+          <g v-if="!view.isProposal" clip-path="url(#clip-plan)"><Positions :x="x" :y="plan" /></g>
           <g clip-path="url(#clip-speed)">
             <Runs :x="x" :y="speed" quantity="speed" />
             <path v-for="[at, limit] in view.limits" class="limit" d="M0 0l-4-7h8z" :transform="'translate(' + x(at) + ' ' + speed(limit) + ')'" />
@@ -261,11 +263,11 @@ export const Sheet = {
           <b>{{ w.plan }}</b>
           <label>{{ w.route }}
             <select name="route" :value="view.isRouteChosen ? view.route : ''" @change="chooseTrack($event.target.value || null)">
-              <option value="">{{ view.isRouteChosen ? w.deciding : view.route + " – " + w.deciding }}</option>
-              <option v-for="track in store.plan" :value="track.name">{{ track.name }}</option>
+              <option value="">{{ view.isRouteChosen ? w.deciding : view.routeTitle + " – " + w.deciding }}</option>
+              <option v-for="track in store.plan" :value="track.name">{{ track.title }}</option>
             </select>
           </label>
-          <span v-if="overTrack !== null && overTrack !== view.route" class="note">→ {{ overTrack }}</span>
+          <span v-if="overTrack !== null && overTrack !== view.route" class="note">→ {{ store.plan.find((track) => track.name === overTrack)?.title }}</span>
           <span class="gap" />
           <span class="key"><i class="retarder" />{{ w.retarder }}</span><span class="key"><i class="switch" />{{ w.switch }}</span>
           <span class="key">○ {{ w.foulingPoint }}</span><span class="key">▽ {{ w.designPoint }}</span>

@@ -38,6 +38,7 @@ export const Verdict = {
     </div>
     <div v-else class="verdict" :class="[v.tone, { waiting: store.isWaiting, stale: store.isLate }]" :data-status="v.status" role="status">
       <div class="word">{{ v.word }}</div>
+      <div v-if="v.invented" class="invented" :title="v.invented.advice.join(' ')">{{ v.invented.tag }}</div>
       <Tile name="power" :unit="w.m" /><Tile name="retarders" :unit="v.allRetarders === null ? '' : fill(w.inAll, { count: v.allRetarders })" />
       <Tile name="height" :unit="w.m" />
       <div v-if="v.isPoint" class="tile real-cars" :class="{ missed: v.realCars?.passes === false }">
@@ -60,6 +61,10 @@ export const Findings = {
         <span class="pin">{{ k + 1 }}</span>
         <span>{{ miss.text }}. <span class="note">{{ miss.more }}</span></span>
       </button>
+      <div v-if="view.verdict.invented" class="said warning">
+        {{ view.verdict.invented.advice.join(" ") }}
+        <button v-if="view.verdict.invented.isWeather && !view.isProposal" class="link" @click="ask('weather')">{{ w.ownWeather }}</button>
+      </div>
       <div v-for="[text, tone] in remarks('bad', 'warning')" class="said" :class="tone">{{ text }}</div>
       <q-btn v-if="view.verdict.realCars?.passes === false" outline dense no-caps color="primary" class="said q-px-sm"
         :label="w.useAxles" @click="ask('axles')" />

@@ -1,0 +1,58 @@
+"""All that a drawing or a map shows, read or not, for a user who chooses by clicking."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from ezdxf import path as paths
+
+from optprofile.files.plan_drawing.faults import Line, Sheet
+from optprofile.files.plan_drawing.geojson import read_features
+from optprofile.files.plan_drawing.layers import MAX_BLOCK_DEPTH, common
+from optprofile.files.plan_drawing.maps import in_degrees
+from optprofile.files.plan_drawing.names import layer_name
+from optprofile.files.plan_drawing.opening import open_drawing
+from optprofile.files.plan_drawing.origins import is_map
+
+MAP_LAYER = "railway=rail"
+# A whole station's drawing may have more than a browser can paint.
+_MOST_ENTITIES = 60_000
+_SAGITTA_SHARE = 1e-3
+
+
+def lines_by_layer(path: Path) -> dict[str, list[Line]]:
+    """In the file's own units, or in degrees. A point is a line of one point."""
+    sheet = Sheet(str(path))
+    if is_map(path):
+        return {MAP_LAYER: [*in_degrees(read_features(path, sheet), sheet).tracks]}
+    model = open_drawing(path, sheet).modelspace()
+    found: dict[str, list[Line]] = {}
+    for entity, layer in islice(_entities(model, "0", 0), _MOST_ENTITIES):
+        lines = found.setdefault(layer, [])
+        # What cannot be drawn is only not shown. The reader tells of it, where it matters.
+        with suppress(Exception):
+            lines += [line for line in _lines(entity) if line and np.isfinite(line).all()]
+    return {layer_name(layer): lines for layer, lines in found.items()}
+
+
+def _entities(layout: Iterable[Any], inherited: str, depth: int) -> Iterator[tuple[Any, str]]:
+    for entity in layout:
+        own = str(common(entity, "layer", "0"))
+        layer = inherited if own == "0" else own
+        yield entity, layer
+        if entity.dxftype() == "INSERT" and depth < MAX_BLOCK_DEPTH:
+            with suppress(Exception):
+                yield from _entities(entity.virtual_entities(), layer, depth + 1)
+
+
+def _lines(entity: Any) -> Iterator[Line]:
+    if entity.dxftype() == "POINT":
+        yield [complex(*entity.dxf.location.vec2)]
+        return
+    for part in paths.make_path(entity).sub_paths():
+        size = max(part.start.distance(at) for at in part.control_vertices())
+        if size:
+            yield [complex(at.x, at.y) for at in part.flattening(_SAGITTA_SHARE * size)]
