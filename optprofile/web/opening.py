@@ -72,6 +72,9 @@ def example_draft(name: str) -> Draft:
     """`load_case` would prefer a file of that name, and the page may name no file."""
     text = optprofile.example_text(name)
     data = toml_data(text, name) | {"name": example_name(name)}
+    titles = {"hard": _("hard"), "easy": _("easy")}
+    for route in data.get("routes", ()):
+        route["name"] = titles.get(route["name"], route["name"])
     return Draft(data=Case.from_data(data).to_data(), template=text)
 
 

@@ -10,6 +10,7 @@ from optprofile.web.opening import Upload
 from optprofile.web.parts import Part, box, button, text
 from optprofile.web.picking import Drawing, Reading
 from optprofile.web.tab import Voice
+from optprofile_models.errors import InputError
 from optprofile_models.hump.case import Case
 
 # Each tool's button, and what a click then does.
@@ -29,7 +30,7 @@ _ROLES = {"tracks": N_("tracks"), "crest": N_("crest"), "retarders": N_("retarde
 class DrawingWindow:
     def __init__(self, voice: Voice) -> None:
         self._voice = voice
-        self._turn = 0
+        self._turn, self._is_asking = 0, False
         with ui.dialog().props("maximized persistent") as self._dialog:
             self._card = ui.card().classes("drawing-card")
         ui.on("pick", voice.act(self._clicked))
@@ -38,13 +39,21 @@ class DrawingWindow:
         self, drawing: Drawing, case: Case | None, profile: Upload | None = None
     ) -> Reading | None:
         """What the user has settled on, or None for Cancel. The picks stay in `drawing`."""
+        if self._is_asking:
+            raise InputError(_("First use the drawing that is shown, or cancel it."))
         self._drawing, self._case, self._profile = drawing, case, profile
         self._voice.say(_("Reading {file}…").format(file=drawing.upload.name))
-        backdrop = await asyncio.to_thread(drawing.backdrop)
-        self._build()
-        self._voice.call("backdrop", backdrop)
-        await self._read()
-        is_taken = await self._dialog
+        self._is_asking = True
+        try:
+            backdrop = await asyncio.to_thread(drawing.backdrop)
+            self._build()
+            self._voice.call("backdrop", backdrop)
+            await self._read()
+            is_taken = await self._dialog
+        finally:
+            self._is_asking = False
+            # A reading that is still under way is of no use.
+            self._turn += 1
         self._card.clear()
         return self._reading if is_taken else None
 
