@@ -142,7 +142,7 @@ class Desk:
         self, title: str, work: Callable[[], Awaitable[None]], *, ends_on_edit: bool = False
     ) -> None:
         """Run one long job at a time. It outlives a reload, so it leaves what it finds here."""
-        if self.job:
+        if self.job and not self.job.task.cancelling():
             raise InputError(_("Wait for the running calculation, or cancel it."))
 
         async def working() -> None:
@@ -152,8 +152,10 @@ class Desk:
                 except Exception as error:
                     self.tell(refusal_text(error), "bad")
 
-        def end(_task: object) -> None:
-            self.job = None
+        def end(task: object) -> None:
+            # The next job may have started while this one was being cancelled.
+            if self.job and self.job.task is task:
+                self.job = None
             if self.tab:
                 self.tab.show_job()
                 self.tab.changed()
