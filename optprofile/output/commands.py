@@ -170,6 +170,7 @@ COMMANDS: dict[str, Command] = {
             "profile.dxf": Part("drawing.lift_bands.regrade_dxf"),
             "result.xlsx": Part("regrade_files.regrade_xlsx"),
             "regrade.png": Part("figures.regrade_figure.regrade_png"),
+            "lifts.html": Part("lift_sheet.lift_sheet_html"),
         },
         _IS_OK,
         figure="regrade.png",

@@ -262,6 +262,8 @@ def test_the_sheet_is_in_the_pickets_of_the_levelling(cli, tmp_path):
         if point["lift_m"]
     ]
     assert min(mm for _, mm in work) >= 5
+    page = (out / "lifts.html").read_text("utf-8")
+    assert [(p, int(mm)) for p, mm in re.findall(r"<tr><td>([\d+]+)<.*>−(\d+)<", page)] == work
     listed = load_workbook(out / "result.xlsx")["Sheet of lifts"].values
     assert [(row[1], row[6]) for row in listed if isinstance(row[6], int)] == work
     texts = ezdxf.readfile(out / "profile.dxf").modelspace().query("TEXT MTEXT")
