@@ -80,6 +80,7 @@ def brief(result: Result) -> Iterator[Block]:
         for each in values
         if (each.source == GIVEN or each.key == "humping_speed_mps")
         and not each.key.startswith(_TOLD_ELSEWHERE)
+        and (each.key != "height_m" or case.height_m is not None)
     ]
     if cars := required_cars_per_day(case):
         rows.append([_("Cars required a day"), cars])

@@ -3,6 +3,7 @@
 Heights are estimated for the widest font that a browser may take, with the sizes of page.css.
 """
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from math import ceil
@@ -17,7 +18,8 @@ KEPT_TOGETHER = 10
 _PAGE_MM, _HEAD_AND_SIGNATURES_MM, _SPARE_PAGES = 271.0, 58.0, 0.25
 _CHAPTER_MM, _TITLE_MM, _GAP_MM = 14.0, 8.8, 1.3
 _TEXT_LINE_MM, _CELL_LINE_MM, _CELL_PADDING_MM = 4.25, 3.5, 1.15
-_TEXT_LETTERS, _CELL_LETTERS, _NUMBER_LETTERS = 96, 104, 9
+_TEXT_LETTERS, _BOLD_LETTERS, _CELL_LETTERS, _NUMBER_LETTERS = 96, 80, 104, 9
+_WIDE_LETTER = re.compile("[MWmwЖМФШЩЮжмфшщю\u2e80-\uffff]")
 _ROW_LIMITS = (1000, 64, 48, 40, 32, 26, 20, 16, 13, 10, 8, 6, 4, 3, 2)
 # The rows of a checklist are all unlike, so it keeps more of them.
 _LIST_FACTOR = 4
@@ -80,13 +82,19 @@ def _pieces_mm(block: PrintedBlock) -> Iterator[float]:
             yield _TITLE_MM
             yield from map(_text_mm, block.items)
         case Table():
+            title_mm = _TITLE_MM + _letters(block.title) // _BOLD_LETTERS * _TEXT_LINE_MM
             head_mm, *rows_mm = _rows_mm(block)
-            pieces_mm = [_TITLE_MM + head_mm, *rows_mm, _text_mm(block.note or "") * 0.8]
+            pieces_mm = [title_mm + head_mm, *rows_mm, _text_mm(block.note or "") * 0.8]
             yield from pieces_mm if len(block.rows) > KEPT_TOGETHER else [sum(pieces_mm)]
 
 
+def _letters(text: str) -> float:
+    """Its width in ordinary letters. A name may be all wide ones."""
+    return max(len(text), 0.9 * len(text) + 0.8 * len(_WIDE_LETTER.findall(text)))
+
+
 def _text_mm(text: str) -> float:
-    return ceil(len(text) / _TEXT_LETTERS) * _TEXT_LINE_MM + _GAP_MM
+    return ceil(_letters(text) / _TEXT_LETTERS) * _TEXT_LINE_MM + _GAP_MM
 
 
 def _rows_mm(table: Table) -> Iterator[float]:
@@ -104,6 +112,12 @@ def _rows_mm(table: Table) -> Iterator[float]:
     for row, before in zip(rows, [rows[0], *rows], strict=False):
         cells = zip(row[table.grouped :], widths, strict=True)
         # Lines end between words, so they are never full.
-        lines = max(1 if len(text) <= n else ceil(1.15 * len(text) / n) for text, n in cells)
-        has_heading = row[: table.grouped] != before[: table.grouped]
-        yield (lines + has_heading) * _CELL_LINE_MM + (1 + has_heading) * _CELL_PADDING_MM
+        lines = max(1 if len(text) <= n else ceil(1.15 * _letters(text) / n) for text, n in cells)
+        yield lines * _CELL_LINE_MM + _CELL_PADDING_MM + _heading_mm(row, before, table.grouped)
+
+
+def _heading_mm(row: list[str], before: list[str], grouped: int) -> float:
+    if row[:grouped] == before[:grouped]:
+        return 0.0
+    lines = ceil(_letters(", ".join(row[:grouped])) / _BOLD_LETTERS)
+    return lines * _CELL_LINE_MM + _CELL_PADDING_MM

@@ -3,10 +3,9 @@
 from optprofile.base.language import N_, _
 from optprofile.checks.result import Result
 from optprofile.output.report.input_values import InputValue, values_of
+from optprofile.studies.decision.result import Decision
 from optprofile_models.hump.fields import ASSUMED
-from optprofile_models.hump.margins import Margins
 from optprofile_models.hump.retarders import GIVEN
-from optprofile_models.hump.service import Service
 from optprofile_models.sketch import customary_height as customary
 
 _CAPACITY = {
@@ -60,12 +59,12 @@ def further_values(result: Result) -> list[InputValue]:
         )
     ]
     values += values_of(_("Capacity"), "traffic.", traffic, _CAPACITY)
-    # `design` writes the assumed defaults into its case, as if they were given.
-    given, group = result.given_case, _("Margins and service")
-    if case.margins:
-        values += values_of(group, "margins.", given.margins or Margins(), _MARGINS)
-    if case.service:
-        values += values_of(group, "service.", given.service or Service(), _SERVICE)
+    tables = ("margins.", case.margins, _MARGINS), ("service.", case.service, _SERVICE)
+    for prefix, table, names in tables:
+        if table and isinstance(result, Decision):
+            # `design` writes the assumed defaults into its case, as if they were given.
+            table = type(table)(**table.model_dump(exclude_defaults=True))
+        values += values_of(_("Margins and service"), prefix, table, names) if table else []
     if result.separation or case.service:
         group = _("Simulated trains")
         values += values_of(group, "traffic.", traffic, _TRAFFIC)

@@ -11,6 +11,7 @@ from optprofile.output.check_runs import CheckRuns
 from optprofile.output.document import Column, Formula, Table, Text, Tone, Value
 from optprofile.output.report.operation_tables import state_of, when, when_columns
 from optprofile_models.hump.case import Case
+from optprofile_models.hump.skate_zone import park_skate
 from optprofile_models.problem.constraints import Label
 from optprofile_models.problem.problem import Problem
 from optprofile_solvers.replay import BrakingPlan, Constraint
@@ -29,6 +30,11 @@ def interval_method(case: Case) -> Text:
         speed=number(case.humping_speed_mps, 3, trim=True),
         head=number(Problem(case).head_start_s, 2),
     )
+    if case.skates.workers and any(park_skate(case.retarders_on(r)) for r in case.routes):
+        text += " " + _(
+            "At the skates, t₁ is when the leader has slid past the thrower, and t₂ when the "
+            "follower enters the control zone."
+        )
     if case.robust.exit_speed_error_mps:
         text += " " + _(
             "Below the first table, the good runner's times include its exit-speed error."

@@ -8,7 +8,6 @@ from optprofile.base.language import _
 from optprofile.checks.balances import bad_runner_balances, sizing_balances
 from optprofile.checks.checklist import checklist
 from optprofile.checks.governing import (
-    gravest_first,
     is_sized,
     is_under,
     sizing_plan,
@@ -40,6 +39,7 @@ from optprofile.output.summaries.curve import curve_table
 from optprofile.output.summaries.design_tables import profile_table
 from optprofile.output.summaries.whole_profile import outer_table
 from optprofile_models.hump.tree.throat import lead_count
+from optprofile_solvers.replay import BrakingPlan
 
 _MOST_PAIRS, _MOST_OVERLAPS, _MOST_STRETCHES = 4, 4, 12
 
@@ -129,12 +129,15 @@ def _intervals(result: Result, runs: CheckRuns) -> Iterator[Block]:
     """Those of the graphical check, then of the plan and the pairs of tracks that are tightest."""
     yield interval_tables.interval_method(result.case)
     yield interval_tables.check_table(runs)
-    tightest = interval_tables.tightest_intervals(result)[:1]
-    stalls = [miss for miss in gravest_first(result.misses) if miss.kind == "no_stall"]
-    wanted = [plan for each in tightest or stalls for plan in result.plans if is_under(each, plan)]
-    if wanted == [runs.bad.plan] == [runs.good.plan] and not result.case.margins:
-        # The graphical check has shown that plan, so the other weather takes its place.
-        wanted = [sizing_plan(result)]
-    table = interval_tables.interval_table(result, wanted[:1] or result.plans[:1])
+    table = interval_tables.interval_table(result, [_tightest_plan(result, runs.bad.plan)])
     yield replace(table, title=_("Both runners on one track"))
     yield from interval_tables.pair_table(result, _MOST_PAIRS)
+
+
+def _tightest_plan(result: Result, shown: BrakingPlan) -> BrakingPlan:
+    """That of the graphical check is passed over, unless its figures differ or it misses."""
+    case, tightest = result.case, interval_tables.tightest_intervals(result)
+    has_errors = case.margins or case.robust.exit_speed_error_mps
+    news = (each for each in tightest if has_errors or each.missed or not is_under(each, shown))
+    first = next(news, None)
+    return next((plan for plan in result.plans if first and is_under(first, plan)), shown)

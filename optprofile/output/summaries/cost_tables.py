@@ -78,6 +78,8 @@ def quantity_table(variants: Variants) -> Table:
         note = _(
             "Positions in the hump × retarders in each. Earthwork is from the existing profile."
         )
+    if not any(cost.earthwork.volume_m3 for cost in costs):
+        note = _("Positions in the hump × retarders in each.")
     if not all(cost.from_plan for cost in costs):
         note += " " + _("Without a plan of the whole throat, the positions are estimated.")
     return Table(_("What is costed"), [Column(""), *_titles(variants, 3)], rows, note)
