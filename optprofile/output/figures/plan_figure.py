@@ -5,7 +5,6 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 from math import radians
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -87,10 +86,14 @@ def plan_png(
         needs_m = [park_power_m.get(track.name) for track in tracks]
         colours = [GREY if m is None else tuple(scale.to_rgba(np.array([m]))[0]) for m in needs_m]
         axes.add_collection(LineCollection(own, colors=colours, linewidths=weight))
-        for (name, title), colour in zip((marked or {}).items(), (RED, BLUE), strict=False):
-            way = np.transpose(line(routes[name], 0.0, routes[name].route.design_point_m))
-            style: dict[str, Any] = {"color": colour, "label": short_name(title, 28)}
-            axes.plot(*way, linewidth=1.3 + weight, zorder=2.5, **style)
+        ways = [line(routes[name], 0.0, routes[name].route.design_point_m) for name in marked or ()]
+        marks = [
+            axes.plot(*np.transpose(way), color=colour, linewidth=1.3 + weight, zorder=2.5)[0]
+            for way, colour in zip(ways, (RED, BLUE), strict=False)
+        ]
+        if marked:
+            titles = [short_name(title, 48) for title in marked.values()]
+            figure.legend(marks, titles, loc="outside lower center", ncols=2, fontsize=7)
         _symbols(axes, case, tracks, list(routes.values()), seen, weight)
         for lead, at in enumerate(starts if len(starts) > 1 else (), start=1):
             name = _("lead {number}").format(number=lead)
@@ -181,9 +184,7 @@ def _symbols(
         *axes.get_legend_handles_labels()[0],
         Patch(color=GREEN, label=_("Retarders").lower()),
     ]
-    axes.figure.legend(
-        handles=handles, loc="outside upper right", ncols=min(len(handles), 5), fontsize=7
-    )
+    axes.figure.legend(handles=handles, loc="outside upper right", ncols=len(handles))
 
 
 def _labels(

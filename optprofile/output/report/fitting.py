@@ -14,8 +14,8 @@ from optprofile.output.report.chapters import Chapter, Picture, PrintedBlock
 
 MOST_PAGES = 14
 # A table with more rows than this may run over a page break.
-KEPT_TOGETHER = 10
-_PAGE_MM, _HEAD_AND_SIGNATURES_MM, _SPARE_PAGES = 271.0, 58.0, 0.25
+KEPT_TOGETHER = 14
+_PAGE_MM, _HEAD_AND_SIGNATURES_MM, _SPARE_PAGES = 271.0, 58.0, 0.6
 _CHAPTER_MM, _TITLE_MM, _GAP_MM = 14.0, 8.8, 1.3
 _TEXT_LINE_MM, _CELL_LINE_MM, _CELL_PADDING_MM = 4.25, 3.5, 1.15
 _TEXT_LETTERS, _BOLD_LETTERS, _CELL_LETTERS, _NUMBER_LETTERS = 96, 80, 104, 9
@@ -73,7 +73,7 @@ def _pieces_mm(block: PrintedBlock) -> Iterator[float]:
     """The heights of the parts that no page break divides."""
     match block:
         case Picture():
-            yield block.height_mm + _text_mm(block.caption)
+            yield block.height_mm + 2 * _GAP_MM + _text_mm(block.caption)
         case Heading():
             yield _TITLE_MM
         case Text():
