@@ -90,7 +90,7 @@ def test_the_limits_in_service_are_judged_or_said_not_to_be(monkeypatch):
 def test_a_long_table_is_shortened_openly_and_keeps_its_misses():
     tones = ["plain"] * 4999 + ["bad"]
     long = Table("Long", [Column("No.", 0)], [[k] for k in range(5000)], tones=tones)
-    (cut,) = tables(fitted([Chapter("One", [long])]))
+    (cut,) = tables(fitted([Chapter("One", [long])])[0])
     assert cut.rows[-1] == [4999]
     assert f"Only {len(cut.rows)} of its 5000 rows are printed" in cut.note
 

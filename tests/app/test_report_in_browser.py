@@ -13,8 +13,7 @@ import pytest
 from optprofile.base.language import speaking
 from optprofile.output.document import Column, Table, printable
 from optprofile.output.report.chapters import Chapter
-from optprofile.output.report.fitting import fitted
-from optprofile.output.report.page import page_html, report_html
+from optprofile.output.report.page import fitted_html, page_html, report_html
 from optprofile.output.report.printed import printed_chapters
 from output_cases import solved
 
@@ -125,5 +124,5 @@ def test_tables_of_any_length_are_shortened_to_14_pages(browser, tmp_path):
     result = solved("largest")
     with speaking("uk"):
         parts = [replace(c, blocks=[*map(longer, c.blocks)]) for c in printed_chapters(result)]
-        content = page_html(result.case, "Long", fitted(parts))
+        content = fitted_html(result.case, "Long", parts)
     assert 11 <= printed_pages(browser, tmp_path, content) <= 14

@@ -73,7 +73,7 @@ def plan_png(
     low, high = every.min(axis=0) - 8, every.max(axis=0) + 8
     high[0] += _LABEL_SHARE * (high[0] - low[0])
     on_page = width_in <= PAGE_WIDTH_IN
-    low[0] -= _LABEL_SHARE * (1 if on_page else 0.5) * (high[0] - low[0]) * (len(crests) > 1)
+    low[0] -= _LABEL_SHARE / 2 * (high[0] - low[0]) * (len(crests) > 1)
     tallest_in = _TALLEST_ON_PAGE_IN if on_page else _TALLEST_IN
     in_per_m = min((width_in - _BESIDE_IN) / (high[0] - low[0]), tallest_in / (high[1] - low[1]))
 
@@ -96,7 +96,7 @@ def plan_png(
             figure.legend(marks, titles, loc="outside lower center", ncols=2, fontsize=7)
         _symbols(axes, case, tracks, list(routes.values()), seen, weight)
         for lead, at in enumerate(starts if len(starts) > 1 else (), start=1):
-            name = _("lead {number}").format(number=lead)
+            name = str(lead) if on_page else _("lead {number}").format(number=lead)
             axes.annotate(
                 name,
                 at,

@@ -1,4 +1,4 @@
-"""Keeps the printed report within its pages, by shortening its longest tables.
+"""Keeps the printed report within its pages, by a denser style, then by shorter tables.
 
 Heights are estimated for the widest font that a browser may take, with the sizes of page.css.
 """
@@ -15,7 +15,9 @@ from optprofile.output.report.chapters import Chapter, Picture, PrintedBlock
 MOST_PAGES = 14
 # A table with more rows than this may run over a page break.
 KEPT_TOGETHER = 14
-_PAGE_MM, _HEAD_AND_SIGNATURES_MM, _SPARE_PAGES = 271.0, 58.0, 0.6
+_PAGE_MM, _HEAD_AND_SIGNATURES_MM, _SPARE_PAGES = 271.0, 58.0, 0.3
+# In the dense style, everything but the pictures takes at most this share of its height.
+_DENSE_SHARE = 0.85
 _CHAPTER_MM, _TITLE_MM, _GAP_MM = 14.0, 8.8, 1.3
 _TEXT_LINE_MM, _CELL_LINE_MM, _CELL_PADDING_MM = 4.25, 3.5, 1.15
 _TEXT_LETTERS, _BOLD_LETTERS, _CELL_LETTERS, _NUMBER_LETTERS = 96, 80, 104, 9
@@ -25,15 +27,18 @@ _ROW_LIMITS = (1000, 64, 48, 40, 32, 26, 20, 16, 13, 10, 8, 6, 4, 3, 2)
 _LIST_FACTOR = 4
 
 
-def fitted(chapters: Sequence[Chapter]) -> list[Chapter]:
+def fitted(chapters: Sequence[Chapter]) -> tuple[list[Chapter], bool]:
+    """The chapters, and whether they need the dense style. Rows go only if that is not enough."""
+    if pages(chapters, 1.0) <= MOST_PAGES - _SPARE_PAGES:
+        return list(chapters), False
     for most in _ROW_LIMITS:
         found = [
             replace(each, blocks=[_cut(b, most * _LIST_FACTOR**each.is_list) for b in each.blocks])
             for each in chapters
         ]
-        if pages(found) <= MOST_PAGES - _SPARE_PAGES:
+        if pages(found, _DENSE_SHARE) <= MOST_PAGES - _SPARE_PAGES:
             break
-    return found
+    return found, True
 
 
 def _cut(block: PrintedBlock, most: int) -> PrintedBlock:
@@ -56,13 +61,17 @@ def _cut(block: PrintedBlock, most: int) -> PrintedBlock:
     )
 
 
-def pages(chapters: Sequence[Chapter]) -> float:
+def pages(chapters: Sequence[Chapter], share: float) -> float:
     whole, used_mm = 0, _HEAD_AND_SIGNATURES_MM
     for chapter in chapters:
-        pieces_mm = [mm for block in chapter.blocks for mm in _pieces_mm(block)]
+        pieces_mm = [
+            mm if isinstance(block, Picture) else share * mm
+            for block in chapter.blocks
+            for mm in _pieces_mm(block)
+        ]
         # A heading stays with what follows it, and so does a chapter's first paragraph.
         joined = 2 if isinstance(chapter.blocks[0], Text) else 1
-        for piece_mm in (_CHAPTER_MM + sum(pieces_mm[:joined]), *pieces_mm[joined:]):
+        for piece_mm in (share * _CHAPTER_MM + sum(pieces_mm[:joined]), *pieces_mm[joined:]):
             if used_mm + piece_mm > _PAGE_MM:
                 whole, used_mm = whole + 1, 0.0
             used_mm += piece_mm

@@ -19,11 +19,22 @@ from optprofile_models.hump.case import Case
 
 
 def report_html(result: Result) -> bytes:
-    return page_html(result.case, document_title(result), fitted(printed_chapters(result)))
+    return fitted_html(result.case, document_title(result), printed_chapters(result))
+
+
+def fitted_html(case: Case, title: str, parts: Sequence[Chapter]) -> bytes:
+    """On at most 14 pages."""
+    shown, dense = fitted(parts)
+    return page_html(case, title, shown, dense=dense)
 
 
 def page_html(
-    case: Case, title: str, parts: Sequence[Chapter], figures: Sequence[tuple[str, bytes]] = ()
+    case: Case,
+    title: str,
+    parts: Sequence[Chapter],
+    figures: Sequence[tuple[str, bytes]] = (),
+    *,
+    dense: bool = False,
 ) -> bytes:
     """Any report on a case. The first chapter is its verdict, and any figures follow that.
 
@@ -32,6 +43,7 @@ def page_html(
     pictures = [Chapter(_("Figures"), [Picture(*each) for each in figures])] if figures else []
     page = _template().render(
         language=language(),
+        dense=dense,
         name=case.name,
         title=title,
         program=program_name(),

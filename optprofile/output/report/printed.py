@@ -106,8 +106,11 @@ def _profile(result: Result, runs: CheckRuns) -> Iterator[PrintedBlock]:
     yield profile_table(result)
     yield from operation_tables.bundle_rows(result)
     yield from outer_table(result)
-    sheets = filter(None, (whole_profile_svg(result), cross_section_svg(result)))
-    yield from (Picture("", sheet) for sheet in sheets)
+    sheets = {
+        _("The whole profile"): whole_profile_svg(result),
+        _("Cross-section at the park position"): cross_section_svg(result),
+    }
+    yield from (Picture(caption, sheet) for caption, sheet in sheets.items() if sheet)
     yield curve_table(result)
     yield from summary.overlap_list(result, _MOST_OVERLAPS)
 
