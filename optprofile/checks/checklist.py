@@ -104,6 +104,7 @@ def _grade_checks(case: Case) -> Iterator[RuleCheck]:
     profile = tuple(element.model_copy(update=unbound) for element in case.profile)
     usual, label = grade_bounds(case.model_copy(update={"profile": profile})), element_labels(case)
     groups: dict[tuple[str, str, str, bool], list[Constraint]] = {}
+    own_bounds: dict[tuple[int, str], list[Constraint]] = {}
     for stretch in stretches(case).each:
         element, bounds = case.profile[stretch.element], usual[stretch.element]
         for kind, rule, own in (
@@ -113,10 +114,13 @@ def _grade_checks(case: Case) -> Iterator[RuleCheck]:
             place = replace(label(kind, "‰", stretch.element), bundle=stretch.first_bundle)
             grade, at_most = stretch.grade_permille, kind == "grade_max"
             if own is not None:
-                yield _check(kind, GIVEN, "", [judged(place, grade, own, at_most=at_most)])
+                found = judged(place, grade, own, at_most=at_most)
+                own_bounds.setdefault((stretch.element, kind), []).append(found)
             if key := _key_of(case, rule):
                 group = groups.setdefault((key, rule.source, rule.clause, own is not None), [])
                 group.append(judged(place, grade, rule.value, at_most=at_most))
+    # Each bundle may have its own grade on an element, and the tightest speaks for all.
+    yield from (_check(kind, GIVEN, "", own) for (_element, kind), own in own_bounds.items())
     for (key, source, clause, replaced), group in groups.items():
         yield replace(_check(key, source, clause, group), replaced=replaced)
 

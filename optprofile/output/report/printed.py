@@ -38,6 +38,7 @@ from optprofile.output.summaries import design as summary
 from optprofile.output.summaries.curve import curve_table
 from optprofile.output.summaries.design_tables import profile_table
 from optprofile.output.summaries.whole_profile import outer_table
+from optprofile.studies.regrading_result import Regrading
 from optprofile_models.hump.tree.throat import lead_count
 from optprofile_solvers.replay import BrakingPlan
 
@@ -49,6 +50,8 @@ def printed_chapters(result: Result, decision: Iterable[Block] | None = None) ->
     checks, result = checklist(result), without_sketch(result)
     runs, service = check_runs(result), service_tables.in_service(result)
     opening = [*(decision or brief.decision(result, checks, service)), *brief.brief(result)]
+    # A regrading has its own chapter on what the work costs and saves.
+    costs = [] if isinstance(result, Regrading) else cost_blocks(result, brief=True)
     every = [
         Chapter(_("The brief and the decision"), opening, is_list=True),
         Chapter(_("Plan"), list(_plan(result, runs))),
@@ -59,7 +62,7 @@ def printed_chapters(result: Result, decision: Iterable[Block] | None = None) ->
         Chapter(_("Intervals"), list(_intervals(result, runs))),
         Chapter(_("Capacity"), list(service_tables.capacity_blocks(result))),
         Chapter(_("Margins and service"), [*service_tables.margin_blocks(result), *service]),
-        Chapter(_("Economics"), cost_blocks(result, brief=True), is_list=True),
+        Chapter(_("Economics"), costs, is_list=True),
         Chapter(_("Checklist"), list(checklist_blocks(result, checks, brief=True)), is_list=True),
         Chapter(_("Assumed values"), list(assumed_blocks(result, brief=True)), is_list=True),
     ]
@@ -100,17 +103,18 @@ def _height(result: Result, runs: CheckRuns) -> Iterator[Block]:
 
 
 def _profile(result: Result, runs: CheckRuns) -> Iterator[PrintedBlock]:
-    # The graphical check draws the design alone.
-    if result.baseline:
+    # The graphical check draws the design alone, and a regrading has its own figure.
+    if result.baseline and not isinstance(result, Regrading):
         yield Picture("", comparison_png(result, runs.hardest))
     yield profile_table(result)
     yield from operation_tables.bundle_rows(result)
     yield from outer_table(result)
     sheets = {
-        _("The whole profile"): whole_profile_svg(result),
+        _("Whole profile"): whole_profile_svg(result),
         _("Cross-section at the park position"): cross_section_svg(result),
     }
-    yield from (Picture(caption, sheet) for caption, sheet in sheets.items() if sheet)
+    for title, sheet in sheets.items():
+        yield from (Heading(title), Picture("", sheet)) if sheet else ()
     yield curve_table(result)
     yield from summary.overlap_list(result, _MOST_OVERLAPS)
 
