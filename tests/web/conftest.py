@@ -17,7 +17,7 @@ def server(tmp_path_factory):
     """Started with no case. Its address opens what the last test has left."""
     drafts = tmp_path_factory.mktemp("drafts")
     with served(drafts) as running:
-        running.store = DraftStore(drafts)
+        running.drafts, running.store = drafts, DraftStore(drafts)
         yield running
 
 
