@@ -37,7 +37,9 @@ def decision(
     if isinstance(result, Decision):
         yield from decision_lines(result)
         yield from _warnings(result, checks)
-        yield from (candidate_table(result), freedom_table(result), *design_basis(result))
+        yield candidate_table(result)
+        yield freedom_table(result)
+        yield from design_basis(result)
         return
     yield from summary.findings(result)
     yield from service[:1] if result.case.service else ()

@@ -1,6 +1,7 @@
 """The hardest and the easiest track: their plans, and the customary height term by term."""
 
 from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from itertools import product
 
 from optprofile.base import words
@@ -57,7 +58,7 @@ def route_table(case: Case, titles: Mapping[str, str]) -> Table:
             ),
         ),
         *(
-            [words.capitalised(words.position_name(name)), *(positions(r, name) for r in routes)]
+            row(words.position_name(name), partial(positions, position=name))
             for name in ("first", "second", "park")
         ),
         row(_("Fouling point, m"), lambda r: _short(r.fouling_point_m)),
