@@ -4,15 +4,15 @@ A need is measured where the position ends. One with fewer retarders ends earlie
 slows down by itself is still faster. So each count is tested against the need at its own end.
 """
 
-from itertools import count as counting
-
 from optprofile_models.compiled import Floats
 from optprofile_models.hump.case import RunnerName
+from optprofile_models.hump.layout import retarders_for
 from optprofile_models.problem.constraints import park_need_m
 from optprofile_models.problem.evaluator import Evaluator, shown_course
 
-# Runs are laid this many retarders further at a time, where the installed ones are too few.
-_MORE = 8
+# Where the installed retarders are too few, the runs are laid this many further. A count beyond
+# that is no design, and is measured at the same end.
+_MORE = 12
 
 
 class ParkCount:
@@ -25,8 +25,9 @@ class ParkCount:
     def need_m(self, scenario: int, runner: RunnerName, count: int | None = None) -> float:
         """With the retarders as installed, or with this count. Below 0, the car is slow enough."""
         rolling = self._problem.rolling
-        beyond = max((count or 0) - rolling.scenarios[scenario].layout.park_retarders, 0)
-        if (more := -(-beyond // _MORE) * _MORE) not in self._read:
+        installed = rolling.scenarios[scenario].layout.park_retarders
+        count = installed if count is None else min(count, installed + _MORE)
+        if (more := _MORE * (count > installed)) not in self._read:
             longer = Evaluator(self._problem, shown_course(self._problem, more))
             self._read[more] = longer.course, longer.read(self._design).speeds_mps[0]
         (course, speeds_mps), need = self._read[more], rolling.park_need(scenario, runner, count)
@@ -35,11 +36,12 @@ class ParkCount:
     def retarders(self, scenario: int) -> int:
         rolling = self._problem.rolling
         layout, runners = rolling.scenarios[scenario].layout, rolling.sizing_runners
-        return next(
-            count
-            for count in counting()
-            if all(layout.park_holds(self.need_m(scenario, name, count), count) for name in runners)
-        )
+        for count in range(layout.park_retarders + _MORE + 1):
+            need_m = max(self.need_m(scenario, name, count) for name in runners)
+            if layout.park_holds(need_m, count):
+                return count
+        each_m = layout.park_power_with_m(1) - layout.park_power_with_m(0)
+        return retarders_for(need_m - layout.park_power_with_m(0), each_m)
 
     def may_do_with(self, scenario: int, count: int) -> bool:
         """Whether another plan might. This one levels the runners' needs at the installed end."""

@@ -68,6 +68,13 @@ def test_two_runners_share_a_shorter_position_anew(power_m):
     assert_least(check(installed(case, {case.route().name: 8}), DESCENT))
 
 
+def test_a_count_that_no_track_has_room_for_is_still_found():
+    case = on_axles("large-32")
+    park = case.retarders["park"].replace(power_m=0.001)
+    result = check(case.replace(retarders=case.retarders | {"park": park}), DESCENT)
+    assert result.park_retarders == pytest.approx(result.park_power_m / 0.001, rel=0.15)
+
+
 def test_each_track_of_a_plan_has_its_own_least_count():
     case = tree_case(rolling="axles")
     assert_least(optimize(case.replace(routes=case.routes), DESCENT))
