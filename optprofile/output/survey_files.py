@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from optprofile.base.language import _
+from optprofile.checks.governing import deciding_routes
+from optprofile.checks.result import Result
 from optprofile.operation.calibration import Calibration
 from optprofile.operation.survey_result import Survey, SurveyedTrack
 from optprofile.output.document import Block, Text
@@ -29,6 +31,12 @@ def survey_report(found: Survey, first_png: bytes) -> bytes:
     return page_html(found.case, _("Survey of a hump"), list(_survey_chapters(found)), figures)
 
 
+def _deciding(track: SurveyedTrack) -> Result:
+    """With the plans of one route: that of the worst miss, or else of the most park power."""
+    route = deciding_routes(track.check)[0]
+    return replace(track.check, plans=tuple(p for p in track.check.plans if p.route == route))
+
+
 def _survey_chapters(found: Survey) -> Iterator[Chapter]:
     def by_track(title: str, blocks_of: Callable[[SurveyedTrack], Sequence[Block]]) -> Chapter:
         pairs = ((survey.track_heading(found, track), blocks_of(track)) for track in found.tracks)
@@ -41,9 +49,13 @@ def _survey_chapters(found: Survey) -> Iterator[Chapter]:
     yield by_track(_("Sags"), lambda track: [survey.sag_block(track)])
     title = _("Where a stopped car would not restart")
     yield by_track(title, lambda track: [survey.standstill_block(track)])
-    yield by_track(_("Braking plan"), lambda t: [operation_tables.retarder_braking_table(t.check)])
-    tables = by_track("", lambda track: [interval_tables.interval_table(track.check)]).blocks
-    yield Chapter(_("Intervals"), [interval_tables.interval_method(found.case), *tables])
+    title = _("Braking plan")
+    braking = by_track(title, lambda t: [operation_tables.retarder_braking_table(_deciding(t))])
+    note = _("Each levelled track is shown by the route that decides it. The JSON has every route.")
+    notes = [Text(note, "note")] * any(len(track.routes) > 1 for track in found.tracks)
+    yield Chapter(title, [*notes, *braking.blocks])
+    tables = by_track("", lambda t: [interval_tables.interval_table(_deciding(t))]).blocks
+    yield Chapter(_("Intervals"), [interval_tables.interval_method(found.case), *notes, *tables])
     whole = replace(found.tracks[0].check, given_case=found.given_case.replace(rolling="axles"))
     yield Chapter(_("Inputs"), input_tables.input_blocks(whole))
     yield Chapter(_("Assumed values"), list(input_tables.assumed_blocks(whole)))
