@@ -8,6 +8,7 @@ import numpy as np
 
 from optprofile.base import events
 from optprofile.base.language import _
+from optprofile.checks.allowances import with_allowances
 from optprofile.checks.checking import result_of, with_real_cars
 from optprofile.checks.result import BundleGain, Design, Result, Rounding, Separation, Status
 from optprofile.checks.solving import checked, design_of, named_solver
@@ -131,7 +132,7 @@ def optimize(
         result = with_real_cars(result, ipopt)
     if explain is not False and result.feasible:
         speeds = gains.greatest_speeds(in_hand, result)
-        result = replace(result, greatest_humping_speed=speeds)
+        result = with_allowances(replace(result, greatest_humping_speed=speeds))
     if explain and result.profile_is_mean:
         events.warn(_("Only one shared profile can be explained, not a profile for each bundle."))
     # Prices belong to an optimum: Ohar's procedure and a profile chosen by simulation have none.

@@ -51,10 +51,8 @@ def command(
     verbose: Verbose = False,
 ) -> object:
     """Find the grades that need the least park power."""
-    from optprofile.checks.allowances import with_allowances
-
     job.verbose = verbose
-    result = optprofile.optimize(
+    return optprofile.optimize(
         job.load(case),
         solver,
         ipopt=ipopt,
@@ -65,4 +63,3 @@ def command(
         real_cars=True,
         bundles=bundles,
     )
-    return with_allowances(result)

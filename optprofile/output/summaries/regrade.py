@@ -182,7 +182,14 @@ def option_blocks(result: Regrading) -> Iterator[Block]:
         )
     elif result.case.economics and result.feasible and result.needs_work:
         yield Text(_("No payback is given: the case lacks prices. `economics` names them."), "note")
-    if (result.costs or any(s.costs for s in result.steps)) and not _works_today(result):
+    is_priced = result.costs or any(step.costs for step in result.steps)
+    if is_priced:
+        note = _(
+            "With fewer retarders, more cuts may couple too fast. The savings here leave out that "
+            "damage. `economics OLD NEW` simulates it, and gives its price."
+        )
+        yield Text(note, "warning")
+    if is_priced and not _works_today(result):
         note = _(
             "Today the hump misses constraints. The payback leaves out what mending them saves."
         )
