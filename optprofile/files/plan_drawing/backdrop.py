@@ -28,9 +28,10 @@ def lines_by_layer(path: Path) -> dict[str, list[Line]]:
     sheet = Sheet(str(path))
     if is_map(path):
         return {MAP_LAYER: [*in_degrees(read_features(path, sheet), sheet).tracks]}
-    model = open_drawing(path, sheet).modelspace()
+    drawing = open_drawing(path, sheet)
+    frozen = {each.dxf.name.lower() for each in drawing.layers if each.is_frozen()}
     found: dict[str, list[Line]] = {}
-    for entity, layer in islice(_entities(model, "0", 0), _MOST_ENTITIES):
+    for entity, layer in islice(_entities(drawing.modelspace(), frozen), _MOST_ENTITIES):
         lines = found.setdefault(layer, [])
         # What cannot be drawn is only not shown. The reader tells of it, where it matters.
         with suppress(Exception):
@@ -38,14 +39,17 @@ def lines_by_layer(path: Path) -> dict[str, list[Line]]:
     return {layer_name(layer): lines for layer, lines in found.items()}
 
 
-def _entities(layout: Iterable[Any], inherited: str, depth: int) -> Iterator[tuple[Any, str]]:
+def _entities(
+    layout: Iterable[Any], frozen: set[str], inherited: str = "0", depth: int = 0
+) -> Iterator[tuple[Any, str]]:
+    """A block on a frozen layer is not opened: its parts would look as if they were read."""
     for entity in layout:
         own = str(common(entity, "layer", "0"))
         layer = inherited if own == "0" else own
         yield entity, layer
-        if entity.dxftype() == "INSERT" and depth < MAX_BLOCK_DEPTH:
+        if entity.dxftype() == "INSERT" and depth < MAX_BLOCK_DEPTH and layer.lower() not in frozen:
             with suppress(Exception):
-                yield from _entities(entity.virtual_entities(), layer, depth + 1)
+                yield from _entities(entity.virtual_entities(), frozen, layer, depth + 1)
 
 
 def _lines(entity: Any) -> Iterator[Line]:

@@ -62,6 +62,7 @@ class StartPanel:
         self._waiting: Parts = {}
         self._waiting_room: ui.element | None = None
         self._picked: Drawing | None = None
+        self._notes_shown: list[str] = []
         self.dialog: ui.dialog | None = None
 
     def build(self) -> None:
@@ -192,7 +193,7 @@ class StartPanel:
         drawing = Drawing(plan)
         if (reading := await self._window.ask(drawing, None)) is None:
             return False
-        self._picked = drawing
+        self._picked, self._notes_shown = drawing, reading.notes
         self._form.name.value = self._form.name.value or PureWindowsPath(plan.name).stem
         if reading.sheet and not reading.faults:
             tracks = len(reading.sheet.sorting_tracks) - len(drawing.picks.left_out)
@@ -275,5 +276,6 @@ class StartPanel:
         if is_picked and drawing.picks.lays_anew:
             reading = await asyncio.to_thread(drawing.read, case, profile)
             if reading.case:
+                reading.fitting += [note for note in reading.notes if note not in self._notes_shown]
                 return reading
         return await self._window.ask(drawing, case, profile)
