@@ -14,6 +14,7 @@ from optprofile.base.error_words import translated
 from optprofile.base.language import N_, _
 from optprofile.files.case_file import case_source, load_alone
 from optprofile.files.case_saving import case_bytes
+from optprofile.files.changes import Data
 from optprofile.files.examples import example_title
 from optprofile.files.plan_drawing.faults import DrawingError
 from optprofile.files.plan_drawing.opening import MAX_DRAWING_MB
@@ -71,7 +72,7 @@ def example_name(name: str) -> str:
 def example_draft(name: str) -> Draft:
     """`load_case` would prefer a file of that name, and the page may name no file."""
     text = optprofile.example_text(name)
-    data = toml_data(text, name) | {"name": example_name(name)}
+    data: Data = toml_data(text, name) | {"name": example_name(name)}
     titles = {"hard": _("hard"), "easy": _("easy")}
     for route in data.get("routes", ()):
         route["name"] = titles.get(route["name"], route["name"])

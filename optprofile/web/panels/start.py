@@ -152,9 +152,9 @@ class StartPanel:
         if (parts := await self._sorted(uploads)) is None:
             return
         if "case" in parts:
-            case = parts.pop("case")[0]
+            (file,) = parts.pop("case")
             self._wait_with(parts)
-            await self._begin(partial(opening.uploaded_case, case))
+            await self._begin(partial(opening.uploaded_case, file))
         elif isinstance(tab := self._voice, Tab):
             case = tab.desk.case
             if (found := await self._with_parts(case, parts)) is None:

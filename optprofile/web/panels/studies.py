@@ -36,8 +36,8 @@ def _variants(desk: Desk) -> dict[str, Variant]:
 def _choices(desk: Desk, key: str, levelling: Levelling | None) -> dict[str, Any]:
     """A draft keeps one set of choices for all the studies of its levelling."""
     if key in ON_LEVELLING:
-        chosen = levelling.choices if levelling else {}
-        return {name: value for name, value in chosen.items() if name in ON_LEVELLING[key]}
+        kept = levelling.choices if levelling else {}
+        return {name: value for name, value in kept.items() if name in ON_LEVELLING[key]}
     chosen = dict(desk.study_choices.get(key, {}))
     if variant := _variants(desk).get(chosen.pop("other", "")):
         chosen["other"] = (variant.name, variant.case)

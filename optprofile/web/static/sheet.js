@@ -261,8 +261,8 @@ export const Sheet = {
         </div>
         <div class="panel-title" :style="{ top: rows.plan.top + 'px' }">
           <b>{{ w.plan }}</b>
-          <label>{{ w.route }}
-            <select name="route" :value="view.isRouteChosen ? view.route : ''" @change="chooseTrack($event.target.value || null)">
+          <label><span class="route-word">{{ w.route }}&nbsp;</span>
+            <select name="route" :aria-label="w.route" :title="view.routeTitle" :value="view.isRouteChosen ? view.route : ''" @change="chooseTrack($event.target.value || null)">
               <option value="">{{ view.isRouteChosen ? w.deciding : view.routeTitle + " – " + w.deciding }}</option>
               <option v-for="track in store.plan" :value="track.name">{{ track.title }}</option>
             </select>
