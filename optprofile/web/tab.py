@@ -138,19 +138,25 @@ class Tab(Voice):
             raise
         except InputError as error:
             self.desk.refusals[name] = Refusal(typed, error)
+            self._leave_proposal()
             self.changed()
 
     @contextmanager
     def _editing(self) -> Iterator[None]:
         desk, case = self.desk, self.desk.case
         yield
-        if desk.case is not case:
-            desk.drop_proposal()
-            self.call("wait")
-            if desk.job and desk.job.ends_on_edit and not desk.job.task.cancelling():
-                desk.job.task.cancel()
-                self.warn(_("The calculation was cancelled, because the case has changed."))
+        if desk.case is not case or desk.faults:
+            self._leave_proposal()
         self.keep()
+
+    def _leave_proposal(self) -> None:
+        """It was asked of a case that is no longer the one on the screen."""
+        desk = self.desk
+        desk.drop_proposal()
+        self.call("wait")
+        if desk.job and desk.job.ends_on_edit and not desk.job.task.cancelling():
+            desk.job.task.cancel()
+            self.warn(_("The calculation was cancelled, because the case has changed."))
 
     def keep(self) -> None:
         try:

@@ -137,8 +137,11 @@ def test_a_rounded_optimum_passes_once_accepted_and_nothing_worse_is_proposed(wo
     page = work_on(case)
     optimise(page, rounding="1‰")
     has_status(page, "optimal")
+    turn_to(page, "Case")
+    expect(page.locator(".case-screen .said.warning")).to_be_visible()
     press(page, "Accept")
     has_status(page, "pass")
+    expect(page.locator(".case-screen .said.warning")).to_be_hidden()
     assert saved_case(page).limits.height_tolerance_m > case.limits.height_tolerance_m
     assert "Optimal: the profile needs" in download(page, "Report (HTML)").read_text("utf-8")
     page.close()

@@ -57,6 +57,8 @@ class _Form:
         self._fault_lines: dict[str, ui.label] = {}
         self._menu = box("menu", "nav")
         with box("paper"):
+            without = _("These are the values without the proposal. An edit discards it.")
+            self._caution = text(without, "said warning")
             # Below the fields, which must not move under the mouse as faults come and go.
             self._room, self._banner = box("form"), box("faults")
 
@@ -66,6 +68,7 @@ class _Form:
 
     def refresh(self) -> None:
         desk = self._tab.desk
+        self._caution.visible = desk.proposal is not None
         if desk.seeks_fault and desk.faults:
             # Where the user has typed, since the field at fault may follow from that.
             path, typed = path_of(desk.faults[0].field, self._data), self._waiting()
