@@ -20,6 +20,7 @@ def test_a_faulty_levelling_and_changed_limits_leave_nothing_wrong_on_offer(work
     expect(page.get_by_role("button", name="Work on the fitted profile")).to_be_visible()
 
     turn_to(page, "Regrading")
+    page.wait_for_selector("[name=max_lift_m]")
     press(page, "Run the study")
     offer = page.get_by_role("button", name="Work on the regraded profile")
     expect(offer).to_be_visible()
