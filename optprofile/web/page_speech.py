@@ -118,7 +118,9 @@ def _without_keys(line: str, near: str) -> str:
             is_file = len(path) == 2 and _fields_on(key)[1] is None
             return _quoted(label_of(key)) if path[0] in PART_TITLES and not is_file else key
         beside = f"{near.rpartition('.')[0]}.{key}".lstrip(".")
-        field = (_fields_on(beside)[-1] or _only_field(key)) if "_" in key else None
+        # A plain word is a key only where it is given a value.
+        is_key = "_" in key or (key in Case.model_fields and line.startswith(" = ", found.end()))
+        field = (_fields_on(beside)[-1] or _only_field(key)) if is_key else None
         return _quoted(_short(field)) if field else key
 
     return re.sub(r'"free"( \(\w+\))?', _quoted(_("free")), _KEY.sub(labelled, line))

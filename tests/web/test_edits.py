@@ -155,6 +155,7 @@ def test_a_number_is_never_guessed(typed, lang, value):
         ("Give it with --crest-at-m.", "Give it with “The crest is at, m”."),
         ("It is large. Ask with --explain.", "It is large."),
         ("But crest_level_m is kept.", "But “Level of the crest” is kept."),
+        ("Its tracks replace tracks = 32.", "Its tracks replace “Number of sorting tracks” = 32."),
         ("plan.csv and my_file.csv are read.", None),
         ("hump.toml: crest_level_m = 'x': is wrong", None),
     ],
