@@ -4,7 +4,7 @@ A simulated share has no derivative that a solver could follow. So traffic only 
 """
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from typing import TypeVar
 
 import numpy as np
@@ -14,6 +14,7 @@ from optprofile_models.compiled import Floats
 from optprofile_models.hump.profile import chainages_m, drop_m
 from optprofile_models.problem.constraints import Label, LinearRule
 from optprofile_models.problem.objective import Weights
+from optprofile_models.problem.problem import Problem
 from optprofile_solvers.solving import Solution, solve
 
 _EXTRA_STEP_S, _EXTRA_STEPS = 0.125, 64
@@ -50,18 +51,23 @@ def nearest_to(found: Solution, at_m: Floats, above_end_m: Floats) -> Solution:
 def widest(found: Solution, works: Callable[[Solution], bool]) -> Solution:
     """The optimum when every interval must be longer by as much as any profile allows."""
     problem, tried = found.problem, {0: found}
-    box = problem.box.fixing(problem.ends, found.design[problem.ends])
 
-    def is_possible(steps: int) -> bool:
-        eased = {interval.label: -steps * _EXTRA_STEP_S for interval in problem.intervals}
-        wider = problem.derive(eased=eased).within(box)
-        tried[steps] = solve(wider, found.solver, found, one_start=True)
-        return works(tried[steps])
+    def is_possible(steps: int, on: Problem = problem) -> bool:
+        eased = {interval.label: -steps * _EXTRA_STEP_S for interval in on.intervals}
+        box = on.box.fixing(on.ends, found.design[on.ends])
+        solved = solve(on.derive(eased=eased).within(box), found.solver, found, one_start=True)
+        tried.update({steps: solved} if on is problem else {})
+        return works(solved)
 
-    def guess(below: int, above: int) -> int:
+    def striding(below: int, above: int) -> int:
         return min(2 * below + 2, (below + above) // 2)
 
-    return tried[boundary(0, _EXTRA_STEPS, is_possible, guess)]
+    if found.governing is None:
+        return tried[boundary(0, _EXTRA_STEPS, is_possible, striding)]
+    # What the governing scenarios allow is quickly found, and the others can only allow less.
+    part = problem.derive(**found.governing._asdict())
+    most = boundary(0, _EXTRA_STEPS, partial(is_possible, on=part), striding)
+    return tried[most if not most or is_possible(most) else boundary(0, most, is_possible)]
 
 
 def apart_m(start: Solution, end: Floats) -> float:
