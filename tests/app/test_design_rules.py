@@ -55,7 +55,8 @@ def test_both_rules_have_a_saving_in_the_explanation(cli):
         assert saved_m > 1e-4
         assert prices[key].by_solving_m == pytest.approx(saved_m, rel=0.1)
         assert prices[key].by_multiplier_m >= 0.9 * saved_m
-    out = cli("optimize", "small-12", "--rolling", "axles", "--rules", "customary-1520").out
+    flags = ("--rolling", "axles", "--rules", "customary-1520", "--verbose")
+    out = cli("optimize", "small-12", *flags).out
     table = " ".join(out.partition("What the binding constraints cost")[2].split()).lower()
     assert "energy height of the unbraked good runner" in table
     assert "grade break into element 2, for its curve" in table

@@ -34,6 +34,7 @@ from optprofile.output.summaries.tracks import lead_step, shown_tracks, track_se
 from optprofile.output.summaries.whole_profile import outer_table, whole_profile_sentences
 from optprofile_models.hump.case import Case
 from optprofile_models.hump.layout import route_layouts
+from optprofile_models.hump.plan_rules import plan_checks
 from optprofile_models.problem.constraints import TOLERANCE
 from optprofile_solvers.registry import abilities
 
@@ -132,6 +133,11 @@ def outcome(result: Result) -> Text:
         )
     elif result.status == "optimal" and not abilities(result.solver).finds_optimum:
         sentence = _("By Ohar's procedure, the profile needs {power} m of park power, {retarders}.")
+    elif result.status == "pass" and any(rule.missed_on for rule in plan_checks(result.case)):
+        sentence = _(
+            "Pass: the profile works, but the plan misses a rule. The profile needs {power} m of "
+            "park power, {retarders}."
+        )
     text = sentence.format(**figures)
     most = max(result.plans, key=lambda plan: plan.park_power_m)
     if result.ok and most.park_power_m > result.park_power_m + TOLERANCE["m"]:
