@@ -20,6 +20,8 @@ STEP_PERMILLE = 0.1
 _ALIKE_PERMILLE = 2.5 * STEP_PERMILLE
 # How far a stretch's drop may move at each try. The Jacobian holds over short moves.
 _REACHES_M = (0.1, 0.04, 0.02, 0.02, 0.02)
+# In s or m/s, a fiftieth of what a check tolerates.
+_BRAKING_NOISE = 1e-4
 _MOST_ROUNDS, _TAKEN_IN_AT_ONCE = 6, 6
 
 
@@ -35,12 +37,20 @@ def set_out(found: Solution, design: Floats, *, widen: bool) -> Solution | None:
                 break
             start = problem.design_from(part, _evened(part, rounded).design, design)
             whole = solve(problem.on_profile(start), found.solver, start, one_start=True)
-            if whole.proved and holds(whole):
+            if _is_kept(whole):
                 return whole
             if (more := _with_failing(governing, whole)) == governing:
                 break
             governing = more
     return None
+
+
+def _is_kept(found: Solution) -> bool:
+    """A working plan brakes up to its limits, and may end a hair beyond them. A rule may not."""
+    constraints = found.replay.constraints
+    return all(c.margin >= (-_BRAKING_NOISE if c.route else 0) for c in constraints) and holds(
+        found
+    )
 
 
 def _on_step(part: Problem, braked: Solution, widen: bool) -> Solution | None:
@@ -53,7 +63,7 @@ def _on_step(part: Problem, braked: Solution, widen: bool) -> Solution | None:
         if design is None:
             return None
         braked = solve(part.on_profile(design), braked.solver, design, one_start=True)
-        if braked.proved and holds(braked):
+        if _is_kept(braked):
             return braked
     return None
 
