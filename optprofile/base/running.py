@@ -1,6 +1,7 @@
 """Runs the variants of a study on all cores or on a Dask cluster, and resumes after a break."""
 
 import hashlib
+import os
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing, suppress
 from dataclasses import dataclass
@@ -22,6 +23,9 @@ PROGRESS_FOLDER = "unfinished"
 _CONNECT_TIMEOUT_S = 10
 _WAIT_FOR_WORKERS_S = 30
 _POLL_S = 0.1
+# joblib fails on a temporary folder whose name is not ASCII, as a Cyrillic user's is on Windows.
+# With no limit on bytes it writes nothing there, so any folder with a plain name serves.
+_NO_SHARED_FILES = {"max_nbytes": None, "temp_folder": os.environ.get("SYSTEMROOT", os.sep)}
 _R = TypeVar("_R")
 Arguments = tuple[Any, ...]
 
@@ -167,7 +171,9 @@ def _on_cores(
 
     def run(names: list[str], cores: int) -> Iterator[_Finished]:
         prefer = "threads" if threads else "processes"
-        pool = Parallel(cores, prefer=prefer, return_as="generator_unordered", batch_size=1)
+        pool = Parallel(
+            cores, prefer=prefer, return_as="generator_unordered", batch_size=1, **_NO_SHARED_FILES
+        )
         yield from pool(delayed(_attempt)(task, name, variants[name], lang) for name in names)
 
     left = dict.fromkeys(variants)

@@ -157,3 +157,15 @@ def test_sigterm_ends_the_workers(tmp_path):
     for worker in alive:
         worker.kill()
     assert (study.returncode, len(workers), alive) == (128 + signal.SIGTERM, 2, [])
+
+
+def test_workers_start_when_the_temporary_folder_has_a_cyrillic_name(tmp_path):
+    # A process of its own, since joblib keeps the folder of the first pool.
+    program = (
+        "from optprofile.base.running import run_variants\n"
+        "done = run_variants(abs, {'a': (-1,), 'b': (-2,)}, '', 2)\n"
+        "print([outcome.value for outcome in done.values()])"
+    )
+    settings = os.environ | {"JOBLIB_TEMP_FOLDER": str(tmp_path / "Олена")}
+    done = subprocess.run([sys.executable, "-c", program], env=settings, capture_output=True)
+    assert done.stdout.strip() == b"[1, 2]", done.stderr
