@@ -111,7 +111,7 @@ def load_alone(case: PathLike, **overrides: Any) -> Case:
         if overrides.get(key) is None:
             problem = _(
                 "{key} names the file {file}, and other files are not opened here. "
-                "Write it into the case first, with `optprofile convert`."
+                "Drop both files together."
             )
             raise InputError(
                 Message("{0}: {1}", case, problem.format(key=key, file=repr(named[:200])))

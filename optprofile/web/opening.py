@@ -12,7 +12,7 @@ import optprofile
 from optprofile.base import events
 from optprofile.base.error_words import translated
 from optprofile.base.language import N_, _
-from optprofile.files.case_file import case_source, load_alone
+from optprofile.files.case_file import case_source, load_alone, stated_case
 from optprofile.files.case_saving import case_bytes
 from optprofile.files.changes import Data
 from optprofile.files.examples import example_title
@@ -24,7 +24,7 @@ from optprofile.files.toml_text import toml_data
 from optprofile.web.drafts import Draft
 from optprofile_models.errors import InputError
 from optprofile_models.hump.case import Case
-from optprofile_models.hump.rule_set import RuleSet
+from optprofile_models.hump.rule_set import RULE_SET_NAMES, RuleSet
 
 # No reader takes more than that of drawings, and each then applies its own limit.
 MAX_UPLOAD_BYTES = MAX_DRAWING_MB << 20
@@ -149,9 +149,23 @@ def _picture(error: InputError, renamed: Callable[[str], str]) -> bytes | None:
     return error.png if isinstance(error, RefusedFileError) else None
 
 
-def uploaded_case(upload: Upload) -> Draft:
-    with upload.on_disk() as path:
-        return draft_of(load_alone(path))
+def parts_wanted(upload: Upload) -> set[str]:
+    """Those of its plan, profile and rules that a case leaves to another file."""
+    with events.listening(Notes()), upload.on_disk() as path:
+        data = stated_case(path)[0]
+    plan = data.get("plan")
+    is_given = {
+        "plan": "routes" in data or (isinstance(plan, dict) and "branches" in plan),
+        "profile": isinstance(data.get("profile"), list),
+        "rules": not isinstance(data.get("rules"), str) or data["rules"] in RULE_SET_NAMES,
+    }
+    return {key for key, given in is_given.items() if not given}
+
+
+def uploaded_case(upload: Upload, **files: Upload) -> Draft:
+    with ExitStack() as stack:
+        paths = {key: stack.enter_context(each.on_disk()) for key, each in files.items()}
+        return draft_of(load_alone(stack.enter_context(upload.on_disk()), **paths))
 
 
 def with_files(case: Case, **files: Upload) -> Case:

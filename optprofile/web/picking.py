@@ -124,7 +124,7 @@ class Drawing:
                     found.fitting += taken
         except InputError as error:
             found.faults += refusal_text(error).split("\n")
-        found.notes = [*map(_said, (*found.notes, *heard.heard))]
+        found.notes = [*map(without_file_advice, (*found.notes, *heard.heard))]
         return found
 
     def _take_plan(self, draft: Draft, path: Path, found: Reading) -> None:
@@ -137,7 +137,7 @@ class Drawing:
             )
         except DrawingError as error:
             found.sheet = error.sheet
-            found.faults = [_said(mark.problem) for mark in error.marks]
+            found.faults = [without_file_advice(mark.problem) for mark in error.marks]
             marks = enumerate(error.marks, start=1)
             found.fault_points = {k: mark.at for k, mark in marks if mark.at is not None}
             draft.notes += dict.fromkeys(error.sheet.notes)
@@ -182,7 +182,7 @@ class Drawing:
         }
 
 
-def _said(message: str) -> str:
+def without_file_advice(message: str) -> str:
     """Without a last sentence that says what to write in a case file: here a click does that."""
     text = translated(message)
     if "{ " in text and (ends := list(re.finditer(r"\. ", text.partition("{ ")[0]))):

@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 import optprofile
 from kept_drafts import kept_case
+from optprofile.files.case_text import toml_text
 from optprofile.web.opening import Upload
 from optprofile.web.picking import Drawing, Picks
 from optprofile.web.profile_fit import lengthened
@@ -86,6 +87,19 @@ def test_a_map_that_comes_with_its_case_is_credited(work_on):
     expect(page.locator(".hump-name")).to_have_text("Eight tracks")
     settled(page)
     expect(page.locator(".side")).to_contain_text("OpenStreetMap")
+
+
+@pytest.mark.parametrize("plan", [{}, {"plan": "far/away.dxf"}], ids=["none", "named"])
+def test_a_case_without_its_plan_opens_with_the_drawing_that_comes_with_it(work_on, server, plan):
+    data = {key: value for key, value in EIGHT.to_data().items() if key != "routes"} | plan
+    page = work_on(optprofile.load_case("small-12"))
+    files = [("case.toml", toml_text(data).encode()), (DRAWN.name, DRAWN.content)]
+    named = [{"name": name, "mimeType": "text/plain", "buffer": held} for name, held in files]
+    page.set_input_files("input[type=file]", named)
+    expect(page.locator(".hump-name")).to_have_text(EIGHT.name)
+    settled(page)
+    case = kept_case(page, server)
+    assert (len(case.routes), case.profile) == (8, EIGHT.profile)
 
 
 def test_a_profile_that_is_laid_anew_has_an_element_under_each_position():

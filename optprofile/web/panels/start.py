@@ -1,7 +1,7 @@
 """Starting: from a file, a number of tracks, an example or recent work."""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from contextlib import suppress
 from functools import partial
 from pathlib import PureWindowsPath
@@ -23,7 +23,7 @@ from optprofile.web.panels import studies
 from optprofile.web.panels.drawing import DrawingWindow
 from optprofile.web.panels.sketching import SketchForm
 from optprofile.web.parts import box, button, icon_button, text
-from optprofile.web.picking import Drawing, Reading
+from optprofile.web.picking import Drawing, Reading, without_file_advice
 from optprofile.web.tab import Tab, Voice
 from optprofile_models.errors import InputError
 from optprofile_models.hump.case import Case
@@ -154,7 +154,9 @@ class StartPanel:
         if "case" in parts:
             (file,) = parts.pop("case")
             self._wait_with(parts)
-            await self._begin(partial(opening.uploaded_case, file))
+            wanted = await asyncio.to_thread(opening.parts_wanted, file)
+            own = {key: self._waiting[key][0] for key in sorted(wanted & self._waiting.keys())}
+            await self._begin(partial(opening.uploaded_case, file, **own), own)
         elif isinstance(tab := self._voice, Tab):
             case = tab.desk.case
             if (found := await self._with_parts(case, parts)) is None:
@@ -232,8 +234,10 @@ class StartPanel:
         elif "records" in parts:
             studies.try_records(office, desk, parts["records"])
 
-    async def _begin(self, make: Callable[[], Draft]) -> None:
-        office, notes, parts = self._voice.office, Notes(), self._waiting
+    async def _begin(self, make: Callable[[], Draft], used: Container[str] = ()) -> None:
+        """`used` are the waiting files that `make` reads itself."""
+        office, notes = self._voice.office, Notes()
+        parts = {key: files for key, files in self._waiting.items() if key not in used}
         with events.listening(notes):
             draft = await asyncio.to_thread(make)
             case = await self._with_parts(Case.from_data(draft.data), parts)
@@ -242,7 +246,8 @@ class StartPanel:
             return
         draft.edit(case.to_data())
         self._forget()
-        desk = office.open(draft, notes.heard)
+        heard = [*map(without_file_advice, notes.heard)] if "plan" in used else notes.heard
+        desk = office.open(draft, heard)
         self._start_studies(desk, parts)
         with suppress(InputError):  # Opening has told of it.
             office.keep(desk)
