@@ -90,5 +90,6 @@ def test_the_check_of_a_workbook_ends_without_a_traceback(tmp_path):
     command = [sys.executable, "-m", "optprofile", "check", tmp_path / "case.xlsx", "--json"]
     done = subprocess.run(command, capture_output=True, text=True)
     # A slow machine also shows its progress there.
-    assert done.returncode == 0 and "Traceback" not in done.stderr
+    assert "Traceback" not in done.stderr
+    assert done.returncode == 0
     assert done.stdout.startswith("{")
