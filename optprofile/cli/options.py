@@ -75,3 +75,12 @@ Jobs = Annotated[
 Scheduler = Annotated[
     str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
 ]
+RoundStep = Annotated[
+    float | None,
+    typer.Option(
+        "--round",
+        metavar="STEP",
+        parser=decimal,
+        help="Put the grades on this step in ‰, such as 0.1.",
+    ),
+]

@@ -6,22 +6,14 @@ import typer
 
 import optprofile
 from optprofile.cli.job import Job
-from optprofile.cli.options import CaseName, Ipopt, SolverName, Verbose, decimal
+from optprofile.cli.options import CaseName, Ipopt, RoundStep, SolverName, Verbose, decimal
 
 
 def command(
     job: Job,
     case: CaseName,
     solver: SolverName = "ipopt",
-    round_permille: Annotated[
-        float | None,
-        typer.Option(
-            "--round",
-            metavar="STEP",
-            parser=decimal,
-            help="Put the grades on this step in ‰, such as 0.1.",
-        ),
-    ] = None,
+    round_permille: RoundStep = None,
     free_lengths: Annotated[
         bool, typer.Option("--free-lengths", help="Let the breaks ahead of the switch zone move.")
     ] = False,

@@ -7,7 +7,7 @@ import typer
 import optprofile
 from optprofile.cli.job import Job
 from optprofile.cli.levelling_options import CrestAt, LevellingFile, refuse_points
-from optprofile.cli.options import CaseName, Ipopt, SolverName, decimal
+from optprofile.cli.options import CaseName, Ipopt, RoundStep, SolverName, decimal
 
 
 def command(
@@ -30,15 +30,7 @@ def command(
         float | None,
         typer.Option(parser=decimal, metavar="H", help="Leave out smaller work. By default 0.005."),
     ] = None,
-    round_permille: Annotated[
-        float | None,
-        typer.Option(
-            "--round",
-            metavar="STEP",
-            parser=decimal,
-            help="Put the grades on this step in ‰, such as 0.1.",
-        ),
-    ] = None,
+    round_permille: RoundStep = None,
     track: Annotated[
         str | None, typer.Option(metavar="NAME", help="The track to show. All are regraded.")
     ] = None,
