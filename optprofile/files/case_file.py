@@ -93,6 +93,15 @@ def load_case(
     return _load(_read(case), case, profile, rolling, rules, plan, plan_layers, leave_out, crest)
 
 
+def named_file(data: dict[str, Any], key: str) -> str | None:
+    """The file that a case names for its profile, rules or plan."""
+    value = data.get(key)
+    named = value.get("file") if key == "plan" and isinstance(value, dict) else value
+    if not isinstance(named, str) or (key == "rules" and named in RULE_SET_NAMES):
+        return None
+    return named
+
+
 def load_alone(case: PathLike, **overrides: Any) -> Case:
     """`load_case` for a file from someone else: a case that names another file is refused.
 
@@ -102,11 +111,7 @@ def load_alone(case: PathLike, **overrides: Any) -> Case:
     draft = _read(case)
     plan = draft.data.get("plan")
     for key in ("profile", "rules", "plan"):
-        holder, name = (
-            (plan, "file") if key == "plan" and isinstance(plan, dict) else (draft.data, key)
-        )
-        named = holder.get(name)
-        if not isinstance(named, str) or (key == "rules" and named in RULE_SET_NAMES):
+        if (named := named_file(draft.data, key)) is None:
             continue
         if overrides.get(key) is None:
             problem = _(
@@ -116,7 +121,10 @@ def load_alone(case: PathLike, **overrides: Any) -> Case:
             raise InputError(
                 Message("{0}: {1}", case, problem.format(key=key, file=repr(named[:200])))
             )
-        del holder[name]
+        if key == "plan" and isinstance(plan, dict):
+            del plan["file"]
+        else:
+            del draft.data[key]
     return _load(draft, case, **overrides)
 
 

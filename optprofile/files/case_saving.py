@@ -8,13 +8,12 @@ from typing import Any
 
 from optprofile.base import events
 from optprofile.base.language import _
-from optprofile.files.case_file import load_stated, stated_case
+from optprofile.files.case_file import load_stated, named_file, stated_case
 from optprofile.files.case_text import case_text, data_text
 from optprofile.files.changes import Data, changed, changes, merged
 from optprofile.files.inputs import read_input
 from optprofile_models.errors import InputError
 from optprofile_models.hump.case import Case
-from optprofile_models.hump.rule_set import RULE_SET_NAMES
 
 # Options that say how a hump is judged in one run. The others change the hump itself.
 ONE_OFF = ("rolling", "rules")
@@ -91,19 +90,13 @@ def _loaded(data: Data, path: Path, options: Data) -> Data | None:
     return None
 
 
-def _named_file(data: Data, key: str) -> str | None:
-    value = data.get(key)
-    named = value.get("file") if key == "plan" and isinstance(value, dict) else value
-    return named if isinstance(named, str) and named not in RULE_SET_NAMES else None
-
-
 def _lost_references(stated: Data, data: Data) -> Iterator[str]:
     loss = _(
         "{file} is never overwritten. The case will hold its own values in place of that file."
     )
     for key in ("profile", "plan", "rules"):
-        named = _named_file(stated, key)
-        if named and not _named_file(data, key) and isinstance(data.get(key), dict | list):
+        named = named_file(stated, key)
+        if named and not named_file(data, key) and isinstance(data.get(key), dict | list):
             yield loss.format(file=named)
 
 

@@ -12,7 +12,7 @@ import optprofile
 from optprofile.base import events
 from optprofile.base.error_words import translated
 from optprofile.base.language import N_, _
-from optprofile.files.case_file import case_source, load_alone, stated_case
+from optprofile.files.case_file import case_source, load_alone, named_file, stated_case
 from optprofile.files.case_saving import case_bytes
 from optprofile.files.changes import Data
 from optprofile.files.examples import example_title
@@ -24,7 +24,7 @@ from optprofile.files.toml_text import toml_data
 from optprofile.web.drafts import Draft
 from optprofile_models.errors import InputError
 from optprofile_models.hump.case import Case
-from optprofile_models.hump.rule_set import RULE_SET_NAMES, RuleSet
+from optprofile_models.hump.rule_set import RuleSet
 
 # No reader takes more than that of drawings, and each then applies its own limit.
 MAX_UPLOAD_BYTES = MAX_DRAWING_MB << 20
@@ -157,7 +157,7 @@ def parts_wanted(upload: Upload) -> set[str]:
     is_given = {
         "plan": "routes" in data or (isinstance(plan, dict) and "branches" in plan),
         "profile": isinstance(data.get("profile"), list),
-        "rules": not isinstance(data.get("rules"), str) or data["rules"] in RULE_SET_NAMES,
+        "rules": named_file(data, "rules") is None,
     }
     return {key for key, given in is_given.items() if not given}
 
